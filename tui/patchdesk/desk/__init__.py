@@ -1,0 +1,1 @@
+"""What a user does: detect, edit, undo, read, store, watch."""

@@ -1,0 +1,1 @@
+"""Framing, ports and the paced worker."""

@@ -1,0 +1,1 @@
+"""Devices, parameters, value scales and patches, as the device files declare them."""

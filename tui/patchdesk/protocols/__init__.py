@@ -1,0 +1,1 @@
+"""Edits and patches to MIDI messages and back. No I/O, no sleeping."""

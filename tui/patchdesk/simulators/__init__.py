@@ -1,0 +1,1 @@
+"""Stand-in instruments: bytes in, bytes out."""
