@@ -1,0 +1,55 @@
+"""What goes into a worker and what comes out of it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from enum import Enum, IntEnum, auto
+from typing import Literal
+
+# Bytes a second. A cable carries 31,250 bits, ten to a byte.
+CABLE_SPEED = 3125
+# Far below what USB carries: the buffers of drivers and instruments lose an unpaced burst.
+USB_SPEED = 10 * CABLE_SPEED
+
+
+class Priority(IntEnum):
+    """What is lowest goes first."""
+
+    PANIC = 0
+    LIVE = 1
+    BULK = 2
+
+
+class Verdict(Enum):
+    """What an incoming message means to the request that is waiting for its answer."""
+
+    IGNORE = auto()
+    MORE = auto()
+    DONE = auto()
+    RETRY = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Packet:
+    """Messages that go out in order, with no other packet's SysEx between them.
+
+    `gap` is the silence after each SysEx, and after the last message, before the next SysEx.
+    A newer packet with the same `key` replaces one that has not begun.
+    `key_gap` is the silence after the packet before any SysEx with another key, or with none.
+    """
+
+    messages: tuple[bytes, ...]
+    gap: float = 0.0
+    key: Hashable | None = None
+    key_gap: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Traffic:
+    """One message, or bytes that make none (see `problem`). `time` is in seconds since the epoch."""
+
+    time: float
+    direction: Literal["in", "out"]
+    port: str
+    data: bytes
+    problem: str | None = None
+    echo: bool = False

@@ -1,0 +1,1 @@
+"""The ways that MIDI bytes get in and out: system ports, raw devices, TCP and in-process peers."""

@@ -1,0 +1,28 @@
+"""What a worker needs from a port."""
+
+from typing import Protocol
+
+
+class Port(Protocol):
+    """A two-way connection that never blocks. Failures are raised as `PortError`."""
+
+    name: str
+    """The full name, which opens this port again after it was unplugged."""
+
+    longest: int | None
+    """The longest message that arrives whole, or None if there is no limit."""
+
+    streams: bool
+    """Whether `write` takes any piece of a byte stream. Otherwise it takes one whole message."""
+
+    def read(self) -> bytes:
+        """Everything that has arrived since the last call."""
+
+    def write(self, data: bytes) -> None:
+        """Sends the bytes. What the system cannot take yet goes out during later calls."""
+
+    def present(self) -> bool:
+        """False once the other end is gone. The port then stays dead, and must be opened again."""
+
+    def close(self) -> None:
+        """Lets go of the port. Closing twice does no harm."""
