@@ -53,3 +53,7 @@ class Traffic:
     data: bytes
     problem: str | None = None
     echo: bool = False
+
+
+def is_sysex(message: bytes) -> bool:
+    return message.startswith(b"\xf0")

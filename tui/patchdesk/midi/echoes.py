@@ -1,0 +1,58 @@
+"""Recognises our own messages when they come back."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from patchdesk.midi.framer import FIRST_REAL_TIME
+
+ECHO_TIME = 0.5
+
+
+@dataclass(eq=False, slots=True)
+class Sent:
+    data: bytes
+    expires: float
+    in_request: bool
+    ends_request: bool
+    came_back: bool = False
+
+
+class Echoes:
+    """An instrument may echo an edit, but only a MIDI loop returns a request.
+
+    `looped` says whether the latest request came back.
+    """
+
+    def __init__(self) -> None:
+        self._by_age: deque[Sent] = deque()
+        self._by_data: dict[bytes, deque[Sent]] = {}
+        self.looped = False
+
+    def expect(self, data: bytes, left: float, *, in_request: bool, last: bool) -> None:
+        if data[0] < FIRST_REAL_TIME:
+            sent = Sent(data, left + ECHO_TIME, in_request, in_request and last)
+            self._by_age.append(sent)
+            self._by_data.setdefault(data, deque()).append(sent)
+
+    def match(self, data: bytes) -> Sent | None:
+        """The sent message that `data` is the echo of. Each one matches once."""
+        if data not in self._by_data:
+            return None
+        sent = self._take_oldest(data)
+        sent.came_back = True
+        self.looped |= sent.ends_request
+        return sent
+
+    def expire(self, now: float) -> None:
+        while self._by_age and self._by_age[0].expires < now:
+            sent = self._by_age.popleft()
+            if not sent.came_back:
+                self._take_oldest(sent.data)
+            if sent.ends_request and not sent.came_back:
+                self.looped = any(later.ends_request and later.came_back for later in self._by_age)
+
+    def _take_oldest(self, data: bytes) -> Sent:
+        sent = self._by_data[data].popleft()
+        if not self._by_data[data]:
+            del self._by_data[data]
+        return sent

@@ -1,0 +1,40 @@
+"""Hands events to callbacks."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+Event = TypeVar("Event")
+
+
+class Listeners(Generic[Event]):
+    """All hear the same order, even if one causes an event. One that raises does not stop the rest."""
+
+    def __init__(self) -> None:
+        self._callbacks: dict[object, Callable[[Event], None]] = {}
+        self._untold: deque[Event] = deque()
+
+    def add(self, callback: Callable[[Event], None]) -> Callable[[], None]:
+        """Returns the function that removes the callback again."""
+        token = object()
+        self._callbacks[token] = callback
+
+        def remove() -> None:
+            self._callbacks.pop(token, None)
+
+        return remove
+
+    def tell(self, event: Event) -> None:
+        self._untold.append(event)
+        if len(self._untold) > 1:
+            return
+        while self._untold:
+            for token, callback in list(self._callbacks.items()):
+                try:
+                    if token in self._callbacks:
+                        callback(self._untold[0])
+                except Exception as error:
+                    context = {"message": "A MIDI listener failed", "exception": error}
+                    asyncio.get_running_loop().call_exception_handler(context)
+            self._untold.popleft()

@@ -1,0 +1,135 @@
+"""The MIDI systems that python-rtmidi reaches, and why one cannot be used."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from patchdesk.errors import PortError
+from patchdesk.midi.native_errors import hushed
+from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
+
+CLIENT_NAME = "patchdesk"
+# Messages that RtMidi keeps between two polls: fifteen seconds of a full cable.
+QUEUE_SIZE = 16_384
+
+
+@dataclass(frozen=True)
+class System:
+    name: str
+    api: str
+    longest: int | None
+
+
+# Longer messages are lost or cut without an error: they overflow a card's output buffer on ALSA,
+# RtMidi's ring buffer on JACK, and a packet list on CoreMIDI.
+SYSTEMS = {
+    system.name: system
+    for system in (
+        System("ALSA", "API_LINUX_ALSA", 4_096),
+        System("JACK", "API_UNIX_JACK", 16_379),
+        System("CoreMIDI", "API_MACOSX_CORE", 65_520),
+        System("Windows", "API_WINDOWS_MM", None),
+    )
+}
+
+
+class Client:
+    """One `MidiIn` or `MidiOut`. It must be closed: Python never frees it, and ALSA has room for 62."""
+
+    def __init__(self, system: str, direction: Literal["in", "out"], name: str = CLIENT_NAME) -> None:
+        rtmidi = _library()
+        api = getattr(rtmidi, SYSTEMS[system].api)
+        self.system = system
+        self._errors: list[str] = []
+        try:
+            with hushed():
+                self._native: Any = (
+                    rtmidi.MidiIn(api, name, QUEUE_SIZE) if direction == "in" else rtmidi.MidiOut(api, name)
+                )
+        except rtmidi.RtMidiError as error:
+            raise PortError(_why_unavailable(system, error)) from error
+        # The default handler raises from inside C++, or prints a warning and carries on.
+        self._native.set_error_callback(lambda _kind, text, _data: self._errors.append(text))
+        if direction == "in":
+            self._native.ignore_types(sysex=False, timing=False, active_sense=False)
+
+    def port_names(self) -> list[str]:
+        """In the order of their indexes. A port that vanishes during the listing has an empty name."""
+        names = [name or "" for name in self._native.get_ports(encoding="utf-8")]
+        self._errors.clear()
+        return names
+
+    def open(self, index: int | None, own_name: str) -> str | None:
+        """Connects to a port, or makes a virtual one. Returns what went wrong, if anything."""
+        with hushed():
+            if index is None:
+                self._native.open_virtual_port(own_name)
+            else:
+                self._native.open_port(index, own_name)
+        return self._take_error()
+
+    def receive(self) -> bytes:
+        # Never with a callback: closing such a port under traffic deadlocks or crashes.
+        data = bytearray()
+        while event := self._native.get_message():
+            data.extend(event[0])
+        return bytes(data)
+
+    def send(self, message: bytes) -> str | None:
+        """Returns what went wrong, if anything."""
+        try:
+            self._native.send_message(message)
+        except ValueError as error:
+            return str(error)
+        return self._take_error()
+
+    def close(self) -> None:
+        # Any call on a deleted object crashes the interpreter.
+        native, self._native = self._native, None
+        if native is not None:
+            with hushed():
+                native.close_port()
+                native.delete()
+
+    def _take_error(self) -> str | None:
+        errors, self._errors = self._errors, []
+        return errors[0].rpartition(": ")[2].rstrip(".!") if errors else None
+
+
+def built_in_systems() -> list[str]:
+    rtmidi = _library()
+    compiled = rtmidi.get_compiled_api()
+    names = [system.name for system in SYSTEMS.values() if getattr(rtmidi, system.api) in compiled]
+    if not names:
+        raise PortError(
+            "python-rtmidi was built without any MIDI system. Install libasound2-dev, then reinstall it."
+        )
+    return names
+
+
+def _library() -> Any:
+    try:
+        import rtmidi
+    except ImportError as error:
+        if "libasound" in str(error):
+            raise PortError("The ALSA library is missing. Install the package libasound2.") from error
+        raise PortError(f"python-rtmidi cannot be loaded ({error}). Reinstall patchdesk.") from error
+    return rtmidi
+
+
+def _why_unavailable(system: str, error: Exception) -> str:
+    if system == "JACK":
+        return "No JACK server is running. If you use JACK, start it first."
+    if system != "ALSA":
+        return f"The {system} MIDI system does not start ({error}). Restart the computer."
+    sequencer = DEVICES / "seq"
+    if not os.access(sequencer, os.F_OK):
+        return (
+            f"There is no ALSA sequencer ({sequencer}). Load it with `sudo modprobe snd-seq`; "
+            f"a container needs {DEVICES} passed in."
+        )
+    if not os.access(sequencer, os.R_OK | os.W_OK):
+        return f"No permission to use the ALSA sequencer ({sequencer}). {JOIN_AUDIO_GROUP}"
+    return (
+        "The ALSA sequencer takes no more clients. Close other MIDI programs, or run `sudo modprobe snd-seq`."
+    )

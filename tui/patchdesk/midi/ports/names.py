@@ -1,0 +1,119 @@
+"""Gives system ports names that survive replugging, pairs them up, and finds the one a user means."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from patchdesk.errors import PortError
+from patchdesk.words import listed, plain
+
+# What a system adds that changes from one plugging to the next: `20:0`, a2jmidid's `[20]`, an index.
+_NUMBERING = {
+    "ALSA": re.compile(r" \d+:\d+$"),
+    "JACK": re.compile(r" \[\d+\](?= \((?:capture|playback)\))"),
+    "Windows": re.compile(r" \d+$"),
+}
+# What tells a device's input from its output. JACK adds `-01` to a client whose name is taken,
+# and Korg's drivers call the two directions KEYBOARD and SOUND.
+_DIRECTION = re.compile(
+    r"(?:(?<![a-z])|(?<=midi))(?:in|out|input|output|capture|playback|(?-i:KEYBOARD|SOUND))(?![a-z])"
+    r"(?:-\d\d(?=:))?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """One direction of a port. `native` is what its system calls it just now."""
+
+    system: str
+    name: str
+    native: str
+    index: int
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    input: Endpoint | None
+    output: Endpoint | None
+
+    @property
+    def ends(self) -> list[Endpoint]:
+        return [end for end in (self.input, self.output) if end]
+
+
+def _stable_name(system: str, native: str) -> str:
+    return plain(_NUMBERING[system].sub("", native) if system in _NUMBERING else native).strip()
+
+
+def endpoints(system: str, natives: Sequence[str]) -> list[Endpoint]:
+    names = _told_apart(_stable_name(system, native) for native in natives)
+    return [
+        Endpoint(system, name, natives[index], index) for index, name in enumerate(names) if natives[index]
+    ]
+
+
+def paired(inputs: Sequence[Endpoint], outputs: Sequence[Endpoint]) -> list[Device]:
+    """Pairs ports of the same name, then ports whose names differ only in words such as `in` and `out`."""
+    free_inputs = list(inputs)
+    partners: dict[Endpoint, tuple[str, Endpoint]] = {}
+    for name_of in (_short, _undirected):
+        for output in outputs:
+            name = name_of(output)
+            same = (end for end in free_inputs if (end.system, name_of(end)) == (output.system, name))
+            if output not in partners and (partner := next(same, None)):
+                partners[output] = (name or _short(output), partner)
+                free_inputs.remove(partner)
+    found = [(*partners.get(output, (_short(output), None)), output) for output in outputs]
+    devices = [Device(*ends) for ends in found] + [Device(_short(end), end, None) for end in free_inputs]
+    names = _told_apart(device.name for device in devices)
+    return [Device(name, device.input, device.output) for name, device in zip(names, devices, strict=True)]
+
+
+def choose(wanted: str, devices: Sequence[Device]) -> Device | None:
+    """The device called `wanted`, or else the only one with that in its name."""
+    lower = wanted.casefold()
+    # A number matches only as a whole: "Port 1" is no part of "Port 10".
+    part = re.compile(r"(?<!\d)" * lower[:1].isdigit() + re.escape(lower) + r"(?!\d)" * lower[-1:].isdigit())
+    for found in (
+        [device for device in devices if device.name == wanted],
+        [device for device in devices if device.name.casefold() == lower],
+        [device for device in devices if lower in _aliases(device)],
+        [device for device in devices if part.search(device.name.casefold())],
+        [device for device in devices if any(part.search(end.name.casefold()) for end in device.ends)],
+    ):
+        if len(found) > 1:
+            raise PortError(f'"{plain(wanted)}" could be {quoted(found, "or")}. Give more of the name.')
+        if found:
+            return found[0]
+    return None
+
+
+def quoted(devices: Iterable[Device], last: str = "and") -> str:
+    return listed((f'"{device.name}"' for device in devices), last)
+
+
+def _aliases(device: Device) -> set[str]:
+    return {name.casefold() for end in device.ends for name in (end.name, end.native)}
+
+
+def _told_apart(names: Iterable[str]) -> list[str]:
+    seen = Counter[str]()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return unique
+
+
+def _short(end: Endpoint) -> str:
+    """ALSA repeats the client in most port names: `UM-ONE:UM-ONE MIDI 1`."""
+    client, _, port = end.name.partition(":")
+    return port if end.system == "ALSA" and port.startswith(client) else end.name
+
+
+def _undirected(end: Endpoint) -> str:
+    name = _DIRECTION.sub("", _short(end)).replace("()", "")
+    return re.sub(r"([ _])[ _]+", r"\1", re.sub(r"[ _]+:", ":", name)).strip(" _:-")

@@ -1,0 +1,229 @@
+"""Runs one port: polls its input, paces its output, and matches answers to requests."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+from patchdesk.errors import PortError
+from patchdesk.midi.echoes import Echoes
+from patchdesk.midi.framer import Broken
+from patchdesk.midi.inbox import Inbox
+from patchdesk.midi.listeners import Listeners
+from patchdesk.midi.outbox import ROUNDING, Entry, Outbox
+from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
+from patchdesk.midi.ports.port import Port
+from patchdesk.midi.requests import Attempt, Turns, wait_for_quiet
+
+BUSY_POLL = 0.002
+IDLE_POLL = 0.02
+BUSY_FOR = 0.5
+PRESENCE_POLL = 1.0
+
+
+def _next_on_grid(now: float, period: float) -> float:
+    """Every worker polls at the same instants, so that many wake the processor no more often than one."""
+    return (math.floor((now + ROUNDING) / period) + 1) * period
+
+
+class Worker:
+    """Every method is called on the thread of one event loop, which is also the only clock."""
+
+    def __init__(self, port: Port, speed: float = CABLE_SPEED) -> None:
+        self.port = port
+        self.speed = speed
+        self.lost: str | None = None
+        self._ended: str | None = None
+        self._inbox, self._outbox, self._echoes, self._turns = Inbox(), Outbox(), Echoes(), Turns()
+        self._listeners, self._loss_listeners = Listeners[Traffic](), Listeners[str]()
+        self._attempt: Attempt | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._presence_due = 0.0
+        self._epoch = time.time() - time.monotonic()
+
+    @cached_property
+    def _loop(self) -> asyncio.AbstractEventLoop:
+        return asyncio.get_running_loop()
+
+    @property
+    def looped(self) -> bool:
+        """Whether the latest request came back to us, which only a MIDI loop makes it do."""
+        return self._echoes.looped
+
+    def start(self) -> None:
+        self._write_and_rearm()
+
+    def listen(self, callback: Callable[[Traffic], None]) -> Callable[[], None]:
+        """Reports all traffic, in and out, until the returned function is called."""
+        return self._listeners.add(callback)
+
+    def on_lost(self, callback: Callable[[str], None]) -> Callable[[], None]:
+        """Reports why the port died. It is closed by then, and nothing waits any more."""
+        return self._loss_listeners.add(callback)
+
+    def send(self, packet: Packet, priority: Priority = Priority.LIVE) -> asyncio.Future[bool]:
+        """True once written; False if replaced, dropped or lost. Cancel it to withdraw the packet."""
+        entry = self._entry(packet, priority)
+        self._enqueue(entry)
+        return entry.sent
+
+    async def request(
+        self,
+        packet: Packet,
+        accept: Callable[[Traffic], Verdict],
+        *,
+        timeout: float,
+        retries: int = 2,
+        priority: Priority = Priority.BULK,
+    ) -> bool:
+        """Sends until `accept` says DONE. False if the tries are used up or the packet is dropped.
+
+        System ports may hold a SysEx back until it is whole, so `timeout` must cover its cable time.
+        """
+        async with self._turns.take(priority):
+            for tries in range(retries + 1):
+                if tries:
+                    await wait_for_quiet(self._inbox)
+                if self._ended:
+                    raise PortError(self._ended)
+                entry = self._entry(packet, priority, is_request=True)
+                self._attempt = attempt = Attempt(entry, accept, timeout)
+                try:
+                    self._enqueue(entry)
+                    verdict = await attempt.outcome
+                finally:
+                    self._attempt = None
+                    entry.sent.cancel()
+                if verdict is not Verdict.RETRY:
+                    return verdict is Verdict.DONE
+        return False
+
+    def waiting_keys(self) -> set[Hashable]:
+        return self._outbox.waiting_keys()
+
+    def drop(self, priority: Priority) -> None:
+        """Drops what waits at this priority. A packet that has begun is finished."""
+        self._outbox.drop(priority)
+
+    async def drain(self) -> None:
+        """Returns when everything has left the cable and the last gap has passed."""
+        while not self._ended:
+            remaining = self._outbox.settled - self._loop.time()
+            if remaining <= ROUNDING and not self._outbox.next():
+                return
+            await asyncio.sleep(min(max(remaining, BUSY_POLL), IDLE_POLL))
+
+    async def close(self) -> None:
+        try:
+            await self.drain()
+        finally:
+            self._end(f"{self.port.name} has been closed.")
+
+    def _entry(self, packet: Packet, priority: Priority, *, is_request: bool = False) -> Entry:
+        size, longest = max(map(len, packet.messages), default=0), self.port.longest
+        if longest is not None and size > longest:
+            raise PortError(
+                f"{self.port.name} would cut a message of {size:,} bytes short, as it carries {longest:,} "
+                "at most, so nothing was sent. On Linux, use the instrument's raw:/dev/snd/… port."
+            )
+        if not all(packet.messages):
+            packet = replace(packet, messages=tuple(filter(None, packet.messages)))
+        return Entry(packet, priority, self._loop.create_future(), is_request)
+
+    def _enqueue(self, entry: Entry) -> None:
+        if self._ended or entry.finished:
+            entry.settle(not self._ended)
+        else:
+            self._outbox.add(entry)
+            self._write_and_rearm()
+
+    def _tick(self) -> None:
+        self._timer = None
+        now = self._loop.time()
+        try:
+            for found in self._inbox.take(self.port.read(), now):
+                self._receive(found, now)
+            if now >= self._presence_due and not self._ended:
+                self._check_presence(now)
+        except Exception as error:
+            self._lose(error)
+        self._echoes.expire(now)
+        if self._attempt:
+            self._attempt.check(self._inbox, now)
+        self._write_and_rearm()
+
+    def _check_presence(self, now: float) -> None:
+        self._presence_due = _next_on_grid(now, PRESENCE_POLL)
+        # The loop's clock stands still while the computer sleeps, and knows nothing of setting the date.
+        if abs((epoch := time.time() - time.monotonic()) - self._epoch) > 1:
+            self._epoch = epoch
+        if not self.port.present():
+            raise PortError(f"{self.port.name} is gone. Is it plugged in and switched on?")
+
+    def _receive(self, found: bytes | Broken, now: float) -> None:
+        if isinstance(found, Broken):
+            sent = None
+            traffic = Traffic(self._epoch + now, "in", self.port.name, found.data, found.reason)
+        else:
+            sent = self._echoes.match(found)
+            traffic = Traffic(self._epoch + now, "in", self.port.name, found, echo=sent is not None)
+        # A reply may equal what was just written. In a loop, though, that echo would fake a read-back.
+        if self._attempt and not (sent and (sent.in_request or self.looped)):
+            self._attempt.offer(replace(traffic, echo=False) if sent else traffic, now)
+        self._listeners.tell(traffic)
+
+    def _write_and_rearm(self) -> None:
+        while (entry := self._outbox.next()) and self._outbox.due(entry) <= self._loop.time() + ROUNDING:
+            self._write(entry)
+        if self._ended:
+            return
+        now = self._loop.time()
+        active = max(self._inbox.heard, self._outbox.cable_free)
+        busy = entry or self._turns.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
+        wake = _next_on_grid(now, BUSY_POLL if busy else IDLE_POLL)
+        if entry:
+            wake = min(wake, self._outbox.due(entry))
+        if self._timer is None or wake < self._timer.when():
+            if self._timer:
+                self._timer.cancel()
+            self._timer = self._loop.call_at(wake, self._tick)
+
+    def _write(self, entry: Entry) -> None:
+        piece = self._outbox.piece(entry, self.speed, self.port.streams)
+        try:
+            self.port.write(piece)
+        except Exception as error:
+            self._lose(error)
+            return
+        now = self._loop.time()
+        if message := self._outbox.advance(entry, len(piece), now, self.speed):
+            leaves = self._outbox.cable_free
+            self._echoes.expect(message, leaves, in_request=entry.is_request, last=entry.finished)
+            if self._attempt and self._attempt.entry is entry:
+                self._attempt.wrote(message, leaves)
+            self._listeners.tell(Traffic(self._epoch + now, "out", self.port.name, message))
+
+    def _lose(self, error: Exception) -> None:
+        if self._ended:
+            return
+        if not isinstance(error, PortError | OSError):
+            self._loop.call_exception_handler({"message": "A MIDI port failed", "exception": error})
+        self.lost = str(error) if isinstance(error, PortError) else f"{self.port.name} failed: {error}."
+        self._end(self.lost)
+        self._loss_listeners.tell(self.lost)
+
+    def _end(self, reason: str) -> None:
+        if self._ended:
+            return
+        self._ended = reason
+        if self._timer:
+            self._timer.cancel()
+        for priority in Priority:
+            self._outbox.drop(priority, begun_too=True)
+        if self._attempt:
+            self._attempt.end(PortError(reason))
+        with suppress(PortError, OSError):
+            self.port.close()
