@@ -1,0 +1,71 @@
+"""The MIDI Tuning Standard.
+
+Each function takes what follows the sub-IDs, and raises IndexError if that is too short.
+Programs and banks are shown counted from 1.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+from patchdesk.notes import note_name
+from patchdesk.protocols.standard.amounts import fine_cents, signed
+from patchdesk.words import counted, listed, plain
+
+_NO_CHANGE = b"\x7f\x7f\x7f"
+_NAME_SIZE = 16
+
+
+def program(data: bytes) -> str:
+    return f"program {data[0] + 1}"
+
+
+def in_bank(describe: Callable[[bytes], str]) -> Callable[[bytes], str]:
+    """The later form of a message, which starts with a bank."""
+    return lambda data: f"bank {data[0] + 1}, {describe(data[1:])}"
+
+
+def dump(size: int) -> Callable[[bytes], str]:
+    """A named tuning with `size` bytes of pitches and a checksum."""
+
+    def describe(data: bytes) -> str:
+        if len(data) < 1 + _NAME_SIZE + size + 1:
+            raise IndexError
+        name = plain(data[1 : 1 + _NAME_SIZE].decode("latin-1").strip("\0 "))
+        return f'{program(data)} "{name}"'
+
+    return describe
+
+
+def single_notes(data: bytes) -> str:
+    changes = [_retuned(data[at : at + 4]) for at in range(2, 2 + 4 * data[1], 4)]
+    return f"{program(data)}: {listed(changes, most=4) or counted(0, 'note')}"
+
+
+def _retuned(change: bytes) -> str:
+    if change[1:] == _NO_CHANGE:
+        return f"{note_name(change[0])} unchanged"
+    cents = (change[2] << 7 | change[3]) * 100 / 16384
+    return f"{note_name(change[0])} = {note_name(change[1])}" + (f" {signed(cents)} cents" if cents else "")
+
+
+def octave_in_bytes(data: bytes) -> str:
+    return _octave(data, [data[3 + step] - 64 for step in range(12)])
+
+
+def octave_in_pairs(data: bytes) -> str:
+    return _octave(data, [fine_cents(data[3 + 2 * step], data[4 + 2 * step]) for step in range(12)])
+
+
+def _octave(data: bytes, cents: Sequence[float]) -> str:
+    scale = f"C to B {' '.join(map(signed, cents))} cents" if any(cents) else "equal temperament"
+    return f"{_channels((data[0] & 3) << 14 | data[1] << 7 | data[2])}: {scale}"
+
+
+def _channels(mask: int) -> str:
+    if mask in (0, 0xFFFF):
+        return "all channels" if mask else "no channel"
+    runs = [
+        list(run) for chosen, run in groupby(range(1, 17), lambda number: mask >> number - 1 & 1) if chosen
+    ]
+    spans = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"{'channels' if mask.bit_count() > 1 else 'channel'} {spans}"
