@@ -1,0 +1,83 @@
+"""Gets the MIDI messages out of a file, going by its content and not by its name."""
+
+import os
+import re
+from pathlib import Path
+
+from patchdesk.errors import FileError
+from patchdesk.formats.hex_text import read_hex_text
+from patchdesk.formats.midi_file import midi_file_start, read_midi_file
+from patchdesk.formats.recording import LARGEST_FILE, Recording
+from patchdesk.formats.syx import read_clean_syx, read_syx
+from patchdesk.formats.text_encoding import decode_text
+from patchdesk.words import plain
+
+_CHOOSE = "Choose a SysEx file, a MIDI file or hex text."
+_UNPACK = "Unpack it, and choose a file from inside."
+_AS_TEXT = "If it shows hex, save that as plain text."
+_SIGNATURES = (
+    (rb"\x89PNG", "a PNG picture", _CHOOSE),
+    (rb"\xff\xd8\xff", "a JPEG picture", _CHOOSE),
+    (rb"GIF8[79]a", "a GIF picture", _CHOOSE),
+    (rb"RIFF....WAVE|FORM....AIF[FC]|fLaC\x00|OggS\x00|ID3[\x02-\x04]", "an audio file", _CHOOSE),
+    (rb"\x7fELF|MZ.[\x00\x01]|\xcf\xfa\xed\xfe", "a program", _CHOOSE),
+    (rb"SQLite format 3", "a database", _CHOOSE),
+    (rb"\x00\x05\x16\x07", "the notes that macOS keeps beside a file", 'Choose the one without "._".'),
+    (rb"KORG.[\x00-\x02]", "one of Korg's own files, such as a .PCG", "Load it on the instrument."),
+    (rb"%PDF-", "a PDF document", _AS_TEXT),
+    (rb"\{\\rtf", "a rich text document", _AS_TEXT),
+    (rb"\xd0\xcf\x11\xe0", "an Office document", _AS_TEXT),
+    (rb"PK\x03\x04|PK\x05\x06", "a zip archive", _UNPACK),
+    (
+        rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd",
+        "a compressed archive",
+        _UNPACK,
+    ),
+    (rb".{257}ustar[\x00 ]", "a tar archive", _UNPACK),
+)
+_WEB_PAGE = re.compile(r"\s*+<(?:!doctype html|html)", re.I)
+
+
+def read_file_bytes(path: Path) -> bytes:
+    """The errors name the file. A pipe or device has no size, so no more than the limit is read from it."""
+    name = plain(str(path))
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = file.read(LARGEST_FILE + 1) if size <= LARGEST_FILE else b""
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise FileError(f"There is no file {name}. Check its name and folder.") from None
+    except IsADirectoryError:
+        raise FileError(f"{name} is a folder. Choose a file in it.") from None
+    except PermissionError:
+        raise FileError(f"You have no permission to read {name}. Check its owner and mode.") from None
+    except OSError as error:
+        raise FileError(f"{name} cannot be read: {error.strerror}. Check the path and the disk.") from error
+    if max(size, len(data)) > LARGEST_FILE:
+        raise FileError(
+            f"{name} is larger than the limit of 64 MiB. If it is MIDI, divide it into smaller files."
+        )
+    return data
+
+
+def read_recording(data: bytes) -> Recording:
+    """The errors say "It", and leave naming the file to the caller."""
+    if not data:
+        raise FileError("It is empty. Save or download it again.")
+    if recording := read_clean_syx(data):
+        return recording
+    for signature, kind, advice in _SIGNATURES:
+        if re.match(signature, data, re.DOTALL):
+            raise FileError(f"It seems to be {kind}, not MIDI. {advice}")
+    if (start := midi_file_start(data)) is not None:
+        return read_midi_file(data, start)
+    text = decode_text(data)
+    if recording := (text and read_hex_text(text)) or read_syx(data):
+        return recording
+    if text is None:
+        raise FileError(f"It is binary data with no MIDI messages in it. {_CHOOSE}")
+    if not text.strip():
+        raise FileError("It is blank. Save or download it again.")
+    if _WEB_PAGE.match(text):
+        raise FileError("It seems to be a web page, not MIDI. Download the file that the page links to.")
+    raise FileError("It is text with no MIDI messages in it. Write them in hex, such as F0 7E 7F 06 01 F7.")

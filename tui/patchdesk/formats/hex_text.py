@@ -1,0 +1,144 @@
+"""MIDI as text: hex as people save, paste and type it, and the logs of monitors."""
+
+import io
+import re
+from collections.abc import Iterator
+
+from patchdesk.errors import FileError, InputError
+from patchdesk.formats.findings import Findings, check_count
+from patchdesk.formats.hex_dump import Dump, starts_dump
+from patchdesk.formats.hex_lines import HexLines
+from patchdesk.formats.hex_words import fault_in, spelt, split_words, without_comment
+from patchdesk.formats.log_lines import Entry, split_stamp
+from patchdesk.formats.other_logs import OtherLogs
+from patchdesk.formats.own_log import json_entry, text_entry
+from patchdesk.formats.recording import LARGEST_FILE, NO_STAMP, Recording
+from patchdesk.midi.framer import Broken, Framer
+from patchdesk.words import counted, hex_bytes, listed, plain
+
+_PLAIN_HEX = re.compile(r"[0-9A-Fa-f]{2}(?: [0-9A-Fa-f]{2})*+")
+_BLOCK_COMMENT = re.compile(r"/\*(?:[^*/]++|\*(?!/)|/(?!\*))*+\*/")
+_LONGEST_LINE = 8 << 20  # Room for the longest SysEx as a C array.
+_MOST_OTHER_TEXT = 2 << 20
+
+
+def parse_hex(text: str) -> list[bytes]:
+    """The messages of a typed argument, in which every word must be hex and every message whole."""
+    words = split_words(text)
+    if not words:
+        raise InputError("There are no bytes. Type them in hex, such as F0 7E 7F 06 01 F7.")
+    for word in words:
+        if spelt(word) is None:
+            raise InputError(f"{plain(fault_in(word))}. Type each byte as two hex digits, such as 90 3C 64.")
+    framer = Framer()
+    messages = []
+    for item in [*framer.feed(b"".join(filter(None, map(spelt, words)))), *framer.flush()]:
+        if isinstance(item, Broken):
+            shown = hex_bytes(item.data[:12]) + (" …" if item.data[12:] else "")
+            raise InputError(f"{item.reason}: {shown}. Type whole messages; data bytes go from 00 to 7F.")
+        messages.append(item)
+    return messages
+
+
+def read_hex_text(text: str) -> Recording | None:
+    """None if the text holds no MIDI."""
+    reader = _TextReader()
+    for number, line in _lines(text):
+        reader.take(number, line)
+        if reader.other_text > _MOST_OTHER_TEXT and not reader.has_midi:
+            return None
+    return reader.finish()
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    check_count(max(text.count("\n"), text.count("\r")), "lines")
+    if "*/" in text and '"hex"' not in text and " | " not in text and not re.search(r"(?m)^0{6}", text):
+        # Not in logs and dumps, whose words and text columns may hold anything.
+        text = _BLOCK_COMMENT.sub(lambda comment: " " + re.sub(r"[^\r\n]++", "", comment[0]), text)
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if line := line.strip():
+            yield number, line
+
+
+class _TextReader:
+    def __init__(self) -> None:
+        self.other_text = 0
+        self._findings: Findings[int] = Findings(lambda number: f"line {number:,}")
+        self._hex = HexLines(self._findings)
+        self._other_logs = OtherLogs()
+        self._dump: Dump | None = None
+        self._dump_room = LARGEST_FILE
+        self._is_log = self._is_own_log = False
+        self._skipped_lines: list[int] = []
+
+    @property
+    def has_midi(self) -> bool:
+        return bool(self._findings.messages or self._findings.problems)
+
+    def take(self, number: int, line: str) -> None:
+        if self._dump and self._dump.take(number, line):
+            return
+        self._end_dump()
+        if _PLAIN_HEX.fullmatch(line):
+            found = self._hex.take(number, line, NO_STAMP)
+        elif len(line) > _LONGEST_LINE and not line.isalnum():
+            raise FileError(
+                f"Line {number:,} is longer than 8 MiB. If it is hex, put each message on a line."
+            )
+        elif starts_dump(line) and not self._hex.is_open:
+            self._dump = Dump(line, self._findings, self._dump_room)
+            found = self._dump.take(number, line)
+        else:
+            found = self._take_free_line(number, line)
+        if not found:
+            self._skipped_lines.append(number)
+            self.other_text += len(line)
+
+    def finish(self) -> Recording | None:
+        self._end_dump()
+        self._hex.close()
+        if not self.has_midi:
+            return None
+        if lines := self._skipped_lines:
+            numbers = f"{'lines' if lines[1:] else 'line'} {listed(map(str, lines), most=6)}"
+            self._findings.skipped.append(
+                f"Skipped {counted(len(lines), 'line')} with no MIDI bytes: {numbers}."
+            )
+        if self._other_logs.named_notes:
+            self._findings.skipped.append("The log gives notes by name; C3 was taken as middle C.")
+        return self._findings.recording("log" if self._is_log else "hex")
+
+    def _end_dump(self) -> None:
+        if self._dump:
+            self._dump.finish()
+            self._dump_room, self._dump = self._dump.room, None
+
+    def _take_free_line(self, number: int, line: str) -> bool:
+        if entry := json_entry(line) or text_entry(line, self._is_own_log):
+            self._is_own_log = True
+            return self._take_entry(number, entry)
+        stamp, rest = split_stamp(line)
+        if entry := self._other_logs.entry(rest, stamp):
+            return self._take_entry(number, entry)
+        # A port's name may have a number sign in it, and a log has no comments.
+        rest = without_comment(rest) if stamp.port is None else rest
+        found = bool(rest.strip()) and self._hex.take(number, rest, stamp)
+        self._is_log |= found and stamp is not NO_STAMP
+        return found
+
+    def _take_entry(self, number: int, entry: Entry) -> bool:
+        self._is_log = True
+        data, stamp, open_ended = entry
+        if isinstance(data, Broken):
+            if open_ended and self._hex.is_open:
+                self._hex.spoil(number, data.reason)
+            else:
+                self._hex.close()
+                self._findings.add(number, data)
+        elif open_ended:
+            self._hex.feed(number, data, stamp)
+        elif data:
+            if data < b"\xf8":
+                self._hex.close()
+            self._findings.add_stream(number, data, stamp)
+        return bool(data) or open_ended
