@@ -1,6 +1,7 @@
 """Ports that behave, and misbehave, on purpose."""
 
 import asyncio
+import time
 
 from patchdesk.errors import PortError
 from patchdesk.midi.framer import FIRST_REAL_TIME, Broken, Framer
@@ -125,3 +126,19 @@ class FaultyPort:
             return message
         self.damaged += 1
         return self.damage(message)
+
+
+def eventually(check, seconds=20):
+    """Waits on the real clock for `check()` to give something true, and returns that."""
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.002)
+    return result
+
+
+def read_bytes(port, count):
+    """Reads a real port until at least `count` bytes have come."""
+    data = bytearray()
+    eventually(lambda: data.extend(port.read()) or len(data) >= count)
+    return bytes(data)

@@ -6,11 +6,17 @@ from typing import Any, Literal
 
 from patchdesk.errors import PortError
 from patchdesk.midi.native_errors import hushed
+from patchdesk.midi.ports.jack_watch import JackWatch
 from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
 
 CLIENT_NAME = "patchdesk"
 # Messages that RtMidi keeps between two polls: fifteen seconds of a full cable.
 QUEUE_SIZE = 16_384
+
+Direction = Literal["in", "out"]
+
+# One for the process, as libjack's state is. It changes only inside `hushed`, which is a lock too.
+_jack = JackWatch()
 
 
 @dataclass(frozen=True)
@@ -36,22 +42,30 @@ SYSTEMS = {
 class Client:
     """One `MidiIn` or `MidiOut`. It must be closed: Python never frees it, and ALSA has room for 62."""
 
-    def __init__(self, system: str, direction: Literal["in", "out"], name: str = CLIENT_NAME) -> None:
+    def __init__(self, system: str, direction: Direction, name: str = CLIENT_NAME) -> None:
         rtmidi = _library()
         api = getattr(rtmidi, SYSTEMS[system].api)
         self.system = system
         self._errors: list[str] = []
         try:
             with hushed():
+                if self.server_stopped:
+                    raise PortError("The JACK server has stopped. Start it again.")
                 self._native: Any = (
                     rtmidi.MidiIn(api, name, QUEUE_SIZE) if direction == "in" else rtmidi.MidiOut(api, name)
                 )
+                if system == "JACK":
+                    _jack.join(rtmidi._rtmidi.__file__)
         except rtmidi.RtMidiError as error:
             raise PortError(_why_unavailable(system, error)) from error
         # The default handler raises from inside C++, or prints a warning and carries on.
         self._native.set_error_callback(lambda _kind, text, _data: self._errors.append(text))
         if direction == "in":
             self._native.ignore_types(sysex=False, timing=False, active_sense=False)
+
+    @property
+    def server_stopped(self) -> bool:
+        return self.system == "JACK" and _jack.stopped
 
     def port_names(self) -> list[str]:
         """In the order of their indexes. A port that vanishes during the listing has an empty name."""
@@ -77,6 +91,8 @@ class Client:
 
     def send(self, message: bytes) -> str | None:
         """Returns what went wrong, if anything."""
+        if self.server_stopped:
+            return "the JACK server has stopped"
         try:
             self._native.send_message(message)
         except ValueError as error:
@@ -90,6 +106,8 @@ class Client:
             with hushed():
                 native.close_port()
                 native.delete()
+                if self.system == "JACK":
+                    _jack.leave()
 
     def _take_error(self) -> str | None:
         errors, self._errors = self._errors, []

@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import select
 import stat
 import struct
 import sys
@@ -92,6 +93,8 @@ def _open(path: Path, listen_only: bool) -> int:
             tty.setraw(descriptor, termios.TCSANOW)
         elif _got_another_cable(descriptor):
             raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
+        # ALSA discards input until the first read or poll, and a quick reply would lose its start.
+        select.select([descriptor], [], [], 0)
     except (OSError, termios.error) as error:
         os.close(descriptor)
         raise OSError(*error.args) from error

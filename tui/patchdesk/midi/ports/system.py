@@ -2,13 +2,10 @@
 
 import re
 from contextlib import ExitStack, closing
-from typing import Literal
 
 from patchdesk.errors import PortError
-from patchdesk.midi.ports.clients import CLIENT_NAME, SYSTEMS, Client, built_in_systems
+from patchdesk.midi.ports.clients import CLIENT_NAME, SYSTEMS, Client, Direction, built_in_systems
 from patchdesk.midi.ports.names import Device, Endpoint, endpoints, paired
-
-Direction = Literal["in", "out"]
 
 _OWN_PORT = re.compile(rf"{CLIENT_NAME}(-\d+)?:")
 
@@ -36,6 +33,7 @@ class SystemPort:
 
     def present(self) -> bool:
         # Unplugging raises nothing, and a port that returns is not connected to us.
+        self._gone |= any(client.server_stopped for client in self._clients.values())
         self._gone = self._gone or not all(
             _is_listed(end, self._clients[direction]) for direction, end in self._ends.items()
         )
