@@ -1,0 +1,59 @@
+"""Gives a parameter a value, keeping the patch valid."""
+
+from patchdesk.errors import InputError
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
+
+
+def parsed(patch: Patch, parameter: Parameter, typed: str, *, stored: bool = False) -> int:
+    """The stored number for what the user typed."""
+    scale = patch.scale(parameter)
+    try:
+        return scale.parse_stored(typed) if stored else scale.parse(typed)
+    except InputError as error:
+        raise InputError(f"{parameter.id} {error}") from None
+
+
+def assigned(patch: Patch, parameter: Parameter, value: int) -> Patch:
+    if parameter.read_only:
+        raise InputError(f"{parameter.id} can only be read. {parameter.note}".strip())
+    if not patch.owns_bytes(parameter) and (other := patch.unmet(parameter.when)):
+        raise InputError(f"{parameter.id} does not exist while {other.id} is {patch.text(other)}.")
+    if parameter.order:
+        return _moved(patch, parameter, value)
+    return with_followers_in_range(patch, patch.with_value(parameter, value), parameter)
+
+
+def with_followers_in_range(before: Patch, after: Patch, leader: Parameter) -> Patch:
+    """Values whose range follows `leader`, such as an assign's minimum, keep their place in the new range."""
+    for follower in after.kind.layout.under(leader.group):
+        if follower.by == leader.id and (value := after.value(follower)) is not None:
+            old, new = before.scale(follower), after.scale(follower)
+            if isinstance(old, Scale) and isinstance(new, Scale) and old.values != new.values:
+                after = after.with_value(follower, new.at(old.position(value)))
+    return after
+
+
+def places(patch: Patch, member: Parameter) -> list[Parameter]:
+    return [place for place in patch.kind.layout.under(member.group) if place.order]
+
+
+def valid_order(patch: Patch, member: Parameter) -> list[int]:
+    """The group's values, with doubles and strays replaced by what is missing."""
+    assert isinstance(member.scale, Scale)
+    held = (patch.value(place) for place in places(patch, member))
+    kept = [value for value in held if value is not None and member.scale.holds(value)]
+    return list(dict.fromkeys([*kept, *member.scale.values]))
+
+
+def _moved(patch: Patch, place: Parameter, value: int) -> Patch:
+    """Moves `value` to `place`; what lay between closes up."""
+    group = places(patch, place)
+    if any(patch.value(member) is None for member in group):
+        raise InputError(f"{place.id} is one place of an order that is not known yet. Read the patch first.")
+    order = [other for other in valid_order(patch, place) if other != value]
+    order.insert(group.index(place), value)
+    for member, held in zip(group, order, strict=True):
+        patch = patch.with_value(member, held)
+    return patch

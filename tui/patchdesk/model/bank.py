@@ -1,0 +1,51 @@
+"""Banks of patches, and the slots in them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    id: str
+    name: str
+    kind: str
+    labels: tuple[str, ...]
+    prefix: str = ""
+    names: tuple[str, ...] = ()
+    """The patches' names, where they are fixed and published."""
+    writable: bool = False
+    selectable: bool = True
+    msb: tuple[int, ...] = ()
+    lsb: tuple[int, ...] = ()
+    """Bank select, one number for each of the device's bank maps."""
+    programs: int = 128
+    """How many slots one bank select reaches; the MSB counts on from there."""
+    address: int | None = None
+    step: int = 0
+    number: int | None = None
+    """Its number in Korg dumps."""
+    protect: str = ""
+    """The group of parameters that write-protect its slots."""
+
+    @property
+    def slots(self) -> list["Slot"]:
+        return [Slot(self, index) for index in range(len(self.labels))]
+
+    @property
+    def has_dumps(self) -> bool:
+        """Whether a slot can travel without being selected first."""
+        return self.address is not None or self.number is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    bank: Bank
+    index: int
+
+    @property
+    def label(self) -> str:
+        """As on the panel."""
+        return self.bank.labels[self.index]
+
+    def __str__(self) -> str:
+        """As it is typed, and unique in its device."""
+        return f"{self.bank.prefix}:{self.label}" if self.bank.prefix else self.label

@@ -1,0 +1,60 @@
+"""Finds device files, and reads each only when it is first needed."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from patchdesk.bundle import bundled
+from patchdesk.errors import FileError, InputError
+from patchdesk.model.device import Device
+from patchdesk.model.reading.device_file import read_device
+from patchdesk.tomlfile import Table
+from patchdesk.words import listed
+
+
+class Catalogue:
+    """The bundled devices and the user's own, which win over bundled ones of the same name."""
+
+    def __init__(self, own_folder: Path | None = None, overrides: Table | None = None) -> None:
+        self._paths = _device_files(bundled("devices")) | (_device_files(own_folder) if own_folder else {})
+        self._overrides = overrides
+        self._devices: dict[str, Device] = {}
+        self.problems: dict[str, str] = {}
+        """Why a device file could not be read, by device."""
+
+    @property
+    def ids(self) -> list[str]:
+        return list(self._paths)
+
+    def __contains__(self, typed: str) -> bool:
+        return self._id(typed) in self._paths
+
+    def __getitem__(self, typed: str) -> Device:
+        id = self._id(typed)
+        if id not in self._paths:
+            raise InputError(f"There is no device '{typed}'. Choose {listed(self._paths, 'or', most=40)}.")
+        if id not in self._devices:
+            over = self._overrides.table(id) if self._overrides and id in self._overrides else None
+            self._devices.setdefault(id, read_device(id, self._paths[id], over))
+        return self._devices[id]
+
+    def __iter__(self) -> Iterator[Device]:
+        """Every device that can be read, starting with those that already were."""
+        for id in sorted(self._paths, key=lambda id: id not in self._devices):
+            if id not in self.problems:
+                try:
+                    yield self[id]
+                except FileError as error:
+                    self.problems[id] = str(error)
+
+    def in_order(self) -> list[Device]:
+        return sorted(self, key=lambda device: (device.position is None, device.position, device.id))
+
+    def _id(self, typed: str) -> str:
+        """`SH-01` is `sh01`."""
+        return typed.lower() if typed.lower() in self._paths else typed.lower().replace("-", "")
+
+
+def _device_files(folder: Path) -> dict[str, Path]:
+    single = {path.stem.lower(): path for path in folder.glob("*.toml") if not path.name.startswith(".")}
+    nested = {path.parent.name.lower(): path for path in folder.glob("*/device.toml")}
+    return dict(sorted((single | nested).items()))

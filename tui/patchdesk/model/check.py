@@ -1,0 +1,153 @@
+"""Looks for mistakes in a device file that reading it does not find."""
+
+from collections.abc import Iterator
+from itertools import combinations, groupby
+
+from patchdesk.errors import FileError
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.labels import numbered
+from patchdesk.model.parameter import Condition, Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.words import did_you_mean
+
+
+def faults(device: Device) -> Iterator[FileError]:
+    """Each fault with its file and line."""
+    try:
+        for kind in device.kinds.values():
+            yield from _id_faults(device, kind)
+            yield from _overlaps(kind)
+            rows = {parameter.origin: parameter for parameter in kind.layout.parameters}
+            for parameter in rows.values():
+                yield from _row_faults(kind, parameter)
+                if parameter.changes and not device.find(parameter.changes):
+                    yield parameter.origin.error(f"there is no parameter '{parameter.changes}'.")
+        yield from _page_faults(device)
+        yield from _link_faults(device)
+    except FileError as error:
+        yield error
+
+
+def undeclared(kind: Kind) -> list[tuple[int, int]]:
+    """Runs of bytes that are neither a parameter nor declared reserved."""
+    declared = bytearray(kind.size)
+    for start, end in [
+        *((parameter.offset, parameter.end) for parameter in kind.layout.parameters),
+        *((reserved.offset, reserved.offset + reserved.size) for reserved in kind.layout.reserved),
+    ]:
+        declared[start:end] = b"\1" * (end - start)
+    runs = (list(run) for flag, run in groupby(range(kind.size), declared.__getitem__) if not flag)
+    return [(run[0], run[-1] + 1) for run in runs]
+
+
+def off_every_page(device: Device) -> list[Parameter]:
+    shown = {
+        parameter
+        for page in device.pages
+        for id in {id for number in page.numbers for id in page.ids(number)}
+        for parameter in device.under(id)
+    }
+    return [parameter for parameter in device.parameters() if parameter not in shown and not parameter.hidden]
+
+
+def _id_faults(device: Device, kind: Kind) -> Iterator[FileError]:
+    seen: set[str] = set()
+    for member in (member for section in kind.layout.sections for member in section.members):
+        if isinstance(member, Parameter):
+            if member.id in seen:
+                yield member.origin.error(f"the ID '{member.id}' is used twice.")
+            elif device.kind_of(member.id) is not kind:
+                yield member.origin.error(f"the ID '{member.id}' starts with the prefix of another kind.")
+            seen.add(member.id)
+
+
+def _overlaps(kind: Kind) -> Iterator[FileError]:
+    owners: dict[int, list[tuple[Parameter, int]]] = {}
+    for parameter in kind.layout.parameters:
+        for offset, bits in enumerate(parameter.encoding.mask, parameter.offset):
+            owners.setdefault(offset, []).append((parameter, bits))
+    reported = set()
+    for sharing in owners.values():
+        for (one, bits), (other, other_bits) in combinations(sharing, 2):
+            if bits & other_bits and other.origin not in reported and not _exclusive(kind, one, other):
+                reported.add(other.origin)
+                yield other.origin.error(f"'{other.id}' overlaps '{one.id}'.")
+    for reserved in kind.layout.reserved:
+        for offset in range(reserved.offset, reserved.offset + reserved.size):
+            for parameter, _ in owners.get(offset, []):
+                if parameter.origin not in reported:
+                    reported.add(parameter.origin)
+                    yield parameter.origin.error(f"'{parameter.id}' overlaps reserved bytes.")
+
+
+def _exclusive(kind: Kind, one: Parameter, other: Parameter) -> bool:
+    return any(
+        mine.id == theirs.id and not _stored(kind, mine) & _stored(kind, theirs)
+        for mine in one.when
+        for theirs in other.when
+    )
+
+
+def _stored(kind: Kind, condition: Condition) -> set[int]:
+    leader = kind.layout.find(condition.id)
+    if leader is None or not isinstance(leader.scale, Scale):
+        return set()
+    return {value for value in leader.scale.values if {value, leader.scale.text(value)} & condition.values}
+
+
+def _row_faults(kind: Kind, parameter: Parameter) -> Iterator[FileError]:
+    row, conditions = parameter.origin, parameter.when + parameter.needs
+    in_message = [token[1:-1] for token in parameter.message if token[0] == "{"]
+    for id in filter(None, [parameter.by, *in_message, *(condition.id for condition in conditions)]):
+        if kind.layout.find(id) is None:
+            known = (other.id for other in kind.layout.parameters)
+            yield row.error(f"there is no parameter '{id}'.{did_you_mean(id, known)}")
+            return
+    for condition in conditions:
+        if len(_stored(kind, condition)) != len(condition.values):
+            yield row.error(
+                f"not all of {sorted(map(str, condition.values))} are values of '{condition.id}'."
+            )
+    if kind.is_controls != bool(parameter.message):
+        yield row.error("controls, and only controls, need a 'cc', 'rpn', 'nrpn' or 'message'.")
+    scale = parameter.scale
+    if isinstance(scale, Scale):
+        if bool(scale.cases) != bool(parameter.by):
+            yield row.error("'by' and a scale with 'cases' go together.")
+        if "vv" in parameter.message[1:] and not 0 <= scale.values[0] <= scale.values[-1] <= 127:
+            yield row.error("'vv' is one data byte, 0 to 127. Use 'mm' and 'll' for more.")
+        places = sum(place.order for place in kind.layout.under(parameter.group)) if parameter.order else 0
+        if parameter.order and places != len(scale.values):
+            yield row.error("an 'order' needs as many places as values.")
+
+
+def _page_faults(device: Device) -> Iterator[FileError]:
+    for page in device.pages:
+        ids = [*page.show, *page.links, *(id for zone in page.zones for id in (zone.low, zone.high))]
+        ids += [page.slots.bank, page.slots.program] if page.slots else []
+        for id in dict.fromkeys(numbered(id, n) for id in ids for n in (page.numbers[0], page.numbers[-1])):
+            if not device.under(id):
+                yield page.origin.error(f"the page '{page.name}' shows '{id}', but nothing has that ID.")
+        for bank in page.slots.banks.values() if page.slots else ():
+            if bank not in device.banks:
+                yield page.origin.error(f"there is no bank '{bank}'.")
+
+
+def _link_faults(device: Device) -> Iterator[FileError]:
+    file, links = device.origin, device.links
+    used = [
+        (file.table("links"), [links.channel, links.reports_edits, links.bank_map]),
+        (file.table("links"), [*links.selected, *links.receives_programs]),
+        (file.table("knobs"), [id for ids in device.knobs.values() for id in ids]),
+        *((file.table("banks").table(bank.id), [bank.protect]) for bank in device.banks.values()),
+        *(
+            (file.table("kinds").table(kind.id), [kind.title, kind.category, kind.favourite, kind.sanity])
+            for kind in device.kinds.values()
+        ),
+    ]
+    for table, ids in used:
+        for id in filter(None, ids):
+            if not device.under(id):
+                key = next((key for key in table if id in table.many(key, object)), None)
+                yield table.error(f"there is no parameter '{id}'.", key)

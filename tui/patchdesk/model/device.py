@@ -1,0 +1,166 @@
+"""A model of instrument, as its device file declares it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from patchdesk.errors import InputError
+from patchdesk.model.bank import Bank, Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.page import Page
+from patchdesk.model.parameter import Parameter
+from patchdesk.tomlfile import Table
+from patchdesk.words import did_you_mean, listed
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A message to an address outside every patch."""
+
+    address: bytes
+    text: str
+    rereads: bool
+
+
+@dataclass(frozen=True)
+class Protocol:
+    family: str
+    model: bytes
+    address_bytes: int
+    device_ids: range
+    factory_id: int
+    """As on the wire; panels count from 1."""
+    broadcast: bool
+    requests: bool
+    packet: int
+    writes_reserved: bool
+    commit: int | None
+    """The address that must be written after each live edit."""
+    echoes: bool
+    signals: tuple[Signal, ...]
+    low_byte_first: bool
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What the instrument can take. Times are in seconds."""
+
+    gap: float
+    dump_gap: float
+    switch_gap: float
+    """Between live edits of different parameters."""
+    burst: int
+    """The most parameters that one action may send singly."""
+    settle: float
+    """After a program change."""
+    store: float
+    """After a write to memory."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """The IDs of parameters that the desk itself needs to understand."""
+
+    channel: str
+    selected: tuple[str, ...]
+    reports_edits: str
+    receives_programs: tuple[str, ...]
+    bank_map: str
+
+
+@dataclass(frozen=True)
+class Guide:
+    """What the user has to do on the panel. Empty where nothing is needed."""
+
+    connect: str
+    read: str
+    write: str
+    after_write: str
+    store: str
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    id: str
+    name: str
+    short: str
+    position: int | None
+    path: Path
+    origin: Table
+    identities: tuple[bytes, ...]
+    port_hints: tuple[str, ...]
+    protocol: Protocol
+    limits: Limits
+    links: Links
+    guide: Guide
+    kinds: Mapping[str, Kind]
+    banks: Mapping[str, Bank]
+    pages: tuple[Page, ...]
+    controllers: Mapping[int, str]
+    knobs: Mapping[int, tuple[str, ...]]
+    """Controllers that the panel sends for an edit, and the parameters that each may stand for."""
+    plays_notes: bool
+    stores_last: str
+    """Whether a slot that was written over MIDI outlives a power cycle: `yes`, `no` or `unsure`."""
+
+    @property
+    def main_kind(self) -> Kind:
+        return next(iter(self.kinds.values()))
+
+    @property
+    def bank_maps(self) -> int:
+        return max(
+            (len(numbers) for bank in self.banks.values() for numbers in (bank.msb, bank.lsb)), default=1
+        )
+
+    def parameters(self) -> Iterator[Parameter]:
+        for kind in self.kinds.values():
+            yield from kind.layout.parameters
+
+    def kind_of(self, id: str) -> Kind:
+        return kind_of(id, self.kinds)
+
+    def find(self, id: str) -> Parameter | None:
+        return self.kind_of(id).layout.find(id)
+
+    def under(self, id: str) -> list[Parameter]:
+        return self.kind_of(id).layout.under(id)
+
+    def parameter(self, typed: str) -> Parameter:
+        id = typed.strip().lower()
+        found = self.find(id)
+        if found is None:
+            hint = did_you_mean(id, (parameter.id for parameter in self.kind_of(id).layout.parameters))
+            hint = hint or did_you_mean(id, (parameter.id for parameter in self.parameters()))
+            hint = hint or f" `patchdesk params {self.id}` lists them."
+            raise InputError(f"The {self.short} has no parameter '{typed}'.{hint}")
+        return found
+
+    def kind(self, typed: str) -> Kind:
+        if typed.lower() not in self.kinds:
+            raise InputError(f"The {self.short} has no '{typed}'. It has {listed(self.kinds)}.")
+        return self.kinds[typed.lower()]
+
+    def slot(self, typed: str) -> Slot:
+        prefix, _, label = typed.strip().lower().rpartition(":")
+        named = [bank for bank in self.banks.values() if bank.prefix == prefix]
+        # A label that only a preset has needs no prefix, and `user:` may be spelt out.
+        others = [bank for bank in self.banks.values() if bank.id == prefix or not prefix]
+        for bank in named + [bank for bank in others if bank.kind == self.main_kind.id]:
+            for slot in bank.slots:
+                if _loosely(slot.label) == _loosely(label):
+                    return slot
+        runs = [f"{bank.slots[0]} to {bank.slots[-1]}" for bank in named or self.banks.values()]
+        raise InputError(f"The {self.short} has no slot '{typed}'. It has {listed(runs) or 'no slots'}.")
+
+
+def kind_of(id: str, kinds: Mapping[str, Kind]) -> Kind:
+    """The kind that an ID belongs to, told by its first word alone so that no layout has to be read."""
+    matching = (kind for kind in kinds.values() if f"{id}.".startswith(kind.prefix))
+    return max(matching, key=lambda kind: len(kind.prefix), default=next(iter(kinds.values())))
+
+
+def _loosely(label: str) -> list[str]:
+    """A3 is A-3, and B17 is B017."""
+    return [word.lstrip("0") for word in re.findall(r"[a-z]+|\d+", label.lower())]

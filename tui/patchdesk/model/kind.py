@@ -1,0 +1,93 @@
+"""A kind of thing that an instrument holds: a patch, its system settings, a drum kit."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from patchdesk.errors import FileError
+from patchdesk.model.layout import Layout
+from patchdesk.model.parameter import Parameter
+
+
+@dataclass(frozen=True)
+class Block:
+    """A run of bytes that travels together. A patch's data is its blocks, end to end."""
+
+    name: str
+    at: int
+    """Its address, counted from the patch's own."""
+    offset: int
+    size: int
+    least: int
+    """How many of its bytes make it whole."""
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.size
+
+
+@dataclass(frozen=True)
+class KorgObject:
+    number: int
+    version: int
+    bank_number: int | None
+    """The object that carries a whole bank of these."""
+    modes: tuple[int, ...]
+    """The instrument's modes in which it takes parameter changes; the one to enter comes last."""
+    change: str
+    requested: bool
+    stored: bool
+    events: int | None
+    """The object that carries its sequencer events."""
+    events_requested: bool
+    protect_bit: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    id: str
+    device: str
+    name: str
+    prefix: str
+    """What its parameters' IDs start with, dot included."""
+    blocks: tuple[Block, ...]
+    read_layout: Callable[[], Layout]
+    holds: str = "sound"
+    """`sound`, `settings`, or `controls`, which are sent as plain messages and cannot be read back."""
+    has_buffer: bool = True
+    """False if an edit changes the stored thing itself."""
+    address: int | None = None
+    live_address: int | None = None
+    request_size: int | None = None
+    name_request: int | None = None
+    title: str = ""
+    category: str = ""
+    favourite: str = ""
+    sanity: str = ""
+    """A parameter whose value leaves its range if two-byte values are read the wrong way round."""
+    korg: KorgObject | None = None
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.read_layout()
+
+    @cached_property
+    def size(self) -> int:
+        if self.blocks:
+            return self.blocks[-1].end
+        return max((section.end for section in self.layout.sections), default=0)
+
+    @property
+    def is_controls(self) -> bool:
+        return self.holds == "controls"
+
+    def parameter(self, id: str) -> Parameter:
+        """A parameter that the device file itself refers to."""
+        found = self.layout.find(id)
+        if found is None:
+            raise FileError(f"The device file of {self.device} refers to '{id}', which it does not declare.")
+        return found
+
+    def block_at(self, offset: int) -> Block:
+        return self.blocks[bisect_right(self.blocks, offset, key=lambda block: block.offset) - 1]

@@ -1,0 +1,34 @@
+"""Numbered names: `Tone {n}`, `{A-H}-{1-8}`."""
+
+import re
+from itertools import product
+
+from patchdesk.notes import note_name
+
+_RUN = re.compile(r"\{(\d{1,4})-(\d{1,4})\}|\{([A-Za-z])-([A-Za-z])\}")
+
+
+def spelled_out(pattern: str) -> tuple[str, ...]:
+    """`{A-B}-{1-2}` gives A-1, A-2, B-1, B-2, and `{008-010}` keeps its leading zeros."""
+    parts: list[list[str]] = []
+    done = 0
+    for run in _RUN.finditer(pattern):
+        parts.append([pattern[done : run.start()]])
+        if run[1]:
+            parts.append([str(number).zfill(len(run[1])) for number in range(int(run[1]), int(run[2]) + 1)])
+        else:
+            parts.append([chr(letter) for letter in range(ord(run[3]), ord(run[4]) + 1)])
+        done = run.end()
+    return tuple("".join(words) + pattern[done:] for words in product(*parts))
+
+
+def numbered(pattern: str, number: int, label: str = "") -> str:
+    if "{" not in pattern:
+        return pattern
+    return pattern.replace("{n}", str(number)).replace("{note}", note_name(number)).replace("{label}", label)
+
+
+def numbered_id(pattern: str, number: int, label: str = "") -> str:
+    if "{label}" in pattern:
+        pattern = pattern.replace("{label}", re.sub(r"[^a-z0-9]", "", label.lower().replace("#", "s")))
+    return pattern.replace("{n}", str(number))

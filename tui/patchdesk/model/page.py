@@ -1,0 +1,52 @@
+"""How a device's parameters are laid out on the screen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from patchdesk.model.labels import numbered
+from patchdesk.tomlfile import Table
+
+VIEWS = ("table", "grid", "steps", "curve", "chain", "events")
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Two parameters drawn as one bar."""
+
+    name: str
+    low: str
+    high: str
+
+
+@dataclass(frozen=True)
+class SlotColumn:
+    """Two parameters that together name a slot, such as a timbre's program."""
+
+    bank: str
+    program: str
+    banks: Mapping[int, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    name: str
+    area: str
+    kind: str
+    view: str
+    show: tuple[str, ...]
+    """IDs of parameters and groups, with `{n}` where the page repeats."""
+    origin: Table
+    numbers: range = range(1, 2)
+    """The repeats: the rows of a grid, or what a table shows one at a time."""
+    label: str = ""
+    by_note: bool = False
+    zones: tuple[Zone, ...] = ()
+    slots: SlotColumn | None = None
+    links: tuple[str, ...] = ()
+    """For a chain: the group that each value stands for."""
+
+    def ids(self, number: int) -> list[str]:
+        return [numbered(id, number) for id in self.show]
+
+    def label_of(self, number: int) -> str:
+        return numbered(self.label, number)

@@ -1,0 +1,162 @@
+"""A patch is the instrument's bytes, and a note of which of them are known."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+from patchdesk.model.kind import Block, Kind
+from patchdesk.model.parameter import AnyScale, Condition, Parameter
+from patchdesk.model.scale import Scale
+
+_SET = re.compile(b"[^\0]+")
+_WHOLE = re.compile(b"\xff+")
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    kind: Kind
+    data: bytes
+    known: bytes
+    """A mask as long as `data`. Unknown bits of `data` are zero."""
+    version: int | None = None
+    """The version that a Korg dump came with."""
+    packets: tuple[bytes, ...] = ()
+    """Sequencer events that belong to it, carried as they came."""
+
+    @staticmethod
+    def unknown(kind: Kind) -> "Patch":
+        return Patch(kind, bytes(kind.size), bytes(kind.size))
+
+    @staticmethod
+    @cache
+    def initial(kind: Kind) -> "Patch":
+        """Every value at the device file's default."""
+        data = bytearray(kind.size)
+        for reserved in kind.layout.reserved:
+            data[reserved.offset : reserved.offset + reserved.size] = [reserved.default] * reserved.size
+        # Of parameters that share bytes, the first in the file has the last word.
+        for parameter in reversed(kind.layout.parameters):
+            place = slice(parameter.offset, parameter.end)
+            data[place] = parameter.encoding.write(parameter.default, bytes(data[place]))
+        return Patch(kind, bytes(data), b"\xff" * kind.size)
+
+    def value(self, parameter: Parameter) -> int | None:
+        place, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
+        known = self.known[place]
+        if known != mask and (len(mask) > 1 or known[0] & mask[0] != mask[0]):
+            return None
+        return parameter.encoding.read(self.data[place])
+
+    def value_of(self, id: str) -> int | None:
+        return self.value(self.kind.parameter(id)) if id else None
+
+    def scale(self, parameter: Parameter) -> AnyScale:
+        scale = parameter.scale
+        if parameter.by and isinstance(scale, Scale) and (case := self.value_of(parameter.by)) is not None:
+            return scale.cases.get(case, scale)
+        return scale
+
+    def text(self, parameter: Parameter) -> str | None:
+        value = self.value(parameter)
+        return None if value is None else self.scale(parameter).text(value)
+
+    @property
+    def name(self) -> str | None:
+        return self.text(self.kind.parameter(self.kind.title)) if self.kind.title else None
+
+    def unmet(self, conditions: Iterable[Condition]) -> Parameter | None:
+        """The first parameter whose value is known to fail its condition."""
+        for condition in conditions:
+            other = self.kind.parameter(condition.id)
+            value = self.value(other)
+            if value is not None and not {value, other.scale.text(value)} & condition.values:
+                return other
+        return None
+
+    def applies(self, parameter: Parameter) -> bool:
+        """False for a parameter of a type that is not the chosen one."""
+        return not parameter.when or self.unmet(parameter.when) is None
+
+    def owns_bytes(self, parameter: Parameter) -> bool:
+        """False while its bytes hold another type's value."""
+        return self.applies(parameter) or not self.kind.layout.shares_bits(parameter)
+
+    def values(self) -> Iterator[tuple[Parameter, int]]:
+        for parameter in self.kind.layout.parameters:
+            if (value := self.value(parameter)) is not None and self.owns_bytes(parameter):
+                yield parameter, value
+
+    def with_value(self, parameter: Parameter, value: int) -> "Patch":
+        start, end, encoding = parameter.offset, parameter.end, parameter.encoding
+        known = bytes(old | new for old, new in zip(self.known[start:end], encoding.mask, strict=True))
+        return self._spliced(start, encoding.write(value, self.data[start:end]), known)
+
+    def with_data(self, offset: int, data: bytes) -> "Patch":
+        return self._spliced(offset, data, b"\xff" * len(data))
+
+    def with_changes(self, before: "Patch", after: "Patch") -> "Patch":
+        """This patch, with each value that differs between the two set as in `after`."""
+        mask = bytearray(before._difference(after))
+        for parameter in before.changes_to(after):
+            for place, bits in enumerate(parameter.encoding.mask, parameter.offset):
+                mask[place] |= bits
+        return self._mixed(after, int.from_bytes(mask))
+
+    def overlaid(self, other: "Patch") -> "Patch":
+        """This patch, with everything that `other` knows written over it."""
+        version = self.version if other.version is None else other.version
+        mixed = self._mixed(other, int.from_bytes(other.known))
+        return replace(mixed, version=version, packets=other.packets or self.packets)
+
+    def changes_to(self, after: "Patch") -> list[Parameter]:
+        """The parameters that `after` knows, and that this patch has otherwise or does not know."""
+        layout = self.kind.layout
+        touched = dict.fromkeys(
+            parameter
+            for start, end in self.differing_runs(after)
+            for parameter in (layout.at(start) if end == start + 1 else layout.within(start, end))
+        )
+        return [
+            parameter
+            for parameter in touched
+            if after.value(parameter) not in (None, self.value(parameter)) and after.owns_bytes(parameter)
+        ]
+
+    def differing_runs(self, after: "Patch") -> list[tuple[int, int]]:
+        return [run.span() for run in _SET.finditer(self._difference(after))]
+
+    def known_runs(self, block: Block) -> list[tuple[int, int]]:
+        return [run.span() for run in _WHOLE.finditer(self.known, block.offset, block.end)]
+
+    def has(self, block: Block) -> bool:
+        return self.known.count(0xFF, block.offset, block.offset + block.least) == block.least
+
+    @property
+    def missing_blocks(self) -> list[Block]:
+        return [block for block in self.kind.blocks if not self.has(block)]
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.kind.is_controls and not self.missing_blocks
+
+    @property
+    def is_unknown(self) -> bool:
+        return self.known.count(0) == len(self.known)
+
+    def _difference(self, after: "Patch") -> bytes:
+        unlike = int.from_bytes(self.data) ^ int.from_bytes(after.data) | ~int.from_bytes(self.known)
+        return (unlike & int.from_bytes(after.known)).to_bytes(len(self.data))
+
+    def _mixed(self, other: "Patch", mask: int) -> "Patch":
+        data = int.from_bytes(self.data) & ~mask | int.from_bytes(other.data) & mask
+        known = int.from_bytes(self.known) | mask
+        return replace(self, data=data.to_bytes(len(self.data)), known=known.to_bytes(len(self.data)))
+
+    def _spliced(self, start: int, data: bytes, known: bytes) -> "Patch":
+        end = start + len(data)
+        data, known = (
+            self.data[:start] + data + self.data[end:],
+            self.known[:start] + known + self.known[end:],
+        )
+        return Patch(self.kind, data, known, self.version, self.packets)

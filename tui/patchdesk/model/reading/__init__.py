@@ -1,0 +1,1 @@
+"""Turns device files into the model."""

@@ -1,0 +1,121 @@
+"""Reads a device file. Its layouts are read later, kind by kind, when something needs them."""
+
+from pathlib import Path
+
+from patchdesk.model.device import Device, Guide, Limits, Links, Protocol, Signal
+from patchdesk.model.reading.kinds import read_bank, read_kind
+from patchdesk.model.reading.numbers import numbered_keys, read_address, read_bytes, read_pair
+from patchdesk.model.reading.pages import read_pages
+from patchdesk.tomlfile import Table, read_table
+
+FORMAT = 1
+
+
+def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
+    file = read_table(path).overridden(overrides)
+    if file.get("format", int) != FORMAT:
+        raise file.error(
+            f"this patchdesk reads device files of format {FORMAT}. Is there a newer one?", "format"
+        )
+    protocol = _protocol(file.table("protocol"))
+    kind_tables, bank_tables = file.table("kinds"), file.table("banks")
+    kinds = {name: read_kind(name, kind_tables.table(name), id, file, path, protocol) for name in kind_tables}
+    if not kinds:
+        raise file.error("a device needs at least one table under [kinds].")
+    controllers, knobs = file.table("controllers"), file.table("knobs")
+    name = file.get("name", str)
+    device = Device(
+        id=id,
+        name=name,
+        short=file.get("short", str, name),
+        position=file.get("position", int, None),
+        path=path,
+        origin=file,
+        identities=tuple(read_bytes(file, "identity", text) for text in file.many("identity", str)),
+        port_hints=file.many("port_hint", str),
+        protocol=protocol,
+        limits=_limits(file.table("limits")),
+        links=_links(file.table("links")),
+        guide=_guide(file.table("guide")),
+        kinds=kinds,
+        banks={name: read_bank(name, bank_tables.table(name), kinds) for name in bank_tables},
+        pages=tuple(read_pages(file, kinds)),
+        controllers={number: controllers.get(key, str) for number, key in numbered_keys(controllers)},
+        knobs={number: knobs.many(key, str) for number, key in numbered_keys(knobs)},
+        plays_notes=file.get("plays_notes", bool, True),
+        stores_last=file.choice("stores_last", ("yes", "no", "unsure"), "yes"),
+    )
+    file.table("scales"), file.table("layouts")
+    file.finish()
+    return device
+
+
+def _protocol(table: Table) -> Protocol:
+    family = table.choice("family", ("roland", "korg"), "controls")
+    usual = (17, 32) if family == "roland" else (1, 16)
+    low, high = read_pair(table, "device_ids") if "device_ids" in table else usual
+    if low < 1 or high > 128:
+        raise table.error("device IDs run from 1 to 128, as panels count them.", "device_ids")
+    protocol = Protocol(
+        family=family,
+        model=read_bytes(table, "model"),
+        address_bytes=table.number("address_bytes", 1, 4, 4),
+        device_ids=range(low - 1, high),
+        factory_id=table.number("device_id", low, high, low) - 1,
+        broadcast=table.get("broadcast", bool, True),
+        requests=table.get("requests", bool, family != "controls"),
+        packet=table.number("packet", 1, 1 << 20, 256),
+        writes_reserved=table.get("write_reserved", bool, True),
+        commit=read_address(table, "commit"),
+        echoes=table.get("echoes", bool, False),
+        signals=tuple(_signal(row) for row in table.rows("signals")),
+        low_byte_first=table.get("low_byte_first", bool, False),
+    )
+    if family != "controls" and not protocol.model:
+        raise table.error("'model' is missing.")
+    table.finish()
+    return protocol
+
+
+def _signal(row: Table) -> Signal:
+    signal = Signal(read_bytes(row, "at"), row.get("text", str), row.get("rereads", bool, False))
+    row.finish()
+    return signal
+
+
+def _limits(table: Table) -> Limits:
+    def seconds(key: str, default: int) -> float:
+        return table.number(key, 0, 60_000, default) / 1000
+
+    gap = seconds("gap_ms", 20)
+    limits = Limits(
+        gap=gap,
+        dump_gap=seconds("dump_gap_ms", round(gap * 1000)),
+        switch_gap=seconds("switch_gap_ms", 0),
+        burst=table.number("burst", 1, 1000, 16),
+        settle=seconds("settle_ms", 100),
+        store=seconds("store_ms", 0),
+    )
+    table.finish()
+    return limits
+
+
+def _links(table: Table) -> Links:
+    links = Links(
+        channel=table.get("channel", str, ""),
+        selected=table.many("selected", str),
+        reports_edits=table.get("reports_edits", str, ""),
+        receives_programs=table.many("receives_programs", str),
+        bank_map=table.get("bank_map", str, ""),
+    )
+    if len(links.selected) not in (0, 3):
+        raise table.error("'selected' must name the bank MSB, the bank LSB and the program.", "selected")
+    table.finish()
+    return links
+
+
+def _guide(table: Table) -> Guide:
+    keys = ("connect", "read", "write", "after_write", "store")
+    guide = Guide(*(" ".join(table.get(key, str, "").split()) for key in keys))
+    table.finish()
+    return guide

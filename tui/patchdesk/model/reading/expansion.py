@@ -1,0 +1,131 @@
+"""Expands a layout's rows into parameters with their IDs, names and places."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import zip_longest
+
+from patchdesk.model.kind import Block
+from patchdesk.model.labels import numbered, numbered_id
+from patchdesk.model.layout import Layout, Section
+from patchdesk.model.parameter import Condition, Parameter, Reserved
+from patchdesk.model.reading.rows import Row, Rules
+
+
+@dataclass(frozen=True)
+class Root:
+    kind: str
+    prefix: str
+    path: tuple[str, ...]
+    live: bool
+    blocks: Sequence[Block]
+
+    def offset(self, row: Row, address: int, size: int) -> int:
+        """Where an address lies in the patch's data."""
+        if not self.blocks:
+            return address
+        block = self.blocks[max(0, bisect_right(self.blocks, address, key=lambda block: block.at) - 1)]
+        if not block.at <= address <= block.at + block.size - size:
+            raise row.table.error(f"this lies outside the blocks of the kind '{self.kind}'.")
+        return block.offset + address - block.at
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where one repeat of a row stands."""
+
+    root: Root
+    id: str
+    path: tuple[str, ...]
+    address: int
+    rules: Rules
+    number: tuple[int, ...] = ()
+    indexes: tuple[tuple[str, int], ...] = ()
+
+    def entered(self, row: Row, position: int) -> "Scope":
+        n, label = row.numbers[position], row.labels[position] if row.labels else ""
+        rules = row.rules
+        if rules.when or rules.needs or rules.message:
+            message = [f"{{{self.resolved(t[1:-1])}}}" if t[0] == "{" else t for t in rules.message]
+            when, needs = self._conditions(rules.when), self._conditions(rules.needs)
+            rules = replace(rules, when=when, needs=needs, message=tuple(message))
+        index = ((row.index, n if row.index == "key" else position),) if row.index else ()
+        return Scope(
+            self.root,
+            f"{self.id}.{numbered_id(row.id, n, label)}".strip("."),
+            self.path + tuple(numbered(name, n, label) for name in row.path),
+            self.address + row.at + row.step * position,
+            self.rules if rules == _NO_RULES else self.rules.joined(rules),
+            _sum(self.number, row.number, tuple(step * position for step in row.number_step)),
+            self.indexes + index,
+        )
+
+    def resolved(self, reference: str) -> str:
+        """IDs in a layout count from where the layout is used, or after a `/` from the top of the kind."""
+        if reference.startswith("/"):
+            return self.root.prefix + reference[1:]
+        return f"{self.id}.{reference}".strip(".")
+
+    def _conditions(self, conditions: tuple[Condition, ...]) -> tuple[Condition, ...]:
+        return tuple(Condition(self.resolved(condition.id), condition.values) for condition in conditions)
+
+
+_NO_RULES = Rules()
+
+
+def expanded(rows: Sequence[Row], root: Root) -> Layout:
+    top = Scope(root, root.prefix.rstrip("."), root.path, 0, Rules(live=root.live))
+    sections = []
+    for row in rows:
+        nested = isinstance(row.content, tuple)
+        everything = range(len(row.numbers))
+        for positions in [everything[n : n + 1] for n in everything] if nested else [everything]:
+            first = top.entered(row, positions[0])
+            stem = first.id if nested else first.id.rpartition(".")[0]
+            start = root.offset(row, first.address + row.start, 0)
+            end = root.offset(row, row.at + row.step * positions[-1] + row.end - 1, 1) + 1
+            sections.append(
+                Section(f"{stem}.".lstrip("."), start, end, partial(_members, row, top, positions))
+            )
+    return Layout(sections)
+
+
+def _members(row: Row, outer: Scope, positions: range) -> Iterator[Parameter | Reserved]:
+    content, root = row.content, outer.root
+    for position in positions:
+        scope = outer.entered(row, position)
+        if isinstance(content, tuple):
+            for inner in content:
+                yield from _members(inner, scope, range(len(inner.numbers)))
+        elif isinstance(content, Reserved):
+            yield replace(content, offset=root.offset(row, scope.address, content.size))
+        else:
+            rules = scope.rules
+            yield replace(
+                content,
+                id=scope.id,
+                path=scope.path,
+                kind=root.kind,
+                offset=root.offset(row, scope.address, content.encoding.size),
+                default=position if content.order else content.default,
+                by=content.by and outer.resolved(content.by),
+                when=rules.when,
+                needs=rules.needs,
+                live=rules.live and not rules.read_only,
+                read_only=rules.read_only,
+                hidden=rules.hidden,
+                keep=rules.keep,
+                note=rules.note,
+                number=scope.number if row.number else (),
+                indexes=scope.indexes,
+                message=rules.message,
+                origin=row.table,
+            )
+
+
+def _sum(*numbers: tuple[int, ...]) -> tuple[int, ...]:
+    """Adds Korg parameter numbers part by part, lined up on the right."""
+    if not any(numbers):
+        return ()
+    return tuple(map(sum, zip_longest(*(number[::-1] for number in numbers), fillvalue=0)))[::-1]

@@ -1,0 +1,95 @@
+"""Reads what one parameter's row says about its value: encoding, scale, default and message."""
+
+import re
+from dataclasses import dataclass
+
+from patchdesk.model.encoding import Encoding
+from patchdesk.model.parameter import AnyScale, Parameter
+from patchdesk.model.reading.numbers import read_pair
+from patchdesk.model.reading.scales import Scales
+from patchdesk.model.scale import Scale
+from patchdesk.model.text_scale import BytesScale, NameScale
+from patchdesk.tomlfile import Table
+
+_TOKEN = re.compile(r"[0-9A-F]{2}|[089A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
+_RPN_NULL = "Bn 65 7F Bn 64 7F"
+
+
+@dataclass(frozen=True)
+class Storage:
+    """How a kind's bytes hold numbers unless a row says otherwise."""
+
+    size: int
+    width: int
+    low_first: bool
+
+
+def read_value(table: Table, scales: Scales, storage: Storage) -> Parameter:
+    """The parameter without its ID, path and place, which come when its layout is expanded."""
+    scale: AnyScale
+    if "text" in table:
+        scale = NameScale(table.number("text", 1, 256))
+        encoding, default = Encoding(scale.length, 8), scale.parse("")
+    elif "bytes" in table:
+        scale = BytesScale(table.number("bytes", 1, 4096))
+        encoding, default = Encoding(scale.length, 8), 0
+    else:
+        scale = scales.of_row(table)
+        encoding = _encoding(table, storage, signed=scale.values[0] < 0)
+        if scale.values[0] not in encoding.span or scale.values[-1] not in encoding.span:
+            fits = f"{encoding.span.start} to {encoding.span.stop - 1}"
+            raise table.error(
+                f"the values do not fit: these bits hold {fits}. Is 'size' or 'nibbles' missing?"
+            )
+        default = table.get("default", int, _neutral(scale))
+        if not scale.holds(default):
+            raise table.error(f"the default, {default}, is not one of the stored values.", "default")
+    return Parameter(
+        id="",
+        path=(),
+        kind="",
+        offset=0,
+        encoding=encoding,
+        scale=scale,
+        default=default,
+        origin=table,
+        by=table.get("by", str, ""),
+        action=table.get("action", bool, False),
+        order=table.get("order", bool, False),
+        rereads=table.get("rereads", bool, False),
+        changes=table.get("changes", str, ""),
+        number_shift=table.get("number_shift", int, 0),
+    )
+
+
+def read_message(table: Table) -> tuple[str, ...]:
+    if "cc" in table:
+        text = f"Bn {table.number('cc', 0, 127):02X} vv"
+    elif "rpn" in table or "nrpn" in table:
+        key, high, low = ("rpn", "65", "64") if "rpn" in table else ("nrpn", "63", "62")
+        number = divmod(table.number(key, 0, 16383), 128)
+        entry = "Bn 06 mm Bn 26 ll" if table.get("fine", bool, False) else "Bn 06 vv Bn 26 00"
+        text = f"Bn {high} {number[0]:02X} Bn {low} {number[1]:02X} {entry} {_RPN_NULL}"
+    else:
+        text = table.get("message", str, "")
+    for token in text.split():
+        if not _TOKEN.fullmatch(token):
+            raise table.error(f"'{token}' is neither a byte in capital hex nor a placeholder.", "message")
+    return tuple(text.split())
+
+
+def _encoding(table: Table, storage: Storage, *, signed: bool) -> Encoding:
+    if "nibbles" in table:
+        return Encoding(table.number("nibbles", 1, 8), 4, None, signed)
+    if "bit" in table or "bits" in table:
+        bits = (table.get("bit", int),) * 2 if "bit" in table else read_pair(table, "bits")
+        if bits[0] < 0 or bits[1] >= storage.width:
+            raise table.error(f"a byte has bits 0 to {storage.width - 1} here.")
+        return Encoding(1, storage.width, (bits[0], bits[1]), signed)
+    return Encoding(table.number("size", 1, 5, storage.size), storage.width, None, signed, storage.low_first)
+
+
+def _neutral(scale: Scale) -> int:
+    if scale.centre is not None:
+        return scale.centre
+    return 0 if scale.holds(0) else scale.values[0]

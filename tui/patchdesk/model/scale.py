@@ -1,0 +1,172 @@
+"""Stored numbers as the instrument shows them, and back."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from patchdesk.errors import InputError
+from patchdesk.notes import note_name, note_number
+from patchdesk.words import did_you_mean, listed
+
+_NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
+_PAN = re.compile(r"([lr])(\d{1,4})|(\d{1,4})([lr])")
+_TIGHT_UNITS = ("%", "°")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A run of stored numbers whose shown values rise or fall evenly."""
+
+    low: int
+    high: int
+    first: float
+    step: float
+
+    def shown(self, value: int) -> float:
+        return self.first + (value - self.low) * self.step
+
+    def nearest(self, shown: float) -> int:
+        return min(self.high, max(self.low, self.low + round((shown - self.first) / self.step)))
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    pieces: tuple[Piece, ...] = ()
+    names: Mapping[int, str] = field(default_factory=dict)
+    unit: str = ""
+    decimals: int = 0
+    style: str = ""
+    ordered: bool = True
+    """Whether neighbouring values sound alike: an amount, not a choice."""
+    cases: Mapping[int, "Scale"] = field(default_factory=dict)
+    """Scales that take over while another parameter has a certain value."""
+
+    @cached_property
+    def values(self) -> Sequence[int]:
+        """Every documented stored number, rising."""
+        if len(self.pieces) == 1:
+            run = range(self.pieces[0].low, self.pieces[0].high + 1)
+            if all(value in run for value in self.names):
+                return run
+        runs = (range(piece.low, piece.high + 1) for piece in self.pieces)
+        return sorted({*self.names, *(value for run in runs for value in run)})
+
+    @cached_property
+    def centre(self) -> int | None:
+        """The stored number that is shown as zero, if values lie on both sides of it."""
+        if self.pieces and self._has_negatives and self.style != "note":
+            zero = self._nearest(0)
+            return zero if self.pieces[0].low < zero < self.pieces[-1].high else None
+        return None
+
+    @property
+    def is_list(self) -> bool:
+        return not self.pieces
+
+    def holds(self, value: int) -> bool:
+        return value in self.names or any(piece.low <= value <= piece.high for piece in self.pieces)
+
+    def position(self, value: int) -> float:
+        """Where the value lies between the ends, from 0 to 1."""
+        return min(1.0, bisect_left(self.values, value) / max(1, len(self.values) - 1))
+
+    def at(self, position: float) -> int:
+        return self.values[round(min(1.0, max(0.0, position)) * (len(self.values) - 1))]
+
+    def stepped(self, value: int, steps: int) -> int:
+        """The value some steps away. It stops at the ends."""
+        index = bisect_right(self.values, value) - 1 if steps > 0 else bisect_left(self.values, value)
+        return self.values[min(len(self.values) - 1, max(0, index + steps))]
+
+    def shown(self, value: int) -> float | None:
+        """The number that the value is shown as, if it is one."""
+        if value in self.names:
+            return float(self.names[value]) if _NUMBER.fullmatch(self.names[value]) else None
+        return next((piece.shown(value) for piece in self.pieces if piece.low <= value <= piece.high), None)
+
+    def text(self, value: int) -> str:
+        shown = self.shown(value)
+        if value in self.names:
+            return self.names[value] if shown is None else self._with_unit(self.names[value])
+        if shown is None:
+            return f"raw {value}"
+        shown = round(shown, self.decimals) + 0.0  # adding 0.0 turns -0.0 into 0.0
+        if self.style == "note":
+            return note_name(int(shown))
+        if self.style == "pan":
+            return f"L{-shown:.0f}" if shown < 0 else f"{shown:.0f}R" if shown else "0"
+        return self._with_unit(f"{shown:{'+' if shown and self._has_negatives else ''}.{self.decimals}f}")
+
+    def describe(self) -> str:
+        """The values in words: `-63 to +63`, `REAL or 1 to 127`, `SAW, SQR or TRI`."""
+        if self.is_list:
+            return listed(map(self.text, self.values), "or", most=16)
+        numbers = [value for value in self.values if value not in self.names]
+        return listed([*self.names.values(), f"{self.text(numbers[0])} to {self.text(numbers[-1])}"], "or")
+
+    def parse(self, typed: str) -> int:
+        word = typed.strip().replace("−", "-")
+        for spelling in (str, str.lower, _squeezed):
+            for value in self.names:
+                if spelling(word) in (spelling(self.names[value]), spelling(self.text(value))):
+                    return value
+        number = self._number(word)
+        if number is None:
+            starts = [value for value, name in self.names.items() if name.lower().startswith(word.lower())]
+            if word and len(starts) == 1:
+                return starts[0]
+            hint = did_you_mean(word, self.names.values()) if len(self.names) > 16 else ""
+            raise InputError(f"takes {self.describe()}, not '{typed}'.{hint}")
+        for value in self.names:
+            if self.shown(value) == number:
+                return value
+        if self.pieces:
+            nearest = self._nearest(number)
+            shown = self.shown(nearest)
+            if shown is not None and abs(round(shown, self.decimals) - number) < 1e-9:
+                return nearest
+            if min(self._ends) < number < max(self._ends):
+                raise InputError(f"moves in steps, and the nearest to {word} is {self.text(nearest)}.")
+        raise InputError(f"takes {self.describe()}, not {word}.")
+
+    def parse_stored(self, typed: str) -> int:
+        found = re.fullmatch(r"([+-]?\d{1,12})|0x([0-9a-f]{1,12})", typed.strip().lower())
+        value = None if not found else int(found[1]) if found[1] else int(found[2], 16)
+        if value is None or not self.holds(value):
+            gaps = len(self.values) != self.values[-1] - self.values[0] + 1
+            allowed = f"{self.values[0]} to {self.values[-1]}{', with gaps' if gaps else ''}"
+            raise InputError(f"is stored as {allowed}, not {typed}.")
+        return value
+
+    @cached_property
+    def _ends(self) -> list[float]:
+        numbered = [value for value in self.values if value not in self.names] if self.names else self.values
+        return [self.shown(numbered[0]) or 0, self.shown(numbered[-1]) or 0]
+
+    @cached_property
+    def _has_negatives(self) -> bool:
+        return min(self._ends) < 0
+
+    def _nearest(self, shown: float) -> int:
+        piece = min(self.pieces, key=lambda piece: abs(piece.shown(piece.nearest(shown)) - shown))
+        return piece.nearest(shown)
+
+    def _with_unit(self, number: str) -> str:
+        return f"{number}{'' if self.unit in _TIGHT_UNITS else ' '}{self.unit}".rstrip()
+
+    def _number(self, word: str) -> float | None:
+        word = word.lower()
+        if self.style == "note" and (note := note_number(word)) is not None:
+            return note
+        if self.style == "pan" and (pan := _PAN.fullmatch(word)):
+            return int(pan[2] or pan[3]) * (-1 if "l" in word else 1)
+        word = word.removesuffix(self.unit.lower()).strip()
+        word = re.sub(r",(?=\d\d?$)", ".", word)
+        return float(word) if _NUMBER.fullmatch(word) else None
+
+
+def _squeezed(name: str) -> str:
+    """`super saw` is SUPER-SAW, but 12 is not -12."""
+    return re.sub(r"(?<=\w)[-_ ]+(?=[a-z])|\s", "", name.lower())

@@ -1,0 +1,185 @@
+"""Reads TOML that people write, and points at the line when something in it is wrong."""
+
+import codecs
+import re
+import tomllib
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, overload
+
+from patchdesk.errors import FileError
+from patchdesk.words import did_you_mean, listed
+
+T = TypeVar("T")
+Trail = tuple[str | int, ...]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPE_WORDS: dict[type, str] = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list in [ ]",
+    dict: "a table",
+}
+_MISSING: Any = object()
+
+
+def decode(data: bytes, origin: str) -> str:
+    """The text of a file as editors save it: with or without a byte-order mark, with any line ending."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2] and data[:2].strip(b"\0"):
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise FileError(f"{origin}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def read_text(path: Path) -> str:
+    try:
+        return decode(path.read_bytes(), str(path))
+    except OSError as error:
+        raise FileError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def read_table(path: Path) -> "Table":
+    return parse_table(read_text(path), str(path))
+
+
+def parse_table(text: str, origin: str) -> "Table":
+    try:
+        return Table(tomllib.loads(text), Source(origin, text))
+    except RecursionError:
+        raise FileError(f"{origin}: its lists or tables are nested too deeply.") from None
+    except ValueError as error:
+        reason, _, place = str(error).partition(" (at ")
+        found = re.match(r"line (\d+)", place)
+        line = found[1] if found else text.rstrip().count("\n") + 1
+        raise FileError(f"{origin}, line {line}: this is not valid TOML. {reason}.") from None
+
+
+@dataclass(frozen=True)
+class Source:
+    origin: str
+    text: str
+
+    def line_of(self, trail: Trail) -> int:
+        """tomllib keeps no positions, so this finds the shortest head of the file that holds the value."""
+        lines = self.text.split("\n")
+        return bisect_left(range(1, len(lines)), True, key=lambda end: _head_holds(lines, end, trail)) + 1
+
+
+def _head_holds(lines: Sequence[str], end: int, trail: Trail) -> bool:
+    for stop in range(end, len(lines) + 1):
+        for closing in ("", "]", "]}]", "]}", "]]"):
+            try:
+                value: Any = tomllib.loads("\n".join([*lines[:stop], closing]))
+                for step in trail:
+                    value = value[step]
+            except tomllib.TOMLDecodeError:
+                continue
+            except (LookupError, TypeError):
+                return False
+            return True
+    return True
+
+
+class Table:
+    """A TOML table whose values are checked as they are taken.
+
+    `over` is a second table, from another file, whose values win.
+    """
+
+    def __init__(
+        self, values: Mapping[str, Any], source: Source, trail: Trail = (), over: "Table | None" = None
+    ) -> None:
+        self._values = {**values, **over._values} if over else values
+        self._own = values
+        self._source = source
+        self._trail = trail
+        self._over = over
+        self._asked: set[str] = set()
+
+    def __contains__(self, key: str) -> bool:
+        self._asked.add(key)
+        return key in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def overridden(self, over: "Table | None") -> "Table":
+        return Table(self._own, self._source, self._trail, over)
+
+    def error(self, reason: str, key: str | None = None) -> FileError:
+        if self._over and (key in self._over._values if key else not self._own):
+            return self._over.error(reason, key)
+        trail = (*self._trail, key) if key is not None and key in self._values else self._trail
+        return FileError(f"{self._source.origin}, line {self._source.line_of(trail)}: {reason}")
+
+    @overload
+    def get(self, key: str, kind: type[T]) -> T: ...
+    @overload
+    def get(self, key: str, kind: type[T], default: T) -> T: ...
+    @overload
+    def get(self, key: str, kind: type[T], default: None) -> T | None: ...
+    def get(self, key: str, kind: type[Any], default: Any = _MISSING) -> Any:
+        if key not in self:
+            if default is _MISSING:
+                raise self.error(f"'{key}' is missing.")
+            return default
+        return self._checked(key, self._values[key], kind)
+
+    def number(self, key: str, low: int, high: int, default: T = _MISSING) -> int | T:
+        if key not in self and default is not _MISSING:
+            return default
+        value = self.get(key, int)
+        if not low <= value <= high:
+            raise self.error(f"'{key}' must be {low} to {high}, not {value}.", key)
+        return value
+
+    def choice(self, key: str, choices: Sequence[str], default: str = _MISSING) -> str:
+        value = self.get(key, str, default)
+        if value != default and value not in choices:
+            raise self.error(f"'{key}' must be {listed(choices, 'or')}, not '{value}'.", key)
+        return value
+
+    def many(self, key: str, kind: type[T]) -> tuple[T, ...]:
+        """A list of values; a single one counts as a list of one."""
+        value = self._values[key] if key in self else []
+        return tuple(self._checked(key, item, kind) for item in (value if type(value) is list else [value]))
+
+    def table(self, key: str) -> "Table":
+        """The table under `key`, or an empty one."""
+        self.get(key, dict, None)
+        over = self._over.table(key) if self._over and key in self._over else None
+        return Table(self._own.get(key, {}), self._source, (*self._trail, key), over)
+
+    def rows(self, key: str) -> list["Table"]:
+        if self._over and key in self._over:
+            self._asked.add(key)
+            return self._over.rows(key)
+        rows = self.many(key, dict)
+        return [Table(row, self._source, (*self._trail, key, index)) for index, row in enumerate(rows)]
+
+    def finish(self) -> None:
+        """Refuses keys that nothing asked for: they are usually slips of the pen."""
+        for key in self._values:
+            if key not in self._asked:
+                raise self.error(f"'{key}' means nothing here.{did_you_mean(key, self._asked)}", key)
+
+    def _checked(self, key: str, value: Any, kind: type[Any]) -> Any:
+        if kind is object or type(value) is kind:
+            return value
+        if kind is float and type(value) is int:
+            return float(value)
+        raise self.error(f"'{key}' must be {_TYPE_WORDS[kind]}, not {value!r}.", key)
