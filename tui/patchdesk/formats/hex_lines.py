@@ -13,7 +13,7 @@ from patchdesk.words import plain
 _LABEL = re.compile(r"[^:]{1,40}:\s(?!.*:)")
 _BRACKETED = re.compile(r"[\[{]([^\[\]{}]{1,60})[\]}];?$")
 _MISTYPED_START = re.compile(r"(?:0x|\$)?f0(?:[0-7][0-9a-f]){2}\w*+", re.I)
-_LIKE_DATA = re.compile(r"\w{1,2}|(?:0x|\$)\w++|\w{0,2}\d\w*+|\.\.\.|…", re.I)
+_LIKE_DATA = re.compile(r"\S{1,2}|(?:0x|\$)\w++|\w{0,2}\d\w*+|\.\.\.", re.I)
 _SPACED = re.compile(r"\w\W++\w")
 _SHORTEST_LOST_ROW = 8
 
@@ -161,7 +161,9 @@ class HexLines:
                 self._findings.add_stream(number, data, stamp)
                 return True
         data = b"".join(filter(None, values))
-        is_mostly_hex = values.count(None) * 4 <= len(values)
+        if None not in values:
+            return self._take_bytes(number, data, stamp, spaced=len(words) > 1)
+        is_mostly_hex = values.count(None) * 3 <= len(values)
         is_long_hex = len(words) == 1 and re.fullmatch(r"\w{0,2}[0-9a-f]{12,}+(?<=f7)", words[0], re.I)
         if is_long_hex or (is_mostly_hex and (data.endswith(b"\xf7") or len(data) >= _SHORTEST_LOST_ROW)):
             self._findings.add(number, Broken(data, plain(fault_in(words[values.index(None)]))))

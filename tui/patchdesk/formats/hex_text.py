@@ -18,8 +18,9 @@ from patchdesk.words import counted, hex_bytes, listed, plain
 
 _PLAIN_HEX = re.compile(r"[0-9A-Fa-f]{2}(?: [0-9A-Fa-f]{2})*+")
 _BLOCK_COMMENT = re.compile(r"/\*(?:[^*/]++|\*(?!/)|/(?!\*))*+\*/")
+_SIGN_OF_SYSEX = re.compile(rb"\xf0(?:[\x00-\x7f]{2}|[\x00-\x7f]?\Z)|[\x00-\x7f]{3,}+\xf7\Z")
 _LONGEST_LINE = 8 << 20  # Room for the longest SysEx as a C array.
-_MOST_OTHER_TEXT = 2 << 20
+_MOST_OTHER_TEXT = 4 << 20
 
 
 def parse_hex(text: str) -> list[bytes]:
@@ -45,8 +46,12 @@ def read_hex_text(text: str) -> Recording | None:
     reader = _TextReader()
     for number, line in _lines(text):
         reader.take(number, line)
-        if reader.other_text > _MOST_OTHER_TEXT and not reader.has_midi:
-            return None
+        if reader.other_text > _MOST_OTHER_TEXT:
+            if not reader.has_midi:
+                return None
+            raise FileError(
+                "It has more than 4 MiB of text that is not MIDI. Copy the messages to another file."
+            )
     return reader.finish()
 
 
@@ -73,7 +78,13 @@ class _TextReader:
 
     @property
     def has_midi(self) -> bool:
-        return bool(self._findings.messages or self._findings.problems)
+        """Any long text or table of figures has a line or two that happen to be a channel message."""
+        messages, problems = self._findings.messages, self._findings.problems
+        if self._is_own_log or any(_SIGN_OF_SYSEX.match(problem.data) for problem in problems):
+            return True
+        if self._is_log or any(message[0] == 0xF0 for message in messages):
+            return bool(messages)
+        return len(messages) * 8 > len(self._skipped_lines) + len(problems) * 4
 
     def take(self, number: int, line: str) -> None:
         if self._dump and self._dump.take(number, line):

@@ -9,7 +9,9 @@ _HEX = re.compile(
 )
 _BYTES_LITERAL = re.compile(r"\bb(?=['\"])")
 _MARKED_COMMENT = re.compile(r"//|#|(?<!\S)--\s")
-_REMARK = re.compile(r"\((?![^()]{0,80}[fF][07])[^()]{0,80}?[g-wyzG-WYZ]{2}[^()]{0,80}+\)")
+_REMARK = re.compile(
+    r"\((?![^()]{0,80}[fF][07])(?=[^()]{0,80}[a-zA-Z]{3})[^()]{0,80}?[gi-wyzGI-WYZ][^()]{0,80}+\)"
+)
 _SYSEX_START = re.compile(r"f0h?[\s,]*+(?:0x|\$)?[0-7][0-9a-f]", re.I)
 _NUMBER_SIGN = re.compile(r"(?<=\w)#|(?<=\w )#(?=\d)")
 

@@ -48,7 +48,8 @@ def scan(data: bytes, findings: Findings[int], position: Callable[[int], int]) -
         findings.skipped.append(f"Skipped a header of {counted(start, 'byte')}.")
     if end < len(data):
         findings.pass_over(len(data) - end, "byte", "after the last message")
-    midi = other = 0
+    midi, other = 0, start
+    starts_well = False
     for offset, piece in pieces(data[:end], start):
         if piece[0] == 0xF0:
             findings.add_sysex(position(offset), piece)
@@ -73,10 +74,12 @@ def scan(data: bytes, findings: Findings[int], position: Callable[[int], int]) -
             findings.add(
                 position(offset), Broken(piece, f"{counted(len(piece), 'byte')} outside any message")
             )
+        starts_well |= likely and offset == start
         midi, other = (midi + len(piece), other) if likely else (midi, other + len(piece))
         if other > _LONGEST_HEADER + 4 * midi and not _holds_dump(findings):
             return False
-    return midi > other or _holds_dump(findings)
+    has_sysex = any(message[0] == 0xF0 and _has_maker(message) for message in findings.messages)
+    return (midi > other and (starts_well or has_sysex)) or _holds_dump(findings)
 
 
 def _place(offset: int) -> str:

@@ -1,6 +1,7 @@
 """Tells text from binary data, and decodes it."""
 
 import codecs
+import re
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -10,6 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CONTROLS = bytes((*range(0x09), *range(0x0E, 0x1B), *range(0x1C, 0x20)))
+_NOT_ASCII = bytes(range(0x80, 0x100))
+_COLOUR = re.compile(rb"\x1b\[[0-9;]*+[mK]")
 _SAMPLE = 4096
 
 
@@ -18,10 +21,12 @@ def decode_text(data: bytes) -> str | None:
     if wide := _wide_encoding(data[:_SAMPLE]):
         data = data.decode(wide, "replace").encode()
     data = data.rstrip(b"\0\x1a")
-    if (len(data) - len(data.translate(None, _CONTROLS))) * 100 > len(data):
+    if (len(data) - len(data.translate(None, _CONTROLS))) * 100 > len(data) + 100:
         return None
-    # Files that were joined have a mark at each seam.
-    data = data.replace(codecs.BOM_UTF8, b"")
+    if len(data.translate(None, _NOT_ASCII)) * 20 < len(data):
+        return None
+    # Files that were joined have a mark at each seam, and what was copied from a terminal has its colours.
+    data = _COLOUR.sub(b"", data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b""))
     try:
         return data.decode()
     except UnicodeDecodeError:
