@@ -52,6 +52,11 @@ class Limits:
     """Between live edits of different parameters."""
     burst: int
     """The most parameters that one action may send singly."""
+    stream: int | None
+    """How often live edits may move on to another parameter within `stream_time`."""
+    stream_time: float
+    overflow: int | None
+    """How many such edits in a stream have been seen to stop the instrument."""
     settle: float
     """After a program change."""
     store: float

@@ -3,10 +3,10 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 from patchdesk.errors import FileError
 from patchdesk.model.layout import Layout
+from patchdesk.model.once import once
 from patchdesk.model.parameter import Parameter
 
 
@@ -68,11 +68,11 @@ class Kind:
     """A parameter whose value leaves its range if two-byte values are read the wrong way round."""
     korg: KorgObject | None = None
 
-    @cached_property
+    @once
     def layout(self) -> Layout:
         return self.read_layout()
 
-    @cached_property
+    @once
     def size(self) -> int:
         if self.blocks:
             return self.blocks[-1].end

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from patchdesk.model.once import once
 from patchdesk.model.parameter import Parameter, Reserved
 
 
@@ -15,13 +15,14 @@ class Section:
     """What the ID of everything in it starts with, up to a dot."""
     start: int
     end: int
+    indexes: tuple[tuple[str, int], ...]
     expand: Callable[[], Iterator[Parameter | Reserved]]
 
-    @cached_property
+    @once
     def members(self) -> tuple[Parameter | Reserved, ...]:
         return tuple(self.expand())
 
-    @cached_property
+    @once
     def parameters(self) -> dict[str, Parameter]:
         return {member.id: member for member in self.members if isinstance(member, Parameter)}
 
@@ -32,11 +33,11 @@ class Layout:
         self._found: dict[str, Parameter] = {}
         self._at: dict[int, tuple[Parameter, ...]] = {}
 
-    @cached_property
+    @once
     def parameters(self) -> tuple[Parameter, ...]:
         return tuple(parameter for section in self.sections for parameter in section.parameters.values())
 
-    @cached_property
+    @once
     def reserved(self) -> tuple[Reserved, ...]:
         members = (member for section in self.sections for member in section.members)
         return tuple(member for member in members if isinstance(member, Reserved))

@@ -93,6 +93,9 @@ def _limits(table: Table) -> Limits:
         dump_gap=seconds("dump_gap_ms", round(gap * 1000)),
         switch_gap=seconds("switch_gap_ms", 0),
         burst=table.number("burst", 1, 1000, 16),
+        stream=table.number("stream", 1, 10_000, None),
+        stream_time=table.number("stream_s", 1, 3600, 120),
+        overflow=table.number("overflow", 1, 10_000, None),
         settle=seconds("settle_ms", 100),
         store=seconds("store_ms", 0),
     )

@@ -85,9 +85,8 @@ def expanded(rows: Sequence[Row], root: Root) -> Layout:
             stem = first.id if nested else first.id.rpartition(".")[0]
             start = root.offset(row, first.address + row.start, 0)
             end = root.offset(row, row.at + row.step * positions[-1] + row.end - 1, 1) + 1
-            sections.append(
-                Section(f"{stem}.".lstrip("."), start, end, partial(_members, row, top, positions))
-            )
+            indexes, members = first.indexes if nested else (), partial(_members, row, top, positions)
+            sections.append(Section(f"{stem}.".lstrip("."), start, end, indexes, members))
     return Layout(sections)
 
 

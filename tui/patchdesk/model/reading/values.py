@@ -11,7 +11,7 @@ from patchdesk.model.scale import Scale
 from patchdesk.model.text_scale import BytesScale, NameScale
 from patchdesk.tomlfile import Table
 
-_TOKEN = re.compile(r"[0-9A-F]{2}|[089A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
+_TOKEN = re.compile(r"[0-9A-F]{2}|[0389A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
 _RPN_NULL = "Bn 65 7F Bn 64 7F"
 
 

@@ -1,0 +1,108 @@
+"""Controls: values that are set by plain channel and universal messages, and cannot be read back."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.family import Unit
+
+_VALUE_TOKENS = ("vv", "mm", "ll")
+_MASK_SHIFTS = {"ff": 14, "gg": 7, "hh": 0}
+Template = Sequence[int | str]
+
+
+def mentioned(kind: Kind, parameter: Parameter) -> list[Parameter]:
+    """The other controls that travel in its message."""
+    return [kind.parameter(token[1:-1]) for token in parameter.message if token[0] == "{"]
+
+
+def control_messages(patch: Patch, parameter: Parameter, unit: Unit) -> tuple[bytes, ...]:
+    def value(of: Parameter) -> int:
+        known = patch.value(of)
+        return of.default if known is None else known
+
+    own = value(parameter)
+    filled = {"vv": own, "mm": own >> 7 & 0x7F, "ll": own & 0x7F}
+    filled |= {f"{{{other.id}}}": value(other) & 0x7F for other in mentioned(patch.kind, parameter)}
+    return tuple(
+        bytes(token if isinstance(token, int) else filled[token] for token in template)
+        for template in _templates(parameter, unit)
+    )
+
+
+def _templates(parameter: Parameter, unit: Unit) -> list[list[int | str]]:
+    """Its messages, with everything filled in but the values."""
+    channel = parameter.index("channel")
+    channel = unit.channel if channel is None else channel
+    fixed = {"kk": parameter.index("key") or 0, "dd": unit.device_id}
+    fixed |= {token: 1 << channel >> shift & 0x7F for token, shift in _MASK_SHIFTS.items()}
+    templates: list[list[int | str]] = []
+    for token in parameter.message:
+        byte: int | str = token
+        if token in fixed:
+            byte = fixed[token]
+        elif token[0] != "{" and token not in _VALUE_TOKENS:
+            byte = int(token[0], 16) << 4 | channel if token[1] == "n" else int(token, 16)
+        if not templates or (isinstance(byte, int) and byte >= 0x80 and byte != 0xF7):
+            templates.append([])
+        templates[-1].append(byte)
+    return templates
+
+
+@dataclass(frozen=True, slots=True)
+class _Pattern:
+    parameter: Parameter
+    template: Template
+    before: Sequence[Template]
+    """The controllers that must have come first, such as an RPN's number."""
+
+
+@cache
+def _patterns(kind: Kind, unit: Unit) -> dict[tuple[int | str, int], list[_Pattern]]:
+    patterns: dict[tuple[int | str, int], list[_Pattern]] = {}
+    for parameter in kind.layout.parameters:
+        templates, own = _templates(parameter, unit), {*_VALUE_TOKENS, f"{{{parameter.id}}}"}
+        for position, template in enumerate(templates):
+            if own & set(template) and not parameter.action:
+                pattern = _Pattern(parameter, template, templates[:position])
+                patterns.setdefault((template[0], len(template)), []).append(pattern)
+    return patterns
+
+
+class ControlListener:
+    """Recognises a kind's controls in a stream of messages."""
+
+    def __init__(self, kind: Kind) -> None:
+        self._kind = kind
+        self._controllers: dict[tuple[int | str, int | str], int] = {}
+
+    def hear(self, message: bytes, unit: Unit) -> Iterator[tuple[Parameter, int]]:
+        if message[0] >> 4 == 0xB:
+            self._controllers[message[0], message[1]] = message[2]
+            # Choosing an RPN ends the choice of an NRPN, and the other way round.
+            for ended in {98: (100, 101), 99: (100, 101), 100: (98, 99), 101: (98, 99)}.get(message[1], ()):
+                self._controllers.pop((message[0], ended), None)
+        patterns = _patterns(self._kind, Unit(unit.device_id, unit.channel))
+        for pattern in patterns.get((message[0], len(message)), ()):
+            if (found := self._match(pattern, message)) is not None:
+                own = found.get("vv", found.get(f"{{{pattern.parameter.id}}}"))
+                value = found.get("mm", 0) << 7 | found.get("ll", 0) if own is None else own
+                if pattern.parameter.scale.holds(value):
+                    yield pattern.parameter, value
+
+    def _match(self, pattern: _Pattern, message: bytes) -> dict[str, int] | None:
+        pairs: list[tuple[int | str, int | None]] = [*zip(pattern.template, message, strict=True)]
+        if message[0] == 0xF0 and message[1] >= 0x7E:
+            del pairs[2]  # the device ID of a universal message
+            if message[3:5] in (b"\x08\x08", b"\x08\x09"):
+                # Scale tuning names its channels by a mask, which only has to include ours.
+                pairs[4:7] = [(bit, (byte or 0) & bit) for bit, byte in pairs[4:7] if isinstance(bit, int)]
+            elif message[3] == 0x04 and len(message) == 8 and pattern.template[5] == 0:
+                del pairs[4]  # the low byte of a master control, which a 7-bit template ignores
+        pairs += [(t[2], self._controllers.get((t[0], t[1]))) for t in pattern.before if len(t) == 3]
+        if any(isinstance(token, int) and token != byte for token, byte in pairs):
+            return None
+        return {token: byte for token, byte in pairs if isinstance(token, str) and byte is not None}

@@ -1,0 +1,85 @@
+"""What an instrument's own SysEx messages mean. A slot of None is the edit buffer, or the settings."""
+
+from dataclasses import dataclass
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+
+
+@dataclass(frozen=True, slots=True)
+class Data:
+    """Bytes of a patch, all within one block."""
+
+    kind: Kind
+    slot: Slot | None
+    offset: int
+    data: bytes
+    version: int | None = None
+    at_live_address: bool = False
+
+    @property
+    def end(self) -> int:
+        return self.offset + len(self.data)
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    kind: Kind
+    slot: Slot | None
+    parameter: Parameter
+    value: int
+
+
+@dataclass(frozen=True, slots=True)
+class SequencerEvents:
+    kind: Kind
+    slot: Slot
+    packet: bytes
+    is_last: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """Asks for the bytes from `start` to `end`."""
+
+    kind: Kind
+    slot: Slot | None
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Mode:
+    number: int
+    protected: int | None = None
+    """A bit for each kind whose memory is protected, if the message says."""
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    refusal: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    """Anything else, in words."""
+
+    text: str
+    rereads: bool = False
+    stores: bool = False
+    requests: bool = False
+    commits: bool = False
+
+
+Content = Data | Value | SequencerEvents
+Event = Content | Request | Mode | Result | Remark
+
+
+@dataclass(frozen=True, slots=True)
+class Decoded:
+    """A damaged message keeps whatever events could be made out."""
+
+    device_id: int
+    events: tuple[Event, ...]
+    damage: str | None = None

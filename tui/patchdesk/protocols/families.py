@@ -1,0 +1,26 @@
+"""Finds the protocol family of a device, and the device of a message."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from patchdesk.model.device import Device
+from patchdesk.protocols.events import Decoded
+from patchdesk.protocols.family import Family
+from patchdesk.protocols.korg.family import KorgFamily
+from patchdesk.protocols.roland.family import RolandFamily
+
+_STARTS = (b"\xf0\x41", b"\xf0\x42")
+
+
+@cache
+def family_of(device: Device) -> Family:
+    """A device that has only controls gets an address map with nothing in it."""
+    return KorgFamily(device) if device.protocol.family == "korg" else RolandFamily(device)
+
+
+def recognise(message: bytes, devices: Iterable[Device]) -> tuple[Device, Decoded] | None:
+    if message.startswith(_STARTS):
+        for device in devices:
+            if decoded := family_of(device).decode(message):
+                return device, decoded
+    return None

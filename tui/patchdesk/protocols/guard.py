@@ -1,0 +1,110 @@
+"""Checks and paces raw messages, which the user gives byte by byte."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from patchdesk.midi.packet import Packet
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.model.text_scale import NameScale
+from patchdesk.protocols.contents import is_dump, with_content
+from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request, SequencerEvents, Value
+from patchdesk.protocols.families import recognise
+
+# What an unknown instrument gets between two SysEx messages.
+FOREIGN_GAP = 0.05
+
+
+def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
+    """Why the messages should not be sent as they are. Each reason says what to use in their place."""
+    reasons: dict[str, None] = {}
+    places: dict[Device, set[int]] = {}
+    for message in messages:
+        if found := recognise(message, devices):
+            device, decoded = found
+            reasons |= dict.fromkeys(filter(None, _dangers(device, decoded)))
+            live = (
+                event.offset for event in decoded.events if isinstance(event, Data) and event.at_live_address
+            )
+            places.setdefault(device, set()).update(live)
+    for device, edited in places.items():
+        if device.guide.write and len(edited) > device.limits.burst:
+            many = (
+                f"More than {device.limits.burst} different live edits at once can hang the {device.short}."
+            )
+            reasons[f"{many} Use `patchdesk push` for a whole patch."] = None
+    return list(reasons)
+
+
+def paced(messages: Sequence[bytes], devices: Iterable[Device], gap: float | None = None) -> list[Packet]:
+    """One packet a message, with its instrument's gaps. `gap` can only lengthen those."""
+    packets: list[Packet] = []
+    for message in messages:
+        found = recognise(message, devices)
+        if found is None:
+            packets.append(Packet((message,), (FOREIGN_GAP if gap is None else gap) * (message[0] == 0xF0)))
+            continue
+        device, decoded = found
+        limits, first = device.limits, next(iter(decoded.events), None)
+        own = max(limits.gap, gap or 0)
+        if isinstance(first, Remark) and first.commits and packets and packets[-1].key_gap:
+            packets[-1] = replace(packets[-1], messages=(*packets[-1].messages, message))
+        elif isinstance(first, Data) and first.at_live_address:
+            packets.append(Packet((message,), own, key_gap=limits.switch_gap))
+        else:
+            packets.append(Packet((message,), max(own, limits.dump_gap)))
+    return packets
+
+
+def _dangers(device: Device, decoded: Decoded) -> list[str | None]:
+    if decoded.damage and device.guide.write:
+        return [
+            f"A damaged message ({decoded.damage}) is a risk to the {device.short}. Use `patchdesk push`."
+        ]
+    return [_danger(device, event) for event in decoded.events]
+
+
+def _danger(device: Device, event: Event) -> str | None:
+    name = device.short
+    if isinstance(event, Request) or (isinstance(event, Remark) and event.requests):
+        freezes = f"A data request can freeze the {name}. Use `patchdesk pull`, which waits for a dump."
+        return None if device.protocol.requests else freezes
+    stored = (
+        f"This writes to the {name}'s stored memory. Use `patchdesk push` to try a patch, "
+        "or `patchdesk store` or `patchdesk restore`, which save what is there first."
+    )
+    if isinstance(event, Remark):
+        if device.guide.write and not event.commits:
+            return f"The {name} has nothing known at this address, and may hang. Use `patchdesk push`."
+        return stored if event.stores else None
+    if not isinstance(event, Data | Value | SequencerEvents):
+        return None
+    if event.slot is not None or (not event.kind.has_buffer and is_dump(device, event)):
+        return stored
+    if isinstance(event, Data) and device.guide.write and not _is_one_live_edit(event):
+        return f"The {name} takes only single live parameters; more can hang it. Use `patchdesk push`."
+    if isinstance(event, Data) and not device.protocol.writes_reserved and _touches_forbidden(event):
+        return (
+            f"The {name}'s manual forbids writing its reserved and read-only addresses. Use `patchdesk push`."
+        )
+    return None
+
+
+def _is_one_live_edit(event: Data) -> bool:
+    patch = with_content(Patch.unknown(event.kind), event)
+    for parameter in event.kind.layout.at(event.offset):
+        if event.at_live_address and parameter.live and not parameter.order:
+            if isinstance(parameter.scale, NameScale):
+                return len(event.data) == 1
+            value = patch.value(parameter)
+            return (
+                len(event.data) == parameter.encoding.size
+                and value is not None
+                and parameter.scale.holds(value)
+            )
+    return False
+
+
+def _touches_forbidden(event: Data) -> bool:
+    owners = (event.kind.layout.at(offset) for offset in range(event.offset, event.end))
+    return any(not parameters or parameters[0].read_only for parameters in owners)

@@ -1,0 +1,1 @@
+"""Korg objects."""

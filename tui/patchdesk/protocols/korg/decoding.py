@@ -1,0 +1,145 @@
+"""What a Korg message means for a device's kinds, slots and parameters."""
+
+from functools import cache
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind, KorgObject
+from patchdesk.model.parameter import Parameter
+from patchdesk.protocols.events import Data, Event, Mode, Remark, Request, Result, SequencerEvents, Value
+from patchdesk.protocols.korg.messages import Form, Message, mode_name, refusal
+from patchdesk.words import counted
+
+EVENT_SIZE, FULL_PACKET = 8, 3000
+CHANGES = {
+    "parameter": Form.PARAMETER_CHANGE,
+    "drumkit": Form.DRUM_KIT_CHANGE,
+    "arpeggio": Form.ARPEGGIO_CHANGE,
+}
+
+
+class WrongLengthError(Exception):
+    pass
+
+
+def objects(device: Device) -> list[tuple[Kind, KorgObject]]:
+    return [(kind, kind.korg) for kind in device.kinds.values() if kind.korg]
+
+
+@cache
+def numbered_slots(device: Device, kind: Kind, number: int) -> list[Slot]:
+    """Banks that share a number in dumps are counted through, one after the other."""
+    banks = (bank for bank in device.banks.values() if bank.kind == kind.id and bank.number == number)
+    return [slot for bank in banks for slot in bank.slots]
+
+
+def events_of(device: Device, message: Message) -> list[Event]:
+    match message.form:
+        case Form.MODE_REQUEST:
+            return [Remark("Mode Request")]
+        case Form.MODE_DATA | Form.MODE_CHANGE:
+            return [Mode(message["mode"], message.fields.get("protected"))]
+        case Form.RESULT:
+            return [Result(refusal(message["code"]))]
+        case Form.WAVEFORM_RESET:
+            return [Remark(f"Waveform Reset, channel {message['part'] + 1}")]
+        case Form.WAVEFORM_CHANGE:
+            sample = f"{'stereo' if message['bank'] else 'mono'} {message['high'] * 128 + message['low']}"
+            setting = f"{sample}, start offset {message['start']}, {'on' if message['switch'] else 'off'}"
+            return [
+                Remark(
+                    f"Waveform Change, channel {message['part'] + 1}, OSC {message['oscillator'] + 1} = {setting}"
+                )
+            ]
+        case Form.PARAMETER_CHANGE | Form.DRUM_KIT_CHANGE | Form.ARPEGGIO_CHANGE:
+            return [_change(device, message)]
+    for kind, korg in objects(device):
+        if message["object"] in (korg.number, korg.bank_number, korg.events):
+            return _object(device, kind, korg, message)
+    return [
+        Remark(f"Message about the unknown object {message['object']:02X}", stores=message.form is Form.DUMP)
+    ]
+
+
+def _slot(device: Device, kind: Kind, bank: int, index: int) -> Slot | None:
+    slots = numbered_slots(device, kind, bank)
+    return slots[index] if index < len(slots) else None
+
+
+def _object(device: Device, kind: Kind, korg: KorgObject, message: Message) -> list[Event]:
+    form, is_events = message.form, message["object"] == korg.events
+    slots = numbered_slots(device, kind, message["bank"])
+    bank = (
+        f" bank {slots[0].bank.name}" if slots and (kind.has_buffer or form is not Form.STORE_REQUEST) else ""
+    )
+    if form is Form.STORE_REQUEST:
+        return [Remark(f"Store Request: {kind.name}{bank}", stores=True)]
+    if message["object"] == korg.bank_number and slots:
+        if form is not Form.DUMP:
+            return [Remark(f"Request for the whole {kind.name}{bank}", requests=True)]
+        _check_length(message, kind.size * len(slots))
+        parts = (message.data[at : at + kind.size] for at in range(0, len(message.data), kind.size))
+        return [
+            Data(kind, slot, 0, part, message["version"]) for slot, part in zip(slots, parts, strict=True)
+        ]
+    slot = None
+    if "index" in message.fields and kind.holds != "settings":
+        # In a packet of events, the bank byte counts the packets.
+        slot = _slot(device, kind, 0 if is_events else message["bank"], message["index"])
+        if slot is None:
+            place = f"bank {message['bank']}, number {message['index']}"
+            return [Remark(f"{kind.name} in an unknown place: {place}", stores=form is not Form.DUMP_REQUEST)]
+    if form is Form.WRITE_REQUEST:
+        return [Remark(f"Write Request: the current {kind.name} to {slot}", stores=True)]
+    if not form.carries_data:
+        return [
+            Remark(f"Request for the events of {slot}", requests=True)
+            if is_events
+            else Request(kind, slot, 0, kind.size)
+        ]
+    if is_events and slot:
+        _check_length(message, len(message.data) // EVENT_SIZE * EVENT_SIZE)
+        packet = bytes([message["bank"], message["version"]]) + message.data
+        return [SequencerEvents(kind, slot, packet, len(message.data) < EVENT_SIZE * FULL_PACKET)]
+    _check_length(message, kind.size)
+    return [Data(kind, slot, 0, message.data, message["version"])]
+
+
+def _check_length(message: Message, size: int) -> None:
+    if len(message.data) != size:
+        raise WrongLengthError(
+            f"wrong length ({counted(len(message.data), 'byte')} of data, should be {size:,})"
+        )
+
+
+def _change(device: Device, message: Message) -> Event:
+    has_mode = message.form is Form.PARAMETER_CHANGE
+    number = (message["mode"], message["number"], message["sub"]) if has_mode else (message["number"],)
+    for kind, korg in objects(device):
+        if CHANGES[korg.change] is message.form and (not has_mode or message["mode"] in korg.modes):
+            slot = None if has_mode else _slot(device, kind, message["bank"], message["index"])
+            parameter = _numbered(kind, number, message)
+            if parameter and (has_mode or slot):
+                value = message["value"] - parameter.number_shift
+                if value in parameter.encoding.span:
+                    return Value(kind, slot, parameter, value)
+    name = ",".join(f"{part:02X}" for part in number[has_mode:])
+    place = (
+        mode_name(message["mode"])
+        if has_mode
+        else message.form.name.removesuffix("_CHANGE").replace("_", " ")
+    )
+    # Effect parameters come this way. They change bytes that have no names, so the patch is read again.
+    return Remark(f"{place} parameter {name} = {message['value']}", rereads=has_mode, stores=not has_mode)
+
+
+def _numbered(kind: Kind, number: tuple[int, ...], message: Message) -> Parameter | None:
+    def fits(indexes: tuple[tuple[str, int], ...]) -> bool:
+        return all(message.fields.get(name, value) == value for name, value in indexes)
+
+    for section in kind.layout.sections:
+        if fits(section.indexes):
+            for parameter in section.parameters.values():
+                if parameter.number in (number, number[-2:]) and fits(parameter.indexes):
+                    return parameter
+    return None

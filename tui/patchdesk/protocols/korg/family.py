@@ -1,0 +1,140 @@
+"""Edits, dumps and requests for an instrument that holds Korg objects."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from patchdesk.errors import InputError
+from patchdesk.midi.packet import Packet
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Block, Kind, KorgObject
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.events import Data, Decoded, Value
+from patchdesk.protocols.family import Question, Unit
+from patchdesk.protocols.korg.decoding import (
+    CHANGES,
+    EVENT_SIZE,
+    FULL_PACKET,
+    WrongLengthError,
+    events_of,
+    numbered_slots,
+)
+from patchdesk.protocols.korg.messages import Form, Message, build, has_header, parse
+from patchdesk.protocols.korg.packing import packed_size
+
+_FRAMING = 16
+
+
+class KorgFamily:
+    confirms = True
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self._model = device.protocol.model
+
+    def message(self, form: Form, unit: Unit, data: bytes = b"", **fields: int) -> bytes:
+        return build(self._model, Message(form, unit.device_id, fields, data))
+
+    def decode(self, message: bytes) -> Decoded | None:
+        if not has_header(self._model, message):
+            return None
+        parsed = parse(self._model, message)
+        if parsed is None:
+            return Decoded(message[2] & 0x0F, (), "unknown function or wrong length")
+        try:
+            return Decoded(parsed.channel, tuple(events_of(self.device, parsed)))
+        except WrongLengthError as error:
+            return Decoded(parsed.channel, (), str(error))
+
+    def dump(self, patch: Patch, slot: Slot | None, unit: Unit, *, to_file: bool = False) -> list[bytes]:
+        kind, korg = patch.kind, _korg(patch.kind)
+        if not patch.is_complete:
+            raise InputError(
+                f"A {kind.name} travels only whole, and not all of this one is known. Read it first."
+            )
+        version = korg.version if patch.version is None else patch.version
+        if slot is None and kind.has_buffer:
+            return [self.message(Form.CURRENT_DUMP, unit, patch.data, object=korg.number, version=version)]
+        place = self._place(kind, slot)
+        messages = [self.message(Form.DUMP, unit, patch.data, object=korg.number, version=version, **place)]
+        for packet in patch.packets:
+            fields = place | {"object": korg.events or 0, "bank": packet[0], "version": packet[1]}
+            messages.append(self.message(Form.DUMP, unit, packet[2:], **fields))
+        return messages
+
+    def rewritten(self, message: bytes, patch: Patch, slot: Slot | None) -> bytes:
+        parsed = parse(self._model, message)
+        assert parsed is not None
+        for position, event in enumerate(events_of(self.device, parsed)):
+            if isinstance(event, Data) and event.kind is patch.kind and event.slot == slot:
+                start, end = position * len(event.data), (position + 1) * len(event.data)
+                parsed = replace(parsed, data=parsed.data[:start] + patch.data + parsed.data[end:])
+            elif isinstance(event, Value) and (value := patch.value(event.parameter)) is not None:
+                parsed = replace(
+                    parsed, fields={**parsed.fields, "value": value + event.parameter.number_shift}
+                )
+        return build(self._model, parsed)
+
+    def questions(self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit) -> list[Question]:
+        korg = kind.korg
+        if korg is None or not korg.requested or (slot and not slot.bank.has_dumps):
+            return []
+        reply, events = packed_size(kind.size) + _FRAMING, packed_size(EVENT_SIZE * FULL_PACKET) + _FRAMING
+        if slot is None and kind.has_buffer:
+            return [
+                Question(self.message(Form.CURRENT_REQUEST, unit, object=korg.number), 0, kind.size, reply)
+            ]
+        place = self._place(kind, slot)
+        request = self.message(Form.DUMP_REQUEST, unit, b"", object=korg.number, **place)
+        if korg.events is None:
+            return [Question(request, 0, kind.size, reply)]
+        if not korg.events_requested:
+            return [Question(request, 0, kind.size, events, brings_events=True)]
+        second = self.message(Form.DUMP_REQUEST, unit, b"", object=korg.events, **place)
+        return [Question(request, 0, kind.size, reply), Question(second, 0, 0, events, brings_events=True)]
+
+    def name_question(self, slot: Slot, unit: Unit) -> Question | None:
+        kind = self.device.kinds[slot.bank.kind]
+        return next(iter(self.questions(kind, slot, kind.blocks, unit)), None)
+
+    def single(
+        self, heard: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
+    ) -> list[Packet] | None:
+        korg, number, value = _korg(patch.kind), parameter.number, patch.value(parameter)
+        if not number or value is None:
+            return None
+        fields = {"value": value + parameter.number_shift, **dict(parameter.indexes)}
+        if korg.change == "parameter":
+            mode = unit.mode if unit.mode is not None and unit.mode in korg.modes else korg.modes[0]
+            fields |= dict(zip(("mode", "number", "sub"), (mode, *number)[-3:], strict=True))
+        else:
+            fields |= {"number": number[-1], **self._place(patch.kind, slot)}
+        message = self.message(CHANGES[korg.change], unit, b"", **fields)
+        return [Packet((message,), self.device.limits.gap, (unit.device_id, slot, parameter))]
+
+    def several(
+        self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
+    ) -> list[Packet] | None:
+        return None
+
+    def store_requests(self, slot: Slot, unit: Unit) -> list[bytes]:
+        kind = self.device.kinds[slot.bank.kind]
+        korg = _korg(kind)
+        bank = self._place(kind, slot)["bank"] if kind.has_buffer else 0
+        return [self.message(Form.STORE_REQUEST, unit, object=korg.number, bank=bank)] if korg.stored else []
+
+    def _place(self, kind: Kind, slot: Slot | None) -> dict[str, int]:
+        if kind.holds == "settings":
+            return {}
+        if slot is None or slot.bank.number is None:
+            raise InputError(f"A {kind.name} needs a slot in the {self.device.short}'s own memory.")
+        return {
+            "bank": slot.bank.number,
+            "index": numbered_slots(self.device, kind, slot.bank.number).index(slot),
+        }
+
+
+def _korg(kind: Kind) -> KorgObject:
+    assert kind.korg is not None
+    return kind.korg

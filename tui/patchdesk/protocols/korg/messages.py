@@ -1,0 +1,96 @@
+"""Korg's exclusive messages as named fields. The object byte makes 52 messages of these 15 forms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+
+from patchdesk.protocols.korg.packing import pack, unpack
+
+
+class Form(Enum):
+    """The function code, and the fields after it. `index:2` has two bytes, high first; `_` is reserved."""
+
+    MODE_REQUEST = "12", ""
+    MODE_DATA = "42", "mode _ setup protected _"
+    MODE_CHANGE = "4E", "mode"
+    PARAMETER_CHANGE = "41", "mode number:2 sub:2 value:5"
+    DRUM_KIT_CHANGE = "53", "key bank index number:2 value:5"
+    ARPEGGIO_CHANGE = "54", "arpeggiator index:2 step tone number:2 value:5"
+    DUMP_REQUEST = "72", "object bank index:2"
+    DUMP = "73", "object bank index:2 version"
+    CURRENT_REQUEST = "74", "object"
+    CURRENT_DUMP = "75", "object version"
+    STORE_REQUEST = "76", "object bank"
+    WRITE_REQUEST = "77", "object bank index:2"
+    RESULT = "24", "code"
+    WAVEFORM_CHANGE = "7F 00", "part oscillator bank low high start switch"
+    WAVEFORM_RESET = "7F 01", "part"
+
+    def __init__(self, code: str, fields: str) -> None:
+        self.code = bytes.fromhex(code)
+        self.fields = [(name, int(size or 1)) for name, _, size in (f.partition(":") for f in fields.split())]
+        self.size = sum(size for _, size in self.fields)
+        self.carries_data = "version" in fields
+
+
+MODES = {0: "COMBI PLAY", 1: "COMBI EDIT", 2: "PROG PLAY", 3: "PROG EDIT", 4: "SEQ", 6: "GLOBAL", 7: "MEDIA"}
+
+OK, WRONG_LENGTH, PROTECTED, NO_SUCH_PLACE, WRONG_MODE, MEMORY_FULL = range(6)
+_REFUSALS = {
+    WRONG_LENGTH: "the data had the wrong length: try again, and suspect the cable or interface if it repeats",
+    PROTECTED: "memory is protected: switch Memory Protect off in GLOBAL mode",
+    NO_SUCH_PLACE: "that bank, slot or parameter does not exist: choose another",
+    WRONG_MODE: "it is in the wrong mode for that: close any dialog on its screen and select the right mode",
+    MEMORY_FULL: "its memory is full: save and delete songs or patterns to make room",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    form: Form
+    channel: int
+    fields: Mapping[str, int]
+    data: bytes = b""
+
+    def __getitem__(self, name: str) -> int:
+        return self.fields.get(name, 0)
+
+
+def mode_name(mode: int) -> str:
+    return MODES.get(mode, f"mode {mode}")
+
+
+def refusal(code: int) -> str | None:
+    other = f"it reported an error (code {code:02X}): look at its screen, and try again"
+    return None if code == OK else _REFUSALS.get(code, other)
+
+
+def build(model: bytes, message: Message) -> bytes:
+    fields = bytearray()
+    for name, size in message.form.fields:
+        value = message[name] & 0xFFFF_FFFF
+        fields += bytes(value >> 7 * place & 0x7F for place in reversed(range(size)))
+    header = bytes([0xF0, 0x42, 0x30 | message.channel]) + model + message.form.code
+    return header + fields + pack(message.data) + b"\xf7"
+
+
+def has_header(model: bytes, raw: bytes) -> bool:
+    return raw.startswith(b"\xf0\x42") and raw.startswith(model, 3) and raw[2] >> 4 == 3
+
+
+def parse(model: bytes, raw: bytes) -> Message | None:
+    """None unless it is one of the forms, at its right length."""
+    body = raw[3 + len(model) : -1]
+    form = next((form for form in Form if body.startswith(form.code)), None)
+    if form is None or not has_header(model, raw):
+        return None
+    at, fields = len(form.code), {}
+    if len(body) < at + form.size or (len(body) > at + form.size and not form.carries_data):
+        return None
+    for name, size in form.fields:
+        value = sum(byte << 7 * place for place, byte in enumerate(reversed(body[at : at + size])))
+        value &= 0xFFFF_FFFF
+        fields[name] = value - (1 << 32) if value >> 31 else value
+        at += size
+    fields.pop("_", None)
+    return Message(form, raw[2] & 0x0F, fields, unpack(body[at:]))

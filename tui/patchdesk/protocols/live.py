@@ -1,0 +1,113 @@
+"""Decides how changed values reach an instrument, within its limits, and which of them must wait."""
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, field
+
+from patchdesk.midi.packet import Packet
+from patchdesk.model.assignment import places
+from patchdesk.model.bank import Slot
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.controls import control_messages, mentioned
+from patchdesk.protocols.family import Family, Unit
+
+
+@dataclass(frozen=True)
+class Plan:
+    heard: Patch
+    """What the instrument will hold afterwards."""
+    packets: Sequence[Packet] = ()
+    sent: Sequence[Parameter] = ()
+    by_dump: bool = False
+    """The whole of `heard` must be sent in place of packets."""
+    held: dict[Parameter, str] = field(default_factory=dict)
+    """What waits for a write, and why."""
+
+
+def plan_edits(
+    family: Family,
+    heard: Patch,
+    patch: Patch,
+    changes: Sequence[Parameter],
+    slot: Slot | None,
+    unit: Unit,
+    waiting: Collection[Hashable] = (),
+) -> Plan:
+    """`waiting` has the keys of the packets that are still queued for the instrument."""
+    if patch.kind.is_controls:
+        return _controls(family, heard, patch, changes, unit)
+    device = family.device
+    held = {change: reason for change in changes if (reason := _why_not_live(heard, change))}
+    live = [change for change in changes if change not in held]
+    if ordered := next((change for change in live if change.order), None):
+        # The instrument shifts the other places when one changes, so all of them are sent, in order.
+        live = [change for change in live if not change.order] + places(patch, ordered)
+    needs_panel = bool(device.guide.write)
+    if not needs_panel and _is_large(family, patch, live):
+        return _in_bulk(family, heard, patch, live, slot, unit, held)
+    singles = [family.single(heard, patch, change, slot, unit) for change in live]
+    if None in singles and not needs_panel:
+        return _in_bulk(family, heard, patch, live, slot, unit, held)
+    packets = [packet for single in singles for packet in single or ()]
+    keys = {packet.key for packet in packets}
+    is_one_thing = len(live) == 1 or all(change.order for change in live)
+    allowed = max(device.limits.burst, len(keys)) if is_one_thing else device.limits.burst
+    if needs_panel and (None in singles or len(keys.union(waiting)) > allowed):
+        reason = f"the {device.short} takes only {device.limits.burst} different changes at a time"
+        return Plan(heard, held=held | dict.fromkeys(live, reason))
+    return Plan(_with(heard, patch, live), packets, live, held=held)
+
+
+def _why_not_live(heard: Patch, parameter: Parameter) -> str | None:
+    if not parameter.live:
+        return "the instrument does not take it live"
+    if other := heard.unmet(parameter.needs):
+        return f"{other.title} is {heard.text(other)} on the instrument"
+    return None
+
+
+def _is_large(family: Family, patch: Patch, changes: Sequence[Parameter]) -> bool:
+    if len(changes) > family.device.limits.burst:
+        return True
+    # A type and its values belong in one message, and so does a stretch of a per-key table.
+    is_table = not family.confirms and all(change.index("key") is not None for change in changes)
+    return len(changes) > 1 and patch.is_complete and (is_table or any(change.rereads for change in changes))
+
+
+def _in_bulk(
+    family: Family,
+    heard: Patch,
+    patch: Patch,
+    changes: Sequence[Parameter],
+    slot: Slot | None,
+    unit: Unit,
+    held: dict[Parameter, str],
+) -> Plan:
+    after = _with(heard, patch, changes)
+    packets = family.several(after, changes, slot, unit)
+    if packets is None and after.is_complete:
+        return Plan(after, sent=changes, by_dump=True, held=held)
+    if packets and all(after.known.count(0xFF, c.offset, c.end) == c.encoding.size for c in changes):
+        return Plan(after, packets, changes, held=held)
+    return Plan(heard, held=held | dict.fromkeys(changes, "it travels with values that have not been read"))
+
+
+def _controls(family: Family, heard: Patch, patch: Patch, changes: Sequence[Parameter], unit: Unit) -> Plan:
+    packets: dict[tuple[bytes, ...], Packet] = {}
+    for change in changes:
+        for other in mentioned(patch.kind, change):
+            if patch.value(other) is None:
+                patch = patch.with_value(other, other.default)
+        messages = control_messages(patch, change, unit)
+        gap = family.device.limits.gap if messages[0][0] == 0xF0 else 0
+        packets[messages] = Packet(messages, gap, None if change.action else (unit.device_id, change))
+        if not change.action:
+            heard = _with(heard, patch, [change, *mentioned(patch.kind, change)])
+    return Plan(heard, list(packets.values()), changes)
+
+
+def _with(heard: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
+    for change in changes:
+        if (value := patch.value(change)) is not None:
+            heard = heard.with_value(change, value)
+    return heard

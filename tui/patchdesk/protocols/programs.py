@@ -1,0 +1,47 @@
+"""Selecting a patch by bank select and program change, and telling which one was selected."""
+
+from patchdesk.model.bank import Bank, Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+
+
+def bank_select(slot: Slot, bank_map: int) -> tuple[int | None, int | None, int]:
+    """The MSB, the LSB and the program. None is a number that the device file does not give."""
+    carry, program = divmod(slot.index, slot.bank.programs)
+    msb, lsb = (_in_map(numbers, bank_map) for numbers in (slot.bank.msb, slot.bank.lsb))
+    return None if msb is None else msb + carry, lsb, program
+
+
+def is_song(device: Device, bank: Bank) -> bool:
+    return device.protocol.family == "korg" and not (bank.msb or bank.lsb)
+
+
+def select_messages(
+    device: Device, slot: Slot, channel: int, bank_map: int, own_msb: int | None
+) -> list[bytes]:
+    """`own_msb` is what the instrument itself reports, for banks whose MSB is not published."""
+    msb, lsb, program = bank_select(slot, bank_map)
+    if is_song(device, slot.bank):
+        return [bytes([0xF3, program])]
+    numbers = {0: own_msb if msb is None else msb, 32: lsb}
+    controls = [bytes([0xB0 | channel, cc, value]) for cc, value in numbers.items() if value is not None]
+    return [*controls, bytes([0xC0 | channel, program])]
+
+
+def selected_slot(
+    device: Device, kind: Kind, msb: int | None, lsb: int | None, program: int, bank_map: int
+) -> Slot | None:
+    """The slot under this bank map, or else under any other. A number that is None matches every bank."""
+    for candidate in dict.fromkeys([bank_map, *range(device.bank_maps)]):
+        for bank in device.banks.values():
+            if bank.kind != kind.id or not bank.selectable or program >= bank.programs:
+                continue
+            first, own_lsb = _in_map(bank.msb, candidate), _in_map(bank.lsb, candidate)
+            index = program + (0 if first is None or msb is None else msb - first) * bank.programs
+            if 0 <= index < len(bank.labels) and (lsb is None or own_lsb in (None, lsb)):
+                return Slot(bank, index)
+    return None
+
+
+def _in_map(numbers: tuple[int, ...], bank_map: int) -> int | None:
+    return numbers[min(bank_map, len(numbers) - 1)] if numbers else None

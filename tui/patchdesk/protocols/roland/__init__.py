@@ -1,0 +1,1 @@
+"""Roland address maps."""

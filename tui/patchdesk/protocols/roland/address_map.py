@@ -1,0 +1,49 @@
+"""Which block of which patch lies at an address."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Block, Kind
+
+
+class Place(NamedTuple):
+    address: int
+    kind: Kind
+    slot: Slot | None
+    block: Block
+    is_live: bool = False
+
+
+class AddressMap:
+    def __init__(self, device: Device) -> None:
+        self._places = sorted(_places(device), key=lambda place: place.address)
+        self._starts = [place.address for place in self._places]
+
+    def spans(self, address: int, size: int) -> Iterator[tuple[Place, int, int]]:
+        """Each block that the bytes reach, with the first and the end address within it."""
+        for index in range(max(0, bisect_right(self._starts, address) - 1), len(self._places)):
+            place = self._places[index]
+            if place.address >= address + size:
+                return
+            start, end = max(address, place.address), min(address + size, place.address + place.block.size)
+            if start < end:
+                yield place, start, end
+
+
+def base_address(kind: Kind, slot: Slot | None) -> int | None:
+    if slot is None or slot.bank.address is None:
+        return kind.address if slot is None else None
+    return slot.bank.address + slot.bank.step * slot.index
+
+
+def _places(device: Device) -> Iterator[Place]:
+    for kind in device.kinds.values():
+        banks = [bank for bank in device.banks.values() if bank.kind == kind.id and bank.has_dumps]
+        for slot in [None, *(slot for bank in banks for slot in bank.slots)]:
+            if (base := base_address(kind, slot)) is not None:
+                yield from (Place(base + block.at, kind, slot, block) for block in kind.blocks)
+        if kind.live_address is not None:
+            yield from (Place(kind.live_address + block.at, kind, None, block, True) for block in kind.blocks)

@@ -1,0 +1,106 @@
+"""Any MIDI message in plain words, down to a parameter's name and shown value."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
+
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.event_words import event_words
+from patchdesk.protocols.events import Data, Decoded, Mode, Value
+from patchdesk.protocols.families import recognise
+from patchdesk.protocols.knobs import knob_turn
+from patchdesk.protocols.korg.modes import kind_in
+from patchdesk.protocols.programs import selected_slot
+from patchdesk.protocols.standard.channel import ChannelReader
+from patchdesk.protocols.standard.makers import describe_foreign
+from patchdesk.protocols.standard.system import describe_system
+from patchdesk.protocols.standard.universal import describe_universal, parse_identity
+from patchdesk.words import counted
+
+
+@dataclass(frozen=True, slots=True)
+class Words:
+    text: str
+    is_damaged: bool = False
+    device: Device | None = None
+    """The instrument whose own SysEx it is."""
+
+
+class Translator:
+    """Follows the traffic of one port, since a value's meaning can depend on a type that came before."""
+
+    def __init__(self, devices: Iterable[Device], device: Device | None = None) -> None:
+        self.device = device
+        """Whose controllers and banks these are."""
+        self._devices = devices
+        self._seen: list[Device] = []
+        self._channels = {"in": ChannelReader(), "out": ChannelReader()}
+        self._patches: dict[Kind, Patch] = {}
+        self._mode: int | None = None
+
+    def words(self, message: bytes, direction: str = "in") -> Words:
+        status = message[0]
+        if status < 0xF0:
+            return Words(f"Ch {(status & 0x0F) + 1}: {self._channel(message, self._channels[direction])}")
+        if status != 0xF0:
+            return Words(describe_system(message))
+        if message[1] in (0x7E, 0x7F):
+            return Words(self._universal(message))
+        found = recognise(message, chain(self._seen, self._devices))
+        return self._own(*found) if found else Words(describe_foreign(message))
+
+    def _patch(self, kind: Kind) -> Patch:
+        return self._patches.get(kind) or self._patches.setdefault(kind, Patch.unknown(kind))
+
+    def _channel(self, message: bytes, reader: ChannelReader) -> str:
+        text, device, type = reader.describe(message), self.device, message[0] >> 4
+        if device and type == 0xB:
+            number, position = message[1:]
+            if number in device.knobs:
+                patch = self._patch(device.main_kind)
+                if turn := knob_turn(device, patch, number, position):
+                    shown = patch.scale(turn.parameter).text(turn.value)
+                    if turn.is_exact:
+                        return f"{turn.parameter.title} = {shown} (CC {number})"
+                    return f"{turn.parameter.title} ≈ {shown} (CC {number} = {position})"
+            if number in device.controllers:
+                return f"CC {number} {device.controllers[number]} = {position}"
+        if device and type == 0xC:
+            kind = kind_in(device, self._mode) or device.main_kind
+            msb, lsb = reader.bank(message[0] & 0x0F)
+            if (msb, lsb) != (None, None) and (slot := selected_slot(device, kind, msb, lsb, message[1], 0)):
+                name = slot.bank.names[slot.index] if slot.bank.names else ""
+                return f"{text}: {kind.name} {slot} {name}".rstrip()
+        return text
+
+    def _universal(self, message: bytes) -> str:
+        identity = parse_identity(message)
+        if identity and (device := next((d for d in self._devices if identity.code in d.identities), None)):
+            return f"Identity Reply: {device.name}, ID {identity.device_id + 1}"
+        return describe_universal(message)
+
+    def _own(self, device: Device, decoded: Decoded) -> Words:
+        if device not in self._seen:
+            self._seen.append(device)
+        texts = []
+        for event in decoded.events[:3]:
+            patch = None
+            if isinstance(event, Mode):
+                self._mode = event.number
+            elif isinstance(event, Data | Value):
+                is_current = event.slot is None and not decoded.damage
+                patch = with_content(
+                    self._patch(event.kind) if is_current else Patch.unknown(event.kind), event
+                )
+                if is_current:
+                    self._patches[event.kind] = patch
+            texts.append(event_words(device, event, patch))
+        if len(decoded.events) > 3:
+            texts.append(counted(len(decoded.events) - 3, "more", "more"))
+        text = "; ".join(texts)
+        if decoded.damage:
+            text = f"Damaged {device.short} message, {decoded.damage}{': ' * bool(text)}{text}"
+        return Words(text, bool(decoded.damage), device)
