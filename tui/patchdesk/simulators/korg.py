@@ -1,0 +1,151 @@
+"""A Korg workstation: it has modes, answers dumps with a result, and sends clock all the time."""
+
+from dataclasses import replace
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.event_words import is_protected
+from patchdesk.protocols.events import Data, Decoded, Request, SequencerEvents, Value
+from patchdesk.protocols.family import Unit
+from patchdesk.protocols.korg import messages
+from patchdesk.protocols.korg.decoding import numbered_slots, objects
+from patchdesk.protocols.korg.messages import Form, Message
+from patchdesk.protocols.korg.modes import kind_in, mode_to_enter, modes_of
+from patchdesk.protocols.programs import is_song
+from patchdesk.simulators.simulator import CLOCK, SENSING, Simulator
+
+_CLOCKS_A_SECOND = 48  # 120 BPM
+
+
+class KorgSimulator(Simulator):
+    def __init__(self, device: Device, speed: float) -> None:
+        super().__init__(device, {CLOCK: 1 / _CLOCKS_A_SECOND, SENSING: 0.25}, speed)
+        self.mode = next(iter(modes_of(device.main_kind)), 0)
+        self.protected = 0
+
+    @property
+    def unit(self) -> Unit:
+        return Unit(self.device_id, self.device_id, self.mode)
+
+    def playing_kind(self) -> Kind | None:
+        return kind_in(self.device, self.mode)
+
+    def is_protected(self, slot: Slot) -> bool:
+        return is_protected(self.device.kinds[slot.bank.kind], self.protected)
+
+    def press_mode(self, mode: int) -> None:
+        self._enter(mode)
+        self._say(Form.MODE_CHANGE, mode=mode)
+
+    def choose(self, slot: Slot) -> None:
+        modes = modes_of(self.device.kinds[slot.bank.kind])
+        if modes and self.mode not in modes:
+            self.press_mode(modes[0])
+        super().choose(slot)
+
+    def report(self, before: Patch, parameter: Parameter, slot: Slot | None) -> None:
+        if before.kind.korg:
+            for packet in (
+                self.family.single(before, self.patch(before.kind, slot), parameter, slot, self.unit) or ()
+            ):
+                self.send(*packet.messages)
+
+    def hear_other(self, message: bytes) -> None:
+        super().hear_other(message)
+        kind = self.playing_kind()
+        songs = numbered_slots(self.device, kind, 0) if kind and message[0] == 0xF3 else []
+        if songs and message[1] < len(songs) and is_song(self.device, songs[0].bank):
+            self.select(songs[message[1]])
+
+    def hear_own(self, message: bytes, decoded: Decoded) -> None:
+        parsed = messages.parse(self.device.protocol.model, message)
+        if parsed is None or decoded.damage:
+            self._say(Form.RESULT, code=messages.WRONG_LENGTH)
+        elif parsed.form is Form.MODE_REQUEST:
+            self._say(Form.MODE_DATA, mode=self.mode, protected=self.protected)
+        elif parsed.form is Form.MODE_CHANGE:
+            self._enter(parsed["mode"])
+            self._say(
+                Form.RESULT, code=messages.OK if parsed["mode"] in messages.MODES else messages.WRONG_MODE
+            )
+        elif "object" not in parsed.fields:
+            for event in decoded.events:
+                if (
+                    isinstance(event, Value)
+                    and mode_to_enter(event.kind, [event.parameter], self.mode) is None
+                ):
+                    self.put(with_content(self.patch(event.kind, event.slot), event), event.slot)
+        elif (code := self._hear_object(parsed, decoded)) is not None:
+            self._say(Form.RESULT, code=code)
+
+    def _say(self, form: Form, data: bytes = b"", /, **fields: int) -> None:
+        self.send(messages.build(self.device.protocol.model, Message(form, self.device_id, fields, data)))
+
+    def _enter(self, mode: int) -> None:
+        """The worst that a real one may do: leaving a mode for another kind's discards its edits."""
+        if mode in messages.MODES:
+            left = self.playing_kind()
+            self.mode = mode
+            if left and left is not self.playing_kind():
+                self.buffers.pop(left, None)
+
+    def _hear_object(self, message: Message, decoded: Decoded) -> int | None:
+        """The result code, or None if it answered with a dump."""
+        number = message["object"]
+        found = [
+            (k, korg)
+            for k, korg in objects(self.device)
+            if number in (korg.number, korg.bank_number, korg.events)
+        ]
+        if not found:
+            return messages.NO_SUCH_PLACE
+        (kind, korg), event = found[0], decoded.events[0]
+        slots = numbered_slots(self.device, kind, message["bank"])
+        if message.form in (Form.CURRENT_REQUEST, Form.CURRENT_DUMP) and kind is not self.playing_kind():
+            return messages.WRONG_MODE
+        if message.form in (Form.DUMP_REQUEST, Form.CURRENT_REQUEST):
+            if number == korg.bank_number and slots:
+                bank = b"".join(self.patch(kind, slot).data for slot in slots)
+                self._say(Form.DUMP, bank, object=number, bank=message["bank"], version=korg.version)
+            elif number == korg.events and message["index"] < len(slots):
+                self.send(*self._dumps(kind, slots[message["index"]])[1:])
+            elif isinstance(event, Request) and korg.requested:
+                self.send(*self._dumps(kind, event.slot)[: 1 if korg.events_requested else None])
+            else:
+                return messages.NO_SUCH_PLACE
+            return None
+        if message.form is not Form.CURRENT_DUMP and is_protected(kind, self.protected):
+            return messages.PROTECTED
+        if message.form is Form.STORE_REQUEST:
+            for slot, patch in self.memory.items():
+                if patch.kind is kind and (slot in slots or not kind.has_buffer):
+                    self.kept[slot] = patch
+            return messages.OK
+        if message.form is Form.WRITE_REQUEST and message["index"] < len(slots):
+            self.write(slots[message["index"]])
+            return messages.OK
+        return self._take(decoded)
+
+    def _take(self, decoded: Decoded) -> int:
+        for event in decoded.events:
+            if not isinstance(event, Data | SequencerEvents):
+                return messages.NO_SUCH_PLACE
+            patch = self.patch(event.kind, event.slot)
+            self.put(
+                with_content(replace(patch, packets=()) if isinstance(event, Data) else patch, event),
+                event.slot,
+            )
+            if event.slot and event.kind.korg and not event.kind.korg.stored:
+                self.kept[event.slot] = self.memory[event.slot]
+        return messages.OK
+
+    def _dumps(self, kind: Kind, slot: Slot | None) -> list[bytes]:
+        patch = self.patch(kind, slot)
+        if kind.korg and kind.korg.events is not None and not patch.packets:
+            end_of_track = bytes([3, 0, 0, 0, 0, 0, 0, 1])
+            patch = replace(patch, packets=(bytes(2) + end_of_track,))
+        return self.family.dump(patch, slot, self.unit, to_file=True)
