@@ -1,0 +1,74 @@
+"""Writes that are whole or absent, whatever happens, and safe beside a second copy of the program."""
+
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from patchdesk.errors import FileError
+from patchdesk.words import plain
+
+
+def write_atomically(path: Path, data: bytes, *, make_folder: bool = True) -> None:
+    """A link is followed, and a file keeps its permissions."""
+    temporary = None
+    try:
+        if path.exists() and not path.is_file():
+            # A pipe or a device cannot be replaced, and a folder raises the right error here.
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        if make_folder:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        temporary = target.with_name(f".patchdesk-{secrets.token_hex(6)}.tmp")
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+        _sync_folder(target.parent)
+    except (OSError, ValueError) as error:
+        if temporary:
+            with suppress(OSError):
+                temporary.unlink()
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: Exception) -> FileError:
+    reason = getattr(error, "strerror", None) or error
+    return FileError(f"Cannot write {plain(str(path))}: {reason}. Nothing was changed.")
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keeps other copies of the program from changing the file meanwhile. The lock dies with its process."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = path.with_name(f".{path.name}.lock").open("ab")
+    except OSError as error:
+        raise unwritable(path, error) from None
+    with lock:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock.fileno(), msvcrt.LK_LOCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes the new name outlive a power cut, on systems that can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,51 @@
+"""Where things are kept."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import PlatformDirs
+
+
+@dataclass(frozen=True)
+class Folders:
+    config: Path
+    data: Path
+    state: Path
+    cache: Path
+
+    @staticmethod
+    def of_user() -> "Folders":
+        dirs = PlatformDirs("patchdesk", appauthor=False)
+        return Folders(dirs.user_config_path, dirs.user_data_path, dirs.user_state_path, dirs.user_cache_path)
+
+    @staticmethod
+    def under(root: Path) -> "Folders":
+        return Folders(root / "config", root / "data", root / "state", root / "cache")
+
+    @property
+    def settings(self) -> Path:
+        return self.config / "settings.toml"
+
+    @property
+    def favourites(self) -> Path:
+        return self.config / "favourites.toml"
+
+    @property
+    def devices(self) -> Path:
+        return self.config / "devices"
+
+    @property
+    def themes(self) -> Path:
+        return self.config / "themes"
+
+    @property
+    def backups(self) -> Path:
+        return self.data / "backups"
+
+    @property
+    def names(self) -> Path:
+        return self.cache / "names.sqlite"
+
+    @property
+    def log(self) -> Path:
+        return self.state / "errors.log"

@@ -1,0 +1,53 @@
+"""The names that were read from instruments. It is only a cache: if it fails, names are read again."""
+
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+_TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
+    instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, PRIMARY KEY (instrument, slot))"""
+
+
+@dataclass(frozen=True, slots=True)
+class SlotName:
+    name: str
+    category: str = ""
+    is_favourite: bool = False
+    """The instrument's own flag."""
+    is_stale: bool = False
+    """Remembered from an earlier run, so that the slot may hold another patch by now."""
+
+
+class NameCache:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def read(self, instrument: str) -> dict[str, SlotName]:
+        with suppress(sqlite3.Error, OSError):
+            if self._path.exists():
+                with self._database() as database:
+                    query = "SELECT slot, name, category, favourite FROM names_1 WHERE instrument = ?"
+                    rows = database.execute(query, [instrument])
+                    return {slot: SlotName(name, group, bool(flag), True) for slot, name, group, flag in rows}
+        return {}
+
+    def write(self, instrument: str, names: Mapping[str, SlotName]) -> None:
+        rows = [
+            (instrument, slot, name.name, name.category, name.is_favourite) for slot, name in names.items()
+        ]
+        with suppress(sqlite3.Error, OSError), self._database() as database:
+            database.executemany("INSERT OR REPLACE INTO names_1 VALUES (?, ?, ?, ?, ?)", rows)
+
+    @contextmanager
+    def _database(self) -> Iterator[sqlite3.Connection]:
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with closing(sqlite3.connect(self._path, timeout=2)) as database, database:
+                database.execute(_TABLE)
+                yield database
+        except sqlite3.DatabaseError as error:
+            if not isinstance(error, sqlite3.OperationalError):
+                self._path.unlink(missing_ok=True)
+            raise

@@ -1,0 +1,60 @@
+"""The user's settings, as docs/settings.md lists them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from patchdesk.tomlfile import Table
+
+MONITOR_PLACES = ("closed", "below", "beside", "alone")
+
+
+@dataclass(frozen=True)
+class InstrumentSettings:
+    device: str
+    name: str = ""
+    port: str = ""
+    input: str = ""
+    """Only where it is not the port's own input."""
+    device_id: int | None = None
+    channel: int | None = None
+    """Both count from 1, as panels do."""
+    speed: str = "cable"
+    bank_map: int = 0
+
+
+@dataclass(frozen=True)
+class Settings:
+    theme: str
+    monitor: str
+    middle_c: str
+    instruments: Mapping[str, InstrumentSettings]
+    devices: Table
+    """Laid over the device files."""
+    keys: Table
+
+
+def read_settings(table: Table) -> Settings:
+    instruments = table.table("instruments")
+    return Settings(
+        theme=table.get("theme", str, "dark"),
+        monitor=table.choice("monitor", MONITOR_PLACES, "closed"),
+        middle_c=table.choice("middle_c", ("C3", "C4"), "C4"),
+        instruments={key.lower(): _instrument(key.lower(), instruments.table(key)) for key in instruments},
+        devices=table.table("devices"),
+        keys=table.table("keys"),
+    )
+
+
+def _instrument(key: str, table: Table) -> InstrumentSettings:
+    settings = InstrumentSettings(
+        device=table.get("device", str, key),
+        name=table.get("name", str, ""),
+        port=table.get("port", str, ""),
+        input=table.get("input", str, ""),
+        device_id=table.number("device_id", 1, 128, None),
+        channel=table.number("channel", 1, 16, None),
+        speed=table.choice("speed", ("cable", "usb"), "cable"),
+        bank_map=table.number("bank_map", 0, 15, 0),
+    )
+    table.finish()
+    return settings
