@@ -4,10 +4,14 @@ from collections.abc import Iterable, Sequence
 
 from patchdesk.formats.midi_file import write_midi_file
 from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.midi.packet import is_sysex
+from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.families import family_of
+from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.family import Unit
 from patchdesk.words import hex_bytes
+
+_FOREIGN_GAP = 0.05
 
 
 def messages_of(entry: Entry) -> list[bytes]:
@@ -37,10 +41,12 @@ def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
     return messages
 
 
-def encoded(messages: Sequence[bytes], suffix: str, gap: float) -> bytes:
+def file_bytes(messages: Sequence[bytes], suffix: str, devices: Iterable[Device]) -> bytes:
     """The form goes by the file name's ending, and is binary SysEx for any that is not known."""
     if suffix.lower() in (".mid", ".midi"):
-        return write_midi_file(messages, gap)
+        found = (recognise(message, devices) for message in messages if is_sysex(message))
+        gaps = (known[0].limits.dump_gap if known else _FOREIGN_GAP for known in found)
+        return write_midi_file(messages, max(gaps, default=0.0))
     if suffix.lower() in (".txt", ".hex"):
         return "".join(f"{hex_bytes(message)}\n" for message in messages).encode()
     return b"".join(messages)
