@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 
 from patchdesk.errors import FileError
+from patchdesk.formats.gaia_backup import SVD, read_svd
 from patchdesk.formats.hex_text import read_hex_text
 from patchdesk.formats.midi_file import midi_file_start, read_midi_file
 from patchdesk.formats.recording import LARGEST_FILE, Recording
+from patchdesk.formats.sh201_files import SHE, SHL, read_she, read_shl
 from patchdesk.formats.syx import read_clean_syx, read_syx
 from patchdesk.formats.text_encoding import decode_text
 from patchdesk.words import plain
@@ -24,6 +26,7 @@ _SIGNATURES = (
     (rb"SQLite format 3", "a database", _CHOOSE),
     (rb"\x00\x05\x16\x07", "the notes that macOS keeps beside a file", 'Choose the one without "._".'),
     (rb"KORG.[\x00-\x02]", "one of Korg's own files, such as a .PCG", "Load it on the instrument."),
+    (rb"\w{3}LibrarianFile", "a file of Roland's librarian for another model", "Open it in that."),
     (rb"%PDF-", "a PDF document", _AS_TEXT),
     (rb"\{\\rtf", "a rich text document", _AS_TEXT),
     (rb"\xd0\xcf\x11\xe0", "an Office document", _AS_TEXT),
@@ -35,6 +38,7 @@ _SIGNATURES = (
     ),
     (rb".{257}ustar[\x00 ]", "a tar archive", _UNPACK),
 )
+_ROLAND_FILES = ((SVD, read_svd), (SHE, read_she), (SHL, read_shl))
 _WEB_PAGE = re.compile(r"\s*+<(?:!doctype html|html)", re.I)
 
 
@@ -66,6 +70,9 @@ def read_recording(data: bytes) -> Recording:
         raise FileError("It is empty. Save or download it again.")
     if recording := read_clean_syx(data):
         return recording
+    for start_of_file, read in _ROLAND_FILES:
+        if start_of_file.match(data):
+            return read(data)
     for signature, kind, advice in _SIGNATURES:
         if re.match(signature, data, re.DOTALL):
             raise FileError(f"It seems to be {kind}, not MIDI. {advice}")

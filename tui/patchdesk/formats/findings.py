@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from patchdesk.errors import FileError
 from patchdesk.formats.byte_stream import REAL_TIME, pieces, short_messages, sysex_fault
-from patchdesk.formats.recording import NO_STAMP, Form, Problem, Recording, Stamp
+from patchdesk.formats.recording import NO_STAMP, Form, Part, Problem, Recording, Stamp
 from patchdesk.midi.framer import Broken
 from patchdesk.words import counted
 
@@ -30,6 +30,7 @@ class Findings(Generic[Position]):
         self.messages: list[bytes] = []
         self.problems: list[Problem] = []
         self.skipped: list[str] = []
+        self._parts: list[Part] = []
         self._place = place
         self._positions: list[Position] = []
         self._stamps: list[Stamp] = []
@@ -69,6 +70,12 @@ class Findings(Generic[Position]):
                 for _, item in short_messages(piece):
                     self.add(position, item, stamp)
 
+    def end_part(self) -> None:
+        """Sets the messages since the last part apart from those that follow."""
+        start = self._parts[-1].messages[-1] + 1 if self._parts else 0
+        if start < len(self.messages):
+            self._parts.append(Part(range(start, len(self.messages))))
+
     def pass_over(self, count: int, noun: str, kind: str) -> None:
         """Adds to a sentence such as "Skipped 12 bytes of padding."."""
         self._passed[noun, kind] += count
@@ -83,4 +90,5 @@ class Findings(Generic[Position]):
             (*self.skipped, *passed),
             lambda index: place(positions[index]),
             self._stamps,
+            self._parts,
         )

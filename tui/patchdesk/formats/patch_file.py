@@ -1,19 +1,21 @@
 """The patches in a file, whatever its form, with what was wrong or passed over."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from patchdesk.formats.recording import Recording
+from patchdesk.errors import FileError
+from patchdesk.formats.grouping import grouped, patch_of
+from patchdesk.formats.pieces import Piece, Sorter
+from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
+from patchdesk.formats.slot_names import named_slot
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
-from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import is_dump, with_content
-from patchdesk.protocols.events import Data, Decoded, SequencerEvents, Value
-from patchdesk.protocols.families import recognise
-from patchdesk.protocols.standard.makers import foreign_model
 from patchdesk.words import counted, listed
+
+# A scrap of a patch takes as much memory as a whole one.
+_MOST_BYTES = 4 * LARGEST_FILE
 
 
 @dataclass(eq=False)
@@ -26,13 +28,20 @@ class Entry:
     device_id: int | None = None
     damage: list[str] = field(default_factory=list)
     messages: list[int] = field(default_factory=list)
+    origin: str = ""
+    """The name of the zip archive's member that it is in."""
 
     @property
     def flaws(self) -> list[str]:
         """Why it is not sent before the user accepts that."""
-        missing = [block.name for block in self.patch.missing_blocks]
-        lacks = "most of its values" if len(self.patch.kind.blocks) == 1 else listed(missing, most=4)
-        return self.damage + [f"it is incomplete, and lacks {lacks}"] * bool(missing)
+        patch = self.patch
+        missing = [
+            f"part of {block.name}" if any(patch.known[block.offset : block.end]) else block.name
+            for block in patch.missing_blocks
+        ]
+        if len(patch.kind.blocks) == 1 and missing:
+            missing = [f"{len(patch.known) - patch.known.count(0xFF):,} of its {len(patch.known):,} bytes"]
+        return self.damage + [f"it is incomplete, and lacks {listed(missing, most=4)}"] * bool(missing)
 
 
 @dataclass(frozen=True)
@@ -43,56 +52,70 @@ class PatchFile:
     problems: Sequence[str] = ()
     """Damage, each with its place."""
     skipped: Sequence[str] = ()
+    parts: Sequence[Part] = ()
 
 
 def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
     """Neither the order of a patch's blocks, nor its device ID, nor messages among them make a difference."""
+    sorter, room = Sorter(recording.messages, devices), _MOST_BYTES
     entries: list[Entry] = []
-    newest: dict[tuple[Kind, Slot | None], Entry] = {}
-    problems = [f"{problem.place}: {problem.reason}" for problem in recording.problems]
-    skipped: Counter[str] = Counter()
-    for index, message in enumerate(recording.messages):
-        found = recognise(message, devices)
-        if found is None:
-            skipped[_foreign(message)] += 1
-            continue
-        device, decoded = found
-        damage = decoded.damage and f"{recording.place(index)}: {decoded.damage}"
-        problems += [damage] if damage else []
-        contents = [event for event in decoded.events if isinstance(event, Data | Value | SequencerEvents)]
-        if not contents and not damage:
-            skipped[f"the {device.short} with no patch data"] += 1
-        for content in contents:
-            entry = newest.get((content.kind, content.slot))
-            if entry is None or (isinstance(content, Data) and _starts_another(entry, content, decoded)):
-                entry = Entry(device, Patch.unknown(content.kind), content.slot, decoded.device_id)
-                entries.append(entry)
-                newest[content.kind, content.slot] = entry
-            entry.patch = with_content(entry.patch, content)
-            entry.damage += [damage] if damage else []
-            entry.messages += [index] * (entry.messages[-1:] != [index])
-    _blame_cut_messages(recording, entries)
-    notes = [f"Passed over {counted(count, 'message')} for {what}." for what, count in skipped.items()]
-    return PatchFile(recording.form, entries, recording.messages, problems, [*recording.skipped, *notes])
+    for part in recording.parts or [Part(range(len(recording.messages)))]:
+        groups = [group for pieces in sorter.by_owner(part.messages) for group in grouped(pieces)]
+        room -= sum(group[0][1].owner.kind.size for group in groups)
+        if room < 0:
+            raise FileError("It has scraps of more patches than 256 MiB hold. Divide it into smaller files.")
+        own = [_entry(group, part) for group in groups]
+        if len(own) == 1 and part.slot and own[0].slot is None:
+            own[0].slot = named_slot(own[0].device, own[0].patch.kind, part.slot)
+        entries += own
+    entries.sort(key=lambda entry: entry.messages[0])
+    damage = {index: f"{recording.place(index)}: {reason}" for index, reason in sorter.damage.items()}
+    _mark_damage(entries, recording, damage)
+    passed = [f"Passed over {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
+    problems, skipped = _problems(recording, sorter), [*recording.skipped, *passed]
+    return PatchFile(recording.form, entries, recording.messages, problems, skipped, recording.parts)
 
 
-def _foreign(message: bytes) -> str:
-    if message[0] != 0xF0:
-        return "notes, controllers or timing"
-    return "any instrument" if message[1] in (0x7E, 0x7F) else f"another model ({foreign_model(message)})"
+def checked(recording: Recording, devices: Iterable[Device]) -> list[str]:
+    """The `problems` that assembling would find, in less time. Missing blocks are not among them."""
+    sorter = Sorter(recording.messages, devices)
+    sorter.check()
+    return _problems(recording, sorter)
 
 
-def _starts_another(entry: Entry, data: Data, decoded: Decoded) -> bool:
-    """A block that comes again starts the next patch, unless it only repeats what an unfinished one has."""
-    patch, place = entry.patch, slice(data.offset, data.end)
-    if not is_dump(entry.device, data) or not any(patch.known[place]):
-        return False
-    return patch.is_complete or patch.data[place] != data.data or decoded.device_id != entry.device_id
+def _entry(pieces: Sequence[Piece], part: Part) -> Entry:
+    first = pieces[0][1]
+    indexes = list(dict.fromkeys([piece[0] for piece in pieces]))
+    owner, damage = first.owner, list(part.damage)
+    return Entry(owner.device, patch_of(pieces), owner.slot, first.device_id, damage, indexes, part.origin)
 
 
-def _blame_cut_messages(recording: Recording, entries: Sequence[Entry]) -> None:
-    """An incomplete patch shows by itself. Lost sequencer events do not, so their owner is marked."""
-    for entry in entries if recording.problems else ():
-        if entry.patch.kind.korg and entry.patch.kind.korg.events:
-            beside = range(entry.messages[0] + 1, entry.messages[-1] + 2)
-            entry.damage += [f"{p.place}: {p.reason}" for p in recording.problems if p.before in beside]
+def _problems(recording: Recording, sorter: Sorter) -> list[str]:
+    """In the order of the file."""
+    found = [(problem.before, f"{problem.place}: {problem.reason}") for problem in recording.problems]
+    found += [(index, f"{recording.place(index)}: {reason}") for index, reason in sorter.damage.items()]
+    return [words for _, words in sorted(found, key=lambda problem: problem[0])]
+
+
+def _mark_damage(entries: Sequence[Entry], recording: Recording, damage: Mapping[int, str]) -> None:
+    """A missing block shows by itself. Lost events and optional blocks do not, so damage nearby counts."""
+    carried = {index for entry in entries for index in entry.messages} if damage else set()
+    lost = {index: words for index, words in damage.items() if index not in carried}
+    lost |= {problem.before: f"{problem.place}: {problem.reason}" for problem in recording.problems}
+    for entry in entries:
+        patch, first = entry.patch, entry.messages[0]
+        if damage:
+            entry.damage += [damage[index] for index in entry.messages if index in damage]
+        if lost and _could_hide_a_loss(patch):
+            near = sorted({*entry.messages[1:], *(index + 1 for index in entry.messages)})
+            entry.damage += [lost[index] for index in near if index in lost]
+        if any((after[0] - before[0]) % 128 != 1 for before, after in pairwise(patch.packets)):
+            entry.damage.append(
+                f"{recording.place(first)}: a packet of its events is missing or out of order"
+            )
+
+
+def _could_hide_a_loss(patch: Patch) -> bool:
+    if patch.kind.korg:
+        return patch.kind.korg.events is not None
+    return any(not block.least and not patch.known_runs(block) for block in patch.kind.blocks)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-Form = Literal["syx", "hex", "log", "midi"]
+Form = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
 Direction = Literal["in", "out"]
 
 LARGEST_FILE = 64 << 20
@@ -32,6 +32,17 @@ class Problem:
     before: int
 
 
+@dataclass(frozen=True, slots=True)
+class Part:
+    """Messages that the file sets apart, such as a zip's member. They never make a patch with others."""
+
+    messages: Sequence[int]
+    origin: str = ""
+    slot: str = ""
+    """What may name the slot of a dump that carries none."""
+    damage: tuple[str, ...] = ()
+
+
 def _by_number(index: int) -> str:
     return f"message {index + 1:,}"
 
@@ -46,6 +57,8 @@ class Recording:
     skipped: tuple[str, ...] = ()
     locate: Callable[[int], str] = field(default=_by_number, compare=False, repr=False)
     stamps: Sequence[Stamp] = field(default=(), repr=False)
+    parts: Sequence[Part] = field(default=(), repr=False)
+    """If there are any, each message is in one."""
 
     def place(self, index: int) -> str:
         """`byte 1,204` (an offset, from 0), `line 7` or `track 1, tick 480`."""

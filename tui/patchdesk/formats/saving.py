@@ -1,9 +1,17 @@
 """Patches as the bytes of a file."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from patchdesk.errors import FileError, InputError
+from patchdesk.formats.archive import write_archive
 from patchdesk.formats.midi_file import write_midi_file
-from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
+from patchdesk.formats.rewriting import contents_of, rewritten
+from patchdesk.formats.slot_names import file_stem
+from patchdesk.formats.text_form.writing import write_text_form
 from patchdesk.midi.packet import is_sysex
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -12,6 +20,8 @@ from patchdesk.protocols.family import Unit
 from patchdesk.words import hex_bytes
 
 _FOREIGN_GAP = 0.05
+# An instrument or editor would take SysEx under such a name for a file of its own.
+_ONLY_READ = (".svd", ".she", ".shl")
 
 
 def messages_of(entry: Entry) -> list[bytes]:
@@ -24,29 +34,73 @@ def syx_of(entries: Iterable[Entry]) -> bytes:
     return b"".join(message for entry in entries for message in messages_of(entry))
 
 
+def archive_of(entries: Iterable[Entry]) -> bytes:
+    """A zip with a `.syx` for each patch, named by its slot, or by its kind if it has none."""
+    return _archive((str(entry.slot or entry.patch.kind.id), messages_of(entry)) for entry in entries)
+
+
 def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
     """The file's own messages with one patch changed in place. All else stays byte for byte."""
-    messages = list(file.messages)
-    if patch == entry.patch:
+    messages, old = list(file.messages), entry.patch
+    own = [messages[index] for index in entry.messages]
+    # A slot that came from a file's name is not the address in its messages.
+    slot = entry.slot if contents_of(own[0], entry.device, old.kind, entry.slot) else None
+    if (patch.known, patch.packets) == (old.known, old.packets):
+        for index, message in zip(
+            entry.messages, rewritten(own, entry.device, slot, old, patch), strict=True
+        ):
+            messages[index] = message
         return messages
-    family = family_of(entry.device)
-    for index in entry.messages:
-        messages[index] = family.rewritten(messages[index], patch, entry.slot)
-    if patch.known != entry.patch.known:
-        # The patch now has bytes that the file had no message for.
-        whole = messages_of(Entry(entry.device, patch, entry.slot, entry.device_id))
-        own = set(entry.messages)
-        others = [message for index, message in enumerate(messages) if index not in own]
-        return others[: entry.messages[0]] + whole + others[entry.messages[0] :]
-    return messages
+    # The file's messages have no room for what the patch holds now.
+    shared = {index for other in file.entries if other is not entry for index in other.messages}
+    dropped, last = set(entry.messages) - shared, entry.messages[-1]
+    before = [message for index, message in enumerate(messages[: last + 1]) if index not in dropped]
+    return before + messages_of(replace(entry, patch=patch, slot=slot)) + messages[last + 1 :]
 
 
-def file_bytes(messages: Sequence[bytes], suffix: str, devices: Iterable[Device]) -> bytes:
-    """The form goes by the file name's ending, and is binary SysEx for any that is not known."""
-    if suffix.lower() in (".mid", ".midi"):
-        found = (recognise(message, devices) for message in messages if is_sysex(message))
-        gaps = (known[0].limits.dump_gap if known else _FOREIGN_GAP for known in found)
-        return write_midi_file(messages, max(gaps, default=0.0))
-    if suffix.lower() in (".txt", ".hex"):
-        return "".join(f"{hex_bytes(message)}\n" for message in messages).encode()
-    return b"".join(messages)
+def file_bytes(
+    messages: Sequence[bytes], suffix: str, devices: Iterable[Device], parts: Sequence[Part] = ()
+) -> bytes:
+    """The form goes by the file name's ending, and is binary SysEx for any that is not known.
+
+    Given the `parts` of the messages' own file, `.toml` and `.zip` keep the slots that no dump carries.
+    """
+    suffix = suffix.lower()
+    if suffix in _ONLY_READ:
+        raise InputError(
+            f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml."
+        )
+    if suffix in (".mid", ".midi"):
+        data = write_midi_file(messages, _gap(messages, devices))
+    elif suffix in (".txt", ".hex"):
+        data = "".join(f"{hex_bytes(message)}\n" for message in messages).encode()
+    elif suffix == ".toml":
+        data = write_text_form(assemble(Recording("syx", messages, parts=parts), devices)).encode()
+    elif suffix == ".zip":
+        members = parts or [Part(range(len(messages)))]
+        data = _archive((part.slot or "patches", [messages[at] for at in part.messages]) for part in members)
+    else:
+        data = b"".join(messages)
+    if len(data) > LARGEST_FILE:
+        raise FileError(
+            "The file would pass the limit of 64 MiB, and could not be opened. Save fewer patches."
+        )
+    return data
+
+
+def _gap(messages: Sequence[bytes], devices: Iterable[Device]) -> float:
+    """The longest that any instrument in the file needs."""
+    by_start = {message[:8]: message for message in messages if is_sysex(message)}
+    found = (recognise(message, devices) for message in by_start.values())
+    return max((known[0].limits.dump_gap if known else _FOREIGN_GAP for known in found), default=0.0)
+
+
+def _archive(members: Iterable[tuple[str, Sequence[bytes]]]) -> bytes:
+    used: Counter[str] = Counter()
+    files = {}
+    for name, messages in members:
+        stem = file_stem(name)
+        used[stem.lower()] += 1
+        copy = f" ({used[stem.lower()]})" if used[stem.lower()] > 1 else ""
+        files[f"{stem}{copy}.syx"] = b"".join(messages)
+    return write_archive(files)

@@ -32,12 +32,12 @@ def read_clean_syx(data: bytes) -> Recording | None:
     if sum(map(len, messages)) != len(data) or max(map(len, messages)) > LONGEST_SYSEX:
         return None
     offsets = cache(lambda: [0, *accumulate(map(len, messages))])
-    return Recording("syx", messages, locate=lambda index: _place(offsets()[index]))
+    return Recording("syx", messages, locate=lambda index: byte_place(offsets()[index]))
 
 
 def read_syx(data: bytes) -> Recording | None:
     """None if too little of the file is MIDI for it to be a damaged MIDI file."""
-    findings = Findings(_place)
+    findings = Findings(byte_place)
     return findings.recording("syx") if scan(data, findings, int) else None
 
 
@@ -82,7 +82,7 @@ def scan(data: bytes, findings: Findings[int], position: Callable[[int], int]) -
     return (midi > other and (starts_well or has_sysex)) or _holds_dump(findings)
 
 
-def _place(offset: int) -> str:
+def byte_place(offset: int) -> str:
     return f"byte {offset:,}"
 
 

@@ -1,0 +1,1 @@
+"""Patches as TOML with named values, which converts back to the same bytes."""

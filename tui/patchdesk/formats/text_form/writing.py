@@ -1,0 +1,124 @@
+"""Writes a file's patches and other messages as the text form."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.text_form.carriage import Carriage, Cut, bank_message, carriage_of, plain_carriage
+from patchdesk.formats.text_form.spelling import quoted
+from patchdesk.formats.text_form.values import value_lines
+from patchdesk.protocols.korg.decoding import EVENT_SIZE
+from patchdesk.words import hex_bytes
+
+FORMAT = 1
+
+
+@dataclass
+class _Section:
+    """One [[patch]]. `messages` and `after` are indexes; a bank's message is with its last patch."""
+
+    entry: Entry
+    carriage: Carriage
+    messages: Sequence[int]
+    in_bank: bool = False
+    after: list[int] = field(default_factory=list)
+
+
+def write_text_form(file: PatchFile) -> str:
+    sections = list(_sections(file))
+    owners = {index: section for section in sections for index in section.messages}
+    before: list[int] = []
+    others = before
+    for index in range(len(file.messages)):
+        if index in owners:
+            others = owners[index].after
+        else:
+            others.append(index)
+    lines = [f"format = {FORMAT}"]
+    written = [*before, *(index for section in sections for index in (*section.messages, *section.after))]
+    if written != sorted(written):
+        lines.append(f'order = "{_order(written)}"')
+    if before or not sections:
+        lines += _list("before", [_hex(file.messages[index]) for index in before])
+    for section in sections:
+        lines += ["", "[[patch]]", *_head(section, file.messages), *value_lines(section.entry.patch)]
+    return "\n".join(lines) + "\n"
+
+
+def _sections(file: PatchFile) -> Iterator[_Section]:
+    """Patches that share a message in any way but as a plain bank get none, and their messages stay hex."""
+    sharing: defaultdict[int, list[Entry]] = defaultdict(list)
+    for entry in file.entries:
+        for index in entry.messages:
+            sharing[index].append(entry)
+    for entry in file.entries:
+        first = entry.messages[0]
+        if all(len(sharing[index]) == 1 for index in entry.messages):
+            yield _Section(
+                entry, carriage_of(entry, [file.messages[at] for at in entry.messages]), entry.messages
+            )
+        elif entry is sharing[first][0] and all(other.messages == [first] for other in sharing[first]):
+            bank = [_Section(other, plain_carriage(other, other.slot), [], True) for other in sharing[first]]
+            if (
+                bank_message([(section.carriage, section.entry.patch) for section in bank])
+                == file.messages[first]
+            ):
+                bank[-1].messages = [first]
+                yield from bank
+
+
+def _head(section: _Section, messages: Sequence[bytes]) -> Iterator[str]:
+    entry, carriage, patch = section.entry, section.carriage, section.entry.patch
+    yield f"device = {quoted(entry.device.id)}"
+    yield f"kind = {quoted(patch.kind.id)}"
+    # A slot that a dump could carry, but that came from a file's name, would change the addresses.
+    if entry.slot and (carriage.slot or not entry.slot.bank.has_dumps):
+        yield f"slot = {quoted(str(entry.slot))}"
+    if carriage.device_id != entry.device.protocol.factory_id:
+        yield f"device_id = {carriage.device_id + 1}"
+    if carriage.at_live_address:
+        yield "live_address = true"
+    if section.in_bank:
+        yield "in_bank = true"
+    if carriage.rows:
+        yield from _list(
+            "messages", [_cut(row) if isinstance(row, Cut) else _hex(row) for row in carriage.rows]
+        )
+    elif patch.kind.korg:
+        if patch.version not in (None, patch.kind.korg.version):
+            yield f"version = {patch.version}"
+        if patch.packets:
+            yield from _list("events", [_packet(packet) for packet in patch.packets])
+    if section.after:
+        yield from _list("after", [_hex(messages[index]) for index in section.after])
+
+
+def _list(key: str, items: Sequence[str]) -> list[str]:
+    return [f"{key} = [", *(f"  {item}," for item in items), "]"]
+
+
+def _hex(message: bytes) -> str:
+    return f'"{hex_bytes(message)}"'
+
+
+def _cut(cut: Cut) -> str:
+    fields = [f"block = {quoted(cut.block.name)}"]
+    fields += [f"start = {cut.start}"] * bool(cut.start)
+    fields += [f"size = {cut.size}"] * (cut.start + cut.size != cut.block.size)
+    fields += [] if cut.device_id is None else [f"device_id = {cut.device_id + 1}"]
+    return f"{{ {', '.join(fields)} }}"
+
+
+def _packet(packet: bytes) -> str:
+    """Its number and version, and then an event a line."""
+    events = (hex_bytes(packet[at : at + EVENT_SIZE]) for at in range(2, len(packet), EVENT_SIZE))
+    return '"""' + "\n    ".join([hex_bytes(packet[:2]), *events]) + '"""'
+
+
+def _order(written: Sequence[int]) -> str:
+    """For each message of the file in turn, its number in the text. Runs are written as `1-25`."""
+    numbers = [number for _, number in sorted((index, number) for number, index in enumerate(written, 1))]
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
+    return " ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
