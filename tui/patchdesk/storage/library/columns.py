@@ -1,0 +1,125 @@
+"""The bytes of all patches, kept column by column, so that one parameter of 100,000 is read at once.
+
+Each patch is a row of a sheet of its kind. A sheet that is full is turned into columns, and never changes
+again. The row of a patch that has gone stays unused, in case it comes back.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.storage.library.index import Database
+
+_SHEET_ROWS = 1024
+_SHEET_BYTES = 2 << 20
+_PLACES = 1 << 28
+"""A column's key is its sheet times this, plus its offset."""
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    data: bytes
+    known: bytes | None
+    """None if every row has the whole byte."""
+
+
+def add_row(database: Database, patch: Patch) -> int:
+    kind = patch.kind
+    query = "SELECT sheet, rows FROM sheets WHERE device = ? AND kind = ? AND is_full = 0"
+    sheet, rows = database.execute(query, (kind.device, kind.id)).fetchone() or (None, 0)
+    is_full = rows + 1 >= min(_SHEET_ROWS, _SHEET_BYTES // kind.size)
+    query = "INSERT OR REPLACE INTO sheets VALUES (?, ?, ?, ?, ?)"
+    sheet = database.execute(query, (sheet, kind.device, kind.id, rows + 1, is_full)).lastrowid or 0
+    row: int = sheet * _SHEET_ROWS + rows
+    database.execute("INSERT INTO loose_rows VALUES (?, ?, ?)", (row, patch.data, _if_partial(patch.known)))
+    if is_full:
+        loose = _loose(database, sheet, kind)
+        columns = (_column(loose, offset, kind) for offset in range(kind.size))
+        values = (
+            (sheet * _PLACES + offset, _shortened(column.data), column.known)
+            for offset, column in enumerate(columns)
+        )
+        database.executemany("INSERT INTO columns VALUES (?, ?, ?)", values)
+        database.execute("DELETE FROM loose_rows WHERE row BETWEEN ? AND ?", (row - rows, row))
+    return row
+
+
+def row_count(database: Database) -> int:
+    """More than the highest row."""
+    return ((database.execute("SELECT max(sheet) FROM sheets").fetchone()[0] or 0) + 1) * _SHEET_ROWS
+
+
+def kinds_held(database: Database) -> list[tuple[str, str]]:
+    return database.execute("SELECT DISTINCT device, kind FROM sheets").fetchall()
+
+
+def patches_in(database: Database, kind: Kind, rows: Iterable[int]) -> Iterator[tuple[int, Patch]]:
+    whole = b"\xff" * kind.size
+    for sheet, in_sheet in groupby(sorted(rows), lambda row: row // _SHEET_ROWS):
+        query = "SELECT data, known FROM columns WHERE place >= ? AND place < ? ORDER BY place"
+        columns = database.execute(query, (sheet * _PLACES, (sheet + 1) * _PLACES)).fetchall()
+        for row in in_sheet:
+            if columns:
+                at = row % _SHEET_ROWS
+                data = bytes([column[at % len(column)] for column, _ in columns])
+                known = bytes([column[at] if column else 0xFF for _, column in columns])
+            else:
+                data, known = database.execute(
+                    "SELECT data, known FROM loose_rows WHERE row = ?", (row,)
+                ).fetchone()
+            yield row, Patch(kind, data, known or whole)
+
+
+class Columns:
+    """All the sheets of one kind, end to end."""
+
+    def __init__(self, database: Database, kind: Kind) -> None:
+        self.kind = kind
+        self._database = database
+        query = "SELECT sheet, rows, is_full FROM sheets WHERE device = ? AND kind = ? ORDER BY sheet"
+        sheets = database.execute(query, (kind.device, kind.id)).fetchall()
+        self.spans = [range(sheet * _SHEET_ROWS, sheet * _SHEET_ROWS + rows) for sheet, rows, _ in sheets]
+        self.length = sum(map(len, self.spans))
+        self._full = [sheet for sheet, _, is_full in sheets if is_full]
+        self._loose = _loose(database, sheets[-1][0], kind) if sheets else Column(b"", None)
+        self._read: dict[int, Column] = {}
+
+    def __getitem__(self, offset: int) -> Column:
+        if offset not in self._read:
+            places = ",".join(str(sheet * _PLACES + offset) for sheet in self._full)
+            query = f"SELECT data, known FROM columns WHERE place IN ({places}) ORDER BY place"
+            rows, last = len(self.spans[0]), _column(self._loose, offset, self.kind)
+            parts = [
+                (data * rows if len(data) == 1 else data, known)
+                for data, known in self._database.execute(query)
+            ]
+            self._read[offset] = _joined([*parts, (last.data, last.known)])
+        return self._read[offset]
+
+
+def _loose(database: Database, sheet: int, kind: Kind) -> Column:
+    """The rows of a sheet that is not full, one after the other."""
+    query = "SELECT data, known FROM loose_rows WHERE row >= ? AND row < ? ORDER BY row"
+    return _joined(database.execute(query, (sheet * _SHEET_ROWS, (sheet + 1) * _SHEET_ROWS)).fetchall())
+
+
+def _joined(parts: Sequence[tuple[bytes, bytes | None]]) -> Column:
+    data = b"".join([data for data, _ in parts])
+    if not any(known for _, known in parts):
+        return Column(data, None)
+    return Column(data, b"".join([known or b"\xff" * len(data) for data, known in parts]))
+
+
+def _column(rows: Column, offset: int, kind: Kind) -> Column:
+    return Column(rows.data[offset :: kind.size], rows.known and _if_partial(rows.known[offset :: kind.size]))
+
+
+def _if_partial(known: bytes) -> bytes | None:
+    return known if known.count(0xFF) < len(known) else None
+
+
+def _shortened(data: bytes) -> bytes:
+    """Reserved bytes and empty patterns are the same in every row, and are kept once."""
+    return data[:1] if data.count(data[0]) == len(data) else data

@@ -1,0 +1,116 @@
+"""What a file holds for the library, and the bytes that the library keeps of it."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from patchdesk.errors import InputError
+from patchdesk.formats.opening import read_patches
+from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.saving import messages_of
+from patchdesk.model.device import Device
+from patchdesk.model.likeness import fingerprint
+from patchdesk.protocols.events import Data
+from patchdesk.protocols.families import family_of, recognise
+from patchdesk.protocols.standard.makers import foreign_model
+
+_UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
+
+
+@dataclass(frozen=True)
+class Held:
+    """A patch; or, with no entry, all the SysEx of a file that has no patch in it."""
+
+    entry: Entry | None
+    original: Sequence[bytes] = ()
+    """The messages that it came in."""
+
+    @cached_property
+    def messages(self) -> list[bytes]:
+        """Addressed to the edit buffer where there is one. A wrong checksum stays wrong."""
+        entry = self.entry
+        if entry is None:
+            return list(self.original)
+        try:
+            messages = messages_of(replace(entry, slot=None) if entry.patch.kind.has_buffer else entry)
+        except InputError:
+            if not self.original:
+                raise
+            # Korg parameter changes make a part of a patch, which no dump can carry.
+            return list(self.original)
+        return _spoilt(entry.device, messages, self.original) if self._has_wrong_checksum else messages
+
+    @property
+    def syx(self) -> bytes:
+        return b"".join(self.messages)
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for the same bytes, whatever the file's form, the slot and the device ID."""
+        if self.entry is None:
+            return hashlib.sha256(self.syx).hexdigest()[:16]
+        patch = self.entry.patch
+        head = f"{patch.kind.device} {patch.kind.id} {self._has_wrong_checksum} ".encode()
+        return hashlib.sha256(b"".join([head, patch.data, patch.known, *patch.packets])).hexdigest()[:16]
+
+    @property
+    def sound(self) -> str:
+        return fingerprint(self.entry.patch) if self.entry else self.digest
+
+    @property
+    def title(self) -> str:
+        """The name inside it, if it has one."""
+        return (self.entry and self.entry.patch.name) or ""
+
+    @property
+    def sort(self) -> str:
+        """What it is, for want of a name: `System`, `Roland JV-1080`."""
+        if self.entry:
+            return self.entry.patch.kind.name
+        return foreign_model(min(self.original, key=lambda message: message.startswith(_UNIVERSAL)))
+
+    @property
+    def slot(self) -> str:
+        return str(self.entry.slot) if self.entry and self.entry.slot else ""
+
+    @property
+    def _has_wrong_checksum(self) -> bool:
+        return bool(self.entry and self.entry.damage and self.entry.device.protocol.family == "roland")
+
+
+def holdings(file: PatchFile) -> list[Held]:
+    if file.entries:
+        return [Held(entry, [file.messages[index] for index in entry.messages]) for entry in file.entries]
+    sysex = [message for message in file.messages if message[0] == 0xF0]
+    return [Held(None, sysex)] if sysex else []
+
+
+def is_foreign(messages: Iterable[bytes], devices: Sequence[Device]) -> bool:
+    """Whether any is for an instrument with no device file. A song's GM On is for no instrument."""
+    return any(not (message.startswith(_UNIVERSAL) or recognise(message, devices)) for message in messages)
+
+
+def read_back(held: Held, devices: Sequence[Device]) -> Held:
+    """The patch as its file will read: values that fill only part of a byte have no message."""
+    if held.entry is None or not (held.entry.damage or held.entry.patch.known.strip(b"\xff")):
+        return held
+    again = holdings(read_patches(held.syx, devices)) if held.messages else []
+    if len(again) != 1 or again[0].entry is None:
+        raise InputError("Too little of it is known to make a patch file.")
+    return again[0]
+
+
+def _spoilt(device: Device, messages: Sequence[bytes], original: Sequence[bytes]) -> list[bytes]:
+    """Gives a wrong checksum to each message with bytes that came under one, or else to the first."""
+    doubtful = {place for message in original for place in _places(device, message, damaged=True)}
+    wrong = [message for message in messages if doubtful & _places(device, message)] or messages[:1]
+    return [
+        message[:-2] + bytes([message[-2] ^ 1, 0xF7]) if message in wrong else message for message in messages
+    ]
+
+
+def _places(device: Device, message: bytes, *, damaged: bool = False) -> set[int]:
+    decoded = family_of(device).decode(message)
+    events = decoded.events if decoded and bool(decoded.damage) == damaged else ()
+    return {place for event in events if isinstance(event, Data) for place in range(event.offset, event.end)}

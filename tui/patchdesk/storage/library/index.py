@@ -1,0 +1,143 @@
+"""The SQLite file that indexes the library. It is only a cache: if it is broken, it starts afresh."""
+
+import hashlib
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from patchdesk.errors import FileError
+from patchdesk.model.device import Device
+from patchdesk.storage.atomic import locked
+
+Database = sqlite3.Connection
+
+# Raise it when the tables change, or how digests, fingerprints or files are read.
+VERSION = 1
+_PATIENCE = 60
+_DAY = 86_400
+_UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")
+
+# Paths count from the library's folder, and are bytes because a file's name need not be Unicode.
+_TABLES = """
+CREATE TABLE folders (path BLOB PRIMARY KEY, changed INT, checked REAL, size INT) WITHOUT ROWID;
+CREATE TABLE files (
+    folder BLOB, name BLOB, stamp TEXT, problem TEXT, PRIMARY KEY (folder, name)) WITHOUT ROWID;
+CREATE INDEX problems ON files (problem) WHERE problem IS NOT NULL;
+CREATE TABLE places (
+    path BLOB, digest TEXT, slot TEXT, flaws TEXT, is_shared INT, PRIMARY KEY (path, digest)) WITHOUT ROWID;
+CREATE INDEX places_by_digest ON places (digest);
+CREATE TABLE patches (
+    digest TEXT PRIMARY KEY, device TEXT, kind TEXT, title TEXT, sort TEXT, sound TEXT,
+    row INT) WITHOUT ROWID;
+CREATE TABLE notes (path BLOB PRIMARY KEY, id TEXT, json TEXT) WITHOUT ROWID;
+CREATE INDEX notes_by_id ON notes (id);
+CREATE TABLE claims (path BLOB, digest TEXT, id TEXT, age INT, PRIMARY KEY (path, digest)) WITHOUT ROWID;
+CREATE INDEX claims_by_digest ON claims (digest, age, id);
+CREATE TABLE items (
+    id TEXT UNIQUE, name TEXT, words BLOB, tags BLOB, device TEXT, kind TEXT, is_favourite INT,
+    is_damaged INT, is_duplicate INT, row INT, sound TEXT, json TEXT);
+CREATE INDEX listing ON items (name, row, words, device, kind, is_favourite, is_damaged, is_duplicate, tags);
+CREATE INDEX items_by_sound ON items (sound, is_duplicate);
+CREATE INDEX items_by_row ON items (row);
+CREATE TABLE sounds (sound TEXT PRIMARY KEY, count INT) WITHOUT ROWID;
+CREATE TABLE sheets (sheet INTEGER PRIMARY KEY, device TEXT, kind TEXT, rows INT, is_full INT);
+CREATE INDEX sheets_by_kind ON sheets (device, kind, is_full);
+CREATE TABLE loose_rows (row INTEGER PRIMARY KEY, data BLOB, known BLOB);
+CREATE TABLE columns (place INTEGER PRIMARY KEY, data BLOB, known BLOB);
+"""
+
+
+class Index:
+    def __init__(self, cache: Path, devices: Sequence[Device]) -> None:
+        # Copies of the program that read different device files each get an index of their own.
+        self.path = cache / f"library-{_stamp(devices)}.sqlite"
+        self._memory: Database | None = None
+        self._memory_lock = threading.RLock()
+
+    @contextmanager
+    def reading(self) -> Iterator[Database]:
+        with self._connection() as database:
+            database.execute("BEGIN")
+            try:
+                yield database
+            finally:
+                database.rollback()
+
+    @contextmanager
+    def writing(self) -> Iterator[Database]:
+        with ExitStack() as stack:
+            if self._memory is None:
+                try:
+                    # SQLite's own lock is polled for, so a long import would starve every other writer.
+                    stack.enter_context(locked(self.path.with_name("library-index")))
+                except FileError as error:
+                    failure = sqlite3.OperationalError(str(error))
+                    failure.sqlite_errorname = "SQLITE_CANTOPEN"
+                    raise failure from None
+            database = stack.enter_context(self._connection())
+            database.executescript("PRAGMA page_size = 8192; PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE")
+            with database:
+                if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+                    self._remove_disused()
+                    for statement in _TABLES.split(";"):
+                        database.execute(statement)
+                yield database
+
+    def recover(self, error: Exception) -> None:
+        """A broken file is removed. If none can be written, the index moves into memory for this run."""
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith("SQLITE_BUSY"):
+            raise FileError("Another program holds the library's index. Close it, and try again.")
+        with self._memory_lock:
+            is_broken = not code.startswith(_UNWRITABLE)
+            if is_broken and self._memory is None:
+                with suppress(OSError):
+                    self.path.unlink(missing_ok=True)
+                    Path(f"{self.path}-journal").unlink(missing_ok=True)
+                    return
+            if is_broken or self._memory is None:
+                memory = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+                if not is_broken:
+                    with suppress(sqlite3.Error), self._connection() as database:
+                        database.backup(memory)
+                self._memory = memory
+
+    @contextmanager
+    def _connection(self) -> Iterator[Database]:
+        if self._memory is not None:
+            with self._memory_lock:
+                yield self._memory
+            return
+        with suppress(OSError):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(self.path, timeout=_PATIENCE, isolation_level=None)) as database:
+            yield database
+
+    def _remove_disused(self) -> None:
+        with suppress(OSError):
+            for other in self.path.parent.glob("library-*.sqlite"):
+                if other != self.path and other.stat().st_mtime < time.time() - _DAY:
+                    other.unlink()
+
+
+def is_built(database: Database) -> bool:
+    """Whether it has been through the whole library once."""
+    return bool(database.execute("PRAGMA user_version").fetchone()[0] == VERSION)
+
+
+def mark_built(database: Database) -> None:
+    if not is_built(database):
+        database.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _stamp(devices: Sequence[Device]) -> str:
+    stamp = hashlib.sha256(f"{VERSION} {_TABLES}".encode())
+    for device in sorted(devices, key=lambda device: device.id):
+        stamp.update(f"{device.id} {device.protocol}".encode())
+        for path in sorted(device.path.parent.glob("*.toml")):
+            with suppress(OSError):
+                stamp.update(path.read_bytes())
+    return stamp.hexdigest()[:12]

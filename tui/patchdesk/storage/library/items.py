@@ -1,0 +1,60 @@
+"""What the library hands out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+Progress = Callable[[int, int], None]
+"""Hears how many files are done, and of how many. It cancels by raising."""
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """One patch, however many files hold those very bytes."""
+
+    id: str
+    device: str
+    """Empty, like `kind`, for SysEx of an unknown instrument."""
+    kind: str
+    name: str
+    sources: tuple[str, ...]
+    slot: str | None
+    """Where it sat when it first came."""
+    tags: tuple[str, ...]
+    note: str
+    is_favourite: bool
+    flaws: tuple[str, ...]
+    sound: str
+    duplicates: int
+    """How many other items are the same sound."""
+    path: Path
+    earlier_names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Found:
+    items: tuple[Item, ...]
+    total: int
+    is_exact: bool = True
+    """False if counting stopped early, so that there are at least `total`."""
+
+
+@dataclass(frozen=True)
+class Added:
+    items: tuple[Item, ...]
+    """The new ones."""
+    already: int
+    problems: tuple[str, ...]
+    """What is damaged, or could not be read or written."""
+    skipped: tuple[str, ...]
+    """What was passed over because it is no patch."""
+
+
+@dataclass(frozen=True)
+class Trashed:
+    id: str
+    device: str
+    name: str
+    time: float
+    path: Path
+    """Its folder in the trash."""

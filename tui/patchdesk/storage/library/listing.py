@@ -1,0 +1,117 @@
+"""Joins the patches in files with their notes, to make the items that searches list."""
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from patchdesk.storage.library.index import Database
+from patchdesk.storage.library.items import Item
+from patchdesk.storage.library.notes import Notes, distinct, from_json, merged
+from patchdesk.storage.library.query import folded, tag_key
+from patchdesk.words import plain
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A file that holds a patch. Like every path in the index, `path` counts from the library's folder."""
+
+    path: str
+    digest: str
+    slot: str
+    flaws: tuple[str, ...]
+    is_shared: bool
+    """The file holds other patches too."""
+
+    @property
+    def is_named_by_us(self) -> bool:
+        return self.path.endswith(f" {self.digest}.syx")
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """All that the library has under one ID."""
+
+    notes: Notes
+    notes_paths: tuple[str, ...]
+    places: tuple[Place, ...]
+    """The one to read comes first: under the present name, and alone in its file."""
+
+    @property
+    def paths(self) -> list[str]:
+        return [*(place.path for place in self.places), *self.notes_paths]
+
+
+def id_of(database: Database, digest: str) -> str:
+    """A patch's ID is the digest that it came with. After a rename, its notes say so."""
+    found = database.execute("SELECT id FROM claims WHERE digest = ? ORDER BY age, id", (digest,)).fetchone()
+    return str(found[0]) if found else digest
+
+
+def record_of(database: Database, id: str) -> Record:
+    files = database.execute("SELECT path, json FROM notes WHERE id = ? ORDER BY path", (id,)).fetchall()
+    notes = merged(id, [from_json(text) for _, text in files])
+    query = "SELECT path, slot, flaws, is_shared FROM places WHERE digest = ? ORDER BY is_shared, path"
+    places = tuple(
+        Place(os.fsdecode(path), digest, slot, tuple(flaws.splitlines()), bool(is_shared))
+        for digest in distinct([*reversed(notes.digests), id])
+        if id_of(database, digest) == id
+        for path, slot, flaws, is_shared in database.execute(query, (digest,)).fetchall()
+        if not (is_shared and notes.trashed)
+    )
+    return Record(notes, tuple(os.fsdecode(path) for path, _ in files), places)
+
+
+def relist(database: Database, ids: Iterable[str]) -> None:
+    for id in ids:
+        if old := database.execute("SELECT sound FROM items WHERE id = ?", (id,)).fetchone():
+            database.execute("DELETE FROM items WHERE id = ?", (id,))
+            _count(database, old[0], -1)
+        if (record := record_of(database, id)).places:
+            _list(database, record)
+
+
+def items_where(database: Database, root: Path, test: str, *values: object) -> list[Item]:
+    columns = "id, device, kind, is_favourite, sound, count, json"
+    query = f"SELECT {columns} FROM items CROSS JOIN sounds USING (sound) WHERE {test} ORDER BY +name, row"
+    items = []
+    for id, device, kind, is_favourite, sound, count, text in database.execute(query, values):
+        name, slot, note, path, *lists = json.loads(text)
+        sources, tags, flaws, earlier = map(tuple, lists)
+        facts = (sources, slot or None, tags, note, bool(is_favourite), flaws, sound, count - 1)
+        items.append(Item(id, device, kind, name, *facts, root / path, earlier))
+    return items
+
+
+def _list(database: Database, record: Record) -> None:
+    notes, place = record.notes, record.places[0]
+    query = "SELECT device, kind, title, sort, sound, row FROM patches WHERE digest = ?"
+    device, kind, title, sort, sound, row = database.execute(query, (place.digest,)).fetchone()
+    by_hand = (PurePosixPath(other.path).name for other in record.places if not other.is_named_by_us)
+    sources = distinct(map(plain, (*notes.sources, *by_hand)))
+    name = plain(title or notes.name or " ".join([sort, *(PurePosixPath(file).stem for file in sources[:1])]))
+    tags, earlier = distinct(map(plain, notes.tags)), distinct(map(plain, notes.earlier_names))
+    flaws = distinct(map(plain, (*notes.damage, *place.flaws)))
+    if notes.damage:
+        # The notes have the place in the original file, and our copy would name the same damage again.
+        flaws = tuple(flaw for flaw in flaws if flaw in notes.damage or "checksum" not in flaw)
+    note = "\n".join(map(plain, notes.note.expandtabs().splitlines()))
+    words = folded(" ".join([name, *earlier, *tags, note, *sources])).encode()
+    tag_keys = f" {' '.join(map(tag_key, tags))} ".encode()
+    shown = json.dumps(
+        [name, plain(notes.slot or place.slot), note, place.path, sources, tags, flaws, earlier]
+    )
+    flags = (notes.favourite, bool(flaws), _count(database, sound, 1) > 1)
+    values = (notes.id, folded(name).strip(), words, tag_keys, device, kind, *flags, row, sound, shown)
+    database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+
+
+def _count(database: Database, sound: str, change: int) -> int:
+    """Only the step between one and two marks other items, so that 10,000 of one sound cost no more."""
+    found = database.execute("SELECT count FROM sounds WHERE sound = ?", (sound,)).fetchone()
+    count: int = (found[0] if found else 0) + change
+    database.execute("INSERT OR REPLACE INTO sounds VALUES (?, ?)", (sound, count))
+    if {count, count - change} == {1, 2}:
+        database.execute("UPDATE items SET is_duplicate = ? WHERE sound = ?", (count > 1, sound))
+    return count

@@ -1,0 +1,116 @@
+"""Answers a search from the index."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from patchdesk.errors import InputError
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.storage.library.columns import kinds_held
+from patchdesk.storage.library.index import Database
+from patchdesk.storage.library.items import Found, Item
+from patchdesk.storage.library.listing import items_where
+from patchdesk.storage.library.parameter_filter import (
+    check_value,
+    matching_rows,
+    names_any,
+    unknown_parameter,
+)
+from patchdesk.storage.library.query import Query, folded, parse
+from patchdesk.words import listed, plain
+
+_COUNTED_BEYOND = 2000
+_SHORTEST_ID = 6
+_CANDIDATES = 8
+
+
+def search(
+    database: Database, root: Path, devices: Sequence[Device], typed: str, limit: int, offset: int
+) -> Found:
+    query, limit, offset = parse(typed, devices), _bounded(limit), _bounded(offset)
+    held = _kinds(database, devices, query)
+    others = [kind for device in devices for kind in device.kinds.values() if not kind.is_controls]
+    for filter in list(query.filters):
+        if names_any(filter.word, held):
+            check_value(filter, held)
+        elif _holds_text(database, str(filter)):
+            # A patch may be called E=MC2.
+            query.filters.remove(filter)
+            query.words.append(str(filter))
+        elif not names_any(filter.word, others):
+            raise unknown_parameter(filter.word, held or others)
+    tests, values = _tests(query)
+    if query.filters:
+        tests.append("substr(?, row + 1, 1) = x'01'")
+        values.append(matching_rows(database, query.filters, held))
+    most = offset + limit + _COUNTED_BEYOND
+    matches = f"SELECT rowid FROM items INDEXED BY listing WHERE {' AND '.join(tests) or 1}"
+    rows = database.execute(
+        f"{matches} ORDER BY name, row LIMIT ? OFFSET ?", (*values, most - offset, offset)
+    )
+    numbers = [number for (number,) in rows]
+    items = items_where(database, root, f"items.rowid IN ({','.join(map(str, numbers[:limit]))})")
+    total = offset + len(numbers)
+    if (not tests and total == most) or (offset and not numbers):
+        counting = f"SELECT count(*) FROM ({matches})" if tests else "SELECT count(*) FROM items"
+        return Found(tuple(items), database.execute(counting, values).fetchone()[0])
+    return Found(tuple(items), total, total < most)
+
+
+def find(database: Database, root: Path, typed: str) -> Item:
+    """By ID, by name, or by the start of an ID."""
+    text = plain(folded(typed).strip())
+    items = items_where(database, root, "id = ?", text) or items_where(database, root, "name = ?", text)
+    if not items and len(text) >= _SHORTEST_ID:
+        items = items_where(database, root, "id >= ? AND id < ?", text, f"{text}g")
+    if len(items) == 1:
+        return items[0]
+    if items:
+        raise InputError(f"Several patches answer to '{plain(typed)}'. Give the ID of {_choice(items)}.")
+    containing = "items.rowid IN (SELECT rowid FROM items WHERE instr(name, ?) LIMIT ?)"
+    near = items_where(database, root, containing, text, _CANDIDATES) if text else []
+    hint = f"Did you mean {_choice(near)}?" if near else "`patchdesk library search` finds patches."
+    raise InputError(f"The library has no patch '{plain(typed)}'. {hint}")
+
+
+def _bounded(number: int) -> int:
+    return min(max(0, number), 1 << 40)
+
+
+def _choice(items: Sequence[Item]) -> str:
+    words = (
+        f"{item.name} ({', '.join(filter(None, [item.id, item.device, *item.sources[:1]]))})"
+        for item in items
+    )
+    return listed(words, "or", _CANDIDATES)
+
+
+def _kinds(database: Database, devices: Sequence[Device], query: Query) -> list[Kind]:
+    """Those that the search can find. The layouts of all others need not be read."""
+    held = set(kinds_held(database))
+    return [
+        kind
+        for device in devices
+        for kind in device.kinds.values()
+        if (device.id, kind.id) in held
+        and (not query.devices or device.id in query.devices)
+        and (not query.kinds or kind.id in query.kinds)
+    ]
+
+
+def _holds_text(database: Database, text: str) -> bool:
+    query = "SELECT 1 FROM items INDEXED BY listing WHERE instr(words, ?)"
+    return database.execute(query, (text.encode(),)).fetchone() is not None
+
+
+def _tests(query: Query) -> tuple[list[str], list[object]]:
+    """What was typed is only ever bound as a value, and `instr` knows no wildcards."""
+    tests = sorted(query.flags)
+    values: list[object] = []
+    for column, choices in (("device", query.devices), ("kind", query.kinds)):
+        tests += [f"{column} IN ({','.join('?' * len(choices))})"] * bool(choices)
+        values += choices
+    tests += ["instr(tags, ?)"] * len(query.tags) + ["instr(words, ?)"] * len(query.words)
+    values += [f" {tag} ".encode() for tag in query.tags]
+    values += [word.encode() for word in sorted(query.words, key=len, reverse=True)]
+    return tests, values
