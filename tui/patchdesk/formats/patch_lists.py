@@ -21,8 +21,10 @@ _PROLOGUE = (
     ' "http://www.midi.org/dtds/MIDINameDocument10.dtd">\n'
 )
 _CHANNELS = [str(channel) for channel in range(1, 17)]
-_MONTH = "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|"
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|"
     "aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"
+)
 # Spreadsheets make formulas, numbers, dates and truth values of these, even in quotes.
 _NOT_TEXT = re.compile(rf"[^a-z]|(true|false)\s*$|({_MONTH})\W*\d", re.I)
 

@@ -66,6 +66,8 @@ def file_bytes(
     Given the `parts` of the messages' own file, `.toml` and `.zip` keep the slots that no dump carries.
     """
     suffix = suffix.lower()
+    # An edit that changed the number of messages has left the parts behind.
+    parts = parts if sum(len(part.messages) for part in parts) == len(messages) else ()
     if suffix in _ONLY_READ:
         raise InputError(
             f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml."
