@@ -26,12 +26,22 @@ def assigned(patch: Patch, parameter: Parameter, value: int) -> Patch:
 
 
 def with_followers_in_range(before: Patch, after: Patch, leader: Parameter) -> Patch:
-    """Values whose range follows `leader`, such as an assign's minimum, keep their place in the new range."""
+    """Keeps valid what depends on `leader`.
+
+    An assign's minimum keeps its place in the new target's range. Bytes that another type left behind
+    get their default if they mean nothing now, unless the instrument fills them in by itself.
+    """
     for follower in after.kind.layout.under(leader.group):
-        if follower.by == leader.id and (value := after.value(follower)) is not None:
-            old, new = before.scale(follower), after.scale(follower)
-            if isinstance(old, Scale) and isinstance(new, Scale) and old.values != new.values:
+        if not (follower.by or follower.when) or (value := after.value(follower)) is None:
+            continue
+        old, new = before.scale(follower), after.scale(follower)
+        if follower.by == leader.id and isinstance(old, Scale) and isinstance(new, Scale):
+            if old.values != new.values:
                 after = after.with_value(follower, new.at(old.position(value)))
+        elif not (leader.rereads or new.holds(value) or before.owns_bytes(follower)) and after.applies(
+            follower
+        ):
+            after = after.with_value(follower, follower.default)
     return after
 
 

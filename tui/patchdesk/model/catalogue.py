@@ -46,6 +46,12 @@ class Catalogue:
                 except FileError as error:
                     self.problems[id] = str(error)
 
+    def by_name_or_path(self, typed: str) -> Device:
+        path = Path(typed, "device.toml") if Path(typed).is_dir() else Path(typed)
+        if typed in self or path.suffix != ".toml":
+            return self[typed]
+        return read_device(path.resolve().parent.name if path.name == "device.toml" else path.stem, path)
+
     def in_order(self) -> list[Device]:
         return sorted(self, key=lambda device: (device.position is None, device.position, device.id))
 

@@ -63,6 +63,7 @@ class Kind:
     name_request: int | None = None
     title: str = ""
     category: str = ""
+    category_names: str = ""
     favourite: str = ""
     sanity: str = ""
     """A parameter whose value leaves its range if two-byte values are read the wrong way round."""

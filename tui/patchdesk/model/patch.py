@@ -138,7 +138,7 @@ class Patch:
 
     @property
     def is_complete(self) -> bool:
-        return not self.kind.is_controls and not self.missing_blocks
+        return not (self.kind.is_controls or self.missing_blocks or self.is_unknown)
 
     @property
     def is_unknown(self) -> bool:

@@ -78,7 +78,13 @@ class Scale:
     def stepped(self, value: int, steps: int) -> int:
         """The value some steps away. It stops at the ends."""
         index = bisect_right(self.values, value) - 1 if steps > 0 else bisect_left(self.values, value)
-        return self.values[min(len(self.values) - 1, max(0, index + steps))]
+        index = min(len(self.values) - 1, max(0, index + steps))
+        # A 14-bit tuning has several stored numbers to each shown one. A step must be seen to do something.
+        while (
+            steps and 0 < index < len(self.values) - 1 and self.text(self.values[index]) == self.text(value)
+        ):
+            index += 1 if steps > 0 else -1
+        return self.values[index]
 
     def shown(self, value: int) -> float | None:
         """The number that the value is shown as, if it is one."""

@@ -33,6 +33,11 @@ def control_messages(patch: Patch, parameter: Parameter, unit: Unit) -> tuple[by
     )
 
 
+def selects_patch(parameter: Parameter, unit: Unit) -> bool:
+    """Whether it sends a program change on the instrument's own channel."""
+    return any(template[0] == 0xC0 | unit.channel for template in _templates(parameter, unit))
+
+
 def _templates(parameter: Parameter, unit: Unit) -> list[list[int | str]]:
     """Its messages, with everything filled in but the values."""
     channel = parameter.index("channel")

@@ -59,6 +59,9 @@ class Mode:
 @dataclass(frozen=True, slots=True)
 class Result:
     refusal: str | None
+    is_absent: bool = False
+    """What was asked for does not exist."""
+    is_garbled: bool = False
 
 
 @dataclass(frozen=True, slots=True)

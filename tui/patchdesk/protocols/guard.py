@@ -57,7 +57,9 @@ def paced(messages: Sequence[bytes], devices: Iterable[Device], gap: float | Non
 
 
 def _dangers(device: Device, decoded: Decoded) -> list[str | None]:
-    if decoded.damage and device.guide.write:
+    if decoded.damage and not device.guide.write:
+        return [f"A message for the {device.short} is damaged: {decoded.damage}."]
+    if decoded.damage:
         return [
             f"A damaged message ({decoded.damage}) is a risk to the {device.short}. Use `patchdesk push`."
         ]

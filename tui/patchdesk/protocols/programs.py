@@ -4,6 +4,9 @@ from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 
+# A bank whose MSB is not published may have any but these.
+_GM2_BANKS = (120, 121)
+
 
 def bank_select(slot: Slot, bank_map: int) -> tuple[int | None, int | None, int]:
     """The MSB, the LSB and the program. None is a number that the device file does not give."""
@@ -35,6 +38,8 @@ def selected_slot(
     for candidate in dict.fromkeys([bank_map, *range(device.bank_maps)]):
         for bank in device.banks.values():
             if bank.kind != kind.id or not bank.selectable or program >= bank.programs:
+                continue
+            if not bank.msb and msb in _GM2_BANKS:
                 continue
             first, own_lsb = _in_map(bank.msb, candidate), _in_map(bank.lsb, candidate)
             index = program + (0 if first is None or msb is None else msb - first) * bank.programs

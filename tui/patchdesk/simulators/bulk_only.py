@@ -1,4 +1,4 @@
-"""A Roland unit that is read and written from its panel, and that freezes, ignores and overflows as a GT-5 does."""
+"""A Roland unit that is read and written from its panel. It freezes, ignores and overflows like a GT-5."""
 
 from collections import deque
 

@@ -28,7 +28,8 @@ class RolandSimulator(Simulator):
 
     def edited(self, patch: Patch, parameter: Parameter, value: int) -> Patch:
         """Each effect type keeps its own values."""
-        if parameter.rereads and value != patch.value(parameter):
+        has_types = any(other.when for other in patch.kind.layout.under(parameter.group))
+        if parameter.rereads and has_types and value != patch.value(parameter):
             block = patch.kind.block_at(parameter.offset)
             self._by_type[parameter, patch.value(parameter)] = patch.data[block.offset : block.end]
             fresh = Patch.initial(patch.kind).data[block.offset : block.end]
@@ -72,7 +73,9 @@ class RolandSimulator(Simulator):
         patch = self.patch(kind, slot)
         for parameter in kind.layout.at(data.offset) if slot is None else ():
             if parameter.rereads:
-                patch = self.edited(patch, parameter, data.data[0])
+                patch = self.edited(
+                    patch, parameter, patch.with_data(data.offset, data.data).value(parameter) or 0
+                )
         self.put(patch.with_data(data.offset, data.data), slot)
         if slot and self.device.stores_last != "no":
             self.kept[slot] = self.memory[slot]

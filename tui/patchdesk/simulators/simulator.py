@@ -158,11 +158,11 @@ class Simulator(ABC):
         self.put(self.patch(self.device.kinds[parameter.kind]).with_value(parameter, value))
 
     def _hear(self, message: bytes) -> None:
-        listens_to = (self.device_id, BROADCAST if self.device.protocol.broadcast else self.device_id)
+        listens_to = (self.device_id, BROADCAST if self.device.identities else self.device_id)
         if message[0] >= CLOCK:
             return
         if message[:2] == b"\xf0\x7e" and message[3:] == b"\x06\x01\xf7":
-            if message[2] in listens_to and self.device.identities:
+            if self.device.identities and message[2] in listens_to[: 1 + self.device.protocol.broadcast]:
                 code = self.device.identities[0]
                 self.send(bytes([0xF0, 0x7E, self.device_id, 6, 2, *code, 0, 0, 0, 0, 0xF7]))
         elif (decoded := self.family.decode(message)) and decoded.device_id in listens_to:

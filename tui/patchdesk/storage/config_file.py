@@ -16,7 +16,7 @@ FORMAT = 1
 
 
 class ConfigFile(Generic[T]):
-    """If the file cannot be read, `problem` says why, `value` has the defaults, and the file is left alone."""
+    """A file that cannot be read is left alone: `problem` says why, and `value` has the defaults."""
 
     def __init__(self, path: Path, read: Callable[[Table], T]) -> None:
         self.path = path

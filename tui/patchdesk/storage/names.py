@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
-    instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, PRIMARY KEY (instrument, slot))"""
+    instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER,
+    PRIMARY KEY (instrument, slot))"""
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,6 +27,8 @@ class Settings:
     theme: str
     monitor: str
     middle_c: str
+    plain: bool
+    bandwidth: str
     instruments: Mapping[str, InstrumentSettings]
     devices: Table
     """Laid over the device files."""
@@ -39,6 +41,8 @@ def read_settings(table: Table) -> Settings:
         theme=table.get("theme", str, "dark"),
         monitor=table.choice("monitor", MONITOR_PLACES, "closed"),
         middle_c=table.choice("middle_c", ("C3", "C4"), "C4"),
+        plain=table.get("plain", bool, False),
+        bandwidth=table.choice("bandwidth", ("auto", "low", "full"), "auto"),
         instruments={key.lower(): _instrument(key.lower(), instruments.table(key)) for key in instruments},
         devices=table.table("devices"),
         keys=table.table("keys"),

@@ -1,7 +1,6 @@
 """Counts recent live edits across runs, so that a script cannot stream a patch one command at a time."""
 
 import json
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +10,7 @@ from patchdesk.storage.atomic import write_atomically
 
 
 class StreamCount:
-    def __init__(self, path: Path, clock: Callable[[], float] = time.time) -> None:
+    def __init__(self, path: Path, clock: Callable[[], float]) -> None:
         self._path = path
         self._clock = clock
         self._times: list[float] = []

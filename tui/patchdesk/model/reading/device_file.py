@@ -12,12 +12,17 @@ FORMAT = 1
 
 
 def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
-    file = read_table(path).overridden(overrides)
+    own = read_table(path)
+    file = own.overridden(overrides)
     if file.get("format", int) != FORMAT:
         raise file.error(
             f"this patchdesk reads device files of format {FORMAT}. Is there a newer one?", "format"
         )
     protocol = _protocol(file.table("protocol"))
+    if protocol.requests and not own.table("protocol").get("requests", bool, True):
+        raise file.table("protocol").error(
+            "a data request can freeze this instrument, so no setting allows one.", "requests"
+        )
     kind_tables, bank_tables = file.table("kinds"), file.table("banks")
     kinds = {name: read_kind(name, kind_tables.table(name), id, file, path, protocol) for name in kind_tables}
     if not kinds:

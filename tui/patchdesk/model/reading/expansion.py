@@ -82,7 +82,8 @@ def expanded(rows: Sequence[Row], root: Root) -> Layout:
         everything = range(len(row.numbers))
         for positions in [everything[n : n + 1] for n in everything] if nested else [everything]:
             first = top.entered(row, positions[0])
-            stem = first.id if nested else first.id.rpartition(".")[0]
+            fixed = f"{top.id}.{row.id}".strip(".").partition("{")[0]
+            stem = first.id if nested else fixed.rpartition(".")[0]
             start = root.offset(row, first.address + row.start, 0)
             end = root.offset(row, row.at + row.step * positions[-1] + row.end - 1, 1) + 1
             indexes, members = first.indexes if nested else (), partial(_members, row, top, positions)

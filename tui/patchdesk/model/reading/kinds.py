@@ -42,6 +42,7 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         name_request=read_address(table, "name_request"),
         title=table.get("title", str, ""),
         category=table.get("category", str, ""),
+        category_names=table.get("category_names", str, ""),
         favourite=table.get("favourite", str, ""),
         sanity=table.get("sanity", str, ""),
         korg=_korg_object(table) if is_korg else None,

@@ -7,7 +7,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind, KorgObject
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.events import Data, Event, Mode, Remark, Request, Result, SequencerEvents, Value
-from patchdesk.protocols.korg.messages import Form, Message, mode_name, refusal
+from patchdesk.protocols.korg.messages import NO_SUCH_PLACE, WRONG_LENGTH, Form, Message, mode_name, refusal
 from patchdesk.words import counted
 
 EVENT_SIZE, FULL_PACKET = 8, 3000
@@ -40,17 +40,14 @@ def events_of(device: Device, message: Message) -> list[Event]:
         case Form.MODE_DATA | Form.MODE_CHANGE:
             return [Mode(message["mode"], message.fields.get("protected"))]
         case Form.RESULT:
-            return [Result(refusal(message["code"]))]
+            return [Result(refusal(code := message["code"]), code == NO_SUCH_PLACE, code == WRONG_LENGTH)]
         case Form.WAVEFORM_RESET:
             return [Remark(f"Waveform Reset, channel {message['part'] + 1}")]
         case Form.WAVEFORM_CHANGE:
             sample = f"{'stereo' if message['bank'] else 'mono'} {message['high'] * 128 + message['low']}"
             setting = f"{sample}, start offset {message['start']}, {'on' if message['switch'] else 'off'}"
-            return [
-                Remark(
-                    f"Waveform Change, channel {message['part'] + 1}, OSC {message['oscillator'] + 1} = {setting}"
-                )
-            ]
+            place = f"channel {message['part'] + 1}, OSC {message['oscillator'] + 1}"
+            return [Remark(f"Waveform Change, {place} = {setting}")]
         case Form.PARAMETER_CHANGE | Form.DRUM_KIT_CHANGE | Form.ARPEGGIO_CHANGE:
             return [_change(device, message)]
     for kind, korg in objects(device):

@@ -37,7 +37,7 @@ MODES = {0: "COMBI PLAY", 1: "COMBI EDIT", 2: "PROG PLAY", 3: "PROG EDIT", 4: "S
 
 OK, WRONG_LENGTH, PROTECTED, NO_SUCH_PLACE, WRONG_MODE, MEMORY_FULL = range(6)
 _REFUSALS = {
-    WRONG_LENGTH: "the data had the wrong length: try again, and suspect the cable or interface if it repeats",
+    WRONG_LENGTH: "the data had the wrong length: try again, and suspect the interface if it repeats",
     PROTECTED: "memory is protected: switch Memory Protect off in GLOBAL mode",
     NO_SUCH_PLACE: "that bank, slot or parameter does not exist: choose another",
     WRONG_MODE: "it is in the wrong mode for that: close any dialog on its screen and select the right mode",

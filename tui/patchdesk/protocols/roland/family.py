@@ -107,7 +107,7 @@ class RolandFamily:
             Packet(
                 (self._data_set(patch, base, run, unit), *self._commit(unit)),
                 limits.gap,
-                (unit.device_id, kind, slot, run),
+                (unit.device_id, kind.device, kind.id, slot, run),
                 limits.switch_gap,
             )
             for run in pieces
@@ -121,7 +121,7 @@ class RolandFamily:
             Packet(
                 (self._data_set(patch, base, piece, unit), *self._commit(unit)),
                 self.device.limits.dump_gap,
-                (unit.device_id, kind, slot, piece),
+                (unit.device_id, kind.device, kind.id, slot, piece),
             )
             for run in runs.writable(kind, runs.around(patch, changes, protocol), protocol)
             for piece in runs.packets(kind, run, protocol.packet)
