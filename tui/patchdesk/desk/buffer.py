@@ -1,0 +1,98 @@
+"""What the desk knows of one kind of thing on one instrument: what is shown, and what the instrument has."""
+
+import asyncio
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.model.bank import Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    path: Path
+    file: PatchFile
+    entry: Entry
+
+
+@dataclass(frozen=True)
+class Sound:
+    """It never changes, so the screen's thread can read it while the MIDI thread makes the next."""
+
+    patch: Patch
+    original: Patch
+    slot: Slot | None = None
+    source: OpenFile | None = None
+    is_on_instrument: bool = True
+    """False for a patch that was opened but not sent: editing it sends nothing."""
+    is_stored: bool = False
+    """The original is known to be in the instrument's memory."""
+    flaws: tuple[str, ...] = ()
+
+    @staticmethod
+    def unknown(kind: Kind, slot: Slot | None = None, *, is_stored: bool = False) -> "Sound":
+        return Sound(Patch.unknown(kind), Patch.unknown(kind), slot, is_stored=is_stored)
+
+    @property
+    def edits(self) -> list[Parameter]:
+        return [] if self.patch.kind.is_controls else self.original.changes_to(self.patch)
+
+
+@dataclass(eq=False)
+class Buffer:
+    sound: Sound
+    heard: Patch
+    """What the instrument has, or will have once the queue has drained."""
+    selected: Slot | None = None
+    aside: Patch | None = None
+    """The edited patch, while the original is played for comparison."""
+    held: dict[Parameter, str] = field(default_factory=dict)
+    """Why a value waits for a write."""
+    estimates: frozenset[Parameter] = frozenset()
+    pending: dict[Parameter, None] = field(default_factory=dict)
+    """Changes that are not yet planned, because a dump or a change of mode is under way."""
+    is_sending: bool = False
+    edited_at: dict[Parameter, float] = field(default_factory=dict)
+    resting: dict[Hashable, "asyncio.Task[None]"] = field(default_factory=dict)
+    selected_at: float = -1e9
+    generation: int = 0
+    """Counts the patches on show, so that a late answer is not taken for the next one's."""
+    is_backed_up: bool = False
+    is_wanted: bool = False
+
+    @staticmethod
+    def unknown(kind: Kind) -> "Buffer":
+        return Buffer(Sound.unknown(kind), Patch.unknown(kind))
+
+    @property
+    def kind(self) -> Kind:
+        return self.heard.kind
+
+    @property
+    def patch(self) -> Patch:
+        return self.sound.patch
+
+    @property
+    def address(self) -> Slot | None:
+        """Where edits go: to the slot itself, for a kind with no edit buffer."""
+        return None if self.kind.has_buffer else self.sound.slot
+
+    @property
+    def waiting(self) -> list[Parameter]:
+        """What is shown, but has not reached the instrument."""
+        if not self.sound.is_on_instrument:
+            return []
+        return [change for change in self.heard.changes_to(self.patch) if not change.read_only]
+
+    def show(self, patch: Patch) -> None:
+        self.sound = replace(self.sound, patch=patch)
+
+    def replace_sound(self, sound: Sound) -> None:
+        self.sound, self.aside, self.held, self.estimates = sound, None, {}, frozenset()
+        self.generation += 1
+        self.pending.clear()
+        self.edited_at.clear()

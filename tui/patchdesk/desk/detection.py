@@ -1,0 +1,78 @@
+"""Finds instruments by asking every port at once who is there."""
+
+import asyncio
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from patchdesk.desk.connections import Connections
+from patchdesk.errors import PortError
+from patchdesk.midi.packet import Packet, Traffic
+from patchdesk.model.catalogue import Catalogue
+from patchdesk.model.device import Device
+from patchdesk.protocols.standard.universal import describe_universal, identity_request, parse_identity
+from patchdesk.words import listed
+
+ANSWER_TIME = 0.5
+# A V-Piano Grand does not list the broadcast ID, so Roland's factory ID is asked too.
+_REQUESTS = Packet((identity_request(), identity_request(0x10)), gap=0.02)
+
+
+@dataclass(frozen=True)
+class Found:
+    port: str
+    device: Device | None
+    device_id: int
+    """As the panel shows it."""
+    name: str
+
+
+@dataclass(frozen=True)
+class Survey:
+    found: list[Found]
+    asked: list[str]
+    problems: list[str]
+
+    @property
+    def advice(self) -> str:
+        """Why nobody answered, and what to try."""
+        if self.asked:
+            silent = f"No instrument answered on {listed(self.asked, most=3)}."
+            return " ".join([silent, "Is it on, with both its MIDI IN and OUT connected?", *self.problems])
+        return " ".join(self.problems) or "There are no MIDI ports. Plug in an instrument or interface."
+
+
+async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Survey:
+    survey = Survey([], [], [])
+    if not ports:
+        listing = await connections.listing()
+        survey.problems.extend(listing.problems)
+        pairs = [pair for pair in listing.pairs if pair.input and pair.output]
+        # A raw device is the same hardware as a port of the sequencer, which holds it while it is open.
+        ports = [pair.name for pair in pairs if pair.system != "raw"] or [pair.name for pair in pairs]
+    await asyncio.gather(*(_ask(connections, catalogue, port, survey) for port in ports))
+    survey.found.sort(key=lambda found: (found.port, found.device_id))
+    return survey
+
+
+async def _ask(connections: Connections, catalogue: Catalogue, port: str, survey: Survey) -> None:
+    def hear(traffic: Traffic) -> None:
+        if traffic.direction == "in" and not traffic.problem and (identity := parse_identity(traffic.data)):
+            device = next((device for device in catalogue if identity.code in device.identities), None)
+            name = device.name if device else describe_universal(traffic.data)
+            found = Found(connection.name, device, identity.device_id + 1, name)
+            if found not in survey.found:
+                survey.found.append(found)
+
+    try:
+        connection = await connections.open(port)
+    except PortError as error:
+        survey.problems.append(str(error))
+        return
+    stop = connection.worker.listen(hear)
+    try:
+        survey.asked.append(connection.name)
+        await connection.worker.send(_REQUESTS)
+        await asyncio.sleep(ANSWER_TIME)
+    finally:
+        stop()
+        await connections.release(connection)

@@ -1,0 +1,185 @@
+"""Changing values, and undo, redo and compare."""
+
+import asyncio
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+
+from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.delivery import deliver, reread_at_rest
+from patchdesk.desk.history import Step
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.safekeeping import keep, keep_before_first_edit, keep_edits
+from patchdesk.errors import InputError
+from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
+from patchdesk.protocols.controls import selects_patch
+
+# A large step is about this part of the range.
+LARGE_STEPS = 12
+
+
+def change(
+    instrument: Instrument,
+    kind: Kind,
+    label: str,
+    edit: Callable[[Patch], Patch],
+    gesture: Hashable | None = None,
+) -> None:
+    """Every edit comes through here, as one undo step. Quick repeats of one gesture merge."""
+    buffer = instrument.buffer(kind)
+    _stop_comparing(instrument, buffer)
+    before = buffer.sound
+    patch = edit(before.patch)
+    changes = before.patch.changes_to(patch)
+    if not changes:
+        return
+    if not kind.has_buffer and before.is_on_instrument and not buffer.heard.is_complete:
+        raise InputError(
+            f"Read the {kind.name} first: it has no edit buffer, so it is saved before it is edited."
+        )
+    for setting in (instrument.device.parameter(changed.changes) for changed in changes if changed.changes):
+        keep_before_first_edit(instrument, instrument.buffer(setting.kind))
+    keep_before_first_edit(instrument, buffer)
+    if instrument.link and any(selects_patch(changed, instrument.link.unit) for changed in changes):
+        _before_program_change(instrument)
+    buffer.show(patch)
+    buffer.estimates = buffer.estimates.difference(changes)
+    deliver(instrument, buffer, changes)
+    now = asyncio.get_running_loop().time()
+    instrument.history.record(Step(label, before, buffer.sound, gesture=gesture, time=now))
+
+
+def set_value(
+    instrument: Instrument, parameters: Sequence[Parameter], value: int, gesture: Hashable | None = None
+) -> None:
+    """Gives one parameter a value, or several together."""
+    first, buffer = parameters[0], instrument.buffer(parameters[0].kind)
+
+    def edit(patch: Patch) -> Patch:
+        for parameter in parameters:
+            if parameter is first or patch.applies(parameter):
+                patch = assigned(patch, parameter, value)
+        return patch
+
+    if first.action or (buffer.kind.is_controls and edit(buffer.patch) == buffer.patch):
+        # An action leaves nothing to show or undo, and a control may be sent again: it cannot be read back.
+        instrument.linked()
+        buffer.show(edit(buffer.patch))
+        deliver(instrument, buffer, parameters)
+    else:
+        change(instrument, buffer.kind, first.title, edit, gesture)
+
+
+def type_value(instrument: Instrument, parameters: Sequence[Parameter], typed: str) -> None:
+    buffer = instrument.buffer(parameters[0].kind)
+    set_value(instrument, parameters, parsed(buffer.aside or buffer.patch, parameters[0], typed))
+
+
+def nudge(
+    instrument: Instrument, parameters: Iterable[Parameter], steps: int, *, large: bool = False
+) -> None:
+    """Moves one value, or several together."""
+    group = tuple(parameters)
+    first, kind = group[0], instrument.device.kinds[group[0].kind]
+
+    def moved(patch: Patch) -> Patch:
+        for parameter in group:
+            scale, value = patch.scale(parameter), patch.value(parameter)
+            if not isinstance(scale, Scale) or parameter.action:
+                raise InputError(f"Press Enter to change {parameter.name}.")
+            if value is None and not kind.is_controls:
+                raise InputError(
+                    f"{parameter.name} has not been read. Read the {kind.name}, or type a value with Enter."
+                )
+            distance = steps * (_large_step(scale) if large else 1)
+            if parameter is first or patch.applies(parameter):
+                patch = assigned(
+                    patch, parameter, parameter.default if value is None else scale.stepped(value, distance)
+                )
+        return patch
+
+    change(instrument, kind, first.title, moved, group)
+
+
+def undo(instrument: Instrument) -> Step:
+    if not instrument.history.done:
+        raise InputError("There is nothing to undo.")
+    step = instrument.history.done[-1]
+    left, heard = _walk(instrument, step, step.after, step.before)
+    instrument.history.stepped_back(replace(step, after=left, heard=heard) if step.is_load else step)
+    return step
+
+
+def redo(instrument: Instrument) -> Step:
+    if not instrument.history.undone:
+        raise InputError("There is nothing to redo.")
+    step = instrument.history.undone[-1]
+    left, heard = _walk(instrument, step, step.before, step.after)
+    instrument.history.stepped_forward(replace(step, before=left, heard=heard) if step.is_load else step)
+    return step
+
+
+def compare(instrument: Instrument, kind: Kind) -> None:
+    """Switches between the original and the edited patch, on the instrument too."""
+    buffer = instrument.buffer(kind)
+    if buffer.aside is not None:
+        _stop_comparing(instrument, buffer)
+        return
+    if not buffer.patch.changes_to(buffer.sound.original):
+        raise InputError("There is nothing to compare: no value differs from the original.")
+    buffer.aside = buffer.patch
+    _go_to(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
+
+
+def stop_comparing(instrument: Instrument) -> None:
+    for buffer in instrument.buffers:
+        _stop_comparing(instrument, buffer)
+
+
+def _before_program_change(instrument: Instrument) -> None:
+    """A mixer's sound, chosen on the instrument's own channel, may replace what is playing."""
+    playing = instrument.buffer(instrument.device.main_kind)
+    if not playing.kind.is_controls:
+        keep(instrument, playing.heard)
+        reread_at_rest(instrument, playing, None, step="a program change")
+
+
+def _stop_comparing(instrument: Instrument, buffer: Buffer) -> None:
+    if buffer.aside is not None:
+        edited, buffer.aside = buffer.aside, None
+        _go_to(instrument, buffer, edited)
+
+
+def _go_to(instrument: Instrument, buffer: Buffer, patch: Patch) -> None:
+    changes = buffer.patch.changes_to(patch)
+    buffer.show(patch)
+    deliver(instrument, buffer, changes)
+
+
+def _walk(instrument: Instrument, step: Step, start: Sound, end: Sound) -> tuple[Sound, Patch]:
+    """Returns the sound that was left, and what the instrument had of it."""
+    buffer = instrument.buffer(end.patch.kind)
+    kind = buffer.kind
+    _stop_comparing(instrument, buffer)
+    left, heard = buffer.sound, buffer.heard
+    if not step.is_load:
+        keep_before_first_edit(instrument, buffer)
+        _go_to(instrument, buffer, buffer.patch.with_changes(start.patch, end.patch))
+        return left, heard
+    keep_edits(instrument, buffer)
+    is_heard = not (kind.korg and kind.has_buffer) or kind is playing_kind(instrument)
+    buffer.replace_sound(replace(end, is_on_instrument=end.is_on_instrument and is_heard))
+    if kind.has_buffer or kind.holds == "settings":
+        deliver(instrument, buffer, buffer.waiting)
+    elif step.heard:
+        buffer.heard, buffer.selected, buffer.is_backed_up = step.heard, end.slot, False
+    return left, heard
+
+
+def _large_step(scale: Scale) -> int:
+    rough = len(scale.values) / LARGE_STEPS
+    return min((1, 2, 5, 10, 20, 50, 100, 200, 500, 1000), key=lambda step: abs(step - rough))

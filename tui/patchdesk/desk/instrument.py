@@ -1,0 +1,200 @@
+"""One instrument on the desk: its link, its buffers, and what it is busy with.
+
+Only the MIDI thread changes any of this. The screen's thread reads it, so whatever the screen walks
+through is replaced whole and never changed in place.
+"""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.history import History, Step
+from patchdesk.desk.link import Link
+from patchdesk.desk.studio import Job, Studio
+from patchdesk.errors import InputError, PortError
+from patchdesk.formats.patch_file import Entry
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.storage.names import SlotName
+from patchdesk.storage.settings import InstrumentSettings
+from patchdesk.storage.stream import StreamCount
+
+Status = Literal["offline", "connecting", "online", "silent"]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """It stays on the status line, and blocks nothing."""
+
+    topic: str
+    text: str
+    accept: Callable[[], Job] | None = None
+    decline: Callable[[], Job] | None = None
+    yes: str = "yes"
+    no: str = "dismiss"
+
+
+@dataclass(frozen=True)
+class Progress:
+    text: str
+    done: int = 0
+    total: int = 0
+    seconds_left: float | None = None
+    is_instruction: bool = False
+    """It waits for the user, and the text says what to do."""
+
+    def __str__(self) -> str:
+        if not self.total:
+            return self.text if self.is_instruction else f"{self.text}…"
+        left = (
+            ""
+            if self.seconds_left is None
+            else ", {}:{:02} left".format(*divmod(round(self.seconds_left), 60))
+        )
+        return f"{self.text}: {self.done} of {self.total}{left}"
+
+
+class Instrument:
+    def __init__(self, studio: Studio, key: str, device: Device, settings: InstrumentSettings) -> None:
+        self.studio = studio
+        self.user = studio.user
+        self.key = key
+        """What settings and commands call it: its device's ID, unless there are two of a model."""
+        self.device = device
+        self.settings = settings
+        self.link: Link | None = None
+        self.status: Status = "offline"
+        self.history = History()
+        self.notices: tuple[Notice, ...] = ()
+        self.names: dict[str, SlotName] = {}
+        self.dumped: dict[Slot, Patch] = {}
+        """What came in dumps from the panel, for slots that cannot be asked for."""
+        self.unstored: set[Slot] = set()
+        """Objects with no edit buffer that were edited since they were last stored."""
+        self.visible_slots: tuple[Slot, ...] = ()
+        self.mentioned_slots: tuple[Slot, ...] = ()
+        """Those whose names are read first: in the patch list, and named on a page such as a mixer."""
+        self.played: tuple[int, int] = (0, 0)
+        """How many keys were struck on it, and the latest."""
+        self.sounding: dict[int, tuple[int, asyncio.TimerHandle | None]] = {}
+        """The notes that the desk holds, each with its channel and the timer that ends it."""
+        self.is_visiting = False
+        self.is_followed = False
+        self.last_edit = -1e9
+        self._stream = StreamCount(studio.folders.state / f"stream-{device.id}.json", studio.clock)
+        self.task: asyncio.Task[None] | None = None
+        self._task_yields = False
+        self._progress: dict[object, Progress] = {}
+        self._buffers: dict[Kind, Buffer] = {}
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.device.short
+
+    @property
+    def buffers(self) -> list[Buffer]:
+        """Those that have been used."""
+        return list(self._buffers.copy().values())
+
+    @property
+    def progress(self) -> Progress | None:
+        """Of a job that waits for the user, or the outermost that counts its steps, or the innermost."""
+        jobs = list(self._progress.values())
+        jobs.sort(key=lambda job: not job.is_instruction)
+        return next((job for job in jobs if job.total or job.is_instruction), jobs[-1] if jobs else None)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.task is not None and not self.task.done()
+
+    def buffer(self, kind: Kind | str) -> Buffer:
+        kind = self.device.kinds[kind] if isinstance(kind, str) else kind
+        return self._buffers.get(kind) or self._buffers.setdefault(kind, Buffer.unknown(kind))
+
+    def check_device_id(self) -> None:
+        ids, wanted = self.device.protocol.device_ids, self.settings.device_id
+        if wanted is not None and wanted - 1 not in ids:
+            raise InputError(f"The {self.name}'s device ID is {ids[0] + 1} to {ids[-1] + 1}, not {wanted}.")
+
+    def linked(self) -> Link:
+        if self.link is None:
+            raise PortError(f"The {self.name} is not connected.")
+        return self.link
+
+    def setting(self, id: str) -> int | None:
+        """A value that the instrument is known to have."""
+        return self.buffer(self.device.kind_of(id)).heard.value_of(id) if id else None
+
+    def entry(self, patch: Patch, slot: Slot | None = None) -> Entry:
+        """The patch as it goes into a file."""
+        return Entry(self.device, patch, slot, self.link.unit.device_id if self.link else None)
+
+    def admits_live(self, names: list[str]) -> bool:
+        """Counts edits of different parameters, on an instrument that a long stream of them can stop."""
+        limits = self.device.limits
+        return limits.stream is None or self._stream.admit(names, limits.stream, limits.stream_time)
+
+    def slot_name(self, slot: Slot) -> SlotName | None:
+        return SlotName(slot.bank.names[slot.index]) if slot.bank.names else self.names.get(str(slot))
+
+    def load(self, buffer: Buffer, sound: Sound, label: str) -> None:
+        """Puts another patch on show, in a way that undo can take back."""
+        before = buffer.sound if buffer.aside is None else replace(buffer.sound, patch=buffer.aside)
+        if not before.patch.is_unknown:
+            self.history.record(Step(label, before, sound, is_load=True, heard=buffer.heard))
+        buffer.replace_sound(sound)
+        self.user.changed()
+
+    def notify(self, notice: Notice) -> None:
+        self.dismiss(notice.topic)
+        self.notices = (notice, *self.notices)
+
+    def dismiss(self, topic: str) -> None:
+        self.notices = tuple(notice for notice in self.notices if notice.topic != topic)
+        self.user.changed()
+
+    def answer(self, notice: Notice, *, accepted: bool) -> None:
+        if job := notice.accept if accepted else notice.decline:
+            self.run(job())
+        self.dismiss(notice.topic)
+
+    def run(self, job: Job, *, yields: bool = False) -> None:
+        """Starts the one job in the foreground. One that `yields` is dropped when the next comes."""
+        earlier = self.task if self.is_busy else None
+        if earlier and not self._task_yields:
+            job.close()
+            raise InputError(f"The {self.name} is busy. Wait, or cancel with Esc.")
+
+        async def after_earlier() -> None:
+            if earlier:
+                earlier.cancel()
+                await asyncio.wait([earlier])
+            await job
+
+        self.task, self._task_yields = self.studio.spawn(after_earlier()), yields
+        self.task.add_done_callback(lambda _: (job.close(), earlier and earlier.cancel()))
+
+    @contextmanager
+    def working(
+        self, text: str, total: int = 0, *, is_instruction: bool = False
+    ) -> Iterator[Callable[[int], None]]:
+        """Shows progress. The function takes how much of `total` is done."""
+        clock, token = asyncio.get_running_loop().time, object()
+        started = clock()
+
+        def advance(done: int) -> None:
+            left = (clock() - started) / done * (total - done) if 0 < done <= total else None
+            self._progress = self._progress | {token: Progress(text, done, total, left, is_instruction)}
+            self.user.changed()
+
+        advance(0)
+        try:
+            yield advance
+        finally:
+            self._progress = {other: shown for other, shown in self._progress.items() if other is not token}
+            self.user.changed()

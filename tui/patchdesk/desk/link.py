@@ -1,0 +1,197 @@
+"""The conversation with one instrument: requests and their answers, dumps and their results."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.connections import Connection
+from patchdesk.desk.reply import EmptySlotError, Reply
+from patchdesk.errors import InstrumentError, PortError
+from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Block, Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.events import Event, Mode, Result
+from patchdesk.protocols.families import family_of
+from patchdesk.protocols.family import Question, Unit
+from patchdesk.protocols.korg.modes import mode_change, mode_request
+from patchdesk.protocols.standard.universal import identity_request, parse_identity
+
+TRIES = 3
+ANSWER_TIME = 0.5
+# Writing to flash memory takes a Korg a while, and no source says how long.
+RESULT_TIME = 5.0
+
+
+class Link:
+    def __init__(self, device: Device, connection: Connection, unit: Unit) -> None:
+        self.device = device
+        self.family = family_of(device)
+        self.connection = connection
+        self.worker = connection.worker
+        self.unit = unit
+        self.protected: int | None = None
+        self.reading: Counter[tuple[Kind, Slot | None]] = Counter()
+        """What has been asked for, so that the answer is not taken for an edit on the panel."""
+
+    def can_ask(self, kind: Kind, slot: Slot | None = None) -> bool:
+        if kind.is_controls or (slot is None and not kind.has_buffer and kind.holds != "settings"):
+            return False
+        return bool(self.family.questions(kind, slot, kind.blocks[:1], self.unit))
+
+    def silence(self, damage: str | None = None) -> InstrumentError:
+        who, port = self.device.short, self.connection.name
+        if self.worker.looped:
+            return InstrumentError(
+                f"What is sent to {port} comes straight back, and the {who} does not answer. "
+                "That is a MIDI loop: check the cables and any MIDI thru setting."
+            )
+        if damage:
+            return InstrumentError(
+                f"The {who}'s reply on {port} keeps arriving damaged ({damage}). Some cheap MIDI interfaces "
+                "spoil SysEx: test yours with `patchdesk loopback`."
+            )
+        return InstrumentError(f"No answer from the {who} on {port}. {self.device.guide.connect}".strip())
+
+    async def identify(self, wanted: int | None, tries: int = TRIES) -> None:
+        """Learns the device ID. With `wanted`, only the unit that has that ID counts."""
+        damage = None
+
+        def accept(traffic: Traffic) -> Verdict:
+            nonlocal damage
+            damage = traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else damage)
+            identity = None if traffic.problem else parse_identity(traffic.data)
+            if (
+                not identity
+                or identity.code not in self.device.identities
+                or wanted not in (None, identity.device_id)
+            ):
+                return Verdict.IGNORE
+            self.set_id(identity.device_id)
+            return Verdict.DONE
+
+        ids = [0x7F] if self.device.protocol.broadcast else [0x7F, self.unit.device_id]
+        packet = Packet(
+            tuple(map(identity_request, ids if wanted is None else [wanted])), self.device.limits.gap
+        )
+        if not await self.worker.request(
+            packet, accept, timeout=ANSWER_TIME, retries=tries - 1, priority=Priority.LIVE
+        ):
+            raise self.silence(damage)
+
+    def set_id(self, device_id: int) -> None:
+        # A Korg's ID is its global channel.
+        channel = device_id & 0x0F if self.device.protocol.family == "korg" else self.unit.channel
+        self.unit = replace(self.unit, device_id=device_id, channel=channel)
+
+    async def read(
+        self,
+        kind: Kind,
+        slot: Slot | None = None,
+        blocks: Sequence[Block] | None = None,
+        priority: Priority = Priority.LIVE,
+        on_part: Callable[[Patch], None] | None = None,
+    ) -> Patch:
+        """Asks again for whatever is lost or damaged, as long as that brings something."""
+        wanted = kind.blocks if blocks is None else blocks
+
+        def questions(patch: Patch) -> list[Question]:
+            missing = [block for block in wanted if not patch.has(block)]
+            return self.family.questions(kind, slot, missing, self.unit)
+
+        return await self._gather(Reply(self.family, kind, slot, on_part), questions, priority)
+
+    async def read_name(self, slot: Slot) -> Patch:
+        question, kind = self.family.name_question(slot, self.unit), self.device.kinds[slot.bank.kind]
+        return await self._gather(
+            Reply(self.family, kind, slot), lambda _: [question] if question else [], Priority.BULK
+        )
+
+    async def write(self, patch: Patch, slot: Slot | None = None, priority: Priority = Priority.LIVE) -> None:
+        messages = self.family.dump(patch, slot, self.unit)
+        async with self.connection.carrying(max(map(len, messages), default=0)):
+            if self.family.confirms:
+                for message in messages:
+                    await self.command(message, priority)
+                return
+            # A newer dump to the edit buffer replaces what is left of this one.
+            gap, key = self.device.limits.dump_gap, (self.unit.device_id, patch.kind, slot, "dump")
+            sent = [self.worker.send(Packet((m,), gap, (*key, n)), priority) for n, m in enumerate(messages)]
+            await asyncio.shield(asyncio.gather(*sent))
+        if self.worker.lost:
+            raise PortError(self.worker.lost)
+
+    async def command(self, message: bytes, priority: Priority = Priority.LIVE) -> None:
+        """Sends something that a Korg answers with a result."""
+        result = await self._expect(message, Result, RESULT_TIME, priority)
+        if isinstance(result, Result) and result.refusal:
+            raise InstrumentError(f"The {self.device.short} refused, because {result.refusal}.")
+
+    async def ask_mode(self) -> None:
+        if self.family.confirms:
+            mode = await self._expect(mode_request(self.device, self.unit), Mode, ANSWER_TIME, Priority.LIVE)
+            assert isinstance(mode, Mode)
+            self.unit, self.protected = replace(self.unit, mode=mode.number), mode.protected
+
+    async def enter_mode(self, mode: int) -> None:
+        await self.command(mode_change(self.device, self.unit, mode))
+        self.unit = replace(self.unit, mode=mode)
+
+    async def _expect(self, message: bytes, wanted: type[Event], timeout: float, priority: Priority) -> Event:
+        answers: list[Event] = []
+
+        def accept(traffic: Traffic) -> Verdict:
+            decoded = None if traffic.problem else self.family.decode(traffic.data)
+            for event in decoded.events if decoded and decoded.device_id == self.unit.device_id else ():
+                if isinstance(event, wanted):
+                    answers.append(event)
+                    return Verdict.RETRY if isinstance(event, Result) and event.is_garbled else Verdict.DONE
+            return Verdict.IGNORE
+
+        packet = Packet((message,), self.device.limits.dump_gap)
+        await self.worker.request(packet, accept, timeout=timeout, retries=TRIES - 1, priority=priority)
+        if not answers:
+            raise self.silence()
+        return answers[-1]
+
+    async def _gather(
+        self, reply: Reply, questions: Callable[[Patch], list[Question]], priority: Priority
+    ) -> Patch:
+        fruitless = 0
+        try:
+            while open_questions := [
+                question for question in questions(reply.patch) if not reply.answers(question)
+            ]:
+                known = reply.patch.known
+                # A cancelled answer is still waited out: its rest must not be taken for the next.
+                asking = asyncio.ensure_future(self._ask(reply, open_questions[0], priority))
+                asking.add_done_callback(lambda task: task.cancelled() or task.exception())
+                await asyncio.shield(asking)
+                if reply.refusal:
+                    error = EmptySlotError if reply.refusal.is_absent else InstrumentError
+                    raise error(f"The {self.device.short} refused, because {reply.refusal.refusal}.")
+                is_fruitful = reply.patch.known != known or reply.answers(open_questions[0])
+                fruitless = 0 if is_fruitful else fruitless + 1
+                if fruitless == TRIES:
+                    raise self.silence(reply.damage)
+        finally:
+            reply.on_part = None
+        return reply.patch
+
+    async def _ask(self, reply: Reply, question: Question, priority: Priority) -> None:
+        place = (reply.patch.kind, reply.slot)
+        self.reading[place] += 1
+        try:
+            reply.begin(question)
+            await self.worker.request(
+                Packet((question.message,), self.device.limits.gap),
+                partial(reply.accept, question, self.unit.device_id),
+                timeout=ANSWER_TIME + question.longest_reply / CABLE_SPEED,
+                retries=0,
+                priority=priority,
+            )
+        finally:
+            self.reading[place] -= 1

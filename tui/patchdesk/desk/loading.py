@@ -1,0 +1,108 @@
+"""Puts another patch on show: from a slot, from the edit buffer, from a file, or a new one."""
+
+import asyncio
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk import modes
+from patchdesk.desk.buffer import Buffer, OpenFile, Sound
+from patchdesk.desk.fetching import fetch
+from patchdesk.desk.instrument import Instrument, Notice
+from patchdesk.desk.reading import is_readable, learn_from, refresh
+from patchdesk.desk.safekeeping import keep_edits
+from patchdesk.desk.selecting import select
+from patchdesk.errors import InputError, PatchdeskError
+from patchdesk.model.bank import Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.modes import mode_to_enter
+
+
+async def choose(instrument: Instrument, slot: Slot) -> None:
+    """What Enter does in the patch list."""
+    kind = instrument.device.kinds[slot.bank.kind]
+    if kind.has_buffer:
+        await select(instrument, slot)
+        return
+    patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
+    _show_instruments_own(instrument, patch, slot, f"opening {slot}")
+
+
+async def read_again(instrument: Instrument, kind: Kind) -> None:
+    """Shows what the instrument has, in place of a file or of edits that never reached it."""
+    buffer = instrument.buffer(kind)
+    slot = None if kind.has_buffer else buffer.selected or first_slot(instrument, kind)
+    patch = await fetch(instrument, kind, slot)
+    if buffer.sound.is_on_instrument and buffer.sound.original.is_complete and buffer.address == slot:
+        keep_edits(instrument, buffer)
+        instrument.load(buffer, replace(buffer.sound, patch=patch), "reading the instrument")
+        buffer.heard = patch
+    else:
+        _show_instruments_own(instrument, patch, slot or buffer.selected, "reading the instrument")
+    learn_from(instrument, buffer)
+
+
+def first_slot(instrument: Instrument, kind: Kind) -> Slot | None:
+    return next((Slot(bank, 0) for bank in instrument.device.banks.values() if bank.kind == kind.id), None)
+
+
+def want(instrument: Instrument, kind: Kind) -> None:
+    """Its page is on show: reads it if that changes nothing on the instrument, and else offers to."""
+    buffer, link = instrument.buffer(kind), instrument.link
+    if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
+        return
+    mode = mode_to_enter(kind, (), link.unit.mode) if kind.has_buffer else None
+    instrument.dismiss("mode")
+    if mode is not None:
+        switch = partial(_switch_and_read, instrument, kind, mode)
+        instrument.notify(Notice("mode", modes.mode_question(instrument, mode), switch, yes="switch"))
+    elif not buffer.is_wanted and not buffer.heard.is_complete:
+        if not kind.has_buffer and buffer.sound.slot is None:
+            buffer.selected = first_slot(instrument, kind)
+            buffer.sound = replace(buffer.sound, slot=buffer.selected)
+        if is_readable(instrument, kind):
+            buffer.is_wanted = True
+            instrument.studio.spawn(_read_quietly(instrument, buffer))
+
+
+def open_file(instrument: Instrument, source: OpenFile) -> None:
+    """Nothing is sent until the user asks for that."""
+    entry = source.entry
+    sound = Sound(entry.patch, entry.patch, entry.slot, source, False, flaws=tuple(entry.flaws))
+    show_offline(instrument, sound, f"opening {source.path.name}")
+
+
+def new_patch(instrument: Instrument, kind: Kind) -> None:
+    if kind.holds != "sound":
+        raise InputError(f"There is only one set of {kind.name} values. Go to a page of a patch first.")
+    patch = Patch.initial(kind)
+    if kind.title:
+        title = kind.parameter(kind.title)
+        patch = patch.with_value(title, title.scale.parse("New"[: title.encoding.size]))
+    show_offline(instrument, Sound(patch, patch, is_on_instrument=False), f"a new {kind.name}")
+
+
+def show_offline(instrument: Instrument, sound: Sound, label: str) -> None:
+    buffer = instrument.buffer(sound.patch.kind)
+    keep_edits(instrument, buffer)
+    instrument.load(buffer, sound, label)
+
+
+def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
+    buffer = instrument.buffer(patch.kind)
+    show_offline(instrument, Sound(patch, patch, slot), label)
+    buffer.heard, buffer.selected, buffer.is_backed_up = patch, slot, False
+
+
+async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> None:
+    await modes.enter(instrument, mode, agreed=True)
+    want(instrument, kind)
+
+
+async def _read_quietly(instrument: Instrument, buffer: Buffer) -> None:
+    try:
+        with instrument.working(f"Reading the {buffer.kind.name}"):
+            await refresh(instrument, buffer.kind)
+    except (PatchdeskError, asyncio.CancelledError):
+        buffer.is_wanted = False
+        raise

@@ -1,0 +1,53 @@
+"""Brings a Korg into the mode that an edit needs, without losing what the mode it leaves holds."""
+
+from dataclasses import replace
+
+from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.safekeeping import keep_edits, keep_playing
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.messages import mode_name
+from patchdesk.protocols.korg.modes import kind_in, mode_to_enter
+
+
+def is_harmless(instrument: Instrument, mode: int) -> bool:
+    """Going from PLAY to EDIT keeps the sound. Leaving a sound's modes may discard its edits."""
+    playing = playing_kind(instrument)
+    return playing is None or playing is kind_in(instrument.device, mode)
+
+
+def mode_question(instrument: Instrument, mode: int) -> str:
+    playing = playing_kind(instrument)
+    loss = f" That may discard its {playing.name} edits, which are saved to a file first." if playing else ""
+    return f"Switch the {instrument.name} to {mode_name(mode)}?{loss}"
+
+
+async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> None:
+    link, playing = instrument.linked(), playing_kind(instrument)
+    if playing and not is_harmless(instrument, mode):
+        if not agreed:
+            await instrument.user.confirm(mode_question(instrument, mode))
+        await keep_playing(instrument, playing)
+    await link.enter_mode(mode)
+    if playing and playing is not playing_kind(instrument):
+        left_behind(instrument, instrument.buffer(playing))
+    instrument.dismiss("mode")
+
+
+async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
+    """For reading, selecting or replacing its edit buffer."""
+    mode = mode_to_enter(kind, (), instrument.linked().unit.mode)
+    if kind.has_buffer and mode is not None:
+        await enter(instrument, mode)
+
+
+def left_behind(instrument: Instrument, buffer: Buffer) -> None:
+    """The instrument has left this kind's mode, so nobody knows what its edit buffer holds now."""
+    keep_edits(instrument, buffer)
+    sound = buffer.sound
+    if sound.is_on_instrument:
+        edited = replace(sound, patch=buffer.aside or sound.patch, is_on_instrument=False)
+        buffer.replace_sound(edited if edited.edits else Sound.unknown(buffer.kind, buffer.selected))
+    buffer.heard, buffer.is_wanted = Patch.unknown(buffer.kind), False

@@ -1,0 +1,194 @@
+"""The monitor's history: every message with its words, in a ring that the screen's thread can read."""
+
+import json
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from patchdesk.formats.recording import Recording
+from patchdesk.midi.packet import Traffic
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.events import Data
+from patchdesk.protocols.families import recognise
+from patchdesk.protocols.translator import Translator
+from patchdesk.words import hex_bytes, plain
+
+HISTORY = 100_000
+# Long dumps would otherwise let the history grow to gigabytes.
+HISTORY_BYTES = 32 << 20
+CLOCK, SENSING = 0xF8, 0xFE
+TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
+_TYPE_OF = {
+    0x8: "note",
+    0x9: "note",
+    0xA: "pressure",
+    0xB: "cc",
+    0xC: "program",
+    0xD: "pressure",
+    0xE: "bend",
+}
+_CLOCKS_A_BEAT = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    time: float | None
+    direction: str | None
+    port: str | None
+    data: bytes
+    text: str
+    type: str
+
+    @property
+    def channel(self) -> int | None:
+        return (self.data[0] & 0x0F) + 1 if self.type != "damaged" and self.data[0] < 0xF0 else None
+
+    @property
+    def is_pulse(self) -> bool:
+        return self.type == "system" and self.data[0] in (CLOCK, SENSING)
+
+    @property
+    def clock(self) -> str:
+        """A small number is a time within a file, or within a day."""
+        if self.time is None:
+            return "--:--:--.---"
+        seconds, millis = divmod(round(self.time * 1000), 1000)
+        parts = time.localtime(seconds) if seconds > 10**6 else time.gmtime(seconds)
+        return f"{parts.tm_hour:02}:{parts.tm_min:02}:{parts.tm_sec:02}.{millis:03}"
+
+    def as_text(self) -> str:
+        origin = f"{self.clock} {self.direction or '-':<3} {self.port or '-'}"
+        return plain(f"{origin}  {self.text} | {hex_bytes(self.data)}")
+
+    def as_json(self) -> str:
+        stamp = None if self.time is None else round(self.time, 6)
+        fields = {"time": stamp, "direction": self.direction, "port": self.port}
+        return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type})
+
+
+def line_of(
+    translator: Translator,
+    at: float | None,
+    direction: str | None,
+    port: str | None,
+    data: bytes,
+    problem: str | None,
+) -> Line:
+    if problem:
+        return Line(at, direction, port, data, f"Damaged: {problem}", "damaged")
+    words = translator.words(data, direction or "in")
+    type = (
+        "damaged"
+        if words.is_damaged
+        else _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
+    )
+    return Line(at, direction, port, data, words.text, type)
+
+
+def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[Line]:
+    translator, problems = Translator(devices, device), deque(recording.problems)
+    for index in range(len(recording.messages) + 1):
+        while problems and problems[0].before <= index:
+            problem = problems.popleft()
+            yield line_of(translator, None, None, None, problem.data, f"{problem.reason} ({problem.place})")
+        if index < len(recording.messages):
+            stamp = recording.stamp(index)
+            yield line_of(
+                translator, stamp.time, stamp.direction, stamp.port, recording.messages[index], None
+            )
+
+
+def values_in(line: Line, devices: Iterable[Device]) -> list[str]:
+    """Every value that a message carries, by name."""
+    found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
+    contents = [event for event in found[1].events if isinstance(event, Data)] if found else []
+    patches = [with_content(Patch.unknown(content.kind), content) for content in contents[:1]]
+    return [f"{p.title} = {patch.text(p)}" for patch in patches for p, _ in patch.values() if not p.hidden]
+
+
+class Monitor:
+    def __init__(
+        self, devices: Iterable[Device], added: Callable[[Line | None], None], history: int = HISTORY
+    ) -> None:
+        """`added` gets each line, and None for clock or sensing that was only counted."""
+        self.first = 0
+        self.count = 0
+        """Lines are numbered from the start of the run. Those before `first` are gone."""
+        self.dropped = 0
+        self.pulses: Counter[int] = Counter()
+        self.shows_pulses = False
+        self.tempo: float | None = None
+        self._devices = devices
+        self._added = added
+        self._history = history
+        self._ring: list[Line | None] = []
+        self._bytes = 0
+        self._translators: dict[str, Translator] = {}
+        self._clocks: dict[str, deque[float]] = {}
+
+    def __getitem__(self, number: int) -> Line | None:
+        line = self._ring[number % self._history] if self.first <= number < self.count else None
+        return line if number >= self.first else None
+
+    @property
+    def pulse_summary(self) -> str:
+        tempo = f" at {self.tempo:.0f} BPM" if self.tempo else ""
+        counts = {f"clock{tempo}": self.pulses[CLOCK], "sensing": self.pulses[SENSING]}
+        return ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+
+    def hear(self, traffic: Traffic, device: Device | None) -> None:
+        if not traffic.problem and traffic.data[0] in (CLOCK, SENSING):
+            self._pulse(traffic)
+            if not self.shows_pulses:
+                self._added(None)
+                return
+        translator = self._translators.get(traffic.port)
+        if translator is None:
+            translator = self._translators[traffic.port] = Translator(self._devices)
+        translator.device = device
+        self._add(
+            line_of(translator, traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem)
+        )
+
+    def clear(self) -> None:
+        while self.first < self.count:
+            self._drop_oldest()
+        self.dropped = 0
+        self.pulses.clear()
+
+    def _add(self, line: Line) -> None:
+        self._bytes += len(line.data)
+        while self.count - self.first >= self._history or (
+            self._bytes > HISTORY_BYTES and self.first < self.count
+        ):
+            self._drop_oldest()
+            self.dropped += 1
+        if len(self._ring) < self._history:
+            self._ring.append(line)
+        else:
+            self._ring[self.count % self._history] = line
+        self.count += 1
+        self._added(line)
+
+    def _drop_oldest(self) -> None:
+        place = self.first % self._history
+        self.first += 1
+        line, self._ring[place] = self._ring[place], None
+        self._bytes -= len(line.data) if line else 0
+
+    def _pulse(self, traffic: Traffic) -> None:
+        self.pulses[traffic.data[0]] += 1
+        if traffic.data[0] == CLOCK:
+            # Polling blurs each clock's time by some milliseconds, so the tempo is taken over many beats.
+            times = self._clocks.setdefault(traffic.port, deque(maxlen=16 * _CLOCKS_A_BEAT + 1))
+            if times and traffic.time - times[-1] > 1:
+                times.clear()
+            times.append(traffic.time)
+            if len(times) > _CLOCKS_A_BEAT and times[-1] > times[0]:
+                self.tempo = 60 * (len(times) - 1) / _CLOCKS_A_BEAT / (times[-1] - times[0])
+                recent = times[-1] - times[-1 - _CLOCKS_A_BEAT]
+                if recent and abs(60 / recent / self.tempo - 1) > 0.1:
+                    self._clocks[traffic.port] = deque(list(times)[-1 - _CLOCKS_A_BEAT :], times.maxlen)

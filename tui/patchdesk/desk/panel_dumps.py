@@ -1,0 +1,79 @@
+"""Waits for a dump that the user starts on the panel: the only way to read what must not be asked for."""
+
+import asyncio
+from dataclasses import dataclass, field
+
+from patchdesk.desk.instrument import Instrument
+from patchdesk.errors import InstrumentError, PortError
+from patchdesk.midi.packet import Traffic
+from patchdesk.model.bank import Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.events import Data, SequencerEvents
+
+Place = tuple[Kind, Slot | None]
+LONGEST_WAIT = 120.0
+QUIET = 2.0
+
+
+@dataclass
+class PanelDump:
+    patches: dict[Place, Patch] = field(default_factory=dict)
+    damaged: int = 0
+
+    def whole(self, place: Place) -> Patch | None:
+        patch = self.patches.get(place)
+        return patch if patch and patch.is_complete else None
+
+
+async def panel_dump(
+    instrument: Instrument, what: str, wanted: list[Place], dump: PanelDump | None = None
+) -> PanelDump:
+    """Returns when the dump has ended. Pass in `dump` to keep what came if this is cancelled."""
+    link, loop, dump = instrument.linked(), asyncio.get_running_loop(), dump or PanelDump()
+    last_heard: float | None = None
+
+    def hear(traffic: Traffic) -> None:
+        nonlocal last_heard
+        if traffic.direction == "out" or traffic.echo:
+            return
+        decoded = None if traffic.problem else link.family.decode(traffic.data)
+        if traffic.problem or (decoded and decoded.damage):
+            dump.damaged += 1
+        elif decoded:
+            last_heard = loop.time()
+            link.set_id(decoded.device_id)
+            for event in decoded.events:
+                if isinstance(event, Data | SequencerEvents):
+                    place = (event.kind, event.slot)
+                    dump.patches[place] = with_content(
+                        dump.patches.get(place) or Patch.unknown(event.kind), event
+                    )
+
+    stop = link.worker.listen(hear)
+    try:
+        for kind, slot in wanted:
+            link.connection.press(f"dump {slot or kind.id}")
+        with instrument.working(
+            f"Waiting for a dump of {what}. {instrument.device.guide.read}", is_instruction=True
+        ):
+            deadline = loop.time() + LONGEST_WAIT
+            while last_heard is None and loop.time() < deadline and not link.worker.lost:
+                await asyncio.sleep(0.05)
+        with instrument.working(f"Receiving {what}", len(wanted)) as advance:
+            while last_heard is not None and loop.time() < last_heard + QUIET and not link.worker.lost:
+                await asyncio.sleep(0.1)
+                advance(sum(dump.whole(place) is not None for place in wanted))
+    finally:
+        stop()
+    if link.worker.lost and not dump.patches:
+        raise PortError(link.worker.lost)
+    if last_heard is None:
+        cause = "Only damaged messages came: test the interface with `patchdesk loopback`." * bool(
+            dump.damaged
+        )
+        raise InstrumentError(
+            f"No dump came from the {instrument.name}. {cause or instrument.device.guide.connect}"
+        )
+    return dump

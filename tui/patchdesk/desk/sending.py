@@ -1,0 +1,126 @@
+"""Sends a whole patch to the edit buffer, whatever address its file holds."""
+
+import asyncio
+from collections.abc import AsyncIterator, Container, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import replace
+
+from patchdesk.desk.editing import stop_comparing
+from patchdesk.desk.fetching import fetch
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.modes import enter_mode_of
+from patchdesk.desk.reading import refresh
+from patchdesk.desk.safekeeping import keep, keep_playing
+from patchdesk.errors import InputError, InstrumentError, PatchdeskError
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.words import counted, listed
+
+
+async def accept_flaws(instrument: Instrument, name: str, flaws: Sequence[str]) -> None:
+    if flaws:
+        await instrument.user.confirm(
+            f"{name} is damaged or incomplete: {listed(flaws, most=3)}. Send it anyway?"
+        )
+
+
+@asynccontextmanager
+async def ready_for_dump(instrument: Instrument, what: str) -> AsyncIterator[None]:
+    """Guides the user through the panel's receive mode, on an instrument that has one."""
+    guide, link = instrument.device.guide, instrument.linked()
+    if guide.write:
+        await instrument.user.confirm(f"{guide.write} Send {what} now?")
+        link.connection.press("load")
+    try:
+        yield
+    finally:
+        if guide.write:
+            await link.worker.drain()
+            link.connection.press("exit")
+
+
+def refuse_without_buffer(kind: Kind) -> None:
+    if not kind.has_buffer:
+        way = "`patchdesk restore --system`" if kind.holds == "settings" else "`patchdesk store`"
+        raise InputError(
+            f"There is no edit buffer to try the {kind.name} in: sending would overwrite memory. Use {way}."
+        )
+
+
+async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> str:
+    """Sends what is on show: a file, or edits that wait for a write. From then on, edits are live.
+
+    Returns what was done, and what was and was not checked.
+    """
+    link, buffer = instrument.linked(), instrument.buffer(kind)
+    stop_comparing(instrument)
+    if kind.is_controls or buffer.patch.is_unknown:
+        raise InputError(f"There is no {kind.name} to send. Open a file or read the instrument first.")
+    if kind.holds != "settings":
+        refuse_without_buffer(kind)
+    name = f'"{buffer.patch.name}"' if buffer.patch.name else f"the {kind.name}"
+    await accept_flaws(
+        instrument, name, buffer.sound.flaws or ["it is incomplete"] * (not buffer.patch.is_complete)
+    )
+    await _keep_what_is_there(instrument, kind)
+    async with ready_for_dump(instrument, name):
+        with instrument.working(f"Sending {name}"):
+            buffer.replace_sound(replace(buffer.sound, is_on_instrument=True, flaws=()))
+            patch = buffer.patch
+            buffer.heard, buffer.selected_at = buffer.heard.overlaid(patch), asyncio.get_running_loop().time()
+            try:
+                await link.write(patch)
+            except PatchdeskError:
+                buffer.sound, buffer.heard = (
+                    replace(buffer.sound, is_on_instrument=False),
+                    Patch.unknown(kind),
+                )
+                raise
+    sent = f"Sent {name} to the {instrument.name}" + ("'s edit buffer." if kind.has_buffer else ".")
+    if not link.can_ask(kind):
+        return f"{sent} {instrument.device.guide.after_write} It cannot be read back, so nothing was checked."
+    if not verify:
+        return sent
+    with instrument.working(f"Checking {name}"):
+        back = await refresh(instrument, kind)
+    return f"{sent} {checked(instrument, patch, back, buffer.edited_at)}"
+
+
+async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:
+    if kind.has_buffer:
+        await enter_mode_of(instrument, kind)
+        await keep_playing(instrument, kind)
+        return
+    buffer = instrument.buffer(kind)
+    await instrument.user.confirm(
+        f"Replace the {instrument.name}'s {kind.name} settings? The old ones are saved."
+    )
+    old = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind)
+    await asyncio.to_thread(keep, instrument, old)
+
+
+def differences(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:
+    """The values that did not arrive. An instrument may tidy up slots that have no meaning."""
+    changes = back.changes_to(sent)
+    return [change for change in changes if not (change.read_only or change.hidden or change in edited)]
+
+
+def checked(instrument: Instrument, sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> str:
+    """A sentence on how what was read back compares. Values that differ are an error."""
+    if wrong := differences(sent, back, edited):
+        titles = listed((parameter.title for parameter in wrong), most=3)
+        raise InstrumentError(
+            f"It was sent, but the {instrument.name} has {counted(len(wrong), 'other value')}: {titles}."
+        )
+    unnamed = [
+        offset
+        for start, end in back.differing_runs(sent)
+        for offset in range(start, end)
+        if all(parameter.hidden for parameter in sent.kind.layout.at(offset))
+    ]
+    if not unnamed:
+        return "It reads back the same."
+    why = "are never written" if not instrument.device.protocol.writes_reserved else "have no known meaning"
+    rest = f"of the bytes that {why}, {len(unnamed)} {'differs' if len(unnamed) == 1 else 'differ'}"
+    return f"Its values read back the same. But {rest}, so it may not sound the same."

@@ -1,0 +1,81 @@
+"""What all instruments share: the user, the device files, and what is kept on disk."""
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from patchdesk.desk.user import DeclinedError, User
+from patchdesk.errors import FileError, PatchdeskError
+from patchdesk.model.catalogue import Catalogue
+from patchdesk.notes import set_middle_octave
+from patchdesk.storage.backups import Backups
+from patchdesk.storage.config_file import ConfigFile, put
+from patchdesk.storage.favourites import Favourites
+from patchdesk.storage.folders import Folders
+from patchdesk.storage.names import NameCache
+from patchdesk.storage.settings import Settings, read_settings
+
+Job = Coroutine[Any, Any, object]
+
+
+class Studio:
+    def __init__(self, folders: Folders, user: User, clock: Callable[[], float] = time.time) -> None:
+        self.clock = clock
+        """The time of day, for what is counted across runs."""
+        self.folders = folders
+        self.user = user
+        self.settings_file = ConfigFile(folders.settings, read_settings)
+        self.favourites = Favourites(folders.favourites)
+        self.catalogue = Catalogue(folders.devices, self.settings.devices)
+        self.backups = Backups(folders.backups)
+        self.name_cache = NameCache(folders.names)
+        self.tasks: set[asyncio.Task[None]] = set()
+        set_middle_octave(int(self.settings.middle_c[1]))
+
+    @property
+    def settings(self) -> Settings:
+        return self.settings_file.value
+
+    async def remember(self, trail: list[str], **values: object) -> None:
+        """Changes the settings. If they cannot be written, the user is told and all else goes on."""
+
+        def write() -> None:
+            with self.settings_file.editing() as document:
+                for key, value in values.items():
+                    put(document, [*trail, key], value)
+
+        try:
+            await asyncio.to_thread(write)
+        except FileError as error:
+            self.user.tell(f"That choice will not be remembered. {error}", is_error=True)
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        """Runs something that the user asked for, and tells them if it fails."""
+        try:
+            action()
+        except PatchdeskError as error:
+            self.user.tell(str(error), is_error=not isinstance(error, DeclinedError))
+        self.user.changed()
+
+    def spawn(self, job: Job) -> "asyncio.Task[None]":
+        """The same for something that takes time."""
+
+        async def run() -> None:
+            try:
+                await job
+            except PatchdeskError as error:
+                self.user.tell(str(error), is_error=not isinstance(error, DeclinedError))
+            finally:
+                self.user.changed()
+
+        def finished(task: "asyncio.Task[None]") -> None:
+            self.tasks.discard(task)
+            job.close()  # It never started if the task was cancelled at once.
+            if not task.cancelled() and (error := task.exception()):
+                task.get_loop().call_exception_handler({"message": "A task failed", "exception": error})
+
+        task = asyncio.create_task(run())
+        self.tasks.add(task)
+        task.add_done_callback(finished)
+        return task

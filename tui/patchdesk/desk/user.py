@@ -1,0 +1,22 @@
+"""What the desk needs from whoever uses it, on the screen or on the command line."""
+
+from typing import Protocol
+
+from patchdesk.errors import PatchdeskError
+
+
+class DeclinedError(PatchdeskError):
+    """The user said no, or there was nobody to ask."""
+
+
+class User(Protocol):
+    def tell(self, text: str, *, is_error: bool = False) -> None: ...
+
+    async def confirm(self, question: str) -> None:
+        """Returns once the user agrees. A script can agree beforehand, with `--yes`."""
+
+    async def wait_for(self, step: str) -> None:
+        """Returns once the user has done something on the panel. That takes a person."""
+
+    def changed(self) -> None:
+        """Something that may be on show has changed."""

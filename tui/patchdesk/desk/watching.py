@@ -1,0 +1,70 @@
+"""Listens to ports for the `monitor` command."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+
+from patchdesk.desk.connections import SIMULATED, Connection
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.monitor import Line
+from patchdesk.errors import PortError
+from patchdesk.model.device import Device
+from patchdesk.words import listed
+
+
+async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = None) -> list[Connection]:
+    """Opens these inputs for the monitor, or all that can be opened."""
+    connections, problems = [], []
+    names = list(ports)
+    if not ports:
+        listing = await desk.connections.listing()
+        inputs, problems = [pair for pair in listing.pairs if pair.input], list(listing.problems)
+        names = [pair.name for pair in inputs if pair.system != "raw"] or [pair.name for pair in inputs]
+    owners = {unit.port: unit.device for unit in desk.studio.settings.instruments.values()}
+    for name in names:
+        try:
+            connection = await desk.connections.open(name, device=device, listen_only=name != SIMULATED)
+        except PortError as error:
+            if ports:
+                raise
+            problems.append(str(error))
+            continue
+        owner = owners.get(connection.name)
+        connection.device = connection.device or device or (desk.studio.catalogue[owner] if owner else None)
+        connections.append(connection)
+    if not connections:
+        raise PortError(f"There is no MIDI input to listen to. {' '.join(problems)}")
+    for problem in problems:
+        desk.studio.user.tell(problem, is_error=True)
+    return connections
+
+
+async def watch(
+    desk: Desk,
+    ports: Sequence[str],
+    device: Device | None,
+    show: Callable[[Line], bool],
+    flush: Callable[[], None],
+) -> None:
+    """Runs until `show` has had enough, or every port is lost."""
+    arrived: list[Line] = []
+    desk.is_monitored = True
+    desk.on_line = lambda line: arrived.append(line) if line else None
+    connections = await listen_to(desk, ports, device)
+    desk.studio.user.tell(
+        f"Listening to {listed(connection.name for connection in connections)}. Ctrl+C stops."
+    )
+
+    def shown() -> bool:
+        enough = any(map(show, arrived))
+        arrived.clear()
+        flush()
+        return enough
+
+    try:
+        while not shown():
+            if all(connection.worker.lost for connection in connections):
+                raise PortError(connections[0].worker.lost or "")
+            await asyncio.sleep(0.02)
+    except asyncio.CancelledError:
+        shown()
+        raise
