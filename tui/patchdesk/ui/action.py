@@ -1,0 +1,33 @@
+"""A thing that a key, the palette or a click can do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from patchdesk.ui.stage import Stage
+
+EVERYWHERE = "everywhere"
+# A view of a page is in the place `page` as well as in its own.
+_WITHIN = {"curve": "page", "chain": "page", "steps": "page"}
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    """What users write in their settings, so it never changes."""
+    keys: tuple[str, ...]
+    text: str
+    run: "Callable[[Stage], object] | None" = None
+    """The focused pane's method `on_<name>` goes first, where it has one."""
+    place: str = EVERYWHERE
+    topic: str = ""
+
+    def meets(self, other: "Action") -> bool:
+        """Whether both can be wanted in one place, so that they need different keys."""
+        places = (self.place, other.place)
+        return (
+            EVERYWHERE in places
+            or places[0] in (places[1], _WITHIN.get(places[1]))
+            or places[1] == _WITHIN.get(places[0])
+        )

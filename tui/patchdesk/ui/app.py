@@ -1,0 +1,143 @@
+"""Wires the stage to a terminal, through Textual."""
+
+import asyncio
+import locale
+import math
+import signal
+import time
+import traceback
+from contextlib import suppress
+from functools import partial
+
+from textual import events
+from textual.app import App, ComposeResult
+
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.monitor import Line
+from patchdesk.midi.native_errors import divert_native_errors
+from patchdesk.ui.canvas import Canvas
+from patchdesk.ui.composition import compose
+from patchdesk.ui.keys import SPLIT_TIME, SplitArrows
+from patchdesk.ui.midi_thread import MidiThread
+from patchdesk.ui.opening import Opening
+from patchdesk.ui.pace import Pace
+from patchdesk.ui.screen_user import ScreenUser
+from patchdesk.ui.stage import Stage
+from patchdesk.ui.startup import set_stage, start_desk
+
+# A key that waited this long was pressed at a frozen screen.
+STALE_KEY = 2.0
+
+
+class DeskApp(App[None], inherit_bindings=False):
+    ENABLE_COMMAND_PALETTE = False
+    CSS = "Screen { overflow: hidden; }"
+
+    def __init__(self, stage: Stage, opening: Opening) -> None:
+        super().__init__(ansi_color=True)
+        self.stage = stage
+        self._opening = opening
+        is_utf8 = "utf" in locale.getpreferredencoding(False).lower()
+        self.canvas = Canvas(stage.theme, is_plain=stage.desk.studio.settings.plain or not is_utf8)
+        self._pace = Pace(stage.desk.studio.settings)
+        self._arrows = SplitArrows()
+        self._timer: asyncio.TimerHandle | None = None
+        self._due = math.inf
+
+    def compose(self) -> ComposeResult:
+        yield self.canvas
+
+    def on_mount(self) -> None:
+        self._ui = asyncio.get_running_loop()
+        for name in ("SIGHUP", "SIGTERM"):
+            with suppress(AttributeError, NotImplementedError, RuntimeError):
+                self._ui.add_signal_handler(getattr(signal, name), self.exit)
+        self.stage.user.wake = lambda: self._wake(self._pace.after_change())
+        self.stage.desk.on_line = self._on_line
+        self.paint()
+        self.call_after_refresh(start_desk, self.stage, self._opening)
+
+    def on_resize(self) -> None:
+        self.call_later(self.paint)
+
+    async def on_event(self, event: events.Event) -> None:
+        """Input skips Textual's bindings and bubbling: the table of actions decides, and at once."""
+        if isinstance(event, events.Key):
+            key = (
+                event.character
+                if event.is_printable and event.key != "space" and "+" not in event.key
+                else event.key
+            )
+            is_stale = time.monotonic() - event.time > STALE_KEY
+            self._press(self._arrows.keys(key or "", event.time), is_stale=is_stale)
+            if self._arrows.is_holding:
+                self._ui.call_later(SPLIT_TIME, lambda: self._press(self._arrows.release()))
+        elif isinstance(event, events.Paste):
+            # Pasted text is text: it never acts as keys.
+            if self.stage.is_typing:
+                self._press(["space" if char.isspace() else char for char in event.text.strip()[:4096]])
+        elif isinstance(event, events.MouseDown):
+            span = self.canvas.span_at(event.screen_x, event.screen_y)
+            if span and span.click:
+                self.stage.attempt(span.click)
+                self._press([])
+        elif isinstance(event, events.MouseScrollDown | events.MouseScrollUp):
+            self.stage.scroll(3 if isinstance(event, events.MouseScrollDown) else -3)
+            self.paint()
+        elif not isinstance(event, events.MouseEvent):
+            await super().on_event(event)
+
+    def paint(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._due = math.inf
+        self._pace.painted()
+        self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
+        if self.stage.is_done:
+            self.exit()
+
+    def _press(self, keys: list[str], *, is_stale: bool = False) -> None:
+        for key in keys:
+            self.stage.key(key, is_stale=is_stale)
+        self.paint()
+
+    def _on_line(self, line: Line | None) -> None:
+        if self.stage.monitor_place != "closed":
+            self._wake(self._pace.after_line(self.stage.monitor.cells) if line else self._pace.after_pulse())
+
+    def _wake(self, due: float) -> None:
+        """Called on either thread, for every message. Only an earlier time than the one set does anything."""
+        if due < self._due:
+            self._due = due
+            with suppress(RuntimeError):  # The screen has closed.
+                self._ui.call_soon_threadsafe(self._set_timer)
+
+    def _set_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if self._due < math.inf:
+            self._timer = self._ui.call_later(
+                max(0, self._due - time.monotonic()), self.call_next, self.paint
+            )
+
+
+def run_app(desk: Desk, user: ScreenUser, opening: Opening) -> None:
+    """However the screen ends, notes are released, edits are kept and the last bytes go out."""
+    midi = MidiThread(partial(report_fault, desk))
+    midi.start()
+    with divert_native_errors(desk.studio.folders.log):
+        try:
+            app = DeskApp(set_stage(desk, user, midi.call, opening), opening)
+            app.run()
+        finally:
+            midi.finish(desk.close())
+    if app.return_code:
+        raise SystemExit(app.return_code)
+
+
+def report_fault(desk: Desk, fault: BaseException) -> None:
+    """A fault of the program on the MIDI thread must not take the user's edits down with it."""
+    log = desk.studio.folders.log
+    with suppress(OSError), log.open("a", encoding="utf-8") as file:
+        traceback.print_exception(fault, file=file)
+    desk.studio.user.tell(f"patchdesk has a fault ({fault!r}). The details are in {log}.", is_error=True)

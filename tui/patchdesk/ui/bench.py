@@ -1,0 +1,46 @@
+"""One instrument's screen: its pages and its patch list, as the user left them."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from patchdesk.desk.buffer import Buffer
+from patchdesk.desk.instrument import Instrument
+from patchdesk.model.kind import Kind
+from patchdesk.storage.favourites import Sort
+from patchdesk.ui.panes.pages import Pages
+from patchdesk.ui.panes.patch_list import PatchList
+
+if TYPE_CHECKING:
+    from patchdesk.ui.stage import Stage
+
+
+class Bench:
+    def __init__(self, stage: "Stage", instrument: Instrument) -> None:
+        self.stage = stage
+        self.instrument = instrument
+        self.device = instrument.device
+        self.pages = Pages(self)
+
+    @cached_property
+    def patches(self) -> PatchList:
+        return PatchList(self)
+
+    @property
+    def kind(self) -> Kind:
+        """The kind that the page on show belongs to."""
+        return self.pages.view.kind
+
+    @property
+    def subject(self) -> Buffer:
+        """What save, send and compare mean here. A page of controls stands for the patch being played."""
+        return self.instrument.buffer(self.pages.last_sound if self.kind.is_controls else self.kind)
+
+    def favourites(self, sort: Sort) -> tuple[str, ...]:
+        return self.stage.desk.studio.favourites.of(self.instrument.key, sort)
+
+    def toggle_favourite(self, sort: Sort, id: str, title: str) -> None:
+        is_favourite = self.stage.desk.studio.favourites.toggle(self.instrument.key, sort, id)
+        where = ", on the ★ page" * (sort == "parameters")
+        self.stage.tell(
+            f"{title} is a favourite{where}." if is_favourite else f"{title} is no longer a favourite."
+        )

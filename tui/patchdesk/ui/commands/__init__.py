@@ -1,0 +1,1 @@
+"""What the actions that belong to no pane do."""

@@ -1,0 +1,55 @@
+"""Undo, compare, rename, and moving the patch on show to and from the instrument."""
+
+from functools import partial
+
+from patchdesk.desk import editing, loading, playing, sending
+from patchdesk.errors import InputError
+from patchdesk.ui.stage import Stage
+from patchdesk.ui.views.view import enter_value
+
+
+def undo(stage: Stage) -> None:
+    stage.tell(f"Undid {stage.do(editing.undo, stage.instrument).label}.")
+
+
+def redo(stage: Stage) -> None:
+    stage.tell(f"Redid {stage.do(editing.redo, stage.instrument).label}.")
+
+
+def compare(stage: Stage) -> None:
+    buffer = stage.bench.subject
+    stage.do(editing.compare, stage.instrument, buffer.kind)
+    again = f"The original. {stage.keymap.label('compare')} goes back to your edits."
+    stage.tell("Your edits." if buffer.aside is None else again)
+
+
+def rename(stage: Stage) -> None:
+    kind = stage.bench.subject.kind
+    if not kind.title:
+        raise InputError(f"The {kind.name} has no name.")
+    enter_value(stage.bench, [kind.parameter(kind.title)])
+
+
+def read(stage: Stage) -> None:
+    stage.run(partial(loading.read_again, stage.instrument, stage.bench.subject.kind), yields=True)
+
+
+def send(stage: Stage) -> None:
+    stage.run(partial(sending.push, stage.instrument, stage.bench.subject.kind))
+
+
+def new(stage: Stage) -> None:
+    stage.do(loading.new_patch, stage.instrument, stage.bench.subject.kind)
+    stage.tell(f"A new patch. {stage.keymap.label('send')} sends it to the {stage.instrument.name}.")
+
+
+def play(stage: Stage) -> None:
+    parameter = stage.bench.pages.view.parameter
+    key = parameter.index("key") if parameter else None
+    stage.do(playing.play, stage.instrument, 60 if key is None else key, 100, 0.5)
+
+
+def panic(stage: Stage) -> None:
+    for instrument in stage.desk.instruments:
+        stage.do(playing.panic, instrument)
+    stage.tell("All notes off, on every instrument.")

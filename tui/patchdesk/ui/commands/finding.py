@@ -1,0 +1,155 @@
+"""Find, the command palette, help and themes: the lists that lead somewhere."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.page import Page
+from patchdesk.model.parameter import SEPARATOR, Parameter
+from patchdesk.ui.action import EVERYWHERE, Action
+from patchdesk.ui.bench import Bench
+from patchdesk.ui.dialogs.picker import Choice, Picker
+from patchdesk.ui.dialogs.reader import Reader
+from patchdesk.ui.keys import key_label
+from patchdesk.ui.spans import Line, Span, left, wrapped
+from patchdesk.ui.stage import Stage
+from patchdesk.ui.theme import read_theme, theme_files
+
+# Of a page with more repeats than this, such as 128 drum keys, only the one on show is searched.
+_MOST_REPEATS = 16
+MARKS = (
+    ("•", "differs from the original"),
+    ("◆", "waits for a write: the instrument does not have it yet"),
+    ("≈", "estimated from a knob's controller, until the knob rests"),
+    ("?", "a value that has not been read, or a name remembered from an earlier run"),
+    ("★ ▶", "a favourite; the selected patch"),
+    ("● ○", "connected; not connected, or not answering"),
+)
+
+
+def find(stage: Stage) -> None:
+    bench, in_list = stage.bench, stage.focus == "list"
+    patches, parameters = list(_patches(bench, 8 * in_list)), list(_parameters(bench))
+    Picker(
+        stage, "Find a parameter or a patch", patches + parameters if in_list else parameters + patches
+    ).open()
+
+
+def _parameters(bench: Bench) -> Iterator[Choice]:
+    pages, seen, favourites = bench.pages, set[Parameter](), bench.favourites("parameters")
+    kind = bench.kind
+    for page in sorted(bench.device.pages, key=lambda page: (page is not pages.page, page.kind != kind.id)):
+        view, number = pages.view_of(page), pages.number(page)
+        is_long = len(page.numbers) > _MOST_REPEATS or page.view == "steps"
+        for n in [number] if is_long else sorted(page.numbers, key=lambda n: n != number):
+            for parameter in _on(bench, page, n):
+                patch = view.buffer(parameter).patch
+                if parameter not in seen and patch.owns_bytes(parameter):
+                    seen.add(parameter)
+                    bonus = (
+                        0.4 * (page is pages.page)
+                        + 3 * (parameter.kind == kind.id)
+                        + 0.5 * (parameter.id in favourites)
+                    )
+                    context = "".join(f"{part}{SEPARATOR}" for part in parameter.path[:-1])
+                    go = partial(_go_to, bench, parameter)
+                    yield Choice(
+                        parameter.name,
+                        go,
+                        partial(view.text, parameter),
+                        context,
+                        parameter.id,
+                        bonus - 4 * (not patch.applies(parameter)),
+                    )
+
+
+def _on(bench: Bench, page: Page, number: int) -> Iterator[Parameter]:
+    for id in page.ids(number):
+        found = [parameter for parameter in bench.device.under(id) if not parameter.hidden]
+        yield from found[len(found) // 2 :][:1] if page.view == "curve" else found
+
+
+def _patches(bench: Bench, bonus: int) -> Iterator[Choice]:
+    for bank in bench.device.banks.values():
+        for slot in bank.slots:
+            name = bench.instrument.slot_name(slot)
+            if name or bonus:
+                yield Choice(
+                    name.name if name else "…",
+                    partial(_go_to_slot, bench, slot),
+                    "patch",
+                    f"{slot} ",
+                    bonus=bonus,
+                )
+
+
+def _go_to(bench: Bench, parameter: Parameter) -> None:
+    bench.stage.show(bench.instrument)
+    bench.pages.go_to(parameter)
+    bench.stage.focus = "page"
+
+
+def _go_to_slot(bench: Bench, slot: Slot) -> None:
+    bench.stage.show(bench.instrument)
+    bench.stage.focus = "list"
+    bench.patches.go_to(slot)
+
+
+def palette(stage: Stage) -> None:
+    choices = [
+        Choice(action.text, partial(stage.act, action.name), _keys(stage, action), keywords=action.name)
+        for action in _here(stage)
+        if action.topic != "Move"
+    ]
+    Picker(stage, "Commands", choices).open()
+
+
+def help(stage: Stage) -> None:
+    def lines(width: int) -> list[Line]:
+        own = [action for action in _here(stage) if action.place != EVERYWHERE]
+        topics: dict[str, list[tuple[str, str]]] = {}
+        for action in dict.fromkeys([*own, *stage.keymap.actions.values()]):
+            if not action.name.startswith("instrument_") or action.name == "instrument_1":
+                keys, text = (
+                    (_keys(stage, action), action.text)
+                    if action.name != "instrument_1"
+                    else ("1 … 9", "Go to that instrument")
+                )
+                topics.setdefault(action.topic, []).append((keys, text))
+        shown: list[Line] = []
+        for topic, rows in (topics | {"Marks": list(MARKS)}).items():
+            shown += [[], [Span(topic, "heading")]]
+            for keys, text in rows:
+                shown += (
+                    [Span(left(f"  {keys}" * (n == 0), 16), "key"), Span(part)]
+                    for n, part in enumerate(wrapped(text, width - 16))
+                )
+        return shown[1:]
+
+    Reader(stage, "Help", lines).open()
+
+
+def choose_theme(stage: Stage) -> None:
+    folder, before = stage.desk.studio.folders.themes, stage.theme
+
+    def preview(name: str) -> None:
+        stage.theme = read_theme(name, folder)
+
+    def keep(name: str) -> None:
+        preview(name)
+        stage.later(partial(stage.desk.studio.remember, [], theme=name))
+
+    names = list(theme_files(folder))
+    choices = [Choice(name, partial(keep, name), preview=partial(preview, name)) for name in names]
+    at = names.index(before.name) if before.name in names else 0
+    Picker(stage, "Theme", choices, cursor=at, cancel=partial(setattr, stage, "theme", before)).open()
+
+
+def _here(stage: Stage) -> list[Action]:
+    return [
+        action for action in stage.keymap.actions.values() if action.place in (EVERYWHERE, *stage.pane.places)
+    ]
+
+
+def _keys(stage: Stage, action: Action) -> str:
+    return " ".join(map(key_label, stage.keymap.keys[action.name]))

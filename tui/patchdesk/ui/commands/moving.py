@@ -1,0 +1,86 @@
+"""Moving between instruments, panes and pages."""
+
+from functools import partial
+
+from patchdesk.errors import InputError
+from patchdesk.storage.settings import MONITOR_PLACES
+from patchdesk.ui.stage import Stage
+
+
+def show_instrument(number: int, stage: Stage) -> None:
+    if number > len(stage.desk.instruments):
+        raise InputError(f"There is no instrument {number}. {stage.keymap.label('connections')} adds one.")
+    stage.show(stage.desk.instruments[number - 1])
+
+
+def turn_page(steps: int, stage: Stage) -> None:
+    if not stage.cover:
+        stage.bench.pages.turn(steps)
+
+
+def turn_area(steps: int, stage: Stage) -> None:
+    if not stage.cover:
+        stage.bench.pages.turn_area(steps)
+
+
+def turn_pane(steps: int, stage: Stage) -> None:
+    has_list = bool(stage.bench.device.banks) and not stage.cover
+    panes = ["page", *["list"] * has_list, *["monitor"] * (stage.monitor_place != "closed")]
+    if stage.monitor_place != "alone":
+        stage.focus = panes[((panes.index(stage.focus) if stage.focus in panes else 0) + steps) % len(panes)]
+
+
+def toggle_monitor(stage: Stage) -> None:
+    _place_monitor(stage, stage.last_monitor_place if stage.monitor_place == "closed" else "closed")
+
+
+def move_monitor(stage: Stage) -> None:
+    _place_monitor(stage, MONITOR_PLACES[MONITOR_PLACES.index(stage.monitor_place) % 3 + 1])
+
+
+def back(stage: Stage) -> None:
+    """A slow link can make an Esc out of an arrow key, so cancelling a long job asks first."""
+    instrument = stage.instrument
+    if instrument.is_busy and (task := instrument.task):
+
+        async def cancel() -> None:
+            if instrument.progress and instrument.progress.total:
+                await stage.user.confirm(f"{instrument.progress.text}: stop? What is done so far is kept.")
+            if task.cancel():
+                stage.tell("Cancelled.")
+
+        stage.later(cancel)
+    elif stage.cover:
+        stage.cover = None
+    elif stage.monitor_place != "alone":
+        stage.focus = "page"
+
+
+def answer_notice(accepted: bool, stage: Stage) -> None:
+    if stage.problems:
+        del stage.problems[: not accepted]
+    elif (notices := stage.instrument.notices) and (notices[0].accept or not accepted):
+        stage.do(stage.instrument.answer, notices[0], accepted=accepted)
+
+
+def quit(stage: Stage) -> None:
+    async def ask() -> None:
+        for instrument in stage.desk.instruments:
+            if instrument.is_busy and instrument.progress and instrument.progress.total:
+                await stage.user.confirm(
+                    f"The {instrument.name} is busy ({instrument.progress}). Stop, and quit?"
+                )
+
+    if any(one.is_busy and one.progress and one.progress.total for one in stage.desk.instruments):
+        stage.later(ask, lambda _: setattr(stage, "is_done", True))
+    else:
+        stage.is_done = True
+
+
+def _place_monitor(stage: Stage, place: str) -> None:
+    stage.monitor_place = place
+    if place != "closed":
+        stage.last_monitor_place = place
+    if place == "alone" or stage.focus == "monitor":
+        stage.focus = "page" if place == "closed" else "monitor"
+    stage.later(partial(stage.desk.studio.remember, [], monitor=place))

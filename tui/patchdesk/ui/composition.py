@@ -1,0 +1,81 @@
+"""Puts the panes together into one screen, at any size."""
+
+from functools import partial
+
+from patchdesk.errors import FileError
+from patchdesk.ui.panes.footer import footer
+from patchdesk.ui.panes.status import status_lines
+from patchdesk.ui.panes.top_bar import top_bar
+from patchdesk.ui.spans import Line, Span, beside, filled, framed, laid_over, width_of, wrapped
+from patchdesk.ui.stage import Stage
+
+LIST_WIDTH = 28
+# Narrower than this, the patch list folds away unless it has the focus.
+WIDE = 110
+SMALLEST = (40, 10)
+
+
+def compose(stage: Stage, width: int, height: int) -> list[Line]:
+    if width < SMALLEST[0] or height < SMALLEST[1]:
+        plea = wrapped(f"Make the window at least {SMALLEST[0]}x{SMALLEST[1]}.", width)
+        return filled([[Span(line)] for line in plea], width, height)
+    stage.catch_up()
+    try:
+        body, status, top = _body(stage, width, height - 3), status_lines(stage, width), top_bar(stage, width)
+    except FileError as error:
+        # A device's layouts are read when they are first shown, so this is where a broken one is met.
+        lines = [[Span(f" {line}", "error")] for line in wrapped(str(error), width - 4)]
+        body, status = framed(lines, width, height - 3, []), filled([], width, 1)
+        top = top_bar(stage, width, with_patch=False)
+    screen = [top, *body, [], footer(stage, width)]
+    screen = laid_over(screen, status, 0, height - 1 - len(status), width)
+    if dialog := stage.dialog:
+        box = dialog.draw(width - 2, height - 2 - len(status))
+        inert = [[Span(span.text, span.style) for span in line] for line in screen]
+        screen = laid_over(
+            inert, box, (width - width_of(box[0])) // 2, max(1, (height - 1 - len(box)) // 3), width
+        )
+    return screen
+
+
+def _body(stage: Stage, width: int, height: int) -> list[Line]:
+    place, is_focused = stage.monitor_place, stage.focus == "monitor"
+    if place == "closed":
+        return _instrument(stage, width, height)
+    if place == "alone":
+        return stage.monitor.draw(width, height, is_focused)
+    if place == "beside" and width >= 2 * SMALLEST[0]:
+        own = max(SMALLEST[0], width * 2 // 5)
+        monitor = _focusing(stage, "monitor", stage.monitor.draw(own, height, is_focused))
+        return beside(_instrument(stage, width - own, height), monitor)
+    own = min(height - 4, max(6, height // 3))
+    monitor = _focusing(stage, "monitor", stage.monitor.draw(width, own, is_focused))
+    return [*_instrument(stage, width, height - own), *monitor]
+
+
+def _instrument(stage: Stage, width: int, height: int) -> list[Line]:
+    if stage.cover:
+        return _focusing(stage, "page", stage.cover.draw(width, height, stage.focus != "monitor"))
+    bench, has_list = stage.bench, stage.focus == "list"
+    if not (bench.device.banks and (has_list or width >= WIDE)):
+        return _focusing(stage, "page", bench.pages.draw(width, height, stage.focus == "page"))
+    own = LIST_WIDTH + 6 * (width >= 160) if width >= LIST_WIDTH + SMALLEST[0] else width
+    patches = _focusing(stage, "list", bench.patches.draw(own, height, has_list))
+    if own == width:
+        return patches
+    return beside(
+        patches, _focusing(stage, "page", bench.pages.draw(width - own, height, stage.focus == "page"))
+    )
+
+
+def _focusing(stage: Stage, name: str, lines: list[Line]) -> list[Line]:
+    """A click anywhere in a pane gives it the focus."""
+    if stage.focus == name:
+        return lines
+
+    def click(span: Span) -> None:
+        stage.focus = name
+        if span.click:
+            span.click()
+
+    return [[Span(span.text, span.style, partial(click, span)) for span in line] for line in lines]

@@ -1,0 +1,1 @@
+"""Boxes that take the keys until they are closed."""

@@ -1,0 +1,37 @@
+"""How well what was typed fits a name."""
+
+import re
+from functools import lru_cache
+
+_WORD_BREAKS = " .›_-/:"
+
+
+def fit(query: str, name: str, context: str = "") -> float | None:
+    """Higher is better, and None is no match. Each word must be found in the name or its context."""
+    name, context, total = name.lower(), context.lower(), 0.0
+    if query.strip().lower() == name:
+        return 1000
+    for word in query.lower().split():
+        score = max(_substring(word, name) * 1.5, _substring(word, context))
+        if not score and _scattered(word).search(f"{context} {name}"):
+            score = 2 if _scattered(word).search(name) else 1
+        if not score:
+            return None
+        total += score
+    return total - len(name) / 100
+
+
+def _substring(word: str, text: str) -> float:
+    best, at = 0, text.find(word)
+    while at >= 0:
+        starts = at == 0 or text[at - 1] in _WORD_BREAKS
+        ends = text[at + len(word) : at + len(word) + 1] in _WORD_BREAKS
+        best, at = max(best, 4 + 6 * starts + 2 * (starts and ends) + (at == 0)), text.find(word, at + 1)
+    return best
+
+
+@lru_cache(maxsize=32)
+def _scattered(word: str) -> re.Pattern[str]:
+    """Its letters in order, from the start of a word: `t1cut` is Tone 1 › Filter › Cutoff."""
+    rest = "".join(f"[^{re.escape(char)}]*+{re.escape(char)}" for char in word[1:])
+    return re.compile(rf"(?<![a-z]){re.escape(word[0])}{rest}")

@@ -1,0 +1,18 @@
+"""What the command line asks the desk to open on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk.instrument import Instrument
+from patchdesk.model.parameter import Parameter
+
+
+@dataclass(frozen=True)
+class Opening:
+    instrument: Instrument | None = None
+    files: Sequence[OpenFile] = ()
+    parameter: Parameter | None = None
+    problems: Sequence[str] = ()
+    detects: bool = False
+    remembers_port: bool = False

@@ -1,0 +1,187 @@
+"""The monitor's pane: it follows the traffic, or is paused and scrolled back."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from patchdesk.desk import files, monitor
+from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
+from patchdesk.ui.dialogs.file_picker import FilePicker
+from patchdesk.ui.dialogs.prompt import Prompt
+from patchdesk.ui.dialogs.reader import Reader
+from patchdesk.ui.panes.pane import Hint, Rows
+from patchdesk.ui.spans import Line, Span, clipped, framed, left, under_cursor, window, wrapped
+from patchdesk.words import counted, hex_bytes
+
+if TYPE_CHECKING:
+    from patchdesk.ui.stage import Stage
+
+
+class MonitorPane(Rows):
+    places = ("monitor",)
+
+    def __init__(self, stage: "Stage") -> None:
+        self.cells = 0
+        """How much of the screen it takes."""
+        self._stage = stage
+        self._monitor = stage.desk.monitor
+        self._filter = Filter()
+        self._matches: list[int] = []
+        self._scanned = 0
+        self._paused: tuple[Sequence[int], int] | None = None
+        """The numbers of the lines on show, and how many lines there were, when it was paused."""
+
+    @property
+    def numbers(self) -> Sequence[int]:
+        if self._paused:
+            return self._paused[0]
+        first, count = self._monitor.first, self._monitor.count
+        if not self._filter.typed:
+            return range(first, count)
+        for number in range(max(first, self._scanned), count):
+            if (line := self._monitor[number]) and self._filter.passes(line):
+                self._matches.append(number)
+        self._scanned = count
+        del self._matches[: bisect_left(self._matches, first)]
+        return self._matches
+
+    @property
+    def count(self) -> int:
+        return len(self.numbers)
+
+    def move_to(self, row: int) -> None:
+        self._pause()
+        super().move_to(row)
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        numbers, self.height, self.cells = self.numbers, max(1, height - 2), width * height
+        if not self._paused:
+            self.cursor = max(0, len(numbers) - 1)
+            # It scrolls by half a pane, so that most new lines cost one line of output and not all.
+            jump = max(1, self.height // 2)
+            self.top = max(
+                0, -((self.height - len(numbers) - self._monitor.first) // jump) * jump - self._monitor.first
+            )
+        self.top = window(self.top, self.cursor, self.height, len(numbers)) if self._paused else self.top
+        lines = []
+        for row, number in enumerate(numbers[self.top : self.top + self.height], self.top):
+            line = _row(self._monitor[number], width - 2, partial(self.click, row))
+            lines.append(under_cursor(line, is_focused) if self._paused and row == self.cursor else line)
+        empty = [[Span(" Nothing matches the filter yet." if self._filter.typed else " No MIDI yet.", "dim")]]
+        summary = self._monitor.pulse_summary
+        corner = [Span(f" {summary} ", "dim")] * bool(summary)
+        return framed(lines or empty, width, height, self._title(), corner, is_focused)
+
+    def hints(self) -> list[Hint]:
+        own = [
+            ("pause", "follow" if self._paused else "pause"),
+            ("find", "filter"),
+            ("enter", "detail"),
+            ("save", "save"),
+        ]
+        more = [
+            ("send_line", "send"),
+            ("channels", "channels"),
+            ("clear", "clear"),
+            ("monitor_place", "move"),
+        ]
+        return [*own, *more, ("clock", "clock"), ("monitor", "close")]
+
+    def about(self) -> str:
+        dropped = self._monitor.dropped
+        return counted(self.count, "line") + f"; {dropped:,} older ones were dropped" * bool(dropped)
+
+    def on_pause(self) -> None:
+        self.on_last() if self._paused else self._pause()
+
+    def on_last(self) -> None:
+        self._paused = None
+
+    def on_clear(self) -> None:
+        self._stage.do(self._monitor.clear)
+        self._paused = None
+
+    def on_clock(self) -> None:
+        self._monitor.shows_pulses = not self._monitor.shows_pulses
+        self._stage.tell(
+            f"Clock and sensing are {'shown' if self._monitor.shows_pulses else 'only counted'}."
+        )
+
+    def on_find(self) -> None:
+        def apply(typed: str) -> None:
+            self._filter, self._matches, self._scanned, self._paused = parse_filter(typed), [], 0, None
+
+        Prompt(
+            self._stage, "Filter the monitor", apply, self._filter.typed, f"{HELP}. Empty shows all."
+        ).open()
+
+    def on_filter(self) -> None:
+        self.on_find()
+
+    def on_enter(self) -> None:
+        self._pause()
+        numbers = self.numbers
+        if numbers and (line := self._monitor[numbers[min(self.cursor, len(numbers) - 1)]]):
+            Reader(self._stage, "Message", partial(self._detail, line)).open()
+
+    def on_save(self) -> None:
+        lines = [line for number in self.numbers if (line := self._monitor[number])]
+
+        def save(path: Path) -> None:
+            self._stage.later(partial(files.save_log, self._stage.desk.studio, lines, path), self._stage.tell)
+
+        FilePicker(
+            self._stage, "Save the monitor as .log, .jsonl, .syx or .mid", save, Path("monitor.log")
+        ).open()
+
+    def _pause(self) -> None:
+        if not self._paused:
+            numbers = self.numbers
+            self._paused = (numbers[:], self._monitor.count)
+            self.cursor = max(0, len(numbers) - 1)
+
+    def _title(self) -> Line:
+        title = [Span(" Monitor ", "heading")]
+        if self._paused:
+            title.append(Span(f"paused, {self._monitor.count - self._paused[1]:,} new ", "key"))
+        if self._filter.typed:
+            title.append(Span(f"/{clipped(self._filter.typed, 30)} ", "accent"))
+        return title
+
+    def _detail(self, line: monitor.Line, width: int) -> list[Line]:
+        origin = f"{line.clock} {line.direction} {line.port}, {counted(len(line.data), 'byte')}"
+        lines = [[Span(origin, "dim")], *([Span(text, "strong")] for text in wrapped(line.text, width)), []]
+        row = 16 if width >= 74 else 8
+        for at in range(0, len(line.data), row):
+            data = line.data[at : at + row]
+            letters = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in data)
+            lines.append(
+                [Span(f"{at:6} ", "dim"), Span(left(hex_bytes(data), row * 3 + 1)), Span(letters, "dim")]
+            )
+        values = monitor.values_in(line, self._stage.desk.studio.catalogue)
+        return [*lines, [], *([Span(text)] for text in values)]
+
+
+def _row(line: monitor.Line | None, width: int, click: "partial[None]") -> Line:
+    if line is None:
+        return [Span(left(" (dropped)", width), "dim", click)]
+    port_width = 0 if width < 70 else 8 if width < 110 else 15
+    start = [
+        Span(f"{line.clock[3 * (width < 70) :]} ", "dim", click),
+        Span(
+            f"{line.direction:<4}{left(line.port or '', max(0, port_width - 1))}{' ' * bool(port_width)}",
+            "incoming" if line.direction == "in" else "outgoing",
+            click,
+        ),
+    ]
+    room = width - sum(len(span.text) for span in start)
+    text = clipped(line.text, room)
+    text = left(text, min(room, max(len(text) + 2, min(48, room - 42))))
+    digits = left(hex_bytes(line.data[: room // 3 + 1]) if room - len(text) > 5 else "", room - len(text))
+    return [
+        *start,
+        Span(text, "error" if line.type == "damaged" else "text", click),
+        Span(digits, "dim", click),
+    ]

@@ -1,0 +1,142 @@
+"""An instrument's pages: the tabs, and which view is on show."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from patchdesk.desk.loading import want
+from patchdesk.desk.reading import playing_kind
+from patchdesk.errors import InputError
+from patchdesk.model.kind import Kind
+from patchdesk.model.page import Page
+from patchdesk.model.parameter import Parameter
+from patchdesk.ui.spans import Line, Span, framed, width_of
+from patchdesk.ui.views.chain import ChainView
+from patchdesk.ui.views.curve import CurveView
+from patchdesk.ui.views.events import EventsView
+from patchdesk.ui.views.grid import GridView
+from patchdesk.ui.views.steps import StepsView
+from patchdesk.ui.views.table import QuickView, TableView
+from patchdesk.ui.views.view import View
+
+if TYPE_CHECKING:
+    from patchdesk.ui.bench import Bench
+
+_VIEWS: dict[str, type[View]] = {
+    "table": TableView,
+    "grid": GridView,
+    "steps": StepsView,
+    "curve": CurveView,
+    "chain": ChainView,
+    "events": EventsView,
+}
+
+
+class Pages:
+    def __init__(self, bench: "Bench") -> None:
+        device = bench.device
+        self.page = device.pages[0]
+        self.last_sound = device.main_kind
+        """The kind of patch whose page was on show last."""
+        self.quick = Page("★", "", device.main_kind.id, "table", (), device.origin)
+        self._bench = bench
+        self._area = self.page.area
+        self._views: dict[Page, View] = {}
+        self._numbers: dict[tuple[str, str], int] = {}
+        self._wanted: object = None
+        self._playing: Kind | None = device.main_kind
+        self._played = bench.instrument.played
+
+    @property
+    def all(self) -> list[Page]:
+        has_quick = self._bench.favourites("parameters") or self.page is self.quick
+        return [self.quick] * bool(has_quick) + list(self._bench.device.pages)
+
+    @property
+    def view(self) -> View:
+        return self.view_of(self.page)
+
+    def view_of(self, page: Page) -> View:
+        if page not in self._views:
+            self._views[page] = (QuickView if page is self.quick else _VIEWS[page.view])(self._bench, page)
+        return self._views[page]
+
+    def number(self, page: Page) -> int:
+        """The repeat on show. Pages of one area that repeat alike share it, so OSC 2 stays OSC 2."""
+        start = 60 if page.by_note else page.numbers[0]
+        number = self._numbers.get((page.area, f"{page.label}{page.numbers}"), start)
+        return number if number in page.numbers else page.numbers[0]
+
+    def set_number(self, page: Page, number: int) -> None:
+        self._numbers[page.area, f"{page.label}{page.numbers}"] = max(
+            page.numbers[0], min(page.numbers[-1], number)
+        )
+
+    def open(self, page: Page) -> None:
+        before, self.page = self.view.parameter, page
+        if page is not self.quick:
+            self._area = page.area
+        if self.view.kind.holds == "sound":
+            self.last_sound = self.view.kind
+        if before:
+            self.view.go_to_twin(before)
+
+    def turn(self, steps: int) -> None:
+        pages = self.all
+        self.open(pages[(pages.index(self.page) + steps) % len(pages)])
+
+    def turn_area(self, steps: int) -> None:
+        areas = list(dict.fromkeys(page.area for page in self._bench.device.pages))
+        area = areas[(areas.index(self._area) + steps) % len(areas)]
+        self.open(next(page for page in self._bench.device.pages if page.area == area))
+
+    def open_kind(self, kind: Kind) -> None:
+        if self.view.kind is not kind:
+            self.open(next((page for page in self._bench.device.pages if page.kind == kind.id), self.page))
+
+    def go_to(self, parameter: Parameter) -> None:
+        pages = [
+            page for page in self._bench.device.pages if page.kind == parameter.kind or page.view == "table"
+        ]
+        for page in sorted(pages, key=lambda page: page is not self.page):
+            if self.view_of(page).go_to(parameter):
+                self.page = page
+                self.open(page)
+                return
+        raise InputError(f"{parameter.id} is on no page. `patchdesk get` and `patchdesk set` reach it.")
+
+    def follow(self) -> None:
+        """Goes along with the instrument's mode and keys, and has whatever is on show read."""
+        instrument, stage = self._bench.instrument, self._bench.stage
+        if (playing := playing_kind(instrument)) is not self._playing:
+            was_shown, self._playing = self.view.kind is self._playing, playing
+            if playing and was_shown:
+                self.open_kind(playing)
+        if instrument.played != self._played:
+            self._played = instrument.played
+            self.view.hear_key(self._played[1])
+        wanted = (self.view.kinds, instrument.status, instrument.link, playing)
+        if wanted != self._wanted:
+            self._wanted = wanted
+            for kind in self.view.kinds:
+                stage.do(want, instrument, kind)
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        lines = self.view.draw(width - 2, height - 2, is_focused)
+        return framed(lines, width, height, self._tabs(width - 2, is_focused), self.view.corner(), is_focused)
+
+    def _tabs(self, width: int, is_focused: bool) -> Line:
+        pages = [page for page in self.all if page.area == self._area or page is self.quick]
+        area = [Span(f" {self._area} ▸", "heading", partial(self.turn_area, 1))] * bool(self._area)
+        current, at = "cursor" if is_focused else "resting", pages.index(self.page)
+        tabs = [
+            Span(f" {page.name} ", current if page is self.page else "text", partial(self.open, page))
+            for page in pages
+        ]
+        if width_of(area + tabs) > width:
+            tabs = [
+                tab if n == at else Span(tab.text[:-1], tab.style, tab.click) for n, tab in enumerate(tabs)
+            ]
+        start, end = 0, len(tabs)
+        while width_of(area + tabs[start:end]) + (start > 0) + (end < len(tabs)) > width and end - start > 1:
+            start, end = (start + 1, end) if at - start > end - 1 - at else (start, end - 1)
+        return [*area, Span("‹" * (start > 0), "dim"), *tabs[start:end], Span("›" * (end < len(tabs)), "dim")]

@@ -1,0 +1,53 @@
+"""The status line: a message, or else progress, or else a notice, or else a word on the cursor."""
+
+from functools import partial
+
+from patchdesk.ui.spans import Line, Span, clipped, fitted, width_of, wrapped
+from patchdesk.ui.stage import Stage
+
+MOST_LINES = 5
+
+
+def status_lines(stage: Stage, width: int) -> list[Line]:
+    """More than one line lies over the panes, so that they do not move."""
+    instrument, message = stage.instrument, stage.user.message
+    progress = instrument.progress
+    if progress and progress.is_instruction:
+        return _paragraph(str(progress), "heading", _offers(stage, back="cancel"), width)
+    if message:
+        return _paragraph(
+            f"{'! ' * message.is_error}{message.text}", "error" if message.is_error else "good", [], width
+        )
+    if progress:
+        done = 12 * progress.done // progress.total if progress.total else 0
+        bar = [Span(" " + "━" * done, "bar"), Span("─" * (12 - done), "track")] if progress.total else []
+        return _paragraph(
+            str(progress), "accent", bar + _offers(stage, back="cancel" * instrument.is_busy), width
+        )
+    if stage.problems:
+        return _paragraph(f"! {stage.problems[0]}", "error", _offers(stage, decline="dismiss"), width)
+    if instrument.notices and not stage.cover:
+        notice = instrument.notices[0]
+        connect = "connect" * (notice.topic == "connection")
+        offers = _offers(
+            stage, accept=notice.yes * bool(notice.accept), connections=connect, decline=notice.no
+        )
+        return _paragraph(notice.text, "heading", offers, width)
+    return [fitted([Span(f" {clipped(stage.pane.about(), width - 2)}", "dim")], width)]
+
+
+def _offers(stage: Stage, **words: str) -> Line:
+    line = []
+    for name, word in words.items():
+        if word:
+            click = partial(stage.act, name)
+            line += [Span(f"  {stage.keymap.label(name)}", "key", click), Span(f" {word}", "text", click)]
+    return line
+
+
+def _paragraph(text: str, style: str, end: Line, width: int) -> list[Line]:
+    lines = [[Span(f" {line}", style)] for line in wrapped(text, width - 2)[:MOST_LINES]]
+    if width_of(lines[-1]) + width_of(end) > width:
+        lines.append([])
+    lines[-1] += end
+    return [fitted(line, width) for line in lines]

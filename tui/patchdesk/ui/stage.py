@@ -1,0 +1,152 @@
+"""The state of the screen, and where each key goes. It knows no terminal: keys in, lines out."""
+
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.studio import Job
+from patchdesk.errors import PatchdeskError
+from patchdesk.ui.bench import Bench
+from patchdesk.ui.dialogs.dialog import Dialog
+from patchdesk.ui.dialogs.question import QuestionBox
+from patchdesk.ui.keys import Keymap
+from patchdesk.ui.panes.monitor import MonitorPane
+from patchdesk.ui.panes.pane import Pane
+from patchdesk.ui.screen_user import ScreenUser
+from patchdesk.ui.theme import Theme
+
+T = TypeVar("T")
+
+
+class Caller(Protocol):
+    def __call__(self, action: Callable[[], T], /) -> T: ...
+
+
+class Stage:
+    def __init__(self, desk: Desk, user: ScreenUser, call: Caller, keymap: Keymap, theme: Theme) -> None:
+        """`call` runs a function on the desk's thread, and returns its result."""
+        self.desk = desk
+        self.user = user
+        self.keymap = keymap
+        self.theme = theme
+        self.instrument = desk.instruments[0]
+        self.is_chosen = False
+        """Whether the user has said which instrument they want, by a key or on the command line."""
+        self.monitor = MonitorPane(self)
+        self.monitor_place = desk.studio.settings.monitor
+        self.last_monitor_place = "below" if self.monitor_place == "closed" else self.monitor_place
+        self.focus = "monitor" if self.monitor_place == "alone" else "page"
+        self.cover: Pane | None = None
+        """A pane that stands in for the instrument's screen, such as the library."""
+        self.dialogs: list[Dialog] = []
+        self.problems: list[str] = []
+        """What is wrong in the user's files, until it is dismissed."""
+        self.is_done = False
+        self._call = call
+        self._benches: dict[Instrument, Bench] = {}
+        self._results: list[Callable[[], object]] = []
+
+    @property
+    def bench(self) -> Bench:
+        if self.instrument not in self._benches:
+            self._benches[self.instrument] = Bench(self, self.instrument)
+        return self._benches[self.instrument]
+
+    @property
+    def pane(self) -> Pane:
+        if self.focus == "monitor":
+            return self.monitor
+        return self.cover or (self.bench.patches if self.focus == "list" else self.bench.pages.view)
+
+    @property
+    def dialog(self) -> Dialog | None:
+        waiting = [question for question in self.user.questions if not question.answer.done()]
+        return self.dialogs[-1] if self.dialogs else QuestionBox(self, waiting[0]) if waiting else None
+
+    @property
+    def is_typing(self) -> bool:
+        return self.dialog.is_typing if self.dialog else self.pane.is_typing
+
+    def scroll(self, rows: int) -> None:
+        for _ in range(abs(rows)):
+            if self.dialog:
+                self.key("down" if rows > 0 else "up")
+            else:
+                self.act("down" if rows > 0 else "up")
+
+    def key(self, key: str, *, is_stale: bool = False) -> None:
+        """A stale key was pressed while the terminal hung, and is not played afterwards."""
+        action = self.keymap.action(key, self.pane.places)
+        # Ctrl+Q quits from anywhere, also where q is a letter.
+        is_quit = action is not None and action.name == "quit" and len(key) > 1
+        if (dialog := self.dialog) and not is_quit:
+            self.attempt(partial(dialog.key, key))
+        elif self.pane.takes(key) and not is_quit:
+            self.attempt(partial(self.pane.key, key))
+        elif action and not (is_stale and action.name.startswith(("increase", "decrease", "play"))):
+            self.act(action.name)
+
+    def act(self, name: str) -> None:
+        if own := getattr(self.pane, f"on_{name}", None):
+            self.attempt(own)
+        elif run := self.keymap.actions[name].run:
+            self.attempt(partial(run, self))
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        """Whatever the user does clears the last message, and may bring a new one."""
+        self.user.message, self.is_chosen = None, True
+        try:
+            action()
+        except PatchdeskError as error:
+            self.tell(str(error), is_error=True)
+
+    def tell(self, text: str, *, is_error: bool = False) -> None:
+        self.user.tell(text, is_error=is_error)
+
+    def show(self, instrument: Instrument) -> None:
+        self.instrument, self.cover, self.is_chosen = instrument, None, True
+        if self.monitor_place == "alone":
+            self.monitor_place = "closed"
+        if (self.focus == "monitor" and self.monitor_place == "closed") or not instrument.device.banks:
+            self.focus = "page"
+
+    def do(self, action: Callable[..., T], *arguments: Any, **options: Any) -> T:
+        """Something quick, on the desk's thread."""
+        return self._call(partial(action, *arguments, **options))
+
+    def run(
+        self, job: Callable[[], Awaitable[object]], *, yields: bool = False, on: Instrument | None = None
+    ) -> None:
+        """Something slow, as an instrument's job in the foreground. A sentence that it returns is shown."""
+        instrument = on or self.instrument
+        self.do(lambda: instrument.run(self._told(job), yields=yields))
+
+    def later(
+        self, job: Callable[[], Awaitable[T]], then: Callable[[T], object] = lambda result: None
+    ) -> None:
+        """Something slow, in the background. `then` gets its result on the screen's thread."""
+
+        async def run() -> None:
+            self._results.append(partial(then, await job()))
+
+        self.do(lambda: self.desk.studio.spawn(run()))
+
+    def catch_up(self) -> None:
+        """Takes in what happened on the desk since the last drawing."""
+        try:
+            while self._results:
+                self._results.pop(0)()
+            if not self.is_chosen and self.instrument.status == "offline":
+                self.instrument = next((one for one in self.desk.instruments if one.link), self.instrument)
+            self.bench.pages.follow()
+        except PatchdeskError as error:
+            self.tell(str(error), is_error=True)
+
+    def _told(self, job: Callable[[], Awaitable[object]]) -> Job:
+        async def run() -> None:
+            if isinstance(result := await job(), str):
+                self.tell(result)
+
+        return run()

@@ -1,0 +1,98 @@
+"""Colour themes, read from TOML: the bundled ones and the user's own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.color import Color, ColorParseError
+from rich.style import Style
+
+from patchdesk.bundle import bundled
+from patchdesk.errors import FileError
+from patchdesk.tomlfile import read_table
+from patchdesk.words import listed
+
+DEFAULT = "dark"
+COLOURS = (
+    "background", "text", "dim", "frame", "accent", "heading", "value", "bar", "track",
+    "cursor", "cursor_text", "edited", "favourite", "good", "error", "incoming", "outgoing",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    styles: Mapping[str, Style]
+
+
+def theme_files(own_folder: Path) -> dict[str, Path]:
+    return {
+        path.stem: path
+        for folder in (bundled("themes"), own_folder)
+        for path in sorted(folder.glob("*.toml"))
+    }
+
+
+def read_theme(name: str, own_folder: Path) -> Theme:
+    files = theme_files(own_folder)
+    if name not in files:
+        raise FileError(f"There is no theme '{name}'. Choose {listed(files, 'or')}.")
+    return Theme(name, _styles(_colours(files[name])))
+
+
+def theme_problems(own_folder: Path) -> list[str]:
+    problems = []
+    for path in own_folder.glob("*.toml"):
+        try:
+            _colours(path)
+        except FileError as error:
+            problems.append(str(error))
+    return problems
+
+
+def colourless() -> Theme:
+    """For NO_COLOR: weight and reverse video only."""
+    return Theme("no colour", _styles(dict.fromkeys(COLOURS)))
+
+
+def bundled_theme() -> Theme:
+    return Theme(DEFAULT, _styles(_colours(bundled("themes") / f"{DEFAULT}.toml")))
+
+
+def _colours(path: Path) -> dict[str, Color | None]:
+    file = read_table(path)
+    if file.get("format", int, 1) != 1:
+        raise file.error("this patchdesk reads themes of format 1. Is there a newer one?", "format")
+    table, names = file.table("colours"), [one.stem for one in bundled("themes").glob("*.toml")]
+    is_whole = all([key in table for key in COLOURS])  # noqa: C419 (asking for each makes it a known key)
+    base = file.choice("base", names, DEFAULT)
+    colours = {} if is_whole else _colours(bundled("themes") / f"{base}.toml")
+    for key in (key for key in COLOURS if key in table):
+        try:
+            colours[key] = Color.parse(table.get(key, str))
+        except ColorParseError:
+            raise table.error(
+                f'\'{key}\' must be a colour such as "#80c0ff", "cyan" or "default".', key
+            ) from None
+    table.finish()
+    file.finish()
+    return colours
+
+
+def _styles(colours: Mapping[str, Color | None]) -> dict[str, Style]:
+    def style(name: str, *, bold: bool = False, underline: bool = False) -> Style:
+        return Style(
+            color=colours[name], bgcolor=colours["background"], bold=bold or None, underline=underline or None
+        )
+
+    styles = {name: style(name) for name in COLOURS[1:]}
+    styles |= {name: style(name, bold=True) for name in ("heading", "error")}
+    styles |= {
+        "focus": style("accent"),
+        "key": style("accent", bold=True),
+        "strong": style("text", bold=True),
+    }
+    styles["resting"] = style("text", bold=True, underline=True)
+    # Reversed, so that the cursor shows on a terminal with no colours too.
+    styles["cursor"] = Style(color=colours["cursor"], bgcolor=colours["cursor_text"], reverse=True, bold=True)
+    return styles

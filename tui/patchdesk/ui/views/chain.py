@@ -1,0 +1,110 @@
+"""An effect chain as a signal path, where an effect is moved, switched and opened."""
+
+from functools import partial
+
+from patchdesk.desk import editing
+from patchdesk.errors import InputError
+from patchdesk.model.parameter import Parameter
+from patchdesk.ui.panes.pane import Hint
+from patchdesk.ui.spans import Line, Span, left, under_cursor, window
+from patchdesk.ui.views.columns import Group
+from patchdesk.ui.views.table import TableView
+from patchdesk.ui.views.view import UNKNOWN
+
+_BOX = 22
+
+
+class ChainView(TableView):
+    """The places of the chain come first, and the page's other parameters follow as a table."""
+
+    places = ("page", "chain")
+    _first_row = 0
+
+    @property
+    def chain(self) -> list[Parameter]:
+        return [row for row in self.members if row.order]
+
+    def groups(self, rows: list[Parameter]) -> list[Group]:
+        return super().groups([row for row in rows if not row.order])
+
+    def change(self, steps: int, *, large: bool = False) -> None:
+        place, chain = self.parameter, self.chain
+        if place is None or not place.order:
+            super().change(steps, large=large)
+            return
+        if (effect := self.buffer(place).patch.value(place)) is None:
+            raise InputError("The chain has not been read. Read the patch first.")
+        goal = chain[max(0, min(len(chain) - 1, chain.index(place) + steps * (len(chain) if large else 1)))]
+        self.stage.do(editing.set_value, self.instrument, [goal], effect, ("chain", effect))
+        self.go_to(goal)
+
+    def on_switch(self) -> None:
+        if self.parameter and self.parameter.order:
+            switch = self._member(self.parameter, "switch")
+            if switch is None:
+                raise InputError(f"{self.text(self.parameter)} has no switch.")
+            self.stage.do(
+                editing.set_value, self.instrument, [switch], int(not self.buffer(switch).patch.value(switch))
+            )
+
+    def on_enter(self) -> None:
+        if not (self.parameter and self.parameter.order):
+            super().on_enter()
+        elif group := self._group(self.parameter):
+            self.bench.pages.go_to(self.device.under(group)[0])
+
+    def hints(self) -> list[Hint]:
+        hints = super().hints()
+        if not (self.parameter and self.parameter.order):
+            return hints
+        own = [("decrease increase", "move"), ("switch", "on/off"), ("enter", "open")]
+        at = hints.index(("decrease increase", "change"))
+        return [*hints[:at], ("up down", "effect"), *own, *hints[at + 2 :]]
+
+    def about(self) -> str:
+        place = self.parameter
+        switch = self._member(place, "switch") if place and place.order else None
+        return self.about_parameter(switch) if switch and self.mark(switch).text == "◆" else super().about()
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        chain, current = self.chain, self.parameter
+        across = max(1, min(5, (width - 5) // (_BOX + 2)))
+        rows = [
+            self._path(chain, start, across, current, is_focused) for start in range(0, len(chain), across)
+        ]
+        tall = 3 if len(rows) * 3 + 3 <= height else 2 if len(rows) * 2 + 3 <= height else 1
+        lines = [line for row in rows for line in [*row, []][:tall]]
+        own = min(len(lines), max(1, height - 3))
+        at = chain.index(current) // across * tall if current in chain else self._first_row
+        self._first_row = window(self._first_row, at, own, len(lines))
+        return [*lines[self._first_row :][:own], *super().draw(width, height - own, is_focused)]
+
+    def _path(
+        self, chain: list[Parameter], start: int, across: int, current: Parameter | None, is_focused: bool
+    ) -> list[Line]:
+        names, details = [Span(" IN" if start == 0 else "   ", "heading")], [Span("   ")]
+        for place in chain[start : start + across]:
+            switch, type = self._member(place, "switch"), self._member(place, "type")
+            is_on = self.buffer(switch).patch.value(switch) if switch else 1
+            lamp = UNKNOWN if self.text(place) == UNKNOWN or is_on is None else "●" if is_on else "○"
+            marks = [self.mark(one) for one in (switch, place) if one]
+            mark, click = (
+                max(marks, key=lambda mark: " •◆".index(mark.text)),
+                partial(self.click, self.rows.index(place)),
+            )
+            box = [
+                Span(mark.text, mark.style, click),
+                Span(lamp, "good" if lamp == "●" else "dim", click),
+                Span(left(f" {self.text(place)}", _BOX - 2), "value" if lamp == "●" else "dim", click),
+            ]
+            names += [Span(" ▸", "accent"), *(under_cursor(box, is_focused) if place is current else box)]
+            details.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
+        return [[*names, Span(" ▸ OUT" * (start + across >= len(chain)), "heading")], details]
+
+    def _group(self, place: Parameter) -> str | None:
+        effect = self.buffer(place).patch.value(place)
+        return self.page.links[effect] if effect is not None and effect < len(self.page.links) else None
+
+    def _member(self, place: Parameter, name: str) -> Parameter | None:
+        group = self._group(place)
+        return self.device.find(f"{group}.{name}") if group else None

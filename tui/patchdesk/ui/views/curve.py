@@ -1,0 +1,176 @@
+"""A per-key table as a curve over the keyboard, with a cursor and a selection of keys."""
+
+from functools import partial
+
+from patchdesk.desk import curves
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.ui.panes.pane import Hint
+from patchdesk.ui.spans import Line, Span, clipped, right, width_of
+from patchdesk.ui.views.table import covers
+from patchdesk.ui.views.view import View
+
+_BLACK_KEYS = (1, 3, 6, 8, 10)
+_AXIS = 7
+
+
+class CurveView(View):
+    """Its rows are the page's tables. `,` and `.` move along the keys."""
+
+    places = ("page", "curve")
+    key_index = 39
+    anchor: int | None = None
+    _first = 0
+
+    @property
+    def count(self) -> int:
+        return len(self.page.show)
+
+    @property
+    def keys(self) -> list[Parameter]:
+        return self.device.under(self.page.show[self.cursor])
+
+    @property
+    def parameter(self) -> Parameter | None:
+        keys = self.keys
+        return keys[min(self.key_index, len(keys) - 1)] if keys else None
+
+    @property
+    def selection(self) -> range:
+        ends = sorted([self.key_index, self.key_index if self.anchor is None else self.anchor])
+        return range(ends[0], ends[1] + 1)
+
+    @property
+    def targets(self) -> list[Parameter]:
+        return self.keys[self.selection.start : self.selection.stop]
+
+    def go_to(self, parameter: Parameter) -> bool:
+        row = next((row for row, id in enumerate(self.page.show) if covers(id, parameter)), None)
+        if row is not None:
+            self.cursor, self.anchor = row, None
+            self.key_index = self.keys.index(parameter)
+        return row is not None
+
+    def hear_key(self, note: int) -> None:
+        self.key_index = next(
+            (n for n, key in enumerate(self.keys) if key.index("key") == note), self.key_index
+        )
+
+    def on_previous_item(self) -> None:
+        self._go(self.key_index - 1)
+
+    def on_next_item(self) -> None:
+        self._go(self.key_index + 1)
+
+    def on_back_several(self) -> None:
+        self._go(self.key_index - 12)
+
+    def on_forward_several(self) -> None:
+        self._go(self.key_index + 12)
+
+    def on_first(self) -> None:
+        self._go(0)
+
+    def on_last(self) -> None:
+        self._go(len(self.keys))
+
+    def on_select_keys(self) -> None:
+        self.anchor = self.key_index if self.anchor is None else None
+
+    def on_select_all_keys(self) -> None:
+        self.anchor, self.key_index = 0, len(self.keys) - 1
+
+    def on_ramp(self) -> None:
+        self.stage.do(curves.ramp, self.instrument, self.targets)
+
+    def on_smooth(self) -> None:
+        self.stage.do(
+            curves.smooth, self.instrument, self.keys, self.keys if self.anchor is None else self.targets
+        )
+
+    def own_hints(self) -> list[Hint]:
+        moves = [("previous_item next_item", "key"), ("up down", "table"), ("select_keys", "select")]
+        return [
+            *moves,
+            ("enter", "set"),
+            ("ramp", "ramp"),
+            ("smooth", "smooth"),
+            ("back_several forward_several", "octave"),
+        ]
+
+    def corner(self) -> Line:
+        return [Span(f" table {self.cursor + 1} of {self.count} ↓ ", "accent")] * (self.count > 1)
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        keys, parameter = self.keys, self.parameter
+        if parameter is None or not isinstance(scale := parameter.scale, Scale):
+            return []
+        self._go(self.key_index)
+        size = max(1, (width - _AXIS) // len(keys))
+        across = min(len(keys), (width - _AXIS) // size)
+        if not self._first <= self.key_index < self._first + across:
+            self._first = self.key_index - across // 2
+        self._first = max(0, min(self._first, len(keys) - across))
+        shown = range(self._first, self._first + across)
+        chosen = self.targets
+        place = (
+            chosen[0].name if len(chosen) == 1 else f"{chosen[0].name} to {chosen[-1].name}, {parameter.name}"
+        )
+        title = [Span(f" {clipped(' › '.join(parameter.path[:-1]), width // 2)}   ", "heading")]
+        title += [self.mark(parameter), Span(f" {place} = {self.text(parameter)}", "value")]
+        plot = self._plot(keys, shown, scale, size, max(1, (height - 4) // 2 * 2 - 1 + (height % 2) * 2))
+        return [title, *plot, *self._keyboard(keys, shown, size, is_focused)]
+
+    def _go(self, index: int) -> None:
+        self.key_index = max(0, min(len(self.keys) - 1, index))
+
+    def _plot(self, keys: list[Parameter], shown: range, scale: Scale, size: int, height: int) -> list[Line]:
+        """Columns grow from the centre line, by half cells. The axis zooms to what the curve uses."""
+        patch, centre = self.buffer(keys[0]).patch, scale.values[0] if scale.centre is None else scale.centre
+        values = [patch.value(key) for key in keys]
+        whole = max(scale.values[-1] - centre, centre - scale.values[0])
+        reach = max((abs(value - centre) for value in values if value is not None), default=0)
+        limit = next(
+            step
+            for step in (whole // 10, whole // 4, whole // 2, whole, reach)
+            if step >= max(reach, min(whole, 7))
+        )
+        half, lines = max(1, height // 2), []
+        for level in range(half, -half - 1, -1):
+            label = scale.text(centre + limit * level // half).split()[0] if level in (half, 0, -half) else ""
+            line = [Span(f"{right(label, _AXIS - 1)} ", "dim")]
+            for index in shown:
+                style = (
+                    "key"
+                    if index in self.selection
+                    else "edited"
+                    if self.mark(keys[index]).text != " "
+                    else "bar"
+                )
+                char = _cell(values[index], centre, limit, half, level)
+                if char in " ─" and index in self.selection:
+                    char = "│" if index == self.key_index and char == " " else "·" if char == " " else char
+                line.append(Span(char * size, "track" if char in "─│·" else style, partial(self._go, index)))
+            lines.append(line)
+        return lines
+
+    def _keyboard(self, keys: list[Parameter], shown: range, size: int, is_focused: bool) -> list[Line]:
+        board, names = [Span(right("‹ " * (shown[0] > 0), _AXIS), "accent")], [Span(" " * _AXIS)]
+        for index in shown:
+            note = keys[index].index("key") or 0
+            style = "dim" if index not in self.selection else "key"
+            char = "▲" if index == self.key_index else "▄" if note % 12 in _BLACK_KEYS else "█"
+            board.append(Span(char * size, style, partial(self._go, index)))
+            if note % 12 == 0 and (gap := _AXIS + (index - shown[0]) * size - width_of(names)) >= 0:
+                names.append(Span(" " * gap + keys[index].name, "dim"))
+        return [board, names]
+
+
+def _cell(value: int | None, centre: int, limit: int, half: int, level: int) -> str:
+    if value is None:
+        return "?" if level == 0 else " "
+    if level == 0:
+        return "─" if value == centre else "█"
+    halves = round(abs(value - centre) / limit * half * 2) if (value > centre) == (level > 0) else 0
+    filled = halves - 2 * (abs(level) - 1)
+    return "█" if filled >= 2 else " " if filled <= 0 else "▄" if level > 0 else "▀"

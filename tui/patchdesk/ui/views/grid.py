@@ -1,0 +1,181 @@
+"""A mixer: a row for each part, timbre or step, and a column for each of its parameters."""
+
+from functools import cache, partial
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.labels import numbered
+from patchdesk.model.page import Zone
+from patchdesk.model.parameter import AnyScale, Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.ui.bars import bar, zone
+from patchdesk.ui.panes.pane import Hint
+from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of, window
+from patchdesk.ui.views.table import covers
+from patchdesk.ui.views.view import UNKNOWN, View
+
+_WIDEST_CELL, _BAR, _SLOT_NAME = 22, 9, 25
+
+
+class GridView(View):
+    column = 0
+    _first_column = 0
+
+    @property
+    def count(self) -> int:
+        return len(self.page.numbers)
+
+    @property
+    def parameter(self) -> Parameter | None:
+        self.cursor = self.bench.pages.number(self.page) - self.page.numbers[0]
+        cells = self.cells(self.cursor)
+        return cells[min(self.column, len(cells) - 1)] if cells else None
+
+    def cells(self, row: int) -> list[Parameter]:
+        ids = self.page.ids(self.page.numbers[row])
+        return [parameter for id in ids for parameter in self.device.under(id) if not parameter.hidden]
+
+    def move_to(self, row: int) -> None:
+        super().move_to(row)
+        self.bench.pages.set_number(self.page, self.page.numbers[self.cursor])
+
+    def go_to(self, parameter: Parameter) -> bool:
+        for row, number in enumerate(self.page.numbers):
+            if any(covers(id, parameter) for id in self.page.ids(number)) and parameter in self.cells(row):
+                self.place(row, self.cells(row).index(parameter))
+                return True
+        return False
+
+    def place(self, row: int, column: int) -> None:
+        self.move_to(row)
+        self.column = max(0, min(len(self.cells(self.cursor)) - 1, column))
+
+    def hear_key(self, note: int) -> None:
+        if self.page.by_note and note in self.page.numbers:
+            self.move_to(self.page.numbers.index(note))
+
+    def on_previous_item(self) -> None:
+        self.place(self.cursor, self.column - 1)
+
+    def on_next_item(self) -> None:
+        self.place(self.cursor, self.column + 1)
+
+    def on_back_several(self) -> None:
+        self.place(self.cursor, self.column - 4)
+
+    def on_forward_several(self) -> None:
+        self.place(self.cursor, self.column + 4)
+
+    def own_hints(self) -> list[Hint]:
+        return [("previous_item next_item", "column"), ("enter", "type")]
+
+    def click_cell(self, row: int, column: int) -> None:
+        if (row, column) == (self.cursor, self.column):
+            self.on_enter()
+        self.place(row, column)
+
+    def visible_rows(self, height: int) -> range:
+        self.height = max(1, height)
+        if self.parameter:
+            self.top = window(self.top, self.cursor, self.height, self.count)
+        return range(self.top, min(self.count, self.top + self.height))
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        rows, heads = self.visible_rows(height - 1), self.cells(self.cursor)
+        label = max(len(self.page.label_of(number)) for number in self.page.numbers[:12]) + 2
+        label = max(label, len(self.page.label_of(self.page.numbers[-1])) + 1)
+        names = _headings(heads)
+        sizes = [
+            max(_longest(head.scale), min(len(name), 12)) + 1 for head, name in zip(heads, names, strict=True)
+        ]
+        shown = self._visible_columns(sizes, width - label - 1)
+        spare = width - label - 1 - sum(sizes[column] + 1 for column in shown)
+        named = min(spare, _SLOT_NAME) if self.page.slots and spare > 8 else 0
+        zones = (spare - named) // len(self.page.zones) if self.page.zones else 0
+        amounts = [
+            n for n in shown if isinstance(s := heads[n].scale, Scale) and s.ordered and len(s.values) > 31
+        ]
+        bars = min(_BAR + 4, (spare - named) // len(amounts)) if amounts and not zones else 0
+        bars *= bars >= 6
+        title = [Span(right("‹" * (shown[0] > 0), label), "accent")]
+        title += [
+            Span(f" {right(names[n], sizes[n])}{' ' * bars * (n in amounts)}", "heading") for n in shown
+        ]
+        title += [Span(left(f" {z.name}", zones), "heading") for z in self.page.zones if zones > 4]
+        lines = [[*title, Span("›" * (shown[-1] < len(heads) - 1), "accent")]]
+        for row in rows:
+            number, cells = self.page.numbers[row], self.cells(row)
+            line = [
+                Span(left(f" {self.page.label_of(number)}", label), "strong" if row == self.cursor else "dim")
+            ]
+            for n in (n for n in shown if n < len(cells)):
+                line += self._cell(cells[n], row, n, sizes[n], bars * (n in amounts), is_focused)
+            line += [span for z in self.page.zones if zones > 4 for span in self._zone(z, number, zones)]
+            lines.append(
+                [*line, Span(left(f"  {self._slot_name(number)}", width - width_of(line)) * bool(named))]
+            )
+        return lines
+
+    def about(self) -> str:
+        name = self._slot_name(self.page.numbers[self.cursor]) if self.parameter else ""
+        return f"{name} · {super().about()}" if name else super().about()
+
+    def _visible_columns(self, sizes: list[int], width: int) -> range:
+        column = min(self.column, len(sizes) - 1)
+        self._first_column = min(self._first_column, column)
+        while (
+            self._first_column < column
+            and sum(size + 1 for size in sizes[self._first_column : column + 1]) > width
+        ):
+            self._first_column += 1
+        end = column + 1
+        while end < len(sizes) and sum(size + 1 for size in sizes[self._first_column : end + 1]) <= width:
+            end += 1
+        return range(self._first_column, end)
+
+    def _cell(
+        self, parameter: Parameter, row: int, column: int, size: int, bars: int, is_focused: bool
+    ) -> Line:
+        patch, mark, text = self.buffer(parameter).patch, self.mark(parameter), self.text(parameter)
+        text, scale = text if patch.applies(parameter) else "-", patch.scale(parameter)
+        style = "dim" if text in (UNKNOWN, "OFF", "Off", "-") else "value"
+        shown = right(f"{mark.text}{text}", size + 1)
+        line = [Span(shown, style if mark.text == " " else mark.style, partial(self.click_cell, row, column))]
+        if bars and isinstance(scale, Scale):
+            line += [Span(" "), *bar(scale, patch.value(parameter), bars - 1)]
+        return under_cursor(line, is_focused) if (row, column) == (self.cursor, self.column) else line
+
+    def _zone(self, drawn: Zone, number: int, width: int) -> Line:
+        patch, positions = self.instrument.buffer(self.kind).patch, []
+        for id in (drawn.low, drawn.high):
+            parameter = self.kind.parameter(numbered(id, number))
+            if (value := patch.value(parameter)) is None or not isinstance(parameter.scale, Scale):
+                return [Span(" " * width)]
+            positions.append(parameter.scale.position(value))
+        return [Span(" "), *zone(positions[0], positions[1], width - 1)]
+
+    def _slot_name(self, number: int) -> str:
+        column, patch = self.page.slots, self.instrument.buffer(self.kind).patch
+        if column is None:
+            return ""
+        stored, index = (patch.value_of(numbered(id, number)) for id in (column.bank, column.program))
+        bank = None if stored is None else self.device.banks.get(column.banks.get(stored, ""))
+        if bank is None or index is None or index >= len(bank.labels):
+            return ""
+        slot = Slot(bank, index)
+        name = self.instrument.slot_name(slot)
+        if name is None and slot not in self.instrument.mentioned_slots:
+            self.instrument.mentioned_slots = (*self.instrument.mentioned_slots[-31:], slot)
+        return name.name if name else f"{slot.label} …"
+
+
+def _headings(parameters: list[Parameter]) -> list[str]:
+    names = [parameter.name for parameter in parameters]
+    return [" ".join(p.path[-2:]) if names.count(p.name) > 1 else p.name for p in parameters]
+
+
+@cache
+def _longest(scale: AnyScale) -> int:
+    if not isinstance(scale, Scale):
+        return min(_WIDEST_CELL, scale.length)
+    samples = {*scale.values[:12], *scale.values[-2:], *scale.names}
+    return min(_WIDEST_CELL, max(len(scale.text(value)) for value in samples))

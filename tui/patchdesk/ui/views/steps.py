@@ -1,0 +1,87 @@
+"""An arpeggio pattern as a grid of steps, edited in place."""
+
+from functools import partial
+
+from patchdesk.desk import editing
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.ui.panes.pane import Hint
+from patchdesk.ui.spans import Line, Span, right, under_cursor
+from patchdesk.ui.views.grid import GridView
+from patchdesk.ui.views.view import UNKNOWN
+
+_HEIGHTS = "▁▂▃▄▅▆▇█"
+_BEAT, _LABEL, _HEAD = 4, 3, 7
+# Where a step starts when it is switched on: a firm velocity.
+_STRUCK = 0.78
+
+
+class StepsView(GridView):
+    places = ("page", "steps")
+
+    def own_hints(self) -> list[Hint]:
+        return [("previous_item next_item", "step"), ("switch", "on/off"), ("tie", "tie"), ("enter", "type")]
+
+    def on_switch(self) -> None:
+        self._toggle(_STRUCK)
+
+    def on_tie(self) -> None:
+        self._toggle(1.0)
+
+    def about(self) -> str:
+        return (
+            f"{self.parameter.title} = {self.text(self.parameter)} · {super().about()}"
+            if self.parameter
+            else ""
+        )
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        rows, count = self.visible_rows(height - 1), len(self.cells(self.cursor)) - 1
+        room = width - _LABEL - _HEAD - 1
+        size = max(1, min(4, room // max(1, count)))
+        across = max(1, min(count, room // size))
+        first = max(0, self.column - 1) // across * across
+        steps = range(first + 1, min(count, first + across) + 1)
+        ruler = "".join(str(step).ljust(size * _BEAT) for step in steps[::_BEAT])
+        lines = [[Span(right(self.cells(0)[0].name, _LABEL + _HEAD - 1) + f" {ruler}", "heading")]]
+        for row in rows:
+            cells = self.cells(row)
+            line = [
+                Span(right(str(self.page.numbers[row]), _LABEL), "strong" if row == self.cursor else "dim")
+            ]
+            for column in (0, *steps):
+                span = self._step(cells[column], column, size) if column else self._head(cells[0])
+                span.click = partial(self.click_cell, row, column)
+                line += (
+                    under_cursor([span], is_focused)
+                    if (row, column) == (self.cursor, self.column)
+                    else [span]
+                )
+            lines.append(line)
+        return lines
+
+    def _head(self, parameter: Parameter) -> Span:
+        text, mark = self.text(parameter), self.mark(parameter)
+        style = mark.style if mark.text != " " else "dim" if text in (UNKNOWN, "OFF") else "value"
+        return Span(right(f"{mark.text}{text} ", _HEAD), style)
+
+    def _step(self, parameter: Parameter, step: int, size: int) -> Span:
+        value, scale = self.buffer(parameter).patch.value(parameter), parameter.scale
+        is_edited = self.mark(parameter).text != " "
+        if value is None or not isinstance(scale, Scale):
+            return Span(UNKNOWN.ljust(size), "dim")
+        if value == scale.values[0]:
+            return Span("·".ljust(size), "edited" if is_edited else "dim" if step % _BEAT == 1 else "track")
+        if value in scale.names:
+            return Span("━" * size, "edited" if is_edited else "bar")
+        block = _HEIGHTS[round(scale.position(value) * (len(_HEIGHTS) - 1))]
+        return Span((block * max(1, size - 1)).ljust(size), "edited" if is_edited else "bar")
+
+    def _toggle(self, position: float) -> None:
+        parameter = self.parameter
+        if parameter and self.column and isinstance(scale := parameter.scale, Scale):
+            value, wanted = self.buffer(parameter).patch.value(parameter), scale.at(position)
+            is_set = value == wanted or (position < 1 and value != scale.values[0])
+            self.stage.do(
+                editing.set_value, self.instrument, [parameter], scale.values[0] if is_set else wanted
+            )

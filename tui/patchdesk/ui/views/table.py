@@ -1,0 +1,231 @@
+"""Parameters in groups, with value bars, flowing down as many columns as fit."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import SEPARATOR, Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.ui.bars import bar
+from patchdesk.ui.panes.pane import Hint
+from patchdesk.ui.spans import Line, Span, beside, clipped, filled, left, right, under_cursor
+from patchdesk.ui.views.columns import Cell, Group, flowed, grouped
+from patchdesk.ui.views.view import UNKNOWN, View
+
+NARROWEST, WIDEST = 37, 52
+_VALUE_WIDTH = 9
+
+
+@dataclass(frozen=True)
+class _Flow:
+    key: object
+    columns: list[list[Cell]]
+    across: int
+
+
+class TableView(View):
+    _current: Parameter | None = None
+    _flow = _Flow(None, [], 1)
+    _members: tuple[object, list[Parameter]] = (None, [])
+
+    @property
+    def number(self) -> int:
+        return self.bench.pages.number(self.page)
+
+    @property
+    def members(self) -> list[Parameter]:
+        """Everything on the page, whether or not it applies, group by group."""
+        ids = self.ids()
+        if ids != self._members[0]:
+            found = dict.fromkeys(
+                p for id in ids for p in self.device.under(id) if not p.hidden or p.id == id
+            )
+            self._members = (ids, [parameter for group in grouped(found) for parameter in group.parameters])
+        return self._members[1]
+
+    @property
+    def rows(self) -> list[Parameter]:
+        """Parameters of a type that is not chosen are out of the way, unless the cursor was sent there."""
+        return [p for p in self.members if not p.when or p is self._current or self._applies(p)]
+
+    @property
+    def count(self) -> int:
+        return len(self.rows)
+
+    @property
+    def parameter(self) -> Parameter | None:
+        rows = self.rows
+        if self._current not in rows:
+            self._current = rows[min(self.cursor, len(rows) - 1)] if rows else None
+        self.cursor = rows.index(self._current) if self._current else 0
+        return self._current
+
+    def ids(self) -> list[str]:
+        return self.page.ids(self.number)
+
+    def move_to(self, row: int) -> None:
+        rows = self.rows
+        self._current = rows[max(0, min(len(rows) - 1, row))] if rows else None
+        self.cursor = self.rows.index(self._current) if self._current else 0
+
+    def go_to(self, parameter: Parameter) -> bool:
+        numbers = sorted(self.page.numbers, key=lambda number: number != self.number)
+        number = next((n for n in numbers if any(covers(id, parameter) for id in self.page.ids(n))), None)
+        if number is None or parameter.hidden:
+            return False
+        self.bench.pages.set_number(self.page, number)
+        self._current = parameter
+        return self.parameter is parameter
+
+    def go_to_twin(self, parameter: Parameter) -> None:
+        twins = [other for other in self.rows if other.origin is parameter.origin]
+        alike = [other for other in twins if other.path[-2:] == parameter.path[-2:]]
+        if parameter not in twins and twins:
+            self._current = (alike or twins)[0]
+
+    def hear_key(self, note: int) -> None:
+        if self.page.by_note and note in self.page.numbers:
+            self._show_repeat(note)
+
+    def on_previous_item(self) -> None:
+        self._step(-1)
+
+    def on_next_item(self) -> None:
+        self._step(1)
+
+    def on_back_several(self) -> None:
+        self._step(-12 if self.page.by_note else -4)
+
+    def on_forward_several(self) -> None:
+        self._step(12 if self.page.by_note else 4)
+
+    def on_page_up(self) -> None:
+        starts = self._group_starts()
+        self.move_to(max((start for start in starts if start < self.cursor), default=0))
+
+    def on_page_down(self) -> None:
+        starts = self._group_starts()
+        self.move_to(min((start for start in starts if start > self.cursor), default=self.count - 1))
+
+    def own_hints(self) -> list[Hint]:
+        word = self.page.label_of(self.number).split()[0] if "{n}" in self.page.label else "key"
+        return [
+            ("enter", "type"),
+            *[("previous_item next_item", word.lower())] * (len(self.page.numbers) > 1),
+        ]
+
+    def corner(self) -> Line:
+        columns, across = self._flow.columns, self._flow.across
+        parts = [Span(f" ‹ {self.page.label_of(self.number)} › ", "key")] * (len(self.page.numbers) > 1)
+        if len(columns) > across:
+            parts.append(
+                Span(f" {self._column() // across + 1} of {-(-len(columns) // across)} ↓ ", "accent")
+            )
+        return parts
+
+    def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        current, rows = self.parameter, self.rows
+        if self._flow.key != (rows, width, height):
+            across = max(1, width // NARROWEST)
+            self._flow = _Flow((rows, width, height), flowed(self.groups(rows), across, height), across)
+        across = self._flow.across
+        first, own = self._column() // across * across, min(WIDEST, width // across)
+        drawn = []
+        for column in self._flow.columns[first : first + across]:
+            names = max((len(cell.name) for cell in column if isinstance(cell, Parameter)), default=0)
+            lines = [self._line(cell, own - 1, min(names, own - 18), current, is_focused) for cell in column]
+            drawn.append(filled(lines, own, height))
+        return beside(*drawn) if drawn else [[Span(" Nothing is on this page.", "dim")]]
+
+    def groups(self, rows: list[Parameter]) -> list[Group]:
+        """A heading leaves out what the tab already says."""
+        groups = grouped(rows)
+        said = {
+            self.page.name,
+            self.page.area,
+            self.kind.name if self.kind.prefix else "",
+            self.page.label_of(self.number),
+        }
+        for group in groups:
+            path = list(group.parameters[0].path[:-1])
+            while len(path) > 1 and path[0] in said:
+                del path[0]
+            group.heading = SEPARATOR.join(path)
+        return groups
+
+    def _applies(self, parameter: Parameter) -> bool:
+        """While its type is unknown, a value that shares its bytes with others could be any of them."""
+        patch = self.buffer(parameter).patch
+        is_open = any(patch.value_of(condition.id) is None for condition in parameter.when)
+        return patch.applies(parameter) and not (is_open and patch.kind.layout.shares_bits(parameter))
+
+    def _line(self, cell: Cell, width: int, names: int, current: Parameter | None, is_focused: bool) -> Line:
+        if not isinstance(cell, Parameter):
+            return [Span(f" {clipped(cell, width - 1)}", "heading")]
+        patch, text = self.buffer(cell).patch, self.text(cell)
+        scale, click = patch.scale(cell), partial(self._click, cell)
+        is_favourite, mark = cell.id in self.bench.favourites("parameters"), self.mark(cell)
+        room = width - names - 4
+        line = [
+            Span("★" if is_favourite else " ", "favourite", click),
+            Span(mark.text, mark.style, click),
+            Span(f" {left(cell.name, names)} ", "text" if patch.applies(cell) else "dim", click),
+        ]
+        style = "dim" if text == UNKNOWN or cell.read_only else "value" if mark.text == " " else mark.style
+        if isinstance(scale, Scale) and scale.ordered and len(text) <= _VALUE_WIDTH and not cell.action:
+            line.append(Span(f"{right(text, _VALUE_WIDTH)} ", style, click))
+            line += bar(scale, patch.value(cell), room - _VALUE_WIDTH - 1)
+        else:
+            line.append(Span(left(text.rjust(_VALUE_WIDTH), room), style, click))
+        return under_cursor(line, is_focused) if cell is current else line
+
+    def _click(self, parameter: Parameter) -> None:
+        self.click(self.rows.index(parameter))
+
+    def _column(self) -> int:
+        return next((n for n, column in enumerate(self._flow.columns) if self._current in column), 0)
+
+    def _group_starts(self) -> list[int]:
+        rows = self.rows
+        return [row for row, one in enumerate(rows) if row == 0 or one.path[:-1] != rows[row - 1].path[:-1]]
+
+    def _step(self, steps: int) -> None:
+        """To another repeat, or on a page that has none to another column."""
+        if len(self.page.numbers) > 1:
+            self._show_repeat(self.number + steps)
+        elif self._flow.columns and self._current in self._flow.columns[self._column()]:
+            y = self._flow.columns[self._column()].index(self._current)
+            column = self._flow.columns[max(0, min(len(self._flow.columns) - 1, self._column() + steps))]
+            near = [
+                (abs(row - y), row, cell) for row, cell in enumerate(column) if isinstance(cell, Parameter)
+            ]
+            self._current = min(near)[2]
+
+    def _show_repeat(self, number: int) -> None:
+        before = self.parameter
+        self.bench.pages.set_number(self.page, number)
+        if before:
+            self.go_to_twin(before)
+
+
+class QuickView(TableView):
+    """The favourite parameters, gathered."""
+
+    @property
+    def kind(self) -> Kind:
+        return self.device.kinds[self.parameter.kind] if self.parameter else self.device.main_kind
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(dict.fromkeys(self.device.kinds[parameter.kind] for parameter in self.members))
+
+    def ids(self) -> list[str]:
+        return [id.lower() for id in self.bench.favourites("parameters")]
+
+    def groups(self, rows: list[Parameter]) -> list[Group]:
+        return grouped(rows)
+
+
+def covers(id: str, parameter: Parameter) -> bool:
+    """Whether an entry of a page's `show` takes in the parameter."""
+    return parameter.id.startswith(id[:-1]) if id.endswith("*") else f"{parameter.id}.".startswith(f"{id}.")

@@ -1,0 +1,170 @@
+"""What all views of a page share: changing, typing and marking the parameter under the cursor."""
+
+from abc import abstractmethod
+from functools import partial
+from typing import TYPE_CHECKING
+
+from patchdesk.desk import editing
+from patchdesk.desk.buffer import Buffer
+from patchdesk.errors import InputError
+from patchdesk.model.kind import Kind
+from patchdesk.model.page import Page
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.model.text_scale import NameScale
+from patchdesk.ui.dialogs.picker import Choice, Picker
+from patchdesk.ui.dialogs.prompt import Prompt
+from patchdesk.ui.panes.pane import Hint, Rows
+from patchdesk.ui.spans import Line, Span
+
+if TYPE_CHECKING:
+    from patchdesk.ui.bench import Bench
+
+UNKNOWN = "?"
+
+
+class View(Rows):
+    places: tuple[str, ...] = ("page",)
+
+    def __init__(self, bench: "Bench", page: Page) -> None:
+        self.bench = bench
+        self.stage = bench.stage
+        self.instrument = bench.instrument
+        self.device = bench.device
+        self.page = page
+
+    @property
+    @abstractmethod
+    def parameter(self) -> Parameter | None:
+        """The one under the cursor."""
+
+    @abstractmethod
+    def go_to(self, parameter: Parameter) -> bool:
+        """Puts the cursor on it, if it is on this page."""
+
+    @property
+    def kind(self) -> Kind:
+        return self.device.kinds[self.page.kind]
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return (self.kind,)
+
+    @property
+    def targets(self) -> list[Parameter]:
+        """What a change of value acts on."""
+        return [self.parameter] if self.parameter else []
+
+    def go_to_twin(self, parameter: Parameter) -> None:
+        """Goes to the same parameter of another tone, if this page has it."""
+
+    def hear_key(self, note: int) -> None:
+        """A key was struck on the instrument."""
+
+    def corner(self) -> Line:
+        return []
+
+    def buffer(self, parameter: Parameter) -> Buffer:
+        return self.instrument.buffer(parameter.kind)
+
+    def text(self, parameter: Parameter) -> str:
+        buffer = self.buffer(parameter)
+        text = "…" if parameter.action else buffer.patch.text(parameter)
+        return UNKNOWN if text is None else f"≈{text}" if parameter in buffer.estimates else text
+
+    def mark(self, parameter: Parameter) -> Span:
+        """◆ waits for a write, and • differs from the original."""
+        buffer = self.buffer(parameter)
+        value = buffer.patch.value(parameter)
+        if value is None or buffer.kind.is_controls:
+            return Span(" ")
+        is_on_its_way = buffer.is_sending or parameter in buffer.pending or parameter.read_only
+        if buffer.sound.is_on_instrument and buffer.heard.value(parameter) != value and not is_on_its_way:
+            return Span("◆", "error")
+        return Span("•", "edited") if buffer.sound.original.value(parameter) != value else Span(" ")
+
+    def hints(self) -> list[Hint]:
+        buffer = self.bench.subject
+        unsent = not buffer.sound.is_on_instrument or (buffer.held and buffer.waiting)
+        first = (
+            [("send", "send")]
+            if unsent
+            else [("read", "read")]
+            if buffer.patch.is_unknown and self.instrument.link
+            else []
+        )
+        return [*first, ("decrease increase", "change"), *self.own_hints(), *_HINTS]
+
+    def own_hints(self) -> list[Hint]:
+        return [("enter", "type")]
+
+    def about(self) -> str:
+        return self.about_parameter(self.parameter) if self.parameter else ""
+
+    def about_parameter(self, parameter: Parameter) -> str:
+        buffer, mark = self.buffer(parameter), self.mark(parameter).text
+        if mark == "◆":
+            reason = buffer.held.get(parameter)
+            return f"◆ Waits for a write ({self.stage.keymap.label('send')}){f': {reason}' * bool(reason)}."
+        if other := buffer.patch.unmet(parameter.when):
+            return f"{parameter.title} has no effect while {other.title} is {buffer.patch.text(other)}."
+        was = buffer.sound.original.text(parameter) if mark == "•" else None
+        values = parameter.note or buffer.patch.scale(parameter).describe()
+        return " · ".join(filter(None, [parameter.id, was and f"was {was}", values]))
+
+    def change(self, steps: int, *, large: bool = False) -> None:
+        if targets := self.targets:
+            self.stage.do(editing.nudge, self.instrument, targets, steps, large=large)
+
+    def on_increase(self) -> None:
+        self.change(1)
+
+    def on_decrease(self) -> None:
+        self.change(-1)
+
+    def on_increase_more(self) -> None:
+        self.change(1, large=True)
+
+    def on_decrease_more(self) -> None:
+        self.change(-1, large=True)
+
+    def on_enter(self) -> None:
+        if targets := self.targets:
+            enter_value(self.bench, targets)
+
+    def on_favourite(self) -> None:
+        if parameter := self.parameter:
+            self.bench.toggle_favourite("parameters", parameter.id, parameter.title)
+
+
+_HINTS = [
+    ("previous_page next_page", "page"),
+    ("find", "find"),
+    ("play", "play"),
+    ("undo", "undo"),
+    ("monitor", "monitor"),
+    ("next_pane", "patches"),
+    ("open", "open"),
+    ("save", "save"),
+    ("compare", "compare"),
+    ("palette", "commands"),
+]
+
+
+def enter_value(bench: "Bench", targets: list[Parameter]) -> None:
+    """A list is picked from, and anything else is typed."""
+    stage, parameter = bench.stage, targets[0]
+    if parameter.read_only:
+        raise InputError(f"{parameter.name} can only be read. {parameter.note}")
+    patch = bench.instrument.buffer(parameter.kind).patch
+    scale, apply = patch.scale(parameter), partial(stage.do, editing.type_value, bench.instrument, targets)
+    if isinstance(scale, Scale) and scale.is_list:
+        value = patch.value(parameter)
+        choices = [Choice(scale.text(one), partial(apply, scale.text(one))) for one in scale.values]
+        Picker(
+            stage, parameter.title, choices, cursor=scale.values.index(value) if value in scale.values else 0
+        ).open()
+    else:
+        start = patch.text(parameter) if isinstance(scale, NameScale) else ""
+        now = "" if start or patch.text(parameter) is None else f"Now {patch.text(parameter)}. "
+        Prompt(stage, parameter.title, apply, start or "", f"{now}It takes {scale.describe()}.").open()
