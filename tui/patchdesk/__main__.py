@@ -1,0 +1,3 @@
+from patchdesk.cli.main import main
+
+main(prog_name="patchdesk")

@@ -1,0 +1,107 @@
+"""Commands that show a file, and move one patch between a file and an instrument."""
+
+from pathlib import Path
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
+from patchdesk.cli.terminal import conclude, say, say_json, say_table, warn
+from patchdesk.cli.values import value_json
+from patchdesk.desk import files, loading, sending
+from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk.fetching import fetch, place_named
+from patchdesk.desk.studio import Studio
+
+FILE = click.Path(path_type=Path, readable=False)
+patch_option = click.option(
+    "--patch", metavar="WHICH", help="Of several in the file: its number, slot or name."
+)
+unit_option = click.option("--to", "unit", metavar="NAME", help="Which of two instruments of one model.")
+output_option = click.option("--output", "-o", "path", type=FILE, required=True, help="The file to write.")
+
+
+def opened(studio: Studio, path: Path) -> list[OpenFile]:
+    """The file's patches, after a word on whatever was wrong or passed over."""
+    patches = files.patches_in(studio, path)
+    for problem in patches[0].file.problems:
+        warn(f"{path}, {problem}")
+    for note in patches[0].file.skipped:
+        warn(f"{path}: {note}")
+    return patches
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@patch_option
+@click.option("--list", "is_list", is_flag=True, help="Only list the patches.")
+@json_option
+def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
+    """Print the patches of a file, with their values."""
+    patches = opened(open_desk().studio, path)
+    numbered = [(n, one.entry) for n, one in enumerate(patches, 1)]
+    if patch:
+        numbered = [numbered[patches.index(files.one_of(patches, patch))]]
+    for number, entry in numbered:
+        if missing := entry.flaws[len(entry.damage) :]:
+            warn(f"{path}, patch {number}: {missing[0]}")
+    if as_json:
+        say_json(
+            [
+                {
+                    "device": entry.device.id,
+                    "kind": entry.patch.kind.id,
+                    "slot": entry.slot and str(entry.slot),
+                    "name": entry.patch.name,
+                    "flaws": entry.flaws,
+                    "values": {}
+                    if is_list
+                    else {p.id: value_json(entry.patch, p) for p, _ in entry.patch.values()},
+                }
+                for _, entry in numbered
+            ]
+        )
+        return
+    for number, entry in numbered:
+        say(f"{number}. {files.describe(entry)}")
+        if not is_list:
+            shown = (p for p, _ in entry.patch.values() if not p.hidden)
+            say_table([f"  {parameter.id}", entry.patch.text(parameter) or ""] for parameter in shown)
+
+
+@click.command()
+@click.argument("device", shell_complete=completion.devices)
+@click.argument("slot", required=False)
+@output_option
+@route_options
+@yes_option
+@json_option
+def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_json: bool) -> None:
+    """Save the edit buffer or a slot to a file. SLOT may also be a kind, such as system."""
+    desk = open_desk(agrees=yes)
+    instrument = route.apply(desk.instrument(device))
+    kind, place = place_named(instrument.device, slot)
+    files.check_writable(path)
+
+    async def job() -> str:
+        return files.write_patch(instrument, await fetch(instrument, kind, place), place, path)
+
+    conclude(run(desk, job, instrument), as_json, file=str(path))
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@patch_option
+@unit_option
+@route_options
+@yes_option
+@json_option
+def push(path: Path, patch: str | None, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
+    """Send a patch to the edit buffer. What was playing is saved first, and no memory is written."""
+    desk = open_desk(agrees=yes)
+    source = files.one_of(opened(desk.studio, path), patch)
+    kind = source.entry.patch.kind
+    sending.refuse_without_buffer(kind)
+    instrument = route.apply(unit_for(desk, source.entry.device, unit))
+    loading.open_file(instrument, source)
+    conclude(run(desk, lambda: sending.push(instrument, kind), instrument), as_json)

@@ -1,0 +1,118 @@
+"""Sets a command up with a desk, and runs it until it ends or is interrupted."""
+
+import asyncio
+import signal
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import wraps
+from typing import Any, TypeVar
+
+import click
+
+from patchdesk.cli.terminal import Terminal
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.studio import Studio
+from patchdesk.errors import FileError, InputError, PatchdeskError
+from patchdesk.model.device import Device
+from patchdesk.storage.folders import Folders
+
+T = TypeVar("T")
+Command = Callable[..., None]
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+yes_option = click.option(
+    "--yes", "-y", is_flag=True, help="Agree to every question, and say that the panel is ready."
+)
+
+
+class InterruptError(PatchdeskError):
+    pass
+
+
+@dataclass(frozen=True)
+class Route:
+    """How the command line says to reach an instrument. What it leaves out comes from the settings."""
+
+    port: str | None = None
+    input: str | None = None
+    device_id: int | None = None
+    channel: int | None = None
+    speed: str | None = None
+
+    def apply(self, instrument: Instrument) -> Instrument:
+        settings = instrument.settings
+        if self.port is not None and self.port != settings.port:
+            if not self.port.strip():
+                raise InputError("--port needs a name. `patchdesk ports` lists them.")
+            settings = replace(settings, port=self.port, input="", speed="cable")
+        instrument.settings = replace(
+            settings,
+            input=self.input or settings.input,
+            device_id=self.device_id or settings.device_id,
+            channel=self.channel or settings.channel,
+            speed=self.speed or settings.speed,
+        )
+        instrument.check_device_id()
+        return instrument
+
+
+def route_options(command: Command) -> Command:
+    @click.option(
+        "--port", metavar="PORT", help="A port's name or part of it, raw:PATH, tcp:HOST:PORT or sim."
+    )
+    @click.option("--input", metavar="PORT", help="The input, if it is not that port's own.")
+    @click.option("--device-id", type=click.IntRange(1, 128), metavar="N", help="As the panel shows it.")
+    @click.option("--channel", type=click.IntRange(1, 16), metavar="N", help="The instrument's MIDI channel.")
+    @click.option("--speed", type=click.Choice(["cable", "usb"]), help="How fast to send.")
+    @wraps(command)
+    def routed(**options: Any) -> None:
+        route = Route(*(options.pop(name) for name in ("port", "input", "device_id", "channel", "speed")))
+        command(route=route, **options)
+
+    return routed
+
+
+def open_desk(*, agrees: bool = False) -> Desk:
+    """Broken settings stop a command, since they say where and how to send."""
+    terminal = Terminal(agrees=agrees)
+    desk = Desk(Studio(Folders.of_user(), terminal))
+    if problem := desk.studio.settings_file.problem:
+        raise FileError(problem)
+    desk.is_monitored = False
+    terminal.progress = lambda: next((one.progress for one in desk.instruments if one.progress), None)
+    return desk
+
+
+def unit_for(desk: Desk, device: Device, unit: str | None) -> Instrument:
+    """The instrument that a file goes to."""
+    instrument = desk.instrument(unit or device)
+    if instrument.device is not device:
+        raise InputError(f"This is for the {device.short}, and {unit} is a {instrument.device.short}.")
+    return instrument
+
+
+def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | None = None) -> T:
+    """Connects `instrument` first. Whatever happens, the last bytes are out before this returns."""
+
+    async def connected() -> T:
+        if instrument:
+            await desk.reach(instrument)
+        return await job()
+
+    async def main() -> T:
+        task = asyncio.ensure_future(connected())
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            with suppress(
+                AttributeError, NotImplementedError
+            ):  # Windows has only Ctrl+C, which asyncio handles.
+                asyncio.get_running_loop().add_signal_handler(getattr(signal, name), task.cancel)
+        try:
+            return await task
+        except asyncio.CancelledError:
+            raise InterruptError("Interrupted.") from None
+        finally:
+            await desk.close()
+
+    return asyncio.run(main())

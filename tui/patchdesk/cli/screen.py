@@ -1,0 +1,74 @@
+"""The commands that open the desk. Only they import the screen."""
+
+import sys
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.running import Route, route_options, unit_for
+from patchdesk.desk.connections import SIMULATED
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.files import patches_in
+from patchdesk.desk.studio import Studio
+from patchdesk.errors import InputError
+from patchdesk.storage.folders import Folders
+from patchdesk.ui.opening import Opening
+from patchdesk.ui.screen_user import ScreenUser
+
+
+def open_screen(
+    *, is_demo: bool, target: str = "", route: Route | None = None, goto: str | None = None
+) -> None:
+    """Whatever is wrong with the command line is said before the screen is taken over."""
+    with ExitStack() as stack:
+        throwaway = (
+            Path(stack.enter_context(TemporaryDirectory(prefix="patchdesk-demo-"))) if is_demo else None
+        )
+        user = ScreenUser()
+        desk = Desk(Studio(Folders.under(throwaway) if throwaway else Folders.of_user(), user))
+        opening = _opening(desk, is_demo, target, route or Route(), goto)
+        if not (sys.stdin.isatty() and sys.stdout.isatty()):
+            raise InputError(
+                "The desk needs a terminal. Over SSH, add -t. For scripts, see `patchdesk --help`."
+            )
+        from patchdesk.ui.app import run_app
+
+        run_app(desk, user, opening)
+
+
+def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | None) -> Opening:
+    studio = desk.studio
+    problems = desk.add_remembered() if studio.settings.instruments or is_demo or not target else []
+    if is_demo:
+        for one in desk.instruments:
+            one.settings = replace(one.settings, port=SIMULATED)
+    if not target:
+        return Opening(problems=problems, detects=not is_demo)
+    is_device = target in studio.catalogue or target.lower() in studio.settings.instruments
+    if is_device or not (Path(target).exists() or Path(target).suffix or Path(target).name != target):
+        files, instrument = [], desk.instrument(target)
+    else:
+        files = patches_in(studio, Path(target))
+        instrument = unit_for(desk, files[0].entry.device, None)
+    if is_demo:
+        instrument.settings = replace(instrument.settings, port=SIMULATED)
+    route.apply(instrument)
+    parameter = instrument.device.parameter(goto) if goto else None
+    return Opening(instrument, files, parameter, problems, not (is_demo or route.port), bool(route.port))
+
+
+@click.command()
+@click.argument("target", metavar="DEVICE|FILE", shell_complete=completion.devices)
+@click.option(
+    "--goto", metavar="ID", shell_complete=completion.parameters, help="Put the cursor on this parameter."
+)
+@click.option("--demo", is_flag=True, help="Use simulated instruments and throwaway storage.")
+@route_options
+def edit(target: str, goto: str | None, demo: bool, route: Route) -> None:
+    """Open the desk on one instrument or file."""
+    is_demo = demo or click.get_current_context().find_root().params["demo"]
+    open_screen(is_demo=is_demo, target=target, route=route, goto=goto)

@@ -1,0 +1,123 @@
+"""The user of a command: results go to standard output, everything else to standard error."""
+
+import asyncio
+import json
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import click
+
+from patchdesk.desk.instrument import Progress
+from patchdesk.desk.user import DeclinedError
+from patchdesk.words import plain
+
+
+def say(text: str) -> None:
+    click.echo(plain(text))
+
+
+def warn(text: str) -> None:
+    click.echo(plain(text), err=True)
+
+
+def say_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2))
+
+
+def say_table(rows: Iterable[Sequence[str]]) -> None:
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
+    lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
+    if cells:
+        click.echo("\n".join(line.rstrip() for line in lines))
+
+
+def conclude(message: str, as_json: bool, **fields: object) -> None:
+    """The result of a command that does something."""
+    if as_json:
+        say_json({"message": message, **fields})
+    else:
+        say(message)
+
+
+class Terminal:
+    def __init__(self, *, agrees: bool = False) -> None:
+        self.progress: Callable[[], Progress | None] = lambda: None
+        self._agrees = agrees
+        self._shown = ""
+        self._shown_at = 0.0
+        self._is_line_open = False
+
+    def tell(self, text: str, *, is_error: bool = False) -> None:
+        self.end_line()
+        warn(text)
+
+    async def confirm(self, question: str) -> None:
+        if self._agrees:
+            self.tell(f"{question} Yes.")
+        elif not _has_terminal():
+            raise DeclinedError(
+                f"{question} There is no terminal to ask, so nothing was sent. Add --yes to agree."
+            )
+        elif (await self._ask(f"{question} [y/N] ")).strip().lower() not in ("y", "yes"):
+            raise DeclinedError("Cancelled.")
+
+    async def wait_for(self, step: str) -> None:
+        if not _has_terminal():
+            raise DeclinedError(
+                f"{step} That takes someone at the panel, and there is no terminal to wait on."
+            )
+        if not await self._ask(f"{step} Then press Enter here. "):
+            raise DeclinedError("Cancelled.")
+
+    def changed(self) -> None:
+        """A terminal gets one line that is redrawn. A log gets a line for each long job, now and then."""
+        progress, now = self.progress(), time.monotonic()
+        if progress is None:
+            self.end_line()
+            return
+        is_new = progress.text != self._shown
+        if progress.is_instruction:
+            if is_new:
+                self.tell(progress.text)
+        elif sys.stderr.isatty() and (is_new or now > self._shown_at + 0.1):
+            click.echo(
+                f"\r{plain(str(progress))[: shutil.get_terminal_size().columns - 1]}\x1b[K",
+                err=True,
+                nl=False,
+            )
+            self._is_line_open = True
+        elif not sys.stderr.isatty() and progress.total > 1 and (is_new or now > self._shown_at + 5):
+            warn(str(progress))
+        else:
+            return
+        self._shown, self._shown_at = progress.text, now
+
+    def end_line(self) -> None:
+        if self._is_line_open:
+            click.echo("\r\x1b[K", err=True, nl=False)
+            self._is_line_open = False
+
+    async def _ask(self, prompt: str) -> str:
+        """The port is served meanwhile. A daemon thread does the waiting, so that Ctrl+C can end it."""
+        self.end_line()
+        click.echo(plain(prompt), err=True, nl=False)
+        answers: list[str] = []
+        threading.Thread(target=lambda: answers.append(next(typed_lines(), "")), daemon=True).start()
+        while not answers:
+            await asyncio.sleep(0.02)
+        return answers[0]
+
+
+def typed_lines() -> Iterator[str]:
+    """Unbuffered, as Python cannot shut down while a thread holds the lock of a buffered standard input."""
+    with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
+        while line := keyboard.readline():
+            yield line.decode(errors="replace")
+
+
+def _has_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()

@@ -1,0 +1,98 @@
+"""Commands that read and change single values."""
+
+from dataclasses import replace
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
+from patchdesk.cli.terminal import say, say_json
+from patchdesk.desk.values import assignments, dry_run, get_values, set_values
+from patchdesk.errors import InputError
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
+from patchdesk.words import hex_bytes
+
+
+def value_json(patch: Patch, parameter: Parameter) -> dict[str, object]:
+    """A name or a structure is stored as a list of bytes."""
+    value = patch.value(parameter)
+    is_run = value is not None and not isinstance(parameter.scale, Scale)
+    raw = list(patch.data[parameter.offset : parameter.end]) if is_run else value
+    return {"raw": raw, "text": patch.text(parameter)}
+
+
+@click.command()
+@click.argument("device", shell_complete=completion.devices)
+@click.argument("ids", nargs=-1, required=True, metavar="ID...", shell_complete=completion.parameters)
+@click.option("--slot", metavar="SLOT", help="Read from this slot, not from the edit buffer.")
+@route_options
+@yes_option
+@json_option
+def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: bool, as_json: bool) -> None:
+    """Read values. The ID of a group, such as tone1.filter, reads all of it."""
+    desk = open_desk(agrees=yes)
+    instrument = route.apply(desk.instrument(device))
+    model = instrument.device
+    named = [p for id in ids for p in (id and model.under(id.lower())) or [model.parameter(id)]]
+    place = model.slot(slot) if slot else None
+    patches = run(desk, lambda: get_values(instrument, named, place), instrument)
+    values = []
+    for parameter in named:
+        patch = patches[model.kinds[parameter.kind]]
+        if patch.owns_bytes(parameter):
+            values.append((patch, parameter))
+        elif parameter.id in map(str.lower, ids) and (other := patch.unmet(parameter.when)):
+            raise InputError(f"{parameter.id} does not exist while {other.id} is {patch.text(other)}.")
+    if as_json:
+        say_json({parameter.id: value_json(patch, parameter) for patch, parameter in values})
+        return
+    for patch, parameter in values:
+        say(f"{parameter.id} = {patch.text(parameter)}")
+
+
+@click.command("set")
+@click.argument("device", shell_complete=completion.devices)
+@click.argument("words", nargs=-1, required=True, metavar="ID=VALUE...", shell_complete=completion.parameters)
+@click.option("--raw", is_flag=True, help="The values are stored numbers, not as shown.")
+@click.option("--dry-run", "is_dry", is_flag=True, help="Open no port, and print the messages.")
+@click.option("--slot", metavar="SLOT", help="Which one, for what has no edit buffer, such as a drum kit.")
+@route_options
+@yes_option
+@json_option
+def set_(
+    device: str,
+    words: tuple[str, ...],
+    raw: bool,
+    is_dry: bool,
+    slot: str | None,
+    route: Route,
+    yes: bool,
+    as_json: bool,
+) -> None:
+    """Change values in the edit buffer or the settings."""
+    desk = open_desk(agrees=yes)
+    instrument = desk.instrument(device)
+    if is_dry:
+        instrument.settings = replace(instrument.settings, device_id=None, channel=None)
+    model = route.apply(instrument).device
+    wanted, place = assignments(model, words, stored=raw), model.slot(slot) if slot else None
+    for kind in wanted:
+        needs_slot = not kind.has_buffer and kind.holds != "settings"
+        if place and not (needs_slot and place.bank.kind == kind.id):
+            raise InputError(
+                f"--slot {slot} does not go with values of the {kind.name}, which `set` changes live."
+            )
+        if needs_slot and not place and not is_dry:
+            raise InputError(f"A {kind.name} has no edit buffer. Say which one, with --slot.")
+    if is_dry:
+        lines = list(map(hex_bytes, dry_run(instrument, wanted, place)))
+        say_json(lines) if as_json else click.echo("\n".join(lines))
+        return
+    run(desk, lambda: set_values(instrument, wanted, place), instrument)
+    if as_json:
+        sent = [
+            (instrument.buffer(kind).patch, one.parameter) for kind, group in wanted.items() for one in group
+        ]
+        say_json({parameter.id: value_json(patch, parameter) for patch, parameter in sent})
