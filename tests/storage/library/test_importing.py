@@ -7,7 +7,7 @@ from patchdesk.formats.archive import write_archive
 from patchdesk.formats.midi_file import write_midi_file
 from patchdesk.formats.opening import read_patches
 from patchdesk.formats.patch_file import Entry
-from patchdesk.formats.saving import messages_of, syx_of
+from patchdesk.formats.saving import archive_of, file_bytes, messages_of, syx_of
 from patchdesk.simulators.sounds import Sounds
 from patchdesk.storage.library import intake
 
@@ -125,6 +125,23 @@ def test_an_incomplete_patch_is_kept_beside_the_whole_one(library, sound, saved)
     cut, complete = library.add_paths([saved("cut.syx", whole[:200]), saved("whole.syx", whole)]).items
     assert "incomplete" in cut.flaws[0] and complete.flaws == ()
     assert not library.entry(cut).patch.is_complete
+
+
+def test_a_zipped_backup_and_the_text_form_keep_their_slots(library, sound, saved, catalogue):
+    backup = saved("gp7.zip", archive_of([sound("Grand", device="gp7", slot="007")]))
+    text = saved("pad.toml", file_bytes(messages_of(sound("Pad", slot="B-2")), ".toml", catalogue))
+    items = library.add_paths([backup, text]).items
+    assert [(item.slot, item.sources) for item in items] == [
+        ("007", ("gp7.zip/007.syx",)),
+        ("B-2", ("pad.toml",)),
+    ]
+
+
+def test_damage_that_no_file_can_show_is_kept_in_the_notes(library, sound, rebuilt):
+    entry = replace(sound("Pad"), damage=["byte 9: a message is cut off"])
+    (item,) = library.add_entries([entry], "x").items
+    assert rebuilt().entry(item).flaws == list(item.flaws) == entry.damage
+    assert item.path.read_bytes() == syx_of([entry])
 
 
 def test_cancelling_keeps_what_came(library, sound, saved, names, monkeypatch):

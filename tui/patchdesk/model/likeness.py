@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import AnyScale, Condition, Parameter
@@ -71,8 +71,10 @@ def distance(a: Patch, b: Patch) -> float:
 
 def difference(scale: AnyScale, one: int, other: int) -> float:
     """Amounts differ by degree, and choices wholly or not at all."""
-    if isinstance(scale, Scale) and scale.ordered and scale.holds(one) and scale.holds(other):
-        return abs(scale.position(one) - scale.position(other))
+    if isinstance(scale, Scale) and scale.ordered:
+        here, there = _position(scale, one), _position(scale, other)
+        if here is not None and there is not None:
+            return abs(here - there)
     return float(one != other)
 
 
@@ -108,6 +110,11 @@ def switches(kind: Kind, parameter: Parameter) -> Iterator[Condition]:
         if condition and condition.id != parameter.id:
             yield condition
         group = group.rpartition(".")[0]
+
+
+@lru_cache(maxsize=1 << 16)
+def _position(scale: Scale, value: int) -> float | None:
+    return scale.position(value) if scale.holds(value) else None
 
 
 @cache

@@ -54,11 +54,11 @@ class Held:
         head = f"{patch.kind.device} {patch.kind.id} {self._has_wrong_checksum} ".encode()
         return hashlib.sha256(b"".join([head, patch.data, patch.known, *patch.packets])).hexdigest()[:16]
 
-    @property
+    @cached_property
     def sound(self) -> str:
         return fingerprint(self.entry.patch) if self.entry else self.digest
 
-    @property
+    @cached_property
     def title(self) -> str:
         """The name inside it, if it has one."""
         return (self.entry and self.entry.patch.name) or ""
@@ -76,7 +76,13 @@ class Held:
 
     @property
     def _has_wrong_checksum(self) -> bool:
-        return bool(self.entry and self.entry.damage and self.entry.device.protocol.family == "roland")
+        """Other damage, such as a lost message, cannot be shown in a file, and is only in the notes."""
+        entry = self.entry
+        return bool(entry and not entry.patch.kind.korg and any(map(is_wrong_checksum, entry.damage)))
+
+
+def is_wrong_checksum(damage: str) -> bool:
+    return "wrong checksum" in damage
 
 
 def holdings(file: PatchFile) -> list[Held]:

@@ -9,6 +9,7 @@ from patchdesk.formats.archive import is_archive, read_archive
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.opening import read_patches
 from patchdesk.formats.patch_file import PatchFile
+from patchdesk.formats.slot_names import member_stem, named_slot
 from patchdesk.model.device import Device
 from patchdesk.storage.library.holdings import Held, holdings, is_foreign
 from patchdesk.storage.library.intake import Intake
@@ -17,6 +18,7 @@ from patchdesk.storage.library.notes import SUFFIX
 from patchdesk.storage.library.shelf import Shelf
 
 _MOST_PROBLEMS_A_FILE = 20
+_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl")
 
 
 def import_paths(shelf: Shelf, paths: Iterable[Path], progress: Progress | None) -> Added:
@@ -65,15 +67,20 @@ def _files(path: Path, intake: Intake) -> Iterator[Path]:
 def _arrivals(
     path: Path, is_named: bool, devices: Sequence[Device], intake: Intake
 ) -> Iterator[tuple[Held, str, tuple[str, ...]]]:
-    """A file that is not MIDI is a problem if the user named it, and a stray in a folder or archive."""
+    """A file that is not MIDI is only a stray, unless the user named it or its name promises patches."""
     for member, data in _contents(path, intake):
         shown, source = f"{path}{member}", f"{path.name}{member}"
         remarks = intake.problems if is_named and not member else intake.skipped
         try:
             file = read_patches(data, devices)
         except FileError as error:
-            remarks.append(f"{shown}: {error}")
+            (intake.problems if source.lower().endswith(_PATCH_ENDINGS) else remarks).append(
+                f"{shown}: {error}"
+            )
             continue
+        if member and len(file.entries) == 1 and (entry := file.entries[0]).slot is None:
+            # A backup of dumps that carry no slot names each file by its own.
+            entry.slot = named_slot(entry.device, entry.patch.kind, member_stem(member))
         helds = _worth_keeping(file, devices)
         intake.problems += [f"{shown}: {damage}" for damage in _damage(file)]
         if not helds:

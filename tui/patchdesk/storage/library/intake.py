@@ -42,12 +42,14 @@ class Intake:
         return self._count >= BATCH
 
     def take(self, held: Held, source: str, damage: tuple[str, ...] = (), name: str = "") -> None:
+        shown = held.sort
         try:
+            shown = held.title or shown  # This raises if the device file has a fault.
             kept = read_back(held, self._shelf.devices)
             if not kept.messages:
                 raise InputError("None of its values is known.")
-        except InputError as error:
-            self.problems.append(f"{source}: {held.title or held.sort} was not added. {error}")
+        except (InputError, FileError) as error:
+            self.problems.append(f"{source}: {shown} was not added. {error}")
             return
         damage = tuple(map(plain, held.entry.damage if held.entry else damage))
         notes = Notes(

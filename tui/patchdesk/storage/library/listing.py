@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from patchdesk.storage.library.holdings import is_wrong_checksum
 from patchdesk.storage.library.index import Database
 from patchdesk.storage.library.items import Item
 from patchdesk.storage.library.notes import Notes, distinct, from_json, merged
@@ -93,9 +94,9 @@ def _list(database: Database, record: Record) -> None:
     name = plain(title or notes.name or " ".join([sort, *(PurePosixPath(file).stem for file in sources[:1])]))
     tags, earlier = distinct(map(plain, notes.tags)), distinct(map(plain, notes.earlier_names))
     flaws = distinct(map(plain, (*notes.damage, *place.flaws)))
-    if notes.damage:
+    if any(map(is_wrong_checksum, notes.damage)):
         # The notes have the place in the original file, and our copy would name the same damage again.
-        flaws = tuple(flaw for flaw in flaws if flaw in notes.damage or "checksum" not in flaw)
+        flaws = tuple(flaw for flaw in flaws if flaw in notes.damage or not is_wrong_checksum(flaw))
     note = "\n".join(map(plain, notes.note.expandtabs().splitlines()))
     words = folded(" ".join([name, *earlier, *tags, note, *sources])).encode()
     tag_keys = f" {' '.join(map(tag_key, tags))} ".encode()

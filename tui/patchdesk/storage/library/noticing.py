@@ -91,10 +91,10 @@ def _take(
         return f"{error} It is left as it is."
     try:
         file = read_patches(data, devices)
+        helds = holdings(file)
+        _add_places(database, path, helds, file.problems)
     except FileError as error:
         return f"{root / path} is passed over. {error}"
-    helds = holdings(file)
-    _add_places(database, path, helds, file.problems)
     if not helds:
         return f"{root / path} is passed over. It holds no whole SysEx message."
     is_told = not file.problems or any(held.entry is None or held.entry.flaws for held in helds)
@@ -114,9 +114,9 @@ def _add_places(database: Database, path: str, helds: Sequence[Held], problems: 
         entry = held.entry
         if not database.execute("SELECT 1 FROM patches WHERE digest = ?", (held.digest,)).fetchone():
             ids = (entry.device.id, entry.patch.kind.id) if entry else ("", "")
+            patch = (held.digest, *ids, held.title, held.sort, held.sound)
             row = add_row(database, entry.patch) if entry else 0
-            patch = (held.digest, *ids, held.title, held.sort, held.sound, row)
-            database.execute("INSERT INTO patches VALUES (?, ?, ?, ?, ?, ?, ?)", patch)
+            database.execute("INSERT INTO patches VALUES (?, ?, ?, ?, ?, ?, ?)", (*patch, row))
         flaws = "\n".join(map(plain, entry.flaws if entry else problems))
         place = (os.fsencode(path), held.digest, held.slot, flaws, is_shared)
         database.execute("INSERT OR IGNORE INTO places VALUES (?, ?, ?, ?, ?)", place)
