@@ -73,11 +73,13 @@ def _divided_at_repeats(pieces: Sequence[Piece]) -> tuple[list[list[Piece]], boo
         if seen & target.dumped:
             whole = seen & needed == needed
             doubled = seen != target.dumped and groups[-1][-1][1].dumped == target.dumped
-            if held.get(target.start) != data or (whole and not doubled):
+            starts_over = whole or (len(held) > 1 and target.start == next(iter(held)))
+            if held.get(target.start) != data or (starts_over and not doubled):
                 groups.append([])
                 seen, held, all_whole = 0, {}, all_whole and whole
         seen |= target.dumped
-        held[target.start] = data
+        if target.dumped:
+            held[target.start] = data
         groups[-1].append(piece)
     return groups, all_whole and seen & needed == needed
 

@@ -35,7 +35,8 @@ def read_section(table: Table, line: int, devices: Iterable[Device]) -> Section:
     kinds = [id for id, kind in device.kinds.items() if not kind.is_controls]
     if not kinds:
         raise table.error(f"the {device.short} has no patches.", "device")
-    kind = device.kinds[table.choice("kind", kinds, kinds[0])]
+    typed = table.get("kind", str, kinds[0]).lower()
+    kind = device.kinds[typed if typed in kinds else table.choice("kind", kinds)]
     slot = _slot(table, device, kind)
     device_id = table.number("device_id", 1, 16 if kind.korg else 128, device.protocol.factory_id + 1) - 1
     carriage = Carriage(device, kind, slot if slot and slot.bank.has_dumps else None, device_id)

@@ -31,7 +31,7 @@ def spelt(parameter: Parameter, scale: AnyScale, data: bytes, *, raw: bool = Fal
     value = encoding.read(data)
     if isinstance(scale, NameScale):
         name = data.rstrip(b"\0") + b"\0" if data.endswith(b"\0") else data.rstrip(b" ")
-        if re.fullmatch(rb"[ -~]*\0?", name):
+        if re.fullmatch(rb"[ -~]*\0*", data):
             return quoted(name.decode())
         return f"{_byte_list(data)}  # {scale.text(value)}"
     if value not in encoding.span or encoding.write(value, data) != data:
