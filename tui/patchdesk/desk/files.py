@@ -89,7 +89,12 @@ def suggested_path(instrument: Instrument, kind: Kind) -> Path:
     sound = instrument.buffer(kind).sound
     if source := sound.source:
         is_ours = source.file.form in ("syx", "toml") and not (source.file.problems or source.file.skipped)
-        return source.path if is_ours else source.path.with_name(f"{source.path.stem} edited.syx")
+        folder = source.path.parent if os.access(source.path.parent, os.W_OK) else Path()
+        return (
+            source.path
+            if is_ours and folder == source.path.parent
+            else folder / f"{source.path.stem} edited.syx"
+        )
     return Path(f"{safe_name(sound.patch.name or f'{instrument.name} {kind.name}')}.syx")
 
 

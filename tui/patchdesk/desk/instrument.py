@@ -79,6 +79,7 @@ class Instrument:
         self.visible_slots: tuple[Slot, ...] = ()
         self.mentioned_slots: tuple[Slot, ...] = ()
         """Those whose names are read first: in the patch list, and named on a page such as a mixer."""
+        self.wants_names: Literal["none", "visible", "all"] = "all"
         self.played: tuple[int, int] = (0, 0)
         """How many keys were struck on it, and the latest."""
         self.sounding: dict[int, tuple[int, asyncio.TimerHandle | None]] = {}

@@ -106,7 +106,8 @@ def values_in(line: Line, devices: Iterable[Device]) -> list[str]:
     found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
     contents = [event for event in found[1].events if isinstance(event, Data)] if found else []
     patches = [with_content(Patch.unknown(content.kind), content) for content in contents[:1]]
-    return [f"{p.title} = {patch.text(p)}" for patch in patches for p, _ in patch.values() if not p.hidden]
+    values = [f"{p.title} = {patch.text(p)}" for patch in patches for p, _ in patch.values() if not p.hidden]
+    return [value for value in values if value not in line.text]
 
 
 class Monitor:

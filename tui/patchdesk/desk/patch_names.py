@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
@@ -69,9 +70,12 @@ async def read_names_in_background(instrument: Instrument, link: Link) -> None:
 
 
 async def _next_chance(instrument: Instrument, is_done: bool) -> None:
-    seen = (instrument.visible_slots, instrument.mentioned_slots)
+    def wishes() -> object:
+        return instrument.visible_slots, instrument.mentioned_slots, instrument.wants_names
+
+    seen = wishes()
     await asyncio.sleep(0.2)
-    while is_done and (instrument.visible_slots, instrument.mentioned_slots) == seen:
+    while is_done and wishes() == seen:
         await asyncio.sleep(0.2)
 
 
@@ -87,7 +91,8 @@ def _unread(instrument: Instrument, link: Link) -> Iterator[Slot]:
         and (question := link.family.name_question(Slot(bank, 0), link.unit))
         if question.longest_reply <= LONGEST_IN_BACKGROUND
     }
-    for slot in (*visible, *(slot for bank in replies for slot in bank.slots)):
+    others = (slot for bank in replies if instrument.wants_names == "all" for slot in bank.slots)
+    for slot in chain(visible if instrument.wants_names != "none" else (), others):
         name = instrument.names.get(str(slot))
         if slot.bank not in replies:
             continue

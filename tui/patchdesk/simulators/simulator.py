@@ -48,6 +48,8 @@ class Simulator(ABC):
         self._framer = Framer()
         self._bank: dict[int, int] = {}
         self._controls = {kind: ControlListener(kind) for kind in device.kinds.values() if kind.is_controls}
+        if device.links.selected and (first := self.slot_of(device.main_kind)):
+            Simulator.select(self, first)
 
     def receive(self, data: bytes, now: float) -> None:
         self.now = now

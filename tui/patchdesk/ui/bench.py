@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.reading import playing_kind
 from patchdesk.model.kind import Kind
 from patchdesk.storage.favourites import Sort
 from patchdesk.ui.panes.pages import Pages
@@ -33,7 +34,8 @@ class Bench:
     @property
     def subject(self) -> Buffer:
         """What save, send and compare mean here. A page of controls stands for the patch being played."""
-        return self.instrument.buffer(self.pages.last_sound if self.kind.is_controls else self.kind)
+        playing = playing_kind(self.instrument) or self.device.main_kind
+        return self.instrument.buffer(playing if self.kind.is_controls else self.kind)
 
     def favourites(self, sort: Sort) -> tuple[str, ...]:
         return self.stage.desk.studio.favourites.of(self.instrument.key, sort)

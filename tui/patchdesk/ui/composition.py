@@ -30,10 +30,14 @@ def compose(stage: Stage, width: int, height: int) -> list[Line]:
     screen = [top, *body, [], footer(stage, width)]
     screen = laid_over(screen, status, 0, height - 1 - len(status), width)
     if dialog := stage.dialog:
-        box = dialog.draw(width - 2, height - 2 - len(status))
+        box = dialog.draw(width, height - 2 - len(status))
         inert = [[Span(span.text, span.style) for span in line] for line in screen]
         screen = laid_over(
-            inert, box, (width - width_of(box[0])) // 2, max(1, (height - 1 - len(box)) // 3), width
+            inert,
+            box,
+            (width - width_of(box[0])) // 2,
+            max(1, min(height // 6, height - 1 - len(status) - len(box))),
+            width,
         )
     return screen
 

@@ -79,6 +79,11 @@ class Stage:
     def key(self, key: str, *, is_stale: bool = False) -> None:
         """A stale key was pressed while the terminal hung, and is not played afterwards."""
         action = self.keymap.action(key, self.pane.places)
+        if action is None and len(key) == 5 and key.startswith("alt+"):
+            # This is how a terminal reports Esc and a letter that were typed quickly.
+            self.key("escape")
+            self.key(key[-1], is_stale=is_stale)
+            return
         # Ctrl+Q quits from anywhere, also where q is a letter.
         is_quit = action is not None and action.name == "quit" and len(key) > 1
         if (dialog := self.dialog) and not is_quit:
@@ -140,6 +145,10 @@ class Stage:
                 self._results.pop(0)()
             if not self.is_chosen and self.instrument.status == "offline":
                 self.instrument = next((one for one in self.desk.instruments if one.link), self.instrument)
+            for one in self.desk.instruments:
+                # Requests for names would bury what someone is looking for in the monitor.
+                is_watched = self.monitor_place != "closed"
+                one.wants_names = "none" if one is not self.instrument else "visible" if is_watched else "all"
             self.bench.pages.follow()
         except PatchdeskError as error:
             self.tell(str(error), is_error=True)

@@ -50,7 +50,8 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         plays_notes=file.get("plays_notes", bool, True),
         stores_last=file.choice("stores_last", ("yes", "no", "unsure"), "yes"),
     )
-    file.table("scales"), file.table("layouts")
+    # These are read later, by what needs them.
+    file.table("scales"), file.table("layouts"), file.table("shaping")
     file.finish()
     return device
 

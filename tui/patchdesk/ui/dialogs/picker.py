@@ -95,7 +95,7 @@ class Picker(Dialog):
             self.close_and(self.shown[row].pick)
 
     def size(self) -> tuple[int, int]:
-        """It does not change while the user types."""
+        """The width does not change while the user types."""
         longest = max(
             (
                 len(c.context + c.name) + (len(c.detail) if isinstance(c.detail, str) else 14)
@@ -107,7 +107,7 @@ class Picker(Dialog):
 
     def draw(self, width: int, height: int) -> list[Line]:
         wide, tall = self.size()
-        width, rows = min(width, 100, wide), max(1, min(height - 3, 20, tall))
+        width, rows = min(width, 100, wide), max(1, min(height - 3, 20, tall, len(self.shown)))
         self._top = window(self._top, self.cursor, rows, len(self.shown))
         lines = [
             self._row(row, width - 4) for row in range(self._top, min(len(self.shown), self._top + rows))

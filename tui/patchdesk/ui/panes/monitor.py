@@ -167,7 +167,7 @@ class MonitorPane(Rows):
 def _row(line: monitor.Line | None, width: int, click: "partial[None]") -> Line:
     if line is None:
         return [Span(left(" (dropped)", width), "dim", click)]
-    port_width = 0 if width < 70 else 8 if width < 110 else 15
+    port_width = 0 if width < 70 else 11 if width < 110 else 15
     start = [
         Span(f"{line.clock[3 * (width < 70) :]} ", "dim", click),
         Span(

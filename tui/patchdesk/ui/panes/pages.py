@@ -35,8 +35,6 @@ class Pages:
     def __init__(self, bench: "Bench") -> None:
         device = bench.device
         self.page = device.pages[0]
-        self.last_sound = device.main_kind
-        """The kind of patch whose page was on show last."""
         self.quick = Page("★", "", device.main_kind.id, "table", (), device.origin)
         self._bench = bench
         self._area = self.page.area
@@ -75,8 +73,6 @@ class Pages:
         before, self.page = self.view.parameter, page
         if page is not self.quick:
             self._area = page.area
-        if self.view.kind.holds == "sound":
-            self.last_sound = self.view.kind
         if before:
             self.view.go_to_twin(before)
 

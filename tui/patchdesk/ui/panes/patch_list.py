@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import loading, patch_names
+from patchdesk.desk.reading import playing_kind
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -27,10 +28,10 @@ class PatchList(Rows):
 
     @property
     def kind(self) -> Kind:
-        """That of the page on show, or else the last that has banks."""
-        kinds, banks = (self._bench.kind, self._bench.pages.last_sound), self._bench.device.banks.values()
+        """That of the page on show, or else the one being played."""
+        kinds, banks = (self._bench.kind, playing_kind(self._instrument)), self._bench.device.banks.values()
         return next(
-            (kind for kind in kinds if any(bank.kind == kind.id for bank in banks)),
+            (kind for kind in kinds if kind and any(bank.kind == kind.id for bank in banks)),
             self._bench.device.main_kind,
         )
 

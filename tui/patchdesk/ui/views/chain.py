@@ -11,7 +11,7 @@ from patchdesk.ui.views.columns import Group
 from patchdesk.ui.views.table import TableView
 from patchdesk.ui.views.view import UNKNOWN
 
-_BOX = 22
+_BOX = 21
 
 
 class ChainView(TableView):
@@ -68,7 +68,7 @@ class ChainView(TableView):
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         chain, current = self.chain, self.parameter
-        across = max(1, min(5, (width - 5) // (_BOX + 2)))
+        across = max(1, min(5, (width - 9) // (_BOX + 2)))
         rows = [
             self._path(chain, start, across, current, is_focused) for start in range(0, len(chain), across)
         ]
