@@ -10,7 +10,7 @@ from patchdesk.errors import FileError
 from patchdesk.formats.archive import is_archive, read_archive, write_archive
 from patchdesk.formats.recording import LARGEST_FILE
 
-FLAGS, METHOD, CRC, SIZE = 8, 10, 16, 24
+FLAGS, METHOD, CRC, SIZE, COMMENT_SIZE = 8, 10, 16, 24, 32
 PAIR = {"first.syx": b"one" * 50, "second.syx": b"two"}
 
 
@@ -51,6 +51,13 @@ def test_an_unreadable_member_is_reported_and_costs_no_other(data, words):
     assert next(members) == ("second.syx", b"two")
     with pytest.raises(FileError, match=words):
         next(members)
+
+
+def test_a_file_that_a_spoilt_list_hides_is_missed():
+    unread = []
+    members = read_archive(with_first_header_changed(write_archive(PAIR), COMMENT_SIZE, b"\x80"), unread)
+    assert [name for name, _ in members] == ["first.syx"]
+    assert unread == ["Its list of files is damaged, and lacks 1 file. Try another copy."]
 
 
 def test_the_limit_holds_for_the_unpacked_total():

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping
 
 from patchdesk.errors import FileError
 from patchdesk.formats.recording import LARGEST_FILE
-from patchdesk.words import plain
+from patchdesk.words import counted, plain
 
 # zipfile unpacks the other methods without a bound, so a few bytes of them could fill the memory.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _ENCRYPTED = 0x01
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OverflowError, OSError)
 _MOST_NAMED = 5
+_COUNT_IS_ELSEWHERE = 0xFFFF
 
 
 def is_archive(data: bytes) -> bool:
@@ -36,6 +37,8 @@ def read_archive(data: bytes, unread: list[str] | None = None) -> Iterator[tuple
             "It unpacks to more than the limit of 64 MiB. Unpack it, and choose the files inside."
         )
     failures = [] if unread is None else unread
+    if (lost := _promised(data) - len(archive.infolist())) > 0:
+        failures.append(f"Its list of files is damaged, and lacks {counted(lost, 'file')}. Try another copy.")
     for member in members:
         name = plain(member.filename)
         try:
@@ -58,6 +61,13 @@ def write_archive(members: Mapping[str, bytes]) -> bytes:
             member.external_attr = 0o100644 << 16
             archive.writestr(member, contents, zipfile.ZIP_DEFLATED)
     return packed.getvalue()
+
+
+def _promised(data: bytes) -> int:
+    """zipfile ignores this count, so a spoilt length in the list of files would hide those after it."""
+    end = data.rfind(b"PK\x05\x06")
+    count = int.from_bytes(data[end + 10 : end + 12], "little")
+    return 0 if count == _COUNT_IS_ELSEWHERE else count
 
 
 def _is_content(name: str) -> bool:
