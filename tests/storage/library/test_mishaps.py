@@ -86,7 +86,6 @@ def test_a_kill_at_any_point_loses_nothing(seed, work, check, monkeypatch):
 
     def traced(*arguments, connect=sqlite3.connect, **options):
         database = connect(*arguments, **options)
-        database.execute("PRAGMA cache_size = 1")
         database.set_trace_callback(kill)
         return database
 

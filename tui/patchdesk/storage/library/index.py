@@ -19,6 +19,10 @@ VERSION = 1
 _PATIENCE = 60
 _DAY = 86_400
 _UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")
+# Searches go on until a write outgrows its cache, so the cache holds a whole batch of an import.
+_BEGIN_WRITING = """
+PRAGMA page_size = 8192; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -64000; BEGIN IMMEDIATE
+"""
 
 # Paths count from the library's folder, and are bytes because a file's name need not be Unicode.
 _TABLES = """
@@ -78,7 +82,7 @@ class Index:
                     failure.sqlite_errorname = "SQLITE_CANTOPEN"
                     raise failure from None
             database = stack.enter_context(self._connection())
-            database.executescript("PRAGMA page_size = 8192; PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE")
+            database.executescript(_BEGIN_WRITING)
             with database:
                 if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
                     self._remove_disused()
