@@ -1,0 +1,1 @@
+"""Making new sounds from old ones: mutating, morphing, and moving sections about."""

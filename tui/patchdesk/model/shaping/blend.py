@@ -1,0 +1,146 @@
+"""Patches that lie between two others: a morph by degrees, and a brood of crosses."""
+
+from collections.abc import Collection
+from random import Random
+
+from patchdesk.errors import InputError
+from patchdesk.model.device import Device
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
+from patchdesk.model.shaping.audibility import is_audible
+from patchdesk.model.shaping.groups import outwards
+from patchdesk.model.shaping.moves import degree, degrees
+from patchdesk.model.shaping.mutate import mutated
+from patchdesk.model.shaping.switches import fader, own_gates
+from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, require_sound
+from patchdesk.model.text_scale import NameScale
+
+_TRIES = 6
+
+
+def morphed(
+    a: Patch, b: Patch, position: float, locked: Collection[str] = (), device: Device | None = None
+) -> Patch:
+    """`a` at 0, and `b` under `a`'s name at 1. Only with the `device` do sections fade in and out."""
+    movable = _movable(a, b, locked, "morphed")
+    if position <= 0:
+        return a
+    position = min(1.0, position)
+    fades = _fades(device, a, b, movable) if device and position < 1 else {}
+    patch = a
+    for parameter in movable:
+        own = next((fades[group][0] for group in outwards(parameter.group) if group in fades), position)
+        patch = _blended(patch, a, b, parameter, own)
+    held = held_by(a.kind, locked) if fades else set()
+    for group, (side, level) in fades.items():
+        scale, value = patch.scale(level), patch.value(level)
+        is_inside_another = any(outer in fades for outer in list(outwards(group))[1:])
+        if level not in held and value is not None and patch.applies(level) and not is_inside_another:
+            assert isinstance(scale, Scale)
+            if place := degree(scale, value):
+                patch = patch.with_value(level, degrees(scale)[round(place * (1 - abs(side - position)))])
+    return patch
+
+
+def bred(
+    device: Device,
+    parent: Patch,
+    other: Patch | None,
+    strength: float,
+    rng: Random,
+    locked: Collection[str] = (),
+    count: int = 6,
+) -> list[Patch]:
+    """Mutations of the parent, or of crosses that take each section from it or from the other."""
+    brood: list[Patch] = []
+    was_audible = is_audible(device, parent)
+    for _ in range(count):
+        for _ in range(_TRIES):
+            start = parent if other is None else _crossed(parent, other, rng, locked)
+            child = mutated(device, start, strength, rng, locked)
+            if was_audible and not is_audible(device, child):
+                child = mutated(device, parent, strength, rng, locked)
+            elif child != parent and child not in brood:
+                break
+        brood.append(child)
+    return brood
+
+
+def _crossed(parent: Patch, other: Patch, rng: Random, locked: Collection[str]) -> Patch:
+    """Top-level sections go whole, so that a tone keeps its envelopes and an effect its settings."""
+    sides: dict[str, float] = {}
+    patch, kind = parent, parent.kind
+    for parameter in _movable(parent, other, locked, "bred"):
+        # What a type keeps for itself, such as its level or its hidden bytes, goes with it.
+        is_carried = any(patch.value(one) != parent.value(one) for one in leaders(kind, parameter))
+        section = parameter.id.removeprefix(kind.prefix).partition(".")[0]
+        if is_carried or not (parameter.keep or parameter.hidden):
+            patch = _blended(patch, parent, other, parameter, sides.setdefault(section, rng.randrange(2)))
+    return patch
+
+
+def _movable(a: Patch, b: Patch, locked: Collection[str], done: str) -> list[Parameter]:
+    """What differs and may change, types first."""
+    kind = a.kind
+    require_sound(kind, done)
+    if (b.kind.device, b.kind.id) != (kind.device, kind.id):
+        raise InputError(f"Only two patches of one kind can be {done}. Choose another {kind.name.lower()}.")
+    if a.is_unknown or b.is_unknown:
+        raise InputError(f"A patch that has not been read cannot be {done}. Read it first.")
+    runs = a.differing_runs(b)
+    differing = dict.fromkeys(
+        p for start, end in runs for at in range(start, end) for p in kind.layout.at(at)
+    )
+    held = held_by(kind, locked)
+
+    def is_known(parameter: Parameter) -> bool:
+        return a.value(parameter) is not None and b.value(parameter) is not None
+
+    def is_movable(one: Parameter) -> bool:
+        if one in held or one.read_only or isinstance(one.scale, NameScale):
+            return False
+        # A type needs its hidden bytes, and a place of an order needs all the others.
+        mates = kind.layout.under(one.group) if one.order or one.rereads else []
+        tied = (mate for mate in mates if (mate.order and one.order) or one in leaders(kind, mate))
+        return all(map(is_known, (one, *leaders(kind, one), *tied)))
+
+    return leaders_first(kind, filter(is_movable, differing))
+
+
+def _blended(patch: Patch, a: Patch, b: Patch, parameter: Parameter, position: float) -> Patch:
+    """A value is taken only from a side where it means what it does in `patch`."""
+    if not patch.owns_bytes(parameter):
+        return patch
+    scale = patch.scale(parameter)
+    sides = [side for side in ((a, b) if position < 0.5 else (b, a)) if _agrees(side, patch, parameter)]
+    values = [value for side in sides if (value := side.value(parameter)) is not None]
+    if len(values) == 2 and isinstance(scale, Scale) and not (parameter.hidden or parameter.order):
+        near, far = (degree(scale, value) for value in values)
+        if near is not None and far is not None:
+            values[0] = degrees(scale)[int(near + (far - near) * min(position, 1 - position) + 0.5)]
+    return patch.with_value(parameter, values[0] if values else parameter.default)
+
+
+def _agrees(side: Patch, patch: Patch, parameter: Parameter) -> bool:
+    if parameter.hidden:
+        return all(side.value(one) == patch.value(one) for one in leaders(patch.kind, parameter))
+    mine, theirs = patch.scale(parameter), side.scale(parameter)
+    if isinstance(mine, Scale) and isinstance(theirs, Scale) and mine.values != theirs.values:
+        return False
+    return side.applies(parameter) or (not patch.applies(parameter) and side.owns_bytes(parameter))
+
+
+def _fades(device: Device, a: Patch, b: Patch, movable: list[Parameter]) -> dict[str, tuple[int, Parameter]]:
+    """For each section that is on at one end only: that end, and its level."""
+    fades, kind, free = {}, a.kind, set(movable)
+    for group in dict.fromkeys(outer for parameter in movable for outer in outwards(parameter.group)):
+        if level := fader(device, kind, group):
+            gates = own_gates(device, kind, group)
+            is_off = [any(gate.is_shut(side) for gate in gates) for side in (a, b)]
+            keys = [key for gate in gates for key in gate.keys if a.value(key) != b.value(key)]
+            # A switch outside the section has a say in others too, so it changes half way.
+            is_own = all(key in free and key.id.startswith(f"{group}.") for key in keys)
+            if is_off[0] != is_off[1] and is_own:
+                fades[group] = (is_off.index(False), level)
+    return fades

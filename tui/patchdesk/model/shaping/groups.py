@@ -1,0 +1,25 @@
+"""The groups that dotted IDs make: `tone1.filter.cutoff` lies in `tone1.filter`, which lies in `tone1`."""
+
+from collections.abc import Collection, Iterator
+from functools import cache
+
+from patchdesk.model.kind import Kind
+
+
+def outwards(id: str) -> Iterator[str]:
+    """The ID itself, then each group around it."""
+    while id:
+        yield id
+        id = id.rpartition(".")[0]
+
+
+def is_under(id: str, groups: Collection[str]) -> bool:
+    return bool(groups) and any(group in groups for group in outwards(id))
+
+
+@cache
+def groups_of(kind: Kind) -> tuple[str, ...]:
+    """Every group in the file's order, starting with the kind's own prefix."""
+    innermost = dict.fromkeys(parameter.group for parameter in kind.layout.parameters)
+    nested = (group for inner in innermost for group in reversed(list(outwards(inner))))
+    return tuple(dict.fromkeys([kind.prefix.rstrip("."), *nested]))

@@ -1,0 +1,153 @@
+"""A shaping file's pictures: which parameters make up an envelope, a filter, an EQ or an LFO."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from patchdesk.model.shaping.rules import Cases, Rule
+from patchdesk.tomlfile import Table
+
+FILTERS = ("low", "high", "band", "notch", "peak", "flat")
+WAVES = ("triangle", "sine", "saw", "square", "trapezoid", "steps", "random")
+
+Level = str | float
+"""A parameter's ID, or a fixed height from -1 to 1."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    time: str
+    level: Level
+    curve: str
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    rule: Rule
+    start: Level
+    stages: tuple[Stage, ...]
+    release: Stage | None
+    depth: str
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    rule: Rule
+    type: str
+    types: Mapping[str, str]
+    cutoff: str
+    resonance: str
+    steep: Cases
+    flat: Cases
+
+
+@dataclass(frozen=True)
+class Band:
+    gain: str
+    frequency: str
+    span: tuple[float, ...]
+    """The ends of `frequency`, in hertz."""
+    q: str
+    shelf: str
+    peaks: Cases
+
+
+@dataclass(frozen=True, eq=False)
+class Equaliser:
+    rule: Rule
+    bands: tuple[Band, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    rule: Rule
+    type: str
+    types: Mapping[str, str]
+    rate: str
+    fade: str
+    synced: Cases
+
+
+Picture = Envelope | Filter | Equaliser | Wave
+
+
+def read_picture(row: Table) -> Picture:
+    picture = _READERS[row.choice("draw", list(_READERS))](Rule.read(row), row)
+    row.finish()
+    return picture
+
+
+def _envelope(rule: Rule, row: Table) -> Envelope:
+    stages = tuple(_stage(rule, stage) for stage in _some_rows(row, "stages"))
+    release = _stage(rule, row.table("release")) if "release" in row else None
+    return Envelope(rule, _level(rule, row, "start"), stages, release, rule.optional_id(row, "depth"))
+
+
+def _stage(rule: Rule, row: Table) -> Stage:
+    stage = Stage(rule.id(row, "time"), _level(rule, row, "level"), rule.optional_id(row, "curve"))
+    row.finish()
+    return stage
+
+
+def _level(rule: Rule, row: Table, key: str) -> Level:
+    if isinstance(row.get(key, object, None), str):
+        return rule.id(row, key)
+    level = row.get(key, float, 0.0)
+    if not -1 <= level <= 1:
+        raise row.error(f"'{key}' must be an ID, or a number from -1 to 1.", key)
+    return level
+
+
+def _filter(rule: Rule, row: Table) -> Filter:
+    type, types = _typed(rule, row, FILTERS)
+    cutoff, resonance = rule.id(row, "cutoff"), rule.optional_id(row, "resonance")
+    return Filter(rule, type, types, cutoff, resonance, rule.cases(row, "steep"), rule.cases(row, "flat"))
+
+
+def _equaliser(rule: Rule, row: Table) -> Equaliser:
+    return Equaliser(rule, tuple(_band(rule, band) for band in _some_rows(row, "bands")))
+
+
+def _band(rule: Rule, row: Table) -> Band:
+    band = Band(
+        gain=rule.id(row, "gain"),
+        frequency=rule.optional_id(row, "frequency"),
+        span=row.many("span", float),
+        q=rule.optional_id(row, "q"),
+        shelf=row.choice("shelf", ("low", "high"), ""),
+        peaks=rule.cases(row, "peaks"),
+    )
+    row.finish()
+    if band.frequency and not (len(band.span) == 2 and all(1 <= end <= 100_000 for end in band.span)):
+        raise row.error("'span' must give the two ends of 'frequency' in hertz, such as [100, 10000].")
+    return band
+
+
+def _wave(rule: Rule, row: Table) -> Wave:
+    type, types = _typed(rule, row, WAVES)
+    rate, fade = rule.optional_id(row, "rate"), rule.optional_id(row, "fade")
+    return Wave(rule, type, types, rate, fade, rule.cases(row, "synced"))
+
+
+def _typed(rule: Rule, row: Table, shapes: tuple[str, ...]) -> tuple[str, dict[str, str]]:
+    """The parameter that chooses the shape, if there is one, and the shape for each of its values."""
+    if "type" not in row:
+        return "", {"": row.choice("shape", shapes, shapes[0])}
+    table = row.table("types")
+    types = {name: table.choice(name, shapes) for name in table}
+    if not types:
+        raise row.error("'types' is missing.")
+    return rule.id(row, "type", types), types
+
+
+def _some_rows(row: Table, key: str) -> list[Table]:
+    if not (rows := row.rows(key)):
+        raise row.error(f"'{key}' is missing.")
+    return rows
+
+
+_READERS: dict[str, Callable[[Rule, Table], Picture]] = {
+    "envelope": _envelope,
+    "filter": _filter,
+    "eq": _equaliser,
+    "lfo": _wave,
+}

@@ -1,0 +1,46 @@
+"""Parameters that give others their meaning, and what that asks of anything that changes many at once."""
+
+from collections.abc import Collection, Iterable
+from functools import cache
+
+from patchdesk.errors import InputError
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.shaping.groups import is_under
+
+
+def require_sound(kind: Kind, done: str) -> None:
+    if kind.holds != "sound":
+        raise InputError(f"{kind.name} holds {kind.holds}, which cannot be {done}. Go to a page of a sound.")
+
+
+@cache
+def leaders(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
+    """Its type, and whatever picks its range. Hidden bytes belong to the type that rewrites their group."""
+    ids = filter(None, [parameter.by, *(condition.id for condition in parameter.when)])
+    beside = kind.layout.under(parameter.group) if parameter.hidden else []
+    types = [other for other in beside if other.rereads and other.group == parameter.group]
+    return tuple(other for other in (*map(kind.parameter, ids), *types) if other is not parameter)
+
+
+def leaders_first(kind: Kind, parameters: Iterable[Parameter]) -> list[Parameter]:
+    def depth(parameter: Parameter, below: tuple[Parameter, ...] = ()) -> int:
+        if not (parameter.by or parameter.when or parameter.hidden) or parameter in below:
+            return 0
+        return 1 + max((depth(one, (*below, parameter)) for one in leaders(kind, parameter)), default=0)
+
+    return sorted(parameters, key=depth)
+
+
+def held_by(kind: Kind, locked: Collection[str]) -> set[Parameter]:
+    """What is locked, with what would change it: its leaders, and the other places of its order."""
+    groups = set(locked)
+    waiting = [one for one in kind.layout.parameters if is_under(one.id, groups)] if groups else []
+    held: set[Parameter] = set()
+    while waiting:
+        if (parameter := waiting.pop()) not in held:
+            held.add(parameter)
+            waiting += leaders(kind, parameter)
+            if parameter.order:
+                waiting += [place for place in kind.layout.under(parameter.group) if place.order]
+    return held
