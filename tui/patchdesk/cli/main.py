@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from patchdesk.cli import patches, screen, surveying, traffic, values
+from patchdesk.cli import conversions, library, patches, scenes, screen, surveying, traffic, transfers, values
 from patchdesk.cli.terminal import warn
 from patchdesk.errors import InputError, PatchdeskError
 
@@ -53,6 +53,16 @@ for command in (
     patches.show,
     patches.pull,
     patches.push,
+    transfers.store,
+    transfers.unstore,
+    transfers.backup,
+    transfers.restore,
+    transfers.arrange,
+    conversions.diff,
+    conversions.convert,
+    conversions.export,
+    library.library,
+    scenes.scene,
     traffic.monitor,
     traffic.send,
     traffic.loopback,

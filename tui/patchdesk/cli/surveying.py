@@ -16,6 +16,7 @@ from patchdesk.errors import FileError, InstrumentError
 from patchdesk.model.check import faults, off_every_page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
+from patchdesk.model.shaping.facts import shaping_faults
 from patchdesk.storage.folders import Folders
 from patchdesk.words import counted, listed
 
@@ -111,7 +112,7 @@ def _parameter_json(parameter: Parameter) -> dict[str, object]:
 def check(device: str, as_json: bool) -> None:
     """Check a device file, and point at each faulty line."""
     model = open_desk().studio.catalogue.by_name_or_path(device)
-    found = [str(fault) for fault in faults(model)]
+    found = [str(fault) for fault in faults(model)] or [str(fault) for fault in shaping_faults(model)]
     if as_json:
         say_json({"device": model.id, "faults": found})
     for fault in found[:-1]:

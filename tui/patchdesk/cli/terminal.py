@@ -46,6 +46,8 @@ def conclude(message: str, as_json: bool, **fields: object) -> None:
 class Terminal:
     def __init__(self, *, agrees: bool = False) -> None:
         self.progress: Callable[[], Progress | None] = lambda: None
+        self.is_present = sys.stdin is not None and sys.stdin.isatty()
+        self.can_agree = agrees or self.is_present
         self._agrees = agrees
         self._shown = ""
         self._shown_at = 0.0
@@ -56,9 +58,12 @@ class Terminal:
         warn(text)
 
     async def confirm(self, question: str) -> None:
+        *lines, question = question.split("\n")
+        for line in lines:
+            self.tell(line)
         if self._agrees:
             self.tell(f"{question} Yes.")
-        elif not _has_terminal():
+        elif not self.is_present:
             raise DeclinedError(
                 f"{question} There is no terminal to ask, so nothing was sent. Add --yes to agree."
             )
@@ -66,7 +71,7 @@ class Terminal:
             raise DeclinedError("Cancelled.")
 
     async def wait_for(self, step: str) -> None:
-        if not _has_terminal():
+        if not self.is_present:
             raise DeclinedError(
                 f"{step} That takes someone at the panel, and there is no terminal to wait on."
             )
@@ -117,7 +122,3 @@ def typed_lines() -> Iterator[str]:
     with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
         while line := keyboard.readline():
             yield line.decode(errors="replace")
-
-
-def _has_terminal() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()

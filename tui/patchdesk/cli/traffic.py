@@ -14,11 +14,10 @@ from patchdesk.cli import completion
 from patchdesk.cli.patches import FILE
 from patchdesk.cli.running import InterruptError, Route, json_option, open_desk, route_options, run
 from patchdesk.cli.terminal import conclude, say, typed_lines, warn
-from patchdesk.desk import raw, watching
+from patchdesk.desk import files, raw, watching
 from patchdesk.desk.monitor import Line, lines_of
 from patchdesk.desk.monitor_filter import HELP, parse_filter
 from patchdesk.errors import InputError, PatchdeskError
-from patchdesk.formats.hex_text import parse_hex
 from patchdesk.formats.opening import open_recording
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
 from patchdesk.words import counted, listed
@@ -67,7 +66,7 @@ def monitor(
     if path and ports:
         raise InputError("Give --port or --file, not both.")
     if path:
-        recording = open_recording(path)
+        recording = open_recording(path, desk.studio.catalogue)
         for note in recording.skipped:
             warn(f"{path}: {note}")
         lines = lines_of(recording, desk.studio.catalogue, model)
@@ -97,8 +96,16 @@ def send(
 ) -> None:
     """Send messages as they are, paced."""
     desk, typed = open_desk(), " ".join(words)
-    if os.path.lexists(typed) or (len(words) == 1 and Path(typed).suffix):
-        recording = open_recording(Path(typed))
+    if typed.startswith(files.LIBRARY) and not os.path.lexists(typed):
+        desk.studio.library.refresh()
+        item = desk.studio.library.find(typed.removeprefix(files.LIBRARY))
+        messages = desk.studio.library.messages(item)
+        if item.flaws and not force:
+            raise PatchdeskError(
+                f"Nothing was sent. {item.name} is not whole: {item.flaws[0]}. --force sends it."
+            )
+    elif os.path.lexists(typed) or (len(words) == 1 and Path(typed).suffix):
+        recording = open_recording(Path(typed), desk.studio.catalogue)
         messages = list(recording.messages)
         if recording.problems and not force:
             first = recording.problems[0]
@@ -106,7 +113,7 @@ def send(
                 f"Nothing was sent. {typed}, {first.place}: {first.reason}. --force sends the rest."
             )
     else:
-        messages = parse_hex(typed)
+        messages = raw.typed_messages(typed, route.apply(desk.instrument(device)) if device else None)
     if not force:
         raw.refuse_dangers(desk.studio, messages)
     model = device or raw.addressee(desk.studio, messages)

@@ -55,6 +55,8 @@ class Buffer:
     estimates: frozenset[Parameter] = frozenset()
     pending: dict[Parameter, None] = field(default_factory=dict)
     """Changes that are not yet planned, because a dump or a change of mode is under way."""
+    is_whole: bool = False
+    """Whether what is pending changes the patch at large."""
     is_sending: bool = False
     edited_at: dict[Parameter, float] = field(default_factory=dict)
     resting: dict[Hashable, "asyncio.Task[None]"] = field(default_factory=dict)

@@ -1,7 +1,8 @@
 """Gets changed values to the instrument: at once where that can be done, and else as soon as it can."""
 
 import asyncio
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from patchdesk.desk import modes
@@ -23,8 +24,12 @@ REST = 0.3
 ORDER_REST = 0.7
 
 
-def deliver(instrument: Instrument, buffer: Buffer, changes: Iterable[Parameter]) -> None:
+def deliver(
+    instrument: Instrument, buffer: Buffer, changes: Iterable[Parameter], *, is_whole: bool = False
+) -> None:
+    """What changes a whole patch is never streamed: it goes in blocks, or waits for a write."""
     if buffer.sound.is_on_instrument:
+        buffer.is_whole |= is_whole
         buffer.pending.update(dict.fromkeys(changes))
         if instrument.is_followed and any(change.order for change in buffer.pending):
             # An order goes whole, so an effect that is moved along by several places is sent once.
@@ -39,7 +44,7 @@ async def _flush_later(instrument: Instrument, buffer: Buffer) -> None:
 
 def flush(instrument: Instrument, buffer: Buffer) -> None:
     link = instrument.link
-    if buffer.is_sending or instrument.is_visiting or not buffer.pending:
+    if buffer.is_sending or instrument.is_visiting or instrument.is_gathering or not buffer.pending:
         return
     patch, heard = buffer.patch, buffer.heard
     changes = [
@@ -50,14 +55,31 @@ def flush(instrument: Instrument, buffer: Buffer) -> None:
     ]
     buffer.held = {held: reason for held, reason in buffer.held.items() if held not in buffer.pending}
     buffer.pending.clear()
-    if link is None:
+    is_whole, buffer.is_whole = buffer.is_whole, False
+    if is_whole and instrument.device.guide.write:
+        _hold(buffer, changes, f"the {instrument.name} takes a whole patch only as a dump")
+    elif link is None:
         _hold(buffer, changes, f"the {instrument.name} is not connected")
     elif changes and (mode := mode_to_enter(buffer.kind, changes, link.unit.mode)) is not None:
         _change_mode_first(instrument, buffer, changes, mode)
     elif changes:
         waiting = link.worker.waiting_keys()
-        plan = plan_edits(link.family, heard, patch, changes, buffer.address, link.unit, waiting)
+        plan = plan_edits(
+            link.family, heard, patch, changes, buffer.address, link.unit, waiting, is_whole=is_whole
+        )
         _carry_out(instrument, link, buffer, plan)
+
+
+@contextmanager
+def gathered(instrument: Instrument) -> Iterator[None]:
+    """Makes one action of many edits."""
+    instrument.is_gathering = True
+    try:
+        yield
+    finally:
+        instrument.is_gathering = False
+        for buffer in instrument.buffers:
+            flush(instrument, buffer)
 
 
 async def delivered(instrument: Instrument, buffer: Buffer) -> None:

@@ -4,19 +4,25 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
+from patchdesk.desk.audition import Audition
 from patchdesk.desk.connecting import greet, open_link, stay_connected
 from patchdesk.desk.connections import SIMULATED, Connection, Connections
 from patchdesk.desk.detection import Found, Survey, detect
 from patchdesk.desk.editing import stop_comparing
+from patchdesk.desk.inputs import Inputs
 from patchdesk.desk.instrument import Instrument, Notice
+from patchdesk.desk.journaling import Journaling
 from patchdesk.desk.link import Link
 from patchdesk.desk.monitor import Line, Monitor
 from patchdesk.desk.patch_names import save_names
-from patchdesk.desk.playing import release_all
+from patchdesk.desk.playing import panic, pass_on, release_all
+from patchdesk.desk.remote import Remote
 from patchdesk.desk.studio import Studio
 from patchdesk.errors import InstrumentError, PatchdeskError
+from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
 from patchdesk.storage.settings import InstrumentSettings
 
@@ -31,6 +37,13 @@ class Desk:
         self.monitor = Monitor(studio.catalogue, lambda line: self.on_line(line))
         self.connections = connections(self._watch)
         self.is_monitored = True
+        self.current: Instrument | None = None
+        """The one that notes are played on."""
+        self.thru = studio.settings.thru
+        self.audition = Audition(studio)
+        self.remote = Remote(self)
+        self.inputs = Inputs(self.connections, self._wanted_inputs)
+        self._journaling = Journaling(studio, lambda: self.instruments, self.instrument)
         self._connecting: dict[Instrument, asyncio.Task[None]] = {}
 
     def instrument(self, name: str | Device) -> Instrument:
@@ -79,6 +92,8 @@ class Desk:
 
     async def start(self, *, detects: bool = True) -> None:
         """Connects the instruments that have a port, then looks for others."""
+        self.studio.spawn(self._journaling.run())
+        self.studio.spawn(self.inputs.run())
         for instrument in self.instruments:
             if instrument.settings.port:
                 self.connect(instrument)
@@ -177,8 +192,33 @@ class Desk:
         instrument.status = "online"
         return link
 
+    def turn_to(self, instrument: Instrument) -> None:
+        """No note is left hanging on the one before."""
+        self.audition.stop()
+        self.audition.repeats = False
+        if self.current:
+            release_all(self.current)
+        self.current = instrument
+        instrument.on_edit = partial(self.audition.changed, instrument)
+
+    def panic(self) -> None:
+        self.audition.stop()
+        self.audition.repeats = False
+        for instrument in self.instruments:
+            panic(instrument)
+
+    async def pass_notes_from(self, port: str) -> str:
+        self.thru = port
+        if self.current:
+            release_all(self.current)
+        await self.inputs.update()
+        await self.studio.remember([], thru=port or None)
+        return f"Notes from {port} play the instrument on show." if port else "No notes are passed on."
+
     async def close(self) -> None:
         """Leaves every instrument with the edited sound and no note hanging, and lets the last bytes out."""
+        self.thru, self.audition.follows_changes = "", False
+        self.audition.stop()
         for instrument in self.instruments:
             with suppress(PatchdeskError):
                 stop_comparing(instrument)
@@ -191,8 +231,31 @@ class Desk:
             running = [task for task in tasks if task is not asyncio.current_task() and task.cancel()]
             if running:
                 await asyncio.wait(running)
+        self._journaling.finish()
         await self.connections.close()
+
+    def _wanted_inputs(self) -> set[str]:
+        return set(filter(None, [self.thru, *(binding.port for binding in self.remote.bindings.value)]))
 
     def _watch(self, connection: Connection) -> None:
         if self.is_monitored:
-            connection.worker.listen(lambda traffic: self.monitor.hear(traffic, connection.device))
+            connection.worker.listen(partial(self._hear, connection))
+            connection.worker.on_lost(
+                lambda _: release_all(self.current) if self.current and self._is_thru(connection) else None
+            )
+
+    def _is_thru(self, connection: Connection) -> bool:
+        """An instrument's own keys already play it."""
+        link = self.current.link if self.current else None
+        return (
+            self.inputs.port_of(self.thru) == connection.name
+            and link is not None
+            and link.connection is not connection
+        )
+
+    def _hear(self, connection: Connection, traffic: Traffic) -> None:
+        if traffic.direction == "in" and traffic.data[0] < 0xF0 and not (traffic.problem or traffic.echo):
+            if self.current and self._is_thru(connection):
+                pass_on(self.current, traffic.data)
+            self.remote.hear(traffic)
+        self.monitor.hear(traffic, connection.device)

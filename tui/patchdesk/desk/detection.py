@@ -46,9 +46,7 @@ async def detect(connections: Connections, catalogue: Catalogue, ports: Collecti
     if not ports:
         listing = await connections.listing()
         survey.problems.extend(listing.problems)
-        pairs = [pair for pair in listing.pairs if pair.input and pair.output]
-        # A raw device is the same hardware as a port of the sequencer, which holds it while it is open.
-        ports = [pair.name for pair in pairs if pair.system != "raw"] or [pair.name for pair in pairs]
+        ports = [pair.name for pair in listing.pairs if pair.output and pair.name in listing.inputs]
     await asyncio.gather(*(_ask(connections, catalogue, port, survey) for port in ports))
     survey.found.sort(key=lambda found: (found.port, found.device_id))
     return survey

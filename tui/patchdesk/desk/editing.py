@@ -28,6 +28,8 @@ def change(
     label: str,
     edit: Callable[[Patch], Patch],
     gesture: Hashable | None = None,
+    *,
+    is_whole: bool = False,
 ) -> None:
     """Every edit comes through here, as one undo step. Quick repeats of one gesture merge."""
     buffer = instrument.buffer(kind)
@@ -48,9 +50,10 @@ def change(
         _before_program_change(instrument)
     buffer.show(patch)
     buffer.estimates = buffer.estimates.difference(changes)
-    deliver(instrument, buffer, changes)
+    deliver(instrument, buffer, changes, is_whole=is_whole)
+    instrument.on_edit(changes[0].index("key") if len(changes) == 1 else None)
     now = asyncio.get_running_loop().time()
-    instrument.history.record(Step(label, before, buffer.sound, gesture=gesture, time=now))
+    instrument.history.record(Step(label, before, buffer.sound, is_whole=is_whole, gesture=gesture, time=now))
 
 
 def set_value(
@@ -154,10 +157,10 @@ def _stop_comparing(instrument: Instrument, buffer: Buffer) -> None:
         _go_to(instrument, buffer, edited)
 
 
-def _go_to(instrument: Instrument, buffer: Buffer, patch: Patch) -> None:
+def _go_to(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
     changes = buffer.patch.changes_to(patch)
     buffer.show(patch)
-    deliver(instrument, buffer, changes)
+    deliver(instrument, buffer, changes, is_whole=is_whole)
 
 
 def _walk(instrument: Instrument, step: Step, start: Sound, end: Sound) -> tuple[Sound, Patch]:
@@ -168,13 +171,13 @@ def _walk(instrument: Instrument, step: Step, start: Sound, end: Sound) -> tuple
     left, heard = buffer.sound, buffer.heard
     if not step.is_load:
         keep_before_first_edit(instrument, buffer)
-        _go_to(instrument, buffer, buffer.patch.with_changes(start.patch, end.patch))
+        _go_to(instrument, buffer, buffer.patch.with_changes(start.patch, end.patch), is_whole=step.is_whole)
         return left, heard
     keep_edits(instrument, buffer)
     is_heard = not (kind.korg and kind.has_buffer) or kind is playing_kind(instrument)
     buffer.replace_sound(replace(end, is_on_instrument=end.is_on_instrument and is_heard))
     if kind.has_buffer or kind.holds == "settings":
-        deliver(instrument, buffer, buffer.waiting)
+        deliver(instrument, buffer, buffer.waiting, is_whole=True)
     elif step.heard:
         buffer.heard, buffer.selected, buffer.is_backed_up = step.heard, end.slot, False
     return left, heard

@@ -14,17 +14,31 @@ from patchdesk.desk.studio import Studio
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.recording import Part
 from patchdesk.formats.saving import file_bytes, messages_of, with_patch
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
+from patchdesk.storage.library.items import Item
 from patchdesk.words import counted, plain
+
+LIBRARY = "library:"
+
+
+def opened_item(studio: Studio, item: Item) -> OpenFile:
+    """Saving it from the desk makes a file of the user's own, and never touches the library's."""
+    entry = studio.library.entry(item)
+    return OpenFile(Path(f"{LIBRARY}{safe_name(item.name)}"), PatchFile("library", [entry], []), entry)
 
 
 def patches_in(studio: Studio, path: Path) -> list[OpenFile]:
+    """`library:NAME` is a patch of the library."""
+    if str(path).startswith(LIBRARY) and not path.exists():
+        studio.library.refresh()
+        return [opened_item(studio, studio.library.find(str(path).removeprefix(LIBRARY)))]
     file = open_patches(path, studio.catalogue)
     return [OpenFile(path, file, entry) for entry in file.entries]
 
@@ -67,6 +81,11 @@ def check_writable(path: Path) -> None:
         raise FileError(f"You have no permission to write {plain(str(path))}.")
 
 
+async def confirm_replacing(studio: Studio, path: Path) -> None:
+    if path.exists():
+        await studio.user.confirm(f"Replace {plain(path.name)}? The old file is kept among the backups.")
+
+
 def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> str:
     entry = instrument.entry(patch, slot)
     write_messages(instrument.studio, path, messages_of(entry))
@@ -80,14 +99,14 @@ def write_file(studio: Studio, path: Path, data: bytes) -> None:
     write_atomically(path, data, make_folder=False)
 
 
-def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> None:
-    write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue))
+def write_messages(studio: Studio, path: Path, messages: list[bytes], parts: Sequence[Part] = ()) -> None:
+    write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue, parts))
 
 
 def suggested_path(instrument: Instrument, kind: Kind) -> Path:
     """The file that it came from, unless saving there would change that file's form or hide its damage."""
     sound = instrument.buffer(kind).sound
-    if source := sound.source:
+    if (source := sound.source) and source.file.messages:
         is_ours = source.file.form in ("syx", "toml") and not (source.file.problems or source.file.skipped)
         folder = source.path.parent if os.access(source.path.parent, os.W_OK) else Path()
         return (
@@ -108,9 +127,9 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     is_same = source is not None and source.path.resolve() == path.resolve()
     if source and is_same and source.file.problems:
         raise FileError(f"{plain(path.name)} is damaged, so it is left as it is. Save under another name.")
-    if path.exists() and not is_same:
-        await instrument.user.confirm(f"Replace {plain(path.name)}? The old file is kept among the backups.")
-    if source and (is_same or len(source.file.entries) == 1):
+    if not is_same:
+        await confirm_replacing(studio, path)
+    if source and source.file.messages and (is_same or len(source.file.entries) == 1):
         messages, position = (
             with_patch(source.file, source.entry, sound.patch),
             source.file.entries.index(source.entry),
@@ -120,7 +139,7 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
             messages_of(instrument.entry(sound.patch, sound.slot if not kind.has_buffer else None)),
             0,
         )
-    await asyncio.to_thread(write_messages, studio, path, messages)
+    await asyncio.to_thread(write_messages, studio, path, messages, source.file.parts if source else ())
     saved = await asyncio.to_thread(patches_in, studio, path) if path.is_file() else []
     if buffer.sound.original is sound.original and position < len(saved):
         buffer.sound = replace(buffer.sound, original=sound.patch, source=saved[position], is_stored=False)
@@ -132,8 +151,7 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
 
 async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:
     """The monitor's lines as text or JSON; or just their messages, as SysEx or a MIDI file."""
-    if path.exists():
-        await studio.user.confirm(f"Replace {plain(path.name)}? The old file is kept among the backups.")
+    await confirm_replacing(studio, path)
     suffix = path.suffix.lower()
 
     def write() -> int:

@@ -11,6 +11,10 @@ SAME_GESTURE = 0.7
 LONGEST = 1000
 
 
+class Session:
+    """A gesture that lasts, however slow: a whole morph is one step."""
+
+
 @dataclass(frozen=True)
 class Step:
     label: str
@@ -18,6 +22,8 @@ class Step:
     after: Sound
     is_load: bool = False
     """Another patch took the place of this one."""
+    is_whole: bool = False
+    """It changed the patch at large, as a mutation does."""
     heard: Patch | None = None
     """For a load: what the instrument had of the patch on the other side of the step."""
     gesture: Hashable | None = None
@@ -36,14 +42,10 @@ class History:
             last
             and step.gesture is not None
             and step.gesture == last.gesture
-            and step.time - last.time < SAME_GESTURE
+            and (isinstance(step.gesture, Session) or step.time - last.time < SAME_GESTURE)
         ):
             self.done, step = self.done[:-1], replace(step, before=last.before)
         self.done, self.undone = (*self.done[-LONGEST + 1 :], step), ()
-
-    def end_gesture(self) -> None:
-        if self.done:
-            self.done = (*self.done[:-1], replace(self.done[-1], gesture=None))
 
     def stepped_back(self, step: Step) -> None:
         self.done, self.undone = self.done[:-1], (*self.undone, step)

@@ -5,13 +5,14 @@ through is replaced whole and never changed in place.
 """
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Literal
 
 from patchdesk.desk.buffer import Buffer, Sound
-from patchdesk.desk.history import History, Step
+from patchdesk.desk.history import History, Session, Step
 from patchdesk.desk.link import Link
 from patchdesk.desk.studio import Job, Studio
 from patchdesk.errors import InputError, PortError
@@ -59,6 +60,15 @@ class Progress:
         return f"{self.text}: {self.done} of {self.total}{left}"
 
 
+@dataclass(frozen=True)
+class Morph:
+    start: Patch
+    end: Patch
+    locked: tuple[str, ...]
+    session: Session
+    position: float = 0.0
+
+
 class Instrument:
     def __init__(self, studio: Studio, key: str, device: Device, settings: InstrumentSettings) -> None:
         self.studio = studio
@@ -84,6 +94,11 @@ class Instrument:
         """How many keys were struck on it, and the latest."""
         self.sounding: dict[int, tuple[int, asyncio.TimerHandle | None]] = {}
         """The notes that the desk holds, each with its channel and the timer that ends it."""
+        self.snapshots: tuple[tuple[str, Patch], ...] = ()
+        self.morph: Morph | None = None
+        self.on_edit: Callable[[int | None], None] = lambda key: None
+        self.is_pedalled = False
+        self.is_gathering = False
         self.is_visiting = False
         self.is_followed = False
         self.last_edit = -1e9
@@ -182,14 +197,14 @@ class Instrument:
 
     @contextmanager
     def working(
-        self, text: str, total: int = 0, *, is_instruction: bool = False
+        self, text: str, total: int = 0, *, sizes: Sequence[int] = (), is_instruction: bool = False
     ) -> Iterator[Callable[[int], None]]:
-        """Shows progress. The function takes how much of `total` is done."""
+        """Shows progress. The function takes how many of the steps are done, which may be of different sizes."""
         clock, token = asyncio.get_running_loop().time, object()
-        started = clock()
+        started, work = clock(), [0, *accumulate(sizes or [1] * total)]
 
         def advance(done: int) -> None:
-            left = (clock() - started) / done * (total - done) if 0 < done <= total else None
+            left = (clock() - started) * (work[-1] / work[done] - 1) if 0 < done <= total else None
             self._progress = self._progress | {token: Progress(text, done, total, left, is_instruction)}
             self.user.changed()
 

@@ -116,6 +116,7 @@ class Link:
             if self.family.confirms:
                 for message in messages:
                     await self.command(message, priority)
+                self._follow_channel(patch)
                 return
             # A newer dump to the edit buffer replaces what is left of this one.
             gap, key = self.device.limits.dump_gap, (self.unit.device_id, patch.kind, slot, "dump")
@@ -140,13 +141,24 @@ class Link:
         await self.command(mode_change(self.device, self.unit, mode))
         self.unit = replace(self.unit, mode=mode)
 
+    def _follow_channel(self, patch: Patch) -> None:
+        """Settings that change a Korg's global channel change its ID too."""
+        id = self.device.links.channel
+        if id and self.device.kind_of(id) is patch.kind and (channel := patch.value_of(id)) is not None:
+            self.set_id(channel)
+
     async def _expect(self, message: bytes, wanted: type[Event], timeout: float, priority: Priority) -> Event:
         answers: list[Event] = []
 
         def accept(traffic: Traffic) -> Verdict:
             decoded = None if traffic.problem else self.family.decode(traffic.data)
-            for event in decoded.events if decoded and decoded.device_id == self.unit.device_id else ():
-                if isinstance(event, wanted):
+            if decoded is None:
+                return Verdict.IGNORE
+            # A result may come on the channel that the dump has just set.
+            for event in decoded.events:
+                if isinstance(event, wanted) and (
+                    wanted is Result or decoded.device_id == self.unit.device_id
+                ):
                     answers.append(event)
                     return Verdict.RETRY if isinstance(event, Result) and event.is_garbled else Verdict.DONE
             return Verdict.IGNORE

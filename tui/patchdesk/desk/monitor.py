@@ -2,10 +2,11 @@
 
 import json
 import time
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from patchdesk.desk.channel_state import ChannelState
 from patchdesk.formats.recording import Recording
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
@@ -121,6 +122,8 @@ class Monitor:
         self.dropped = 0
         self.pulses: Counter[int] = Counter()
         self.shows_pulses = False
+        self.channels: defaultdict[tuple[str, str, int], ChannelState] = defaultdict(ChannelState)
+        """By port, direction and channel."""
         self.tempo: float | None = None
         self._devices = devices
         self._added = added
@@ -146,6 +149,8 @@ class Monitor:
             if not self.shows_pulses:
                 self._added(None)
                 return
+        elif not traffic.problem and traffic.data[0] < 0xF0:
+            self.channels[traffic.port, traffic.direction, (traffic.data[0] & 0x0F) + 1].hear(traffic.data)
         translator = self._translators.get(traffic.port)
         if translator is None:
             translator = self._translators[traffic.port] = Translator(self._devices)
@@ -159,6 +164,7 @@ class Monitor:
             self._drop_oldest()
         self.dropped = 0
         self.pulses.clear()
+        self.channels.clear()
 
     def _add(self, line: Line) -> None:
         self._bytes += len(line.data)

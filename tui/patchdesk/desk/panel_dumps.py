@@ -13,7 +13,8 @@ from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.events import Data, SequencerEvents
 
 Place = tuple[Kind, Slot | None]
-LONGEST_WAIT = 120.0
+# For a person to find the page on the panel, and for a script.
+LONGEST_WAIT, UNATTENDED_WAIT = 600.0, 30.0
 QUIET = 2.0
 
 
@@ -58,11 +59,15 @@ async def panel_dump(
         with instrument.working(
             f"Waiting for a dump of {what}. {instrument.device.guide.read}", is_instruction=True
         ):
-            deadline = loop.time() + LONGEST_WAIT
+            deadline = loop.time() + (LONGEST_WAIT if instrument.user.is_present else UNATTENDED_WAIT)
             while last_heard is None and loop.time() < deadline and not link.worker.lost:
                 await asyncio.sleep(0.05)
         with instrument.working(f"Receiving {what}", len(wanted)) as advance:
-            while last_heard is not None and loop.time() < last_heard + QUIET and not link.worker.lost:
+            while (
+                last_heard is not None
+                and (loop.time() < last_heard + QUIET or link.worker.is_receiving)
+                and not link.worker.lost
+            ):
                 await asyncio.sleep(0.1)
                 advance(sum(dump.whole(place) is not None for place in wanted))
     finally:

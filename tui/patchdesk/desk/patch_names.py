@@ -13,6 +13,7 @@ from patchdesk.desk.selecting import visiting
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.bank import Bank, Slot
+from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.events import Content, Data
@@ -30,8 +31,16 @@ def note_name(instrument: Instrument, slot: Slot, patch: Patch) -> None:
     kind = patch.kind
     if patch.name is not None:
         category = patch.text(kind.parameter(kind.category)) if kind.category else None
+        known = instrument.names.get(str(slot))
+        sound = (
+            fingerprint(patch)
+            if patch.is_complete
+            else known.sound
+            if known and known.name == patch.name
+            else ""
+        )
         instrument.names[str(slot)] = SlotName(
-            patch.name, category or "", bool(patch.value_of(kind.favourite))
+            patch.name, category or "", bool(patch.value_of(kind.favourite)), sound
         )
 
 

@@ -5,18 +5,53 @@ import random
 from collections.abc import Sequence
 
 from patchdesk.desk.connections import Connection
+from patchdesk.desk.delivery import reread_at_rest
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.safekeeping import keep
 from patchdesk.desk.studio import Studio
+from patchdesk.desk.values import assignments, dry_run
 from patchdesk.errors import PatchdeskError, PortError
+from patchdesk.formats.hex_text import parse_hex
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
 from patchdesk.model.device import Device
+from patchdesk.protocols import typed
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.guard import dangers, paced
 from patchdesk.words import counted
 
+TYPED_HELP = typed.HELP
 LOOPBACK_SIZES = (8, 64, 266, 1024, 2200)
 # The manufacturer ID that is set aside for research, which no instrument answers to.
 _NON_COMMERCIAL = 0x7D
+
+
+def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
+    """Hex, plain words, or for an instrument also ID=VALUE."""
+    unit = instrument.link.unit if instrument and instrument.link else None
+    if instrument and "=" in text:
+        wanted = assignments(instrument.device, [text.strip()], stored=False)
+        return dry_run(instrument, wanted, None)
+    if typed.is_words(text):
+        channel = (instrument.settings.channel or 1) - 1 if instrument else 0
+        return typed.from_words(text, unit.channel if unit else channel)
+    return parse_hex(typed.with_checksums(text))
+
+
+async def send_from_desk(instrument: Instrument, messages: Sequence[bytes], *, is_forced: bool) -> None:
+    """Whatever the messages may replace is saved first, and whatever they changed is read afterwards."""
+    link, playing = instrument.linked(), playing_kind(instrument)
+    may_change = playing is not None and any(
+        message[0] == 0xF0 or message[0] >> 4 in (0xB, 0xC) for message in messages
+    )
+    if playing and may_change:
+        keep(instrument, instrument.buffer(playing).heard)
+    await send_raw(instrument.studio, link.connection, messages, None, None if is_forced else instrument)
+    for message in messages:
+        if message[0] == 0x90 | link.unit.channel and message[2]:
+            instrument.sounding.setdefault(message[1], (link.unit.channel, None))
+    if playing and may_change:
+        reread_at_rest(instrument, instrument.buffer(playing), None, step="what was sent by hand")
 
 
 def refuse_dangers(studio: Studio, messages: Sequence[bytes]) -> None:

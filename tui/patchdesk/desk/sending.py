@@ -26,11 +26,17 @@ async def accept_flaws(instrument: Instrument, name: str, flaws: Sequence[str]) 
 
 
 @asynccontextmanager
-async def ready_for_dump(instrument: Instrument, what: str) -> AsyncIterator[None]:
+async def ready_for_dump(
+    instrument: Instrument, what: str, *, follows_dump: bool = False
+) -> AsyncIterator[None]:
     """Guides the user through the panel's receive mode, on an instrument that has one."""
     guide, link = instrument.device.guide, instrument.linked()
     if guide.write:
-        await instrument.user.confirm(f"{guide.write} Send {what} now?")
+        # After a dump the panel is on another page, so a yes that was given beforehand cannot be true.
+        if follows_dump and instrument.user.is_present:
+            await instrument.user.wait_for(f"To send {what}: {guide.write}")
+        else:
+            await instrument.user.confirm(f"{guide.write} Send {what} now?")
         link.connection.press("load")
     try:
         yield

@@ -3,11 +3,12 @@
 import asyncio
 import time
 from collections.abc import Callable, Coroutine
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import FileError, PatchdeskError
 from patchdesk.model.catalogue import Catalogue
+from patchdesk.model.once import once
 from patchdesk.notes import set_middle_octave
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.config_file import ConfigFile, put
@@ -15,6 +16,9 @@ from patchdesk.storage.favourites import Favourites
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.names import NameCache
 from patchdesk.storage.settings import Settings, read_settings
+
+if TYPE_CHECKING:
+    from patchdesk.storage.library.library import Library
 
 Job = Coroutine[Any, Any, object]
 
@@ -36,6 +40,13 @@ class Studio:
     @property
     def settings(self) -> Settings:
         return self.settings_file.value
+
+    @once
+    def library(self) -> "Library":
+        """It is imported on first use, so that the desk starts no slower for it."""
+        from patchdesk.storage.library.library import Library
+
+        return Library(self.folders, self.catalogue)
 
     async def remember(self, trail: list[str], **values: object) -> None:
         """Changes the settings. If they cannot be written, the user is told and all else goes on."""

@@ -10,6 +10,11 @@ class DeclinedError(PatchdeskError):
 
 
 class User(Protocol):
+    is_present: bool
+    """Whether a person is there to work the panel."""
+    can_agree: bool
+    """Whether a question can get a yes."""
+
     def tell(self, text: str, *, is_error: bool = False) -> None: ...
 
     async def confirm(self, question: str) -> None:

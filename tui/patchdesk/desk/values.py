@@ -77,15 +77,21 @@ def in_order(wanted: Sequence[Assignment]) -> list[Assignment]:
 
 
 def dry_run(instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None) -> list[bytes]:
-    """The messages for an instrument with factory settings whose values are unknown."""
+    """The messages for an instrument whose values are unknown, and, if it is not connected, as it starts."""
     device, settings, messages = instrument.device, instrument.settings, []
     device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
-    family = family_of(device)
+    family, link = family_of(device), instrument.link
     for kind, group in wanted.items():
         patch = applied(Patch.unknown(kind), group)
         changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
-        unit = Unit(device_id, device_id if family.confirms else 0, next(iter(modes_of(kind)), None))
-        if (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
+        unit = Unit(
+            device_id,
+            device_id if family.confirms else (settings.channel or 1) - 1,
+            next(iter(modes_of(kind)), None),
+        )
+        if link:
+            unit = link.unit
+        elif (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
             messages.append(mode_change(device, unit, mode))
             unit = replace(unit, mode=mode)
         address = None if kind.has_buffer else slot or first_slot(instrument, kind)

@@ -17,8 +17,7 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
     names = list(ports)
     if not ports:
         listing = await desk.connections.listing()
-        inputs, problems = [pair for pair in listing.pairs if pair.input], list(listing.problems)
-        names = [pair.name for pair in inputs if pair.system != "raw"] or [pair.name for pair in inputs]
+        names, problems = listing.inputs, list(listing.problems)
     owners = {unit.port: unit.device for unit in desk.studio.settings.instruments.values()}
     for name in names:
         try:

@@ -53,6 +53,11 @@ class Worker:
         """Whether the latest request came back to us, which only a MIDI loop makes it do."""
         return self._echoes.looped
 
+    @property
+    def is_receiving(self) -> bool:
+        """Whether a SysEx has begun to arrive and is not finished."""
+        return self._inbox.inside_sysex
+
     def start(self) -> None:
         self._write_and_rearm()
 

@@ -44,23 +44,33 @@ def unwritable(path: Path, error: Exception) -> FileError:
     return FileError(f"Cannot write {plain(str(path))}: {reason}. Nothing was changed.")
 
 
+def lock_file(path: Path) -> Path:
+    return path.with_name(f".{path.name}.lock")
+
+
 @contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Keeps other copies of the program from changing the file meanwhile. The lock dies with its process."""
+def locked(path: Path, *, wait: bool = True) -> Iterator[None]:
+    """Keeps other copies of the program from changing the file meanwhile. The lock dies with its process.
+
+    Without `wait`, a lock that is taken raises BlockingIOError.
+    """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        lock = path.with_name(f".{path.name}.lock").open("ab")
+        lock = lock_file(path).open("ab")
     except OSError as error:
         raise unwritable(path, error) from None
     with lock:
         if sys.platform == "win32":
             import msvcrt
 
-            msvcrt.locking(lock.fileno(), msvcrt.LK_LOCK, 1)
+            try:
+                msvcrt.locking(lock.fileno(), msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
+            except PermissionError:
+                raise BlockingIOError from None
         else:
             import fcntl
 
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
         yield
 
 

@@ -43,6 +43,10 @@ class Folders:
         return self.data / "backups"
 
     @property
+    def journal(self) -> Path:
+        return self.state / "journal"
+
+    @property
     def names(self) -> Path:
         return self.cache / "names.sqlite"
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
-    instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER,
+    instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, sound TEXT,
     PRIMARY KEY (instrument, slot))"""
 
 
@@ -17,6 +17,8 @@ class SlotName:
     category: str = ""
     is_favourite: bool = False
     """The instrument's own flag."""
+    sound: str = ""
+    """The fingerprint, if the whole patch was read."""
     is_stale: bool = False
     """Remembered from an earlier run, so that the slot may hold another patch by now."""
 
@@ -29,17 +31,18 @@ class NameCache:
         with suppress(sqlite3.Error, OSError):
             if self._path.exists():
                 with self._database() as database:
-                    query = "SELECT slot, name, category, favourite FROM names_1 WHERE instrument = ?"
+                    query = "SELECT slot, name, category, favourite, sound FROM names_1 WHERE instrument = ?"
                     rows = database.execute(query, [instrument])
-                    return {slot: SlotName(name, group, bool(flag), True) for slot, name, group, flag in rows}
+                    return {row[0]: SlotName(row[1], row[2], bool(row[3]), row[4], True) for row in rows}
         return {}
 
     def write(self, instrument: str, names: Mapping[str, SlotName]) -> None:
         rows = [
-            (instrument, slot, name.name, name.category, name.is_favourite) for slot, name in names.items()
+            (instrument, slot, name.name, name.category, name.is_favourite, name.sound)
+            for slot, name in names.items()
         ]
         with suppress(sqlite3.Error, OSError), self._database() as database:
-            database.executemany("INSERT OR REPLACE INTO names_1 VALUES (?, ?, ?, ?, ?)", rows)
+            database.executemany("INSERT OR REPLACE INTO names_1 VALUES (?, ?, ?, ?, ?, ?)", rows)
 
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:

@@ -23,11 +23,22 @@ class InstrumentSettings:
 
 
 @dataclass(frozen=True)
+class AuditionSettings:
+    notes: str
+    velocity: int
+    step: float
+    """In seconds."""
+    after_change: bool
+
+
+@dataclass(frozen=True)
 class Settings:
     theme: str
     monitor: str
     middle_c: str
     plain: bool
+    thru: str
+    audition: AuditionSettings
     bandwidth: str
     instruments: Mapping[str, InstrumentSettings]
     devices: Table
@@ -43,10 +54,23 @@ def read_settings(table: Table) -> Settings:
         middle_c=table.choice("middle_c", ("C3", "C4"), "C4"),
         plain=table.get("plain", bool, False),
         bandwidth=table.choice("bandwidth", ("auto", "low", "full"), "auto"),
+        thru=table.get("thru", str, ""),
+        audition=_audition(table.table("audition")),
         instruments={key.lower(): _instrument(key.lower(), instruments.table(key)) for key in instruments},
         devices=table.table("devices"),
         keys=table.table("keys"),
     )
+
+
+def _audition(table: Table) -> AuditionSettings:
+    settings = AuditionSettings(
+        notes=table.get("notes", str, "C4"),
+        velocity=table.number("velocity", 1, 127, 100),
+        step=table.number("step_ms", 20, 10_000, 500) / 1000,
+        after_change=table.get("after_change", bool, False),
+    )
+    table.finish()
+    return settings
 
 
 def _instrument(key: str, table: Table) -> InstrumentSettings:

@@ -5,7 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from patchdesk.ui.action import EVERYWHERE, Action
-from patchdesk.ui.commands import connections, editing, files, finding, moving
+from patchdesk.ui.commands import (
+    connections,
+    editing,
+    files,
+    finding,
+    memory,
+    moving,
+    playing,
+    sections,
+    shaping,
+)
 from patchdesk.ui.stage import Stage
 
 
@@ -67,12 +77,53 @@ ACTIONS = [
         _action("send", "p", "Send the patch to the instrument's edit buffer", editing.send),
         _action("read", "r", "Read the instrument; in the patch list, the bank's names", editing.read),
         _action("new", "N", "Start a new patch", editing.new),
-        _action("filter", "F", "Filter the patch list or the monitor"),
+        _action("filter", "F", "Filter the patch list, the library or the monitor"),
+        _action("diff", "=", "List the differences from another patch", memory.diff),
+        _action("library", "b", "Open or close the library", memory.library),
+        _action("add", "+", "Add to the library", memory.keep),
+    ),
+    *_topic(
+        "Memory",
+        _action("store", "w", "Store the patch in a slot", memory.store),
+        _action("unstore", "", "Take the last store back", memory.unstore),
+        _action("arrange", "W", "Arrange a bank", memory.arrange),
+        _action("backup", "", "Back up the instrument", memory.backup),
+        _action("restore", "", "Restore a backup", memory.restore),
+        _action("export", "", "Export the patch list for a DAW or a spreadsheet", memory.export),
+    ),
+    *_topic(
+        "Shape",
+        _action("copy", "Y", "Copy a section", sections.copy),
+        _action("paste", "P", "Paste a section", sections.paste),
+        _action("swap", "%", "Swap two sections", sections.swap),
+        _action("initialise", "0", "Initialise a section", sections.initialise),
+        _action("together", "&", "Edit several tones or timbres together", sections.together),
+        _action("mutate", "*", "Mutate", shaping.mutate),
+        _action("roll_again", "X", "Roll the mutation again", shaping.roll_again),
+        _action("lock", "#", "Lock a parameter or a group against mutating", sections.lock),
+        _action("morph", "~", "Morph to another patch", shaping.morph),
+        _action("breed", "@", "Breed variations", shaping.breed),
+        _action("snapshot", "S", "Take a snapshot", shaping.snapshot),
+        _action("next_snapshot", "\\", "Switch to the next snapshot", shaping.next_snapshot),
+        _action("snapshots", "|", "List the snapshots", shaping.snapshots),
+        _action("history", "E", "List the edits, and go back to any", shaping.history),
     ),
     *_topic(
         "Play",
-        _action("play", "space", "Play a note", editing.play),
-        _action("panic", "!", "Panic: all notes off", editing.panic),
+        _action("play", "space", "Play a note; in the library, audition the patch", playing.play),
+        _action("panic", "!", "Panic: all notes off", playing.panic),
+        _action("piano", "a", "Play the computer keyboard", playing.piano),
+        _action("phrase", '"', "Set the note, chord or phrase that is played", playing.set_phrase),
+        _action("repeat", "_", "Repeat it, or stop", playing.repeat),
+        _action("play_changes", "^", "Play it after each change, or stop", playing.after_change),
+        _action("thru", "", "Pass notes from another keyboard", playing.thru),
+        _action("learn", "K", "MIDI learn: bind a knob to the parameter", playing.learn),
+        _action("bindings", "", "List and unbind knobs", playing.bindings),
+        _action("scenes", "J", "Recall or save a scene", playing.choose_scene),
+        *(
+            _action(f"scene_{n}", f"f{n + 1}", f"Recall scene {n}", partial(playing.scene_number, n))
+            for n in range(1, 9)
+        ),
     ),
     *_topic(
         "Desk",
@@ -80,6 +131,7 @@ ACTIONS = [
         _action("monitor_place", "M", "Put the monitor below, beside or alone", moving.move_monitor),
         _action("connections", "i", "Instruments and their ports", connections.connections),
         _action("simulator", "I", "Work the panel of a simulated instrument", connections.press_panel),
+        _action("loopback", "", "Test a cable and interface", playing.loopback),
         _action("theme", "T", "Choose a theme", finding.choose_theme),
         _action("accept", "y", "Accept what the status line offers", partial(moving.answer_notice, True)),
         _action(
@@ -95,7 +147,7 @@ ACTIONS = [
         _action("clear", "d", "Clear the monitor"),
         _action("clock", "t", "Show clock and sensing, or only count them"),
         _action("channels", "v", "Show each channel's notes and controllers, or the messages"),
-        _action("send_line", "e", "Send hex or plain words"),
+        _action("send_line", "e", "Send hex or plain words", playing.send_line),
         place="monitor",
     ),
     *_topic(
@@ -106,5 +158,14 @@ ACTIONS = [
         _action("smooth", "z", "Smooth the selection, or else the whole curve"),
         place="curve",
     ),
+    *_topic(
+        "In the library",
+        _action("tags", "t", "Set the tags"),
+        _action("note", "e", "Write a note"),
+        _action("similar", "v", "List similar sounds"),
+        _action("trash", "d delete", "Put the patch in the trash"),
+        place="library",
+    ),
+    *_topic("In the arranger", _action("move_here", "v", "Move the marked patch here"), place="arranger"),
     *_topic("On a pattern", _action("tie", "t", "Tie the step to the one before"), place="steps"),
 ]

@@ -12,6 +12,8 @@ from patchdesk.ui.panes.pages import Pages
 from patchdesk.ui.panes.patch_list import PatchList
 
 if TYPE_CHECKING:
+    from patchdesk.ui.commands.shaping import Roll
+    from patchdesk.ui.panes.arranger import ArrangerPane
     from patchdesk.ui.stage import Stage
 
 
@@ -21,6 +23,11 @@ class Bench:
         self.instrument = instrument
         self.device = instrument.device
         self.pages = Pages(self)
+        self.locks: set[str] = set()
+        self.together: dict[str, str] = {}
+        """The IDs and titles of the sections that are edited together."""
+        self.roll: Roll | None = None
+        self.arranger: ArrangerPane | None = None
 
     @cached_property
     def patches(self) -> PatchList:

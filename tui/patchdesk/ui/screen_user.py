@@ -23,6 +23,9 @@ class Question:
 class ScreenUser:
     """It only leaves things for the screen to pick up, so a stalled terminal holds nothing back."""
 
+    is_present = True
+    can_agree = True
+
     def __init__(self) -> None:
         self.wake: Callable[[], None] = lambda: None
         self.message: Message | None = None

@@ -1,5 +1,7 @@
 """The state of the screen, and where each key goes. It knows no terminal: keys in, lines out."""
 
+import asyncio
+import random
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any, Protocol, TypeVar
@@ -8,12 +10,14 @@ from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Job
 from patchdesk.errors import PatchdeskError
+from patchdesk.model.shaping.sections import Clip
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.dialog import Dialog
 from patchdesk.ui.dialogs.question import QuestionBox
 from patchdesk.ui.keys import Keymap
 from patchdesk.ui.panes.monitor import MonitorPane
 from patchdesk.ui.panes.pane import Pane
+from patchdesk.ui.piano import Piano
 from patchdesk.ui.screen_user import ScreenUser
 from patchdesk.ui.theme import Theme
 
@@ -44,6 +48,9 @@ class Stage:
         self.problems: list[str] = []
         """What is wrong in the user's files, until it is dismissed."""
         self.is_done = False
+        self.piano: Piano | None = None
+        self.clip: tuple[str, Clip] | None = None
+        self.rng = random.Random()
         self._call = call
         self._benches: dict[Instrument, Bench] = {}
         self._results: list[Callable[[], object]] = []
@@ -63,7 +70,9 @@ class Stage:
     @property
     def dialog(self) -> Dialog | None:
         waiting = [question for question in self.user.questions if not question.answer.done()]
-        return self.dialogs[-1] if self.dialogs else QuestionBox(self, waiting[0]) if waiting else None
+        dialog = self.dialogs[-1] if self.dialogs else None
+        # A question does not cut into typing, where a y would answer it unread.
+        return QuestionBox(self, waiting[0]) if waiting and not (dialog and dialog.is_typing) else dialog
 
     @property
     def is_typing(self) -> bool:
@@ -90,6 +99,9 @@ class Stage:
             self.attempt(partial(dialog.key, key))
         elif self.pane.takes(key) and not is_quit:
             self.attempt(partial(self.pane.key, key))
+        elif self.piano and self.piano.takes(key):
+            if not is_stale:
+                self.attempt(partial(self.piano.key, key))
         elif action and not (is_stale and action.name.startswith(("increase", "decrease", "play"))):
             self.act(action.name)
 
@@ -134,9 +146,18 @@ class Stage:
         """Something slow, in the background. `then` gets its result on the screen's thread."""
 
         async def run() -> None:
-            self._results.append(partial(then, await job()))
+            self.post(partial(then, await job()))
 
         self.do(lambda: self.desk.studio.spawn(run()))
+
+    def in_thread(self, work: Callable[[], T], then: Callable[[T], object]) -> None:
+        """The same for work on the disk."""
+        self.later(partial(asyncio.to_thread, work), then)
+
+    def post(self, action: Callable[[], object]) -> None:
+        """From any thread: has it done on the screen's."""
+        self._results.append(action)
+        self.user.changed()
 
     def catch_up(self) -> None:
         """Takes in what happened on the desk since the last drawing."""
@@ -145,6 +166,8 @@ class Stage:
                 self._results.pop(0)()
             if not self.is_chosen and self.instrument.status == "offline":
                 self.instrument = next((one for one in self.desk.instruments if one.link), self.instrument)
+            if self.desk.current is not self.instrument:
+                self.do(self.desk.turn_to, self.instrument)
             for one in self.desk.instruments:
                 # Requests for names would bury what someone is looking for in the monitor.
                 is_watched = self.monitor_place != "closed"

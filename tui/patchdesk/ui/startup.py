@@ -19,7 +19,7 @@ def set_stage(desk: Desk, user: ScreenUser, call: Caller, opening: Opening) -> S
     studio = desk.studio
     keymap = Keymap(ACTIONS, studio.settings.keys)
     problems = [*opening.problems, *keymap.problems]
-    unread = [studio.settings_file.problem, studio.favourites.problem]
+    unread = [studio.settings_file.problem, studio.favourites.problem, desk.remote.bindings.problem]
     problems += [f"{problem} The file is left as it is, and not used." for problem in unread if problem]
     try:
         theme = (

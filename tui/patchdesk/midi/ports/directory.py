@@ -26,6 +26,12 @@ class Listing:
     pairs: tuple[PortPair, ...]
     problems: tuple[str, ...]
 
+    @property
+    def inputs(self) -> list[str]:
+        """A raw device is the same hardware as a sequencer port, so it counts only where there is none."""
+        pairs = [pair for pair in self.pairs if pair.input]
+        return [pair.name for pair in pairs if pair.system != "raw"] or [pair.name for pair in pairs]
+
 
 def list_ports() -> Listing:
     """Never raises: `problems` say why a MIDI system is missing, and what to try."""

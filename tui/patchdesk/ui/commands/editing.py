@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk import editing, loading, playing, sending
+from patchdesk.desk import editing, loading, sending
 from patchdesk.errors import InputError
 from patchdesk.ui.stage import Stage
 from patchdesk.ui.views.view import enter_value
@@ -41,15 +41,3 @@ def send(stage: Stage) -> None:
 def new(stage: Stage) -> None:
     stage.do(loading.new_patch, stage.instrument, stage.bench.subject.kind)
     stage.tell(f"A new patch. {stage.keymap.label('send')} sends it to the {stage.instrument.name}.")
-
-
-def play(stage: Stage) -> None:
-    parameter = stage.bench.pages.view.parameter
-    key = parameter.index("key") if parameter else None
-    stage.do(playing.play, stage.instrument, 60 if key is None else key, 100, 0.5)
-
-
-def panic(stage: Stage) -> None:
-    for instrument in stage.desk.instruments:
-        stage.do(playing.panic, instrument)
-    stage.tell("All notes off, on every instrument.")

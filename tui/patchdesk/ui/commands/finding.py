@@ -6,6 +6,7 @@ from functools import partial
 from patchdesk.model.bank import Slot
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import SEPARATOR, Parameter
+from patchdesk.model.shaping.facts import shaping_of
 from patchdesk.ui.action import EVERYWHERE, Action
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -37,7 +38,9 @@ def find(stage: Stage) -> None:
 
 def _parameters(bench: Bench) -> Iterator[Choice]:
     pages, seen, favourites = bench.pages, set[Parameter](), bench.favourites("parameters")
-    kind = bench.kind
+    kind, reach = bench.kind, shaping_of(bench.device).reach
+    # A parameter of tone 2 is reached for as much as its twin of tone 1.
+    rank = {row.origin: 1 - number / 200 for number, id in enumerate(reach) if (row := bench.device.find(id))}
     for page in sorted(bench.device.pages, key=lambda page: (page is not pages.page, page.kind != kind.id)):
         view, number = pages.view_of(page), pages.number(page)
         is_long = len(page.numbers) > _MOST_REPEATS or page.view == "steps"
@@ -46,21 +49,19 @@ def _parameters(bench: Bench) -> Iterator[Choice]:
                 patch = view.buffer(parameter).patch
                 if parameter not in seen and patch.owns_bytes(parameter):
                     seen.add(parameter)
-                    bonus = (
-                        0.4 * (page is pages.page)
-                        + 3 * (parameter.kind == kind.id)
-                        + 0.5 * (parameter.id in favourites)
+                    # What is on show comes first, then what people reach for most.
+                    bonus = 3 * (parameter.kind == kind.id) + 0.5 * (parameter.id in favourites)
+                    bonus += (
+                        7.5 * rank.get(parameter.origin, 0)
+                        + 0.4 * (page is pages.page)
+                        - 9 * (not patch.applies(parameter))
                     )
                     context = "".join(f"{part}{SEPARATOR}" for part in parameter.path[:-1])
-                    go = partial(_go_to, bench, parameter)
-                    yield Choice(
-                        parameter.name,
-                        go,
-                        partial(view.text, parameter),
-                        context,
-                        parameter.id,
-                        bonus - 4 * (not patch.applies(parameter)),
+                    go, words = (
+                        partial(_go_to, bench, parameter),
+                        f"{parameter.id} {reach.get(parameter.id, '')}",
                     )
+                    yield Choice(parameter.name, go, partial(view.text, parameter), context, words, bonus)
 
 
 def _on(bench: Bench, page: Page, number: int) -> Iterator[Parameter]:
@@ -99,7 +100,7 @@ def palette(stage: Stage) -> None:
     choices = [
         Choice(action.text, partial(stage.act, action.name), _keys(stage, action), keywords=action.name)
         for action in _here(stage)
-        if action.topic != "Move"
+        if action.topic != "Move" and not action.name[-1].isdigit()
     ]
     Picker(stage, "Commands", choices).open()
 
@@ -109,13 +110,13 @@ def help(stage: Stage) -> None:
         own = [action for action in _here(stage) if action.place != EVERYWHERE]
         topics: dict[str, list[tuple[str, str]]] = {}
         for action in dict.fromkeys([*own, *stage.keymap.actions.values()]):
-            if not action.name.startswith("instrument_") or action.name == "instrument_1":
-                keys, text = (
-                    (_keys(stage, action), action.text)
-                    if action.name != "instrument_1"
-                    else ("1 … 9", "Go to that instrument")
-                )
-                topics.setdefault(action.topic, []).append((keys, text))
+            family, _, number = action.name.rpartition("_")
+            if not number.isdigit():
+                topics.setdefault(action.topic, []).append((_keys(stage, action) or "(palette)", action.text))
+            elif number == "1":
+                last = max(name for name in stage.keymap.actions if name.rpartition("_")[0] == family)
+                keys = f"{_keys(stage, action)} … {stage.keymap.label(last)}"
+                topics.setdefault(action.topic, []).append((keys, f"{action.text} to {last[-1]}"))
         shown: list[Line] = []
         for topic, rows in (topics | {"Marks": list(MARKS)}).items():
             shown += [[], [Span(topic, "heading")]]

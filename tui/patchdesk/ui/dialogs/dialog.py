@@ -38,6 +38,18 @@ class Dialog(ABC):
             self.open()
             raise
 
+    def action_of(self, key: str) -> str:
+        """For a box in which nothing is typed, so that the user's own keys work in it."""
+        action = self.stage.keymap.action(key, ())
+        return action.name if action else ""
+
+    def action_hints(self, words: dict[str, str]) -> list[tuple[str, str]]:
+        label, pairs = self.stage.keymap.label, {"increase": "decrease", "down": "up"}
+        return [
+            ((label(pairs[name]) if name in pairs else "") + label(name), word)
+            for name, word in words.items()
+        ]
+
     def box(self, lines: list[Line], width: int, corner: str = "") -> list[Line]:
         title = [Span(f" {clipped(self.title, width - 4)} ", "heading")]
         padded = [[Span(" "), *line] for line in lines]

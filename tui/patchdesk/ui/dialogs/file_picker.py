@@ -18,11 +18,18 @@ if TYPE_CHECKING:
 
 class FilePicker(Picker):
     def __init__(
-        self, stage: "Stage", title: str, apply: Callable[[Path], object], suggestion: Path | None = None
+        self,
+        stage: "Stage",
+        title: str,
+        apply: Callable[[Path], object],
+        suggestion: Path | None = None,
+        *,
+        takes_folder: bool = False,
     ) -> None:
         """With a suggestion it is for saving: Enter then takes the path as it is typed."""
         super().__init__(stage, title, [])
         self._apply = apply
+        self._takes_folder = takes_folder
         self._is_saving = suggestion is not None
         self._type(str(suggestion or ""), is_selected=True)
 
@@ -57,6 +64,8 @@ class FilePicker(Picker):
             Choice(name, partial(self._take, path), keywords=path)
             for name, path in zip(names, paths, strict=True)
         ]
+        if self._takes_folder and not start:
+            return [Choice("Everything in this folder", partial(self._take, folder or ".")), *choices]
         return [Choice(start, partial(self._take, text), "save")] * (
             self._is_saving and bool(start)
         ) + choices

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk import files, monitor
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
+from patchdesk.errors import InputError
 from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.dialogs.reader import Reader
+from patchdesk.ui.panes.channels import channel_lines
 from patchdesk.ui.panes.pane import Hint, Rows
 from patchdesk.ui.spans import Line, Span, clipped, framed, left, under_cursor, window, wrapped
 from patchdesk.words import counted, hex_bytes
@@ -27,6 +29,8 @@ class MonitorPane(Rows):
         """How much of the screen it takes."""
         self._stage = stage
         self._monitor = stage.desk.monitor
+        self.last_sent = ""
+        self._shows_channels = False
         self._filter = Filter()
         self._matches: list[int] = []
         self._scanned = 0
@@ -57,6 +61,15 @@ class MonitorPane(Rows):
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         numbers, self.height, self.cells = self.numbers, max(1, height - 2), width * height
+        if self._shows_channels:
+            return framed(
+                channel_lines(self._monitor, width - 2),
+                width,
+                height,
+                [Span(" Channels ", "heading")],
+                (),
+                is_focused,
+            )
         if not self._paused:
             self.cursor = max(0, len(numbers) - 1)
             # It scrolls by half a pane, so that most new lines cost one line of output and not all.
@@ -103,6 +116,9 @@ class MonitorPane(Rows):
         self._stage.do(self._monitor.clear)
         self._paused = None
 
+    def on_channels(self) -> None:
+        self._shows_channels = not self._shows_channels
+
     def on_clock(self) -> None:
         self._monitor.shows_pulses = not self._monitor.shows_pulses
         self._stage.tell(
@@ -135,6 +151,16 @@ class MonitorPane(Rows):
         FilePicker(
             self._stage, "Save the monitor as .log, .jsonl, .syx or .mid", save, Path("monitor.log")
         ).open()
+
+    def incoming_sysex(self) -> list[bytes]:
+        lines = [
+            line for number in self.numbers if (line := self._monitor[number]) and line.direction == "in"
+        ]
+        if not any(line.type == "sysex" for line in lines) or any(line.type == "damaged" for line in lines):
+            raise InputError(
+                "The monitor shows no SysEx that came in, or shows damage. Clear it, and send the dump."
+            )
+        return [line.data for line in lines if line.type == "sysex"]
 
     def _pause(self) -> None:
         if not self._paused:

@@ -118,7 +118,13 @@ class Pages:
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         lines = self.view.draw(width - 2, height - 2, is_focused)
-        return framed(lines, width, height, self._tabs(width - 2, is_focused), self.view.corner(), is_focused)
+        bench = self._bench
+        modes = [
+            f"{len(bench.together)} together" * bool(bench.together),
+            f"{len(bench.locks)} locked" * bool(bench.locks),
+        ]
+        corner = [*(Span(f" {mode} ", "edited") for mode in modes if mode), *self.view.corner()]
+        return framed(lines, width, height, self._tabs(width - 2, is_focused), corner, is_focused)
 
     def _tabs(self, width: int, is_focused: bool) -> Line:
         pages = [page for page in self.all if page.area == self._area or page is self.quick]

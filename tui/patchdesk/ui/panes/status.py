@@ -24,6 +24,8 @@ def status_lines(stage: Stage, width: int) -> list[Line]:
         return _paragraph(
             str(progress), "accent", bar + _offers(stage, back="cancel" * instrument.is_busy), width
         )
+    if stage.piano:
+        return _paragraph(str(stage.piano), "accent", [], width)
     if stage.problems:
         return _paragraph(f"! {stage.problems[0]}", "error", _offers(stage, decline="dismiss"), width)
     if instrument.notices and not stage.cover:

@@ -11,6 +11,7 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
+from patchdesk.model.shaping.sections import twin_parameters
 from patchdesk.model.text_scale import NameScale
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.dialogs.prompt import Prompt
@@ -53,7 +54,14 @@ class View(Rows):
     @property
     def targets(self) -> list[Parameter]:
         """What a change of value acts on."""
-        return [self.parameter] if self.parameter else []
+        parameter, together = self.parameter, self.bench.together
+        return (
+            []
+            if parameter is None
+            else twin_parameters(self.device, parameter, together)
+            if together
+            else [parameter]
+        )
 
     def go_to_twin(self, parameter: Parameter) -> None:
         """Goes to the same parameter of another tone, if this page has it."""

@@ -1,0 +1,140 @@
+"""A desk with simulated instruments on make-believe ports, for tests in virtual time."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from dataclasses import replace
+
+from patchdesk.desk.connections import Connections
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.studio import Studio
+from patchdesk.desk.user import DeclinedError
+from patchdesk.errors import PortError
+from patchdesk.midi.ports.directory import Listing, PortPair
+from patchdesk.midi.ports.peer import PeerPort
+from patchdesk.model.catalogue import Catalogue
+from patchdesk.simulators import panel
+from patchdesk.storage.folders import Folders
+
+# Reading device files anew for every test would take most of its time.
+CATALOGUE = Catalogue()
+
+
+class ScriptedUser:
+    """Says yes unless `agrees` is False. `at_question(text)` stands for a hand on the panel."""
+
+    def __init__(self, *, is_present=True, agrees=True):
+        self.is_present = is_present
+        self.can_agree = is_present or agrees
+        self.agrees = agrees
+        self.told = []
+        self.errors = []
+        self.questions = []
+        self.at_question = lambda text: None
+
+    def tell(self, text, *, is_error=False):
+        (self.errors if is_error else self.told).append(text)
+
+    async def confirm(self, question):
+        self.questions.append(question)
+        if not self.agrees:
+            raise DeclinedError("Cancelled.")
+        self.at_question(question)
+
+    async def wait_for(self, step):
+        await self.confirm(step)
+
+    def changed(self):
+        pass
+
+
+class Rig:
+    """To the desk these are real instruments: only the test reaches their panels."""
+
+    def __init__(self, user):
+        loop = asyncio.get_running_loop()
+        self.user = user
+        self.faults = []
+        self.traffic = []
+        self.simulators = {}
+        self.ports = {}
+        """By name: a function that opens the port. Delete one to pull its cable."""
+        self.studio = Studio(Folders.of_user(), user, clock=loop.time)
+        if not (self.studio.folders.devices.exists() or list(self.studio.settings.devices)):
+            self.studio.catalogue = CATALOGUE
+        self.desk = Desk(self.studio, self._connections)
+        loop.set_exception_handler(lambda _, fault: self.faults.append(fault))
+
+    def plug(self, device, name=None, wrap=lambda port: port, simulator=None):
+        """Puts a simulator on a port, which is named after its device unless a name is given."""
+        name = name or device
+        simulator = self.simulators[name] = simulator or panel.simulate(self.studio.catalogue[device])
+
+        def open():
+            port = PeerPort(name, simulator, asyncio.get_running_loop().time)
+            port.present = lambda: self.ports.get(name) is open
+            return wrap(port)
+
+        self.ports[name] = open
+        return simulator
+
+    def on_port(self, device, port=None):
+        instrument = self.desk.instrument(device)
+        instrument.settings = replace(instrument.settings, port=port or device)
+        if instrument.settings.port not in self.ports and port is None:
+            self.plug(device)
+        return instrument
+
+    async def connected(self, device, port=None):
+        """As in the desk: followed, and with what it plays read."""
+        instrument = self.on_port(device, port)
+        instrument.wants_names = "none"
+        self.desk.connect(instrument)
+        await asyncio.sleep(0.2)
+        await self.settle()
+        return instrument
+
+    async def reached(self, device, port=None):
+        """As for a command."""
+        instrument = self.on_port(device, port)
+        await self.desk.reach(instrument)
+        return instrument
+
+    async def settle(self):
+        """Returns once nothing but clock and sensing has passed for a second, and nothing is running."""
+        seen = None
+        while seen != len(self.traffic) or any(one.progress or one.is_busy for one in self.desk.instruments):
+            seen = len(self.traffic)
+            await asyncio.sleep(1)
+
+    def press(self, port, command):
+        self.simulators[port].now = asyncio.get_running_loop().time()
+        panel.press(self.simulators[port], command)
+
+    def sent(self, since=0):
+        return [traffic.data for traffic in self.traffic[since:] if traffic.direction == "out"]
+
+    def _connections(self, opened):
+        def watch(connection):
+            connection.worker.listen(lambda one: self.traffic.append(one) if one.data[0] < 0xF8 else None)
+            opened(connection)
+
+        def open(name, input_name=None, *, listen_only=False):
+            if name not in self.ports:
+                raise PortError(f'No MIDI port is called "{name}".')
+            return self.ports[name]()
+
+        return Connections(
+            watch, lambda: Listing(tuple(PortPair(n, n, n, "test") for n in self.ports), ()), open
+        )
+
+
+@asynccontextmanager
+async def rigged(user=None):
+    """Fails the test if any task or listener of the desk raised."""
+    rig = Rig(user or ScriptedUser())
+    try:
+        yield rig
+    finally:
+        await rig.desk.close()
+    for fault in rig.faults:
+        raise fault.get("exception") or AssertionError(fault["message"])

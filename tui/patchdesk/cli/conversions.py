@@ -1,0 +1,150 @@
+"""Commands that compare and convert patches."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.patches import FILE, opened, output_option, patch_option
+from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
+from patchdesk.cli.terminal import conclude, say, say_json, say_table, warn
+from patchdesk.cli.values import value_json
+from patchdesk.desk import exporting, files
+from patchdesk.desk.comparing import differences_between, taken, unnamed_differences
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.fetching import fetch, place_named
+from patchdesk.errors import InputError
+from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.saving import messages_of
+from patchdesk.words import counted
+
+
+@click.command()
+@click.argument("a")
+@click.argument("b")
+@click.option("--take", multiple=True, metavar="ID", help="Take this value or group from B into A. Needs -o.")
+@click.option("--output", "-o", type=FILE, help="Where A goes, with the values taken.")
+@route_options
+@yes_option
+@json_option
+def diff(
+    a: str, b: str, take: tuple[str, ...], output: Path | None, route: Route, yes: bool, as_json: bool
+) -> None:
+    """Compare two patches by parameter. Each is FILE, FILE#WHICH, library:NAME, DEVICE (its edit buffer) or
+    DEVICE:SLOT. Two banks are compared slot by slot."""
+    if bool(take) != bool(output):
+        raise InputError("--take and -o go together.")
+    desk = open_desk(agrees=yes)
+
+    async def both() -> list[list[Entry]]:
+        return [await _side(desk, typed, route) for typed in (a, b)]
+
+    pairs = _paired(*run(desk, both))
+    if output:
+        if len(pairs) != 1:
+            raise InputError("Values are taken between two single patches. Choose them with FILE#WHICH.")
+        mine, other = pairs[0]
+        differences_between(mine.patch, other.patch)
+        wanted = [p for id in take for p in mine.device.under(id.lower()) or [mine.device.parameter(id)]]
+        if stray := next((p for p in wanted if p.kind != mine.patch.kind.id), None):
+            raise InputError(f"{stray.id} is no value of a {mine.patch.kind.name}.")
+        patch = taken(
+            mine.patch, other.patch, (p for p in wanted if other.patch.owns_bytes(p) or p.id in take)
+        )
+        files.write_messages(desk.studio, output, messages_of(replace(mine, patch=patch)))
+        pairs = [(replace(mine, patch=patch), other)]
+    _print(pairs, as_json)
+
+
+async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
+    name, _, slot = typed.partition(":")
+    if not Path(typed).exists() and (
+        name in desk.studio.catalogue or name.lower() in desk.studio.settings.instruments
+    ):
+        instrument = desk.instrument(name)
+        kind, place = place_named(instrument.device, slot)
+        if instrument.link is None:
+            await desk.reach(route.apply(instrument))
+        return [instrument.entry(await fetch(instrument, kind, place), place)]
+    path, mark, which = (typed, "", "") if Path(typed).exists() or "#" not in typed else typed.rpartition("#")
+    patches = opened(desk.studio, Path(path))
+    return [files.one_of(patches, which).entry] if mark else [one.entry for one in patches]
+
+
+def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
+    if len(a) == len(b) == 1:
+        return [(a[0], b[0])]
+    kinds = {entry.patch.kind for entry in a} & {entry.patch.kind for entry in b}
+    a, b = ([entry for entry in side if entry.patch.kind in kinds] for side in (a, b))
+    if len(a) == len(b) == 1:
+        return [(a[0], b[0])]
+    others = {(entry.patch.kind, entry.slot): entry for entry in b}
+    pairs = [(entry, others[place]) for entry in a if (place := (entry.patch.kind, entry.slot)) in others]
+    if not pairs:
+        raise InputError("These have no slot in common. Choose one patch of each, with FILE#WHICH.")
+    if alone := len(a) + len(b) - 2 * len(pairs):
+        warn(f"{counted(alone, 'patch')} with no counterpart in the same slot: not compared.")
+    return pairs
+
+
+def _print(pairs: list[tuple[Entry, Entry]], as_json: bool) -> None:
+    found, is_same = [], True
+    for a, b in pairs:
+        differences, unnamed = differences_between(a.patch, b.patch), unnamed_differences(a.patch, b.patch)
+        is_same = is_same and not (differences or unnamed) and a.patch.packets == b.patch.packets
+        for one in differences:
+            sides = {
+                key: None if text is None else value_json(e.patch, one.parameter)
+                for key, text, e in (("a", one.a, a), ("b", one.b, b))
+            }
+            found.append(
+                {"id": one.parameter.id, "name": one.parameter.title, "slot": a.slot and str(a.slot), **sides}
+            )
+        if differences and not as_json:
+            if len(pairs) > 1:
+                say(files.describe(a))
+            say_table(
+                [one.parameter.id, one.parameter.title, one.a or "-", "→", one.b or "-"]
+                for one in differences
+            )
+        if unnamed:
+            warn(f"{files.describe(a)}: {counted(unnamed, 'byte')} that no parameter names differ too.")
+        if a.patch.packets != b.patch.packets:
+            warn(f"{files.describe(a)}: the sequencer events differ.")
+    if as_json:
+        say_json(found)
+    elif is_same:
+        warn("No differences.")
+
+
+@click.command()
+@click.argument("source", metavar="IN", type=FILE)
+@click.argument("target", metavar="OUT", type=FILE)
+@patch_option
+@json_option
+def convert(source: Path, target: Path, patch: str | None, as_json: bool) -> None:
+    """Write a file in the form that OUT's ending names: .syx, .mid, .toml, .txt, .zip; or its patch list as
+    .midnam or .csv."""
+    conclude(exporting.convert(open_desk().studio, source, target, patch), as_json, file=str(target))
+
+
+@click.command()
+@click.argument("device", shell_complete=completion.devices)
+@output_option
+@click.option("--remembered", is_flag=True, help="Open no port, and list the names that were read before.")
+@route_options
+@json_option
+def export(device: str, path: Path, remembered: bool, route: Route, as_json: bool) -> None:
+    """Write an instrument's patch list as .midnam, for a DAW, or as .csv."""
+    desk = open_desk()
+    instrument = route.apply(desk.instrument(device))
+    exporting.check_list_path(path)
+    instrument.names = desk.studio.name_cache.read(instrument.key)
+
+    async def job() -> str:
+        if not remembered:
+            await exporting.read_what_changes_nothing(instrument)
+        return exporting.export_names(instrument, path)
+
+    conclude(run(desk, job, None if remembered else instrument), as_json, file=str(path))

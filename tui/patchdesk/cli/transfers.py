@@ -1,0 +1,144 @@
+"""Commands that read and write an instrument's memory."""
+
+from pathlib import Path
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.patches import FILE, opened, output_option, patch_option, unit_option
+from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
+from patchdesk.cli.terminal import conclude, say_json, warn
+from patchdesk.desk import files
+from patchdesk.desk.transfers import storing
+from patchdesk.desk.transfers.arranging import Arrangement
+from patchdesk.desk.transfers.backup import backup as back_up
+from patchdesk.desk.transfers.backup import backup_bytes
+from patchdesk.desk.transfers.memory import places_of
+from patchdesk.desk.transfers.writing import check_writes
+from patchdesk.errors import FileError, InputError, PatchdeskError
+from patchdesk.words import listed
+
+_STEPS = "swap A B, move A B, copy A B, rename A NAME or fill A FILE"
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@click.argument("slot")
+@patch_option
+@unit_option
+@route_options
+@yes_option
+@json_option
+def store(
+    path: Path, slot: str, patch: str | None, unit: str | None, route: Route, yes: bool, as_json: bool
+) -> None:
+    """Write a patch into a slot. What is there is shown and saved first."""
+    desk = open_desk(agrees=yes)
+    entry = files.one_of(opened(desk.studio, path), patch).entry
+    instrument, place = route.apply(unit_for(desk, entry.device, unit)), entry.device.slot(slot)
+    check_writes(instrument, {(entry.device.kinds[place.bank.kind], place): entry.patch})
+    conclude(
+        run(desk, lambda: storing.store(instrument, entry.patch, place, entry.flaws), instrument), as_json
+    )
+
+
+@click.command()
+@click.argument("device", shell_complete=completion.devices)
+@route_options
+@yes_option
+@json_option
+def unstore(device: str, route: Route, yes: bool, as_json: bool) -> None:
+    """Take the last store or restore back."""
+    desk = open_desk(agrees=yes)
+    instrument = route.apply(desk.instrument(device))
+    storing.last_store(instrument)
+    conclude(run(desk, lambda: storing.take_back(instrument), instrument), as_json)
+
+
+@click.command()
+@click.argument("device", shell_complete=completion.devices)
+@output_option
+@click.option("--resume", is_flag=True, help="Read only what the file lacks.")
+@click.option(
+    "--only", multiple=True, metavar="BANK|KIND", help="Such as user, preset or combi. May be repeated."
+)
+@route_options
+@yes_option
+@json_option
+def backup(
+    device: str, path: Path, resume: bool, only: tuple[str, ...], route: Route, yes: bool, as_json: bool
+) -> None:
+    """Save every user patch and the settings."""
+    desk = open_desk(agrees=yes)
+    instrument = route.apply(desk.instrument(device))
+    places_of(instrument.device, only)
+    files.check_writable(path)
+    conclude(
+        run(desk, lambda: back_up(instrument, path, only=only, resume=resume), instrument),
+        as_json,
+        file=str(path),
+    )
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@click.option("--system", is_flag=True, help="Restore the settings too.")
+@unit_option
+@route_options
+@yes_option
+@json_option
+def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
+    """Write a backup's patches into their slots. Only what differs is sent, and what goes is saved first."""
+    desk = open_desk(agrees=yes)
+    entries = [one.entry for one in opened(desk.studio, path)]
+    devices = list(dict.fromkeys(entry.device for entry in entries))
+    if len(devices) > 1 and not unit:
+        raise InputError(
+            f"{path} has patches for {listed(device.id for device in devices)}. Choose one with --to."
+        )
+    instrument = route.apply(desk.instrument(unit or devices[0]))
+    storing.restorable(instrument, entries, with_settings=system)
+    conclude(
+        run(desk, lambda: storing.restore(instrument, entries, with_settings=system), instrument), as_json
+    )
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@click.argument("steps", nargs=-1, required=True, metavar="STEP...")
+@click.option("--output", "-o", type=FILE, help="The file to write. Without it, the changes are only listed.")
+@json_option
+def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bool) -> None:
+    """Rearrange a backup offline, for `restore`. Each step, in quotes: swap A B, move A B, copy A B, rename A NAME
+    or fill A FILE."""
+    desk = open_desk()
+    entries = [one.entry for one in opened(desk.studio, path)]
+    device = entries[0].device
+    if flawed := next((entry for entry in entries if entry.damage), None):
+        raise FileError(
+            f"{files.describe(flawed)} would look sound in a new file, so {path} is not rearranged."
+        )
+    patches = {entry.slot: entry.patch for entry in entries if entry.slot and entry.device is device}
+    bank = Arrangement(patches, patches)
+    for step in steps:
+        verb, slot, rest = [*step.split(maxsplit=2), "", "", ""][:3]
+        moves = {"swap": bank.swapped, "move": bank.moved, "copy": bank.copied}
+        if verb in moves and rest:
+            bank = moves[verb](device.slot(slot), device.slot(rest))
+        elif verb == "rename" and rest:
+            bank = bank.renamed(device.slot(slot), rest)
+        elif verb == "fill" and rest:
+            entry = files.one_of(opened(desk.studio, Path(rest)), None).entry
+            if entry.flaws:
+                raise PatchdeskError(f"{rest} is not whole: {entry.flaws[0]}.")
+            bank = bank.filled(device.slot(slot), entry.patch)
+        else:
+            raise InputError(f"'{step}' is no step. Write, in quotes: {_STEPS}.")
+    if output:
+        instrument = desk.instrument(device)
+        others = [entry for entry in entries if entry.slot not in patches]
+        arranged = [instrument.entry(patch, slot) for slot, patch in bank.patches.items()]
+        files.write_file(desk.studio, output, backup_bytes(instrument, others + arranged, output.suffix))
+    say_json(bank.review()) if as_json else click.echo("\n".join(bank.review()))
+    if not output:
+        warn("Nothing was written. Add -o FILE, and then `patchdesk restore` that.")

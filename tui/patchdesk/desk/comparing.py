@@ -1,0 +1,46 @@
+"""The differences between two patches, by parameter."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from patchdesk.errors import InputError
+from patchdesk.model.assignment import assigned
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A side is None where the value is unknown, or belongs to another type."""
+
+    parameter: Parameter
+    a: str | None
+    b: str | None
+
+
+def differences_between(a: Patch, b: Patch) -> list[Difference]:
+    """In the order of the device file."""
+    if a.kind is not b.kind:
+        raise InputError(
+            f"A {a.kind.name} of the {a.kind.device} and a {b.kind.name} of the {b.kind.device} have no values in common."
+        )
+    changed = {*a.changes_to(b), *b.changes_to(a)}
+    ordered = [parameter for parameter in a.kind.layout.parameters if parameter in changed] if changed else []
+    return [
+        Difference(p, *(side.text(p) if side.owns_bytes(p) else None for side in (a, b))) for p in ordered
+    ]
+
+
+def unnamed_differences(a: Patch, b: Patch) -> int:
+    """How many bytes differ that both know and no parameter names."""
+    offsets = (offset for start, end in a.differing_runs(b) for offset in range(start, end))
+    return sum(bool(a.known[offset]) and not a.kind.layout.at(offset) for offset in offsets)
+
+
+def taken(into: Patch, source: Patch, parameters: Iterable[Parameter]) -> Patch:
+    for parameter in parameters:
+        value = source.value(parameter)
+        if value is None or not source.owns_bytes(parameter):
+            raise InputError(f"The other patch has no value for {parameter.id}.")
+        into = assigned(into, parameter, value)
+    return into

@@ -1,0 +1,111 @@
+"""Keeps unsaved edits on disk as they are made, and offers those of earlier runs back."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.buffer import Sound
+from patchdesk.desk.instrument import Instrument, Notice
+from patchdesk.desk.loading import show_offline
+from patchdesk.desk.safekeeping import keep
+from patchdesk.desk.studio import Studio
+from patchdesk.errors import FileError, PatchdeskError
+from patchdesk.storage.journal import Journal, Record, record_of
+
+INTERVAL = 0.5
+
+
+class Journaling:
+    def __init__(
+        self,
+        studio: Studio,
+        instruments: Callable[[], tuple[Instrument, ...]],
+        named: Callable[[str], Instrument],
+    ) -> None:
+        self._studio = studio
+        self._instruments = instruments
+        self._named = named
+        self._journal = Journal(studio.folders.journal)
+        self._offered: list[Record] = []
+        self._written: object = None
+        self._has_failed = False
+
+    async def run(self) -> None:
+        records, problems = await asyncio.to_thread(self._journal.left_behind)
+        for problem in problems:
+            self._studio.user.tell(problem, is_error=True)
+        for record in records:
+            self._offered.append(record)
+            try:
+                self._offer(record)
+            except PatchdeskError as error:
+                self._studio.user.tell(
+                    f"Earlier edits are kept, but cannot be offered: {error}", is_error=True
+                )
+        self._written = None if records else self._state()
+        while True:
+            if self._state() != self._written:
+                await asyncio.to_thread(self._write, self._records())
+            await asyncio.sleep(INTERVAL)
+
+    def finish(self) -> None:
+        if self._written is not None and self._state() != self._written:
+            self._write(self._records())
+        self._journal.close()
+
+    def _state(self) -> object:
+        sounds = [
+            (b.sound, b.aside, b.heard)
+            for one in self._instruments()
+            for b in one.buffers
+            if not b.kind.is_controls
+        ]
+        return [state for state in sounds if (state[1] or state[0].patch) != state[0].original], len(
+            self._offered
+        )
+
+    def _records(self) -> list[Record]:
+        """Settings that reached the instrument are kept by the instrument."""
+        self._written, records = self._state(), list(self._offered)
+        for instrument in self._instruments():
+            for buffer in instrument.buffers:
+                sound = replace(buffer.sound, patch=buffer.aside or buffer.patch)
+                is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.waiting
+                if sound.edits and not is_safe:
+                    records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
+        return records
+
+    def _write(self, records: list[Record]) -> None:
+        try:
+            self._journal.write(records)
+        except FileError as error:
+            if not self._has_failed:
+                self._studio.user.tell(f"Unsaved edits will not outlive this run. {error}", is_error=True)
+            self._has_failed = True
+
+    def _offer(self, record: Record) -> None:
+        instrument = self._named(record.instrument)
+        patch, original = record.patches(instrument.device)
+        slot = instrument.device.slot(record.slot) if record.slot else None
+        sound = Sound(patch, original, slot, is_on_instrument=False)
+
+        async def answer(accepts: bool) -> None:
+            if accepts:
+                is_playing = instrument.buffer(patch.kind).heard == patch and patch.kind.has_buffer
+                show_offline(instrument, replace(sound, is_on_instrument=is_playing), "restoring edits")
+            elif path := keep(instrument, patch, None if patch.kind.has_buffer else slot):
+                instrument.user.tell(f"They are kept in {path}.")
+            self._offered.remove(record)
+
+        name = f'"{patch.name}"' if patch.name else f"the {patch.kind.name}"
+        text = f"{name} had unsaved edits."
+        notice = Notice(
+            f"journal {id(record)}",
+            text,
+            partial(answer, True),
+            partial(answer, False),
+            "bring them back",
+            "put them away",
+        )
+        instrument.notify(notice)

@@ -1,0 +1,1 @@
+"""Whole memories: backup, store and restore."""

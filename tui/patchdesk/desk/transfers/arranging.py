@@ -1,0 +1,71 @@
+"""A bank that is rearranged offline, and then written as a list of changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from patchdesk.errors import InputError
+from patchdesk.model.assignment import parsed
+from patchdesk.model.bank import Slot
+from patchdesk.model.likeness import fingerprint
+from patchdesk.model.patch import Patch
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Each change gives a new one, so undo is keeping the old."""
+
+    before: Mapping[Slot, Patch]
+    patches: Mapping[Slot, Patch]
+
+    @property
+    def changes(self) -> dict[Slot, Patch]:
+        return {slot: patch for slot, patch in self.patches.items() if patch != self.before.get(slot)}
+
+    def review(self) -> list[str]:
+        lines = []
+        for slot, patch in self.changes.items():
+            old = self.before.get(slot)
+            is_gone = old is not None and not any(_same_sound(old, kept) for kept in self.patches.values())
+            lines.append(
+                f'{slot}: "{old.name if old else ""}" → "{patch.name}"{", and it is in no other slot" * is_gone}'
+            )
+        return lines
+
+    def patch(self, slot: Slot) -> Patch:
+        if slot not in self.patches:
+            raise InputError(f"{slot} is not in this bank.")
+        return self.patches[slot]
+
+    def filled(self, slot: Slot, patch: Patch) -> "Arrangement":
+        if patch.kind.id != slot.bank.kind or not slot.bank.writable:
+            raise InputError(f"{slot} cannot take a {patch.kind.name}.")
+        if any(other.kind.device != patch.kind.device for other in self.patches.values()):
+            raise InputError("That patch is for another instrument.")
+        return replace(self, patches={**self.patches, slot: patch})
+
+    def copied(self, source: Slot, target: Slot) -> "Arrangement":
+        return self.filled(target, self.patch(source))
+
+    def swapped(self, one: Slot, other: Slot) -> "Arrangement":
+        return self.filled(one, self.patch(other)).filled(other, self.patch(one))
+
+    def moved(self, source: Slot, target: Slot) -> "Arrangement":
+        """What lies between closes up, so nothing is lost."""
+        self.patch(source), self.patch(target)
+        slots = [slot for slot in self.patches if slot.bank.kind == source.bank.kind]
+        if target not in slots:
+            raise InputError(f"{target} holds another kind of patch.")
+        patches = [self.patches[slot] for slot in slots]
+        patches.insert(slots.index(target), patches.pop(slots.index(source)))
+        return replace(self, patches={**self.patches, **dict(zip(slots, patches, strict=True))})
+
+    def renamed(self, slot: Slot, name: str) -> "Arrangement":
+        patch = self.patch(slot)
+        if not patch.kind.title:
+            raise InputError(f"A {patch.kind.name} has no name.")
+        title = patch.kind.parameter(patch.kind.title)
+        return self.filled(slot, patch.with_value(title, parsed(patch, title, name)))
+
+
+def _same_sound(one: Patch, other: Patch) -> bool:
+    return one is other or (one.kind is other.kind and fingerprint(one) == fingerprint(other))

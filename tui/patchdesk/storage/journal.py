@@ -1,0 +1,109 @@
+"""Edits that are not saved yet. Each running copy of the program has its own file, and holds its lock."""
+
+import json
+import secrets
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from patchdesk.errors import FileError
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.storage.atomic import lock_file, locked, write_atomically
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    instrument: str
+    kind: str
+    slot: str | None
+    patch: dict[str, Any]
+    original: dict[str, Any]
+
+    def patches(self, device: Device) -> tuple[Patch, Patch]:
+        kind = device.kind(self.kind)
+        try:
+            patch, original = (
+                Patch(
+                    kind,
+                    bytes.fromhex(f["data"]),
+                    bytes.fromhex(f["known"]),
+                    f["version"],
+                    tuple(map(bytes.fromhex, f["packets"])),
+                )
+                for f in (self.patch, self.original)
+            )
+        except (KeyError, TypeError, ValueError):
+            raise FileError("the journal is damaged.") from None
+        if {len(patch.data), len(patch.known), len(original.data), len(original.known)} != {kind.size}:
+            raise FileError(f"they do not fit the {kind.name} of the present device file.")
+        return patch, original
+
+
+def record_of(instrument: str, patch: Patch, original: Patch, slot: Slot | None) -> Record:
+    def fields(one: Patch) -> dict[str, Any]:
+        packets = [packet.hex() for packet in one.packets]
+        return {"data": one.data.hex(), "known": one.known.hex(), "version": one.version, "packets": packets}
+
+    return Record(instrument, patch.kind.id, str(slot) if slot else None, fields(patch), fields(original))
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._path = folder / f"{secrets.token_hex(6)}.json"
+        self._locks = ExitStack()
+        self._held: list[Path] = []
+        self._adopted: list[Path] = []
+
+    def left_behind(self) -> tuple[list[Record], list[str]]:
+        """The records of runs that have ended, whose files go at the next write; and what is unreadable."""
+        records, problems = [], []
+        for path in sorted(self._folder.glob("*.json")):
+            with suppress(FileError, BlockingIOError, FileNotFoundError):
+                self._hold(path)
+                try:
+                    records += _read(path)
+                    self._adopted.append(path)
+                except (ValueError, TypeError, KeyError, RecursionError, IsADirectoryError, PermissionError):
+                    kept = path.with_suffix(".unreadable")
+                    with suppress(OSError):
+                        path.rename(kept)
+                    problems.append(f"A journal of unsaved edits cannot be read. It is kept as {kept}.")
+        return records, problems
+
+    def write(self, records: list[Record]) -> None:
+        if records:
+            self._hold(self._path)
+            write_atomically(
+                self._path, json.dumps({"format": FORMAT, "edits": list(map(asdict, records))}).encode()
+            )
+        for path in [*self._adopted, *[self._path] * (not records)]:
+            with suppress(OSError):
+                path.unlink()
+        self._adopted.clear()
+
+    def close(self) -> None:
+        for path in self._held:
+            with suppress(OSError):
+                lock_file(path).unlink()
+        self._locks.close()
+
+    def _hold(self, path: Path) -> None:
+        if path not in self._held:
+            self._locks.enter_context(locked(path, wait=False))
+            self._held.append(path)
+
+
+def _read(path: Path) -> list[Record]:
+    journal = json.loads(path.read_bytes())
+    records = [Record(**fields) for fields in journal["edits"]]
+    if journal["format"] != FORMAT or not all(
+        isinstance(r.instrument + r.kind + (r.slot or ""), str) for r in records
+    ):
+        raise ValueError
+    return records
