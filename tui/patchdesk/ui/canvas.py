@@ -7,6 +7,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from patchdesk.ui.pictures.braille import PLAIN_BRAILLE
 from patchdesk.ui.spans import Line, Span, cells, text_of, width_of
 from patchdesk.ui.theme import Theme
 from patchdesk.words import plain
@@ -29,7 +30,7 @@ _PLAIN = {
     "~": "≈…",
     ".": "·",
 }
-_TO_PLAIN = {ord(fancy): simple for simple, fancies in _PLAIN.items() for fancy in fancies}
+_TO_PLAIN = {ord(fancy): simple for simple, fancies in _PLAIN.items() for fancy in fancies} | PLAIN_BRAILLE
 
 
 def plain_characters(text: str) -> str:

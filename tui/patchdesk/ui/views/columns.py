@@ -1,18 +1,35 @@
 """Flows groups of parameters down columns, as a newspaper does."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from patchdesk.model.parameter import SEPARATOR, Parameter
+from patchdesk.ui.pictures.sketch import Sketch
 
-Cell = Parameter | str
-"""A parameter's row, a heading, or with no text a blank line."""
+# Every row of a picture may be repainted for one change of value, so they stay few.
+PICTURE_HEIGHT = 3
+
+
+@dataclass(frozen=True)
+class PictureRow:
+    sketch: Sketch
+    row: int
+
+
+Cell = Parameter | PictureRow | str
+"""A parameter's row, a row of a picture, a heading, or with no text a blank line."""
 
 
 @dataclass
 class Group:
     heading: str
     parameters: list[Parameter]
+    sketch: Sketch | None = None
+    """The picture that goes under it, if there is room."""
+
+    @property
+    def size(self) -> int:
+        return 1 + len(self.parameters) + (PICTURE_HEIGHT if self.sketch else 0)
 
 
 def grouped(parameters: Iterable[Parameter]) -> list[Group]:
@@ -24,30 +41,43 @@ def grouped(parameters: Iterable[Parameter]) -> list[Group]:
 
 
 def flowed(groups: Sequence[Group], across: int, height: int) -> list[list[Cell]]:
-    """On as few screens as possible. Within that, groups stay whole and apart, and columns come out even."""
-    ways = [(True, True), (False, True), (False, False)]
-    screens = [-(-len(_flow(groups, height, *way)) // across) for way in ways]
-    way = ways[screens.index(min(screens))]
-    tallest = max((len(group.parameters) + 1 for group in groups), default=1)
-    for lower in range(min(height, max(tallest, height // 2)), height) if min(screens) == 1 else ():
-        if len(columns := _flow(groups, lower, *way)) <= across:
+    """On as few screens as possible. Within that, groups stay whole, get their pictures, and stay apart."""
+
+    def screens(groups: Sequence[Group], *, is_airy: bool, is_whole: bool) -> int:
+        return -(-len(_flow(groups, height, is_airy, is_whole)) // across)
+
+    placed = [replace(group, sketch=None) for group in groups]
+    fewest = screens(placed, is_airy=False, is_whole=False)
+    is_whole = screens(placed, is_airy=False, is_whole=True) <= fewest
+    wishes = [(group.sketch.rank, n) for n, group in enumerate(groups) if group.sketch]
+    for _, n in sorted(wishes) if height >= 2 * PICTURE_HEIGHT else ():
+        tried = [*placed[:n], groups[n], *placed[n + 1 :]]
+        if screens(tried, is_airy=False, is_whole=is_whole) <= fewest:
+            placed = tried
+    is_airy = is_whole and screens(placed, is_airy=True, is_whole=True) <= fewest
+    tallest = max((group.size for group in placed), default=1)
+    # Columns come out even where one screen holds them all.
+    for lower in range(min(height, max(tallest, height // 2)), height) if fewest == 1 else ():
+        if len(columns := _flow(placed, lower, is_airy, is_whole)) <= across:
             return columns
-    return _flow(groups, height, *way)
+    return _flow(placed, height, is_airy, is_whole)
 
 
 def _flow(groups: Sequence[Group], height: int, is_airy: bool, is_whole: bool) -> list[list[Cell]]:
     height = max(2, height)
     columns: list[list[Cell]] = []
     for group in groups:
-        size = len(group.parameters) + 1
-        needed = size if is_whole and size <= height else min(size, 3)
+        picture = [PictureRow(group.sketch, row) for row in range(PICTURE_HEIGHT)] if group.sketch else []
+        needed = group.size if (is_whole and group.size <= height) or len(group.parameters) < 3 else 3
         if not columns or len(columns[-1]) + is_airy + needed > height:
             columns.append([])
         elif is_airy:
             columns[-1].append("")
         columns[-1].append(group.heading)
         for parameter in group.parameters:
-            if len(columns[-1]) >= height:
+            # A picture stays in one piece, and with the parameter above it.
+            below = picture if parameter is group.parameters[-1] else []
+            if len(columns[-1]) + len(below) >= height:
                 columns.append([f"{group.heading} …"])
-            columns[-1].append(parameter)
+            columns[-1] += [parameter, *below]
     return columns

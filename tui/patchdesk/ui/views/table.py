@@ -1,19 +1,23 @@
 """Parameters in groups, with value bars, flowing down as many columns as fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
+from patchdesk.errors import FileError
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.bars import bar
 from patchdesk.ui.panes.pane import Hint
-from patchdesk.ui.spans import Line, Span, beside, clipped, filled, left, right, under_cursor
-from patchdesk.ui.views.columns import Cell, Group, flowed, grouped
+from patchdesk.ui.pictures.placing import rows_beside, sketches_for
+from patchdesk.ui.pictures.sketch import Sketch
+from patchdesk.ui.spans import Line, Span, beside, fitted, left, right, under_cursor
+from patchdesk.ui.views.columns import PICTURE_HEIGHT, Cell, Group, PictureRow, flowed, grouped
 from patchdesk.ui.views.view import UNKNOWN, View
 
 NARROWEST, WIDEST = 37, 52
 _VALUE_WIDTH = 9
+_NARROWEST_PICTURE, _WIDEST_PICTURE = 6, 34
 
 
 @dataclass(frozen=True)
@@ -21,12 +25,17 @@ class _Flow:
     key: object
     columns: list[list[Cell]]
     across: int
+    sketches: dict[Parameter, Sketch] = field(default_factory=dict)
+    drawn: dict[Parameter, tuple[object, Line]] = field(default_factory=dict)
+    """Each parameter's last line, with all that it was drawn from."""
 
 
 class TableView(View):
     _current: Parameter | None = None
     _flow = _Flow(None, [], 1)
     _members: tuple[object, list[Parameter]] = (None, [])
+    _rows: tuple[object, list[Parameter]] = (None, [])
+    _has_told = False
 
     @property
     def number(self) -> int:
@@ -46,7 +55,11 @@ class TableView(View):
     @property
     def rows(self) -> list[Parameter]:
         """Parameters of a type that is not chosen are out of the way, unless the cursor was sent there."""
-        return [p for p in self.members if not p.when or p is self._current or self._applies(p)]
+        members, current = self.members, self._current
+        patches = [self.instrument.buffer(kind).patch for kind in {p.kind for p in members if p.when}]
+        if (key := (members, current, patches)) != self._rows[0]:
+            self._rows = (key, [p for p in members if not p.when or p is current or self._applies(p)])
+        return self._rows[1]
 
     @property
     def count(self) -> int:
@@ -126,15 +139,30 @@ class TableView(View):
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         current, rows = self.parameter, self.rows
         if self._flow.key != (rows, width, height):
-            across = max(1, width // NARROWEST)
-            self._flow = _Flow((rows, width, height), flowed(self.groups(rows), across, height), across)
+            self._flow = self._flowed(rows, width, height)
         across = self._flow.across
         first, own = self._column() // across * across, min(WIDEST, width // across)
+        columns = self._flow.columns[first : first + across]
+        favourites, blank = set(self.bench.favourites("parameters")), [Span(" " * own)]
         drawn = []
-        for column in self._flow.columns[first : first + across]:
-            names = max((len(cell.name) for cell in column if isinstance(cell, Parameter)), default=0)
-            lines = [self._line(cell, own - 1, min(names, own - 18), current, is_focused) for cell in column]
-            drawn.append(filled(lines, own, height))
+        for column in columns:
+            longest = max((len(cell.name) for cell in column if isinstance(cell, Parameter)), default=0)
+            names = min(longest, own - 18)
+            room = own - names - _VALUE_WIDTH - 6
+            pictures = self._picture_beside(current, column, columns, room) if current in column else {}
+            lines = []
+            for cell in column:
+                if isinstance(cell, Parameter):
+                    cursor = is_focused if cell is current else None
+                    lines.append(
+                        self._line(cell, own, names, cell.id in favourites, cursor, pictures.get(cell))
+                    )
+                elif isinstance(cell, PictureRow):
+                    span = self._picture(cell.sketch, min(_WIDEST_PICTURE, own - 4), PICTURE_HEIGHT)[cell.row]
+                    lines.append([Span("   "), span, Span(" " * (own - 3 - len(span.text)))])
+                else:
+                    lines.append([Span(f" {left(cell, own - 2)} ", "heading")])
+            drawn.append((lines + [blank] * height)[:height])
         return beside(*drawn) if drawn else [[Span(" Nothing is on this page.", "dim")]]
 
     def groups(self, rows: list[Parameter]) -> list[Group]:
@@ -159,25 +187,72 @@ class TableView(View):
         is_open = any(patch.value_of(condition.id) is None for condition in parameter.when)
         return patch.applies(parameter) and not (is_open and patch.kind.layout.shares_bits(parameter))
 
-    def _line(self, cell: Cell, width: int, names: int, current: Parameter | None, is_focused: bool) -> Line:
-        if not isinstance(cell, Parameter):
-            return [Span(f" {clipped(cell, width - 1)}", "heading")]
-        patch, text = self.buffer(cell).patch, self.text(cell)
-        scale, click = patch.scale(cell), partial(self._click, cell)
-        is_favourite, mark = cell.id in self.bench.favourites("parameters"), self.mark(cell)
-        room = width - names - 4
+    def _flowed(self, rows: list[Parameter], width: int, height: int) -> _Flow:
+        groups, across, sketches = self.groups(rows), max(1, width // NARROWEST), {}
+        try:
+            sketches = sketches_for(self.device, (group.parameters for group in groups))
+        except FileError as error:
+            # A fault in a picture must not keep anyone from the parameters.
+            if not self._has_told:
+                self.stage.tell(str(error), is_error=True)
+            self._has_told = True
+        for group in groups:
+            if (sketch := sketches.get(group.parameters[0])) not in (other.sketch for other in groups):
+                group.sketch = sketch
+        return _Flow((rows, width, height), flowed(groups, across, height), across, sketches)
+
+    def _picture(self, sketch: Sketch, width: int, height: int) -> list[Span]:
+        return sketch.rows(self.instrument.buffer(sketch.kind).patch, width, height)
+
+    def _picture_beside(
+        self, current: Parameter | None, column: list[Cell], screen: list[list[Cell]], width: int
+    ) -> dict[Parameter, Span]:
+        """A picture that has no rows on this screen takes the place of bars in the cursor's group."""
+        sketch = self._flow.sketches.get(current) if current else None
+        shown = (cell.sketch for cells in screen for cell in cells if isinstance(cell, PictureRow))
+        if current is None or sketch is None or width < _NARROWEST_PICTURE or sketch in shown:
+            return {}
+        group = [cell for cell in column if isinstance(cell, Parameter) and cell.group == current.group]
+        rows = rows_beside(group, _VALUE_WIDTH)
+        spans = self._picture(sketch, width, len(rows)) if rows else []
+        return dict(zip(rows, spans, strict=True)) if any(span.text.strip() for span in spans) else {}
+
+    def _line(
+        self,
+        cell: Parameter,
+        width: int,
+        names: int,
+        is_favourite: bool,
+        cursor: bool | None,
+        picture: Span | None,
+    ) -> Line:
+        """`cursor` is None away from the cursor, and otherwise says whether the page has the focus."""
+        buffer = self.buffer(cell)
+        patch, mark = buffer.patch, self.mark(cell)
+        scale, value, applies = patch.scale(cell), patch.value(cell), patch.applies(cell)
+        key = (value, scale, applies, mark, cell in buffer.estimates, is_favourite, cursor, picture)
+        if (last := self._flow.drawn.get(cell)) and last[0] == key:
+            return last[1]
+        text, click, room = self.text(cell), partial(self._click, cell), width - names - 5
         line = [
             Span("★" if is_favourite else " ", "favourite", click),
             Span(mark.text, mark.style, click),
-            Span(f" {left(cell.name, names)} ", "text" if patch.applies(cell) else "dim", click),
+            Span(f" {left(cell.name, names)} ", "text" if applies else "dim", click),
         ]
         style = "dim" if text == UNKNOWN or cell.read_only else "value" if mark.text == " " else mark.style
-        if isinstance(scale, Scale) and scale.ordered and len(text) <= _VALUE_WIDTH and not cell.action:
+        has_bar = isinstance(scale, Scale) and scale.ordered and len(text) <= _VALUE_WIDTH and not cell.action
+        if picture or has_bar:
             line.append(Span(f"{right(text, _VALUE_WIDTH)} ", style, click))
-            line += bar(scale, patch.value(cell), room - _VALUE_WIDTH - 1)
         else:
             line.append(Span(left(text.rjust(_VALUE_WIDTH), room), style, click))
-        return under_cursor(line, is_focused) if cell is current else line
+        if has_bar and not picture and isinstance(scale, Scale):
+            line += bar(scale, value, room - _VALUE_WIDTH - 1)
+        line = line if cursor is None else under_cursor(line, cursor)
+        line = fitted([*line, picture] if picture else line, width)
+        # The MIDI thread may have replaced the patch since the key was made.
+        if buffer.patch is patch:
+            self._flow.drawn[cell] = (key, line)
+        return line
 
     def _click(self, parameter: Parameter) -> None:
         self.click(self.rows.index(parameter))

@@ -1,0 +1,1 @@
+"""Small sketches of envelopes, filters, EQs and LFOs, drawn from their parameters."""

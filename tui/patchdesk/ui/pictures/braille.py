@@ -1,0 +1,39 @@
+"""A line drawn in braille dots, and the plain characters that stand in for them."""
+
+from collections.abc import Sequence
+
+_BLANK = 0x2800
+# A cell is two dots wide and four high. These are their bits, from the top down.
+_DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
+
+
+def plotted(heights: Sequence[float], rows: int) -> list[str]:
+    """One height from 0 to 1 for each half cell. The line is unbroken; below 0 it is out of sight."""
+    lowest = rows * 4 - 1
+    ys = [min(lowest + 1, max(0, round((1 - height) * lowest))) for height in heights]
+    cells = [[0] * (len(ys) // 2) for _ in range(rows)]
+    for x, y in enumerate(ys):
+        before, after = ys[max(0, x - 1)], ys[min(len(ys) - 1, x + 1)]
+        # A slope is shared between two columns of dots. A jump is one upright stroke.
+        back = before - y - (1 if before > y else -1) if abs(before - y) > 3 else int((before - y) / 2)
+        ahead = 0 if abs(after - y) > 3 else int((after - y) / 2.5)
+        for dot in range(y + min(0, back, ahead), min(lowest, y + max(0, back, ahead)) + 1):
+            cells[dot // 4][x // 2] |= _DOTS[x % 2][dot % 4]
+    return ["".join(chr(_BLANK + cell) if cell else " " for cell in row) for row in cells]
+
+
+def _plain(cell: int) -> str:
+    left, right = ([y for y, bit in enumerate(side) if cell & bit] for side in _DOTS)
+    dots = left + right
+    if not dots:
+        return " "
+    if max(len(left), len(right)) > 2 and min(len(left), len(right)) < 2:
+        return "|"
+    if left and right and max(dots) - min(dots) > 1:
+        rise = sum(left) / len(left) - sum(right) / len(right)
+        return "/" if rise > 0 else "\\" if rise < 0 else "|"
+    middle = sum(dots) / len(dots)
+    return '"' if middle < 0.6 else "-" if middle < 2.1 else "." if middle < 2.9 else "_"
+
+
+PLAIN_BRAILLE = {_BLANK + cell: _plain(cell) for cell in range(256)}

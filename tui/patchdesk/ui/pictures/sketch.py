@@ -1,0 +1,58 @@
+"""One picture in its place: the parameters that it shows, and its lines for their present values."""
+
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.model.shaping.facts import shaping_of
+from patchdesk.model.shaping.pictures import Envelope, Equaliser, Filter, Picture
+from patchdesk.model.shaping.switches import own_gates
+from patchdesk.ui.pictures.braille import plotted
+from patchdesk.ui.pictures.envelopes import envelope
+from patchdesk.ui.pictures.readings import Readings
+from patchdesk.ui.pictures.responses import eq_curve, filter_curve
+from patchdesk.ui.pictures.waves import wave
+from patchdesk.ui.spans import Span, left
+
+
+class Sketch:
+    def __init__(self, device: Device, kind: Kind, group: str, picture: Picture) -> None:
+        self.kind = kind
+        self.group = group
+        self.rank = shaping_of(device).pictures.index(picture)
+        """Where there is room for only some, the lowest come first."""
+        self.parameters = [picture.rule.parameter(kind, group, check.id) for check in picture.rule.mentions]
+        self._picture = picture
+        # Only its own group's switch dims it: that of a whole tone would repaint every picture at once.
+        self._gates = own_gates(device, kind, group)
+        self._drawn: tuple[object, list[Span]] = (None, [])
+
+    def rows(self, patch: Patch, width: int, height: int) -> list[Span]:
+        """Always `height` spans of `width` cells, whatever the values are."""
+        values = [patch.value(one) if patch.owns_bytes(one) else None for one in self.parameters]
+        is_off = any(gate.is_shut(patch) for gate in self._gates)
+        if (key := (values, is_off, width, height)) != self._drawn[0]:
+            pairs = zip(self.parameters, values, strict=True)
+            is_known = all(value is not None and patch.scale(one).holds(value) for one, value in pairs)
+            if heights := is_known and self._heights(patch, width * 2):
+                spans = [Span(row, "dim" if is_off else "bar") for row in plotted(heights, height)]
+            else:
+                words = "no picture of this type" if is_known and width > 22 else ""
+                spans = [Span(left(words * (y == height // 2), width), "dim") for y in range(height)]
+            self._drawn = (key, spans)
+        return self._drawn[1]
+
+    def _heights(self, patch: Patch, count: int) -> list[float] | None:
+        picture = self._picture
+        values = Readings(picture.rule, patch, self.group)
+        if isinstance(picture, Envelope):
+            return envelope(picture, values, count)
+        if isinstance(picture, Filter):
+            return filter_curve(picture, values, count)
+        if isinstance(picture, Equaliser):
+            return eq_curve(picture, values, count)
+        return wave(picture, values, count)
+
+
+def sketch_of(device: Device, group: str) -> Sketch | None:
+    picture = next((one for one in shaping_of(device).pictures if group in one.rule.groups), None)
+    return Sketch(device, device.kind_of(group), group, picture) if picture else None
