@@ -1,12 +1,14 @@
 """Reads TOML that people write, and points at the line when something in it is wrong."""
 
 import codecs
+import os
 import re
 import tomllib
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from reprlib import repr as brief
 from typing import Any, TypeVar, overload
 
 from patchdesk.errors import FileError
@@ -30,6 +32,7 @@ _TYPE_WORDS: dict[type, str] = {
     dict: "a table",
 }
 _MISSING: Any = object()
+_LONGEST_FILE = 64 << 20
 
 
 def decode(data: bytes, origin: str) -> str:
@@ -47,9 +50,14 @@ def decode(data: bytes, origin: str) -> str:
 
 def read_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes(), str(path))
+        with path.open("rb") as file:
+            is_too_long = os.fstat(file.fileno()).st_size > _LONGEST_FILE
+            data = b"" if is_too_long else file.read()
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror}.") from None
+    if is_too_long:
+        raise FileError(f"Cannot read {path}: it is larger than {_LONGEST_FILE >> 20} MiB.")
+    return decode(data, str(path))
 
 
 def read_table(path: Path) -> "Table":
@@ -103,7 +111,7 @@ class Table:
     def __init__(
         self, values: Mapping[str, Any], source: Source, trail: Trail = (), over: "Table | None" = None
     ) -> None:
-        self._values = {**values, **over._values} if over else values
+        self._values: Mapping[str, Any] = {**values, **over._values} if over else values
         self._own = values
         self._source = source
         self._trail = trail
@@ -129,15 +137,16 @@ class Table:
     @overload
     def get(self, key: str, kind: type[T]) -> T: ...
     @overload
-    def get(self, key: str, kind: type[T], default: T) -> T: ...
-    @overload
     def get(self, key: str, kind: type[T], default: None) -> T | None: ...
+    @overload
+    def get(self, key: str, kind: type[T], default: T) -> T: ...
     def get(self, key: str, kind: type[Any], default: Any = _MISSING) -> Any:
-        if key not in self:
-            if default is _MISSING:
-                raise self.error(f"'{key}' is missing.")
-            return default
-        return self._checked(key, self._values[key], kind)
+        self._asked.add(key)
+        if key in self._values:
+            return self._checked(key, self._values[key], kind)
+        if default is _MISSING:
+            raise self.error(f"'{key}' is missing.")
+        return default
 
     def number(self, key: str, low: int, high: int, default: T = _MISSING) -> int | T:
         if key not in self and default is not _MISSING:
@@ -155,20 +164,25 @@ class Table:
 
     def many(self, key: str, kind: type[T]) -> tuple[T, ...]:
         """A list of values; a single one counts as a list of one."""
-        value = self._values[key] if key in self else []
+        if key not in self:
+            return ()
+        value = self._values[key]
         return tuple(self._checked(key, item, kind) for item in (value if type(value) is list else [value]))
 
     def table(self, key: str) -> "Table":
         """The table under `key`, or an empty one."""
         self.get(key, dict, None)
         over = self._over.table(key) if self._over and key in self._over else None
-        return Table(self._own.get(key, {}), self._source, (*self._trail, key), over)
+        own = self._own.get(key)
+        return Table(own if type(own) is dict else {}, self._source, (*self._trail, key), over)
 
     def rows(self, key: str) -> list["Table"]:
         if self._over and key in self._over:
             self._asked.add(key)
             return self._over.rows(key)
         rows = self.many(key, dict)
+        if type(self._values.get(key)) is dict:
+            return [self.table(key)]
         return [Table(row, self._source, (*self._trail, key, index)) for index, row in enumerate(rows)]
 
     def finish(self) -> None:
@@ -178,8 +192,10 @@ class Table:
                 raise self.error(f"'{key}' means nothing here.{did_you_mean(key, self._asked)}", key)
 
     def _checked(self, key: str, value: Any, kind: type[Any]) -> Any:
+        if type(value) is int and value.bit_length() > 63:
+            raise self.error(f"'{key}' is far too large.", key)
         if kind is object or type(value) is kind:
             return value
         if kind is float and type(value) is int:
             return float(value)
-        raise self.error(f"'{key}' must be {_TYPE_WORDS[kind]}, not {value!r}.", key)
+        raise self.error(f"'{key}' must be {_TYPE_WORDS[kind]}, not {brief(value)}.", key)

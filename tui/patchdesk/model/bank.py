@@ -1,6 +1,9 @@
 """Banks of patches, and the slots in them."""
 
+import re
 from dataclasses import dataclass
+
+from patchdesk.model.once import once
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,14 @@ class Bank:
         """Whether a slot can travel without being selected first."""
         return self.address is not None or self.number is not None
 
+    def find(self, label: str) -> "Slot | None":
+        index = self._indexes.get(_loosely(label))
+        return None if index is None else Slot(self, index)
+
+    @once
+    def _indexes(self) -> dict[tuple[str, ...], int]:
+        return {_loosely(label): index for index, label in reversed([*enumerate(self.labels)])}
+
 
 @dataclass(frozen=True, slots=True)
 class Slot:
@@ -49,3 +60,8 @@ class Slot:
     def __str__(self) -> str:
         """As it is typed, and unique in its device."""
         return f"{self.bank.prefix}:{self.label}" if self.bank.prefix else self.label
+
+
+def _loosely(label: str) -> tuple[str, ...]:
+    """A3 is A-3, and B17 is B017."""
+    return tuple(word.lstrip("0") for word in re.findall(r"[^\W\d_]+|\d+", label.lower()))

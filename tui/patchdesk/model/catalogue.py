@@ -48,7 +48,7 @@ class Catalogue:
 
     def by_name_or_path(self, typed: str) -> Device:
         path = Path(typed, "device.toml") if Path(typed).is_dir() else Path(typed)
-        if typed in self or path.suffix != ".toml":
+        if typed in self or path.suffix.lower() != ".toml":
             return self[typed]
         return read_device(path.resolve().parent.name if path.name == "device.toml" else path.stem, path)
 
@@ -61,6 +61,6 @@ class Catalogue:
 
 
 def _device_files(folder: Path) -> dict[str, Path]:
-    single = {path.stem.lower(): path for path in folder.glob("*.toml") if not path.name.startswith(".")}
+    single = {path.stem.lower(): path for path in folder.glob("[!.]*.[tT][oO][mM][lL]")}
     nested = {path.parent.name.lower(): path for path in folder.glob("*/device.toml")}
     return dict(sorted((single | nested).items()))

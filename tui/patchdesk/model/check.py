@@ -1,32 +1,42 @@
 """Looks for mistakes in a device file that reading it does not find."""
 
 from collections.abc import Iterator
-from itertools import combinations, groupby
+from functools import lru_cache
+from itertools import combinations, groupby, islice
 
-from patchdesk.errors import FileError
+from patchdesk.errors import FileError, InputError
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.labels import numbered
 from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.scale import Scale
+from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
+
+_MOST_FAULTS = 20
+_MOST_SHARING = 256
 
 
 def faults(device: Device) -> Iterator[FileError]:
-    """Each fault with its file and line."""
+    """Each fault with its file and line. One mistake can cause many, so only the first are looked for."""
     try:
-        for kind in device.kinds.values():
-            yield from _id_faults(device, kind)
-            yield from _overlaps(kind)
-            rows = {parameter.origin: parameter for parameter in kind.layout.parameters}
-            for parameter in rows.values():
-                yield from _row_faults(kind, parameter)
-                if parameter.changes and not device.find(parameter.changes):
-                    yield parameter.origin.error(f"there is no parameter '{parameter.changes}'.")
-        yield from _page_faults(device)
-        yield from _link_faults(device)
+        yield from islice(_faults(device), _MOST_FAULTS)
     except FileError as error:
         yield error
+
+
+def _faults(device: Device) -> Iterator[FileError]:
+    for kind in device.kinds.values():
+        yield from _id_faults(device, kind)
+        yield from _overlaps(kind)
+        rows = {parameter.origin: parameter for parameter in kind.layout.parameters}
+        for parameter in rows.values():
+            yield from _row_faults(kind, parameter)
+            if parameter.changes and not device.find(parameter.changes):
+                yield parameter.origin.error(f"there is no parameter '{parameter.changes}'.")
+    yield from _slot_faults(device)
+    yield from _page_faults(device)
+    yield from _link_faults(device)
 
 
 def undeclared(kind: Kind) -> list[tuple[int, int]]:
@@ -53,13 +63,17 @@ def off_every_page(device: Device) -> list[Parameter]:
 
 def _id_faults(device: Device, kind: Kind) -> Iterator[FileError]:
     seen: set[str] = set()
+    wrong: dict[Table, str] = {}
     for member in (member for section in kind.layout.sections for member in section.members):
         if isinstance(member, Parameter):
             if member.id in seen:
-                yield member.origin.error(f"the ID '{member.id}' is used twice.")
+                wrong.setdefault(member.origin, f"the ID '{member.id}' is used twice.")
             elif device.kind_of(member.id) is not kind:
-                yield member.origin.error(f"the ID '{member.id}' starts with the prefix of another kind.")
+                wrong.setdefault(
+                    member.origin, f"the ID '{member.id}' starts with the prefix of another kind."
+                )
             seen.add(member.id)
+    return (row.error(reason) for row, reason in wrong.items())
 
 
 def _overlaps(kind: Kind) -> Iterator[FileError]:
@@ -69,6 +83,9 @@ def _overlaps(kind: Kind) -> Iterator[FileError]:
             owners.setdefault(offset, []).append((parameter, bits))
     reported = set()
     for sharing in owners.values():
+        if len(sharing) > _MOST_SHARING:
+            yield sharing[-1][0].origin.error(f"more than {_MOST_SHARING} parameters share a byte here.")
+            return
         for (one, bits), (other, other_bits) in combinations(sharing, 2):
             if bits & other_bits and other.origin not in reported and not _exclusive(kind, one, other):
                 reported.add(other.origin)
@@ -89,6 +106,7 @@ def _exclusive(kind: Kind, one: Parameter, other: Parameter) -> bool:
     )
 
 
+@lru_cache(maxsize=1024)
 def _stored(kind: Kind, condition: Condition) -> set[int]:
     leader = kind.layout.find(condition.id)
     if leader is None or not isinstance(leader.scale, Scale):
@@ -120,6 +138,21 @@ def _row_faults(kind: Kind, parameter: Parameter) -> Iterator[FileError]:
         places = sum(place.order for place in kind.layout.under(parameter.group)) if parameter.order else 0
         if parameter.order and places != len(scale.values):
             yield row.error("an 'order' needs as many places as values.")
+
+
+def _slot_faults(device: Device) -> Iterator[FileError]:
+    for bank in device.banks.values():
+        table = device.origin.table("banks").table(bank.id)
+        for slot in bank.slots:
+            try:
+                is_reached = device.slot(str(slot)) == slot
+            except InputError:
+                is_reached = False
+            if not is_reached:
+                yield table.error(f"typing '{slot}' does not reach this slot. Is 'prefix' missing?", "slots")
+                break
+        if bank.protect and 0 < len(device.under(bank.protect)) < len(bank.labels):
+            yield table.error("'protect' needs a switch for each slot.", "protect")
 
 
 def _page_faults(device: Device) -> Iterator[FileError]:

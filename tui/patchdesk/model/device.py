@@ -1,6 +1,5 @@
 """A model of instrument, as its device file declares it."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -153,19 +152,16 @@ class Device:
         # A label that only a preset has needs no prefix, and `user:` may be spelt out.
         others = [bank for bank in self.banks.values() if bank.id == prefix or not prefix]
         for bank in named + [bank for bank in others if bank.kind == self.main_kind.id]:
-            for slot in bank.slots:
-                if _loosely(slot.label) == _loosely(label):
-                    return slot
+            if slot := bank.find(label):
+                return slot
         runs = [f"{bank.slots[0]} to {bank.slots[-1]}" for bank in named or self.banks.values()]
         raise InputError(f"The {self.short} has no slot '{typed}'. It has {listed(runs) or 'no slots'}.")
 
 
 def kind_of(id: str, kinds: Mapping[str, Kind]) -> Kind:
     """The kind that an ID belongs to, told by its first word alone so that no layout has to be read."""
-    matching = (kind for kind in kinds.values() if f"{id}.".startswith(kind.prefix))
-    return max(matching, key=lambda kind: len(kind.prefix), default=next(iter(kinds.values())))
-
-
-def _loosely(label: str) -> list[str]:
-    """A3 is A-3, and B17 is B017."""
-    return [word.lstrip("0") for word in re.findall(r"[a-z]+|\d+", label.lower())]
+    dotted, found, longest = f"{id}.", next(iter(kinds.values())), -1
+    for kind in kinds.values():
+        if dotted.startswith(kind.prefix) and len(kind.prefix) > longest:
+            found, longest = kind, len(kind.prefix)
+    return found

@@ -34,7 +34,7 @@ class KorgObject:
     bank_number: int | None
     """The object that carries a whole bank of these."""
     modes: tuple[int, ...]
-    """The instrument's modes in which it takes parameter changes; the one to enter comes last."""
+    """The instrument's modes in which it takes parameter changes: the play mode, then any edit mode."""
     change: str
     requested: bool
     stored: bool

@@ -1,6 +1,7 @@
 """Numbered names: `Tone {n}`, `{A-H}-{1-8}`."""
 
 import re
+from collections.abc import Iterator
 from itertools import product
 
 from patchdesk.notes import note_name
@@ -8,18 +9,18 @@ from patchdesk.notes import note_name
 _RUN = re.compile(r"\{(\d{1,4})-(\d{1,4})\}|\{([A-Za-z])-([A-Za-z])\}")
 
 
-def spelled_out(pattern: str) -> tuple[str, ...]:
+def spelled_out(pattern: str) -> Iterator[str]:
     """`{A-B}-{1-2}` gives A-1, A-2, B-1, B-2, and `{008-010}` keeps its leading zeros."""
     parts: list[list[str]] = []
     done = 0
     for run in _RUN.finditer(pattern):
-        parts.append([pattern[done : run.start()]])
         if run[1]:
-            parts.append([str(number).zfill(len(run[1])) for number in range(int(run[1]), int(run[2]) + 1)])
+            words = [str(number).zfill(len(run[1])) for number in range(int(run[1]), int(run[2]) + 1)]
         else:
-            parts.append([chr(letter) for letter in range(ord(run[3]), ord(run[4]) + 1)])
+            words = [chr(letter) for letter in range(ord(run[3]), ord(run[4]) + 1)]
+        parts += [pattern[done : run.start()]], words
         done = run.end()
-    return tuple("".join(words) + pattern[done:] for words in product(*parts))
+    return map("".join, product(*parts, [pattern[done:]]))
 
 
 def numbered(pattern: str, number: int, label: str = "") -> str:

@@ -28,10 +28,14 @@ class Section:
 
 
 class Layout:
+    """The screen and the monitor ask the same things again and again, so the answers are kept."""
+
     def __init__(self, sections: Sequence[Section]) -> None:
         self.sections = sections
-        self._found: dict[str, Parameter] = {}
+        self._found: dict[str, Parameter | None] = {}
+        self._under: dict[str, list[Parameter]] = {}
         self._at: dict[int, tuple[Parameter, ...]] = {}
+        self._shares: dict[Parameter, bool] = {}
 
     @once
     def parameters(self) -> tuple[Parameter, ...]:
@@ -44,22 +48,22 @@ class Layout:
 
     def find(self, id: str) -> Parameter | None:
         if id not in self._found:
-            for section in self.sections:
-                if id.startswith(section.prefix) and id in section.parameters:
-                    self._found[id] = section.parameters[id]
-                    break
-        return self._found.get(id)
+            near = (section.parameters for section in self.sections if id.startswith(section.prefix))
+            self._found[id] = next((parameters[id] for parameters in near if id in parameters), None)
+        return self._found[id]
 
     def under(self, id: str) -> list[Parameter]:
         """The parameter with this ID, or all in the group with it. A final `*` matches any ending."""
-        stem = id[:-1] if id.endswith("*") else f"{id}."
-        return [
-            parameter
-            for section in self.sections
-            if stem.startswith(section.prefix) or section.prefix.startswith(stem)
-            for parameter in section.parameters.values()
-            if parameter.id == id or parameter.id.startswith(stem)
-        ]
+        if id not in self._under:
+            stem = id[:-1] if id.endswith("*") else id and f"{id}."
+            self._under[id] = [
+                parameter
+                for section in self.sections
+                if stem.startswith(section.prefix) or section.prefix.startswith(stem)
+                for parameter in section.parameters.values()
+                if parameter.id == id or parameter.id.startswith(stem)
+            ]
+        return self._under[id].copy()
 
     def within(self, start: int, end: int) -> list[Parameter]:
         """The parameters that own any of these bytes."""
@@ -78,7 +82,9 @@ class Layout:
 
     def shares_bits(self, parameter: Parameter) -> bool:
         """Whether its bytes mean something else under another type."""
-        return bool(parameter.when) and any(
-            other is not parameter and other.encoding.mask[0] & parameter.encoding.mask[0]
-            for other in self.at(parameter.offset)
-        )
+        if parameter.when and parameter not in self._shares:
+            self._shares[parameter] = any(
+                other is not parameter and other.encoding.mask[0] & parameter.encoding.mask[0]
+                for other in self.at(parameter.offset)
+            )
+        return self._shares.get(parameter, False)

@@ -13,6 +13,7 @@ from patchdesk.words import did_you_mean, listed
 _NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
 _PAN = re.compile(r"([lr])(\d{1,4})|(\d{1,4})([lr])")
 _TIGHT_UNITS = ("%", "°")
+_MOST_KEPT = 512
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,13 @@ class Scale:
     @cached_property
     def values(self) -> Sequence[int]:
         """Every documented stored number, rising."""
-        if len(self.pieces) == 1:
-            run = range(self.pieces[0].low, self.pieces[0].high + 1)
-            if all(value in run for value in self.names):
-                return run
-        runs = (range(piece.low, piece.high + 1) for piece in self.pieces)
-        return sorted({*self.names, *(value for run in runs for value in run)})
+        runs = [range(piece.low, piece.high + 1) for piece in self.pieces]
+        if len(runs) == 1:
+            ends = (runs[0][0], runs[0][-1], *self.names)
+            whole = range(min(ends), max(ends) + 1)
+            if len(whole) == len(runs[0]) + sum(value not in runs[0] for value in self.names):
+                return whole
+        return sorted(set(self.names).union(*runs))
 
     @cached_property
     def centre(self) -> int | None:
@@ -93,6 +95,12 @@ class Scale:
         return next((piece.shown(value) for piece in self.pieces if piece.low <= value <= piece.high), None)
 
     def text(self, value: int) -> str:
+        # The names of notes follow a setting, so they are not kept.
+        if self.style == "note" or len(self._texts) >= _MOST_KEPT:
+            return self._texts.get(value) or self._text(value)
+        return self._texts.get(value) or self._texts.setdefault(value, self._text(value))
+
+    def _text(self, value: int) -> str:
         shown = self.shown(value)
         if value in self.names:
             return self.names[value] if shown is None else self._with_unit(self.names[value])
@@ -109,8 +117,7 @@ class Scale:
         """The values in words: `-63 to +63`, `REAL or 1 to 127`, `SAW, SQR or TRI`."""
         if self.is_list:
             return listed(map(self.text, self.values), "or", most=16)
-        numbers = [value for value in self.values if value not in self.names]
-        return listed([*self.names.values(), f"{self.text(numbers[0])} to {self.text(numbers[-1])}"], "or")
+        return listed([*self.names.values(), " to ".join(map(self.text, self._numbered_ends))], "or")
 
     def parse(self, typed: str) -> int:
         word = typed.strip().replace("−", "-")
@@ -147,9 +154,17 @@ class Scale:
         return value
 
     @cached_property
+    def _texts(self) -> dict[int, str]:
+        return {}
+
+    @cached_property
+    def _numbered_ends(self) -> list[int]:
+        ways = (self.values, reversed(self.values))
+        return [next(value for value in values if value not in self.names) for values in ways]
+
+    @cached_property
     def _ends(self) -> list[float]:
-        numbered = [value for value in self.values if value not in self.names] if self.names else self.values
-        return [self.shown(numbered[0]) or 0, self.shown(numbered[-1]) or 0]
+        return [self.shown(value) or 0 for value in self._numbered_ends]
 
     @cached_property
     def _has_negatives(self) -> bool:

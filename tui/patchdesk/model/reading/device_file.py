@@ -29,6 +29,8 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         raise file.error("a device needs at least one table under [kinds].")
     controllers, knobs = file.table("controllers"), file.table("knobs")
     name = file.get("name", str)
+    if not name.strip():
+        raise file.error("'name' cannot be empty.", "name")
     device = Device(
         id=id,
         name=name,
@@ -43,7 +45,7 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         links=_links(file.table("links")),
         guide=_guide(file.table("guide")),
         kinds=kinds,
-        banks={name: read_bank(name, bank_tables.table(name), kinds) for name in bank_tables},
+        banks={name: read_bank(name, bank_tables.table(name), kinds, protocol) for name in bank_tables},
         pages=tuple(read_pages(file, kinds)),
         controllers={number: controllers.get(key, str) for number, key in numbered_keys(controllers)},
         knobs={number: knobs.many(key, str) for number, key in numbered_keys(knobs)},
@@ -60,8 +62,9 @@ def _protocol(table: Table) -> Protocol:
     family = table.choice("family", ("roland", "korg"), "controls")
     usual = (17, 32) if family == "roland" else (1, 16)
     low, high = read_pair(table, "device_ids") if "device_ids" in table else usual
-    if low < 1 or high > 128:
-        raise table.error("device IDs run from 1 to 128, as panels count them.", "device_ids")
+    most = 16 if family == "korg" else 128
+    if low < 1 or high > most:
+        raise table.error(f"device IDs run from 1 to {most}, as panels count them.", "device_ids")
     protocol = Protocol(
         family=family,
         model=read_bytes(table, "model"),
@@ -77,8 +80,8 @@ def _protocol(table: Table) -> Protocol:
         signals=tuple(_signal(row) for row in table.rows("signals")),
         low_byte_first=table.get("low_byte_first", bool, False),
     )
-    if family != "controls" and not protocol.model:
-        raise table.error("'model' is missing.")
+    if (family == "controls") == bool(protocol.model):
+        raise table.error(f"'{'family' if protocol.model else 'model'}' is missing.")
     table.finish()
     return protocol
 

@@ -2,14 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
+from typing import NamedTuple
 
 from patchdesk.model.kind import Block
 from patchdesk.model.labels import numbered, numbered_id
 from patchdesk.model.layout import Layout, Section
 from patchdesk.model.parameter import Condition, Parameter, Reserved
+from patchdesk.model.reading.numbers import MOST_BYTES
 from patchdesk.model.reading.rows import Row, Rules
 
 
@@ -24,6 +26,8 @@ class Root:
     def offset(self, row: Row, address: int, size: int) -> int:
         """Where an address lies in the patch's data."""
         if not self.blocks:
+            if address + size > MOST_BYTES:
+                raise row.table.error("controls need no 'at' or 'step'.")
             return address
         block = self.blocks[max(0, bisect_right(self.blocks, address, key=lambda block: block.at) - 1)]
         if not block.at <= address <= block.at + block.size - size:
@@ -31,8 +35,7 @@ class Root:
         return block.offset + address - block.at
 
 
-@dataclass(frozen=True)
-class Scope:
+class Scope(NamedTuple):
     """Where one repeat of a row stands."""
 
     root: Root
@@ -49,15 +52,18 @@ class Scope:
         if rules.when or rules.needs or rules.message:
             message = [f"{{{self.resolved(t[1:-1])}}}" if t[0] == "{" else t for t in rules.message]
             when, needs = self._conditions(rules.when), self._conditions(rules.needs)
-            rules = replace(rules, when=when, needs=needs, message=tuple(message))
+            rules = rules._replace(when=when, needs=needs, message=tuple(message))
         index = ((row.index, n if row.index == "key" else position),) if row.index else ()
+        number = _sum(self.number, row.number)
+        if position and row.number_step:
+            number = _sum(number, tuple(step * position for step in row.number_step))
         return Scope(
             self.root,
             f"{self.id}.{numbered_id(row.id, n, label)}".strip("."),
-            self.path + tuple(numbered(name, n, label) for name in row.path),
+            self.path + tuple([numbered(name, n, label) for name in row.path]),
             self.address + row.at + row.step * position,
-            self.rules if rules == _NO_RULES else self.rules.joined(rules),
-            _sum(self.number, row.number, tuple(step * position for step in row.number_step)),
+            self.rules.joined(rules),
+            number,
             self.indexes + index,
         )
 
@@ -69,9 +75,6 @@ class Scope:
 
     def _conditions(self, conditions: tuple[Condition, ...]) -> tuple[Condition, ...]:
         return tuple(Condition(self.resolved(condition.id), condition.values) for condition in conditions)
-
-
-_NO_RULES = Rules()
 
 
 def expanded(rows: Sequence[Row], root: Root) -> Layout:
@@ -99,15 +102,16 @@ def _members(row: Row, outer: Scope, positions: range) -> Iterator[Parameter | R
             for inner in content:
                 yield from _members(inner, scope, range(len(inner.numbers)))
         elif isinstance(content, Reserved):
-            yield replace(content, offset=root.offset(row, scope.address, content.size))
+            yield Reserved(root.offset(row, scope.address, content.size), content.size, content.default)
         else:
             rules = scope.rules
-            yield replace(
-                content,
+            yield Parameter(
                 id=scope.id,
                 path=scope.path,
                 kind=root.kind,
                 offset=root.offset(row, scope.address, content.encoding.size),
+                encoding=content.encoding,
+                scale=content.scale,
                 default=position if content.order else content.default,
                 by=content.by and outer.resolved(content.by),
                 when=rules.when,
@@ -115,17 +119,22 @@ def _members(row: Row, outer: Scope, positions: range) -> Iterator[Parameter | R
                 live=rules.live and not rules.read_only,
                 read_only=rules.read_only,
                 hidden=rules.hidden,
+                action=content.action,
+                order=content.order,
+                rereads=content.rereads,
+                changes=content.changes,
                 keep=rules.keep,
                 note=rules.note,
                 number=scope.number if row.number else (),
+                number_shift=content.number_shift,
                 indexes=scope.indexes,
                 message=rules.message,
                 origin=row.table,
             )
 
 
-def _sum(*numbers: tuple[int, ...]) -> tuple[int, ...]:
+def _sum(one: tuple[int, ...], other: tuple[int, ...]) -> tuple[int, ...]:
     """Adds Korg parameter numbers part by part, lined up on the right."""
-    if not any(numbers):
-        return ()
-    return tuple(map(sum, zip_longest(*(number[::-1] for number in numbers), fillvalue=0)))[::-1]
+    if not (one and other):
+        return one or other
+    return tuple(map(sum, zip_longest(one[::-1], other[::-1], fillvalue=0)))[::-1]

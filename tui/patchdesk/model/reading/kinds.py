@@ -1,5 +1,6 @@
 """Reads a device file's kinds and banks."""
 
+import os
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -10,11 +11,13 @@ from patchdesk.model.kind import Block, Kind, KorgObject
 from patchdesk.model.labels import numbered
 from patchdesk.model.layout import Layout
 from patchdesk.model.reading.expansion import Root, expanded
-from patchdesk.model.reading.numbers import read_address, read_labels
+from patchdesk.model.reading.numbers import MOST_BYTES, MOST_PARAMETERS, read_address, read_labels
 from patchdesk.model.reading.rows import Layouts
 from patchdesk.model.reading.values import Storage
 from patchdesk.tomlfile import Table, read_table
-from patchdesk.words import listed
+from patchdesk.words import listed, plain
+
+_MOST_BLOCKS = 1024
 
 
 def read_kind(id: str, table: Table, device: str, file: Table, path: Path, protocol: Protocol) -> Kind:
@@ -23,6 +26,10 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         raise table.error('a device without a [protocol] has only kinds with holds = "controls".')
     name, prefix = table.get("name", str), table.get("prefix", str, id)
     blocks = () if holds == "controls" else _blocks(table, name)
+    if blocks and blocks[-1].end > MOST_BYTES:
+        raise table.error(
+            f"a kind can have {MOST_BYTES:,} bytes at most.", "size" if "size" in table else "blocks"
+        )
     is_korg = protocol.family == "korg" and holds != "controls"
     storage = Storage(1, 8 if is_korg else 7, protocol.low_byte_first) if blocks else Storage(2, 8, False)
     root = Root(id, prefix and f"{prefix}.", (name,) if prefix else (), table.get("live", bool, True), blocks)
@@ -49,11 +56,14 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
     )
     if blocks and not is_korg and kind.address is None and (kind.has_buffer or holds == "settings"):
         raise table.error("'address' is missing.")
+    for key, address in (("address", kind.address), ("live_address", kind.live_address)):
+        if address is not None and blocks and _runs_over(address, kind, protocol):
+            raise table.error("the blocks run past the highest address.", key)
     table.finish()
     return kind
 
 
-def read_bank(id: str, table: Table, kinds: Mapping[str, Kind]) -> Bank:
+def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protocol) -> Bank:
     bank = Bank(
         id=id,
         name=table.get("name", str),
@@ -80,10 +90,26 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind]) -> Bank:
         raise table.error(f"bank select is 0 to 127, not {listed(wrong)}.", "lsb" if bank.lsb else "msb")
     if bank.address is not None and not bank.step:
         raise table.error("'step', the distance between two slots, is missing.")
+    kind, last = kinds[bank.kind], len(bank.labels) - 1
+    if bank.msb and max(bank.msb) + last // bank.programs > 127:
+        raise table.error("its last slots would need a bank select MSB above 127.", "msb")
+    if bank.has_dumps and kind.is_controls:
+        raise table.error("controls have no dumps, so their bank has no 'address' or 'number'.")
+    if bank.address is not None and len(bank.labels) * len(kind.blocks) > MOST_PARAMETERS:
+        raise table.error(f"its slots have more than {MOST_PARAMETERS:,} blocks in all.", "slots")
+    if bank.address is not None and _runs_over(bank.address + bank.step * last, kind, protocol):
+        raise table.error("its slots run past the highest address.", "address")
     return bank
 
 
+def _runs_over(address: int, kind: Kind, protocol: Protocol) -> bool:
+    return address + kind.blocks[-1].at + kind.blocks[-1].size > 1 << 7 * protocol.address_bytes
+
+
 def _layout(table: Table, name: str, file: Table, paths: list[Path], root: Root, storage: Storage) -> Layout:
+    for path in paths:
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            raise table.error(f"there is no file {plain(str(path))}.", "files")
     files = [read_table(path) for path in paths]
     layouts = Layouts([*files, file], storage)
     for included in files:
@@ -100,13 +126,15 @@ def _blocks(table: Table, name: str) -> tuple[Block, ...]:
         if not size:
             raise row.error("'size' is missing.")
         step, least = read_address(row, "step") or size, row.number("least", 0, size, size)
-        for index in range(row.number("count", 1, 4096, 1)):
+        for index in range(row.number("count", 1, _MOST_BLOCKS, 1)):
             if blocks and at + step * index < blocks[-1].at + blocks[-1].size:
                 raise row.error("blocks must be in the order of their addresses, and must not overlap.")
             offset = blocks[-1].end if blocks else 0
             blocks.append(
                 Block(numbered(row.get("name", str), index + 1), at + step * index, offset, size, least)
             )
+        if len(blocks) > _MOST_BLOCKS:
+            raise row.error(f"a kind can have {_MOST_BLOCKS:,} blocks at most.")
         row.finish()
     if not blocks:
         raise table.error("this needs a 'size' or 'blocks'.")
@@ -114,6 +142,8 @@ def _blocks(table: Table, name: str) -> tuple[Block, ...]:
 
 
 def _korg_object(table: Table) -> KorgObject:
+    if any(not 0 <= mode <= 7 for mode in table.many("modes", int)):
+        raise table.error("modes are 0 to 7.", "modes")
     return KorgObject(
         number=table.number("object", 0, 127),
         version=table.number("version", 0, 127),

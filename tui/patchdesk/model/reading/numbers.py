@@ -2,9 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from patchdesk.model.labels import spelled_out
 from patchdesk.tomlfile import Table
+
+# Far more than any instrument needs, and little enough that a slip cannot take all memory or time.
+MOST_REPEATS = 4096
+MOST_PARAMETERS = 100_000
+MOST_VALUES = 1 << 18
+MOST_BYTES = 1 << 20
+DEEPEST = 16
+_LONGEST_LABEL = 100
 
 
 def read_bytes(table: Table, key: str, text: str | None = None) -> bytes:
@@ -20,32 +29,46 @@ def read_address(table: Table, key: str) -> int | None:
         return None
     if not isinstance(table.get(key, object), str):
         return table.number(key, 0, 1 << 28)
-    value = 0
-    for byte in read_bytes(table, key):
+    value, data = 0, read_bytes(table, key)
+    if not 1 <= len(data) <= 4:
+        raise table.error(f"'{key}' must have 1 to 4 bytes, not {len(data)}.", key)
+    for byte in data:
         value = value * 128 + byte
     return value
 
 
 def read_korg_number(table: Table, key: str) -> tuple[int, ...]:
     text = table.get(key, str, "")
+    if not text:
+        return ()
     if not re.fullmatch(r"(-?[0-9A-Fa-f]{1,3}(,-?[0-9A-Fa-f]{1,3})*)?", text):
         raise table.error(f"'{key}' must be hex numbers with commas, like \"2,0D,05\", not '{text}'.", key)
-    return tuple(int(part, 16) for part in text.split(",") if part)
+    return tuple(int(part, 16) for part in text.split(","))
 
 
 def read_labels(table: Table, key: str) -> tuple[str, ...]:
-    return tuple(label for pattern in table.many(key, str) for label in spelled_out(pattern))
+    labels: list[str] = []
+    for pattern in table.many(key, str):
+        if len(pattern) > _LONGEST_LABEL:
+            raise table.error(f"each of '{key}' can have {_LONGEST_LABEL} characters at most.", key)
+        spelt = [*islice(spelled_out(pattern), MOST_REPEATS + 1)] if "{" in pattern else [pattern]
+        if not spelt:
+            raise table.error(f"'{pattern}' counts backwards: put the lowest first.", key)
+        labels += spelt
+        if len(labels) > MOST_REPEATS:
+            raise table.error(f"'{key}' spells out more than {MOST_REPEATS:,} names.", key)
+    return tuple(labels)
 
 
 def read_pair(table: Table, key: str) -> tuple[int, int]:
     pair = table.many(key, int)
-    if len(pair) != 2 or not 0 <= pair[1] - pair[0] < 1 << 33:
+    if len(pair) != 2 or pair[0] > pair[1]:
         raise table.error(f"'{key}' must be [lowest, highest].", key)
     return pair[0], pair[1]
 
 
 def numbered_keys(table: Table) -> Iterator[tuple[int, str]]:
     for key in table:
-        if not re.fullmatch(r"-?\d{1,10}", key):
+        if not re.fullmatch(r"-?[0-9]{1,10}", key):
             raise table.error(f"'{key}' must be a whole number.", key)
         yield int(key), key

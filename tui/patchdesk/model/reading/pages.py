@@ -7,8 +7,10 @@ from patchdesk.model.device import kind_of
 from patchdesk.model.kind import Kind
 from patchdesk.model.labels import numbered
 from patchdesk.model.page import VIEWS, Page, SlotColumn, Zone
-from patchdesk.model.reading.numbers import numbered_keys
+from patchdesk.model.reading.numbers import MOST_REPEATS, numbered_keys
 from patchdesk.tomlfile import Table
+
+_MOST_TABS = 128
 
 
 def read_pages(file: Table, kinds: Mapping[str, Kind]) -> Iterator[Page]:
@@ -25,6 +27,8 @@ def read_pages(file: Table, kinds: Mapping[str, Kind]) -> Iterator[Page]:
         if "{n}" not in page.name:
             yield page
             continue
+        if len(page.numbers) > _MOST_TABS:
+            raise row.error(f"this makes more than {_MOST_TABS} tabs. Move {{n}} from 'name' to 'label'.")
         for number in page.numbers:
             yield replace(page, name=numbered(page.name, number), numbers=range(number, number + 1))
 
@@ -40,7 +44,7 @@ def _page(row: Table, area: str, kinds: Mapping[str, Kind]) -> Page:
         view=row.choice("view", VIEWS, "table"),
         show=show,
         origin=row,
-        numbers=range(first, first + row.number("count", 1, 4096, 1)),
+        numbers=range(first, first + row.number("count", 1, MOST_REPEATS, 1)),
         label=row.get("label", str, "{n}"),
         by_note=row.get("by_note", bool, False),
         zones=tuple(

@@ -2,10 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.parameter import SEPARATOR, Condition, Parameter, Reserved
-from patchdesk.model.reading.numbers import read_address, read_korg_number, read_labels
+from patchdesk.model.reading.numbers import (
+    DEEPEST,
+    MOST_PARAMETERS,
+    MOST_REPEATS,
+    read_address,
+    read_korg_number,
+    read_labels,
+)
 from patchdesk.model.reading.scales import Scales
 from patchdesk.model.reading.values import Storage, read_message, read_value
 from patchdesk.tomlfile import Table
@@ -13,10 +21,10 @@ from patchdesk.words import did_you_mean
 
 _WORD = r"([a-z0-9_]|\{n\}|\{label\})+"
 _ID = re.compile(rf"{_WORD}(\.{_WORD})*")
+_TOO_DEEP = f"layouts are nested more than {DEEPEST} deep here."
 
 
-@dataclass(frozen=True)
-class Rules:
+class Rules(NamedTuple):
     """What a heading or a `use` hands down to the parameters under it."""
 
     when: tuple[Condition, ...] = ()
@@ -29,6 +37,8 @@ class Rules:
     message: tuple[str, ...] = ()
 
     def joined(self, inner: "Rules") -> "Rules":
+        if inner == NO_RULES:
+            return self
         return Rules(
             self.when + inner.when,
             self.needs + inner.needs,
@@ -39,6 +49,15 @@ class Rules:
             inner.note or self.note,
             inner.message or self.message,
         )
+
+
+NO_RULES = Rules()
+
+
+class Heading(NamedTuple):
+    group: str = ""
+    path: tuple[str, ...] = ()
+    rules: Rules = NO_RULES
 
 
 @dataclass(frozen=True)
@@ -59,6 +78,9 @@ class Row:
     index: str
     number: tuple[int, ...]
     number_step: tuple[int, ...]
+    total: int
+    """How many parameters and reserved runs it expands to."""
+    depth: int
 
     @property
     def last_end(self) -> int:
@@ -79,6 +101,8 @@ class Layouts:
                 raise user.error(
                     f"there is no layout '{name}' to use here.{did_you_mean(name, self._tables)}"
                 )
+            if len(self._reading) == DEEPEST:
+                raise user.error(_TOO_DEEP)
             self._reading.add(name)
             self._read[name] = self._read_rows(self._tables[name].rows(name))
             self._reading.remove(name)
@@ -86,52 +110,63 @@ class Layouts:
 
     def _read_rows(self, tables: list[Table]) -> tuple[Row, ...]:
         rows: list[Row] = []
-        group, path, rules = "", _NO_PATH, Rules()
+        heading, total = Heading(), 0
         for table in tables:
             if "group" in table:
-                group, path, rules = _id(table, "group"), _path(table), _rules(table)
+                heading = Heading(_id(table, "group"), _path(table), _rules(table))
             else:
-                row = self._read_row(table, rows[-1].last_end if rows else 0)
-                id = f"{group}.{row.id}".strip(".")
-                rows.append(replace(row, id=id, path=path + row.path, rules=rules.joined(row.rules)))
+                rows.append(self._read_row(table, heading, rows[-1].last_end if rows else 0))
+                if (total := total + rows[-1].total) > MOST_PARAMETERS:
+                    raise table.error(f"with this, the layout has more than {MOST_PARAMETERS:,} parameters.")
+                if rows[-1].depth > DEEPEST:
+                    raise table.error(_TOO_DEEP)
             table.finish()
         return tuple(rows)
 
-    def _read_row(self, table: Table, following: int) -> Row:
+    def _read_row(self, table: Table, heading: Heading, following: int) -> Row:
         content: Parameter | Reserved | tuple[Row, ...]
-        start = 0
+        start, total, depth = 0, 1, 1
         if "reserved" in table:
             end = read_address(table, "reserved") or 0
-            content = Reserved(0, end, table.number("default", 0, 255, 0))
+            if not end:
+                raise table.error("'reserved' must be at least 1.", "reserved")
+            content = Reserved(0, end, table.number("default", 0, (1 << self._storage.width) - 1, 0))
         elif "use" in table:
             content = self.rows(table.get("use", str), table)
-            start = min((row.at + row.start for row in content), default=0)
-            end = max((row.last_end for row in content), default=0)
+            if not content:
+                raise table.error("the layout that this uses has no rows.", "use")
+            start, end = min(row.at + row.start for row in content), max(row.last_end for row in content)
+            total, depth = sum(row.total for row in content), max(row.depth for row in content) + 1
         else:
-            table.get("id", str), table.get("name", str)
+            if not (table.get("id", str) and table.get("name", str)):
+                raise table.error("a parameter's 'id' and 'name' cannot be empty.")
             content = read_value(table, self._scales, self._storage)
             end = content.encoding.size
         labels = read_labels(table, "labels")
         first, at = table.number("first", -128, 9999, 1), read_address(table, "at")
+        count = len(labels) or table.number("count", 1, MOST_REPEATS, 1)
+        index = table.choice("index", ("channel", "key", "step", "tone"), "")
+        lowest, highest = (first, first + count - 1) if index == "key" else (0, count - 1)
+        if index and not 0 <= lowest <= highest <= (15 if index == "channel" else 127):
+            raise table.error(f"a message cannot carry the {index}s {lowest} to {highest}.", "index")
         return Row(
             table=table,
             content=content,
-            id=_id(table, "id"),
-            path=_path(table),
-            rules=_rules(table),
+            id=f"{heading.group}.{_id(table, 'id')}".strip("."),
+            path=heading.path + _path(table),
+            rules=heading.rules.joined(_rules(table)),
             at=following if at is None else at,
             start=start,
             end=end,
             step=read_address(table, "step") or end - start,
-            numbers=range(first, first + (len(labels) or table.number("count", 1, 4096, 1))),
+            numbers=range(first, first + count),
             labels=labels,
-            index=table.choice("index", ("channel", "key", "step", "tone"), ""),
+            index=index,
             number=read_korg_number(table, "number"),
             number_step=read_korg_number(table, "number_step"),
+            total=total * count,
+            depth=depth,
         )
-
-
-_NO_PATH: tuple[str, ...] = ()
 
 
 def _id(table: Table, key: str) -> str:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
-from patchdesk.model.reading.numbers import numbered_keys, read_labels, read_pair
+from patchdesk.model.reading.numbers import DEEPEST, MOST_VALUES, numbered_keys, read_labels, read_pair
 from patchdesk.model.scale import Piece, Scale
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
@@ -28,6 +29,8 @@ class Scales:
                 raise user.error(
                     f"there is no scale '{name}' to use here.{did_you_mean(name, self._tables)}", key
                 )
+            if len(self._reading) == DEEPEST:
+                raise user.error(f"scales are nested more than {DEEPEST} deep here.", key)
             table = self._tables[name].table(name)
             self._reading.add(name)
             try:
@@ -39,14 +42,20 @@ class Scales:
         return self._read[name]
 
     def _written(self, table: Table) -> Scale:
-        named, cases = table.table("named"), table.table("cases")
-        names = _listed_names(table) | {value: named.get(key, str) for value, key in numbered_keys(named)}
+        names = _listed_names(table)
+        if "named" in table:
+            named = table.table("named")
+            names |= {value: named.get(key, str) for value, key in numbered_keys(named)}
         if "pieces" in table:
             pieces = tuple(_piece(row, whole=True) for row in table.rows("pieces"))
         else:
             pieces = (_piece(table),) if "range" in table and "names" not in table else ()
         if not names and not pieces:
             raise table.error("this needs a 'range', 'names' or a 'scale'.")
+        if sum(piece.high - piece.low + 1 for piece in pieces) > MOST_VALUES:
+            raise table.error(f"a scale can have {MOST_VALUES:,} values at most. Use 'bytes' for more.")
+        if any(before.high > after.low for before, after in pairwise(pieces)):
+            raise table.error("'pieces' must rise, and must not overlap.", "pieces")
         if len(set(names.values())) < len(names):
             raise table.error("two values have the same name.")
         scale = Scale(
@@ -56,11 +65,14 @@ class Scales:
             decimals=table.number("decimals", 0, 4, _decimals(pieces)),
             style=table.choice("style", ("note", "pan"), ""),
             ordered=table.get("ordered", bool, bool(pieces)),
-            cases={value: self._named(cases, key) for value, key in numbered_keys(cases)},
+            cases=self._cases(table.table("cases")) if "cases" in table else {},
         )
         if pieces and len(scale.values) == len(names):
             raise table.error("every value in the range has a name: use 'names'.")
         return scale
+
+    def _cases(self, table: Table) -> dict[int, Scale]:
+        return {value: self._named(table, key) for value, key in numbered_keys(table)}
 
 
 def _listed_names(table: Table) -> dict[int, str]:
@@ -76,7 +88,8 @@ def _listed_names(table: Table) -> dict[int, str]:
 def _piece(table: Table, *, whole: bool = False) -> Piece:
     low, high = read_pair(table, "range")
     shown = table.many("shown", float) or (low, high)
-    if len(shown) != 2 or not all(map(math.isfinite, shown)) or (shown[0] == shown[1]) != (low == high):
+    is_pair = len(shown) == 2 and all(abs(end) < 1e12 for end in shown)
+    if not is_pair or (abs(shown[0] - shown[1]) < 1e-6) != (low == high):
         raise table.error("'shown' must be what the two ends of the range are shown as.", "shown")
     if whole:
         table.finish()

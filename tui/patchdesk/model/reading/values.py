@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from patchdesk.model.encoding import Encoding
 from patchdesk.model.parameter import AnyScale, Parameter
@@ -13,6 +14,8 @@ from patchdesk.tomlfile import Table
 
 _TOKEN = re.compile(r"[0-9A-F]{2}|[0389A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
 _RPN_NULL = "Bn 65 7F Bn 64 7F"
+# Rows that are stored alike share one encoding, and with it the masks that it works out.
+_shared = cache(Encoding)
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ def read_value(table: Table, scales: Scales, storage: Storage) -> Parameter:
     else:
         scale = scales.of_row(table)
         encoding = _encoding(table, storage, signed=scale.values[0] < 0)
-        if scale.values[0] not in encoding.span or scale.values[-1] not in encoding.span:
+        ends = (case.values[end] for case in (scale, *scale.cases.values()) for end in (0, -1))
+        if any(value not in encoding.span for value in ends):
             fits = f"{encoding.span.start} to {encoding.span.stop - 1}"
             raise table.error(
                 f"the values do not fit: these bits hold {fits}. Is 'size' or 'nibbles' missing?"
@@ -55,7 +59,7 @@ def read_value(table: Table, scales: Scales, storage: Storage) -> Parameter:
         origin=table,
         by=table.get("by", str, ""),
         action=table.get("action", bool, False),
-        order=table.get("order", bool, False),
+        order=isinstance(scale, Scale) and table.get("order", bool, False),
         rereads=table.get("rereads", bool, False),
         changes=table.get("changes", str, ""),
         number_shift=table.get("number_shift", int, 0),
@@ -72,6 +76,8 @@ def read_message(table: Table) -> tuple[str, ...]:
         text = f"Bn {high} {number[0]:02X} Bn {low} {number[1]:02X} {entry} {_RPN_NULL}"
     else:
         text = table.get("message", str, "")
+    if not text:
+        return ()
     for token in text.split():
         if not _TOKEN.fullmatch(token):
             raise table.error(f"'{token}' is neither a byte in capital hex nor a placeholder.", "message")
@@ -80,13 +86,13 @@ def read_message(table: Table) -> tuple[str, ...]:
 
 def _encoding(table: Table, storage: Storage, *, signed: bool) -> Encoding:
     if "nibbles" in table:
-        return Encoding(table.number("nibbles", 1, 8), 4, None, signed)
+        return _shared(table.number("nibbles", 1, 8), 4, None, signed)
     if "bit" in table or "bits" in table:
         bits = (table.get("bit", int),) * 2 if "bit" in table else read_pair(table, "bits")
         if bits[0] < 0 or bits[1] >= storage.width:
             raise table.error(f"a byte has bits 0 to {storage.width - 1} here.")
-        return Encoding(1, storage.width, (bits[0], bits[1]), signed)
-    return Encoding(table.number("size", 1, 5, storage.size), storage.width, None, signed, storage.low_first)
+        return _shared(1, storage.width, (bits[0], bits[1]), signed)
+    return _shared(table.number("size", 1, 5, storage.size), storage.width, None, signed, storage.low_first)
 
 
 def _neutral(scale: Scale) -> int:
