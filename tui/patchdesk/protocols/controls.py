@@ -7,6 +7,7 @@ from functools import cache
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
 from patchdesk.protocols.family import Unit
 
 _VALUE_TOKENS = ("vv", "mm", "ll")
@@ -25,6 +26,8 @@ def control_messages(patch: Patch, parameter: Parameter, unit: Unit) -> tuple[by
         return of.default if known is None else known
 
     own = value(parameter)
+    if not parameter.message or ("vv" in parameter.message and not 0 <= own <= 0xFF):
+        raise parameter.origin.error("this control needs a 'cc' or a 'message' that its values fit in.")
     filled = {"vv": own, "mm": own >> 7 & 0x7F, "ll": own & 0x7F}
     filled |= {f"{{{other.id}}}": value(other) & 0x7F for other in mentioned(patch.kind, parameter)}
     return tuple(
@@ -95,7 +98,9 @@ class ControlListener:
             if (found := self._match(pattern, message)) is not None:
                 own = found.get("vv", found.get(f"{{{pattern.parameter.id}}}"))
                 value = found.get("mm", 0) << 7 | found.get("ll", 0) if own is None else own
-                if pattern.parameter.scale.holds(value):
+                scale = pattern.parameter.scale
+                cases = scale.cases.values() if isinstance(scale, Scale) else ()
+                if scale.holds(value) or any(case.holds(value) for case in cases):
                     yield pattern.parameter, value
 
     def _match(self, pattern: _Pattern, message: bytes) -> dict[str, int] | None:

@@ -71,6 +71,9 @@ def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
 
 def _data(device: Device, event: Data, patch: Patch) -> str:
     kind = event.kind
+    sharing = kind.layout.at(event.offset)
+    if len(sharing) == 1 and (sharing[0].offset, sharing[0].end) == (event.offset, event.end):
+        return _in_slot(event.slot, _value(patch, sharing[0]))
     block = kind.block_at(event.offset)
     if len(event.data) < (block.least or block.size) and (len(event.data) <= 8 or not is_dump(device, event)):
         parameters = [p for p in kind.layout.within(event.offset, event.end) if patch.owns_bytes(p)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from patchdesk.midi.packet import Packet
 from patchdesk.model.device import Device
@@ -18,7 +19,7 @@ FOREIGN_GAP = 0.05
 def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
     """Why the messages should not be sent as they are. Each reason says what to use in their place."""
     reasons: dict[str, None] = {}
-    places: dict[Device, set[int]] = {}
+    places: dict[Device, list[int]] = {}
     for message in messages:
         if found := recognise(message, devices):
             device, decoded = found
@@ -26,13 +27,15 @@ def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
             live = (
                 event.offset for event in decoded.events if isinstance(event, Data) and event.at_live_address
             )
-            places.setdefault(device, set()).update(live)
+            places.setdefault(device, []).extend(live)
     for device, edited in places.items():
-        if device.guide.write and len(edited) > device.limits.burst:
+        if device.guide.write and len(set(edited)) > device.limits.burst:
             many = (
                 f"More than {device.limits.burst} different live edits at once can hang the {device.short}."
             )
             reasons[f"{many} Use `patchdesk push` for a whole patch."] = None
+        if device.limits.stream and len([*groupby(edited)]) > device.limits.stream:
+            reasons[f"So long a stream of live edits can restart the {device.short}. Send fewer."] = None
     return list(reasons)
 
 
@@ -63,7 +66,10 @@ def _dangers(device: Device, decoded: Decoded) -> list[str | None]:
         return [
             f"A damaged message ({decoded.damage}) is a risk to the {device.short}. Use `patchdesk push`."
         ]
-    return [_danger(device, event) for event in decoded.events]
+    reasons = [_danger(device, event) for event in decoded.events]
+    if device.guide.write and len(decoded.events) > 1 and not any(reasons):
+        return [f"The {device.short} takes only one live parameter in a message. Use `patchdesk set`."]
+    return reasons
 
 
 def _danger(device: Device, event: Event) -> str | None:
@@ -75,9 +81,14 @@ def _danger(device: Device, event: Event) -> str | None:
         f"This writes to the {name}'s stored memory. Use `patchdesk push` to try a patch, "
         "or `patchdesk store` or `patchdesk restore`, which save what is there first."
     )
+    forbidden = (
+        f"The {name}'s manual forbids writing its reserved and read-only addresses. Use `patchdesk push`."
+    )
     if isinstance(event, Remark):
         if device.guide.write and not event.commits:
             return f"The {name} has nothing known at this address, and may hang. Use `patchdesk push`."
+        if not device.protocol.writes_reserved and not event.commits:
+            return forbidden
         return stored if event.stores else None
     if not isinstance(event, Data | Value | SequencerEvents):
         return None
@@ -86,9 +97,7 @@ def _danger(device: Device, event: Event) -> str | None:
     if isinstance(event, Data) and device.guide.write and not _is_one_live_edit(event):
         return f"The {name} takes only single live parameters; more can hang it. Use `patchdesk push`."
     if isinstance(event, Data) and not device.protocol.writes_reserved and _touches_forbidden(event):
-        return (
-            f"The {name}'s manual forbids writing its reserved and read-only addresses. Use `patchdesk push`."
-        )
+        return forbidden
     return None
 
 
@@ -97,13 +106,10 @@ def _is_one_live_edit(event: Data) -> bool:
     for parameter in event.kind.layout.at(event.offset):
         if event.at_live_address and parameter.live and not parameter.order:
             if isinstance(parameter.scale, NameScale):
-                return len(event.data) == 1
+                return len(event.data) == 1 and event.data >= b" "
             value = patch.value(parameter)
-            return (
-                len(event.data) == parameter.encoding.size
-                and value is not None
-                and parameter.scale.holds(value)
-            )
+            is_whole = len(event.data) == parameter.encoding.size
+            return is_whole and value is not None and parameter.scale.holds(value)
     return False
 
 

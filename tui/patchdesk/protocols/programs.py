@@ -34,12 +34,15 @@ def select_messages(
 def selected_slot(
     device: Device, kind: Kind, msb: int | None, lsb: int | None, program: int, bank_map: int
 ) -> Slot | None:
-    """The slot under this bank map, or else under any other. A number that is None matches every bank."""
+    """The slot under this bank map, or else under any other. A number that is None matches every bank.
+
+    A song is found whatever the bank, since Song Select has none.
+    """
     for candidate in dict.fromkeys([bank_map, *range(device.bank_maps)]):
         for bank in device.banks.values():
             if bank.kind != kind.id or not bank.selectable or program >= bank.programs:
                 continue
-            if not bank.msb and msb in _GM2_BANKS:
+            if not bank.msb and msb in _GM2_BANKS and not is_song(device, bank):
                 continue
             first, own_lsb = _in_map(bank.msb, candidate), _in_map(bank.lsb, candidate)
             index = program + (0 if first is None or msb is None else msb - first) * bank.programs

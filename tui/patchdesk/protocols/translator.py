@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
 
+from patchdesk.errors import FileError
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
@@ -13,7 +13,7 @@ from patchdesk.protocols.events import Data, Decoded, Mode, Value
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.knobs import knob_turn
 from patchdesk.protocols.korg.modes import kind_in
-from patchdesk.protocols.programs import selected_slot
+from patchdesk.protocols.programs import is_song, selected_slot
 from patchdesk.protocols.standard.channel import ChannelReader
 from patchdesk.protocols.standard.makers import describe_foreign
 from patchdesk.protocols.standard.system import describe_system
@@ -42,6 +42,13 @@ class Translator:
         self._mode: int | None = None
 
     def words(self, message: bytes, direction: str = "in") -> Words:
+        try:
+            return self._words(message, direction)
+        except FileError as error:
+            # A kind's layout is read when its first message comes, and a user's own may have a mistake.
+            return Words(str(error))
+
+    def _words(self, message: bytes, direction: str) -> Words:
         status = message[0]
         if status < 0xF0:
             return Words(f"Ch {(status & 0x0F) + 1}: {self._channel(message, self._channels[direction])}")
@@ -49,7 +56,7 @@ class Translator:
             return Words(describe_system(message))
         if message[1] in (0x7E, 0x7F):
             return Words(self._universal(message))
-        found = recognise(message, chain(self._seen, self._devices))
+        found = recognise(message, self._seen) or recognise(message, self._devices)
         return self._own(*found) if found else Words(describe_foreign(message))
 
     def _patch(self, kind: Kind) -> Patch:
@@ -71,7 +78,10 @@ class Translator:
         if device and type == 0xC:
             kind = kind_in(device, self._mode) or device.main_kind
             msb, lsb = reader.bank(message[0] & 0x0F)
-            if (msb, lsb) != (None, None) and (slot := selected_slot(device, kind, msb, lsb, message[1], 0)):
+            slot = (
+                selected_slot(device, kind, msb, lsb, message[1], 0) if (msb, lsb) != (None, None) else None
+            )
+            if slot and not is_song(device, slot.bank):
                 name = slot.bank.names[slot.index] if slot.bank.names else ""
                 return f"{text}: {kind.name} {slot} {name}".rstrip()
         return text

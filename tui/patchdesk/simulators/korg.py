@@ -34,6 +34,13 @@ class KorgSimulator(Simulator):
     def playing_kind(self) -> Kind | None:
         return kind_in(self.device, self.mode)
 
+    def slot_of(self, kind: Kind) -> Slot | None:
+        """A song's sequence is selected along with the song."""
+        song = kind_in(self.device, next(iter(modes_of(kind)), None))
+        if song and not kind.has_buffer and (slot := super().slot_of(song)):
+            return numbered_slots(self.device, kind, 0)[slot.index]
+        return super().slot_of(kind)
+
     def is_protected(self, slot: Slot) -> bool:
         return is_protected(self.device.kinds[slot.bank.kind], self.protected)
 
@@ -78,7 +85,8 @@ class KorgSimulator(Simulator):
                     isinstance(event, Value)
                     and mode_to_enter(event.kind, [event.parameter], self.mode) is None
                 ):
-                    self.put(with_content(self.patch(event.kind, event.slot), event), event.slot)
+                    slot = event.slot or (None if event.kind.has_buffer else self.slot_of(event.kind))
+                    self.put(with_content(self.patch(event.kind, slot), event), slot)
         elif (code := self._hear_object(parsed, decoded)) is not None:
             self._say(Form.RESULT, code=code)
 

@@ -18,7 +18,7 @@ from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.notes import note_off, note_on
-from patchdesk.protocols.programs import bank_select, select_messages, selected_slot
+from patchdesk.protocols.programs import bank_select, is_song, select_messages, selected_slot
 from patchdesk.simulators.cable import Cable
 from patchdesk.simulators.sounds import Sounds
 
@@ -88,7 +88,8 @@ class Simulator(ABC):
         return self.patch(self.device.kind_of(id)).value_of(id) if id else None
 
     def is_protected(self, slot: Slot) -> bool:
-        return bool(slot.bank.protect and self.setting(self.device.under(slot.bank.protect)[slot.index].id))
+        switches = self.device.under(slot.bank.protect) if slot.bank.protect else []
+        return slot.index < len(switches) and bool(self.setting(switches[slot.index].id))
 
     def send(self, *messages: bytes) -> None:
         for message in messages:
@@ -107,7 +108,8 @@ class Simulator(ABC):
         """Selects a patch on the panel."""
         self.select(slot)
         msb = self.setting(self.device.links.selected[0]) if self.device.links.selected else None
-        self.send(*select_messages(self.device, slot, self.unit.channel % 16, self._map(), msb))
+        if slot.bank.selectable:
+            self.send(*select_messages(self.device, slot, self.unit.channel % 16, self._map(), msb))
 
     def write(self, slot: Slot) -> None:
         """Stores the edit buffer on the panel."""
@@ -200,7 +202,9 @@ class Simulator(ABC):
         elif type == 0xC and all(self.setting(id) for id in self.device.links.receives_programs):
             kind, numbers = self.playing_kind(), (self._bank.get(0), self._bank.get(32), message[1])
             slot = selected_slot(self.device, kind, *numbers, self._map()) if kind else None
-            own = bank_select(slot, self._map()) if slot else ()
+            if slot is None or is_song(self.device, slot.bank):
+                return
             # A bank of another bank map means nothing to it.
-            if slot and all(None in pair or pair[0] == pair[1] for pair in zip(own, numbers, strict=True)):
+            pairs = zip(bank_select(slot, self._map()), numbers, strict=True)
+            if all(None in pair or pair[0] == pair[1] for pair in pairs):
                 self.select(slot)

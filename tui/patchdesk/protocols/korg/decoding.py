@@ -5,6 +5,7 @@ from functools import cache
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind, KorgObject
+from patchdesk.model.layout import Section
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.events import Data, Event, Mode, Remark, Request, Result, SequencerEvents, Value
 from patchdesk.protocols.korg.messages import NO_SUCH_PLACE, WRONG_LENGTH, Form, Message, mode_name, refusal
@@ -16,12 +17,14 @@ CHANGES = {
     "drumkit": Form.DRUM_KIT_CHANGE,
     "arpeggio": Form.ARPEGGIO_CHANGE,
 }
+_ABOUT_THE_BUFFER = (Form.CURRENT_REQUEST, Form.CURRENT_DUMP, Form.WRITE_REQUEST)
 
 
 class WrongLengthError(Exception):
     pass
 
 
+@cache
 def objects(device: Device) -> list[tuple[Kind, KorgObject]]:
     return [(kind, kind.korg) for kind in device.kinds.values() if kind.korg]
 
@@ -51,11 +54,13 @@ def events_of(device: Device, message: Message) -> list[Event]:
         case Form.PARAMETER_CHANGE | Form.DRUM_KIT_CHANGE | Form.ARPEGGIO_CHANGE:
             return [_change(device, message)]
     for kind, korg in objects(device):
-        if message["object"] in (korg.number, korg.bank_number, korg.events):
+        if message.form in _ABOUT_THE_BUFFER:
+            if message["object"] == korg.number and kind.has_buffer:
+                return _object(device, kind, korg, message)
+        elif message["object"] in (korg.number, korg.bank_number, korg.events):
             return _object(device, kind, korg, message)
-    return [
-        Remark(f"Message about the unknown object {message['object']:02X}", stores=message.form is Form.DUMP)
-    ]
+    stores = message.form not in (Form.DUMP_REQUEST, Form.CURRENT_REQUEST)
+    return [Remark(f"Message about the unknown object {message['object']:02X}", stores=stores)]
 
 
 def _slot(device: Device, kind: Kind, bank: int, index: int) -> Slot | None:
@@ -66,14 +71,12 @@ def _slot(device: Device, kind: Kind, bank: int, index: int) -> Slot | None:
 def _object(device: Device, kind: Kind, korg: KorgObject, message: Message) -> list[Event]:
     form, is_events = message.form, message["object"] == korg.events
     slots = numbered_slots(device, kind, message["bank"])
-    bank = (
-        f" bank {slots[0].bank.name}" if slots and (kind.has_buffer or form is not Form.STORE_REQUEST) else ""
-    )
     if form is Form.STORE_REQUEST:
-        return [Remark(f"Store Request: {kind.name}{bank}", stores=True)]
+        stored = f"the bank {slots[0].bank.name}" if slots and kind.has_buffer else f"every {kind.name}"
+        return [Remark(f"Store Request: {stored}", stores=True)]
     if message["object"] == korg.bank_number and slots:
         if form is not Form.DUMP:
-            return [Remark(f"Request for the whole {kind.name}{bank}", requests=True)]
+            return [Remark(f"Request for the whole bank {slots[0].bank.name}", requests=True)]
         _check_length(message, kind.size * len(slots))
         parts = (message.data[at : at + kind.size] for at in range(0, len(message.data), kind.size))
         return [
@@ -131,12 +134,30 @@ def _change(device: Device, message: Message) -> Event:
 
 
 def _numbered(kind: Kind, number: tuple[int, ...], message: Message) -> Parameter | None:
-    def fits(indexes: tuple[tuple[str, int], ...]) -> bool:
-        return all(message.fields.get(name, value) == value for name, value in indexes)
-
-    for section in kind.layout.sections:
-        if fits(section.indexes):
-            for parameter in section.parameters.values():
-                if parameter.number in (number, number[-2:]) and fits(parameter.indexes):
+    fields, by_index = message.fields, _sections(kind)
+    for index in (None, *fields.items()):
+        if index in by_index:
+            parameters = _by_number(by_index[index])
+            for parameter in parameters.get(number) or parameters.get(number[-2:]) or ():
+                if all(fields.get(name, value) == value for name, value in parameter.indexes):
                     return parameter
     return None
+
+
+@cache
+def _sections(kind: Kind) -> dict[tuple[str, int] | None, tuple[Section, ...]]:
+    """By their key or step, so that a change to one drum key expands only that key."""
+    sections: dict[tuple[str, int] | None, tuple[Section, ...]] = {}
+    for section in kind.layout.sections:
+        index = next(iter(section.indexes), None)
+        sections[index] = (*sections.get(index, ()), section)
+    return sections
+
+
+@cache
+def _by_number(sections: tuple[Section, ...]) -> dict[tuple[int, ...], list[Parameter]]:
+    parameters: dict[tuple[int, ...], list[Parameter]] = {}
+    for section in sections:
+        for parameter in section.parameters.values():
+            parameters.setdefault(parameter.number, []).append(parameter)
+    return parameters

@@ -106,6 +106,8 @@ class KorgFamily:
             return None
         fields = {"value": value + parameter.number_shift, **dict(parameter.indexes)}
         if korg.change == "parameter":
+            if not korg.modes or len(number) not in (2, 3):
+                raise parameter.origin.error("this 'number' needs two or three parts, and its kind 'modes'.")
             mode = unit.mode if unit.mode is not None and unit.mode in korg.modes else korg.modes[0]
             fields |= dict(zip(("mode", "number", "sub"), (mode, *number)[-3:], strict=True))
         else:

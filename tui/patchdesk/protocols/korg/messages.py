@@ -33,6 +33,7 @@ class Form(Enum):
         self.carries_data = "version" in fields
 
 
+_BY_CODE = {form.code: form for form in Form}
 MODES = {0: "COMBI PLAY", 1: "COMBI EDIT", 2: "PROG PLAY", 3: "PROG EDIT", 4: "SEQ", 6: "GLOBAL", 7: "MEDIA"}
 
 OK, WRONG_LENGTH, PROTECTED, NO_SUCH_PLACE, WRONG_MODE, MEMORY_FULL = range(6)
@@ -81,16 +82,18 @@ def has_header(model: bytes, raw: bytes) -> bool:
 def parse(model: bytes, raw: bytes) -> Message | None:
     """None unless it is one of the forms, at its right length."""
     body = raw[3 + len(model) : -1]
-    form = next((form for form in Form if body.startswith(form.code)), None)
+    form = _BY_CODE.get(body[:1]) or _BY_CODE.get(body[:2])
     if form is None or not has_header(model, raw):
         return None
     at, fields = len(form.code), {}
     if len(body) < at + form.size or (len(body) > at + form.size and not form.carries_data):
         return None
     for name, size in form.fields:
-        value = sum(byte << 7 * place for place, byte in enumerate(reversed(body[at : at + size])))
+        value = 0
+        for byte in body[at : at + size]:
+            value = value << 7 | byte
         value &= 0xFFFF_FFFF
         fields[name] = value - (1 << 32) if value >> 31 else value
         at += size
     fields.pop("_", None)
-    return Message(form, raw[2] & 0x0F, fields, unpack(body[at:]))
+    return Message(form, raw[2] & 0x0F, fields, unpack(body[at:]) if form.carries_data else b"")

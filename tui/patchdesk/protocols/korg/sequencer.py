@@ -8,6 +8,7 @@ from patchdesk.words import hex_bytes
 
 _BAR, _PATTERN, _END, _EXCLUSIVE_DATA, _EXCLUSIVE_END = 0x01, 0x02, 0x03, 0x07, 0x08
 _NOTE, _KEY_PRESSURE, _CONTROL, _PROGRAM, _PRESSURE, _BEND, _EXCLUSIVE = range(0x09, 0x10)
+_KINDS = frozenset({_BAR, _PATTERN, _END, *range(_EXCLUSIVE_DATA, _EXCLUSIVE + 1)})
 _TIE = 0xFFF
 # A tempo event is a control change with this number, on the master track.
 _TEMPO = 0x6B
@@ -21,16 +22,19 @@ def event_count(packets: Sequence[bytes]) -> int:
 
 def listed_events(packets: Sequence[bytes]) -> Iterator[tuple[str, str, str]]:
     """The tick, the words and the hex of each event. A packet starts with two bytes of its own."""
-    for packet in packets:
-        for at in range(2, len(packet), EVENT_SIZE):
-            event = packet[at : at + EVENT_SIZE]
-            low = int.from_bytes(event[6:])
-            tick = "" if event[0] < _NOTE else "tie" if low == _TIE else str(low)
-            yield tick, _words(event, low), hex_bytes(event)
+    data = b"".join(packet[2:] for packet in packets)
+    # The manual draws an event from its byte 7, the kind, down to byte 0, but does not say which is sent
+    # first. The end that holds kinds more often tells.
+    first, last = (sum(byte in _KINDS for byte in data[at::EVENT_SIZE]) for at in (0, EVENT_SIZE - 1))
+    for at in range(0, len(data) - EVENT_SIZE + 1, EVENT_SIZE):
+        sent = data[at : at + EVENT_SIZE]
+        event = sent[::-1] if last > first else sent
+        low = int.from_bytes(event[6:])
+        tick = "" if event[0] < _NOTE else "tie" if (event[0], low) == (_NOTE, _TIE) else str(low)
+        yield tick, _words(event, low), hex_bytes(sent)
 
 
 def _words(event: bytes, low: int) -> str:
-    """The manual draws an event from its byte 7, the kind, down to its byte 0; that order is assumed."""
     kind, middle = event[0], int.from_bytes(event[4:6])
     if kind == _BAR:
         beat = event[3] >> 4 & 3

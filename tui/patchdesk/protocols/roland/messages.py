@@ -1,6 +1,6 @@
 """Roland's two messages: data request (RQ1) and data set (DT1)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.device import Protocol
 
@@ -9,8 +9,7 @@ BROADCAST = 0x7F
 _START = b"\xf0\x41"
 
 
-@dataclass(frozen=True, slots=True)
-class Message:
+class Message(NamedTuple):
     device_id: int
     command: int
     address: int
