@@ -9,7 +9,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.audibility import is_audible
-from patchdesk.model.shaping.groups import outwards
+from patchdesk.model.shaping.groups import is_under, outwards
 from patchdesk.model.shaping.moves import degree, degrees
 from patchdesk.model.shaping.mutate import mutated
 from patchdesk.model.shaping.switches import fader, own_gates
@@ -27,16 +27,15 @@ def morphed(
     if position <= 0:
         return a
     position = min(1.0, position)
-    fades = _fades(device, a, b, movable) if device and position < 1 else {}
+    fades = _fades(device, a, b, movable, locked) if device and position < 1 else {}
     patch = a
     for parameter in movable:
         own = next((fades[group][0] for group in outwards(parameter.group) if group in fades), position)
         patch = _blended(patch, a, b, parameter, own)
-    held = held_by(a.kind, locked) if fades else set()
     for group, (side, level) in fades.items():
         scale, value = patch.scale(level), patch.value(level)
         is_inside_another = any(outer in fades for outer in list(outwards(group))[1:])
-        if level not in held and value is not None and patch.applies(level) and not is_inside_another:
+        if value is not None and patch.applies(level) and not is_inside_another:
             assert isinstance(scale, Scale)
             if place := degree(scale, value):
                 patch = patch.with_value(level, degrees(scale)[round(place * (1 - abs(side - position)))])
@@ -131,11 +130,13 @@ def _agrees(side: Patch, patch: Patch, parameter: Parameter) -> bool:
     return side.applies(parameter) or (not patch.applies(parameter) and side.owns_bytes(parameter))
 
 
-def _fades(device: Device, a: Patch, b: Patch, movable: list[Parameter]) -> dict[str, tuple[int, Parameter]]:
+def _fades(
+    device: Device, a: Patch, b: Patch, movable: list[Parameter], locked: Collection[str]
+) -> dict[str, tuple[int, Parameter]]:
     """For each section that is on at one end only: that end, and its level."""
     fades, kind, free = {}, a.kind, set(movable)
     for group in dict.fromkeys(outer for parameter in movable for outer in outwards(parameter.group)):
-        if level := fader(device, kind, group):
+        if (level := fader(device, kind, group)) and not is_under(level.id, locked):
             gates = own_gates(device, kind, group)
             is_off = [any(gate.is_shut(side) for gate in gates) for side in (a, b)]
             keys = [key for gate in gates for key in gate.keys if a.value(key) != b.value(key)]

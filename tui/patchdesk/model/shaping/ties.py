@@ -10,8 +10,10 @@ from patchdesk.model.shaping.groups import is_under
 
 
 def require_sound(kind: Kind, done: str) -> None:
-    if kind.holds != "sound":
-        raise InputError(f"{kind.name} holds {kind.holds}, which cannot be {done}. Go to a page of a sound.")
+    # A sequence's lengths and meters describe its events, which do not change with them.
+    holds = "a sequence" if kind.korg and kind.korg.events is not None else kind.holds
+    if holds != "sound":
+        raise InputError(f"{kind.name} holds {holds}, which cannot be {done}. Go to a page of a sound.")
 
 
 @cache
