@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import click
+from click.shell_completion import CompletionItem
 
 from patchdesk.cli.running import open_desk
 from patchdesk.errors import PatchdeskError
@@ -16,11 +17,26 @@ def devices(context: click.Context, option: click.Parameter, typed: str) -> list
     return []
 
 
+def files(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
+    return [CompletionItem(typed, type="file")]
+
+
+def devices_or_files(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
+    """Shells take either a list of words or their own list of files."""
+    return list(map(CompletionItem, devices(context, option, typed))) or files(context, option, typed)
+
+
 def parameters(context: click.Context, option: click.Parameter, typed: str) -> list[str]:
     with suppress(PatchdeskError):
         name = context.params.get("device") or context.params.get("target") or next(iter(context.args), "")
         device, start = open_desk().instrument(name).device, typed.lower()
-        others = [kind.prefix for kind in device.kinds.values() if kind.prefix.startswith(start)]
-        ids = [parameter.id for parameter in device.kind_of(start).layout.under(f"{start}*")]
-        return [*ids, *(prefix for prefix in others if prefix and not start.startswith(prefix))]
+        kinds = {device.kind_of(start), *(k for k in device.kinds.values() if k.prefix.startswith(start))}
+        return _one_level([parameter.id for kind in kinds for parameter in kind.layout.under(f"{start}*")])
     return []
+
+
+def _one_level(ids: list[str]) -> list[str]:
+    """As with folders, each is cut after the first dot at which they differ: there can be thousands."""
+    columns = enumerate(zip(*ids, strict=False))
+    shared = next((at for at, letters in columns if len(set(letters)) > 1), min(map(len, ids), default=0))
+    return sorted({id[: id.find(".", shared) + 1] or id for id in ids})

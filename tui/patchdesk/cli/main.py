@@ -1,31 +1,75 @@
-"""The `patchdesk` command, and its exit statuses."""
+"""The `patchdesk` command: its table of commands, and its exit statuses."""
 
-import io
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
-from patchdesk.cli import conversions, library, patches, scenes, screen, surveying, traffic, transfers, values
-from patchdesk.cli.terminal import warn
+from patchdesk.cli.output import drop_results, prepare_streams, warn
 from patchdesk.errors import InputError, PatchdeskError
+from patchdesk.words import did_you_mean, plain
 
 FAILED, WRONG_USAGE = 1, 2
+# Each command's module is imported only when that command is wanted.
+COMMANDS = {
+    "edit": "screen",
+    "ports": "surveying",
+    "detect": "surveying",
+    "devices": "surveying",
+    "params": "surveying",
+    "get": "values",
+    "set": "values",
+    "show": "patches",
+    "pull": "patches",
+    "push": "patches",
+    "store": "transfers",
+    "unstore": "transfers",
+    "backup": "transfers",
+    "restore": "transfers",
+    "arrange": "transfers",
+    "diff": "conversions",
+    "convert": "conversions",
+    "export": "conversions",
+    "library": "library",
+    "scene": "scenes",
+    "monitor": "monitor",
+    "send": "traffic",
+    "loopback": "traffic",
+    "simulate": "simulate",
+    "check": "diagnosis",
+    "doctor": "diagnosis",
+}
 
 
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(COMMANDS)
 
-    def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        members = vars(import_module(f"patchdesk.cli.{COMMANDS[cmd_name]}")).values()
+        return next(one for one in members if isinstance(one, click.Command) and one.name == cmd_name)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not ctx.resilient_parsing:
+            ctx.fail(f"There is no command '{plain(args[0])}'.{did_you_mean(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        prepare_streams()
         try:
-            return super().invoke(ctx)
+            return super().main(*args, **options)
         except PatchdeskError as error:
             warn(str(error))
-            ctx.exit(WRONG_USAGE if isinstance(error, InputError) else FAILED)
+            sys.exit(WRONG_USAGE if isinstance(error, InputError) else FAILED)
+        except OSError as error:
+            warn(f"{error.filename or 'Cannot write the results'}: {error.strerror or error}.")
+            drop_results()
+            sys.exit(FAILED)
 
 
 @click.group(
@@ -37,37 +81,8 @@ class Commands(click.Group):
 def main(context: click.Context, demo: bool) -> None:
     """A patch editor, librarian and MIDI monitor. Without a command, it opens the desk."""
     if context.invoked_subcommand is None:
-        screen.open_screen(is_demo=demo)
+        from patchdesk.cli.screen import open_screen
+
+        open_screen(is_demo=demo)
     elif demo and context.invoked_subcommand != "edit":
         raise InputError("--demo opens the desk. To try a command on a simulator, add --port sim.")
-
-
-for command in (
-    screen.edit,
-    surveying.ports,
-    surveying.detect,
-    surveying.devices,
-    surveying.params,
-    values.get,
-    values.set_,
-    patches.show,
-    patches.pull,
-    patches.push,
-    transfers.store,
-    transfers.unstore,
-    transfers.backup,
-    transfers.restore,
-    transfers.arrange,
-    conversions.diff,
-    conversions.convert,
-    conversions.export,
-    library.library,
-    scenes.scene,
-    traffic.monitor,
-    traffic.send,
-    traffic.loopback,
-    traffic.simulate,
-    surveying.check,
-    surveying.doctor,
-):
-    main.add_command(command)

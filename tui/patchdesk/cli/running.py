@@ -2,8 +2,8 @@
 
 import asyncio
 import signal
+import sys
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -11,9 +11,11 @@ from typing import Any, TypeVar
 import click
 
 from patchdesk.cli.terminal import Terminal
+from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Studio
+from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.storage.folders import Folders
@@ -46,7 +48,8 @@ class Route:
         if self.port is not None and self.port != settings.port:
             if not self.port.strip():
                 raise InputError("--port needs a name. `patchdesk ports` lists them.")
-            settings = replace(settings, port=self.port, input="", speed="cable")
+            port = SIMULATED if self.port.lower() == SIMULATED else self.port
+            settings = replace(settings, port=port, input="", speed="cable")
         instrument.settings = replace(
             settings,
             input=self.input or settings.input,
@@ -74,10 +77,14 @@ def route_options(command: Command) -> Command:
     return routed
 
 
+def new_desk(user: User) -> Desk:
+    return Desk(Studio(Folders.of_user(), user))
+
+
 def open_desk(*, agrees: bool = False) -> Desk:
     """Broken settings stop a command, since they say where and how to send."""
     terminal = Terminal(agrees=agrees)
-    desk = Desk(Studio(Folders.of_user(), terminal))
+    desk = new_desk(terminal)
     if problem := desk.studio.settings_file.problem:
         raise FileError(problem)
     desk.is_monitored = False
@@ -97,17 +104,16 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
     """Connects `instrument` first. Whatever happens, the last bytes are out before this returns."""
 
     async def connected() -> T:
-        if instrument:
-            await desk.reach(instrument)
-        return await job()
+        if instrument is None:
+            return await job()
+        assumed = (await desk.reach(instrument)).unit.device_id
+        result = await job()
+        await _note_learnt_id(instrument, assumed)
+        return result
 
     async def main() -> T:
         task = asyncio.ensure_future(connected())
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            with suppress(
-                AttributeError, NotImplementedError
-            ):  # Windows has only Ctrl+C, which asyncio handles.
-                asyncio.get_running_loop().add_signal_handler(getattr(signal, name), task.cancel)
+        _cancel_on_signals(task)
         try:
             return await task
         except asyncio.CancelledError:
@@ -116,3 +122,20 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
             await desk.close()
 
     return asyncio.run(main())
+
+
+def _cancel_on_signals(task: "asyncio.Future[T]") -> None:
+    # Windows has only Ctrl+C, which asyncio handles.
+    if sys.platform != "win32":
+        is_under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+        for number in (signal.SIGINT, signal.SIGTERM, *(() if is_under_nohup else [signal.SIGHUP])):
+            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+
+
+async def _note_learnt_id(instrument: Instrument, assumed: int) -> None:
+    """An instrument that cannot be asked shows its ID only in its dumps, and ignores every other ID."""
+    if instrument.device.identities or not instrument.link or instrument.link.unit.device_id == assumed:
+        return
+    learnt = instrument.link.unit.device_id + 1
+    await instrument.studio.remember(["instruments", instrument.key], device_id=learnt)
+    instrument.user.tell(f"The {instrument.name} has device ID {learnt}, which is used from now on.")

@@ -62,7 +62,7 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
 
 
 @click.command()
-@click.argument("target", metavar="DEVICE|FILE", shell_complete=completion.devices)
+@click.argument("target", metavar="DEVICE|FILE", shell_complete=completion.devices_or_files)
 @click.option(
     "--goto", metavar="ID", shell_complete=completion.parameters, help="Put the cursor on this parameter."
 )

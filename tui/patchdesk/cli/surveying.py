@@ -1,24 +1,17 @@
-"""Commands that say what there is: ports, instruments, devices, parameters, and what is wrong."""
+"""Commands that say what there is: ports, instruments, devices and parameters."""
 
-import platform
 from dataclasses import asdict
 
 import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.running import json_option, open_desk, run
-from patchdesk.cli.terminal import Terminal, say, say_json, say_table, warn
-from patchdesk.desk.desk import Desk
+from patchdesk.cli.terminal import say_json, say_table, warn
 from patchdesk.desk.detection import Survey
 from patchdesk.desk.detection import detect as detect_instruments
-from patchdesk.desk.studio import Studio
 from patchdesk.errors import FileError, InstrumentError
-from patchdesk.model.check import faults, off_every_page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
-from patchdesk.model.shaping.facts import shaping_faults
-from patchdesk.storage.folders import Folders
-from patchdesk.words import counted, listed
 
 
 @click.command()
@@ -27,8 +20,10 @@ def ports(as_json: bool) -> None:
     """List the MIDI ports."""
     desk = open_desk()
     listing = run(desk, desk.connections.listing)
-    for problem in listing.problems or ["There are no MIDI ports."] * (not listing.pairs):
+    for problem in listing.problems:
         warn(problem)
+    if not (listing.pairs or listing.problems):
+        warn("There are no MIDI ports. Plug in an instrument or interface.")
     if as_json:
         say_json([asdict(pair) for pair in listing.pairs])
     else:
@@ -92,80 +87,22 @@ def params(device: str, start: str, as_json: bool) -> None:
     if as_json:
         say_json([_parameter_json(parameter) for parameter in found])
     else:
-        say_table([p.id, p.title, p.scale.describe() + " (not live)" * (not p.live)] for p in found)
+        say_table([p.id, p.title, _describe(p)] for p in found)
+
+
+def _describe(parameter: Parameter) -> str:
+    remark = " (read only)" if parameter.read_only else "" if parameter.live else " (not live)"
+    return parameter.scale.describe() + remark
 
 
 def _parameter_json(parameter: Parameter) -> dict[str, object]:
     values = parameter.scale.values if isinstance(parameter.scale, Scale) else [None]
-    fields = {"id": parameter.id, "name": parameter.title, "kind": parameter.kind}
-    return fields | {
+    return {
+        "id": parameter.id,
+        "name": parameter.title,
+        "kind": parameter.kind,
         "min": values[0],
         "max": values[-1],
-        "live": parameter.live,
+        "live": parameter.live and not parameter.read_only,
         "values": parameter.scale.describe(),
     }
-
-
-@click.command()
-@click.argument("device", metavar="DEVICE|FILE", shell_complete=completion.devices)
-@json_option
-def check(device: str, as_json: bool) -> None:
-    """Check a device file, and point at each faulty line."""
-    model = open_desk().studio.catalogue.by_name_or_path(device)
-    found = [str(fault) for fault in faults(model)] or [str(fault) for fault in shaping_faults(model)]
-    if as_json:
-        say_json({"device": model.id, "faults": found})
-    for fault in found[:-1]:
-        warn(fault)
-    if found:
-        raise FileError(found[-1])
-    if unseen := off_every_page(model):
-        warn(f"On no page: {listed((parameter.id for parameter in unseen), most=5)}.")
-    if not as_json:
-        say(f"{model.name}: {counted(sum(1 for _ in model.parameters()), 'parameter')}, no faults.")
-
-
-@click.command()
-@json_option
-def doctor(as_json: bool) -> None:
-    """Print the folders in use, and say why MIDI or a file does not work."""
-    from importlib.metadata import version
-
-    from patchdesk.ui.theme import theme_problems
-
-    desk = Desk(Studio(Folders.of_user(), Terminal()))
-    studio, folders = desk.studio, desk.studio.folders
-    listing = run(desk, desk.connections.listing)
-    broken = [studio.settings_file.problem, studio.favourites.problem, *desk.add_remembered()]
-    broken += [
-        str(fault)
-        for device in studio.catalogue
-        if device.path.is_relative_to(folders.devices)
-        for fault in faults(device)
-    ]
-    broken += [*studio.catalogue.problems.values(), *theme_problems(folders.themes)]
-    problems = list(dict.fromkeys(filter(None, broken)))
-    names = (
-        "config",
-        "data",
-        "state",
-        "cache",
-        "settings",
-        "favourites",
-        "devices",
-        "themes",
-        "backups",
-        "log",
-    )
-    paths = {name: str(getattr(folders, name)) for name in names}
-    versions = {name: version(name) for name in ("patchdesk", "textual", "python-rtmidi")}
-    versions["python"] = platform.python_version()
-    if as_json:
-        midi = {"ports": [pair.name for pair in listing.pairs], "problems": listing.problems}
-        say_json({"versions": versions, "paths": paths, "midi": midi, "problems": problems})
-    else:
-        say_table([*versions.items(), *paths.items(), ("MIDI ports", str(len(listing.pairs)))])
-        for line in [*listing.problems, *problems]:
-            say(line)
-    if problems:
-        raise FileError(f"{counted(len(problems), 'problem')} in your files.")

@@ -7,9 +7,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import click
 
+from patchdesk.cli.output import warn as warn
+from patchdesk.cli.output import write_error
 from patchdesk.desk.instrument import Progress
 from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
@@ -17,10 +20,6 @@ from patchdesk.words import plain
 
 def say(text: str) -> None:
     click.echo(plain(text))
-
-
-def warn(text: str) -> None:
-    click.echo(plain(text), err=True)
 
 
 def say_json(value: object) -> None:
@@ -52,6 +51,7 @@ class Terminal:
         self._shown = ""
         self._shown_at = 0.0
         self._is_line_open = False
+        self._redraws = sys.stderr is not None and sys.stderr.isatty()
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
         self.end_line()
@@ -88,14 +88,10 @@ class Terminal:
         if progress.is_instruction:
             if is_new:
                 self.tell(progress.text)
-        elif sys.stderr.isatty() and (is_new or now > self._shown_at + 0.1):
-            click.echo(
-                f"\r{plain(str(progress))[: shutil.get_terminal_size().columns - 1]}\x1b[K",
-                err=True,
-                nl=False,
-            )
+        elif self._redraws and (is_new or now > self._shown_at + 0.1):
+            write_error(f"\r{plain(str(progress))[: shutil.get_terminal_size().columns - 1]}\x1b[K")
             self._is_line_open = True
-        elif not sys.stderr.isatty() and progress.total > 1 and (is_new or now > self._shown_at + 5):
+        elif not self._redraws and progress.total > 1 and (is_new or now > self._shown_at + 5):
             warn(str(progress))
         else:
             return
@@ -103,13 +99,13 @@ class Terminal:
 
     def end_line(self) -> None:
         if self._is_line_open:
-            click.echo("\r\x1b[K", err=True, nl=False)
+            write_error("\r\x1b[K")
             self._is_line_open = False
 
     async def _ask(self, prompt: str) -> str:
         """The port is served meanwhile. A daemon thread does the waiting, so that Ctrl+C can end it."""
         self.end_line()
-        click.echo(plain(prompt), err=True, nl=False)
+        write_error(plain(prompt))
         answers: list[str] = []
         threading.Thread(target=lambda: answers.append(next(typed_lines(), "")), daemon=True).start()
         while not answers:
@@ -119,6 +115,6 @@ class Terminal:
 
 def typed_lines() -> Iterator[str]:
     """Unbuffered, as Python cannot shut down while a thread holds the lock of a buffered standard input."""
-    with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
+    with suppress(OSError), open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
         while line := keyboard.readline():
             yield line.decode(errors="replace")

@@ -7,7 +7,8 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
 from patchdesk.cli.terminal import say, say_json
-from patchdesk.desk.values import assignments, dry_run, get_values, set_values
+from patchdesk.desk.assignments import assignments, dry_run
+from patchdesk.desk.values import check_slot, get_values, readable, set_values
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -35,8 +36,8 @@ def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: 
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
     model = instrument.device
-    named = [p for id in ids for p in (id and model.under(id.lower())) or [model.parameter(id)]]
-    place = model.slot(slot) if slot else None
+    named, place = readable(model, ids), model.slot(slot) if slot else None
+    check_slot({model.kinds[parameter.kind] for parameter in named}, place)
     patches = run(desk, lambda: get_values(instrument, named, place), instrument)
     values = []
     for parameter in named:
@@ -78,17 +79,16 @@ def set_(
         instrument.settings = replace(instrument.settings, device_id=None, channel=None)
     model = route.apply(instrument).device
     wanted, place = assignments(model, words, stored=raw), model.slot(slot) if slot else None
-    for kind in wanted:
-        needs_slot = not kind.has_buffer and kind.holds != "settings"
-        if place and not (needs_slot and place.bank.kind == kind.id):
-            raise InputError(
-                f"--slot {slot} does not go with values of the {kind.name}, which `set` changes live."
-            )
-        if needs_slot and not place and not is_dry:
-            raise InputError(f"A {kind.name} has no edit buffer. Say which one, with --slot.")
+    if place and any(kind.has_buffer for kind in wanted):
+        raise InputError("`set` changes the edit buffer, not a slot. Leave --slot out, and then `store` it.")
+    if place or not is_dry:
+        check_slot(wanted, place)
     if is_dry:
         lines = list(map(hex_bytes, dry_run(instrument, wanted, place)))
-        say_json(lines) if as_json else click.echo("\n".join(lines))
+        if as_json:
+            say_json(lines)
+        else:
+            click.echo("\n".join(lines))
         return
     run(desk, lambda: set_values(instrument, wanted, place), instrument)
     if as_json:

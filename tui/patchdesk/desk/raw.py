@@ -4,13 +4,13 @@ import asyncio
 import random
 from collections.abc import Sequence
 
+from patchdesk.desk.assignments import assignments, dry_run
 from patchdesk.desk.connections import Connection
 from patchdesk.desk.delivery import reread_at_rest
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import playing_kind
 from patchdesk.desk.safekeeping import keep
 from patchdesk.desk.studio import Studio
-from patchdesk.desk.values import assignments, dry_run
 from patchdesk.errors import PatchdeskError, PortError
 from patchdesk.formats.hex_text import parse_hex
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic

@@ -21,7 +21,9 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
     owners = {unit.port: unit.device for unit in desk.studio.settings.instruments.values()}
     for name in names:
         try:
-            connection = await desk.connections.open(name, device=device, listen_only=name != SIMULATED)
+            connection = await desk.connections.open(
+                name, device=device, listen_only=name.lower() != SIMULATED
+            )
         except PortError as error:
             if ports:
                 raise
@@ -61,8 +63,11 @@ async def watch(
 
     try:
         while not shown():
-            if all(connection.worker.lost for connection in connections):
-                raise PortError(connections[0].worker.lost or "")
+            for connection in [one for one in connections if one.worker.lost]:
+                connections.remove(connection)
+                if not connections:
+                    raise PortError(connection.worker.lost)
+                desk.studio.user.tell(str(connection.worker.lost), is_error=True)
             await asyncio.sleep(0.02)
     except asyncio.CancelledError:
         shown()

@@ -1,0 +1,107 @@
+"""Commands that say what is wrong: with a device file, with the user's other files, or with MIDI."""
+
+import os
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.running import json_option, new_desk, open_desk, run
+from patchdesk.cli.terminal import Terminal, say, say_json, say_table, warn
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.scenes import scenes_of
+from patchdesk.errors import FileError
+from patchdesk.midi.ports.directory import Listing
+from patchdesk.model.check import faults, off_every_page
+from patchdesk.model.shaping.facts import shaping_faults
+from patchdesk.words import counted, listed
+
+ROOTS = ("config", "data", "state", "cache")
+PATHS = (*ROOTS, "settings", "favourites", "devices", "themes", "backups", "journal", "log")
+
+
+@click.command()
+@click.argument("device", metavar="DEVICE|FILE", shell_complete=completion.devices_or_files)
+@json_option
+def check(device: str, as_json: bool) -> None:
+    """Check a device file, and point at each faulty line."""
+    model = open_desk().studio.catalogue.by_name_or_path(device)
+    found = [str(fault) for fault in faults(model)] or [str(fault) for fault in shaping_faults(model)]
+    if as_json:
+        say_json({"device": model.id, "faults": found})
+    for fault in found[:-1]:
+        warn(fault)
+    if found:
+        raise FileError(found[-1])
+    if unseen := off_every_page(model):
+        warn(f"On no page: {listed((parameter.id for parameter in unseen), most=5)}.")
+    if not as_json:
+        say(f"{model.name}: {counted(sum(1 for _ in model.parameters()), 'parameter')}, no faults.")
+
+
+@click.command()
+@json_option
+def doctor(as_json: bool) -> None:
+    """Print the folders in use, and say why MIDI or a file does not work."""
+    desk = new_desk(Terminal())
+    listing = run(desk, desk.connections.listing)
+    problems = list(dict.fromkeys(filter(None, _file_problems(desk))))
+    midi_problems = list(_midi_problems(desk, listing))
+    paths = {name: str(getattr(desk.studio.folders, name)) for name in PATHS}
+    versions = {name: version(name) for name in ("patchdesk", "textual", "python-rtmidi")}
+    versions["python"] = platform.python_version()
+    ports = [pair.name for pair in listing.pairs]
+    if as_json:
+        midi = {"ports": ports, "problems": midi_problems}
+        say_json({"versions": versions, "paths": paths, "midi": midi, "problems": problems})
+    else:
+        say_table([*versions.items(), *paths.items(), ("MIDI ports", listed(ports) or "none")])
+        for line in [*midi_problems, *problems]:
+            say(line)
+    if problems:
+        raise FileError(f"{counted(len(problems), 'problem')} in your files.")
+
+
+def _midi_problems(desk: Desk, listing: Listing) -> Iterator[str]:
+    yield from listing.problems
+    if not (listing.pairs or listing.problems):
+        yield "There are no MIDI ports. Plug in an instrument or interface."
+    for key, unit in desk.studio.settings.instruments.items():
+        port = unit.port.lower()
+        is_listed = any(port in pair.name.lower() for pair in listing.pairs)
+        if not (is_listed or port in ("", "sim") or port.startswith(("tcp:", "raw:"))):
+            yield f'The port of {key}, "{unit.port}", is not there. Plug it in, or run `patchdesk detect`.'
+
+
+def _file_problems(desk: Desk) -> Iterator[str | None]:
+    # Only this command needs the screen's tables, which take a while to import.
+    from patchdesk.ui.actions import ACTIONS
+    from patchdesk.ui.keys import Keymap
+    from patchdesk.ui.theme import read_theme, theme_problems
+
+    studio, folders = desk.studio, desk.studio.folders
+    yield from (studio.settings_file.problem, studio.favourites.problem, desk.remote.bindings.problem)
+    yield from Keymap(ACTIONS, studio.settings.keys).problems
+    yield from desk.add_remembered()
+    for device in studio.catalogue:
+        if device.path.is_relative_to(folders.devices) or device.id in studio.settings.devices:
+            yield from map(str, faults(device))
+    yield from studio.catalogue.problems.values()
+    yield from theme_problems(folders.themes)
+    for read in (lambda: scenes_of(desk), lambda: read_theme(studio.settings.theme, folders.themes)):
+        try:
+            read()
+        except FileError as error:
+            yield str(error)
+    for name in ROOTS:
+        if not _is_writable(folder := getattr(folders, name)):
+            yield f"Nothing can be kept in {folder}. Make it a folder that you may write to."
+
+
+def _is_writable(folder: Path) -> bool:
+    """A folder that is not there yet is made when it is first needed."""
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    return nearest.is_dir() and os.access(nearest, os.W_OK)

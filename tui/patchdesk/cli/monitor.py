@@ -1,0 +1,81 @@
+"""The command that decodes MIDI traffic."""
+
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from patchdesk.cli import completion
+from patchdesk.cli.patches import FILE
+from patchdesk.cli.running import InterruptError, json_option, open_desk, run
+from patchdesk.cli.terminal import warn
+from patchdesk.desk.monitor import Line, lines_of
+from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
+from patchdesk.desk.watching import watch
+from patchdesk.errors import InputError
+from patchdesk.formats.opening import open_recording
+
+
+@dataclass
+class Printer:
+    filter: Filter
+    as_json: bool
+    left: int | None
+
+    def show(self, line: Line) -> bool:
+        """Returns whether that was enough."""
+        if self.filter.passes(line):
+            print(line.as_json() if self.as_json else line.as_text())
+            self.left = self.left and self.left - 1
+        return self.left == 0
+
+    def flush(self) -> None:
+        if sys.stdout:
+            sys.stdout.flush()
+
+
+@click.command()
+@click.option(
+    "--port", "ports", multiple=True, metavar="PORT", help="May be repeated. Without it, every input."
+)
+@click.option("--file", "path", type=FILE, metavar="FILE", help="Decode this file, not a port.")
+@click.option(
+    "--device",
+    metavar="DEVICE",
+    shell_complete=completion.devices,
+    help="Whose controllers and banks they are.",
+)
+@click.option("--filter", "typed", default="", metavar="FILTER", help=f"Show only some: {HELP}.")
+@click.option("--clock", is_flag=True, help="Show clock and active sensing too.")
+@click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after this many lines.")
+@json_option
+def monitor(
+    ports: tuple[str, ...],
+    path: Path | None,
+    device: str | None,
+    typed: str,
+    clock: bool,
+    count: int | None,
+    as_json: bool,
+) -> None:
+    """Decode MIDI traffic, or a file, into plain words."""
+    if path and ports:
+        raise InputError("Give --port or --file, not both.")
+    desk, printer = open_desk(), Printer(parse_filter(typed), as_json, count)
+    model = desk.instrument(device).device if device else None
+    if path:
+        recording = open_recording(path, desk.studio.catalogue)
+        for note in recording.skipped:
+            warn(f"{path}: {note}")
+        for line in lines_of(recording, desk.studio.catalogue, model):
+            if (clock or not line.is_pulse) and printer.show(line):
+                break
+        printer.flush()
+        return
+    desk.monitor.shows_pulses = clock
+    with suppress(InterruptError):
+        run(desk, lambda: watch(desk, ports, model, printer.show, printer.flush))
+    if desk.monitor.pulses and not clock:
+        warn(f"Hidden: {desk.monitor.pulse_summary}.")
