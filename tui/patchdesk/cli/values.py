@@ -84,10 +84,10 @@ def set_(
     if place or not is_dry:
         check_slot(wanted, place)
     if is_dry:
-        lines = list(map(hex_bytes, dry_run(instrument, wanted, place)))
+        lines = list(map(hex_bytes, dry_run(instrument, wanted, place, may_assume=True)))
         if as_json:
             say_json(lines)
-        else:
+        elif lines:
             click.echo("\n".join(lines))
         return
     run(desk, lambda: set_values(instrument, wanted, place), instrument)

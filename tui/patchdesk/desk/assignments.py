@@ -69,37 +69,58 @@ def in_order(wanted: Sequence[Assignment]) -> list[Assignment]:
     return sorted(wanted, key=lambda one: one.parameter.id not in leaders)
 
 
-def dry_run(instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None) -> list[bytes]:
-    """The messages for an instrument whose values are unknown, and, if it is not connected, as it starts."""
-    device, settings, messages = instrument.device, instrument.settings, []
-    device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
-    family, link = family_of(device), instrument.link
+def dry_run(
+    instrument: Instrument,
+    wanted: dict[Kind, list[Assignment]],
+    slot: Slot | None,
+    *,
+    may_assume: bool = False,
+) -> list[bytes]:
+    """The messages for an instrument whose values are unknown, and, if it is not connected, as it starts.
+
+    With `may_assume` they are only for show, so an order that is not known is taken to be a new patch's.
+    """
+    device, messages = instrument.device, []
+    family = family_of(device)
     for kind, group in wanted.items():
-        patch = applied(Patch.unknown(kind), group)
+        heard = Patch.unknown(kind)
+        patch = applied(_with_initial_order(instrument, heard, group) if may_assume else heard, group)
         changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
-        unit = Unit(
-            device_id,
-            device_id if family.confirms else (settings.channel or 1) - 1,
-            next(iter(modes_of(kind)), None),
-        )
-        if link:
-            unit = link.unit
-        elif (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
+        unit = instrument.link.unit if instrument.link else _unit_at_start(instrument, kind)
+        if not instrument.link and (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
             messages.append(mode_change(device, unit, mode))
             unit = replace(unit, mode=mode)
         address = None if kind.has_buffer else slot or first_slot(instrument, kind)
-        heard, is_limited = Patch.unknown(kind), bool(device.guide.write)
-        for action in [changes] if is_limited else [[change] for change in changes]:
+        # Where an action has limits, they hold for all of its changes together.
+        for action in [changes] if device.guide.write else [[change] for change in changes]:
             plan = plan_edits(family, heard, patch, action, address, unit)
-            if plan.held and (questions := family.questions(kind, address, kind.blocks, unit)):
-                instrument.user.tell(
-                    f"{action[0].id} is sent by dump, which would follow the answer to this request."
-                )
-                messages.append(questions[0].message)
+            if plan.held and not device.guide.write:
+                request = [one.message for one in family.questions(kind, address, kind.blocks, unit)[:1]]
+                first = "the answer to this request" if request else "a dump from the panel"
+                instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")
+                messages += request
             else:
                 refuse_held(plan.held)
                 messages += [message for packet in plan.packets for message in packet.messages]
     return messages
+
+
+def _unit_at_start(instrument: Instrument, kind: Kind) -> Unit:
+    """A Korg's ID is its channel, and it is taken to be playing this kind."""
+    device, settings = instrument.device, instrument.settings
+    device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
+    channel = device_id if family_of(device).confirms else (settings.channel or 1) - 1
+    return Unit(device_id, channel, next(iter(modes_of(kind)), None))
+
+
+def _with_initial_order(instrument: Instrument, patch: Patch, wanted: Sequence[Assignment]) -> Patch:
+    given = {one.parameter for one in wanted if one.parameter.order}
+    group = places(patch, next(iter(given))) if given else []
+    if len(given) < len(group):
+        instrument.user.tell("The order would be read first. These messages start from a new patch's.")
+        for place in group:
+            patch = patch.with_value(place, place.default)
+    return patch
 
 
 def depends_on(parameter: Parameter) -> list[str]:

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 
-from patchdesk.desk.connections import SIMULATED, Connection
+from patchdesk.desk.connections import Connection
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.monitor import Line
 from patchdesk.errors import PortError
@@ -21,9 +21,7 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
     owners = {unit.port: unit.device for unit in desk.studio.settings.instruments.values()}
     for name in names:
         try:
-            connection = await desk.connections.open(
-                name, device=device, listen_only=name.lower() != SIMULATED
-            )
+            connection = await desk.connections.open(name, device=device, listen_only=True)
         except PortError as error:
             if ports:
                 raise
