@@ -13,7 +13,7 @@ def test_check_passes_a_sound_file_and_points_at_the_line_of_a_fault(shell, tmp_
     assert "no faults" in shell.ok("check mine").out
     path = folder / "device.toml"
     lines = path.read_text().splitlines()
-    at = lines.index("[limits]") + 1
+    at = lines.index("[protocol]") + 1
     path.write_text("\n".join([*lines[:at], "gapp = 1", *lines[at:]]))
     result = shell.run("check mine")
     assert result.status == 1

@@ -1,5 +1,7 @@
 """Commands in this process and in virtual time, with simulators that outlive each command.
 
+Tests under tests/cli have the fixture `shell`:
+
 def test_a_value_stays(shell):
     shell.plug("sh01")
     shell.ok("set sh01 tone1.filter.cutoff=92")

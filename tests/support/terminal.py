@@ -23,7 +23,7 @@ import pyte
 # PATCHDESK_PROGRAM names another installation, such as one made from a wheel.
 PROGRAM = os.environ.get("PATCHDESK_PROGRAM") or str(Path(sys.executable).with_name("patchdesk"))
 # Only a failing test waits this many seconds.
-PATIENCE = 40
+PATIENCE = int(os.environ.get("PATCHDESK_PATIENCE", "40"))
 KEYS = {
     "up": "\x1b[A",
     "down": "\x1b[B",
@@ -66,13 +66,14 @@ def output_of(*words, **env):
 
 
 class Terminal:
-    """It reads only inside its methods. To the program, any other time is a terminal that has stalled."""
+    """It reads the program's output only inside its methods."""
 
     def __init__(self, words, size=(80, 24), **env):
         self.screen = pyte.Screen(*size)
         self.received = bytearray()
         self._stream = pyte.ByteStream(self.screen)
         self._master, slave = pty.openpty()
+        self._name = os.ttyname(slave)
         self.resize(*size)
         self.process = subprocess.Popen(
             list(map(str, words)),
@@ -130,8 +131,18 @@ class Terminal:
         self.wait_until(lambda: all(text in " ".join(self.text.split()) for text in texts), texts)
 
     def wait_for_quiet(self, seconds=0.5):
-        while self.read(seconds):
-            pass
+        self.wait_until(lambda: not self.read(seconds), "quiet")
+
+    @contextmanager
+    def stalled(self):
+        """It takes no output at all, as if every buffer on the way were full. Keys still arrive."""
+        slave = os.open(self._name, os.O_RDWR | os.O_NOCTTY)
+        termios.tcflow(slave, termios.TCOOFF)
+        try:
+            yield
+        finally:
+            termios.tcflow(slave, termios.TCOON)
+            os.close(slave)
 
     def hang_up(self):
         """As when the window is closed, or the SSH connection drops."""

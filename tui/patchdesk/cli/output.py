@@ -6,8 +6,6 @@ import os
 import sys
 from contextlib import suppress
 
-import click
-
 from patchdesk.words import plain
 
 _NEAREST = {"›": ">", "‹": "<", "…": "...", "–": "-", "—": "-", "→": "->", "★": "*", "·": ".", "≈": "~"}
@@ -32,8 +30,9 @@ def warn(text: str) -> None:
 
 def write_error(text: str) -> None:
     """A transfer goes on even if nobody is left to read about it."""
-    with suppress(OSError):
-        click.echo(text, err=True, nl=False)
+    if sys.stderr:
+        with suppress(OSError):
+            print(text, end="", file=sys.stderr, flush=True)
 
 
 def drop_results() -> None:

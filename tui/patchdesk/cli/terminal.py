@@ -9,8 +9,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
-import click
-
 from patchdesk.cli.output import warn as warn
 from patchdesk.cli.output import write_error
 from patchdesk.desk.instrument import Progress
@@ -19,11 +17,11 @@ from patchdesk.words import plain
 
 
 def say(text: str) -> None:
-    click.echo(plain(text))
+    print(plain(text), flush=True)
 
 
 def say_json(value: object) -> None:
-    click.echo(json.dumps(value, indent=2))
+    print(json.dumps(value, indent=2), flush=True)
 
 
 def say_table(rows: Iterable[Sequence[str]]) -> None:
@@ -31,7 +29,7 @@ def say_table(rows: Iterable[Sequence[str]]) -> None:
     widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
     lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
     if cells:
-        click.echo("\n".join(line.rstrip() for line in lines))
+        print("\n".join(line.rstrip() for line in lines), flush=True)
 
 
 def conclude(message: str, as_json: bool, **fields: object) -> None:

@@ -6,7 +6,7 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
-from patchdesk.cli.terminal import say, say_json
+from patchdesk.cli.terminal import say, say_json, say_table
 from patchdesk.desk.assignments import assignments, dry_run
 from patchdesk.desk.values import check_slot, get_values, readable, set_values
 from patchdesk.errors import InputError
@@ -87,8 +87,8 @@ def set_(
         lines = list(map(hex_bytes, dry_run(instrument, wanted, place, may_assume=True)))
         if as_json:
             say_json(lines)
-        elif lines:
-            click.echo("\n".join(lines))
+        else:
+            say_table([line] for line in lines)
         return
     run(desk, lambda: set_values(instrument, wanted, place), instrument)
     if as_json:

@@ -1,0 +1,68 @@
+"""However the desk ends, no note hangs where that can be helped, and no edit is lost."""
+
+import signal
+
+import pytest
+
+from patchdesk.storage.folders import Folders
+from support.ports import eventually
+
+CUTOFF = "tone1.filter.cutoff"
+
+
+@pytest.fixture(autouse=True)
+def long_notes():
+    path = Folders.of_user().settings
+    path.parent.mkdir(parents=True)
+    path.write_text("[audition]\nstep_ms = 10000\n")
+
+
+def journals():
+    return list(Folders.of_user().journal.glob("*.json"))
+
+
+@pytest.mark.parametrize("ending", ["SIGHUP", "SIGTERM", "SIGKILL", "the terminal closes"])
+def test_the_next_start_offers_the_unsaved_edits(open_desk, synth, ending):
+    with open_desk() as desk:
+        desk.press("enter", "7", "enter", "space")
+        desk.wait_until(lambda: synth.peer.notes)
+        if ending == "SIGKILL":
+            desk.wait_until(journals)
+        if ending == "the terminal closes":
+            desk.hang_up()
+        else:
+            desk.process.send_signal(getattr(signal, ending))
+        desk.wait_for_exit()
+    if ending != "SIGKILL":
+        eventually(lambda: not synth.peer.notes)
+        assert "Traceback" not in Folders.of_user().log.read_text()
+    if ending in ("SIGHUP", "SIGTERM"):
+        assert b"\x1b[?1049l" in desk.received, "the shell gets its screen back"
+    synth.peer.power_cycle()
+    with open_desk() as desk:
+        desk.wait_for("unsaved edits")
+        desk.press("y")
+        desk.wait_for("Cutoff 7 ")
+
+
+def test_a_signal_releases_notes_even_while_the_terminal_hangs(open_desk, synth):
+    with open_desk() as desk, desk.stalled():
+        desk.press("space")
+        eventually(lambda: synth.peer.notes)
+        desk.press(*"][" * 40)
+        desk.process.send_signal(signal.SIGHUP)
+        eventually(lambda: not synth.peer.notes, 8)
+
+
+def test_two_copies_keep_each_others_favourites_and_edits(open_desk, synth):
+    with open_desk() as first:
+        first.press("right")
+        first.wait_until(journals)
+        with open_desk() as second:
+            second.press("down", "f", "right")
+            second.wait_until(lambda: len(journals()) == 2)
+            assert b"unsaved" not in second.received, "the first copy's edits are not left behind"
+            first.press("f")
+            first.wait_until(lambda: CUTOFF in Folders.of_user().favourites.read_text())
+    assert "tone1.filter.resonance" in Folders.of_user().favourites.read_text()
+    assert len(journals()) == 2
