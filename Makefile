@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo setup test test-jack test-alsa lint lock
+.PHONY: demo setup test test-jack test-alsa test-wheel lint docs pictures bench stored-data lock
 
 demo: $(READY)
 	$(BIN)/patchdesk --demo
@@ -15,14 +15,31 @@ test: $(READY)
 test-jack: $(READY)
 	$(BIN)/python -m pytest -q -m jack
 
+# RUN_IN can name a command that runs them elsewhere, such as in a virtual machine with a sequencer.
 test-alsa: $(READY)
-	$(BIN)/python -m pytest -q -m alsa -p no:cacheprovider
+	$(RUN_IN) $(BIN)/python -m pytest -q -m alsa -p no:cacheprovider --color=no $$(grep -rl --include='*.py' mark.alsa tests)
+
+test-wheel: $(READY)
+	$(BIN)/python -m pytest -q -m wheel tests/release
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/python scripts/reference.py
+
+pictures: $(READY)
+	$(BIN)/python scripts/pictures.py
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
+
+# For a release only: the tests show that later code still reads what this writes.
+stored-data: $(READY)
+	$(BIN)/python scripts/stored_data.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

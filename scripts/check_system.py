@@ -1,4 +1,7 @@
-"""Names the system packages that set-up needs and this machine lacks. Runs on any Python 3."""
+"""Names the system packages that set-up needs and this machine lacks. Runs on any Python 3.
+
+With --list it only prints their Debian names.
+"""
 
 import ctypes.util
 import importlib.util
@@ -29,6 +32,9 @@ def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("patchdesk needs Python 3.11 or later. Name one with: make PYTHON=python3.11")
     packages = " ".join(missing())
+    if "--list" in sys.argv:
+        print(packages)
+        return
     if packages:
         sys.exit("Set-up needs system packages. On Debian or Ubuntu: sudo apt install " + packages)
     if sys.platform == "linux" and ctypes.util.find_library("asound") is None:

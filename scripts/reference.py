@@ -1,0 +1,100 @@
+"""Writes docs/commands.md from the commands, and docs/keys.md from the table of actions."""
+
+import inspect
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+import click
+
+from patchdesk.cli.main import main
+from patchdesk.ui.actions import ACTIONS
+from patchdesk.ui.keys import key_label
+
+DOCS = Path(__file__).parent.parent / "docs"
+MARK = "<!-- `make docs` writes the rest of this page from the code. -->\n"
+# The hand-written part of the page explains these once.
+ROUTE = {"--port", "--input", "--device-id", "--channel", "--speed"}
+SHARED = {"--json", "--yes"}
+
+
+def commands(group: click.Group, context: click.Context) -> Iterator[tuple[click.Command, click.Context]]:
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        own = click.Context(command, context, name)
+        yield command, own
+        if isinstance(command, click.Group):
+            yield from commands(command, own)
+
+
+def all_commands() -> list[tuple[click.Command, click.Context]]:
+    return list(commands(main, click.Context(main, info_name="patchdesk")))
+
+
+def code(text: str) -> str:
+    return f"`` {text} ``" if "`" in text else f"`{text}`"
+
+
+def table(heads: list[str], rows: list[list[str]]) -> str:
+    lines = [heads, ["---"] * len(heads), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def command_section(command: click.Command, context: click.Context) -> str:
+    options = [one for one in command.params if isinstance(one, click.Option) and not one.hidden]
+    flags = {option.opts[0] for option in options}
+    common = flags & (SHARED | (ROUTE if flags >= ROUTE else set()))
+    usage = " ".join(piece for piece in command.collect_usage_pieces(context) if piece != "[OPTIONS]")
+    paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
+    parts = [
+        f"### {context.command_path.removeprefix('patchdesk ')}",
+        f"```\n{context.command_path} {usage}".rstrip() + "\n```",
+        *(
+            f"```\n{text[2:]}\n```" if text.startswith("\b") else " ".join(text.split())
+            for text in paragraphs
+        ),
+    ]
+    records = [option.get_help_record(context) for option in options if option.opts[0] not in common]
+    if records:
+        parts.append(
+            table(["Option", "Does"], [[code(flag), " ".join(text.split())] for flag, text in records])
+        )
+    also = [code(flag) for flag in sorted(common & SHARED)]
+    if common >= ROUTE:
+        also.append("the [connection options](#connection-options)")
+    if also:
+        parts.append(f"Also takes: {', '.join(also)}.")
+    return "\n\n".join(parts)
+
+
+def commands_reference() -> str:
+    return "\n\n".join(["## Every command", *(command_section(*pair) for pair in all_commands())])
+
+
+def keys_reference() -> str:
+    sections = []
+    for topic, actions in groupby(ACTIONS, lambda action: action.topic):
+        rows = [
+            [
+                " ".join(code(key_label(key)) for key in action.keys) or "palette",
+                action.text,
+                code(action.name),
+            ]
+            for action in actions
+        ]
+        sections.append(f"## {topic}\n\n{table(['Keys', 'Does', 'Action'], rows)}")
+    return "\n\n".join(sections)
+
+
+def pages() -> dict[Path, str]:
+    """Each page keeps what stands above the mark."""
+    written = {DOCS / "commands.md": commands_reference(), DOCS / "keys.md": keys_reference()}
+    return {
+        path: f"{path.read_text(encoding='utf-8').partition(MARK)[0]}{MARK}\n{text}\n"
+        for path, text in written.items()
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,1 @@
+from support.commands import shell  # noqa: F401
