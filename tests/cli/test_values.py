@@ -81,6 +81,7 @@ def test_a_value_that_was_set_is_read_back_as_shown(shell, device, id, text):
         ("set sh02 common.level=1", "sh01"),
         ("set gt5 od.switch=on --port sh01", "live"),
         ("set krome drumkit.common.name=Kit", "--slot"),
+        ("set krome common.name=A combi.timbre1.volume=3 --yes", "different modes"),
         ("get sh01 common.level --slot Z-9", "A-1 to H-8"),
         ("get krome common.name --slot combi:A000", "holds no Program"),
         ("get gm2 part1.volume --port sh01", "no way to report"),

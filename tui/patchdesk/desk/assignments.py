@@ -16,6 +16,7 @@ from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg.modes import mode_change, mode_to_enter, modes_of
 from patchdesk.protocols.live import plan_edits
+from patchdesk.words import listed
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,12 @@ def assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[K
                 "Change it in the desk or in a file, and send the whole patch."
             )
         by_kind.setdefault(device.kinds[parameter.kind], []).append(Assignment(parameter, typed, stored))
+    modal = [kind for kind in by_kind if modes_of(kind)]
+    if modal and not set.intersection(*(set(modes_of(kind)) for kind in modal)):
+        raise InputError(
+            f"The {device.short} edits {listed(kind.name for kind in modal)} values in different modes, "
+            "and leaving one may discard its edits. Set them with a command each."
+        )
     for kind, wanted in by_kind.items():
         sure = [
             one
