@@ -11,12 +11,19 @@ from patchdesk.cli.running import Route, json_option, open_desk, route_options, 
 from patchdesk.cli.terminal import conclude, say, say_json, say_table, warn
 from patchdesk.cli.values import value_json
 from patchdesk.desk import exporting, files
-from patchdesk.desk.comparing import differences_between, taken, unnamed_differences
+from patchdesk.desk.comparing import (
+    Difference,
+    check_comparable,
+    differences_between,
+    taken,
+    unnamed_differences,
+)
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.fetching import fetch, place_named
-from patchdesk.errors import InputError
+from patchdesk.errors import FileError, InputError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.saving import messages_of
+from patchdesk.model.parameter import Parameter
 from patchdesk.words import counted
 
 
@@ -31,10 +38,16 @@ from patchdesk.words import counted
 def diff(
     a: str, b: str, take: tuple[str, ...], output: Path | None, route: Route, yes: bool, as_json: bool
 ) -> None:
-    """Compare two patches by parameter. Each is FILE, FILE#WHICH, library:NAME, DEVICE (its edit buffer) or
-    DEVICE:SLOT. Two banks are compared slot by slot."""
+    """Compare two patches by parameter, or two banks slot by slot.
+
+    Each is FILE, FILE#WHICH, library:NAME, DEVICE (its edit buffer) or DEVICE:SLOT.
+    """
     if bool(take) != bool(output):
         raise InputError("--take and -o go together.")
+    if output:
+        files.check_writable(output)
+        for typed in (a, b, a.rpartition("#")[0], b.rpartition("#")[0]):
+            exporting.refuse_original(Path(typed), output)
     desk = open_desk(agrees=yes)
 
     async def both() -> list[list[Entry]]:
@@ -45,16 +58,21 @@ def diff(
         if len(pairs) != 1:
             raise InputError("Values are taken between two single patches. Choose them with FILE#WHICH.")
         mine, other = pairs[0]
-        differences_between(mine.patch, other.patch)
-        wanted = [p for id in take for p in mine.device.under(id.lower()) or [mine.device.parameter(id)]]
-        if stray := next((p for p in wanted if p.kind != mine.patch.kind.id), None):
-            raise InputError(f"{stray.id} is no value of a {mine.patch.kind.name}.")
-        patch = taken(
-            mine.patch, other.patch, (p for p in wanted if other.patch.owns_bytes(p) or p.id in take)
-        )
+        if mine.damage:
+            raise FileError(f"A is damaged ({mine.damage[0]}), and would look sound in a new file.")
+        patch = taken(mine.patch, other.patch, _to_take(mine, other, [id.lower() for id in take]))
         files.write_messages(desk.studio, output, messages_of(replace(mine, patch=patch)))
         pairs = [(replace(mine, patch=patch), other)]
     _print(pairs, as_json)
+
+
+def _to_take(mine: Entry, other: Entry, ids: list[str]) -> list[Parameter]:
+    """Of a group, the values that B has under its present types."""
+    check_comparable(mine.patch, other.patch)
+    wanted = [p for id in ids for p in mine.device.under(id) or [mine.device.parameter(id)]]
+    if stray := next((p for p in wanted if p.kind != mine.patch.kind.id), None):
+        raise InputError(f"{stray.id} is no value of a {mine.patch.kind.name}.")
+    return [p for p in wanted if p.id in ids or (other.patch.owns_bytes(p) and not p.read_only)]
 
 
 async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
@@ -67,15 +85,13 @@ async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
         if instrument.link is None:
             await desk.reach(route.apply(instrument))
         return [instrument.entry(await fetch(instrument, kind, place), place)]
-    path, mark, which = (typed, "", "") if Path(typed).exists() or "#" not in typed else typed.rpartition("#")
-    patches = opened(desk.studio, Path(path))
-    return [files.one_of(patches, which).entry] if mark else [one.entry for one in patches]
+    return [one.entry for one in opened(desk.studio, Path(typed))]
 
 
 def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
-    if len(a) == len(b) == 1:
-        return [(a[0], b[0])]
     kinds = {entry.patch.kind for entry in a} & {entry.patch.kind for entry in b}
+    if not kinds:
+        check_comparable(a[0].patch, b[0].patch)
     a, b = ([entry for entry in side if entry.patch.kind in kinds] for side in (a, b))
     if len(a) == len(b) == 1:
         return [(a[0], b[0])]
@@ -89,33 +105,33 @@ def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
 
 
 def _print(pairs: list[tuple[Entry, Entry]], as_json: bool) -> None:
-    found, is_same = [], True
-    for a, b in pairs:
-        differences, unnamed = differences_between(a.patch, b.patch), unnamed_differences(a.patch, b.patch)
-        is_same = is_same and not (differences or unnamed) and a.patch.packets == b.patch.packets
-        for one in differences:
-            sides = {
-                key: None if text is None else value_json(e.patch, one.parameter)
-                for key, text, e in (("a", one.a, a), ("b", one.b, b))
-            }
-            found.append(
-                {"id": one.parameter.id, "name": one.parameter.title, "slot": a.slot and str(a.slot), **sides}
-            )
+    found = [(a, b, differences_between(a.patch, b.patch)) for a, b in pairs]
+    if as_json:
+        say_json([_as_json(a, b, one) for a, b, differences in found for one in differences])
+    is_same = True
+    for a, b, differences in found:
         if differences and not as_json:
             if len(pairs) > 1:
                 say(files.describe(a))
-            say_table(
-                [one.parameter.id, one.parameter.title, one.a or "-", "→", one.b or "-"]
-                for one in differences
-            )
-        if unnamed:
-            warn(f"{files.describe(a)}: {counted(unnamed, 'byte')} that no parameter names differ too.")
+            say_table([d.parameter.id, d.parameter.title, d.a or "-", "→", d.b or "-"] for d in differences)
+        if unnamed := unnamed_differences(a.patch, b.patch):
+            warn(f"{files.describe(a)}: bytes that no parameter names differ ({unnamed}).")
         if a.patch.packets != b.patch.packets:
             warn(f"{files.describe(a)}: the sequencer events differ.")
-    if as_json:
-        say_json(found)
-    elif is_same:
+        is_same &= not (differences or unnamed) and a.patch.packets == b.patch.packets
+    if is_same:
         warn("No differences.")
+
+
+def _as_json(a: Entry, b: Entry, difference: Difference) -> dict[str, object]:
+    parameter = difference.parameter
+    return {
+        "id": parameter.id,
+        "name": parameter.title,
+        "slot": a.slot and str(a.slot),
+        "a": None if difference.a is None else value_json(a.patch, parameter),
+        "b": None if difference.b is None else value_json(b.patch, parameter),
+    }
 
 
 @click.command()
@@ -124,8 +140,10 @@ def _print(pairs: list[tuple[Entry, Entry]], as_json: bool) -> None:
 @patch_option
 @json_option
 def convert(source: Path, target: Path, patch: str | None, as_json: bool) -> None:
-    """Write a file in the form that OUT's ending names: .syx, .mid, .toml, .txt, .zip; or its patch list as
-    .midnam or .csv."""
+    """Write a file in the form that OUT's ending names.
+
+    That is .syx, .mid, .toml, .txt or .zip; or .midnam or .csv for its list of patches.
+    """
     conclude(exporting.convert(open_desk().studio, source, target, patch), as_json, file=str(target))
 
 

@@ -1,7 +1,7 @@
-"""The library's commands. ITEM is a patch's ID, as `library search` prints it, or its name if that is unique."""
+"""The library's commands."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,65 +9,53 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.patches import FILE, opened
-from patchdesk.cli.running import InterruptError, Route, json_option, open_desk, route_options, run
+from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
 from patchdesk.cli.terminal import conclude, say_json, say_table, warn
 from patchdesk.desk import files, librarian
 from patchdesk.desk.desk import Desk
-from patchdesk.errors import FileError, InputError, InstrumentError
+from patchdesk.errors import FileError, InputError
 from patchdesk.storage.library.items import Item
-from patchdesk.words import counted
 
 if TYPE_CHECKING:
     from patchdesk.storage.library.library import Library
 
+_FIELDS = ("id", "device", "kind", "name", "slot", "sources", "tags", "note", "flaws", "duplicates", "sound")
 
-def _library(desk: Desk | None = None) -> "Library":
-    found = (desk or open_desk()).studio.library
+
+def _library(desk: Desk) -> "Library":
+    found = desk.studio.library
     for warning in found.refresh():
         warn(warning)
     return found
 
 
-def _print(items: Sequence[Item], as_json: bool, distances: Sequence[float] = ()) -> None:
+def _print(desk: Desk, items: Sequence[Item], as_json: bool, distances: Sequence[float] = ()) -> None:
+    studio, slots = desk.studio, dict[str, list[str]]()
+    for unit in {*studio.settings.instruments, *(item.device for item in items)}:
+        slots |= librarian.slots_by_sound(studio.name_cache.read(unit))
+    records, rows = [], []
+    for item, far in zip_longest(items, distances):
+        sits = slots.get(item.sound, [])
+        record = {field: getattr(item, field) for field in _FIELDS}
+        record |= {"favourite": item.is_favourite, "path": str(item.path)}
+        record["last_seen_in"] = [slot.removesuffix("?") for slot in sits]
+        records.append(record if far is None else record | {"distance": far})
+        name = f"{item.name} ★" if item.is_favourite else item.name
+        row = [item.id, item.device or "-", name, ", ".join(item.sources), librarian.item_marks(item, sits)]
+        rows.append(row if far is None else [f"{far:.3f}", *row])
     if as_json:
-        fields = (
-            "id",
-            "device",
-            "kind",
-            "name",
-            "slot",
-            "sources",
-            "tags",
-            "note",
-            "flaws",
-            "duplicates",
-            "sound",
-        )
-        rows = [
-            {**{f: getattr(item, f) for f in fields}, "favourite": item.is_favourite, "path": str(item.path)}
-            for item in items
-        ]
-        say_json(
-            [row | {"distance": far} for row, far in zip(rows, distances, strict=True)] if distances else rows
-        )
-        return
-    marks = ([f"{far:.3f}"] for far in distances)
-    say_table(
-        [
-            *next(marks, []),
-            item.id,
-            item.device or "-",
-            item.name,
-            ", ".join(item.sources),
-            librarian.item_marks(item),
-        ]
-        for item in items
-    )
+        say_json(records)
+    else:
+        say_table(rows)
 
 
 @click.group()
 def library() -> None:
-    """Keep and find patches. Wherever a command takes a FILE, library:ITEM is a patch from here."""
+    """Keep and find patches.
+
+    ITEM is a patch's ID, as `library search` prints it, or its name. Wherever a command takes a FILE,
+    library:ITEM is a patch from here.
+    """
 
 
 @library.command()
@@ -94,9 +82,7 @@ def add(paths: tuple[Path, ...], device: str | None, route: Route, as_json: bool
         librarian.added_words(added), as_json, added=[item.id for item in added.items], already=added.already
     )
     if added.problems or not (added.items or added.already):
-        raise FileError(
-            f"{counted(len(added.problems), 'problem')}." if added.problems else "No patch was found."
-        )
+        raise FileError("Not everything was added whole." if added.problems else "No patch was found.")
 
 
 @library.command()
@@ -104,10 +90,15 @@ def add(paths: tuple[Path, ...], device: str | None, route: Route, as_json: bool
 @click.option("--limit", type=click.IntRange(1), default=1000, show_default=True, help="The most to list.")
 @json_option
 def search(words: tuple[str, ...], limit: int, as_json: bool) -> None:
-    """Search names, file names, tags and notes. Filters: device:sh01, kind:combi, tag:pad, is:favourite,
-    is:duplicate, is:damaged, 'cutoff>100'."""
-    found = _library().search(" ".join(words), limit)
-    _print(found.items, as_json)
+    """Search names, file names, tags and notes.
+
+    Filters: device:sh01, kind:combi, tag:pad, is:favourite, is:duplicate, is:damaged, 'cutoff>100'.
+    """
+    desk = open_desk()
+    found = _library(desk).search(" ".join(words), limit)
+    _print(desk, found.items, as_json)
+    if not found.items:
+        warn("Nothing matches.")
     if found.total > len(found.items):
         warn(f"These are the first {len(found.items):,}. --limit lists more.")
 
@@ -120,13 +111,12 @@ def similar(source: str, limit: int, as_json: bool) -> None:
     """List the patches whose parameters are nearest, from 0 (the same sound) to 1."""
     desk = open_desk()
     shelf = _library(desk)
-    entry = (
-        files.one_of(opened(desk.studio, Path(source)), None).entry
-        if Path(source).exists()
-        else shelf.entry(shelf.find(source))
-    )
+    if Path(source).exists() or Path(source.rpartition("#")[0]).is_file():
+        entry = files.one_of(opened(desk.studio, Path(source)), None).entry
+    else:
+        entry = shelf.entry(shelf.find(source.removeprefix(files.LIBRARY)))
     nearest = shelf.similar(entry.patch, limit)
-    _print([item for item, _ in nearest], as_json, [far for _, far in nearest])
+    _print(desk, [item for item, _ in nearest], as_json, [far for _, far in nearest])
 
 
 @library.command()
@@ -140,12 +130,13 @@ def change(
     item: str, name: str | None, tags: str | None, note: str | None, favourite: bool | None, as_json: bool
 ) -> None:
     """Rename, tag, annotate or mark a patch."""
-    shelf = _library()
+    desk = open_desk()
+    shelf = _library(desk)
     found = shelf.find(item)
     found = found if name is None else shelf.rename(found, name)
     found = found if tags is None else shelf.set_tags(found, tags.split(","))
     found = found if note is None else shelf.set_note(found, note)
-    _print([found if favourite is None else shelf.set_favourite(found, favourite)], as_json)
+    _print(desk, [found if favourite is None else shelf.set_favourite(found, favourite)], as_json)
 
 
 @library.command()
@@ -153,7 +144,8 @@ def change(
 @json_option
 def trash(item: str | None, as_json: bool) -> None:
     """Put a patch in the trash, or list what is there."""
-    shelf = _library()
+    desk = open_desk()
+    shelf = _library(desk)
     trashed = [shelf.trash(shelf.find(item))] if item else shelf.trashed()
     if as_json:
         say_json([{"id": one.id, "device": one.device, "name": one.name} for one in trashed])
@@ -166,11 +158,12 @@ def trash(item: str | None, as_json: bool) -> None:
 @json_option
 def untrash(item: str | None, as_json: bool) -> None:
     """Bring a patch back from the trash: the last one, unless another is named."""
-    shelf = _library()
+    desk = open_desk()
+    shelf = _library(desk)
     found = [one for one in shelf.trashed() if item is None or item.lower() in (one.id, one.name.lower())]
     if not found:
         raise InputError("That is not in the trash. `patchdesk library trash` lists what is.")
-    _print([shelf.untrash(max(found, key=lambda one: one.time))], as_json)
+    _print(desk, [shelf.untrash(max(found, key=lambda one: one.time))], as_json)
 
 
 @library.command()
@@ -179,18 +172,12 @@ def untrash(item: str | None, as_json: bool) -> None:
 @json_option
 def record(name: str, port: str, as_json: bool) -> None:
     """Keep a SysEx dump of any instrument. `patchdesk send library:NAME` sends it back."""
-    desk, messages, damage = open_desk(), list[bytes](), list[str]()
+    desk = open_desk()
+    _library(desk)
 
-    async def job() -> None:
+    async def job() -> Item:
         connection = await desk.connections.open(port, listen_only=True)
         warn(f"Start the dump. Recording from {connection.name} ends when it does, or with Ctrl+C.")
-        await librarian.record(connection, messages, damage)
+        return await librarian.record(desk.studio, connection, name)
 
-    with suppress(InterruptError):
-        run(desk, job)
-    if messages:
-        _print([_library(desk).add_recording(messages, name)], as_json)
-    if damage or not messages:
-        raise InstrumentError(
-            f"Damaged, and not kept: {damage[0]}. Record it again." if damage else "No SysEx came."
-        )
+    _print(desk, [run(desk, job)], as_json)

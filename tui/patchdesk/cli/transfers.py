@@ -1,5 +1,6 @@
 """Commands that read and write an instrument's memory."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -7,15 +8,19 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.patches import FILE, opened, output_option, patch_option, unit_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
-from patchdesk.cli.terminal import conclude, say_json, warn
+from patchdesk.cli.terminal import conclude, say_json, say_table, warn
 from patchdesk.desk import files
+from patchdesk.desk.studio import Studio
 from patchdesk.desk.transfers import storing
 from patchdesk.desk.transfers.arranging import Arrangement
+from patchdesk.desk.transfers.backup import IncompleteBackupError
 from patchdesk.desk.transfers.backup import backup as back_up
-from patchdesk.desk.transfers.backup import backup_bytes
-from patchdesk.desk.transfers.memory import places_of
-from patchdesk.desk.transfers.writing import check_writes
-from patchdesk.errors import FileError, InputError, PatchdeskError
+from patchdesk.desk.transfers.backup_file import backup_bytes
+from patchdesk.desk.transfers.places import places_of
+from patchdesk.desk.transfers.planning import check_writes
+from patchdesk.errors import FileError, InputError
+from patchdesk.formats.patch_file import Entry
+from patchdesk.model.device import Device
 from patchdesk.words import listed
 
 _STEPS = "swap A B, move A B, copy A B, rename A NAME or fill A FILE"
@@ -36,7 +41,7 @@ def store(
     desk = open_desk(agrees=yes)
     entry = files.one_of(opened(desk.studio, path), patch).entry
     instrument, place = route.apply(unit_for(desk, entry.device, unit)), entry.device.slot(slot)
-    check_writes(instrument, {(entry.device.kinds[place.bank.kind], place): entry.patch})
+    check_writes({(entry.device.kinds[place.bank.kind], place): entry.patch})
     conclude(
         run(desk, lambda: storing.store(instrument, entry.patch, place, entry.flaws), instrument), as_json
     )
@@ -51,7 +56,7 @@ def unstore(device: str, route: Route, yes: bool, as_json: bool) -> None:
     """Take the last store or restore back."""
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
-    storing.last_store(instrument)
+    storing.undoable_store(instrument)
     conclude(run(desk, lambda: storing.take_back(instrument), instrument), as_json)
 
 
@@ -62,22 +67,35 @@ def unstore(device: str, route: Route, yes: bool, as_json: bool) -> None:
 @click.option(
     "--only", multiple=True, metavar="BANK|KIND", help="Such as user, preset or combi. May be repeated."
 )
+@click.option("--verify", is_flag=True, help="Read twice whatever travels without a checksum.")
 @route_options
 @yes_option
 @json_option
 def backup(
-    device: str, path: Path, resume: bool, only: tuple[str, ...], route: Route, yes: bool, as_json: bool
+    device: str,
+    path: Path,
+    resume: bool,
+    only: tuple[str, ...],
+    verify: bool,
+    route: Route,
+    yes: bool,
+    as_json: bool,
 ) -> None:
     """Save every user patch and the settings."""
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
     places_of(instrument.device, only)
     files.check_writable(path)
-    conclude(
-        run(desk, lambda: back_up(instrument, path, only=only, resume=resume), instrument),
-        as_json,
-        file=str(path),
-    )
+    try:
+        report = run(
+            desk, partial(back_up, instrument, path, only=only, resume=resume, verify=verify), instrument
+        )
+    except IncompleteBackupError as error:
+        if as_json:
+            missing = [str(slot or kind.id) for kind, slot in error.missing]
+            conclude(str(error), as_json, file=str(error.path), missing=missing)
+        raise
+    conclude(report, as_json, file=str(path), missing=[])
 
 
 @click.command()
@@ -109,36 +127,43 @@ def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool,
 @click.option("--output", "-o", type=FILE, help="The file to write. Without it, the changes are only listed.")
 @json_option
 def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bool) -> None:
-    """Rearrange a backup offline, for `restore`. Each step, in quotes: swap A B, move A B, copy A B, rename A NAME
-    or fill A FILE."""
+    """Rearrange a backup offline, for `restore`.
+
+    Each step, in quotes: swap A B, move A B, copy A B, rename A NAME or fill A FILE.
+    """
     desk = open_desk()
     entries = [one.entry for one in opened(desk.studio, path)]
     device = entries[0].device
     if flawed := next((entry for entry in entries if entry.damage), None):
-        raise FileError(
-            f"{files.describe(flawed)} would look sound in a new file, so {path} is not rearranged."
-        )
+        raise FileError(f"{files.describe(flawed)} would look sound in a new file, so nothing was arranged.")
     patches = {entry.slot: entry.patch for entry in entries if entry.slot and entry.device is device}
     bank = Arrangement(patches, patches)
     for step in steps:
-        verb, slot, rest = [*step.split(maxsplit=2), "", "", ""][:3]
-        moves = {"swap": bank.swapped, "move": bank.moved, "copy": bank.copied}
-        if verb in moves and rest:
-            bank = moves[verb](device.slot(slot), device.slot(rest))
-        elif verb == "rename" and rest:
-            bank = bank.renamed(device.slot(slot), rest)
-        elif verb == "fill" and rest:
-            entry = files.one_of(opened(desk.studio, Path(rest)), None).entry
-            if entry.flaws:
-                raise PatchdeskError(f"{rest} is not whole: {entry.flaws[0]}.")
-            bank = bank.filled(device.slot(slot), entry.patch)
-        else:
-            raise InputError(f"'{step}' is no step. Write, in quotes: {_STEPS}.")
+        bank = _after_step(desk.studio, device, bank, step)
     if output:
-        instrument = desk.instrument(device)
+        files.check_writable(output)
         others = [entry for entry in entries if entry.slot not in patches]
-        arranged = [instrument.entry(patch, slot) for slot, patch in bank.patches.items()]
-        files.write_file(desk.studio, output, backup_bytes(instrument, others + arranged, output.suffix))
-    say_json(bank.review()) if as_json else click.echo("\n".join(bank.review()))
+        arranged = [Entry(device, patch, slot, entries[0].device_id) for slot, patch in bank.patches.items()]
+        files.write_file(desk.studio, output, backup_bytes(device, others + arranged, output.suffix))
+    if as_json:
+        say_json(bank.review())
+    else:
+        say_table([line] for line in bank.review() or ["Nothing changes."])
     if not output:
         warn("Nothing was written. Add -o FILE, and then `patchdesk restore` that.")
+
+
+def _after_step(studio: Studio, device: Device, bank: Arrangement, step: str) -> Arrangement:
+    moves = {"swap": bank.swapped, "move": bank.moved, "copy": bank.copied}
+    verb, *words = step.split(maxsplit=2) or [""]
+    if len(words) != 2 or verb not in (*moves, "rename", "fill"):
+        raise InputError(f"'{step}' is no step. Write, in quotes: {_STEPS}.")
+    slot, rest = device.slot(words[0]), words[1]
+    if verb in moves:
+        return moves[verb](slot, device.slot(rest))
+    if verb == "rename":
+        return bank.renamed(slot, rest)
+    entry = files.one_of(opened(studio, Path(rest)), None).entry
+    if entry.flaws:
+        raise FileError(f"{rest} is not whole: {entry.flaws[0]}.")
+    return bank.filled(slot, entry.patch)

@@ -18,12 +18,15 @@ class Difference:
     b: str | None
 
 
+def check_comparable(a: Patch, b: Patch) -> None:
+    if a.kind is not b.kind:
+        one, other = (f"a {patch.kind.name} of the {patch.kind.device}" for patch in (a, b))
+        raise InputError(f"There is nothing to compare between {one} and {other}.")
+
+
 def differences_between(a: Patch, b: Patch) -> list[Difference]:
     """In the order of the device file."""
-    if a.kind is not b.kind:
-        raise InputError(
-            f"A {a.kind.name} of the {a.kind.device} and a {b.kind.name} of the {b.kind.device} have no values in common."
-        )
+    check_comparable(a, b)
     changed = {*a.changes_to(b), *b.changes_to(a)}
     ordered = [parameter for parameter in a.kind.layout.parameters if parameter in changed] if changed else []
     return [

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from patchdesk.desk.files import LIBRARY, check_writable, one_of, patches_in, write_file
+from patchdesk.desk.files import check_writable, describe, one_of, patches_in, write_file, write_messages
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patch_names import read_names
 from patchdesk.desk.reading import bank_map
@@ -26,35 +26,46 @@ def check_list_path(path: Path) -> None:
     check_writable(path)
 
 
+def refuse_original(source: Path, target: Path) -> None:
+    if target.exists() and source.is_file() and target.samefile(source):
+        raise InputError("The original file is never changed. Name another for the result.")
+
+
 def convert(studio: Studio, source: Path, target: Path, which: str | None = None) -> str:
-    """Messages that are not understood are carried over as they are."""
     suffix = target.suffix.lower()
+    check_writable(target)
     if suffix not in FORMS:
         raise InputError(f"The ending of {target.name} names no form. Use {listed(FORMS, 'or')}.")
-    if target.exists() and source.exists() and target.samefile(source):
-        raise InputError("The original file is never changed. Name another for the result.")
-    check_writable(target)
-    if which or suffix in LISTS or str(source).startswith(LIBRARY):
-        patches = patches_in(studio, source)
-        entries = [one.entry for one in ([one_of(patches, which)] if which else patches)]
-        if suffix in LISTS:
-            rows = [
-                Listed(entry.device, entry.patch.kind, entry.slot, entry.patch.name or "")
-                for entry in entries
-            ]
-            return _write_list(studio, [row for row in rows if row.kind.holds == "sound"], target, 0)
-        if damaged := next((entry for entry in entries if entry.damage), None):
-            raise FileError(
-                f"That patch is damaged ({damaged.damage[0]}), and would look sound in a file of its own."
-            )
-        messages = [message for entry in entries for message in messages_of(entry)]
-        write_file(studio, target, file_bytes(messages, suffix, studio.catalogue))
-        return f"Wrote {counted(len(entries), 'patch')} to {target}."
+    refuse_original(source, target)
+    if source.exists() and not which and suffix not in LISTS:
+        return _convert_messages(studio, source, target)
+    patches = patches_in(studio, source)
+    refuse_original(patches[0].path, target)
+    entries = [one.entry for one in ([one_of(patches, which)] if which else patches)]
+    if suffix in LISTS:
+        sounds = (entry for entry in entries if entry.patch.kind.holds == "sound")
+        rows = [Listed(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
+        return _write_list(studio, rows, target, 0)
+    if damage := entries[0].damage:
+        raise FileError(f"That patch is damaged ({damage[0]}), and would look sound in a file of its own.")
+    write_messages(studio, target, messages_of(entries[0]))
+    return f"Wrote {describe(entries[0])} to {target}."
+
+
+def _convert_messages(studio: Studio, source: Path, target: Path) -> str:
+    """Messages that are not understood are carried over as they are."""
     recording = open_recording(source, studio.catalogue)
+    if not recording.messages:
+        raise FileError(f"{source} holds no whole MIDI message.")
     file = assemble(recording, studio.catalogue)
-    write_file(studio, target, file_bytes(recording.messages, suffix, studio.catalogue, recording.parts))
+    write_file(
+        studio, target, file_bytes(recording.messages, target.suffix, studio.catalogue, recording.parts)
+    )
     for note in [*file.problems, *recording.skipped]:
-        studio.user.tell(f"{source}, {note}")
+        studio.user.tell(f"{source}: {note}")
+    has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
+    if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
+        studio.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
     wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
     if recording.problems:
         raise FileError(f"{wrote} What was cut off or unreadable is not in it.")

@@ -1,13 +1,11 @@
-"""Opens and saves the files of the desk."""
+"""Opens files, and writes them without losing what they replace."""
 
 import asyncio
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from patchdesk.desk.buffer import OpenFile
-from patchdesk.desk.editing import stop_comparing
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor import Line
 from patchdesk.desk.studio import Studio
@@ -15,10 +13,8 @@ from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patch_file import Entry, PatchFile
-from patchdesk.formats.recording import Part
-from patchdesk.formats.saving import file_bytes, messages_of, with_patch
+from patchdesk.formats.saving import check_suffix, file_bytes, messages_of
 from patchdesk.model.bank import Slot
-from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
@@ -35,10 +31,14 @@ def opened_item(studio: Studio, item: Item) -> OpenFile:
 
 
 def patches_in(studio: Studio, path: Path) -> list[OpenFile]:
-    """`library:NAME` is a patch of the library."""
+    """`library:NAME` is a patch of the library, and `FILE#WHICH` one of a file's."""
     if str(path).startswith(LIBRARY) and not path.exists():
         studio.library.refresh()
         return [opened_item(studio, studio.library.find(str(path).removeprefix(LIBRARY)))]
+    if "#" in path.name and not path.exists():
+        whole, _, which = str(path).rpartition("#")
+        if Path(whole).is_file():
+            return [one_of(patches_in(studio, Path(whole)), which)]
     file = open_patches(path, studio.catalogue)
     return [OpenFile(path, file, entry) for entry in file.entries]
 
@@ -59,20 +59,17 @@ def one_of(patches: Sequence[OpenFile], which: str | None) -> OpenFile:
         found = found or [one for number, one in enumerate(patches, 1) if str(number) == which]
         found = found or [one for one in patches if (one.entry.patch.name or "").lower() == which.lower()]
     if len(found) != 1:
-        name = plain(str(patches[0].path))
-        count = (
-            counted(len(found), "patch")
-            if which is None
-            else f"{counted(len(found), 'patch')} called '{which}'"
-        )
+        called = "" if which is None else f" called '{which}'"
         raise InputError(
-            f"{name} holds {count}. Choose one with --patch: `patchdesk show --list` numbers them."
+            f"{plain(str(patches[0].path))} holds {counted(len(found), 'patch')}{called}. Choose one by its "
+            "number, slot or name, with --patch or FILE#WHICH. `patchdesk show --list FILE` numbers them."
         )
     return found[0]
 
 
 def check_writable(path: Path) -> None:
     """Finds the usual mistakes before a long transfer, not after it."""
+    check_suffix(path.suffix)
     if path.is_dir():
         raise FileError(f"{plain(str(path))} is a folder. Name a file in it.")
     if not path.parent.is_dir():
@@ -92,61 +89,19 @@ def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: P
     return f"Saved {describe(entry)} to {path}."
 
 
+def keep_file(studio: Studio, path: Path, unless: bytes = b"") -> None:
+    if path.is_file() and (old := read_file_bytes(path)) and old != unless:
+        studio.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
+
+
 def write_file(studio: Studio, path: Path, data: bytes) -> None:
     """A file that is there already is kept among the backups first."""
-    if path.is_file() and (old := read_file_bytes(path)) and old != data:
-        studio.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix)}")
+    keep_file(studio, path, unless=data)
     write_atomically(path, data, make_folder=False)
 
 
-def write_messages(studio: Studio, path: Path, messages: list[bytes], parts: Sequence[Part] = ()) -> None:
-    write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue, parts))
-
-
-def suggested_path(instrument: Instrument, kind: Kind) -> Path:
-    """The file that it came from, unless saving there would change that file's form or hide its damage."""
-    sound = instrument.buffer(kind).sound
-    if (source := sound.source) and source.file.messages:
-        is_ours = source.file.form in ("syx", "toml") and not (source.file.problems or source.file.skipped)
-        folder = source.path.parent if os.access(source.path.parent, os.W_OK) else Path()
-        return (
-            source.path
-            if is_ours and folder == source.path.parent
-            else folder / f"{source.path.stem} edited.syx"
-        )
-    return Path(f"{safe_name(sound.patch.name or f'{instrument.name} {kind.name}')}.syx")
-
-
-async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
-    """A file's own other patches and messages are saved with it, unless this is one patch out of a bank."""
-    stop_comparing(instrument)
-    studio, buffer = instrument.studio, instrument.buffer(kind)
-    sound, source = buffer.sound, buffer.sound.source
-    if kind.is_controls or sound.patch.is_unknown:
-        raise InputError(f"There is no {kind.name} to save. Open a file or read the instrument first.")
-    is_same = source is not None and source.path.resolve() == path.resolve()
-    if source and is_same and source.file.problems:
-        raise FileError(f"{plain(path.name)} is damaged, so it is left as it is. Save under another name.")
-    if not is_same:
-        await confirm_replacing(studio, path)
-    if source and source.file.messages and (is_same or len(source.file.entries) == 1):
-        messages, position = (
-            with_patch(source.file, source.entry, sound.patch),
-            source.file.entries.index(source.entry),
-        )
-    else:
-        messages, position = (
-            messages_of(instrument.entry(sound.patch, sound.slot if not kind.has_buffer else None)),
-            0,
-        )
-    await asyncio.to_thread(write_messages, studio, path, messages, source.file.parts if source else ())
-    saved = await asyncio.to_thread(patches_in, studio, path) if path.is_file() else []
-    if buffer.sound.original is sound.original and position < len(saved):
-        buffer.sound = replace(buffer.sound, original=sound.patch, source=saved[position], is_stored=False)
-    lacking = (
-        "" if sound.patch.is_complete else " It is incomplete: only the values that are known are in it."
-    )
-    return f"Saved {plain(str(path))}.{lacking}"
+def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> None:
+    write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue))
 
 
 async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:

@@ -1,41 +1,48 @@
 """The library together with the instruments: auditioning, importing a whole memory, recording."""
 
 import asyncio
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.connections import Connection
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.loading import open_file
 from patchdesk.desk.sending import push, refuse_without_buffer
-from patchdesk.desk.transfers.backup import wanted_places
-from patchdesk.desk.transfers.memory import Memory, named, read_memory
-from patchdesk.errors import FileError, InstrumentError, PortError
+from patchdesk.desk.studio import Studio
+from patchdesk.desk.transfers.backup import read_until_stopped, wanted_places
+from patchdesk.desk.transfers.memory import Memory
+from patchdesk.desk.transfers.places import named
+from patchdesk.errors import FileError, InstrumentError
 from patchdesk.midi.packet import Traffic
 from patchdesk.storage.library.items import Added, Item
-from patchdesk.words import counted
+from patchdesk.storage.names import SlotName
+from patchdesk.words import counted, listed
 
 # A dump is over when nothing has come for this long.
 QUIET = 3.0
 
 
-def where_it_sits(instrument: Instrument, item: Item) -> list[str]:
-    """The slots that held this sound when they were last read whole."""
-    return [slot for slot, name in instrument.names.copy().items() if name.sound == item.sound]
+def slots_by_sound(names: Mapping[str, SlotName]) -> dict[str, list[str]]:
+    """Where each sound sat when its slot was last read whole. A ? marks what is from an earlier run."""
+    slots: dict[str, list[str]] = {}
+    for slot, name in names.items():
+        slots.setdefault(name.sound, []).append(f"{slot}?" if name.is_stale else slot)
+    return slots
 
 
-def item_marks(item: Item) -> str:
-    marks = [
-        *(f"#{tag}" for tag in item.tags),
-        "duplicate" * bool(item.duplicates),
-        "damaged" * bool(item.flaws),
-    ]
-    return " ".join(filter(None, marks))
+def item_marks(item: Item, slots: Sequence[str]) -> str:
+    marks = {"damaged": item.flaws, f"in {listed(slots, most=2)}": slots, "duplicate": item.duplicates}
+    return " · ".join([*(mark for mark, holds in marks.items() if holds), *(f"#{tag}" for tag in item.tags)])
 
 
 def added_words(added: Added) -> str:
-    known = f", and {added.already:,} were there already" * bool(added.already)
-    twins = sum(bool(item.duplicates) for item in added.items)
-    return f"Added {counted(len(added.items), 'patch')}{known}.{f' {twins:,} are marked as duplicates.' * bool(twins)}"
+    words = f"Added {counted(len(added.items), 'patch')}."
+    if added.already:
+        words += f" There already: {added.already:,}."
+    if twins := sum(bool(item.duplicates) for item in added.items):
+        words += f" Marked as duplicates: {twins:,}."
+    return words
 
 
 async def audition(instrument: Instrument, source: OpenFile) -> str:
@@ -49,11 +56,8 @@ async def audition(instrument: Instrument, source: OpenFile) -> str:
 
 async def import_instrument(instrument: Instrument) -> str:
     """However the reading ends, what came is added."""
-    places, memory = [place for place in wanted_places(instrument, ())[0] if place[1]], Memory()
-    try:
-        await read_memory(instrument, places, memory, f"Reading the {instrument.name}")
-    except (PortError, asyncio.CancelledError) as error:
-        memory.error = str(error) or "It was cancelled."
+    places, memory = [place for place in wanted_places(instrument)[0] if place[1]], Memory()
+    await read_until_stopped(instrument, places, memory, f"Reading the {instrument.name}")
     entries = [instrument.entry(patch, slot) for (_, slot), patch in memory.patches.items()]
     added = await asyncio.to_thread(instrument.studio.library.add_entries, entries, instrument.name)
     if missing := memory.missing(places):
@@ -63,15 +67,33 @@ async def import_instrument(instrument: Instrument) -> str:
     return added_words(added)
 
 
-async def record(connection: Connection, messages: list[bytes], damage: list[str]) -> None:
-    """Gathers SysEx until a dump has come and ended. The lists keep what came if this is cancelled."""
+async def record(studio: Studio, connection: Connection, name: str) -> Item:
+    """Keeps the SysEx that comes in, until a dump has ended or this is cancelled."""
+    messages: list[bytes] = []
+    damage: list[str] = []
+    with suppress(asyncio.CancelledError):
+        await _gather(connection, messages, damage)
+    if not messages:
+        cause = f"Only damage came ({damage[0]})." if damage else connection.worker.lost
+        raise InstrumentError(f"No SysEx was recorded. {cause or 'Is the MIDI OUT connected?'}")
+    item = await asyncio.to_thread(studio.library.add_recording, messages, name)
+    if fault := connection.worker.lost or (damage and f"A message came damaged ({damage[0]})."):
+        await asyncio.to_thread(studio.library.set_note, item, f"Incomplete. {fault}")
+        raise InstrumentError(f"{fault} The rest is kept as {item.name}, but record it again.")
+    return item
+
+
+async def _gather(connection: Connection, messages: list[bytes], damage: list[str]) -> None:
     clock, heard_at = asyncio.get_running_loop().time, None
 
     def hear(traffic: Traffic) -> None:
         nonlocal heard_at
         if traffic.direction == "in" and traffic.data[0] == 0xF0:
             heard_at = clock()
-            damage.append(traffic.problem) if traffic.problem else messages.append(traffic.data)
+            if traffic.problem or traffic.data == b"\xf0\xf7":
+                damage.append(traffic.problem or "an empty SysEx")
+            else:
+                messages.append(traffic.data)
 
     stop = connection.worker.listen(hear)
     try:
@@ -81,3 +103,5 @@ async def record(connection: Connection, messages: list[bytes], damage: list[str
             await asyncio.sleep(0.05)
     finally:
         stop()
+        if connection.worker.is_receiving:
+            damage.append("it was cut off")

@@ -1,6 +1,7 @@
 """Waits for a dump that the user starts on the panel: the only way to read what must not be asked for."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from patchdesk.desk.instrument import Instrument
@@ -22,6 +23,13 @@ QUIET = 2.0
 class PanelDump:
     patches: dict[Place, Patch] = field(default_factory=dict)
     damaged: int = 0
+    on_whole: Callable[[Place, Patch], object] = lambda place, patch: None
+
+    def take(self, content: Data | SequencerEvents) -> None:
+        place = (content.kind, content.slot)
+        self.patches[place] = with_content(self.patches.get(place) or Patch.unknown(content.kind), content)
+        if patch := self.whole(place):
+            self.on_whole(place, patch)
 
     def whole(self, place: Place) -> Patch | None:
         patch = self.patches.get(place)
@@ -40,17 +48,17 @@ async def panel_dump(
         if traffic.direction == "out" or traffic.echo:
             return
         decoded = None if traffic.problem else link.family.decode(traffic.data)
-        if traffic.problem or (decoded and decoded.damage):
+        if traffic.problem or traffic.data == b"\xf0\xf7" or (decoded and decoded.damage):
             dump.damaged += 1
+            # Damage alone starts no dump: plugging a cable in makes some.
+            last_heard = last_heard and loop.time()
         elif decoded:
-            last_heard = loop.time()
-            link.set_id(decoded.device_id)
-            for event in decoded.events:
-                if isinstance(event, Data | SequencerEvents):
-                    place = (event.kind, event.slot)
-                    dump.patches[place] = with_content(
-                        dump.patches.get(place) or Patch.unknown(event.kind), event
-                    )
+            contents = [event for event in decoded.events if isinstance(event, Data | SequencerEvents)]
+            if contents or last_heard:
+                last_heard = loop.time()
+                link.set_id(decoded.device_id)
+            for content in contents:
+                dump.take(content)
 
     stop = link.worker.listen(hear)
     try:
@@ -72,13 +80,10 @@ async def panel_dump(
                 advance(sum(dump.whole(place) is not None for place in wanted))
     finally:
         stop()
-    if link.worker.lost and not dump.patches:
+    if link.worker.lost and not all(map(dump.whole, wanted)):
         raise PortError(link.worker.lost)
     if last_heard is None:
-        cause = "Only damaged messages came: test the interface with `patchdesk loopback`." * bool(
-            dump.damaged
-        )
-        raise InstrumentError(
-            f"No dump came from the {instrument.name}. {cause or instrument.device.guide.connect}"
-        )
+        damage = "Only damaged messages came: test the interface with `patchdesk loopback`."
+        cause = damage if dump.damaged else instrument.device.guide.connect
+        raise InstrumentError(f"No dump came from the {instrument.name}. {cause}")
     return dump

@@ -1,6 +1,6 @@
 """Changes a patch inside the messages that carry it, and leaves the rest of them as it is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
@@ -18,6 +18,21 @@ def contents_of(message: bytes, device: Device, kind: Kind, slot: Slot | None) -
         for event in (decoded.events if decoded else ())
         if isinstance(event, Data | Value | SequencerEvents) and event.kind is kind and event.slot == slot
     ]
+
+
+def spliced(data: bytes, before: Sequence[bytes], after: Sequence[bytes]) -> bytes | None:
+    """A binary file with its SysEx changed in place, so that headers and timing stay; or None."""
+    if list(map(len, before)) != list(map(len, after)):
+        return None
+    result, at = bytearray(data), 0
+    for old, new in zip(before, after, strict=True):
+        if old[0] == 0xF0:
+            # A MIDI file has a length after the F0.
+            if (at := data.find(old[1:], at)) < 0:
+                return None
+            result[at : at + len(old) - 1] = new[1:]
+            at += len(old) - 1
+    return bytes(result)
 
 
 def rewritten(

@@ -58,6 +58,13 @@ def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
     return before + messages_of(replace(entry, patch=patch, slot=slot)) + messages[last + 1 :]
 
 
+def check_suffix(suffix: str) -> None:
+    if suffix.lower() in _ONLY_READ:
+        raise InputError(
+            f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml."
+        )
+
+
 def file_bytes(
     messages: Sequence[bytes], suffix: str, devices: Iterable[Device], parts: Sequence[Part] = ()
 ) -> bytes:
@@ -68,10 +75,7 @@ def file_bytes(
     suffix = suffix.lower()
     # An edit that changed the number of messages has left the parts behind.
     parts = parts if sum(len(part.messages) for part in parts) == len(messages) else ()
-    if suffix in _ONLY_READ:
-        raise InputError(
-            f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml."
-        )
+    check_suffix(suffix)
     if suffix in (".mid", ".midi"):
         data = write_midi_file(messages, _gap(messages, devices))
     elif suffix in (".txt", ".hex"):

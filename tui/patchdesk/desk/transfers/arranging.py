@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from patchdesk.desk.transfers.places import quoted
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import parsed
 from patchdesk.model.bank import Slot
@@ -22,13 +23,13 @@ class Arrangement:
         return {slot: patch for slot, patch in self.patches.items() if patch != self.before.get(slot)}
 
     def review(self) -> list[str]:
-        lines = []
+        lines, sounds = [], {fingerprint(patch) for patch in set(self.patches.values())}
         for slot, patch in self.changes.items():
             old = self.before.get(slot)
-            is_gone = old is not None and not any(_same_sound(old, kept) for kept in self.patches.values())
-            lines.append(
-                f'{slot}: "{old.name if old else ""}" → "{patch.name}"{", and it is in no other slot" * is_gone}'
-            )
+            line = f"{slot}: {quoted(old)} → {quoted(patch)}"
+            if old and fingerprint(old) not in sounds:
+                line += f" ({quoted(old)} is in no other slot)"
+            lines.append(line)
         return lines
 
     def patch(self, slot: Slot) -> Patch:
@@ -37,10 +38,10 @@ class Arrangement:
         return self.patches[slot]
 
     def filled(self, slot: Slot, patch: Patch) -> "Arrangement":
-        if patch.kind.id != slot.bank.kind or not slot.bank.writable:
-            raise InputError(f"{slot} cannot take a {patch.kind.name}.")
         if any(other.kind.device != patch.kind.device for other in self.patches.values()):
             raise InputError("That patch is for another instrument.")
+        if patch.kind.id != slot.bank.kind or not slot.bank.writable:
+            raise InputError(f"{slot} cannot take a {patch.kind.name}.")
         return replace(self, patches={**self.patches, slot: patch})
 
     def copied(self, source: Slot, target: Slot) -> "Arrangement":
@@ -51,10 +52,9 @@ class Arrangement:
 
     def moved(self, source: Slot, target: Slot) -> "Arrangement":
         """What lies between closes up, so nothing is lost."""
-        self.patch(source), self.patch(target)
-        slots = [slot for slot in self.patches if slot.bank.kind == source.bank.kind]
-        if target not in slots:
+        if self.patch(source).kind is not self.patch(target).kind:
             raise InputError(f"{target} holds another kind of patch.")
+        slots = [slot for slot in self.patches if slot.bank.kind == source.bank.kind]
         patches = [self.patches[slot] for slot in slots]
         patches.insert(slots.index(target), patches.pop(slots.index(source)))
         return replace(self, patches={**self.patches, **dict(zip(slots, patches, strict=True))})
@@ -65,7 +65,3 @@ class Arrangement:
             raise InputError(f"A {patch.kind.name} has no name.")
         title = patch.kind.parameter(patch.kind.title)
         return self.filled(slot, patch.with_value(title, parsed(patch, title, name)))
-
-
-def _same_sound(one: Patch, other: Patch) -> bool:
-    return one is other or (one.kind is other.kind and fingerprint(one) == fingerprint(other))

@@ -1,14 +1,15 @@
 """Writes slots by sending dumps to them."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from functools import partial
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.patch_names import note_name
 from patchdesk.desk.sending import differences, ready_for_dump
-from patchdesk.desk.transfers.memory import named
+from patchdesk.desk.transfers.places import Patches, is_same, named
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.patch import Patch
@@ -17,103 +18,115 @@ from patchdesk.model.patch import Patch
 TRIES = 3
 
 
-async def write_and_check(
-    instrument: Instrument, writes: Mapping[Place, Patch], old: Mapping[Place, Patch]
-) -> str:
-    """Whatever does not read back the same is sent again."""
+async def write_and_check(instrument: Instrument, writes: Patches, old: Patches, done: set[Place]) -> str:
+    """Whatever does not read back the same is sent again. What does is added to `done`."""
     link, todo, held, fruitless = instrument.linked(), dict(writes), dict(old), 0
     while todo and fruitless < TRIES:
-        await _send(instrument, {place: _part(held.get(place), new) for place, new in todo.items()})
+        await _send(instrument, {place: _what_differs(held.get(place), new) for place, new in todo.items()})
         before = len(todo)
         with instrument.working("Checking", len(todo), sizes=[kind.size for kind, _ in todo]) as advance:
-            for done, (place, new) in enumerate(list(todo.items()), 1):
+            for count, (place, new) in enumerate(list(todo.items()), 1):
                 back = held[place] = await link.read(*place, priority=Priority.BULK)
-                stored(instrument, place, back)
-                if is_same(instrument, new, back):
+                note_stored(instrument, place, back)
+                if is_same(instrument.device, new, back):
+                    done.add(place)
                     del todo[place]
-                advance(done)
+                advance(count)
         fruitless = 0 if len(todo) < before else fruitless + 1
-    if wrong := [
-        place
-        for place, new in todo.items()
-        if differences(new, held[place]) or new.packets != held[place].packets
-    ]:
+    if wrong := [p for p, new in todo.items() if differences(new, held[p]) or new.packets != held[p].packets]:
         raise InstrumentError(
-            f"{named(wrong)} did not read back as sent. Is the memory write-protected, or the cable faulty?"
+            f"{named(wrong)} did not read back as sent. Is the memory write-protected, or a cable faulty?"
         )
-    odd = f" In {named(list(todo))}, bytes that have no known meaning differ." * bool(todo)
-    unsure = " Whether that outlives a power cycle is unsure: check one patch afterwards." * (
-        instrument.device.stores_last == "unsure"
-    )
-    return f"Wrote {named(list(writes))}, and read it back the same.{odd}{unsure}"
+    done.update(todo)
+    report = f"Wrote {named(writes)}, and read it back the same."
+    if todo:
+        report += f" In {named(todo)}, bytes that have no known meaning differ."
+    if instrument.device.stores_last == "unsure":
+        report += " Whether that outlives a power cycle is unsure: check one patch afterwards."
+    return report
 
 
-async def write_blind(instrument: Instrument, writes: Mapping[Place, Patch]) -> str:
+async def write_blind(instrument: Instrument, writes: Patches) -> str:
     """For what cannot be asked for."""
-    async with ready_for_dump(instrument, named(list(writes), most=3), follows_dump=True):
+    async with ready_for_dump(instrument, named(writes, most=3), follows_dump=True):
         await _send(instrument, writes)
     for place, patch in writes.items():
-        stored(instrument, place, patch)
-    guide = instrument.device.guide
-    return f"Sent {named(list(writes))}. {guide.after_write} It cannot be read back, so it was not checked: a dump from the panel shows it."
+        note_stored(instrument, place, patch)
+    unchecked = "It cannot be read back, so it is not verified: a dump from the panel shows what it holds."
+    return " ".join(filter(None, [f"Sent {named(writes)}.", instrument.device.guide.after_write, unchecked]))
 
 
-def stored(instrument: Instrument, place: Place, patch: Patch) -> None:
+def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:
     """Brings the desk up to date with what the place holds now."""
     kind, slot = place
     buffer = instrument.buffer(kind)
     if slot:
         note_name(instrument, slot, patch)
-        instrument.unstored.discard(slot)
+        # A Korg's store request takes along the others of its kind.
+        instrument.unstored -= {
+            other
+            for other in instrument.unstored
+            if other == slot or (kind.korg and other.bank.kind == kind.id)
+        }
         if slot in instrument.dumped:
             instrument.dumped[slot] = patch
-    if kind.has_buffer and buffer.sound.slot == slot:
-        buffer.sound = replace(buffer.sound, is_stored=False)
-    elif not kind.has_buffer and (slot is None or buffer.selected == slot):
+    if slot and kind.has_buffer:
+        if buffer.sound.slot == slot:
+            buffer.sound = replace(buffer.sound, is_stored=False)
+    elif slot is None or buffer.selected == slot:
         buffer.heard, buffer.is_backed_up = patch, False
         if buffer.sound.is_on_instrument:
             buffer.replace_sound(replace(buffer.sound, patch=patch, original=patch))
 
 
-async def _send(instrument: Instrument, writes: Mapping[Place, Patch]) -> None:
-    """Cancelling never leaves half a patch, nor a dump without its store request."""
+async def _send(instrument: Instrument, writes: Patches) -> None:
+    """Cancelling leaves neither half a patch, nor a dump without its store request."""
     link = instrument.linked()
     requests: dict[bytes, None] = {}
     try:
         with instrument.working("Writing", len(writes), sizes=[kind.size for kind, _ in writes]) as advance:
-            for done, ((_, slot), patch) in enumerate(writes.items(), 1):
-                writing = asyncio.ensure_future(link.write(patch, slot, Priority.BULK))
+            for count, ((_, slot), patch) in enumerate(writes.items(), 1):
                 try:
-                    await asyncio.shield(writing)
+                    if not patch.is_unknown:
+                        await _to_the_end(partial(link.write, patch, slot, Priority.BULK))
                 finally:
-                    await writing
                     requests |= dict.fromkeys(link.family.store_requests(slot, link.unit) if slot else ())
-                advance(done)
+                advance(count)
+    except asyncio.CancelledError:
+        await _request_stores(instrument, list(requests))
+        raise
+    await _request_stores(instrument, list(requests))
+
+
+async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None:
+    with instrument.working("Storing"):
+        for request in requests:
+            await _to_the_end(partial(instrument.linked().command, request, Priority.BULK))
+
+
+async def _to_the_end(action: Callable[[], Awaitable[None]]) -> None:
+    """Cancelling waits for it. A result code has no checksum, so a refusal is believed the second time."""
+
+    async def insist() -> None:
+        try:
+            await action()
+        except InstrumentError:
+            await action()
+
+    task = asyncio.ensure_future(insist())
+    try:
+        await asyncio.shield(task)
     finally:
-        for request in requests if not link.worker.lost else ():
-            await link.command(request, Priority.BULK)
+        await task
 
 
-def _part(old: Patch | None, new: Patch) -> Patch:
-    """Only the blocks that differ, where a patch has blocks."""
-    if old is None or len(new.kind.blocks) == 1:
-        return new
+def _what_differs(old: Patch | None, new: Patch) -> Patch:
+    """Only those blocks, where a patch has several."""
     part = Patch.unknown(new.kind)
+    if old is None or len(new.kind.blocks) == 1:
+        return part if old and (old.data, old.packets) == (new.data, new.packets) else new
     for block in new.kind.blocks:
         for start, end in new.known_runs(block):
             if old.data[start:end] != new.data[start:end]:
                 part = part.with_data(start, new.data[start:end])
     return part
-
-
-def is_same(instrument: Instrument, new: Patch, back: Patch) -> bool:
-    """In every byte that can be written."""
-    layout, offsets = (
-        new.kind.layout,
-        (at for start, end in back.differing_runs(new) for at in range(start, end)),
-    )
-    writes_reserved = instrument.device.protocol.writes_reserved
-    return new.packets == back.packets and not any(
-        not any(parameter.read_only for parameter in layout.at(at)) and (writes_reserved or layout.at(at))
-        for at in offsets
-    )

@@ -1,6 +1,6 @@
 """Stores patches on an instrument that keeps them only by WRITE on its own panel."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from patchdesk.desk.buffer import Sound
 from patchdesk.desk.fetching import fetch
@@ -10,62 +10,93 @@ from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.reading import read_values, reported_slot
 from patchdesk.desk.selecting import select
 from patchdesk.desk.sending import checked, differences, push
-from patchdesk.desk.transfers.by_dump import stored, write_and_check
-from patchdesk.desk.transfers.memory import named
+from patchdesk.desk.transfers.by_dump import note_stored, write_and_check
+from patchdesk.desk.transfers.places import Patches, named
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
+from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch
 
+# Of sending a patch to the edit buffer, until it reads back the same.
+TRIES = 3
 
-async def store_on_panel(
-    instrument: Instrument, writes: Mapping[Place, Patch], old: Mapping[Place, Patch], *, is_volatile: bool
-) -> str:
-    """With `is_volatile`, what the user does not go through is written for as long as the instrument stays on."""
-    todo, notes = dict(writes), []
-    try:
-        if is_volatile and instrument.user.is_present:
+
+async def goes_to_panel(instrument: Instrument, places: Sequence[Place]) -> bool:
+    """Whether the user will press WRITE for each. Many slots with addresses can do without, for a while."""
+    if not instrument.user.is_present:
+        return False
+    if len(places) > 1 and all(slot and slot.bank.has_dumps for _, slot in places):
+        try:
             await instrument.user.confirm(
-                f"The {instrument.name} keeps only what is stored with WRITE on its panel. Go through that for "
-                f"each of the {len(todo)}? If not, they are written until it is switched off."
+                f"The {instrument.name} keeps only what is stored with WRITE on its panel. "
+                "Without that, the patches are written now, and gone at power-off.\n"
+                f"Go through WRITE for each of the {len(places)}?"
             )
-        for place, patch in writes.items() if instrument.user.is_present else ():
-            notes.append(await _store(instrument, place, patch, old[place]))
-            del todo[place]
-    except DeclinedError:
-        if not is_volatile:
-            done = f"Stored {named([place for place in writes if place not in todo])}. " * bool(notes)
-            raise InstrumentError(
-                f"{done}Cancelled, so {named(list(todo))} was not confirmed as stored."
-            ) from None
-    if todo:
-        await write_and_check(instrument, todo, old)
-        raise InstrumentError(
-            f"Wrote {named(list(todo))}, and read it back the same. But the {instrument.name} forgets that at "
-            f"power-off. To keep a patch, select it and store it. {instrument.device.guide.store}"
+        except DeclinedError:
+            return False
+    return True
+
+
+async def write_until_power_off(instrument: Instrument, writes: Patches, old: Patches) -> str:
+    await write_and_check(instrument, writes, old, set())
+    return (
+        f"Wrote {named(writes)}, and read it back the same. But the {instrument.name} forgets that at "
+        "power-off. To keep it, do this again with someone at the panel, to press WRITE for each."
+    )
+
+
+async def store_on_panel(instrument: Instrument, writes: Patches, old: Patches, done: set[Place]) -> str:
+    notes: dict[str, None] = {}
+    unproven = []
+    for count, (place, patch) in enumerate(writes.items(), 1):
+        step = f"{count} of {len(writes)}: " if len(writes) > 1 else ""
+        back = await _store(instrument, place, patch, old, step)
+        done.add(place)
+        if differences(patch, old[place]):
+            notes[checked(instrument, patch, back)] = None
+        else:
+            unproven.append(place)
+    report = [f"Stored {named(place for place in writes if place not in unproven)}.", *notes] if notes else []
+    if unproven:
+        report.append(
+            f"{named(unproven)} read the same before WRITE as after, so that is not confirmed. "
+            f"To be sure, switch the {instrument.name} off and on, and compare."
         )
-    return f"Stored {named(list(writes))}. {' '.join(dict.fromkeys(notes))}"
+    return " ".join(report)
 
 
-async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patch) -> str:
-    (kind, slot), link, guide = place, instrument.linked(), instrument.device.guide
+async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patches, step: str) -> Patch:
+    (kind, slot), device = place, instrument.device
     assert slot is not None
     # With the slot selected, the panel offers it first.
     await select(instrument, slot)
-    show_offline(instrument, Sound(patch, patch, slot, is_on_instrument=False), f"storing to {slot}")
-    await push(instrument, kind)
+    await _put_in_edit_buffer(instrument, patch, slot)
     await instrument.user.wait_for(
-        f'"{patch.name}" is in the edit buffer. Store it as {slot.label}. {guide.store}'
+        f'{step}"{patch.name}" is in the edit buffer. Store it as {slot.label}. {device.guide.store}'
     )
-    link.connection.press(f"write {slot}")
-    await read_values(instrument, *instrument.device.links.selected, again=True)
+    instrument.linked().connection.press(f"write {slot}")
+    await read_values(instrument, *device.links.selected, again=True)
     chosen = reported_slot(instrument)
+    if chosen and chosen != slot and (replaced := old.get((kind, chosen))):
+        there = await fetch(instrument, kind, chosen)
+        note_stored(instrument, (kind, chosen), there)
+        if differences(replaced, there):
+            raise InstrumentError(f'"{patch.name}" went to {chosen}, not {slot}, over "{replaced.name}".')
     back = await fetch(instrument, kind, slot)
-    stored(instrument, place, back)
+    note_stored(instrument, place, back)
     if differences(patch, back):
-        elsewhere = f" {chosen} is selected: if you stored it there, undo the store." * (
-            chosen not in (None, slot)
-        )
-        raise InstrumentError(f'{slot} does not hold "{patch.name}", so it was not stored there.{elsewhere}')
-    if not differences(patch, old):
-        return "It read the same beforehand, so the WRITE itself could not be confirmed."
-    return checked(instrument, patch, back)
+        raise InstrumentError(f'{slot} does not hold "{patch.name}" as it was sent. Was WRITE pressed?')
+    return back
+
+
+async def _put_in_edit_buffer(instrument: Instrument, patch: Patch, slot: Slot) -> None:
+    show_offline(instrument, Sound(patch, patch, slot, is_on_instrument=False), f"storing to {slot}")
+    buffer = instrument.buffer(patch.kind)
+    for tries_left in reversed(range(TRIES)):
+        try:
+            await push(instrument, patch.kind)
+            return
+        except InstrumentError:
+            if not tries_left:
+                raise
+            buffer.replace_sound(Sound(patch, patch, slot, is_on_instrument=False))

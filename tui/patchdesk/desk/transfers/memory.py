@@ -1,24 +1,23 @@
 """Reads many places of an instrument's memory, by whichever way each allows."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 
-from patchdesk.desk.fetching import needs_visit, place_name
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.patch_names import note_name, save_names
 from patchdesk.desk.reply import EmptySlotError
 from patchdesk.desk.selecting import Visit, visiting
-from patchdesk.errors import InputError, InstrumentError
+from patchdesk.desk.transfers.places import is_dumped_by_panel, is_visited, named
+from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
-from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.words import listed
 
 # After this many places in a row with no answer, the instrument is taken to be off.
 GIVE_UP_AFTER = 3
+MOST_READINGS = 5
 
 
 @dataclass
@@ -27,124 +26,122 @@ class Memory:
 
     patches: dict[Place, Patch] = field(default_factory=dict)
     empty: set[Place] = field(default_factory=set)
+    doubted: dict[Place, list[Patch | None]] = field(default_factory=dict)
+    """Places that count only once two readings agree, with the readings so far. None is an empty slot."""
     error: str = ""
+    on_patch: Callable[[], object] = lambda: None
 
-    def missing(self, places: Sequence[Place]) -> list[Place]:
+    def missing(self, places: Iterable[Place]) -> list[Place]:
         return [place for place in places if place not in self.patches and place not in self.empty]
 
+    def doubt(self, places: Iterable[Place]) -> None:
+        for place in places:
+            self.doubted[place] = [self.patches.pop(place)] if place in self.patches else []
 
-def places_of(device: Device, only: Collection[str] = ()) -> list[Place]:
-    """The settings and every slot that a user can store to; with `only`, those of these banks and kinds."""
-    names = {name.lower() for name in only}
-    if unknown := names - {*device.banks, *device.kinds}:
-        known = listed(dict.fromkeys([*device.kinds, *device.banks]), most=60)
-        raise InputError(f"The {device.short} has no bank or kind '{min(unknown)}'. It has {known}.")
-    places: list[Place] = []
-    for kind in device.kinds.values():
-        banks = [bank for bank in device.banks.values() if bank.kind == kind.id]
-        is_wanted = not names or kind.id in names
-        if is_wanted and not banks and not kind.is_controls:
-            places.append((kind, None))
-        wanted = (bank for bank in banks if bank.id in names or (is_wanted and bank.writable))
-        places += [(kind, slot) for bank in wanted for slot in bank.slots]
-    return sorted(places, key=lambda place: place[1] is not None)
-
-
-def named(places: Sequence[Place], most: int = 12) -> str:
-    """Runs of slots are given by their ends."""
-    runs: list[list[Place]] = []
-    for place in places:
-        slot, last = place[1], runs[-1][-1][1] if runs else None
-        if slot and last and (slot.bank, slot.index) == (last.bank, last.index + 1):
-            runs[-1].append(place)
+    def take(self, place: Place, patch: Patch | None) -> bool:
+        """Whether that settles it. A damaged request can look like one for an empty slot."""
+        if patch is None or place in self.doubted:
+            readings = self.doubted.setdefault(place, [])
+            if patch not in readings:
+                readings.append(patch)
+                return False
+            del self.doubted[place]
+        if patch is None:
+            self.empty.add(place)
         else:
-            runs.append([place])
-    names = [
-        f"{run[0][1]} to {run[-1][1]}" if len(run) > 1 else str(run[0][1] or place_name(*run[0]))
-        for run in runs
-    ]
-    return listed(names, most=most)
+            self.patches[place] = patch
+            self.on_patch()
+        return True
 
 
-def needs_panel(instrument: Instrument, place: Place) -> bool:
-    return not instrument.linked().can_ask(*place) and not (place[1] and needs_visit(instrument, place[1]))
-
-
-async def read_memory(
-    instrument: Instrument,
-    places: Sequence[Place],
-    memory: Memory,
-    text: str,
-    came: Callable[[], object] = lambda: None,
-) -> None:
+async def read_memory(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     """What cannot be had is left missing, with the reason in `memory.error`."""
     wanted = memory.missing(places)
-    by_panel = [place for place in wanted if needs_panel(instrument, place)]
+    asked = [place for place in wanted if not is_dumped_by_panel(instrument, place)]
+    dumped = [place for place in wanted if is_dumped_by_panel(instrument, place)]
     try:
-        await _ask(
-            instrument,
-            [place for place in wanted if place not in by_panel] if by_panel else wanted,
-            memory,
-            text,
-            came,
-        )
-        if by_panel:
-            await _wait_for_dump(instrument, by_panel, memory)
+        if asked:
+            await _ask(instrument, asked, memory, text)
+        if dumped:
+            await _wait_for_dumps(instrument, dumped, memory)
+    except InstrumentError as error:
+        memory.error = str(error)
     finally:
         await save_names(instrument)
 
 
-async def read_all(instrument: Instrument, places: Sequence[Place], text: str) -> Memory:
-    memory = Memory()
+async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     await read_memory(instrument, places, memory, text)
     if missing := memory.missing(places):
-        raise InstrumentError(f"{named(missing)} could not be read, so nothing was written. {memory.error}")
-    return memory
+        raise InstrumentError(f"Nothing was changed, as {named(missing)} could not be read. {memory.error}")
 
 
-async def _ask(
-    instrument: Instrument, places: Sequence[Place], memory: Memory, text: str, came: Callable[[], object]
-) -> None:
+async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     link, failures, done = instrument.linked(), 0, 0
     visits: dict[Kind, Visit] = {}
-    # Drum kits take fifty times as long as arpeggios, so the time left goes by bytes.
-    sizes = [kind.size for kind, _ in places]
-    with instrument.working(text, len(places), sizes=sizes) as advance:
+
+    async def read(place: Place) -> Patch | None:
+        kind, slot = place
+        try:
+            if slot and is_visited(instrument, place):
+                if kind not in visits:
+                    visits[kind] = await stack.enter_async_context(visiting(instrument, kind))
+                return await visits[kind].read(slot)
+            return await link.read(kind, slot, priority=Priority.BULK)
+        except EmptySlotError:
+            return None
+
+    async def settle(place: Place) -> None:
+        for _ in range(MOST_READINGS):
+            if memory.take(place, patch := await read(place)):
+                if patch and place[1]:
+                    note_name(instrument, place[1], patch)
+                return
+        raise InstrumentError("It reads differently each time. Test the cables with `patchdesk loopback`.")
+
+    # A drum kit takes fifty times as long as an arpeggio, so the time left goes by bytes.
+    with instrument.working(text, len(places), sizes=[kind.size for kind, _ in places]) as advance:
         async with AsyncExitStack() as stack:
             # What failed is asked for once more at the end.
             for _ in range(2):
-                for kind, slot in memory.missing(places):
+                for place in memory.missing(places):
                     try:
-                        if slot and not link.can_ask(kind, slot):
-                            if kind not in visits:
-                                visits[kind] = await stack.enter_async_context(visiting(instrument, kind))
-                            patch = await visits[kind].read(slot)
-                        else:
-                            patch = await link.read(kind, slot, priority=Priority.BULK)
-                    except EmptySlotError:
-                        memory.empty.add((kind, slot))
+                        await settle(place)
                     except InstrumentError as error:
                         memory.error, failures = str(error), failures + 1
                         if failures == GIVE_UP_AFTER:
                             return
-                        continue
                     else:
-                        memory.patches[kind, slot] = patch
-                        if slot:
-                            note_name(instrument, slot, patch)
-                    failures, done = 0, done + 1
-                    advance(done)
-                    came()
+                        failures, done = 0, done + 1
+                        advance(done)
 
 
-async def _wait_for_dump(instrument: Instrument, places: Sequence[Place], memory: Memory) -> None:
-    dump = PanelDump()
-    try:
-        await panel_dump(instrument, named(places, most=3), list(places), dump)
-        memory.error = (
-            "Some messages arrived damaged." if dump.damaged else "The dump did not hold everything."
-        )
-    except InstrumentError as error:
-        memory.error = str(error)
-    finally:
-        memory.patches |= {place: patch for place in places if (patch := dump.whole(place))}
+async def _wait_for_dumps(instrument: Instrument, places: Sequence[Place], memory: Memory) -> None:
+    """If some of a dump was lost, another is asked for, as long as that brings something."""
+    wanted, what = set(places), named(places, most=3)
+
+    def take(place: Place, patch: Patch) -> None:
+        if place in wanted:
+            memory.doubted.pop(place, None)
+            memory.take(place, patch)
+
+    dump, fruitless = PanelDump(on_whole=take), 0
+    while fruitless < 2:
+        earlier, dump.damaged = dict(dump.patches), 0
+        await panel_dump(instrument, what, memory.missing(places), dump)
+        if not dump.damaged:
+            memory.empty |= {place for place in places if _is_left_out(place, dump)}
+        missing = memory.missing(places)
+        if not missing or not (dump.damaged or any(place in dump.patches for place in missing)):
+            memory.error = "The dump did not hold everything."
+            return
+        what = f"{named(missing, most=3)} once more, as messages were lost or damaged"
+        fruitless = fruitless + 1 if dump.patches == earlier else 0
+    memory.error = "Messages keep being lost or damaged. Test the cables with `patchdesk loopback`."
+
+
+def _is_left_out(place: Place, dump: PanelDump) -> bool:
+    """Of a kind whose every block is optional, a dump may have nothing for some slots."""
+    kind = place[0]
+    is_optional = not any(block.least for block in kind.blocks)
+    return is_optional and place not in dump.patches and any(other is kind for other, _ in dump.patches)

@@ -3,15 +3,18 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from patchdesk.desk.editing import stop_comparing
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.sending import accept_flaws
-from patchdesk.desk.transfers.writing import last_store_note, write_memory
-from patchdesk.errors import FileError, InputError
-from patchdesk.formats.opening import open_patches
+from patchdesk.desk.transfers.last_store import Store, last_store
+from patchdesk.desk.transfers.memory import Memory, read_all
+from patchdesk.desk.transfers.places import Patches, named
+from patchdesk.desk.transfers.planning import check_agreement
+from patchdesk.desk.transfers.writing import write_memory
+from patchdesk.desk.user import DeclinedError
+from patchdesk.errors import InputError, InstrumentError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
@@ -19,22 +22,32 @@ from patchdesk.model.patch import Patch
 from patchdesk.words import counted
 
 
-async def store(instrument: Instrument, patch: Patch, slot: Slot, flaws: Sequence[str] = ()) -> str:
-    await accept_flaws(
-        instrument, f"This {patch.kind.name}", flaws or ["it is incomplete"] * (not patch.is_complete)
-    )
-    return await write_memory(instrument, {(instrument.device.kinds[slot.bank.kind], slot): patch})
+async def store(
+    instrument: Instrument,
+    patch: Patch,
+    slot: Slot,
+    flaws: Sequence[str] = (),
+    unedited: Patches | None = None,
+) -> str:
+    if not flaws and not patch.is_complete:
+        flaws = ["it is incomplete"]
+    await accept_flaws(instrument, f"This {patch.kind.name}", flaws)
+    place = (instrument.device.kinds[slot.bank.kind], slot)
+    return await write_memory(instrument, {place: patch}, unedited=unedited)
 
 
 async def store_shown(instrument: Instrument, kind: Kind, slot: Slot) -> str:
     stop_comparing(instrument)
     buffer = instrument.buffer(kind)
-    if buffer.patch.is_unknown:
+    sound = buffer.sound
+    if sound.patch.is_unknown:
         raise InputError(f"There is no {kind.name} to store. Open a file or read the instrument first.")
-    patch = buffer.patch
-    report = await store(instrument, patch, slot, buffer.sound.flaws)
-    if buffer.patch == patch and (kind.has_buffer or buffer.sound.slot == slot):
-        buffer.sound = replace(buffer.sound, original=patch, slot=slot, source=None)
+    # With no edit buffer, the slot has the edits already, and only the desk knows what it held.
+    is_edited_in_place = buffer.address == slot and sound.is_on_instrument and sound.original.is_complete
+    unedited: Patches = {(kind, slot): sound.original} if is_edited_in_place else {}
+    report = await store(instrument, sound.patch, slot, sound.flaws, unedited)
+    if buffer.patch == sound.patch and (kind.has_buffer or buffer.sound.slot == slot):
+        buffer.sound = replace(buffer.sound, original=sound.patch, slot=slot, source=None)
     return report
 
 
@@ -45,39 +58,57 @@ def restorable(
     own = [entry for entry in entries if entry.device is instrument.device]
     slots = [entry for entry in own if entry.slot and entry.slot.bank.writable]
     settings = [entry for entry in own if entry.patch.kind.holds == "settings"]
-    wanted = {(entry.patch.kind, entry.slot): entry for entry in slots + settings * with_settings}
-    notes = ["The settings in the file were left alone (--system restores them)."] * (
-        bool(settings) and not with_settings
-    )
+    wanted = {(one.patch.kind, one.slot): one for one in (slots + settings if with_settings else slots)}
+    notes = []
+    if settings and not with_settings:
+        notes.append("The settings were left alone: restoring them is a separate choice (--system).")
     if rest := len(entries) - len(slots) - len(settings):
-        notes.append(
-            f"Passed over {counted(rest, 'patch')} with no slot that can be written: use push or store."
-        )
+        notes.append(f"Passed over {counted(rest, 'patch')} with no user slot: use push or store.")
     if not wanted:
-        raise InputError(f"There is nothing to restore to the {instrument.name}. {' '.join(notes)}")
+        raise InputError(" ".join([f"There is nothing to restore to the {instrument.name}.", *notes]))
     return wanted, notes
 
 
 async def restore(instrument: Instrument, entries: Sequence[Entry], *, with_settings: bool = False) -> str:
     wanted, notes = restorable(instrument, entries, with_settings=with_settings)
-    flaws = [
-        f"{entry.slot or entry.patch.kind.name}: {flaw}" for entry in wanted.values() for flaw in entry.flaws
-    ]
-    await accept_flaws(instrument, "The file", flaws)
-    report = await write_memory(
-        instrument, {place: entry.patch for place, entry in wanted.items()}, is_restore=True
-    )
-    return " ".join([report, *notes])
+    check_agreement(instrument, wanted)
+    refused = await _refused(instrument, wanted)
+    writes = {place: entry.patch for place, entry in wanted.items() if place not in refused}
+    report = " ".join([await write_memory(instrument, writes, is_restore=True), *notes])
+    if refused:
+        raise InstrumentError(f"Left out, as damaged or incomplete: {named(refused)}. {report}")
+    return report
 
 
-def last_store(instrument: Instrument) -> Sequence[Entry]:
+async def _refused(instrument: Instrument, wanted: dict[Place, Entry]) -> list[Place]:
+    """One damaged patch does not keep the rest of a backup from being restored."""
+    flawed = {place: entry.flaws for place, entry in wanted.items() if entry.flaws}
+    if not flawed:
+        return []
+    lines = [f"{named([place])}: {flaws[0]}" for place, flaws in flawed.items()]
     try:
-        path = Path(last_store_note(instrument).read_bytes().decode(errors="surrogateescape"))
-    except OSError:
-        raise FileError(f"Nothing has been stored to the {instrument.name} from here.") from None
-    return open_patches(path, instrument.studio.catalogue).entries
+        await instrument.user.confirm("\n".join([*lines, "Send what is damaged or incomplete anyway?"]))
+    except DeclinedError:
+        if len(flawed) == len(wanted):
+            raise
+        return list(flawed)
+    return []
+
+
+def undoable_store(instrument: Instrument) -> Store:
+    last = last_store(instrument)
+    if not any(place in last.before for place in last.sent):
+        raise InstrumentError(f"{named(last.sent)} held nothing before, and only the panel can empty a slot.")
+    return last
 
 
 async def take_back(instrument: Instrument) -> str:
     """Puts back what the last store or restore replaced. Doing that twice brings the new patches back."""
-    return await restore(instrument, await asyncio.to_thread(last_store, instrument), with_settings=True)
+    last, memory = await asyncio.to_thread(undoable_store, instrument), Memory()
+    places = [place for place in last.sent if place in last.before]
+    check_agreement(instrument, places)
+    if len(last.before) > len(places):
+        await read_all(instrument, list(last.before), memory, "Looking where the store went")
+        places += last.strays(memory.patches)
+    writes = {place: last.before[place] for place in places}
+    return await write_memory(instrument, writes, is_restore=True, memory=memory)

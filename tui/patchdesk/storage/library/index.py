@@ -21,7 +21,7 @@ _DAY = 86_400
 _UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")
 # Searches go on until a write outgrows its cache, so the cache holds a whole batch of an import.
 _BEGIN_WRITING = """
-PRAGMA page_size = 8192; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -64000; BEGIN IMMEDIATE
+PRAGMA page_size = 8192; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -128000; BEGIN IMMEDIATE
 """
 
 # Paths count from the library's folder, and are bytes because a file's name need not be Unicode.

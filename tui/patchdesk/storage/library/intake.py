@@ -1,4 +1,4 @@
-"""Takes patches into the library, some hundreds at a time."""
+"""Takes patches into the library, in batches."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,10 @@ from patchdesk.storage.library.placing import notes_files, patch_path
 from patchdesk.storage.library.shelf import Shelf
 from patchdesk.words import plain
 
-BATCH = 500
+# The index is ordered by digests, so each batch rewrites pages all over it. That costs the same for each
+# patch only if batches grow with the index. The largest still fits in memory and in SQLite's cache.
+BATCH, LARGEST_BATCH, LARGEST_BATCH_BYTES = 500, 8000, 32 << 20
+_BATCHES_TO_DOUBLE = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +28,7 @@ class Intake:
         self._shelf = shelf
         self._waiting: dict[str, list[_Arrival]] = {}
         self._count = 0
+        self._bytes = 0
         self._already = 0
         self._items: list[Item] = []
         self.ids: dict[str, str] = {}
@@ -39,7 +43,8 @@ class Intake:
 
     @property
     def is_full(self) -> bool:
-        return self._count >= BATCH
+        batch = min(max(BATCH, len(self._items) // _BATCHES_TO_DOUBLE), LARGEST_BATCH)
+        return self._count >= batch or self._bytes >= LARGEST_BATCH_BYTES
 
     def take(self, held: Held, source: str, damage: tuple[str, ...] = (), name: str = "") -> None:
         shown = held.sort
@@ -57,6 +62,7 @@ class Intake:
         )
         self._waiting.setdefault(kept.digest, []).append(_Arrival(kept, notes))
         self._count += 1
+        self._bytes += sum(map(len, kept.messages))
 
     def flushed(self) -> bool:
         """If the library cannot be written, that is noted as a problem, and the import must stop."""
@@ -69,7 +75,7 @@ class Intake:
 
     def flush(self) -> None:
         """Raises FileError if the library cannot be written."""
-        waiting, self._waiting, self._count = self._waiting, {}, 0
+        waiting, self._waiting, self._count, self._bytes = self._waiting, {}, 0, 0
         if not waiting:
             return
         shelf = self._shelf

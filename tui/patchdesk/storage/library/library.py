@@ -12,9 +12,11 @@ from patchdesk.model.once import once
 from patchdesk.model.patch import Patch
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library import changes, searching, trash
+from patchdesk.storage.library.columns import kinds_held
 from patchdesk.storage.library.importing import import_paths
 from patchdesk.storage.library.items import Added, Found, Item, Progress, Trashed
 from patchdesk.storage.library.listing import items_where
+from patchdesk.storage.library.parameter_filter import prepare
 from patchdesk.storage.library.query import tag_key
 from patchdesk.storage.library.receiving import import_entries, import_recording
 from patchdesk.storage.library.shelf import Shelf
@@ -50,6 +52,11 @@ class Library:
         """In the order of their names."""
         shelf = self._shelf
         return shelf.ask(lambda db: searching.search(db, shelf.root, shelf.devices, query, limit, offset))
+
+    def prepare_filters(self) -> None:
+        """Reads what the first parameter filter would otherwise wait for."""
+        for device, kind in self._shelf.ask(kinds_held):
+            prepare(self._catalogue[device].kinds[kind])
 
     def find(self, text: str) -> Item:
         return self._shelf.ask(lambda database: searching.find(database, self._shelf.root, text))

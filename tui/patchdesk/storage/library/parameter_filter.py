@@ -53,6 +53,12 @@ def matching_rows(database: Database, filters: Sequence[ParameterFilter], kinds:
     return bytes(matches)
 
 
+def prepare(kind: Kind) -> None:
+    """Fills the caches that a filter on this kind needs."""
+    for word in list(_by_last_word(kind))[-1:]:
+        _plan(kind, ParameterFilter(word, ">", "0"))
+
+
 def names_any(word: str, kinds: Iterable[Kind]) -> bool:
     return any(_named(kind, word) for kind in kinds)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk import files, loading
+from patchdesk.desk import files, loading, saving
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
 from patchdesk.model.device import Device
@@ -40,26 +40,24 @@ def save(stage: Stage) -> None:
 
     def write(path: Path) -> None:
         files.check_writable(path)
-        stage.later(partial(files.save, instrument, kind, path), stage.tell)
+        stage.later(partial(saving.save, instrument, kind, path), stage.tell)
 
     FilePicker(
-        stage, f"Save the {kind.name} as .syx, .mid or .toml", write, files.suggested_path(instrument, kind)
+        stage, f"Save the {kind.name} as .syx, .mid or .toml", write, saving.suggested_path(instrument, kind)
     ).open()
 
 
 def _show(stage: Stage, source: OpenFile, instrument: Instrument | None) -> None:
     entry = source.entry
-    instrument = (
-        instrument
-        if instrument and instrument.device is entry.device
-        else instrument_for(stage, entry.device)
-    )
+    if instrument is None or instrument.device is not entry.device:
+        instrument = instrument_for(stage, entry.device)
     stage.do(loading.open_file, instrument, source)
     stage.show(instrument)
     stage.bench.pages.open_kind(entry.patch.kind)
     flaws = list(dict.fromkeys([*source.file.problems, *entry.flaws]))
+    name = source.path.name if source.file.messages else files.describe(entry)
     notes = [
-        f"Opened {source.path.name}.",
+        f"Opened {name}.",
         *(f"{flaw[0].upper()}{flaw[1:]}." for flaw in flaws[:2]),
         *source.file.skipped[:2],
     ]

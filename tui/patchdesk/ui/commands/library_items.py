@@ -1,23 +1,23 @@
 """What the library's screen does together with the rest of the desk."""
 
-import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 from patchdesk.desk import files, librarian, raw
 from patchdesk.errors import InputError
+from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.library.items import Added, Item
 from patchdesk.ui.commands.files import instrument_for, show_file
-from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker
-from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.panes.diff import DiffPane
 from patchdesk.ui.stage import Stage
 
 
-def open_item(stage: Stage, item: Item) -> None:
+def open_item(stage: Stage, item: Item, then: str = "") -> None:
+    """`then` is an action to go on with."""
     show_file(stage, [files.opened_item(stage.desk.studio, item)])
+    if then:
+        stage.act(then)
 
 
 def audition(stage: Stage, item: Item) -> None:
@@ -38,6 +38,10 @@ def audition(stage: Stage, item: Item) -> None:
 def diff(stage: Stage, item: Item) -> None:
     entry = stage.desk.studio.library.entry(item)
     stage.instrument = instrument_for(stage, entry.device)
+    if stage.instrument.buffer(entry.patch.kind).patch.is_unknown:
+        raise InputError(
+            f"The {stage.instrument.name} has no {entry.patch.kind.name} on show to compare it with."
+        )
     DiffPane(stage, entry.patch, item.name).open()
 
 
@@ -47,41 +51,34 @@ def choose_filter(stage: Stage, apply: Callable[[str], object]) -> None:
     Picker(stage, "Show", [Choice(name, partial(apply, word), word) for name, word in words.items()]).open()
 
 
-def add(stage: Stage, done: Callable[[Added | None], object]) -> None:
-    library, instrument = stage.desk.studio.library, stage.instrument
+def trash(stage: Stage, item: Item) -> None:
+    name = stage.desk.studio.library.trash(item).name
+    stage.tell(f"{name} is in the trash. {stage.keymap.label('undo')} brings it back.")
 
-    def progress(count: int, total: int) -> None:
-        if stage.is_done:
-            raise InputError("Stopped.")
-        stage.tell(f"Adding files: {count:,} of {total:,}")
 
-    def from_path(path: Path) -> None:
-        stage.in_thread(partial(library.add_paths, [path], progress), done)
+def untrash(stage: Stage) -> None:
+    library = stage.desk.studio.library
+    if not (trashed := library.trashed()):
+        raise InputError("The trash is empty.")
+    stage.tell(f"{library.untrash(max(trashed, key=lambda one: one.time)).name} is back.")
 
-    async def whole() -> str:
-        try:
-            return await librarian.import_instrument(instrument)
-        finally:
-            stage.post(partial(done, None))
 
-    def recorded(name: str) -> None:
-        messages = stage.monitor.incoming_sysex()
-        stage.tell(f"Kept {len(messages)} messages as {library.add_recording(messages, name).name}.")
-        done(None)
+def first_of(notes: Sequence[str]) -> str:
+    return f"{notes[0]} ({len(notes) - 1:,} more like that.)" if len(notes) > 1 else "".join(notes)
 
-    choices = [
-        Choice(
-            "A file, folder or zip archive",
-            FilePicker(stage, "Add to the library", from_path, takes_folder=True).open,
-        ),
-        Choice(f"The patch on show in the {instrument.name}", lambda: done(keep_shown(stage))),
-        Choice(f"Every user patch of the {instrument.name}", partial(stage.run, whole)),
-        Choice(
-            "The SysEx that came in, as the monitor shows it",
-            Prompt(stage, "Its name", recorded, time.strftime("Dump %Y-%m-%d")).open,
-        ),
-    ]
-    Picker(stage, "Add to the library", choices).open()
+
+def choose_port(stage: Stage, title: str, job: Callable[[str], Awaitable[object]], *, is_input: bool) -> None:
+    def choose(found: Listing) -> None:
+        names = [pair.name for pair in found.pairs if (pair.input if is_input else pair.output)]
+        names += [one.link.connection.name for one in stage.desk.instruments if one.link]
+        if not names:
+            raise InputError(
+                f"There is no MIDI {'input' if is_input else 'output'}. Is an interface plugged in?"
+            )
+        choices = [Choice(name, partial(stage.run, partial(job, name))) for name in dict.fromkeys(names)]
+        Picker(stage, title, choices).open()
+
+    stage.later(stage.desk.connections.listing, choose)
 
 
 def keep_shown(stage: Stage) -> Added:
@@ -111,15 +108,4 @@ def _send_unknown(stage: Stage, item: Item) -> None:
             await desk.connections.release(connection)
         return f"Sent {item.name}."
 
-    def choose(names: list[str]) -> None:
-        if not names:
-            raise InputError("There is no MIDI output to send it to.")
-        Picker(
-            stage, "Send it to", [Choice(name, partial(stage.run, partial(send, name))) for name in names]
-        ).open()
-
-    own = [one.link.connection.name for one in desk.instruments if one.link]
-    stage.later(
-        desk.connections.listing,
-        lambda found: choose(list(dict.fromkeys([*(p.name for p in found.pairs if p.output), *own]))),
-    )
+    choose_port(stage, "Send it to", send, is_input=False)

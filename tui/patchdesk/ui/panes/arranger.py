@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk import files
 from patchdesk.desk.transfers.arranging import Arrangement
-from patchdesk.desk.transfers.backup import backup_bytes, is_archived
-from patchdesk.desk.transfers.writing import Writes, write_memory
+from patchdesk.desk.transfers.backup_file import backup_bytes, backup_suffix
+from patchdesk.desk.transfers.places import Patches
+from patchdesk.desk.transfers.writing import write_memory
 from patchdesk.errors import InputError
 from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch
@@ -19,19 +20,32 @@ from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.dialogs.reader import Reader
 from patchdesk.ui.panes.library import LibraryPane
 from patchdesk.ui.panes.pane import Hint, Rows
-from patchdesk.ui.spans import Line, Span, framed, left, under_cursor, window, wrapped
+from patchdesk.ui.spans import Click, Line, Span, framed, left, under_cursor, window, wrapped
 from patchdesk.words import counted
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
 
+_HINTS = [
+    ("enter", "mark"),
+    ("decrease increase", "shift"),
+    ("rename", "rename"),
+    ("library", "fill"),
+    ("diff", "changes"),
+    ("store", "write"),
+    ("undo", "undo"),
+    ("save", "save"),
+    ("back", "close"),
+]
+
 
 class ArrangerPane(Rows):
     places = ("arranger",)
 
-    def __init__(self, stage: "Stage", patches: Mapping[Slot, Patch]) -> None:
+    def __init__(self, stage: "Stage", patches: Mapping[Slot, Patch], *, is_from_file: bool) -> None:
         self.bank = Arrangement(patches, patches)
         self._stage = stage
+        self._is_from_file = is_from_file
         self._instrument = stage.instrument
         self._earlier: list[Arrangement] = []
         self._marked: Slot | None = None
@@ -43,6 +57,10 @@ class ArrangerPane(Rows):
     @property
     def slot(self) -> Slot:
         return list(self.bank.patches)[self.cursor]
+
+    @property
+    def summary(self) -> str:
+        return counted(len(self.bank.changes), "change")
 
     def open(self) -> None:
         self._stage.cover, self._stage.focus = self, "page"
@@ -82,11 +100,8 @@ class ArrangerPane(Rows):
             if item.flaws:
                 raise InputError(f"{item.name} is not whole: {item.flaws[0]}.")
             self._apply(self.bank.filled(self.slot, self._stage.desk.studio.library.entry(item).patch))
-            self.open()
 
-        self._stage.cover = LibraryPane(
-            self._stage, fill, f"device:{self._instrument.device.id} kind:{self.slot.bank.kind} "
-        )
+        LibraryPane(self._stage, (self.bank.patch(self.slot).kind, fill)).open()
 
     def on_undo(self) -> None:
         if not self._earlier:
@@ -94,22 +109,18 @@ class ArrangerPane(Rows):
         self.bank = self._earlier.pop()
 
     def on_diff(self) -> None:
-        def lines(width: int) -> list[Line]:
-            return [
-                [Span(part)]
-                for line in self.bank.review() or ["Nothing has changed."]
-                for part in wrapped(line, width)
-            ]
-
-        Reader(self._stage, "Changes", lines).open()
+        review = "\n".join(self.bank.review()) or "Nothing has changed."
+        Reader(self._stage, "Changes", lambda width: [[Span(line)] for line in wrapped(review, width)]).open()
 
     def on_store(self) -> None:
         bank = self.bank
-        if not bank.changes:
+        # The instrument may hold anything else than the file, and is to end up as the screen shows.
+        patches = bank.patches if self._is_from_file else bank.changes
+        if not patches:
             raise InputError("Nothing has changed.")
 
         async def write() -> str:
-            writes: Writes = {(patch.kind, slot): patch for slot, patch in bank.changes.items()}
+            writes: Patches = {(patch.kind, slot): patch for slot, patch in patches.items()}
             report = await write_memory(self._instrument, writes, is_restore=True)
             self._stage.post(partial(self._written, bank))
             return report
@@ -117,73 +128,50 @@ class ArrangerPane(Rows):
         self._stage.run(write, on=self._instrument)
 
     def on_save(self) -> None:
-        entries, studio = (
-            [self._instrument.entry(patch, slot) for slot, patch in self.bank.patches.items()],
-            self._stage.desk.studio,
-        )
+        stage, device = self._stage, self._instrument.device
+        entries = [self._instrument.entry(patch, slot) for slot, patch in self.bank.patches.items()]
 
         async def save(path: Path) -> str:
-            await files.confirm_replacing(studio, path)
-            await asyncio.to_thread(
-                files.write_file, studio, path, backup_bytes(self._instrument, entries, path.suffix)
-            )
+            data = backup_bytes(device, entries, path.suffix)
+            await files.confirm_replacing(stage.desk.studio, path)
+            await asyncio.to_thread(files.write_file, stage.desk.studio, path, data)
             return f"Saved {counted(len(entries), 'patch')} to {path}."
 
-        suggestion = Path(
-            f"{self._instrument.key} arranged.{'zip' if is_archived(self._instrument) else 'syx'}"
-        )
-        FilePicker(
-            self._stage,
-            "Save the bank",
-            lambda path: self._stage.later(partial(save, path), self._stage.tell),
-            suggestion,
-        ).open()
+        def chosen(path: Path) -> None:
+            files.check_writable(path)
+            stage.later(partial(save, path), stage.tell)
+
+        name = f"{self._instrument.key} arranged{backup_suffix(device)}"
+        FilePicker(stage, "Save the bank", chosen, Path(name)).open()
 
     def hints(self) -> list[Hint]:
-        marked = (
-            [("move_here", "move here"), ("swap", "swap"), ("paste", "copy here")]
-            if self._marked
-            else [("decrease increase", "shift")]
-        )
-        rest = [
-            ("rename", "rename"),
-            ("library", "fill"),
-            ("diff", "changes"),
-            ("undo", "undo"),
-            ("save", "save"),
-            ("back", "close"),
-        ]
-        return [("enter", "mark"), *marked, ("store", "write"), *rest]
+        if self._marked:
+            return [("move_here", "move here"), ("swap", "swap"), ("paste", "copy here"), ("enter", "mark")]
+        return _HINTS
 
     def about(self) -> str:
-        return (
-            f"{self._marked} is marked."
-            if self._marked
-            else "Nothing reaches the instrument until you write the changes."
-        )
+        if self._marked:
+            return f"{self._marked} is marked. Go to where it should be."
+        return "Nothing reaches the instrument until you write the changes."
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
-        self.height, changes = max(1, height - 2), self.bank.changes
+        self.height = max(1, height - 2)
         self.top = window(self.top, self.cursor, self.height, self.count)
         lines = []
-        for row, (slot, patch) in enumerate(
-            list(self.bank.patches.items())[self.top : self.top + self.height], self.top
-        ):
-            click, old = partial(self.click, row), self.bank.before.get(slot)
-            line = [
-                Span(
-                    f"{'▶' if slot == self._marked else ' '}{'•' if slot in changes else ' '} ",
-                    "edited",
-                    click,
-                ),
-                Span(f"{left(slot.label, 8)}{left(patch.name or patch.kind.name, 26)}", "text", click),
-                Span(left(f"was {old.name}" if slot in changes and old else "", 30), "dim", click),
-            ]
+        for row, slot in enumerate(list(self.bank.patches)[self.top : self.top + self.height], self.top):
+            line = self._line(slot, partial(self.click, row))
             lines.append(under_cursor(line, is_focused) if row == self.cursor else line)
-        title = [Span(f" Arrange {self._instrument.name} {self.slot.bank.name} ", "heading")]
-        return framed(
-            lines, width, height, title, [Span(f" {counted(len(changes), 'change')} ", "edited")], is_focused
-        )
+        title = [Span(f" Arrange {self._instrument.name} › {self.slot.bank.name} ", "heading")]
+        return framed(lines, width, height, title, [Span(f" {self.summary} ", "edited")], is_focused)
+
+    def _line(self, slot: Slot, click: Click) -> Line:
+        patch, old = self.bank.patches[slot], self.bank.before[slot]
+        marks = ("▶" if slot == self._marked else " ") + (" " if patch == old else "•")
+        return [
+            Span(f"{marks} ", "edited", click),
+            Span(f"{left(slot.label, 8)}{left(patch.name or patch.kind.name, 26)}", "text", click),
+            Span(left("" if patch == old else f"was {old.name or 'another'}", 30), "dim", click),
+        ]
 
     def _source(self) -> Slot:
         if self._marked is None:
@@ -196,7 +184,8 @@ class ArrangerPane(Rows):
         self._apply(self.bank.moved(source, self.slot))
 
     def _apply(self, bank: Arrangement) -> None:
-        self._earlier.append(self.bank)
+        if bank != self.bank:
+            self._earlier.append(self.bank)
         self.bank, self._marked = bank, None
 
     def _written(self, bank: Arrangement) -> None:

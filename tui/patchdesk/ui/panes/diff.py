@@ -4,9 +4,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import editing
-from patchdesk.desk.comparing import Difference, differences_between, taken
+from patchdesk.desk.comparing import Difference, differences_between, taken, unnamed_differences
 from patchdesk.model.patch import Patch
-from patchdesk.ui.panes.pane import Hint, Rows
+from patchdesk.ui.panes.cover import Cover
+from patchdesk.ui.panes.pane import Hint
 from patchdesk.ui.spans import Line, Span, clipped, framed, left, under_cursor, window
 from patchdesk.words import counted
 
@@ -14,27 +15,21 @@ if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
 
 
-class DiffPane(Rows):
+class DiffPane(Cover):
     def __init__(self, stage: "Stage", other: Patch, name: str) -> None:
-        self._stage = stage
+        super().__init__(stage)
         self._instrument = stage.instrument
         self._buffer = stage.instrument.buffer(other.kind)
         self._other = other
         self._name = name
-        self._behind = stage.cover
         self._found: tuple[Patch | None, list[Difference]] = (None, [])
-
-    def open(self) -> None:
-        self._stage.cover, self._stage.focus = self, "page"
 
     @property
     def differences(self) -> list[Difference]:
         patch = self._buffer.patch
         if patch is not self._found[0]:
-            self._found = (
-                patch,
-                [one for one in differences_between(patch, self._other) if not one.parameter.read_only],
-            )
+            found = differences_between(patch, self._other)
+            self._found = (patch, [one for one in found if not one.parameter.read_only])
         return self._found[1]
 
     @property
@@ -45,32 +40,31 @@ class DiffPane(Rows):
         if self.differences:
             parameter = self.differences[min(self.cursor, self.count - 1)].parameter
             take = partial(taken, source=self._other, parameters=[parameter])
-            self._stage.do(editing.change, self._instrument, self._buffer.kind, parameter.title, take)
-
-    def on_back(self) -> None:
-        self._stage.cover = self._behind
+            self.stage.do(editing.change, self._instrument, self._buffer.kind, parameter.title, take)
 
     def hints(self) -> list[Hint]:
         return [("enter", "take the other value"), ("play", "play"), ("undo", "undo"), ("back", "close")]
 
+    def about(self) -> str:
+        unnamed = unnamed_differences(self._buffer.patch, self._other)
+        if self.count:
+            return self.differences[min(self.cursor, self.count - 1)].parameter.title
+        return f"But {counted(unnamed, 'byte')} that no parameter names differ." if unnamed else ""
+
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
-        self.height, side = max(1, height - 3), min(24, (width - 2) // 4)
+        self.height, side = max(1, height - 3), min(30, (width - 2) // 4 + 4)
         self.move_to(self.cursor)
         self.top = window(self.top, self.cursor, self.height, self.count)
         names = min(56, width - 4 - 2 * side)
-        lines = [
-            [
-                Span(
-                    f" {left('', names)} {left(self._buffer.patch.name or 'On show', side)}{clipped(self._name, side)}",
-                    "heading",
-                )
-            ]
-        ]
+        mine = left(f"{self._buffer.patch.name or ''} (on show)".strip(), side - 1)
+        lines = [[Span(f" {left('', names)} {mine} {clipped(self._name, side)}", "heading")]]
+        if not self.count:
+            lines += [[], [Span("   Every value is the same.", "dim")]]
         for row, one in enumerate(self.differences[self.top : self.top + self.height], self.top):
             click = partial(self.click, row)
             line = [
                 Span(f" {left(one.parameter.title, names)} ", "text", click),
-                Span(left(one.a or "-", side), "value", click),
+                Span(left(one.a or "-", side - 1) + " ", "value", click),
                 Span(left(one.b or "-", side), "accent", click),
             ]
             lines.append(under_cursor(line, is_focused) if row == self.cursor else line)

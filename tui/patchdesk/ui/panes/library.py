@@ -4,66 +4,62 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import librarian
+from patchdesk.desk.librarian import slots_by_sound
 from patchdesk.errors import InputError
-from patchdesk.storage.library.items import Added, Item
+from patchdesk.model.kind import Kind
+from patchdesk.storage.library.items import Item
 from patchdesk.ui.commands import library_items
+from patchdesk.ui.commands.library_adding import Adding
 from patchdesk.ui.dialogs.line_editor import LineEditor
 from patchdesk.ui.dialogs.prompt import Prompt
-from patchdesk.ui.panes.pane import Hint, Rows
-from patchdesk.ui.spans import Line, Span, clipped, framed, left, under_cursor, window
-from patchdesk.words import counted, listed
+from patchdesk.ui.panes.cover import Cover
+from patchdesk.ui.panes.library_list import LibraryList
+from patchdesk.ui.panes.pane import Hint
+from patchdesk.ui.spans import Line, Span, clipped, framed, under_cursor, window, wrapped
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
 
-_PAGE = 200
-_FILTERS = "name, tag, note or file · device:sh01 is:favourite is:duplicate tag:pad cutoff>100"
+_FILTERS = "name, tag, note, file · device:sh01 is:favourite tag:pad cutoff>100"
+_HINTS = [
+    *((name, name) for name in ("add", "similar", "favourite", "tags", "note", "rename", "trash", "diff")),
+    ("previous_item next_item", "audition the next"),
+]
 
 
-class LibraryPane(Rows):
+class LibraryPane(Cover):
     places = ("library",)
 
-    def __init__(self, stage: "Stage", pick: Callable[[Item], object] | None = None, query: str = "") -> None:
-        """With `pick`, it is open to choose one patch for something else."""
-        self._stage = stage
+    def __init__(self, stage: "Stage", wanted: tuple[Kind, Callable[[Item], object]] | None = None) -> None:
+        """With `wanted`, it is open to choose one patch of that kind for something else."""
+        super().__init__(stage)
         self._library = stage.desk.studio.library
-        self._pick = pick
-        self._editor = LineEditor(query, is_selected=False)
-        self._items: list[Item] = []
-        self._distances: dict[str, float] = {}
-        self._total = "Looking for changes…"
-        self._has_more = False
-        self._error = ""
+        self._wanted = wanted
+        self._editor = LineEditor()
+        self._list = LibraryList(self._library)
+        self._adding = Adding(stage, self.search)
+        self._is_ready = False
         stage.in_thread(self._library.refresh, self._refreshed)
 
     @property
     def count(self) -> int:
-        return len(self._items)
+        return len(self._list.items)
 
     @property
     def item(self) -> Item:
-        if not self._items:
-            raise InputError(
-                f"There is no patch here. {self._stage.keymap.label('add')} adds files, folders and zips."
-            )
-        return self._items[self.cursor]
+        if not self._list.items:
+            raise InputError(f"There is no patch here. {self.stage.keymap.label('add')} adds some.")
+        return self._list.items[self.cursor]
 
-    def search(self, *, keeps_cursor: bool = True) -> None:
-        try:
-            found = self._library.search(self._editor.text, max(_PAGE, len(self._items) * keeps_cursor))
-        except InputError as error:
-            self._error = str(error)
-            return
-        self._items, self._distances, self._error = list(found.items), {}, ""
-        self._total = counted(found.total, "patch") + " or more" * (not found.is_exact)
-        self._has_more = found.total > len(found.items) or not found.is_exact
-        self.move_to(self.cursor * keeps_cursor)
+    def search(self) -> None:
+        """A search would wait for an index that is still being built, and the screen with it."""
+        if self._is_ready:
+            scope = f"device:{self._wanted[0].device} kind:{self._wanted[0].id} " if self._wanted else ""
+            self._list.search(scope + self._editor.text, self.cursor)
+            self.move_to(self.cursor)
 
     def move_to(self, row: int) -> None:
-        if self._has_more and row + self.height >= len(self._items):
-            more = self._library.search(self._editor.text, _PAGE, len(self._items)).items
-            self._items, self._has_more = [*self._items, *more], len(more) == _PAGE
+        self._list.reach(row + self.height)
         super().move_to(row)
 
     def takes(self, key: str) -> bool:
@@ -74,173 +70,150 @@ class LibraryPane(Rows):
             self.is_typing = False
         else:
             self._editor.key(key)
-            self.search(keeps_cursor=False)
+            self.cursor = 0
+            self.search()
+
+    def on_back(self) -> None:
+        if self._adding.is_running:
+            self._adding.stop()
+        elif self._list.distances:
+            self.cursor = 0
+            self.search()
+        else:
+            super().on_back()
 
     def on_find(self) -> None:
         self.is_typing = True
 
     def on_filter(self) -> None:
         def set_query(word: str) -> None:
-            self._editor = LineEditor(f"{word} " * bool(word), is_selected=False)
-            self.search(keeps_cursor=False)
+            self._editor, self.cursor = LineEditor(word and f"{word} ", is_selected=False), 0
+            self.search()
 
-        library_items.choose_filter(self._stage, set_query)
+        library_items.choose_filter(self.stage, set_query)
 
     def on_enter(self) -> None:
-        (self._pick or partial(library_items.open_item, self._stage))(self.item)
+        item = self.item
+        if self._wanted is None:
+            library_items.open_item(self.stage, item)
+            return
+        kind, pick = self._wanted
+        if (item.device, item.kind) != (kind.device, kind.id):
+            raise InputError(
+                f"That is no {kind.name} of the {self.stage.desk.studio.catalogue[kind.device].short}."
+            )
+        self.close()
+        pick(item)
 
     def on_play(self) -> None:
-        library_items.audition(self._stage, self.item)
+        library_items.audition(self.stage, self.item)
 
-    def on_send(self) -> None:
-        self.on_play()
+    on_send = on_play
+
+    def on_next_item(self) -> None:
+        self._audition_at(self.cursor + 1)
+
+    def on_previous_item(self) -> None:
+        self._audition_at(self.cursor - 1)
+
+    def on_store(self) -> None:
+        library_items.open_item(self.stage, self.item, then="store")
+
+    def on_save(self) -> None:
+        library_items.open_item(self.stage, self.item, then="save")
 
     def on_favourite(self) -> None:
-        self._replace(self._library.set_favourite(self.item, not self.item.is_favourite))
+        self._list.replace(self.item, self._library.set_favourite(self.item, not self.item.is_favourite))
 
     def on_rename(self) -> None:
         self._ask("Name", self.item.name, self._library.rename)
 
     def on_tags(self) -> None:
-        self._ask(
-            "Tags, with commas",
-            ", ".join(self.item.tags),
-            lambda item, text: self._library.set_tags(item, text.split(",")),
-        )
+        tags = ", ".join(self.item.tags)
+        self._ask("Tags, with commas", tags, lambda item, text: self._library.set_tags(item, text.split(",")))
 
     def on_note(self) -> None:
         self._ask("Note", self.item.note, self._library.set_note)
 
     def on_trash(self) -> None:
-        name = self._library.trash(self.item).name
+        library_items.trash(self.stage, self.item)
         self.search()
-        self._stage.tell(f"{name} is in the trash. {self._stage.keymap.label('undo')} brings it back.")
 
     def on_undo(self) -> None:
-        trashed = self._library.trashed()
-        if not trashed:
-            raise InputError("The trash is empty.")
-        self._stage.tell(f"{self._library.untrash(max(trashed, key=lambda one: one.time)).name} is back.")
+        library_items.untrash(self.stage)
         self.search()
 
     def on_similar(self) -> None:
         def show(nearest: list[tuple[Item, float]]) -> None:
-            self._items, self._distances = (
-                [item for item, _ in nearest],
-                {item.id: far for item, far in nearest},
-            )
-            self._total, self._has_more, self.cursor = f"nearest to {item.name}", False, 0
+            self._list.show_nearest(item, nearest)
+            self.cursor = 0
 
         item = self.item
-        self._stage.in_thread(partial(self._library.similar, self._library.entry(item).patch), show)
+        self.stage.in_thread(partial(self._library.similar, self._library.entry(item).patch), show)
 
     def on_add(self) -> None:
-        library_items.add(self._stage, self._added)
+        self._adding.choose()
 
     def on_diff(self) -> None:
-        library_items.diff(self._stage, self.item)
+        library_items.diff(self.stage, self.item)
 
     def hints(self) -> list[Hint]:
         if self.is_typing:
             return [("up down", "move"), ("enter", "done")]
-        main = [
-            ("find", "search"),
-            ("play", "audition"),
-            ("enter", "choose" if self._pick else "edit"),
-            ("add", "add"),
-        ]
-        rest = [
-            ("favourite", "favourite"),
-            ("tags", "tags"),
-            ("note", "note"),
-            ("rename", "rename"),
-            ("trash", "trash"),
-        ]
-        return [
-            *main,
-            ("similar", "similar"),
-            ("back", "close"),
-            *rest,
-            ("diff", "diff"),
-            ("filter", "filter"),
-        ]
+        enter = ("enter", "choose" if self._wanted else "open")
+        return [("find", "search"), ("play", "audition"), enter, ("back", "close"), *_HINTS]
 
     def about(self) -> str:
-        if self._error or not self._items:
-            return self._error
+        if self._list.error or not self.count:
+            return self._list.error
         item = self.item
-        return " · ".join(
-            filter(None, [self._place(item), item.note, *item.flaws, f"from {', '.join(item.sources)}"])
-        )
+        sources = f"from {', '.join(item.sources)}" if item.sources else ""
+        return " · ".join(filter(None, [*item.flaws[:1], " ".join(item.note.split()), sources]))
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         self.height = max(1, height - 3)
-        self.top = window(self.top, self.cursor, self.height, len(self._items))
+        self.top = window(self.top, self.cursor, self.height, self.count)
+        slots: dict[str, list[str]] = {}
+        for instrument in self.stage.desk.instruments:
+            slots |= slots_by_sound(instrument.names.copy())
+        lines = [self._query(width - 2)]
+        for row in range(self.top, min(self.count, self.top + self.height)):
+            line = self._list.line(row, width - 2, slots, partial(self.click, row))
+            lines.append(under_cursor(line, is_focused) if row == self.cursor else line)
+        if self._is_ready and not self.count:
+            lines += [[], *([Span(f"   {line}", "dim")] for line in wrapped(self._why_empty(), width - 8))]
+        title = f" Library: choose a {self._wanted[0].name} " if self._wanted else " Library "
+        corner = [Span(f" {clipped(self._list.summary, width - 6)} ", "dim")]
+        return framed(lines, width, height, [Span(title, "heading")], corner, is_focused)
+
+    def _query(self, width: int) -> Line:
+        if self.is_typing:
+            return self._editor.draw(width, " / ")
         typed = self._editor.text
-        query = (
-            self._editor.draw(width - 2, " / ")
-            if self.is_typing
-            else [
-                Span(" / ", "key"),
-                Span(clipped(typed or _FILTERS, width - 5), "value" if typed else "dim", self.on_find),
-            ]
-        )
-        rows = [
-            self._row(row, width - 2, is_focused)
-            for row in range(self.top, min(self.count, self.top + self.height))
-        ]
-        add = f"The library is empty. {self._stage.keymap.label('add')} adds files, folders, zips or an instrument."
-        empty = [[], [Span(f"   {'Nothing matches.' if typed else add}", "dim")]]
-        return framed(
-            [query, *(rows or empty)],
-            width,
-            height,
-            [Span(" Library ", "heading")],
-            [Span(f" {self._total} ", "dim")],
-            is_focused,
-        )
+        text = Span(clipped(typed or _FILTERS, width - 3), "value" if typed else "dim", self.on_find)
+        return [Span(" / ", "key"), text]
 
-    def _row(self, row: int, width: int, is_focused: bool) -> Line:
-        item, click = self._items[row], partial(self.click, row)
-        far = f"{self._distances[item.id]:.0%} off" if item.id in self._distances else ""
-        marks = " ".join(filter(None, [far, self._place(item), librarian.item_marks(item)]))
-        rest = max(0, width - 38)
-        line = [
-            Span(" ★" if item.is_favourite else "  ", "favourite", click),
-            Span(f" {left(item.name, 24)} ", "text", click),
-            Span(left(item.device or "unknown", 10), "dim", click),
-            Span(left(marks, rest // 2), "error" if item.flaws else "accent", click),
-            Span(left(f" {', '.join(item.sources)}", rest - rest // 2), "dim", click),
-        ]
-        return under_cursor(line, is_focused) if row == self.cursor else line
+    def _why_empty(self) -> str:
+        if self._editor.text or self._wanted:
+            return "Nothing matches."
+        key = self.stage.keymap.label("add")
+        return f"The library is empty. {key} adds files, folders, zips or an instrument."
 
-    def _place(self, item: Item) -> str:
-        units = (one for one in self._stage.desk.instruments if one.device.id == item.device)
-        slots = [slot for one in units for slot in librarian.where_it_sits(one, item)]
-        return f"in {listed(slots, most=3)}" if slots else ""
+    def _audition_at(self, row: int) -> None:
+        """At the end of the list, a key that is held must not start the same patch over and over."""
+        before = self.cursor
+        self.move_to(row)
+        if self.cursor != before and self.item.device:
+            self.on_play()
 
     def _ask(self, title: str, text: str, change: Callable[[Item, str], Item]) -> None:
         item = self.item
-        Prompt(
-            self._stage, f"{item.name}: {title}", lambda typed: self._replace(change(item, typed)), text
-        ).open()
-
-    def _replace(self, item: Item) -> None:
-        self._items[self.cursor] = item
+        heading = f"{item.name}: {title}"
+        Prompt(self.stage, heading, lambda typed: self._list.replace(item, change(item, typed)), text).open()
 
     def _refreshed(self, warnings: list[str]) -> None:
+        self._is_ready = True
         self.search()
+        self.stage.in_thread(self._library.prepare_filters, lambda _: None)
         if warnings:
-            self._stage.tell(
-                f"{warnings[0]}{f' ({len(warnings) - 1} more like that.)' * (len(warnings) > 1)}",
-                is_error=True,
-            )
-
-    def _added(self, added: Added | None) -> None:
-        self.search()
-        if added:
-            notes = [*added.problems, *added.skipped]
-            more = f" ({len(notes) - 1} more like that.)" * (len(notes) > 1)
-            self._stage.tell(
-                f"{librarian.added_words(added)} {''.join(notes[:1])}{more}", is_error=bool(added.problems)
-            )
+            self.stage.tell(library_items.first_of(warnings), is_error=True)

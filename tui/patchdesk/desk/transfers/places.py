@@ -1,0 +1,82 @@
+"""The places of an instrument's memory: which there are, what they are called, and how each is reached."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from patchdesk.desk.fetching import needs_visit, place_name
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.panel_dumps import Place
+from patchdesk.errors import InputError
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.words import listed
+
+Patches = Mapping[Place, Patch]
+
+
+def places_of(device: Device, only: Collection[str] = ()) -> list[Place]:
+    """The settings and every slot that a user can store to; with `only`, those of these banks and kinds."""
+    names = {name.lower() for name in only}
+    if unknown := names - {*device.banks, *device.kinds}:
+        kinds = (id for id, kind in device.kinds.items() if not kind.is_controls)
+        known = listed(dict.fromkeys([*kinds, *device.banks]), most=60)
+        raise InputError(f"The {device.short} has no bank or kind '{min(unknown)}'. It has {known}.")
+    places: list[Place] = []
+    for kind in device.kinds.values():
+        banks = [bank for bank in device.banks.values() if bank.kind == kind.id]
+        is_wanted = not names or kind.id in names
+        if is_wanted and not banks and not kind.is_controls:
+            places.append((kind, None))
+        wanted = (bank for bank in banks if bank.id in names or (is_wanted and bank.writable))
+        places += [(kind, slot) for bank in wanted for slot in bank.slots]
+    return sorted(places, key=lambda place: place[1] is not None)
+
+
+def named(places: Iterable[Place], most: int = 12) -> str:
+    """Runs of slots are given by their ends."""
+    runs: list[list[Place]] = []
+    for place in places:
+        slot, last = place[1], runs[-1][-1][1] if runs else None
+        if slot and last and (slot.bank, slot.index) == (last.bank, last.index + 1):
+            runs[-1].append(place)
+        else:
+            runs.append([place])
+    names = [
+        f"{run[0][1]} to {run[-1][1]}" if len(run) > 1 else str(run[0][1] or place_name(*run[0]))
+        for run in runs
+    ]
+    return listed(names, most=most)
+
+
+def quoted(patch: Patch | None) -> str:
+    if patch is None:
+        return "nothing"
+    return patch.kind.name if patch.name is None else f'"{patch.name}"'
+
+
+def is_visited(instrument: Instrument, place: Place) -> bool:
+    """Whether it is read by selecting it."""
+    return place[1] is not None and needs_visit(instrument, place[1])
+
+
+def is_dumped_by_panel(instrument: Instrument, place: Place) -> bool:
+    return not instrument.linked().can_ask(*place) and not is_visited(instrument, place)
+
+
+def is_stored_by_panel(device: Device, place: Place) -> bool:
+    """Whether only WRITE on the panel keeps a patch there."""
+    return place[1] is not None and (device.stores_last == "no" or not place[1].bank.has_dumps)
+
+
+def may_be_misread(place: Place) -> bool:
+    """A Korg dump has no checksum, and nor has the program change that selects a slot with no address."""
+    kind, slot = place
+    return kind.korg is not None or (slot is not None and not slot.bank.has_dumps)
+
+
+def is_same(device: Device, new: Patch, held: Patch) -> bool:
+    """In every byte that can be written."""
+    layout, writes_reserved = new.kind.layout, device.protocol.writes_reserved
+    owners = (layout.at(at) for start, end in held.differing_runs(new) for at in range(start, end))
+    return new.packets == held.packets and all(
+        any(owner.read_only for owner in byte) if byte else not writes_reserved for byte in owners
+    )
