@@ -61,7 +61,7 @@ def test_the_desk_opens_with_no_midi_and_what_c_libraries_print_stays_off_it(tmp
         desk.wait_until(lambda: "help" in desk.screen.display[-1])
         desk.press("q")
         assert desk.wait_for_exit() == 0
-    for noise in (b"ALSA lib", b"MidiInAlsa", b"Cannot connect to server", b"Traceback"):
+    for noise in (b"ALSA lib ", b"MidiInAlsa", b"Cannot connect to server", b"Traceback"):
         assert noise not in desk.received
 
 
