@@ -43,6 +43,7 @@ def measure(patches: int = 100_000) -> list[tuple[str, str]]:
             rows.append((f"Import of {count:,} patches", f"{took:.1f} s, {took / count * 1000:.2f} ms each"))
         for item in library.search("pad", 20).items:
             library.set_favourite(library.set_tags(item, ["live"]), True)
+        rows += _first_filters(folders)
         rows += _searches(Library(folders, Catalogue()))
         time.sleep(2.1)  # A folder's time is trusted only once it is two seconds old.
         rows.append(("Refresh after a change", _in_ms(_timed(library.refresh))))
@@ -54,12 +55,21 @@ def measure(patches: int = 100_000) -> list[tuple[str, str]]:
     return rows
 
 
-def _searches(library: Library) -> list[tuple[str, str]]:
-    """The first of a run reads the device files, and its first parameter filter their layouts."""
-    rows = [
-        ("First search of a run", _in_ms(_timed(partial(library.search, "pad")))),
-        ("First parameter filter of a run", _in_ms(_timed(partial(library.search, "resonance>1")))),
+def _first_filters(folders: Folders) -> list[tuple[str, str]]:
+    """The first parameter filter needs the devices' layouts, which the library's screen reads as it opens."""
+    cold, prepared = Library(folders, Catalogue()), Library(folders, Catalogue())
+    cold.search("")
+    prepared.prepare_filters()
+    return [
+        (f"First parameter filter {where}", _in_ms(_timed(partial(library.search, "resonance>1"))))
+        for where, library in (("of a command", cold), ("on the screen", prepared))
     ]
+
+
+def _searches(library: Library) -> list[tuple[str, str]]:
+    """The first of a run reads the device files."""
+    rows = [("First search of a run", _in_ms(_timed(partial(library.search, "pad"))))]
+    library.prepare_filters()
     times = {query: _timed(partial(library.search, query)) for query in QUERIES}
     worst = max(times, key=times.__getitem__)
     return [

@@ -1,14 +1,11 @@
-"""The library together with the instruments: auditioning, importing a whole memory, recording."""
+"""The library together with the instruments: where sounds sit, importing a whole memory, recording."""
 
 import asyncio
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.connections import Connection
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.loading import open_file
-from patchdesk.desk.sending import push, refuse_without_buffer
 from patchdesk.desk.studio import Studio
 from patchdesk.desk.transfers.backup import read_until_stopped, wanted_places
 from patchdesk.desk.transfers.memory import Memory
@@ -39,19 +36,10 @@ def item_marks(item: Item, slots: Sequence[str]) -> str:
 def added_words(added: Added) -> str:
     words = f"Added {counted(len(added.items), 'patch')}."
     if added.already:
-        words += f" There already: {added.already:,}."
+        words += f" {added.already:,} {'was' if added.already == 1 else 'were'} there already."
     if twins := sum(bool(item.duplicates) for item in added.items):
         words += f" Marked as duplicates: {twins:,}."
     return words
-
-
-async def audition(instrument: Instrument, source: OpenFile) -> str:
-    """Through the edit buffer, and without reading back, so that the next can follow at once."""
-    kind = source.entry.patch.kind
-    refuse_without_buffer(kind)
-    instrument.linked()
-    open_file(instrument, source)
-    return await push(instrument, kind, verify=False)
 
 
 async def import_instrument(instrument: Instrument) -> str:

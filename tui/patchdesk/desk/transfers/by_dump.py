@@ -52,7 +52,7 @@ async def write_blind(instrument: Instrument, writes: Patches) -> str:
         await _send(instrument, writes)
     for place, patch in writes.items():
         note_stored(instrument, place, patch)
-    unchecked = "It cannot be read back, so it is not verified: a dump from the panel shows what it holds."
+    unchecked = "It cannot be read back, so it is not verified: to check, restore or diff with a new dump."
     return " ".join(filter(None, [f"Sent {named(writes)}.", instrument.device.guide.after_write, unchecked]))
 
 

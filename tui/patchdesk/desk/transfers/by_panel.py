@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from patchdesk.desk.buffer import Sound
-from patchdesk.desk.fetching import fetch
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.loading import show_offline
 from patchdesk.desk.panel_dumps import Place
@@ -11,6 +10,7 @@ from patchdesk.desk.reading import read_values, reported_slot
 from patchdesk.desk.selecting import select
 from patchdesk.desk.sending import checked, differences, push
 from patchdesk.desk.transfers.by_dump import note_stored, write_and_check
+from patchdesk.desk.transfers.memory import Memory, read_memory
 from patchdesk.desk.transfers.places import Patches, named
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
@@ -77,16 +77,22 @@ async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patche
     instrument.linked().connection.press(f"write {slot}")
     await read_values(instrument, *device.links.selected, again=True)
     chosen = reported_slot(instrument)
-    if chosen and chosen != slot and (replaced := old.get((kind, chosen))):
-        there = await fetch(instrument, kind, chosen)
-        note_stored(instrument, (kind, chosen), there)
-        if differences(replaced, there):
-            raise InstrumentError(f'"{patch.name}" went to {chosen}, not {slot}, over "{replaced.name}".')
-    back = await fetch(instrument, kind, slot)
-    note_stored(instrument, place, back)
+    replaced = old.get((kind, chosen)) if chosen != slot else None
+    if replaced and differences(replaced, await _read_back(instrument, (kind, chosen))):
+        raise InstrumentError(f'"{patch.name}" went to {chosen}, not {slot}, over "{replaced.name}".')
+    back = await _read_back(instrument, place)
     if differences(patch, back):
         raise InstrumentError(f'{slot} does not hold "{patch.name}" as it was sent. Was WRITE pressed?')
     return back
+
+
+async def _read_back(instrument: Instrument, place: Place) -> Patch:
+    memory = Memory()
+    await read_memory(instrument, [place], memory, "Checking")
+    if place not in memory.patches:
+        raise InstrumentError(memory.error)
+    note_stored(instrument, place, memory.patches[place])
+    return memory.patches[place]
 
 
 async def _put_in_edit_buffer(instrument: Instrument, patch: Patch, slot: Slot) -> None:

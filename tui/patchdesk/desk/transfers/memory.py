@@ -8,11 +8,10 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.patch_names import note_name, save_names
 from patchdesk.desk.reply import EmptySlotError
-from patchdesk.desk.selecting import Visit, visiting
 from patchdesk.desk.transfers.places import is_dumped_by_panel, is_visited, named
+from patchdesk.desk.transfers.visits import Visits
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
-from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 
 # After this many places in a row with no answer, the instrument is taken to be off.
@@ -78,15 +77,14 @@ async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memo
 
 async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     link, failures, done = instrument.linked(), 0, 0
-    visits: dict[Kind, Visit] = {}
+    stack = AsyncExitStack()
+    visits = Visits(instrument, stack)
 
     async def read(place: Place) -> Patch | None:
         kind, slot = place
         try:
             if slot and is_visited(instrument, place):
-                if kind not in visits:
-                    visits[kind] = await stack.enter_async_context(visiting(instrument, kind))
-                return await visits[kind].read(slot)
+                return await visits.read(kind, slot)
             return await link.read(kind, slot, priority=Priority.BULK)
         except EmptySlotError:
             return None
@@ -101,7 +99,7 @@ async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, 
 
     # A drum kit takes fifty times as long as an arpeggio, so the time left goes by bytes.
     with instrument.working(text, len(places), sizes=[kind.size for kind, _ in places]) as advance:
-        async with AsyncExitStack() as stack:
+        async with stack:
             # What failed is asked for once more at the end.
             for _ in range(2):
                 for place in memory.missing(places):

@@ -95,8 +95,8 @@ def review(instrument: Instrument, plan: Plan) -> str:
     if edited:
         lines.append(f"This also stores your edits of {named(edited)}.")
     lines += [f"Any other {kind.name} that was edited on the panel may be stored too." for kind in kinds]
-    what = named(plan.todo) if len(plan.todo) == 1 else f"these {counted(len(plan.todo), 'place')}"
-    return "\n".join([*lines, f"Overwrite {what} in the {instrument.name}? What is there is saved first."])
+    what = named(plan.todo) if len(plan.todo) == 1 else counted(len(plan.todo), "place")
+    return "\n".join([*lines, f"Overwrite {what} in the {instrument.name}? A copy is kept."])
 
 
 def protection(instrument: Instrument, places: list[Place]) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 
-from patchdesk.desk import files, librarian, raw
+from patchdesk.desk import files, raw
+from patchdesk.desk.trying import Trials
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.library.items import Added, Item
@@ -20,7 +21,16 @@ def open_item(stage: Stage, item: Item, then: str = "") -> None:
         stage.act(then)
 
 
-def audition(stage: Stage, item: Item) -> None:
+def is_plain_sound(stage: Stage, item: Item) -> bool:
+    """Whether it is whole, and has an edit buffer to be tried in."""
+    return (
+        bool(item.device)
+        and not item.flaws
+        and stage.desk.studio.catalogue[item.device].kinds[item.kind].has_buffer
+    )
+
+
+def audition(stage: Stage, trials: Trials, item: Item) -> None:
     if not item.device:
         _send_unknown(stage, item)
         return
@@ -28,7 +38,7 @@ def audition(stage: Stage, item: Item) -> None:
     instrument = stage.instrument = instrument_for(stage, source.entry.device)
 
     async def job() -> str:
-        report = await librarian.audition(instrument, source)
+        report = await trials.audition(instrument, source)
         stage.desk.audition.play(instrument, if_able=True)
         return report
 

@@ -15,7 +15,6 @@ from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.patch import Patch
 from patchdesk.ui.commands.files import instrument_for
-from patchdesk.ui.commands.others import choose_other as choose_other
 from patchdesk.ui.commands.others import diff as diff
 from patchdesk.ui.commands.others import keep as keep
 from patchdesk.ui.commands.others import library as library

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.librarian import slots_by_sound
+from patchdesk.desk.trying import Trials
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.storage.library.items import Item
@@ -38,6 +39,7 @@ class LibraryPane(Cover):
         self._editor = LineEditor()
         self._list = LibraryList(self._library)
         self._adding = Adding(stage, self.search)
+        self._trials = Trials()
         self._is_ready = False
         stage.in_thread(self._library.refresh, self._refreshed)
 
@@ -106,7 +108,7 @@ class LibraryPane(Cover):
         pick(item)
 
     def on_play(self) -> None:
-        library_items.audition(self.stage, self.item)
+        library_items.audition(self.stage, self._trials, self.item)
 
     on_send = on_play
 
@@ -200,10 +202,10 @@ class LibraryPane(Cover):
         return f"The library is empty. {key} adds files, folders, zips or an instrument."
 
     def _audition_at(self, row: int) -> None:
-        """At the end of the list, a key that is held must not start the same patch over and over."""
+        """The key may be held: it passes what would stop it with a question, and rests at the list's end."""
         before = self.cursor
         self.move_to(row)
-        if self.cursor != before and self.item.device:
+        if self.cursor != before and library_items.is_plain_sound(self.stage, self.item):
             self.on_play()
 
     def _ask(self, title: str, text: str, change: Callable[[Item, str], Item]) -> None:
