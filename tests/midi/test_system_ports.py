@@ -63,7 +63,7 @@ def test_a_virtual_port_is_one_pair_that_carries_the_longest_message(system):
         ]
         assert port.name == "Mirror SH-01"
         assert names.count(port.name) == 1
-        assert not any("patchdesk" in pair.name for pair in list_ports().pairs)
+        assert not any("patchdesk" in pair.name.lower() for pair in list_ports().pairs)
         for message in (NOTE, b"\xf8", sysex(port.longest)):
             port.write(message)
             assert read_bytes(port, len(message)) == message

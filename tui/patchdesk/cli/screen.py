@@ -35,7 +35,7 @@ def open_screen(
             raise InputError(
                 "The desk needs a terminal. Over SSH, add -t. For scripts, see `patchdesk --help`."
             )
-        from patchdesk.ui.app import run_app
+        from patchdesk.ui.running import run_app
 
         run_app(desk, user, opening)
 

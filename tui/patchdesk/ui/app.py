@@ -3,27 +3,23 @@
 import asyncio
 import locale
 import math
-import signal
 import time
-import traceback
 from contextlib import suppress
-from functools import partial
 
+from rich.console import RenderableType
 from textual import events
 from textual.app import App, ComposeResult
+from textual.screen import Screen
 
-from patchdesk.desk.desk import Desk
 from patchdesk.desk.monitor import Line
-from patchdesk.midi.native_errors import divert_native_errors
 from patchdesk.ui.canvas import Canvas
 from patchdesk.ui.composition import compose
 from patchdesk.ui.keys import SPLIT_TIME, SplitArrows
-from patchdesk.ui.midi_thread import MidiThread
 from patchdesk.ui.opening import Opening
 from patchdesk.ui.pace import Pace
-from patchdesk.ui.screen_user import ScreenUser
 from patchdesk.ui.stage import Stage
-from patchdesk.ui.startup import set_stage, start_desk
+from patchdesk.ui.startup import start_desk
+from patchdesk.ui.textual_mends import keep_escapes, trim_update
 
 # A key that waited this long was pressed at a frozen screen.
 STALE_KEY = 2.0
@@ -42,16 +38,15 @@ class DeskApp(App[None], inherit_bindings=False):
         self._pace = Pace(stage.desk.studio.settings)
         self._arrows = SplitArrows()
         self._timer: asyncio.TimerHandle | None = None
+        self._release: asyncio.TimerHandle | None = None
         self._due = math.inf
+        keep_escapes()
 
     def compose(self) -> ComposeResult:
         yield self.canvas
 
     def on_mount(self) -> None:
         self._ui = asyncio.get_running_loop()
-        for name in ("SIGHUP", "SIGTERM"):
-            with suppress(AttributeError, NotImplementedError, RuntimeError):
-                self._ui.add_signal_handler(getattr(signal, name), self.exit)
         self.stage.user.wake = lambda: self._wake(self._pace.after_change())
         self.stage.desk.on_line = self._on_line
         self.paint()
@@ -70,8 +65,10 @@ class DeskApp(App[None], inherit_bindings=False):
             )
             is_stale = time.monotonic() - event.time > STALE_KEY
             self._press(self._arrows.keys(key or "", event.time), is_stale=is_stale)
+            if self._release:
+                self._release.cancel()
             if self._arrows.is_holding:
-                self._ui.call_later(SPLIT_TIME, lambda: self._press(self._arrows.release()))
+                self._release = self._ui.call_later(SPLIT_TIME, lambda: self._press(self._arrows.release()))
         elif isinstance(event, events.Paste):
             # Pasted text is text: it never acts as keys.
             if self.stage.is_typing:
@@ -92,9 +89,14 @@ class DeskApp(App[None], inherit_bindings=False):
             self._timer.cancel()
         self._due = math.inf
         self._pace.painted()
-        self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
         if self.stage.is_done:
             self.exit()
+        else:
+            self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
+
+    def _display(self, screen: Screen[object], renderable: RenderableType | None) -> None:
+        trim_update(renderable)
+        super()._display(screen, renderable)
 
     def _press(self, keys: list[str], *, is_stale: bool = False) -> None:
         for key in keys:
@@ -119,25 +121,3 @@ class DeskApp(App[None], inherit_bindings=False):
             self._timer = self._ui.call_later(
                 max(0, self._due - time.monotonic()), self.call_next, self.paint
             )
-
-
-def run_app(desk: Desk, user: ScreenUser, opening: Opening) -> None:
-    """However the screen ends, notes are released, edits are kept and the last bytes go out."""
-    midi = MidiThread(partial(report_fault, desk))
-    midi.start()
-    with divert_native_errors(desk.studio.folders.log):
-        try:
-            app = DeskApp(set_stage(desk, user, midi.call, opening), opening)
-            app.run()
-        finally:
-            midi.finish(desk.close())
-    if app.return_code:
-        raise SystemExit(app.return_code)
-
-
-def report_fault(desk: Desk, fault: BaseException) -> None:
-    """A fault of the program on the MIDI thread must not take the user's edits down with it."""
-    log = desk.studio.folders.log
-    with suppress(OSError), log.open("a", encoding="utf-8") as file:
-        traceback.print_exception(fault, file=file)
-    desk.studio.user.tell(f"patchdesk has a fault ({fault!r}). The details are in {log}.", is_error=True)

@@ -21,25 +21,31 @@ def compose(stage: Stage, width: int, height: int) -> list[Line]:
         return filled([[Span(line)] for line in plea], width, height)
     stage.catch_up()
     try:
-        body, status, top = _body(stage, width, height - 3), status_lines(stage, width), top_bar(stage, width)
+        return _screen(stage, width, height)
     except FileError as error:
         # A device's layouts are read when they are first shown, so this is where a broken one is met.
         lines = [[Span(f" {line}", "error")] for line in wrapped(str(error), width - 4)]
-        body, status = framed(lines, width, height - 3, []), filled([], width, 1)
-        top = top_bar(stage, width, with_patch=False)
-    screen = [top, *body, [], footer(stage, width)]
+        screen = [top_bar(stage, width, with_patch=False), *framed(lines, width, height - 1, [])]
+        box = stage.dialog.draw(width, height - 2) if stage.dialog else []
+        return _under(box, screen, 1, width)
+
+
+def _screen(stage: Stage, width: int, height: int) -> list[Line]:
+    status, dialog = status_lines(stage, width), stage.dialog
+    box = dialog.draw(width, height - 2 - len(status)) if dialog else []
+    lowest, is_low = max(1, height - 1 - len(status) - len(box)), bool(dialog and dialog.is_low)
+    body = _body(stage, width, lowest - 1 if is_low and lowest > 8 else height - 3)
+    screen = [top_bar(stage, width), *body, *filled([], width, height - 2 - len(body)), footer(stage, width)]
     screen = laid_over(screen, status, 0, height - 1 - len(status), width)
-    if dialog := stage.dialog:
-        box = dialog.draw(width, height - 2 - len(status))
-        inert = [[Span(span.text, span.style) for span in line] for line in screen]
-        screen = laid_over(
-            inert,
-            box,
-            (width - width_of(box[0])) // 2,
-            max(1, min(height // 6, height - 1 - len(status) - len(box))),
-            width,
-        )
-    return screen
+    return _under(box, screen, lowest if is_low else min(height // 6, lowest), width)
+
+
+def _under(box: list[Line], screen: list[Line], y: int, width: int) -> list[Line]:
+    """What is behind a box takes no clicks."""
+    if not box:
+        return screen
+    inert = [[Span(span.text, span.style) for span in line] for line in screen]
+    return laid_over(inert, box, (width - width_of(box[0])) // 2, y, width)
 
 
 def _body(stage: Stage, width: int, height: int) -> list[Line]:

@@ -103,8 +103,8 @@ class SplitArrows:
             now - self._escaped_at < SPLIT_TIME,
             now if key == "escape" else -1e9,
         )
-        if key == "alt+[" or (follows_escape and key in "[O"):
-            self._held = [key[-1]]
+        if follows_escape and key in ("[", "O"):
+            self._held = [key]
             return []
         return [key]
 

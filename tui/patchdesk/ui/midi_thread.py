@@ -37,9 +37,12 @@ class MidiThread:
         self._loop.call_soon_threadsafe(run)
         return result.result()
 
-    def finish(self, last: Coroutine[Any, Any, None]) -> None:
+    def submit(self, job: Coroutine[Any, Any, None]) -> Future[None]:
+        return asyncio.run_coroutine_threadsafe(job, self._loop)
+
+    def finish(self, last: Future[None]) -> None:
         try:
-            asyncio.run_coroutine_threadsafe(last, self._loop).result()
+            last.result()
         finally:
             self._loop.call_soon_threadsafe(self._loop.stop)
             self._thread.join()

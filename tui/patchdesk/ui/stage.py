@@ -52,6 +52,7 @@ class Stage:
         self.clip: tuple[str, Clip] | None = None
         self.rng = random.Random()
         self._call = call
+        self._question_box: QuestionBox | None = None
         self._benches: dict[Instrument, Bench] = {}
         self._results: list[Callable[[], object]] = []
 
@@ -72,7 +73,11 @@ class Stage:
         waiting = [question for question in self.user.questions if not question.answer.done()]
         dialog = self.dialogs[-1] if self.dialogs else None
         # A question does not cut into typing, where a y would answer it unread.
-        return QuestionBox(self, waiting[0]) if waiting and not (dialog and dialog.is_typing) else dialog
+        if not waiting or (dialog and dialog.is_typing):
+            return dialog
+        if self._question_box is None or self._question_box.question is not waiting[0]:
+            self._question_box = QuestionBox(self, waiting[0])
+        return self._question_box
 
     @property
     def is_typing(self) -> bool:

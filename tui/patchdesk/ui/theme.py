@@ -85,7 +85,7 @@ def _styles(colours: Mapping[str, Color | None]) -> dict[str, Style]:
             color=colours[name], bgcolor=colours["background"], bold=bold or None, underline=underline or None
         )
 
-    styles = {name: style(name) for name in COLOURS[1:]}
+    styles = {name: style(name) for name in COLOURS if name not in ("background", "cursor_text")}
     styles |= {name: style(name, bold=True) for name in ("heading", "error")}
     styles |= {
         "focus": style("accent"),

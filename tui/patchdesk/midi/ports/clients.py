@@ -9,7 +9,8 @@ from patchdesk.midi.native_errors import hushed
 from patchdesk.midi.ports.jack_watch import JackWatch
 from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
 
-CLIENT_NAME = "patchdesk"
+# JACK names a client's socket like a server's, so "patchdesk" would cut off a server of that name.
+CLIENT_NAME = "Patchdesk"
 # Messages that RtMidi keeps between two polls: fifteen seconds of a full cable.
 QUEUE_SIZE = 16_384
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
+from patchdesk.bundle import bundled
 from patchdesk.model.bank import Bank
 from patchdesk.model.device import Protocol
 from patchdesk.model.kind import Block, Kind, KorgObject
@@ -33,7 +34,7 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
     is_korg = protocol.family == "korg" and holds != "controls"
     storage = Storage(1, 8 if is_korg else 7, protocol.low_byte_first) if blocks else Storage(2, 8, False)
     root = Root(id, prefix and f"{prefix}.", (name,) if prefix else (), table.get("live", bool, True), blocks)
-    files = [path.parent / name for name in table.many("files", str)]
+    files = [_included(path.parent, name) for name in table.many("files", str)]
     kind = Kind(
         id=id,
         device=device,
@@ -100,6 +101,13 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
     if bank.address is not None and _runs_over(bank.address + bank.step * last, kind, protocol):
         raise table.error("its slots run past the highest address.", "address")
     return bank
+
+
+def _included(folder: Path, name: str) -> Path:
+    """A copy of a bundled device still finds the files that it shares with its neighbours."""
+    shared = bundled("devices") / name.removeprefix("../")
+    is_shared = name.startswith("../") and not os.path.isfile(folder / name) and os.path.isfile(shared)  # noqa: PTH113
+    return shared if is_shared else folder / name
 
 
 def _runs_over(address: int, kind: Kind, protocol: Protocol) -> bool:

@@ -4,16 +4,17 @@ from functools import partial
 
 from patchdesk.desk import editing, loading, sending
 from patchdesk.errors import InputError
+from patchdesk.ui.hearing import how_to_hear
 from patchdesk.ui.stage import Stage
 from patchdesk.ui.views.view import enter_value
 
 
 def undo(stage: Stage) -> None:
-    stage.tell(f"Undid {stage.do(editing.undo, stage.instrument).label}.")
+    _tell_step(stage, f"Undid {stage.do(editing.undo, stage.instrument).label}.")
 
 
 def redo(stage: Stage) -> None:
-    stage.tell(f"Redid {stage.do(editing.redo, stage.instrument).label}.")
+    _tell_step(stage, f"Redid {stage.do(editing.redo, stage.instrument).label}.")
 
 
 def compare(stage: Stage) -> None:
@@ -41,3 +42,7 @@ def send(stage: Stage) -> None:
 def new(stage: Stage) -> None:
     stage.do(loading.new_patch, stage.instrument, stage.bench.subject.kind)
     stage.tell(f"A new patch. {stage.keymap.label('send')} sends it to the {stage.instrument.name}.")
+
+
+def _tell_step(stage: Stage, done: str) -> None:
+    stage.tell(f"{done} {how_to_hear(stage, stage.bench.subject.kind)}".rstrip())

@@ -15,9 +15,6 @@ from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.patch import Patch
 from patchdesk.ui.commands.files import instrument_for
-from patchdesk.ui.commands.others import diff as diff
-from patchdesk.ui.commands.others import keep as keep
-from patchdesk.ui.commands.others import library as library
 from patchdesk.ui.commands.others import pick_slot
 from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 class Dialog(ABC):
     is_typing = False
+    is_low = False
+    """Whether it stands at the bottom, because the values above it must stay in sight."""
 
     def __init__(self, stage: "Stage", title: str) -> None:
         self.stage = stage

@@ -63,7 +63,7 @@ class MonitorPane(Rows):
         numbers, self.height, self.cells = self.numbers, max(1, height - 2), width * height
         if self._shows_channels:
             return framed(
-                channel_lines(self._monitor, width - 2),
+                channel_lines(self._monitor, width - 2, height - 2),
                 width,
                 height,
                 [Span(" Channels ", "heading")],

@@ -14,8 +14,9 @@ from patchdesk.ui.views.chain import ChainView
 from patchdesk.ui.views.curve import CurveView
 from patchdesk.ui.views.events import EventsView
 from patchdesk.ui.views.grid import GridView
+from patchdesk.ui.views.quick import QuickView
 from patchdesk.ui.views.steps import StepsView
-from patchdesk.ui.views.table import QuickView, TableView
+from patchdesk.ui.views.table import TableView
 from patchdesk.ui.views.view import View
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.panes.pane import Hint
 from patchdesk.ui.spans import Line, Span, clipped, right, width_of
-from patchdesk.ui.views.table import covers
+from patchdesk.ui.views.listing import covers
 from patchdesk.ui.views.view import View
 
 _BLACK_KEYS = (1, 3, 6, 8, 10)

@@ -10,7 +10,7 @@ from patchdesk.model.scale import Scale
 from patchdesk.ui.bars import bar, zone
 from patchdesk.ui.panes.pane import Hint
 from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of, window
-from patchdesk.ui.views.table import covers
+from patchdesk.ui.views.listing import covers
 from patchdesk.ui.views.view import UNKNOWN, View
 
 _WIDEST_CELL, _BAR, _SLOT_NAME = 22, 9, 25

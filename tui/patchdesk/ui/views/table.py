@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from patchdesk.errors import FileError
-from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.bars import bar
@@ -13,7 +12,8 @@ from patchdesk.ui.pictures.placing import rows_beside, sketches_for
 from patchdesk.ui.pictures.sketch import Sketch
 from patchdesk.ui.spans import Line, Span, beside, fitted, left, right, under_cursor
 from patchdesk.ui.views.columns import PICTURE_HEIGHT, Cell, Group, PictureRow, flowed, grouped
-from patchdesk.ui.views.view import UNKNOWN, View
+from patchdesk.ui.views.listing import Listing
+from patchdesk.ui.views.view import UNKNOWN
 
 NARROWEST, WIDEST = 37, 52
 _VALUE_WIDTH = 9
@@ -30,75 +30,9 @@ class _Flow:
     """Each parameter's last line, with all that it was drawn from."""
 
 
-class TableView(View):
-    _current: Parameter | None = None
+class TableView(Listing):
     _flow = _Flow(None, [], 1)
-    _members: tuple[object, list[Parameter]] = (None, [])
-    _rows: tuple[object, list[Parameter]] = (None, [])
     _has_told = False
-
-    @property
-    def number(self) -> int:
-        return self.bench.pages.number(self.page)
-
-    @property
-    def members(self) -> list[Parameter]:
-        """Everything on the page, whether or not it applies, group by group."""
-        ids = self.ids()
-        if ids != self._members[0]:
-            found = dict.fromkeys(
-                p for id in ids for p in self.device.under(id) if not p.hidden or p.id == id
-            )
-            self._members = (ids, [parameter for group in grouped(found) for parameter in group.parameters])
-        return self._members[1]
-
-    @property
-    def rows(self) -> list[Parameter]:
-        """Parameters of a type that is not chosen are out of the way, unless the cursor was sent there."""
-        members, current = self.members, self._current
-        patches = [self.instrument.buffer(kind).patch for kind in {p.kind for p in members if p.when}]
-        if (key := (members, current, patches)) != self._rows[0]:
-            self._rows = (key, [p for p in members if not p.when or p is current or self._applies(p)])
-        return self._rows[1]
-
-    @property
-    def count(self) -> int:
-        return len(self.rows)
-
-    @property
-    def parameter(self) -> Parameter | None:
-        rows = self.rows
-        if self._current not in rows:
-            self._current = rows[min(self.cursor, len(rows) - 1)] if rows else None
-        self.cursor = rows.index(self._current) if self._current else 0
-        return self._current
-
-    def ids(self) -> list[str]:
-        return self.page.ids(self.number)
-
-    def move_to(self, row: int) -> None:
-        rows = self.rows
-        self._current = rows[max(0, min(len(rows) - 1, row))] if rows else None
-        self.cursor = self.rows.index(self._current) if self._current else 0
-
-    def go_to(self, parameter: Parameter) -> bool:
-        numbers = sorted(self.page.numbers, key=lambda number: number != self.number)
-        number = next((n for n in numbers if any(covers(id, parameter) for id in self.page.ids(n))), None)
-        if number is None or parameter.hidden:
-            return False
-        self.bench.pages.set_number(self.page, number)
-        self._current = parameter
-        return self.parameter is parameter
-
-    def go_to_twin(self, parameter: Parameter) -> None:
-        twins = [other for other in self.rows if other.origin is parameter.origin]
-        alike = [other for other in twins if other.path[-2:] == parameter.path[-2:]]
-        if parameter not in twins and twins:
-            self._current = (alike or twins)[0]
-
-    def hear_key(self, note: int) -> None:
-        if self.page.by_note and note in self.page.numbers:
-            self._show_repeat(note)
 
     def on_previous_item(self) -> None:
         self._step(-1)
@@ -111,14 +45,6 @@ class TableView(View):
 
     def on_forward_several(self) -> None:
         self._step(12 if self.page.by_note else 4)
-
-    def on_page_up(self) -> None:
-        starts = self._group_starts()
-        self.move_to(max((start for start in starts if start < self.cursor), default=0))
-
-    def on_page_down(self) -> None:
-        starts = self._group_starts()
-        self.move_to(min((start for start in starts if start > self.cursor), default=self.count - 1))
 
     def own_hints(self) -> list[Hint]:
         word = self.page.label_of(self.number).split()[0] if "{n}" in self.page.label else "key"
@@ -181,12 +107,6 @@ class TableView(View):
             group.heading = SEPARATOR.join(path)
         return groups
 
-    def _applies(self, parameter: Parameter) -> bool:
-        """While its type is unknown, a value that shares its bytes with others could be any of them."""
-        patch = self.buffer(parameter).patch
-        is_open = any(patch.value_of(condition.id) is None for condition in parameter.when)
-        return patch.applies(parameter) and not (is_open and patch.kind.layout.shares_bits(parameter))
-
     def _flowed(self, rows: list[Parameter], width: int, height: int) -> _Flow:
         groups, across, sketches = self.groups(rows), max(1, width // NARROWEST), {}
         try:
@@ -228,16 +148,17 @@ class TableView(View):
     ) -> Line:
         """`cursor` is None away from the cursor, and otherwise says whether the page has the focus."""
         buffer = self.buffer(cell)
-        patch, mark = buffer.patch, self.mark(cell)
+        patch, mark, tie = buffer.patch, self.mark(cell), self.tie(cell)
         scale, value, applies = patch.scale(cell), patch.value(cell), patch.applies(cell)
-        key = (value, scale, applies, mark, cell in buffer.estimates, is_favourite, cursor, picture)
+        key = (value, scale, applies, mark, tie, cell in buffer.estimates, is_favourite, cursor, picture)
         if (last := self._flow.drawn.get(cell)) and last[0] == key:
             return last[1]
         text, click, room = self.text(cell), partial(self._click, cell), width - names - 5
         line = [
             Span("★" if is_favourite else " ", "favourite", click),
             Span(mark.text, mark.style, click),
-            Span(f" {left(cell.name, names)} ", "text" if applies else "dim", click),
+            Span(tie, "accent", click),
+            Span(f"{left(cell.name, names)} ", "text" if applies else "dim", click),
         ]
         style = "dim" if text == UNKNOWN or cell.read_only else "value" if mark.text == " " else mark.style
         has_bar = isinstance(scale, Scale) and scale.ordered and len(text) <= _VALUE_WIDTH and not cell.action
@@ -260,10 +181,6 @@ class TableView(View):
     def _column(self) -> int:
         return next((n for n, column in enumerate(self._flow.columns) if self._current in column), 0)
 
-    def _group_starts(self) -> list[int]:
-        rows = self.rows
-        return [row for row, one in enumerate(rows) if row == 0 or one.path[:-1] != rows[row - 1].path[:-1]]
-
     def _step(self, steps: int) -> None:
         """To another repeat, or on a page that has none to another column."""
         if len(self.page.numbers) > 1:
@@ -275,32 +192,3 @@ class TableView(View):
                 (abs(row - y), row, cell) for row, cell in enumerate(column) if isinstance(cell, Parameter)
             ]
             self._current = min(near)[2]
-
-    def _show_repeat(self, number: int) -> None:
-        before = self.parameter
-        self.bench.pages.set_number(self.page, number)
-        if before:
-            self.go_to_twin(before)
-
-
-class QuickView(TableView):
-    """The favourite parameters, gathered."""
-
-    @property
-    def kind(self) -> Kind:
-        return self.device.kinds[self.parameter.kind] if self.parameter else self.device.main_kind
-
-    @property
-    def kinds(self) -> tuple[Kind, ...]:
-        return tuple(dict.fromkeys(self.device.kinds[parameter.kind] for parameter in self.members))
-
-    def ids(self) -> list[str]:
-        return [id.lower() for id in self.bench.favourites("parameters")]
-
-    def groups(self, rows: list[Parameter]) -> list[Group]:
-        return grouped(rows)
-
-
-def covers(id: str, parameter: Parameter) -> bool:
-    """Whether an entry of a page's `show` takes in the parameter."""
-    return parameter.id.startswith(id[:-1]) if id.endswith("*") else f"{parameter.id}.".startswith(f"{id}.")

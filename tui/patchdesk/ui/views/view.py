@@ -11,6 +11,7 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
+from patchdesk.model.shaping.groups import is_under
 from patchdesk.model.shaping.sections import twin_parameters
 from patchdesk.model.text_scale import NameScale
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -91,6 +92,12 @@ class View(Rows):
             return Span("◆", "error")
         return Span("•", "edited") if buffer.sound.original.value(parameter) != value else Span(" ")
 
+    def tie(self, parameter: Parameter) -> str:
+        """# is locked against mutating, and & changes together with its twins."""
+        if is_under(parameter.id, self.bench.locks):
+            return "#"
+        return "&" if is_under(parameter.id, self.bench.together) else " "
+
     def hints(self) -> list[Hint]:
         buffer = self.bench.subject
         unsent = not buffer.sound.is_on_instrument or (buffer.held and buffer.waiting)
@@ -118,7 +125,8 @@ class View(Rows):
             return f"{parameter.title} has no effect while {other.title} is {buffer.patch.text(other)}."
         was = buffer.sound.original.text(parameter) if mark == "•" else None
         values = parameter.note or buffer.patch.scale(parameter).describe()
-        return " · ".join(filter(None, [parameter.id, was and f"was {was}", values]))
+        locked = "locked" if self.tie(parameter) == "#" else None
+        return " · ".join(filter(None, [parameter.id, was and f"was {was}", locked, values]))
 
     def change(self, steps: int, *, large: bool = False) -> None:
         if targets := self.targets:
