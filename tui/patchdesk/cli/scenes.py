@@ -14,16 +14,27 @@ from patchdesk.errors import InputError
 @yes_option
 @json_option
 def scene(name: str | None, slots: tuple[str, ...], yes: bool, as_json: bool) -> None:
-    """Select a scene's patches on all its instruments. With slots, save the scene; with nothing, list them."""
+    """Recall, save or list scenes.
+
+    With a name, select that scene's patches on all its instruments. With slots as well, save the scene.
+    """
     desk = open_desk(agrees=yes)
     if name is None:
-        known = scenes.scenes_of(desk).value
-        say_json(known) if as_json else say_table(
-            [own, scenes.describe(chosen)] for own, chosen in known.items()
-        )
+        _list(scenes.scenes_of(desk).value, as_json)
+    elif "=" in name:
+        raise InputError(f"A scene's name comes first: patchdesk scene NAME {name}")
     elif wrong := next((word for word in slots if "=" not in word), None):
-        raise InputError(f"'{wrong}' needs a slot: write DEVICE=SLOT, such as sh01=A-3.")
+        raise InputError(f"'{wrong}' needs a slot: write DEVICE=SLOT.")
     elif slots:
         conclude(scenes.save_scene(desk, name, dict(word.split("=", 1) for word in slots)), as_json)
     else:
-        conclude(run(desk, lambda: scenes.recall(desk, name)), as_json)
+        conclude(run(desk, lambda: scenes.recall(desk, name, connects=True)), as_json)
+
+
+def _list(known: dict[str, scenes.Scene], as_json: bool) -> None:
+    if as_json:
+        say_json(known)
+    elif known:
+        say_table([name, scenes.describe(chosen)] for name, chosen in known.items())
+    else:
+        click.echo("There are no scenes. Save one with `patchdesk scene NAME DEVICE=SLOT…`.", err=True)

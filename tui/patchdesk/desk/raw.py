@@ -6,52 +6,44 @@ from collections.abc import Sequence
 
 from patchdesk.desk.assignments import assignments, dry_run
 from patchdesk.desk.connections import Connection
-from patchdesk.desk.delivery import reread_at_rest
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import playing_kind
-from patchdesk.desk.safekeeping import keep
 from patchdesk.desk.studio import Studio
-from patchdesk.errors import PatchdeskError, PortError
+from patchdesk.errors import InputError, PatchdeskError, PortError
 from patchdesk.formats.hex_text import parse_hex
+from patchdesk.formats.hex_words import fault_in, spelt, split_words
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
 from patchdesk.model.device import Device
 from patchdesk.protocols import typed
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.guard import dangers, paced
-from patchdesk.words import counted
+from patchdesk.protocols.notes import note_off
+from patchdesk.words import counted, hex_bytes
 
-TYPED_HELP = typed.HELP
+TYPED_HELP = f"Write hex, with ?? for a Roland checksum; or ID=VALUE; or {typed.HELP}."
 LOOPBACK_SIZES = (8, 64, 266, 1024, 2200)
+LOOPBACK_RUN = 40
 # The manufacturer ID that is set aside for research, which no instrument answers to.
 _NON_COMMERCIAL = 0x7D
+_ECHO_TIME = 1.0
 
 
 def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
     """Hex, plain words, or for an instrument also ID=VALUE."""
-    unit = instrument.link.unit if instrument and instrument.link else None
-    if instrument and "=" in text:
-        wanted = assignments(instrument.device, [text.strip()], stored=False)
-        return dry_run(instrument, wanted, None)
+    if "=" in text:
+        if instrument is None:
+            raise InputError("Say whose parameter that is, with --device.")
+        return dry_run(instrument, assignments(instrument.device, [text.strip()], stored=False), None)
     if typed.is_words(text):
-        channel = (instrument.settings.channel or 1) - 1 if instrument else 0
-        return typed.from_words(text, unit.channel if unit else channel)
-    return parse_hex(typed.with_checksums(text))
-
-
-async def send_from_desk(instrument: Instrument, messages: Sequence[bytes], *, is_forced: bool) -> None:
-    """Whatever the messages may replace is saved first, and whatever they changed is read afterwards."""
-    link, playing = instrument.linked(), playing_kind(instrument)
-    may_change = playing is not None and any(
-        message[0] == 0xF0 or message[0] >> 4 in (0xB, 0xC) for message in messages
-    )
-    if playing and may_change:
-        keep(instrument, instrument.buffer(playing).heard)
-    await send_raw(instrument.studio, link.connection, messages, None, None if is_forced else instrument)
-    for message in messages:
-        if message[0] == 0x90 | link.unit.channel and message[2]:
-            instrument.sounding.setdefault(message[1], (link.unit.channel, None))
-    if playing and may_change:
-        reread_at_rest(instrument, instrument.buffer(playing), None, step="what was sent by hand")
+        return typed.from_words(text, _channel(instrument))
+    values: list[int | None] = []
+    for word in split_words(text.replace("??", " ?? ")):
+        if word.lower() in ("??", "sum"):
+            values.append(None)
+        elif data := spelt(word):
+            values += data
+        else:
+            raise InputError(f"{fault_in(word)}. {TYPED_HELP}")
+    return parse_hex(hex_bytes(typed.with_checksums(values)))
 
 
 def refuse_dangers(studio: Studio, messages: Sequence[bytes]) -> None:
@@ -70,10 +62,15 @@ async def send_raw(
     gap: float | None = None,
     to: Instrument | None = None,
 ) -> None:
+    """With `to`, live edits count towards the longest stream that this instrument takes."""
     packets = paced(messages, studio.catalogue, gap)
+    # Without its value, checksum and end, a message names its parameter.
     live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
     if to and live and not to.admits_live(live):
-        raise PatchdeskError(f"Nothing was sent: a long stream of different edits can restart the {to.name}.")
+        raise PatchdeskError(
+            f"Nothing was sent: a long stream of different edits can restart the {to.name}. "
+            "Wait a minute or two, or add --force."
+        )
     async with connection.carrying(max(map(len, messages), default=0)):
         for packet in packets:
             if not await connection.worker.send(packet, Priority.BULK):
@@ -83,32 +80,58 @@ async def send_raw(
 
 async def loopback(connection: Connection) -> str:
     """Needs a cable from the interface's MIDI OUT to its own MIDI IN. A fault is raised as an error."""
-    heard: list[Traffic] = []
-    clock, delays = asyncio.get_running_loop().time, []
-    stop = connection.worker.listen(
-        lambda t: heard.append(t) if t.direction == "in" and t.data[0] < 0xF8 else None
+    unsafe = "This interface or cable is not safe for patches."
+    back, delay = await _round_trip(connection, [note_off(15, 0)])
+    if not back:
+        raise PortError(f"Nothing came back on {connection.name}. Is its MIDI OUT joined to its own MIDI IN?")
+    for size in LOOPBACK_SIZES:
+        message = _probe(size, seed=size)
+        back, _ = await _round_trip(connection, [message])
+        if back != [message]:
+            raise PortError(f"A SysEx of {size:,} bytes {_fate(message, back)}. {unsafe}")
+    run = [_probe(16, seed) for seed in range(LOOPBACK_RUN)]
+    back, _ = await _round_trip(connection, run)
+    if lost := sum(message not in back for message in run):
+        raise PortError(f"Of {len(run)} short messages in a row, {lost} did not come back whole. {unsafe}")
+    return (
+        f"{connection.name} is sound: SysEx of up to {LOOPBACK_SIZES[-1]:,} bytes and {len(run)} messages "
+        f"in a row came back whole. A note took {delay * 1000:.0f} ms."
     )
+
+
+def _channel(instrument: Instrument | None) -> int:
+    if instrument is None:
+        return 0
+    return instrument.link.unit.channel if instrument.link else (instrument.settings.channel or 1) - 1
+
+
+def _probe(size: int, seed: int) -> bytes:
+    return bytes([0xF0, _NON_COMMERCIAL, *random.Random(seed).choices(range(128), k=size - 3), 0xF7])
+
+
+async def _round_trip(connection: Connection, messages: list[bytes]) -> tuple[list[bytes], float]:
+    """What came in while they were due back, and how long that took."""
+    worker, clock, back = connection.worker, asyncio.get_running_loop().time, list[bytes]()
+
+    def hear(traffic: Traffic) -> None:
+        if traffic.direction == "in" and traffic.data[0] < 0xF8:
+            back.append(traffic.data)
+
+    stop, start = worker.listen(hear), clock()
     try:
-        for size in LOOPBACK_SIZES:
-            message = bytes(
-                [0xF0, _NON_COMMERCIAL, *random.Random(size).choices(range(128), k=size - 3), 0xF7]
-            )
-            heard.clear()
-            await connection.worker.send(Packet((message,), 0.05))
-            sent = clock()
-            while not heard and clock() < sent + 1.5 + size / CABLE_SPEED:
-                await asyncio.sleep(0.001)
-            delays.append(clock() - sent)
-            if not heard and size == LOOPBACK_SIZES[0]:
-                raise PortError(
-                    f"Nothing came back on {connection.name}. Is its MIDI OUT joined to its own MIDI IN?"
-                )
-            if not heard or heard[0].data != message:
-                fate = f"came back as {counted(len(heard[0].data), 'byte')}, changed" if heard else "was lost"
-                raise PortError(
-                    f"A SysEx of {size:,} bytes {fate}. This interface or cable is not safe for patches."
-                )
+        await worker.send(Packet(tuple(messages)))
+        deadline = clock() + _ECHO_TIME + sum(map(len, messages)) / CABLE_SPEED
+        while len(back) < len(messages) and clock() < deadline and not worker.lost:
+            await asyncio.sleep(0.002)
     finally:
         stop()
-    longest = f"SysEx of up to {LOOPBACK_SIZES[-1]:,} bytes comes back whole."
-    return f"{longest} The shortest took {delays[0] * 1000:.0f} ms."
+    if worker.lost:
+        raise PortError(worker.lost)
+    return back, clock() - start
+
+
+def _fate(message: bytes, back: list[bytes]) -> str:
+    if not back:
+        return "was lost"
+    size = sum(map(len, back))
+    return "came back changed" if size == len(message) else f"came back as {counted(size, 'byte')}"

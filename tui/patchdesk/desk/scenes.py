@@ -3,9 +3,12 @@
 import asyncio
 from typing import TYPE_CHECKING
 
+from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import playing_kind
 from patchdesk.desk.selecting import select
+from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError, PatchdeskError
+from patchdesk.model.bank import Slot
 from patchdesk.storage.config_file import ConfigFile
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
@@ -25,59 +28,97 @@ def scenes_of(desk: "Desk") -> ConfigFile[dict[str, Scene]]:
     return file
 
 
-def find_scene(desk: "Desk", name: str) -> tuple[str, Scene]:
-    scenes = scenes_of(desk).value
-    found = next(
-        (own for own in sorted(scenes, key=lambda own: own != name) if own.lower() == name.lower()), None
-    )
-    if found is None:
-        raise InputError(f"There is no scene '{name}'.{did_you_mean(name, scenes)}")
-    return found, scenes[found]
-
-
 def save_scene(desk: "Desk", name: str, scene: Scene) -> str:
-    if not name.strip() or not scene:
-        raise InputError("A scene needs a name, and a selected patch on at least one instrument.")
-    checked = {
-        desk.instrument(key).key: str(desk.instrument(key).device.slot(slot)) for key, slot in scene.items()
-    }
-    scenes_of(desk).set(["scenes", name.strip()], checked)
-    return f"Saved the scene {name.strip()}: {describe(checked)}."
+    if not name.strip():
+        raise InputError("A scene needs a name.")
+    if not scene:
+        raise InputError("No instrument is known to play a slot. Select a patch on one first.")
+    checked = {}
+    for key, typed in scene.items():
+        instrument = desk.instrument(key)
+        slot = instrument.device.slot(typed)
+        if not slot.bank.selectable:
+            raise InputError(f"No MIDI message selects {slot} on the {instrument.name}.")
+        checked[instrument.key] = str(slot)
+    file = scenes_of(desk)
+    known, old = file.value, _spelling(file.value, name)
+    with file.editing() as document:
+        # Key by key, so that the comments in an old scene stay.
+        table = document.setdefault("scenes", {}).setdefault(old or name.strip(), {})
+        for key in set(table) - set(checked):
+            del table[key]
+        table.update(checked)
+    if old is None:
+        return f"Saved the scene {name.strip()}: {describe(checked)}."
+    return f"The scene {old} is now {describe(checked)}. It was {describe(known[old])}."
 
 
 def playing_scene(desk: "Desk") -> Scene:
-    kinds = ((one, playing_kind(one)) for one in desk.instruments if one.link)
-    return {one.key: str(slot) for one, kind in kinds if kind and (slot := one.buffer(kind).selected)}
+    scene = {}
+    for instrument in desk.instruments:
+        kind = playing_kind(instrument)
+        slot = instrument.buffer(kind).selected if kind and instrument.link else None
+        if slot and slot.bank.selectable:
+            scene[instrument.key] = str(slot)
+    return scene
 
 
 def describe(scene: Scene) -> str:
     return ", ".join(f"{key} {slot}" for key, slot in scene.items())
 
 
-async def recall(desk: "Desk", name: str) -> str:
+async def recall(desk: "Desk", typed: str, *, connects: bool = False) -> str:
     """All instruments at once. One that fails does not hold up the others."""
-    name, scene = find_scene(desk, name)
-
-    async def one(key: str, slot: str) -> str | None:
+    scenes = scenes_of(desk).value
+    name = _spelling(scenes, typed)
+    if name is None:
+        raise InputError(f"There is no scene '{typed}'.{did_you_mean(typed, scenes)}")
+    failures, wanted = [], []
+    for key, label in scenes[name].items():
         try:
             instrument = desk.instrument(key)
-            place = instrument.device.slot(slot)
-            if not instrument.is_followed and instrument.link is None:
+            slot = instrument.device.slot(label)
+            if connects and instrument.link is None:
                 await desk.reach(instrument)
-            if instrument.is_busy and instrument.progress and instrument.progress.total:
-                raise InstrumentError(f"The {instrument.name} is busy.")
-            await select(instrument, place)
+            wanted.append((instrument, slot))
         except PatchdeskError as error:
-            return str(error)
-        return None
-
-    if failures := list(filter(None, await asyncio.gather(*(one(key, slot) for key, slot in scene.items())))):
+            failures.append(str(error))
+    failures += filter(None, await asyncio.gather(*(_select(*pair) for pair in wanted)))
+    if failures:
         raise InstrumentError(f"The scene {name} is not complete. {' '.join(failures)}")
-    return f"Scene {name}: {describe(scene)}."
+    return f"Scene {name}: {describe(scenes[name])}."
+
+
+async def _select(instrument: Instrument, slot: Slot) -> str:
+    """Returns what went wrong. As the instrument's job it gives way to the next scene, and not to a store."""
+    failure = ""
+
+    async def job() -> None:
+        nonlocal failure
+        try:
+            await select(instrument, slot)
+        except PatchdeskError as error:
+            failure = str(error)
+
+    try:
+        instrument.run(job(), yields=True)
+    except InputError as error:
+        return str(error)
+    task = instrument.task
+    assert task is not None
+    await asyncio.wait([task])
+    if task.cancelled():
+        raise DeclinedError("The scene was cut short.")
+    return failure
+
+
+def _spelling(scenes: dict[str, Scene], typed: str) -> str | None:
+    """A scene's own name, however its letters were typed."""
+    name = typed.strip()
+    return name if name in scenes else next((own for own in scenes if own.lower() == name.lower()), None)
 
 
 def _read(file: Table) -> dict[str, Scene]:
     scenes = file.table("scenes")
-    return {
-        name: {key: table.get(key, str) for key in table} for name in scenes for table in [scenes.table(name)]
-    }
+    tables = {name: scenes.table(name) for name in scenes}
+    return {name: {key: table.get(key, str) for key in table} for name, table in tables.items()}

@@ -10,15 +10,18 @@ from patchdesk.desk.instrument import Instrument, Morph
 from patchdesk.desk.safekeeping import keep
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping import blend
 
 
 def whole_patch(instrument: Instrument, kind: Kind) -> Patch:
+    if kind.holds != "sound":
+        raise InputError(f"This works on a sound, not on the {kind.name} settings. Go to a page of one.")
     editing.stop_comparing(instrument)
     patch = instrument.buffer(kind).patch
-    if kind.holds != "sound" or not patch.is_complete:
-        raise InputError("This needs a whole patch. Go to one of its pages, and read it or open a file.")
+    if not patch.is_complete:
+        raise InputError(f"This needs the whole {kind.name.lower()}. Read it first, or open a file.")
     return patch
 
 
@@ -27,19 +30,45 @@ def become(instrument: Instrument, patch: Patch, label: str, session: Session | 
     editing.change(instrument, patch.kind, label, lambda shown: shown.overlaid(patch), session, is_whole=True)
 
 
+def take_back(instrument: Instrument, start: Patch, session: Session) -> None:
+    """Goes back to where a morph or the like began, and leaves no step to undo if it can."""
+    history = instrument.history
+    if not any(step.gesture is session for step in history.done):
+        return
+    become(instrument, start, "going back", session)
+    last = history.done[-1]
+    if last.gesture is session and last.before.patch == last.after.patch:
+        history.done = history.done[:-1]
+
+
+def outcome(instrument: Instrument, parameter: Parameter) -> str:
+    """A value that may be on no page in sight, and whether it has gone to the instrument."""
+    buffer = instrument.buffer(parameter.kind)
+    value = f"{instrument.name}: {parameter.title} = {buffer.patch.text(parameter) or 'sent'}"
+    reason = buffer.held.get(parameter)
+    return f"{value}. It waits for a write: {reason}." if reason else value
+
+
 def start_morph(instrument: Instrument, other: Patch, locked: Collection[str]) -> None:
-    instrument.morph = Morph(whole_patch(instrument, other.kind), other, tuple(locked), Session())
+    start = whole_patch(instrument, other.kind)
+    if blend.morphed(start, other, 1, locked) == start:
+        apart = "but for what is locked" if locked else "but for its name, at most"
+        raise InputError(f"That is the same sound, {apart}. Choose another to morph to.")
+    instrument.morph = Morph(start, other, tuple(locked), Session())
 
 
 def morph_to(instrument: Instrument, position: float) -> None:
     if morph := instrument.morph:
-        instrument.morph = morph = replace(morph, position=min(1.0, max(0.0, position)))
-        become(
-            instrument,
-            blend.morphed(morph.start, morph.end, morph.position, morph.locked),
-            "the morph",
-            morph.session,
-        )
+        position = round(min(1.0, max(0.0, position)), 6)
+        instrument.morph = replace(morph, position=position)
+        between = blend.morphed(morph.start, morph.end, position, morph.locked, instrument.device)
+        become(instrument, between, "the morph", morph.session)
+
+
+def end_morph(instrument: Instrument, *, is_kept: bool) -> None:
+    morph, instrument.morph = instrument.morph, None
+    if morph and not (is_kept and morph.position):
+        take_back(instrument, morph.start, morph.session)
 
 
 def take_snapshot(instrument: Instrument, kind: Kind) -> str:

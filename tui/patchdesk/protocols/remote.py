@@ -1,17 +1,25 @@
 """The knobs of a controller: plain, 14-bit, NRPN and relative."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
-# How an encoder's value says how far it was turned.
-RELATIVE = {
-    "relative": lambda value: value - 128 * (value > 63),
+# How an encoder's value says how far it was turned. One step each way is 1 and 127, 65 and 63, or 1 and 65.
+RELATIVE: dict[str, Callable[[int], int]] = {
+    "relative": lambda value: value - 128 if value > 63 else value,
     "relative-64": lambda value: value - 64,
-    "relative-sign": lambda value: 64 - value if value > 64 else value,
+    "relative-sign": lambda value: 64 - value if value > 63 else value,
 }
 TYPES = ("cc", "cc14", "nrpn", "nrpn14", *RELATIVE)
-_DATA, _DATA_LOW, _NRPN_LOW, _NRPN_HIGH, _RPN_LOW, _RPN_HIGH = 6, 38, 98, 99, 100, 101
+
+_DATA, _DATA_LOW = 6, 38
+_NRPN_LOW, _NRPN_HIGH, _RPN_LOW, _RPN_HIGH = 98, 99, 100, 101
+_FIRST_LOW_HALF, _FIRST_MODE_MESSAGE = 32, 120
+_NULL = 16383
+# Buttons, pedals, bank selects and the values that come with a patch change take fewer positions than this.
+_FEWEST_POSITIONS = 5
+_LONGEST_STEP = 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,42 +35,74 @@ class Motion:
     def position(self) -> float:
         return self.value / (16383 if self.type.endswith("14") else 127)
 
+    @property
+    def knob(self) -> tuple[int, bool, int]:
+        return self.channel, self.type.startswith("nrpn"), self.number
+
 
 class RemoteReader:
     """Follows one port."""
 
     def __init__(self) -> None:
         self._last: dict[tuple[int, int], int] = {}
+        self._is_nrpn: dict[int, bool] = {}
+        """For each channel, which sort of parameter number data entry goes to."""
 
     def motions(self, message: bytes) -> list[Motion]:
-        if message[0] >> 4 != 0xB or message[1] >= 120:
+        """A 14-bit value is whole with its low half, so that a knob does not dip between the two."""
+        if message[0] >> 4 != 0xB or message[1] >= _FIRST_MODE_MESSAGE:
             return []
-        channel, number, value, last = (message[0] & 0x0F) + 1, message[1], message[2], self._last
-        last[channel, number] = value
-        if number in (_RPN_LOW, _RPN_HIGH):
-            last.pop((channel, _NRPN_LOW), None)
+        channel, number, value = (message[0] & 0x0F) + 1, message[1], message[2]
+        self._last[channel, number] = value
         if _NRPN_LOW <= number <= _RPN_HIGH:
+            self._is_nrpn[channel] = number < _RPN_LOW
             return []
-        if number in (_DATA, _DATA_LOW) and (channel, _NRPN_LOW) in last:
-            parameter = last.get((channel, _NRPN_HIGH), 0) * 128 + last[channel, _NRPN_LOW]
-            if number == _DATA:
-                return [Motion("nrpn", channel, parameter, value)]
-            return [Motion("nrpn14", channel, parameter, last.get((channel, _DATA), 0) * 128 + value)]
-        plain = [Motion("cc", channel, number, value)]
-        if 32 <= number < 64 and (channel, number - 32) in last:
-            return [Motion("cc14", channel, number - 32, last[channel, number - 32] * 128 + value), *plain]
-        return plain
+        if number in (_DATA, _DATA_LOW) and channel in self._is_nrpn:
+            parameter = (
+                self._pair(channel, _NRPN_HIGH, _NRPN_LOW)
+                if self._is_nrpn[channel]
+                else self._pair(channel, _RPN_HIGH, _RPN_LOW)
+            )
+            if parameter != _NULL:
+                return self._data_entry(channel, parameter, number) if self._is_nrpn[channel] else []
+        plain, high = Motion("cc", channel, number, value), number - _FIRST_LOW_HALF
+        if high < _FIRST_LOW_HALF and (channel, high) in self._last:
+            return [Motion("cc14", channel, high, self._pair(channel, high, number)), plain]
+        return [plain]
+
+    def _data_entry(self, channel: int, parameter: int, controller: int) -> list[Motion]:
+        if controller == _DATA:
+            return [Motion("nrpn", channel, parameter, self._last[channel, _DATA])]
+        return [Motion("nrpn14", channel, parameter, self._pair(channel, _DATA, _DATA_LOW))]
+
+    def _pair(self, channel: int, high: int, low: int) -> int:
+        return self._last.get((channel, high), 0) * 128 + self._last.get((channel, low), 0)
 
 
-def recognised(motions: Sequence[Motion]) -> Motion:
-    """What sort of knob made these. An encoder repeats a value, which a pot never does."""
-    first = motions[0]
-    own = [motion for motion in motions if (motion.channel, motion.number) == (first.channel, first.number)]
-    if fine := next((motion for motion in own if motion.type.endswith("14")), None):
-        return fine
-    values = [motion.value for motion in own]
-    if first.type == "cc" and sum(a == b for a, b in pairwise(values)) >= 2:
-        for type in ("relative-64", "relative", "relative-sign"):
-            if all(abs(RELATIVE[type](value)) <= 15 for value in values) and any(map(RELATIVE[type], values)):
-                return Motion(type, first.channel, first.number, first.value)
-    return first
+def recognised(motions: Sequence[Motion]) -> Motion | None:
+    """The busiest knob among these, with its type. None while nothing has shown itself to be a knob."""
+    for knob, _ in Counter(motion.knob for motion in motions).most_common():
+        own = [motion for motion in motions if motion.knob == knob]
+        coarse = [motion for motion in own if not motion.type.endswith("14")]
+        fine = [motion for motion in own if motion.type.endswith("14")]
+        if not coarse:
+            continue
+        # A knob whose low half is always the same has only 7 bits.
+        if len({motion.value % 128 for motion in fine}) > 1:
+            if len({motion.value for motion in fine}) >= _FEWEST_POSITIONS:
+                return fine[-1]
+        elif type := _coarse_type(coarse[-1].type, [motion.value for motion in coarse]):
+            return replace(coarse[-1], type=type)
+    return None
+
+
+def _coarse_type(type: str, values: list[int]) -> str | None:
+    """An encoder repeats small steps. Its three encodings differ only once it has gone both ways."""
+    repeats = sum(a == b for a, b in pairwise(values))
+    readings = {name: [step(value) for value in values] for name, step in RELATIVE.items()}
+    fitting = {
+        name: steps for name, steps in readings.items() if all(0 < abs(n) <= _LONGEST_STEP for n in steps)
+    }
+    if type == "cc" and repeats and fitting:
+        return next((name for name, steps in fitting.items() if min(steps) < 0 < max(steps)), None)
+    return type if len(set(values)) >= _FEWEST_POSITIONS else None

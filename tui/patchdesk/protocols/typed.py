@@ -1,23 +1,28 @@
 """Messages from plain words, and the Roland checksum of a message that is typed in hex."""
 
 import re
+from collections.abc import Sequence
 
 from patchdesk.errors import InputError
 from patchdesk.notes import note_number
-from patchdesk.protocols.roland.messages import checksum
+from patchdesk.protocols.notes import note_off, note_on
+from patchdesk.protocols.roland.messages import DATA_SET, REQUEST, checksum
 
-HELP = "hex, with ?? for a Roland checksum; or note C4 100, off C4, cc 74 90, pc 5, bend -200, ch 2 …, start"
+HELP = (
+    "note C4 100, off C4, cc 74 90, pc 5, bend -200, pressure 40, start, stop, continue or identity, "
+    "with ch 2 in front for another channel"
+)
 _FIXED = {"start": "FA", "continue": "FB", "stop": "FC", "identity": "F0 7E 7F 06 01 F7"}
 _WORDS = {"ch", "note", "off", "cc", "pc", "bend", "pressure", *_FIXED}
-_OPEN_CHECKSUM = re.compile(r"F0(?:\s+[0-9A-F]{2})+?(?:\s+(?:\?\?|CS|SUM)(?:\s+F7)?|\s*$)", re.I)
+_START, _END, _ROLAND = 0xF0, 0xF7, 0x41
 
 
 def is_words(text: str) -> bool:
-    return (
-        bool(text.split())
-        and text.split()[0].lower() in _WORDS
-        and not re.fullmatch(r"cc [0-7][0-9a-f]", text.strip().lower())
-    )
+    """CC is also a byte. In capitals, and without the two numbers of a controller, it is taken as one."""
+    words = text.partition(";")[0].split()
+    if words[:1] == ["CC"]:
+        return len(words) == 3
+    return bool(words) and words[0].lower() in _WORDS
 
 
 def from_words(text: str, channel: int) -> list[bytes]:
@@ -25,38 +30,63 @@ def from_words(text: str, channel: int) -> list[bytes]:
     return [_message(part.lower().split(), channel) for part in text.split(";") if part.strip()]
 
 
-def with_checksums(text: str) -> str:
-    """Fills in `??`, and finishes a Roland message that stops after its data."""
+def with_checksums(typed: Sequence[int | None]) -> bytes:
+    """Puts the checksum in place of each None, and finishes a Roland message that stops after its data."""
+    done, start = bytearray(), 0
+    for index, byte in enumerate(typed):
+        if byte is None:
+            done += _checksum_of(bytes(done[start:]))
+            following = typed[index + 1] if index + 1 < len(typed) else _START
+            if following is None or following < 0x80:
+                raise InputError("The checksum comes last, just before F7.")
+            if following != _END:
+                done.append(_END)
+            continue
+        if byte == _START:
+            done += _missing_end(bytes(done[start:]))
+            start = len(done)
+        done.append(byte)
+    return bytes(done + _missing_end(bytes(done[start:])))
 
-    def filled(found: re.Match[str]) -> str:
-        words = found[0].upper().split()
-        is_marked = any(not re.fullmatch("[0-9A-F]{2}", word) for word in words)
-        data = bytes.fromhex(
-            "".join(word for word in words if re.fullmatch("[0-9A-F]{2}", word))
-        ).removesuffix(b"\xf7" * is_marked)
-        # After F0, 41 and the device ID come the model, which may start with zeros, and the command.
-        summed = data[3:].lstrip(b"\0")[2:]
-        if data[1:2] != b"\x41" or not summed or max(data[1:]) > 0x7F:
-            return found[0]
-        return f"{data.hex(' ')} {checksum(summed):02X} F7"
 
-    return re.sub(
-        r"(?i)(?<!\w)F0\b(?:(?!\bF0\b).)*",
-        lambda one: _OPEN_CHECKSUM.sub(filled, one[0], count=1) + " ",
-        text,
-    )
+def _summed(message: bytes) -> bytes | None:
+    """The address and data, if this is a Roland request or data set that has not ended."""
+    if not message.startswith(bytes([_START, _ROLAND])) or max(message[1:]) > 0x7F:
+        return None
+    # After the device ID come the model, which is one byte after any zeros, and the command.
+    from_model = message[3:].lstrip(b"\0")
+    return from_model[2:] if len(from_model) > 2 and from_model[1] in (REQUEST, DATA_SET) else None
+
+
+def _checksum_of(message: bytes) -> bytes:
+    summed = _summed(message)
+    if summed is None:
+        raise InputError("?? stands for a checksum, after the address and data of a Roland message.")
+    return bytes([checksum(summed)])
+
+
+def _missing_end(message: bytes) -> bytes:
+    summed = _summed(message)
+    if summed is None:
+        return b""
+    if checksum(summed) == 0:
+        # Taken for data, a checksum would be written into the next parameter.
+        raise InputError(f"Is {message[-1]:02X} the checksum? Then add F7. If it is data, add ??.")
+    return bytes([checksum(summed), _END])
 
 
 def _message(words: list[str], channel: int) -> bytes:
-    if words[:1] == ["ch"] and len(words) > 2:
-        return _message(words[2:], _number(words[1], 1, 16) - 1)
+    if words[0] == "ch" and len(words) > 2:
+        channel, words = _number(words[1], 1, 16) - 1, words[2:]
     match words:
         case [word] if word in _FIXED:
             return bytes.fromhex(_FIXED[word])
-        case ["note", note] | ["note", note, _]:
-            return bytes([0x90 | channel, _note(note), _number(words[2], 0, 127) if words[2:] else 100])
+        case ["note", note]:
+            return note_on(channel, _note(note), 100)
+        case ["note", note, velocity]:
+            return note_on(channel, _note(note), _number(velocity, 0, 127))
         case ["off", note]:
-            return bytes([0x80 | channel, _note(note), 64])
+            return note_off(channel, _note(note))
         case ["cc", controller, value]:
             return bytes([0xB0 | channel, _number(controller, 0, 127), _number(value, 0, 127)])
         case ["pc", program]:
@@ -64,7 +94,8 @@ def _message(words: list[str], channel: int) -> bytes:
         case ["pressure", value]:
             return bytes([0xD0 | channel, _number(value, 0, 127)])
         case ["bend", value]:
-            return bytes([0xE0 | channel, *reversed(divmod(_number(value, -8192, 8191) + 8192, 128))])
+            high, low = divmod(_number(value, -8192, 8191) + 8192, 128)
+            return bytes([0xE0 | channel, low, high])
     raise InputError(f"'{' '.join(words)}' is no message. Write {HELP}.")
 
 
@@ -75,5 +106,7 @@ def _number(word: str, low: int, high: int) -> int:
 
 
 def _note(word: str) -> int:
-    note = note_number(word)
-    return _number(word if note is None else str(note), 0, 127)
+    note = int(word) if re.fullmatch(r"\d{1,3}", word) else note_number(word)
+    if note is None or not 0 <= note <= 127:
+        raise InputError(f"'{word}' is no note. Write a name such as C#4, or a number from 0 to 127.")
+    return note

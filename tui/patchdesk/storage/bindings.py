@@ -1,13 +1,19 @@
 """Which knob of which controller moves which parameter."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 from patchdesk.protocols.remote import TYPES
-from patchdesk.storage.config_file import ConfigFile
+from patchdesk.storage.config_file import ConfigFile, Document
 from patchdesk.tomlfile import Table
 
 MORPH = "morph"
+_SORTS = {"cc": "CC", "cc14": "14-bit CC", "nrpn": "NRPN", "nrpn14": "14-bit NRPN"}
+_HIGHEST = {"cc14": 31, "nrpn": 16382, "nrpn14": 16382}
+_HIGHEST_CONTROLLER = 119
 
 
 @dataclass(frozen=True)
@@ -20,43 +26,62 @@ class Binding:
     parameter: str
     """An ID, or `morph`."""
 
-    @property
-    def knob(self) -> tuple[str, int, bool, int]:
-        return self.port, self.channel, self.type.startswith("nrpn"), self.number
-
     def __str__(self) -> str:
-        sort = {"cc": "CC", "cc14": "14-bit CC", "nrpn": "NRPN", "nrpn14": "14-bit NRPN"}.get(
-            self.type, "encoder CC"
-        )
-        return f"{sort} {self.number}, channel {self.channel}, on {self.port}"
+        return f"{_SORTS.get(self.type, 'Encoder CC')} {self.number} (channel {self.channel}, {self.port})"
 
 
 class Bindings(ConfigFile[tuple[Binding, ...]]):
     def __init__(self, path: Path) -> None:
         super().__init__(path, lambda file: tuple(map(_binding, file.rows("bindings"))))
 
-    def replace(self, old: Binding, new: Binding | None) -> None:
-        """Takes away what the same knob did on that instrument."""
+    def bind(self, binding: Binding) -> None:
+        """Takes the place of what the same knob did on that instrument."""
         with self.editing() as document:
-            rows = document.get("bindings", [])
-            for index in reversed(range(len(rows))):
-                other = Binding(**{key: rows[index][key] for key in asdict(old)})
-                if (other.knob, other.instrument) == (old.knob, old.instrument):
-                    del rows[index]
-            if new and rows:
-                rows.append(asdict(new))
-            elif new:
-                document["bindings"] = [asdict(new)]
+            rows, fields = document.get("bindings"), asdict(binding)
+            same = [index for index, row in enumerate(rows or ()) if _knob(row) == _knob(fields)]
+            if not rows:
+                document["bindings"] = [fields]
+            elif not same:
+                rows.append(fields)
+            else:
+                rows[same[0]].update({key: new for key, new in fields.items() if rows[same[0]][key] != new})
+                for index in reversed(same[1:]):
+                    _remove(document, index)
+
+    def unbind(self, binding: Binding) -> None:
+        with self.editing() as document:
+            for index, row in reversed(list(enumerate(document.get("bindings", ())))):
+                if _knob(row) == _knob(asdict(binding)) and row["parameter"].lower() == binding.parameter:
+                    _remove(document, index)
+
+
+def _knob(row: Mapping[str, Any]) -> tuple[object, ...]:
+    is_nrpn = row["type"].lower().startswith("nrpn")
+    return row["port"], row["channel"], is_nrpn, row["number"], row["instrument"].lower()
+
+
+def _remove(document: Document, index: int) -> None:
+    """To tomlkit, the comments above a table are the end of the one before, and would go with that."""
+    from tomlkit.items import AoT
+
+    rows = document["bindings"]
+    if isinstance(rows, AoT) and index + 1 < len(rows):
+        keyless = takewhile(lambda entry: entry[0] is None, reversed(rows[index].value.body))
+        above_next = "".join(reversed([item.as_string() for _, item in keyless]))
+        trivia = rows[index + 1].trivia
+        trivia.indent = rows[index].trivia.indent + above_next + trivia.indent
+    del rows[index]
 
 
 def _binding(row: Table) -> Binding:
+    type = row.choice("type", TYPES)
     binding = Binding(
         row.get("port", str),
         row.number("channel", 1, 16),
-        row.choice("type", TYPES),
-        row.number("number", 0, 16383),
-        row.get("instrument", str),
-        row.get("parameter", str),
+        type,
+        row.number("number", 0, _HIGHEST.get(type, _HIGHEST_CONTROLLER)),
+        row.get("instrument", str).lower(),
+        row.get("parameter", str).lower(),
     )
     row.finish()
     return binding

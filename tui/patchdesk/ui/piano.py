@@ -8,7 +8,7 @@ from patchdesk.notes import note_name
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
 
-_KEYS = "awsedftgyhujkolp;'"
+_SEMITONES = {key: semitone for semitone, key in enumerate("awsedftgyhujkolp;'")}
 _OCTAVES, _VELOCITIES = {"z": -12, "x": 12}, {"c": -16, "v": 16}
 _SECONDS = 0.4
 
@@ -22,22 +22,20 @@ class Piano:
         self._velocity = 100
 
     def __str__(self) -> str:
-        return f"Piano: a s d f… from {note_name(self._lowest)}, w e t… black · z x octave · c v velocity {self._velocity} · esc ends"
+        return (
+            f"Piano from {note_name(self._lowest)}: asdf white, wety black · "
+            f"zx octave · cv velocity {self._velocity} · esc ends"
+        )
 
     def takes(self, key: str) -> bool:
         """Every letter, so that a slip of the finger does not quit or read."""
-        return key == "escape" or (len(key) == 1 and (key.isalpha() or key in _KEYS))
+        return key == "escape" or key in _SEMITONES or (len(key) == 1 and key.isalpha())
 
     def key(self, key: str) -> None:
+        stage, key = self._stage, key.lower()
         if key == "escape":
-            self._stage.piano = None
-        elif key in _KEYS:
-            self._stage.do(
-                playing.play,
-                self._stage.instrument,
-                self._lowest + _KEYS.index(key),
-                self._velocity,
-                _SECONDS,
-            )
+            stage.piano = None
+        elif key in _SEMITONES:
+            stage.do(playing.play, stage.instrument, self._lowest + _SEMITONES[key], self._velocity, _SECONDS)
         self._lowest = max(0, min(108, self._lowest + _OCTAVES.get(key, 0)))
         self._velocity = max(4, min(127, self._velocity + _VELOCITIES.get(key, 0)))

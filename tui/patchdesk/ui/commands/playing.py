@@ -2,14 +2,17 @@
 
 from functools import partial
 
-from patchdesk.desk import audition, raw, scenes
+from patchdesk.desk import audition, playing, raw, scenes
+from patchdesk.desk.send_line import FORCE, prepared
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.bindings import Binding
+from patchdesk.ui.commands.sections import under_cursor
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.piano import Piano
 from patchdesk.ui.stage import Stage
+from patchdesk.words import listed
 
 
 def play(stage: Stage) -> None:
@@ -23,7 +26,7 @@ def panic(stage: Stage) -> None:
 
 
 def piano(stage: Stage) -> None:
-    stage.instrument.linked()
+    playing.require_keys(stage.instrument)
     stage.piano = Piano(stage)
 
 
@@ -34,7 +37,8 @@ def set_phrase(stage: Stage) -> None:
         stage.later(partial(stage.desk.studio.remember, ["audition"], notes=text))
         stage.do(stage.desk.audition.play, stage.instrument, if_able=True)
 
-    Prompt(stage, "What Space plays", apply, stage.desk.audition.phrase, audition.HELP).open()
+    title = f"What {stage.keymap.label('play')} plays"
+    Prompt(stage, title, apply, stage.desk.audition.phrase, audition.HELP).open()
 
 
 def repeat(stage: Stage) -> None:
@@ -53,34 +57,30 @@ def after_change(stage: Stage) -> None:
 
 
 def thru(stage: Stage) -> None:
-    def choose(listing: Listing) -> None:
-        own = [one.link.connection.name for one in stage.desk.instruments if one.link]
-        names = {name: name for name in [*listing.inputs, *own]} | {"None": ""}
-        choices = [
-            Choice(
-                name,
-                partial(stage.later, partial(stage.desk.pass_notes_from, port), stage.tell),
-                "now" * (port == stage.desk.thru),
-            )
-            for name, port in names.items()
-        ]
-        Picker(stage, "Pass notes to the instrument on show from", choices).open()
+    desk = stage.desk
 
-    stage.later(stage.desk.connections.listing, choose)
+    def choice(port: str) -> Choice:
+        choose = partial(stage.later, partial(desk.thru.choose, port), stage.tell)
+        return Choice(port or "None", choose, "now" if port == desk.thru.port else "")
+
+    def offer(listing: Listing) -> None:
+        connections = [one.link.connection for one in desk.instruments if one.link]
+        own = [connection.input or connection.name for connection in connections]
+        ports = dict.fromkeys([*listing.inputs, *own, desk.thru.port, ""])
+        Picker(stage, "Pass notes to the instrument on show from", list(map(choice, ports))).open()
+
+    stage.later(desk.connections.listing, offer)
 
 
 def learn(stage: Stage) -> None:
-    parameter = None if stage.cover else stage.bench.pages.view.parameter
-    if parameter is None:
-        raise InputError("Put the cursor on a parameter first.")
-    stage.run(partial(stage.desk.remote.learn, stage.instrument, parameter), yields=True)
+    stage.run(partial(stage.desk.remote.learn, stage.instrument, under_cursor(stage)), yields=True)
 
 
 def bindings(stage: Stage) -> None:
-    file = stage.desk.remote.bindings
+    file, absent = stage.desk.remote.bindings, stage.desk.inputs.problems
 
     def forget(binding: Binding) -> None:
-        file.replace(binding, None)
+        file.unbind(binding)
         stage.tell(f"{binding} no longer moves {binding.parameter}.")
 
     if not file.value:
@@ -89,7 +89,13 @@ def bindings(stage: Stage) -> None:
             or f"No knob is bound. {stage.keymap.label('learn')} binds one to the parameter under the cursor."
         )
     choices = [
-        Choice(f"{one.instrument} {one.parameter}", partial(forget, one), str(one)) for one in file.value
+        Choice(
+            one.parameter,
+            partial(forget, one),
+            f"Not open: {one}" if one.port in absent else str(one),
+            f"{one.instrument} ",
+        )
+        for one in file.value
     ]
     Picker(stage, "Bound knobs: Enter unbinds one", choices).open()
 
@@ -102,10 +108,8 @@ def choose_scene(stage: Stage) -> None:
     for number, (name, scene) in enumerate(scenes.scenes_of(stage.desk).value.items(), 1):
         key = f"{stage.keymap.label(f'scene_{number}')} " if f"scene_{number}" in stage.keymap.keys else ""
         choices.append(Choice(name, partial(_recall, stage, name), scenes.describe(scene), key))
-    choices.append(
-        Choice("Save the selected patches as a scene", Prompt(stage, "The scene's name", save).open)
-    )
-    Picker(stage, "Scenes", choices).open()
+    prompt = Prompt(stage, "The scene's name", save, help=_about_new_scene(stage))
+    Picker(stage, "Scenes", [*choices, Choice("Save the selected patches as a scene", prompt.open)]).open()
 
 
 def scene_number(number: int, stage: Stage) -> None:
@@ -117,18 +121,14 @@ def scene_number(number: int, stage: Stage) -> None:
 
 def send_line(stage: Stage) -> None:
     instrument = stage.instrument
-    connection = instrument.linked().connection
 
     def send(text: str) -> None:
-        stage.monitor.last_sent, is_forced = text, "--force" in text.split()
-        messages = raw.typed_messages(text.replace("--force", ""), instrument)
-        if not is_forced:
-            raw.refuse_dangers(stage.desk.studio, messages)
-        stage.later(partial(raw.send_from_desk, instrument, messages, is_forced=is_forced))
+        stage.later(stage.do(prepared, text, instrument, stage.desk.instruments), stage.tell)
+        # Forcing is decided anew each time.
+        stage.monitor.last_sent = text.replace(FORCE, "").strip()
 
-    Prompt(
-        stage, f"Send to {connection.name}", send, stage.monitor.last_sent, f"{raw.TYPED_HELP}, ID=VALUE"
-    ).open()
+    title = f"Send to {instrument.linked().connection.name}"
+    Prompt(stage, title, send, stage.monitor.last_sent, raw.TYPED_HELP).open()
 
 
 def loopback(stage: Stage) -> None:
@@ -141,16 +141,27 @@ def loopback(stage: Stage) -> None:
         finally:
             await stage.desk.connections.release(connection)
 
-    def choose(listing: Listing) -> None:
-        names = [pair.name for pair in listing.pairs if pair.input and pair.output]
+    def offer(listing: Listing) -> None:
+        names = [pair.name for pair in listing.pairs if pair.output and pair.name in listing.inputs]
         if not names:
             raise InputError(" ".join(listing.problems) or "There is no interface with both MIDI IN and OUT.")
-        Picker(
-            stage, "Test", [Choice(name, partial(stage.run, partial(test, name))) for name in names]
-        ).open()
+        choices = [Choice(name, partial(stage.run, partial(test, name))) for name in names]
+        Picker(stage, "Test which interface?", choices).open()
 
-    stage.later(stage.desk.connections.listing, choose)
+    stage.later(stage.desk.connections.listing, offer)
+
+
+def _about_new_scene(stage: Stage) -> str:
+    scene = stage.do(scenes.playing_scene, stage.desk)
+    about = f"It will select {scenes.describe(scene) or 'nothing'}. Edits are not in it."
+    unknown = [
+        one.name for one in stage.desk.instruments if one.link and one.device.banks and one.key not in scene
+    ]
+    if unknown:
+        return f"{about} To include the {listed(unknown)}, select a patch there first."
+    return about
 
 
 def _recall(stage: Stage, name: str) -> None:
+    stage.tell(f"Scene {name}…")
     stage.later(partial(scenes.recall, stage.desk, name), stage.tell)

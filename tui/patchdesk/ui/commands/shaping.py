@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import partial
 
 from patchdesk.desk import shaping
+from patchdesk.desk.history import Step
 from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.mutate import mutated
 from patchdesk.model.shaping.sections import sections_at
-from patchdesk.ui.commands.memory import choose_other
+from patchdesk.ui.commands.others import choose_other
 from patchdesk.ui.dialogs.breeder import Breeder
 from patchdesk.ui.dialogs.morpher import Morpher
 from patchdesk.ui.dialogs.picker import Choice, Picker
+from patchdesk.ui.hearing import how_to_hear
 from patchdesk.ui.stage import Stage
 from patchdesk.words import counted
 
@@ -29,28 +31,34 @@ class Roll:
 
 
 def mutate(stage: Stage) -> None:
+    """The whole patch, or one of the sections around the cursor."""
     base, parameter = _whole(stage), stage.bench.pages.view.parameter
-    section = (
-        sections_at(stage.bench.device, parameter)[-1:]
-        if parameter and parameter.kind == base.kind.id
-        else []
-    )
-    scopes = {"": (), **{f", only {one.title}": (one.id,) for one in section}}
+    scopes: dict[str, tuple[str, ...]] = {"": ()}
+    if parameter and parameter.kind == base.kind.id:
+        for section in reversed(sections_at(stage.bench.device, parameter)):
+            scopes[f", only {section.title}"] = (section.id,)
     choices = [
-        Choice(f"{word}{scope}", partial(_roll, stage, base, strength, within), f"{strength:.0%}")
+        Choice(f"{word}{scope}", partial(_roll, stage, strength, within), f"{strength:.0%}")
         for scope, within in scopes.items()
         for word, strength in STRENGTHS.items()
     ]
-    Picker(stage, "Mutate", choices, cursor=1).open()
+
+    def by_percentage(text: str) -> Choice | None:
+        digits = text.strip().removesuffix("%")
+        if not (digits.isdecimal() and len(digits) <= 3 and 0 < int(digits) <= 100):
+            return None
+        return Choice(f"By {int(digits)}%", partial(_roll, stage, int(digits) / 100, ()))
+
+    Picker(stage, "Mutate: pick, or type a percentage", choices, cursor=1, typed=by_percentage).open()
 
 
 def roll_again(stage: Stage) -> None:
     """From the patch before the last mutation, unless it has been edited since."""
     patch, last = _whole(stage), stage.bench.roll
     if last is None or last.base.kind is not patch.kind:
-        _roll(stage, patch, STRENGTHS["Some"], ())
+        _roll(stage, STRENGTHS["Some"], ())
     else:
-        _roll(stage, last.base if patch == last.result else patch, last.strength, last.within)
+        _roll(stage, last.strength, last.within, last.base if patch == last.result else None)
 
 
 def morph(stage: Stage) -> None:
@@ -64,7 +72,7 @@ def breed(stage: Stage) -> None:
 
 def snapshot(stage: Stage) -> None:
     name = stage.do(shaping.take_snapshot, stage.instrument, stage.bench.subject.kind)
-    stage.tell(f"Snapshot {name}. {stage.keymap.label('next_snapshot')} switches between snapshots.")
+    stage.tell(f"Took snapshot {name}. {stage.keymap.label('next_snapshot')} switches between snapshots.")
 
 
 def next_snapshot(stage: Stage) -> None:
@@ -75,12 +83,11 @@ def next_snapshot(stage: Stage) -> None:
 
 def snapshots(stage: Stage) -> None:
     shown = stage.bench.subject.patch
-    choices = [
-        Choice(
-            name, partial(_recall, stage, name, patch), counted(len(shown.changes_to(patch)), "difference")
-        )
-        for name, patch in _snapshots(stage)
-    ]
+    choices = []
+    for name, patch in _snapshots(stage):
+        differences = len(shown.changes_to(patch))
+        detail = counted(differences, "difference") if differences else "on show"
+        choices.append(Choice(name, partial(_recall, stage, name, patch), detail))
     Picker(stage, "Snapshots", choices).open()
 
 
@@ -90,42 +97,46 @@ def history(stage: Stage) -> None:
     if not steps:
         raise InputError("There are no edits yet.")
 
-    def outcome(number: int) -> str:
-        step = steps[number - 1]
-        changes = [] if step.is_load else step.before.patch.changes_to(step.after.patch)
-        if len(changes) != 1:
-            return counted(len(changes), "value") * bool(changes)
-        return f"{step.before.patch.text(changes[0]) or '?'} → {step.after.patch.text(changes[0])}"
+    def go_to(count: int) -> None:
+        stage.do(shaping.go_back_to, instrument, count)
+        place = f"after {steps[count - 1].label}" if count else "at the start"
+        stage.tell(f"Now {place}. {how_to_hear(stage, stage.bench.subject.kind)}")
 
-    choices = [
-        Choice(
-            steps[n - 1].label if n else "The start",
-            partial(stage.do, shaping.go_back_to, instrument, n),
-            partial(outcome, n) if n else "",
-            "▶ " if n == len(done) else "  ",
+    def choice(count: int) -> Choice:
+        mark = "▶ " if count == len(done) else "  "
+        if not count:
+            return Choice("The start", partial(go_to, 0), context=mark)
+        step = steps[count - 1]
+        return Choice(
+            step.label[:1].upper() + step.label[1:], partial(go_to, count), partial(_gist, step), mark
         )
-        for n in range(len(steps), -1, -1)
-    ]
+
+    choices = [choice(count) for count in reversed(range(len(steps) + 1))]
     Picker(stage, "Edits: Enter goes to that point", choices, cursor=len(steps) - len(done), width=64).open()
+
+
+def _gist(step: Step) -> str:
+    before, after = step.before.patch, step.after.patch
+    changes = [] if step.is_load else before.changes_to(after)
+    if len(changes) == 1:
+        return f"{before.text(changes[0]) or '?'} → {after.text(changes[0])}"
+    return counted(len(changes), "value") if changes else ""
 
 
 def _whole(stage: Stage) -> Patch:
     return stage.do(shaping.whole_patch, stage.instrument, stage.bench.subject.kind)
 
 
-def _roll(stage: Stage, base: Patch, strength: float, within: tuple[str, ...]) -> None:
-    buffer = stage.instrument.buffer(base.kind)
-    stage.do(
-        shaping.become,
-        stage.instrument,
-        mutated(stage.bench.device, base, strength, stage.rng, stage.bench.locks, within),
-        "a mutation",
-    )
-    stage.bench.roll = Roll(base, buffer.patch, strength, within)
-    keys = stage.keymap.label
-    heard = f" {keys('send')} sends it." * bool(buffer.held)
+def _roll(stage: Stage, strength: float, within: tuple[str, ...], base: Patch | None = None) -> None:
+    bench, key, base = stage.bench, stage.keymap.label, base or _whole(stage)
+    result = mutated(bench.device, base, strength, stage.rng, bench.locks, within)
+    if result == base:
+        raise InputError("Nothing changed. What could be mutated is locked or switched off.")
+    stage.do(shaping.become, stage.instrument, result, "a mutation")
+    bench.roll = Roll(base, stage.instrument.buffer(base.kind).patch, strength, within)
     stage.tell(
-        f"Mutated {counted(len(base.changes_to(buffer.patch)), 'value')}. {keys('roll_again')} rolls again, {keys('undo')} goes back.{heard}"
+        f"Mutated {counted(len(base.changes_to(result)), 'value')}. {key('roll_again')} rolls again, "
+        f"{key('undo')} goes back. {how_to_hear(stage, base.kind)}"
     )
 
 
@@ -140,4 +151,4 @@ def _snapshots(stage: Stage) -> list[tuple[str, Patch]]:
 
 def _recall(stage: Stage, name: str, patch: Patch) -> None:
     stage.do(shaping.become, stage.instrument, patch, f"snapshot {name}")
-    stage.tell(f"Snapshot {name}.")
+    stage.tell(f"Snapshot {name}. {how_to_hear(stage, patch.kind)}")

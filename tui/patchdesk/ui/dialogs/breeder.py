@@ -5,72 +5,70 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk import shaping
 from patchdesk.desk.history import Session
+from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.blend import bred
-from patchdesk.ui.dialogs.dialog import Dialog
-from patchdesk.ui.spans import Line, Span, left, under_cursor
-from patchdesk.words import counted
+from patchdesk.ui.dialogs.shaper import Shaper
+from patchdesk.ui.spans import Line, Span
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
 
+_STEPS = {"decrease": -1, "increase": 1}
+_PERCENTAGES = {"down": -5, "up": 5}
 
-class Breeder(Dialog):
+
+class Breeder(Shaper):
     def __init__(self, stage: "Stage", patch: Patch) -> None:
-        super().__init__(stage, "Breed")
-        self._instrument = stage.instrument
+        super().__init__(stage, "Breed", patch.kind)
         self._session = Session()
-        self._strength = 0.25
+        self._start = patch
+        self._percentage = 25
         self._generation = 0
         self._cursor = 0
         self._patches = [patch]
-        self._next()
+        """The parent, and then its variations."""
+        self._breed()
 
-    def key(self, key: str) -> None:
-        action = self.action_of(key)
-        if action in ("up", "down"):
-            self._hear(max(0, min(len(self._patches) - 1, self._cursor + (1 if action == "down" else -1))))
-        elif action in ("decrease", "increase"):
-            self._strength = max(0.05, min(1.0, self._strength + (0.05 if action == "increase" else -0.05)))
+    def own_key(self, action: str) -> None:
+        if action in _STEPS:
+            self._hear((self._cursor + _STEPS[action]) % len(self._patches))
+        elif action in _PERCENTAGES:
+            self._percentage = max(5, min(100, self._percentage + _PERCENTAGES[action]))
         elif action == "enter":
-            self._next()
-        elif action == "back":
+            self._breed()
+        elif action in ("back", "undo"):
             self.close()
-        elif action in ("play", "panic", "repeat", "send", "snapshot"):
-            self.stage.act(action)
+            if action == "undo" or self._patches[self._cursor] == self._start:
+                self.stage.do(shaping.take_back, self.instrument, self._start, self._session)
+            self.tell_result(self._start, "that variation")
 
     def draw(self, width: int, height: int) -> list[Line]:
-        width, lines = min(width, 48), []
-        for row, count in enumerate(self._counts):
-            name = f"Variation {row}   {counted(count, 'value')} changed" if row else "The parent"
-            line = [Span(left(name, width - 4), "text", partial(self._hear, row))]
-            lines.append(under_cursor(line) if row == self._cursor else line)
-        return self.box(
-            lines[: height - 2], width, f"generation {self._generation}, strength {self._strength:.0%}"
-        )
+        row: Line = []
+        for number in range(len(self._patches)):
+            name, is_heard = str(number or "Parent"), number == self._cursor
+            text, style = (f"[{name}]", "cursor") if is_heard else (f" {name} ", "text")
+            row += [Span(text, style, partial(self._hear, number)), Span(" ")]
+        changes = self._patches[0].changes_to(self._patches[self._cursor])
+        corner = f"generation {self._generation}, next at {self._percentage}%"
+        return self.strip(row, changes, width, corner)
 
-    def hints(self) -> list[tuple[str, str]]:
-        words = {
-            "down": "hear",
-            "enter": "breed from it",
-            "increase": "strength",
-            "play": "play",
-            "back": "keep it",
-        }
-        return self.action_hints(words | ({"send": "send"} if self._instrument.device.guide.write else {}))
+    def own_hints(self) -> dict[str, str]:
+        return {"increase": "hear", "enter": "breed", "down": "strength", "back": "keep", "undo": "cancel"}
 
-    def _next(self) -> None:
+    def _breed(self) -> None:
         """The parent before lends some of its values, so a lucky step is not all that is left of it."""
         stage, parent = self.stage, self._patches[self._cursor]
         other = self._patches[0] if self._cursor else None
-        self._patches = [
-            parent,
-            *bred(self._instrument.device, parent, other, self._strength, stage.rng, stage.bench.locks),
-        ]
-        self._counts = [len(parent.changes_to(patch)) for patch in self._patches]
-        self._cursor, self._generation = 0, self._generation + 1
+        strength = self._percentage / 100
+        brood = bred(self.instrument.device, parent, other, strength, stage.rng, stage.bench.locks)
+        if all(child == parent for child in brood):
+            raise InputError("There are no variations: what could change is locked or switched off.")
+        self._patches, self._cursor = [parent, *brood], 0
+        self._generation += 1
 
-    def _hear(self, row: int) -> None:
-        self._cursor = row
-        self.stage.do(shaping.become, self._instrument, self._patches[row], "breeding", self._session)
-        self.stage.do(self.stage.desk.audition.play, self._instrument, if_able=True)
+    def _hear(self, number: int) -> None:
+        self._cursor = number
+        self.stage.do(shaping.become, self.instrument, self._patches[number], "breeding", self._session)
+        if not self.stage.desk.audition.repeats:
+            self.stage.do(self.stage.desk.audition.play, self.instrument, if_able=True)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk import shaping
 from patchdesk.model.patch import Patch
-from patchdesk.ui.dialogs.dialog import Dialog
-from patchdesk.ui.spans import Line, Span, clipped, spread
+from patchdesk.ui.dialogs.shaper import Shaper
+from patchdesk.ui.spans import Line, Span, cells, clipped
+from patchdesk.words import counted
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
@@ -21,46 +22,47 @@ _MOVES = {
 }
 
 
-class Morpher(Dialog):
+class Morpher(Shaper):
     def __init__(self, stage: "Stage", other: Patch, name: str) -> None:
-        super().__init__(stage, "Morph")
-        self._instrument = stage.instrument
-        self._name = name
-        stage.do(shaping.start_morph, self._instrument, other, stage.bench.locks)
+        super().__init__(stage, "Morph", other.kind)
+        stage.do(shaping.start_morph, self.instrument, other, stage.bench.locks)
+        self._start = self.instrument.buffer(other.kind).patch
+        self._name = name.strip()
 
-    def key(self, key: str) -> None:
-        stage, instrument, action = self.stage, self._instrument, self.action_of(key)
-        if action in _MOVES and instrument.morph:
-            stage.do(shaping.morph_to, instrument, instrument.morph.position + _MOVES[action])
+    @property
+    def _position(self) -> float:
+        morph = self.instrument.morph
+        return morph.position if morph else 0.0
+
+    def own_key(self, action: str) -> None:
+        stage, instrument = self.stage, self.instrument
+        if action in _MOVES:
+            self._go_to(self._position + _MOVES[action])
         elif action == "learn":
             stage.run(partial(stage.desk.remote.learn, instrument, None), yields=True)
-        elif action == "back" and instrument.is_busy:
-            stage.act("back")
         elif action in ("back", "enter"):
             self.close()
-            if action == "back":
-                stage.do(shaping.morph_to, instrument, 0)
-            stage.do(setattr, instrument, "morph", None)
-        elif action in ("play", "panic", "repeat", "send"):
-            stage.act(action)
+            stage.do(shaping.end_morph, instrument, is_kept=action == "enter")
+            self.tell_result(self._start, "the morph")
 
     def draw(self, width: int, height: int) -> list[Line]:
-        morph, width = self._instrument.morph, min(width, 60)
-        position, room = morph.position if morph else 0, width - 4
-        filled = round(position * (room - 1))
-        names = (
-            [Span(clipped(morph.start.name or "" if morph else "", room // 2 - 1))],
-            [Span(clipped(self._name, room // 2 - 1))],
-        )
-        slider = [Span("━" * filled + "●", "bar"), Span("─" * (room - 1 - filled), "track")]
-        return self.box([spread(*names, room), slider], width, f"{position:.0%}")
+        start, end = clipped(self._start.name or "Start", width // 5), clipped(self._name, width // 4)
+        room = width - 6 - cells(start + end)
+        knob = round(self._position * (room - 1))
+        slider = [
+            Span(
+                "●" if x == knob else "━" if x < knob else "─",
+                "bar" if x <= knob else "track",
+                partial(self._go_to, x / (room - 1)),
+            )
+            for x in range(room)
+        ]
+        changes = self._start.changes_to(self.instrument.buffer(self.kind).patch)
+        gist = f"{self._position:.0%}, {counted(len(changes), 'value')} changed"
+        return self.strip([Span(f"{start} "), *slider, Span(f" {end}")], changes, width, gist)
 
-    def hints(self) -> list[tuple[str, str]]:
-        words = {
-            "increase": "morph",
-            "play": "play",
-            "learn": "bind a knob",
-            "enter": "keep",
-            "back": "cancel",
-        }
-        return self.action_hints(words | ({"send": "send"} if self._instrument.device.guide.write else {}))
+    def own_hints(self) -> dict[str, str]:
+        return {"increase": "morph", "enter": "keep", "back": "cancel", "learn": "bind a knob"}
+
+    def _go_to(self, position: float) -> None:
+        self.stage.do(shaping.morph_to, self.instrument, position)
