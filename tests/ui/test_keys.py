@@ -1,3 +1,5 @@
+import inspect
+
 import pytest
 
 from patchdesk.storage.folders import Folders
@@ -121,3 +123,9 @@ async def test_the_help_has_the_focused_panes_keys_first():
     async with on_screen("sh01") as screen:
         await screen.press("m", "shift+tab", "?")
         assert "In the monitor" in screen.text.split("\n")[2]
+
+
+def test_every_action_names_a_command_that_takes_its_arguments():
+    for action in ACTIONS:
+        if action.run:
+            inspect.signature(action.run.function).bind(*action.run.arguments, "stage")

@@ -1,5 +1,6 @@
 """The `patchdesk` command: its table of commands, and its exit statuses."""
 
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -60,6 +61,8 @@ class Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def main(self, *args: Any, **options: Any) -> Any:
+        # Looking for cycles every 700 objects, as Python does, takes a sixth of the start.
+        gc.set_threshold(100_000)
         prepare_streams()
         try:
             return super().main(*args, **options)

@@ -12,7 +12,6 @@ from patchdesk.cli import completion
 from patchdesk.cli.running import Route, route_options, unit_for
 from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.files import patches_in
 from patchdesk.desk.studio import Studio
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
@@ -52,6 +51,8 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
     if is_device or not (Path(target).exists() or Path(target).suffix or Path(target).name != target):
         files, instrument = [], desk.instrument(target)
     else:
+        from patchdesk.desk.files import patches_in
+
         files = patches_in(studio, Path(target))
         instrument = unit_for(desk, files[0].entry.device, None)
     if is_demo:

@@ -11,7 +11,6 @@ from patchdesk.desk.panel_dumps import QUIET, panel_dump
 from patchdesk.desk.reply import EmptySlotError
 from patchdesk.desk.selecting import visiting
 from patchdesk.errors import InstrumentError, PortError
-from patchdesk.formats.saving import syx_of
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
@@ -164,6 +163,8 @@ class SlotListener:
             instrument.dumped[slot] = patch
 
     async def _until_quiet(self) -> None:
+        from patchdesk.formats.saving import syx_of
+
         instrument, clock = self._instrument, asyncio.get_running_loop().time
         while clock() < self._heard_at + QUIET:
             with instrument.working(f"Receiving a dump: {counted(len(self._arrived), 'patch')}"):

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from patchdesk.errors import FileError
 from patchdesk.formats.patch_file import Entry
-from patchdesk.formats.saving import syx_of
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
 
@@ -16,6 +15,8 @@ class Backups:
         self.folder = folder
 
     def keep(self, entry: Entry) -> Path:
+        from patchdesk.formats.saving import syx_of
+
         place = entry.slot.label if entry.slot else "edit buffer" if entry.patch.kind.has_buffer else ""
         words = f"{entry.patch.kind.name} {place} {entry.patch.name or ''}"
         return self.keep_bytes(entry.device.id, words, syx_of([entry]), ".syx")

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
@@ -12,13 +13,29 @@ EVERYWHERE = "everywhere"
 _WITHIN = {"curve": "page", "chain": "page", "steps": "page"}
 
 
+class Command(NamedTuple):
+    """A function in `ui.commands`. It is imported when first wanted, so that the desk opens sooner."""
+
+    name: str
+    arguments: tuple[object, ...]
+
+    @property
+    def function(self) -> Callable[..., object]:
+        module, name = self.name.split(".")
+        function: Callable[..., object] = getattr(import_module(f"patchdesk.ui.commands.{module}"), name)
+        return function
+
+    def __call__(self, stage: "Stage") -> object:
+        return self.function(*self.arguments, stage)
+
+
 @dataclass(frozen=True)
 class Action:
     name: str
     """What users write in their settings, so it never changes."""
     keys: tuple[str, ...]
     text: str
-    run: "Callable[[Stage], object] | None" = None
+    run: Command | None = None
     """The focused pane's method `on_<name>` goes first, where it has one."""
     place: str = EVERYWHERE
     topic: str = ""

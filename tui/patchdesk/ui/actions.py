@@ -1,27 +1,12 @@
 """The one table of actions. The keys, the footer, the help, the palette and the docs all come from it."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
-from patchdesk.ui.action import EVERYWHERE, Action
-from patchdesk.ui.commands import (
-    connections,
-    editing,
-    files,
-    finding,
-    memory,
-    moving,
-    others,
-    playing,
-    sections,
-    shaping,
-)
-from patchdesk.ui.stage import Stage
+from patchdesk.ui.action import EVERYWHERE, Action, Command
 
 
-def _action(name: str, keys: str, text: str, run: Callable[[Stage], object] | None = None) -> Action:
-    return Action(name, tuple(keys.split()), text, run)
+def _action(name: str, keys: str, text: str, command: str = "", *arguments: object) -> Action:
+    return Action(name, tuple(keys.split()), text, Command(command, arguments) if command else None)
 
 
 def _topic(topic: str, *actions: Action, place: str = EVERYWHERE) -> list[Action]:
@@ -50,19 +35,17 @@ ACTIONS = [
         ),
         _action("back_several", "<", "Back by several of those, or an octave"),
         _action("forward_several", ">", "On by several of those, or an octave"),
-        _action("previous_page", "[", "To the page before", partial(moving.turn_page, -1)),
-        _action("next_page", "]", "To the next page", partial(moving.turn_page, 1)),
-        _action("previous_area", "{", "To the area of pages before", partial(moving.turn_area, -1)),
-        _action("next_area", "}", "To the next area, such as Combi or System", partial(moving.turn_area, 1)),
-        _action(
-            "next_pane", "tab", "To the next pane: pages, patch list, monitor", partial(moving.turn_pane, 1)
-        ),
-        _action("previous_pane", "shift+tab", "To the pane before", partial(moving.turn_pane, -1)),
+        _action("previous_page", "[", "To the page before", "moving.turn_page", -1),
+        _action("next_page", "]", "To the next page", "moving.turn_page", 1),
+        _action("previous_area", "{", "To the area of pages before", "moving.turn_area", -1),
+        _action("next_area", "}", "To the next area, such as Combi or System", "moving.turn_area", 1),
+        _action("next_pane", "tab", "To the next pane: pages, patch list, monitor", "moving.turn_pane", 1),
+        _action("previous_pane", "shift+tab", "To the pane before", "moving.turn_pane", -1),
         *(
-            _action(f"instrument_{n}", str(n), f"To instrument {n}", partial(moving.show_instrument, n))
+            _action(f"instrument_{n}", str(n), f"To instrument {n}", "moving.show_instrument", n)
             for n in range(1, 10)
         ),
-        _action("back", "escape", "Back, or cancel what is running", moving.back),
+        _action("back", "escape", "Back, or cancel what is running", "moving.back"),
     ),
     *_topic(
         "Edit",
@@ -71,84 +54,82 @@ ACTIONS = [
         _action("decrease_more", "shift+left H", "Lower the value by a large step"),
         _action("increase_more", "shift+right L", "Raise the value by a large step"),
         _action("enter", "enter", "Type or pick a value, or select the patch"),
-        _action("find", "/", "Find a parameter or a patch", finding.find),
-        _action("undo", "u", "Undo", editing.undo),
-        _action("redo", "U", "Redo", editing.redo),
-        _action("compare", "c", "Compare with the original", editing.compare),
+        _action("find", "/", "Find a parameter or a patch", "finding.find"),
+        _action("undo", "u", "Undo", "editing.undo"),
+        _action("redo", "U", "Redo", "editing.redo"),
+        _action("compare", "c", "Compare with the original", "editing.compare"),
         _action("favourite", "f", "Mark a favourite parameter or patch"),
-        _action("rename", "R", "Rename the patch", editing.rename),
+        _action("rename", "R", "Rename the patch", "editing.rename"),
         _action("switch", "x", "Switch an effect or a step on or off"),
     ),
     *_topic(
         "Patches",
-        _action("open", "o", "Open a file", files.open_file),
-        _action("save", "s ctrl+s", "Save to a file", files.save),
-        _action("send", "p", "Send the patch to the instrument's edit buffer", editing.send),
-        _action("read", "r", "Read the instrument; in the patch list, the bank's names", editing.read),
-        _action("new", "N", "Start a new patch", editing.new),
+        _action("open", "o", "Open a file", "files.open_file"),
+        _action("save", "s ctrl+s", "Save to a file", "files.save"),
+        _action("send", "p", "Send the patch to the instrument's edit buffer", "editing.send"),
+        _action("read", "r", "Read the instrument; in the patch list, the bank's names", "editing.read"),
+        _action("new", "N", "Start a new patch", "editing.new"),
         _action("filter", "F", "Filter the patch list, the library or the monitor"),
-        _action("diff", "=", "List the differences from another patch", others.diff),
-        _action("library", "b", "Open or close the library", others.library),
-        _action("add", "+", "Add to the library", others.keep),
+        _action("diff", "=", "List the differences from another patch", "others.diff"),
+        _action("library", "b", "Open or close the library", "others.library"),
+        _action("add", "+", "Add to the library", "others.keep"),
     ),
     *_topic(
         "Memory",
-        _action("store", "w", "Store the patch in a slot", memory.store),
-        _action("unstore", "", "Take the last store back", memory.unstore),
-        _action("arrange", "W", "Arrange a bank", memory.arrange),
-        _action("backup", "", "Back up the instrument", memory.backup),
-        _action("restore", "", "Restore a backup", memory.restore),
-        _action("export", "", "Export the patch list for a DAW or a spreadsheet", memory.export),
+        _action("store", "w", "Store the patch in a slot", "memory.store"),
+        _action("unstore", "", "Take the last store back", "memory.unstore"),
+        _action("arrange", "W", "Arrange a bank", "memory.arrange"),
+        _action("backup", "", "Back up the instrument", "memory.backup"),
+        _action("restore", "", "Restore a backup", "memory.restore"),
+        _action("export", "", "Export the patch list for a DAW or a spreadsheet", "memory.export"),
     ),
     *_topic(
         "Shape",
-        _action("copy", "Y", "Copy a section", sections.copy),
-        _action("paste", "P", "Paste a section", sections.paste),
-        _action("swap", "%", "Swap two sections", sections.swap),
-        _action("initialise", "0", "Initialise a section", sections.initialise),
-        _action("together", "&", "Edit several tones or timbres together", sections.together),
-        _action("mutate", "*", "Mutate", shaping.mutate),
-        _action("roll_again", "X", "Roll the mutation again", shaping.roll_again),
-        _action("lock", "#", "Lock a parameter or a group against mutating", sections.lock),
-        _action("morph", "~", "Morph to another patch", shaping.morph),
-        _action("breed", "@", "Breed variations", shaping.breed),
-        _action("snapshot", "S", "Take a snapshot", shaping.snapshot),
-        _action("next_snapshot", "\\", "Switch to the next snapshot", shaping.next_snapshot),
-        _action("snapshots", "|", "List the snapshots", shaping.snapshots),
-        _action("history", "E", "List the edits, and go back to any", shaping.history),
+        _action("copy", "Y", "Copy a section", "sections.copy"),
+        _action("paste", "P", "Paste a section", "sections.paste"),
+        _action("swap", "%", "Swap two sections", "sections.swap"),
+        _action("initialise", "0", "Initialise a section", "sections.initialise"),
+        _action("together", "&", "Edit several tones or timbres together", "sections.together"),
+        _action("mutate", "*", "Mutate", "shaping.mutate"),
+        _action("roll_again", "X", "Roll the mutation again", "shaping.roll_again"),
+        _action("lock", "#", "Lock a parameter or a group against mutating", "sections.lock"),
+        _action("morph", "~", "Morph to another patch", "shaping.morph"),
+        _action("breed", "@", "Breed variations", "shaping.breed"),
+        _action("snapshot", "S", "Take a snapshot", "shaping.snapshot"),
+        _action("next_snapshot", "\\", "Switch to the next snapshot", "shaping.next_snapshot"),
+        _action("snapshots", "|", "List the snapshots", "shaping.snapshots"),
+        _action("history", "E", "List the edits, and go back to any", "shaping.history"),
     ),
     *_topic(
         "Play",
-        _action("play", "space", "Play a note; in the library, audition the patch", playing.play),
-        _action("panic", "!", "Panic: all notes off", playing.panic),
-        _action("piano", "a", "Play the computer keyboard", playing.piano),
-        _action("phrase", '"', "Set the note, chord or phrase that is played", playing.set_phrase),
-        _action("repeat", "_", "Repeat it, or stop", playing.repeat),
-        _action("play_changes", "^", "Play it after each change, or stop", playing.after_change),
-        _action("thru", "", "Pass notes from another keyboard", playing.thru),
-        _action("learn", "K", "MIDI learn: bind a knob to the parameter", playing.learn),
-        _action("bindings", "", "List and unbind knobs", playing.bindings),
-        _action("scenes", "J", "Recall or save a scene", playing.choose_scene),
+        _action("play", "space", "Play a note; in the library, audition the patch", "playing.play"),
+        _action("panic", "!", "Panic: all notes off", "playing.panic"),
+        _action("piano", "a", "Play the computer keyboard", "playing.piano"),
+        _action("phrase", '"', "Set the note, chord or phrase that is played", "playing.set_phrase"),
+        _action("repeat", "_", "Repeat it, or stop", "playing.repeat"),
+        _action("play_changes", "^", "Play it after each change, or stop", "playing.after_change"),
+        _action("thru", "", "Pass notes from another keyboard", "playing.thru"),
+        _action("learn", "K", "MIDI learn: bind a knob to the parameter", "playing.learn"),
+        _action("bindings", "", "List and unbind knobs", "playing.bindings"),
+        _action("scenes", "J", "Recall or save a scene", "playing.choose_scene"),
         *(
-            _action(f"scene_{n}", f"f{n + 1}", f"Recall scene {n}", partial(playing.scene_number, n))
+            _action(f"scene_{n}", f"f{n + 1}", f"Recall scene {n}", "playing.scene_number", n)
             for n in range(1, 9)
         ),
     ),
     *_topic(
         "Desk",
-        _action("monitor", "m", "Open or close the monitor", moving.toggle_monitor),
-        _action("monitor_place", "M", "Put the monitor below, beside or alone", moving.move_monitor),
-        _action("connections", "i", "Instruments and their ports", connections.connections),
-        _action("simulator", "I", "Work the panel of a simulated instrument", connections.press_panel),
-        _action("loopback", "", "Test a cable and interface", playing.loopback),
-        _action("theme", "T", "Choose a theme", finding.choose_theme),
-        _action("accept", "y", "Accept what the status line offers", partial(moving.answer_notice, True)),
-        _action(
-            "decline", "n", "Dismiss the notice on the status line", partial(moving.answer_notice, False)
-        ),
-        _action("palette", ": ctrl+p", "Command palette", finding.palette),
-        _action("help", "? f1", "Help", finding.help),
-        _action("quit", "q ctrl+q ctrl+c", "Quit", moving.quit),
+        _action("monitor", "m", "Open or close the monitor", "moving.toggle_monitor"),
+        _action("monitor_place", "M", "Put the monitor below, beside or alone", "moving.move_monitor"),
+        _action("connections", "i", "Instruments and their ports", "connections.connections"),
+        _action("simulator", "I", "Work the panel of a simulated instrument", "connections.press_panel"),
+        _action("loopback", "", "Test a cable and interface", "playing.loopback"),
+        _action("theme", "T", "Choose a theme", "finding.choose_theme"),
+        _action("accept", "y", "Accept what the status line offers", "moving.answer_notice", True),
+        _action("decline", "n", "Dismiss the notice on the status line", "moving.answer_notice", False),
+        _action("palette", ": ctrl+p", "Command palette", "finding.palette"),
+        _action("help", "? f1", "Help", "finding.help"),
+        _action("quit", "q ctrl+q ctrl+c", "Quit", "moving.quit"),
     ),
     *_topic(
         "In the monitor",
@@ -156,7 +137,7 @@ ACTIONS = [
         _action("clear", "d", "Clear the monitor"),
         _action("clock", "t", "Show clock and sensing, or only count them"),
         _action("channels", "v", "Show each channel's notes and controllers, or the messages"),
-        _action("send_line", "e", "Send hex or plain words", playing.send_line),
+        _action("send_line", "e", "Send hex or plain words", "playing.send_line"),
         place="monitor",
     ),
     *_topic(

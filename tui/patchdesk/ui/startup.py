@@ -6,7 +6,6 @@ from functools import partial
 from patchdesk.desk.desk import Desk
 from patchdesk.errors import FileError
 from patchdesk.ui.actions import ACTIONS
-from patchdesk.ui.commands.files import show_file
 from patchdesk.ui.keys import Keymap
 from patchdesk.ui.opening import Opening
 from patchdesk.ui.screen_user import ScreenUser
@@ -34,6 +33,8 @@ def set_stage(desk: Desk, user: ScreenUser, call: Caller, opening: Opening) -> S
     if opening.instrument:
         stage.show(opening.instrument)
     if opening.files:
+        from patchdesk.ui.commands.files import show_file
+
         stage.attempt(lambda: show_file(stage, opening.files, stage.instrument))
     if opening.parameter:
         stage.attempt(partial(stage.bench.pages.go_to, opening.parameter))
