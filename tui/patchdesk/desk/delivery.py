@@ -7,6 +7,7 @@ from functools import partial
 
 from patchdesk.desk import modes
 from patchdesk.desk.buffer import Buffer
+from patchdesk.desk.current_song import current_sequence, goes_with_song
 from patchdesk.desk.instrument import Instrument, Notice
 from patchdesk.desk.link import Link
 from patchdesk.desk.reading import is_readable, learn_from, refresh
@@ -63,9 +64,10 @@ def flush(instrument: Instrument, buffer: Buffer) -> None:
     elif changes and (mode := mode_to_enter(buffer.kind, changes, link.unit.mode)) is not None:
         _change_mode_first(instrument, buffer, changes, mode)
     elif changes:
-        waiting = link.worker.waiting_keys()
+        kind, slot, waiting = buffer.kind, buffer.address, link.worker.waiting_keys()
+        in_bulk = goes_with_song(kind) and slot != current_sequence(instrument, kind)
         plan = plan_edits(
-            link.family, heard, patch, changes, buffer.address, link.unit, waiting, is_whole=is_whole
+            link.family, heard, patch, changes, slot, link.unit, waiting, is_whole=is_whole, in_bulk=in_bulk
         )
         _carry_out(instrument, link, buffer, plan)
 

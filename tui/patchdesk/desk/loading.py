@@ -6,6 +6,7 @@ from functools import partial
 
 from patchdesk.desk import modes
 from patchdesk.desk.buffer import Buffer, OpenFile, Sound
+from patchdesk.desk.current_song import current_sequence
 from patchdesk.desk.fetching import fetch
 from patchdesk.desk.instrument import Instrument, Notice
 from patchdesk.desk.reading import is_readable, learn_from, refresh
@@ -58,7 +59,7 @@ def want(instrument: Instrument, kind: Kind) -> None:
         instrument.notify(Notice("mode", modes.mode_question(instrument, mode), switch, yes="switch"))
     elif not buffer.is_wanted and not buffer.heard.is_complete:
         if not kind.has_buffer and buffer.sound.slot is None:
-            buffer.selected = first_slot(instrument, kind)
+            buffer.selected = current_sequence(instrument, kind) or first_slot(instrument, kind)
             buffer.sound = replace(buffer.sound, slot=buffer.selected)
         if is_readable(instrument, kind):
             buffer.is_wanted = True

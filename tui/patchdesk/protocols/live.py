@@ -34,10 +34,12 @@ def plan_edits(
     waiting: Collection[Hashable] = (),
     *,
     is_whole: bool = False,
+    in_bulk: bool = False,
 ) -> Plan:
     """`waiting` has the keys of the packets that are still queued for the instrument.
 
     With `is_whole`, the changes are those of a morph or the like, which may follow one another in a stream.
+    With `in_bulk`, a single change could reach another slot, so none is sent.
     """
     if patch.kind.is_controls:
         return _controls(family, heard, patch, changes, unit)
@@ -48,7 +50,7 @@ def plan_edits(
         # The instrument shifts the other places when one changes, so all of them are sent, in order.
         live = [change for change in live if not change.order] + places(patch, ordered)
     needs_panel = bool(device.guide.write)
-    if not needs_panel and ((is_whole and len(live) > 1) or _is_large(family, patch, live)):
+    if not needs_panel and (in_bulk or (is_whole and len(live) > 1) or _is_large(family, patch, live)):
         return _in_bulk(family, heard, patch, live, slot, unit, held)
     singles = [family.single(heard, patch, change, slot, unit) for change in live]
     if None in singles and not needs_panel:
