@@ -84,3 +84,10 @@ async def test_the_newest_line_is_always_on_show_while_it_follows():
         for value in range(59, 90):
             await screen.press("right")
             assert f"Cutoff = {value}" in screen.text
+
+
+async def test_a_narrow_monitor_keeps_the_name_and_value_and_drops_the_start_of_the_path():
+    async with on_screen("sh01") as screen:
+        await sweep(screen)
+        await screen.press("M")
+        assert "out …Filter › Cutoff = 60" in screen.text

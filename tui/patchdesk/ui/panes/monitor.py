@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import files, monitor
+from patchdesk.desk import monitor
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
 from patchdesk.errors import InputError
 from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.dialogs.reader import Reader
 from patchdesk.ui.panes.channels import channel_lines
+from patchdesk.ui.panes.monitor_row import monitor_row
 from patchdesk.ui.panes.pane import Hint, Rows
 from patchdesk.ui.spans import Line, Span, clipped, framed, left, under_cursor, window, wrapped
 from patchdesk.words import counted, hex_bytes
@@ -80,7 +81,7 @@ class MonitorPane(Rows):
         self.top = window(self.top, self.cursor, self.height, len(numbers)) if self._paused else self.top
         lines = []
         for row, number in enumerate(numbers[self.top : self.top + self.height], self.top):
-            line = _row(self._monitor[number], width - 2, partial(self.click, row))
+            line = monitor_row(self._monitor[number], width - 2, partial(self.click, row))
             lines.append(under_cursor(line, is_focused) if self._paused and row == self.cursor else line)
         empty = [[Span(" Nothing matches the filter yet." if self._filter.typed else " No MIDI yet.", "dim")]]
         summary = self._monitor.pulse_summary
@@ -143,6 +144,8 @@ class MonitorPane(Rows):
             Reader(self._stage, "Message", partial(self._detail, line)).open()
 
     def on_save(self) -> None:
+        from patchdesk.desk import files
+
         lines = [line for number in self.numbers if (line := self._monitor[number])]
 
         def save(path: Path) -> None:
@@ -188,26 +191,3 @@ class MonitorPane(Rows):
             )
         values = monitor.values_in(line, self._stage.desk.studio.catalogue)
         return [*lines, [], *([Span(text)] for text in values)]
-
-
-def _row(line: monitor.Line | None, width: int, click: "partial[None]") -> Line:
-    if line is None:
-        return [Span(left(" (dropped)", width), "dim", click)]
-    port_width = 0 if width < 70 else 11 if width < 110 else 15
-    start = [
-        Span(f"{line.clock[3 * (width < 70) :]} ", "dim", click),
-        Span(
-            f"{line.direction:<4}{left(line.port or '', max(0, port_width - 1))}{' ' * bool(port_width)}",
-            "incoming" if line.direction == "in" else "outgoing",
-            click,
-        ),
-    ]
-    room = width - sum(len(span.text) for span in start)
-    text = clipped(line.text, room)
-    text = left(text, min(room, max(len(text) + 2, min(48, room - 42))))
-    digits = left(hex_bytes(line.data[: room // 3 + 1]) if room - len(text) > 5 else "", room - len(text))
-    return [
-        *start,
-        Span(text, "error" if line.type == "damaged" else "text", click),
-        Span(digits, "dim", click),
-    ]

@@ -1,0 +1,41 @@
+"""One message as a line of the monitor, at any width."""
+
+from functools import partial
+
+from patchdesk.desk import monitor
+from patchdesk.model.parameter import SEPARATOR
+from patchdesk.ui.spans import Line, Span, clipped, left
+from patchdesk.words import hex_bytes
+
+
+def monitor_row(line: monitor.Line | None, width: int, click: "partial[None]") -> Line:
+    if line is None:
+        return [Span(left(" (dropped)", width), "dim", click)]
+    port_width = 0 if width < 70 else 11 if width < 110 else 15
+    start = [
+        Span(f"{line.clock[3 * (width < 70) :]} ", "dim", click),
+        Span(
+            f"{line.direction:<4}{left(line.port or '', max(0, port_width - 1))}{' ' * bool(port_width)}",
+            "incoming" if line.direction == "in" else "outgoing",
+            click,
+        ),
+    ]
+    room = width - sum(len(span.text) for span in start)
+    text = _shortened(line.text, room)
+    text = left(text, min(room, max(len(text) + 2, min(48, room - 42))))
+    digits = left(hex_bytes(line.data[: room // 3 + 1]) if room - len(text) > 5 else "", room - len(text))
+    return [
+        *start,
+        Span(text, "error" if line.type == "damaged" else "text", click),
+        Span(digits, "dim", click),
+    ]
+
+
+def _shortened(text: str, width: int) -> str:
+    """The start of a parameter's path goes before its name and value do."""
+    title, is_value, value = text.partition(" = ")
+    path = title.split(SEPARATOR)
+    while is_value and len(text) > width and len(path) > 1:
+        del path[0]
+        text = f"…{SEPARATOR.join(path)} = {value}"
+    return clipped(text, width)
