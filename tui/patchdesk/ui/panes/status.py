@@ -30,10 +30,8 @@ def status_lines(stage: Stage, width: int) -> list[Line]:
         return _paragraph(f"! {stage.problems[0]}", "error", _offers(stage, decline="dismiss"), width)
     if instrument.notices and not stage.cover:
         notice = instrument.notices[0]
-        connect = "connect" * (notice.topic == "connection")
-        offers = _offers(
-            stage, accept=notice.yes * bool(notice.accept), connections=connect, decline=notice.no
-        )
+        ways = {"connections": "connect", "open": "open a file"} if notice.topic == "connection" else {}
+        offers = _offers(stage, accept=notice.yes if notice.accept else "", **ways, decline=notice.no)
         return _paragraph(notice.text, "heading", offers, width)
     return [fitted([Span(f" {clipped(stage.pane.about(), width - 2)}", "dim")], width)]
 
