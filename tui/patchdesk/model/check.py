@@ -159,6 +159,7 @@ def _page_faults(device: Device) -> Iterator[FileError]:
     for page in device.pages:
         ids = [*page.show, *page.links, *(id for zone in page.zones for id in (zone.low, zone.high))]
         ids += [page.slots.bank, page.slots.program] if page.slots else []
+        ids += [page.switch] if page.switch else []
         for id in dict.fromkeys(numbered(id, n) for id in ids for n in (page.numbers[0], page.numbers[-1])):
             if not device.under(id):
                 yield page.origin.error(f"the page '{page.name}' shows '{id}', but nothing has that ID.")

@@ -42,6 +42,8 @@ class Page:
     by_note: bool = False
     zones: tuple[Zone, ...] = ()
     slots: SlotColumn | None = None
+    switch: str = ""
+    """For a grid: a row is off while this parameter has its lowest value."""
     links: tuple[str, ...] = ()
     """For a chain: the group that each value stands for."""
 

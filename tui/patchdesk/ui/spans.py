@@ -53,7 +53,9 @@ def right(text: str, width: int) -> str:
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    return [line for part in text.split("\n") for line in textwrap.wrap(plain(part), max(1, width)) or [""]]
+    """A slot or a command is not broken at its hyphen."""
+    wrapper = textwrap.TextWrapper(max(1, width), break_on_hyphens=False)
+    return [line for part in text.split("\n") for line in wrapper.wrap(plain(part)) or [""]]
 
 
 def cut(line: Sequence[Span], start: int, end: int) -> Line:

@@ -51,6 +51,7 @@ def _page(row: Table, area: str, kinds: Mapping[str, Kind]) -> Page:
             Zone(zone.get("name", str), zone.get("low", str), zone.get("high", str))
             for zone in row.rows("zones")
         ),
+        switch=row.get("switch", str, ""),
         slots=_slot_column(row.table("slots")) if "slots" in row else None,
         links=row.many("links", str),
     )

@@ -30,6 +30,8 @@ _VIEWS: dict[str, type[View]] = {
     "chain": ChainView,
     "events": EventsView,
 }
+# Pages of keys open where a General MIDI kit begins.
+_BASS_DRUM = 36
 
 
 class Pages:
@@ -61,7 +63,7 @@ class Pages:
 
     def number(self, page: Page) -> int:
         """The repeat on show. Pages of one area that repeat alike share it, so OSC 2 stays OSC 2."""
-        start = 60 if page.by_note else page.numbers[0]
+        start = _BASS_DRUM if page.by_note else page.numbers[0]
         number = self._numbers.get((page.area, f"{page.label}{page.numbers}"), start)
         return number if number in page.numbers else page.numbers[0]
 

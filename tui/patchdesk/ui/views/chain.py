@@ -63,8 +63,13 @@ class ChainView(TableView):
 
     def about(self) -> str:
         place = self.parameter
-        switch = self._member(place, "switch") if place and place.order else None
-        return self.about_parameter(switch) if switch and self.mark(switch).text == "◆" else super().about()
+        if not (place and place.order) or self.text(place) == UNKNOWN:
+            return super().about()
+        switch, type = self._member(place, "switch"), self._member(place, "type")
+        if waiting := next((one for one in (switch, place) if one and self.mark(one).text == "◆"), None):
+            return self.about_parameter(waiting)
+        facts = [self.text(one) for one in (place, switch, type) if one]
+        return " · ".join([*facts, f"place {self.chain.index(place) + 1} of {len(self.chain)}"])
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         chain, current = self.chain, self.parameter

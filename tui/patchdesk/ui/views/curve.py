@@ -6,7 +6,7 @@ from patchdesk.desk import curves
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.panes.pane import Hint
-from patchdesk.ui.spans import Line, Span, clipped, right, width_of
+from patchdesk.ui.spans import Line, Span, clipped, fitted, right, width_of
 from patchdesk.ui.views.listing import covers
 from patchdesk.ui.views.view import View
 
@@ -163,6 +163,8 @@ class CurveView(View):
             board.append(Span(char * size, style, partial(self._go, index)))
             if note % 12 == 0 and (gap := _AXIS + (index - shown[0]) * size - width_of(names)) >= 0:
                 names.append(Span(" " * gap + keys[index].name, "dim"))
+        if shown[-1] < len(keys) - 1:
+            names = [*fitted(names, width_of(board) - 1), Span("›", "accent")]
         return [board, names]
 
 

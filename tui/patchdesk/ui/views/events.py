@@ -5,6 +5,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.ui.panes.pane import Hint
 from patchdesk.ui.spans import Line, Span, left, right, under_cursor, window
 from patchdesk.ui.views.view import View
+from patchdesk.words import counted
 
 
 class EventsView(View):
@@ -28,7 +29,7 @@ class EventsView(View):
         ]
 
     def about(self) -> str:
-        return f"{self.count:,} events. They are carried whole, and cannot be edited here."
+        return f"{counted(self.count, 'event')}, carried whole. Events cannot be edited here."
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         events, self.height = event_list(self.instrument.buffer(self.kind).patch), max(1, height - 1)

@@ -1,6 +1,6 @@
 """A mixer: a row for each part, timbre or step, and a column for each of its parameters."""
 
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.labels import numbered
@@ -13,12 +13,16 @@ from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of, 
 from patchdesk.ui.views.listing import covers
 from patchdesk.ui.views.view import UNKNOWN, View
 
-_WIDEST_CELL, _BAR, _SLOT_NAME = 22, 9, 25
+_WIDEST_CELL, _WIDEST_HEADING, _BAR, _SLOT_NAME = 22, 17, 9, 25
 
 
 class GridView(View):
     column = 0
     _first_column = 0
+
+    @cached_property
+    def _cells(self) -> dict[int, list[Parameter]]:
+        return {}
 
     @property
     def count(self) -> int:
@@ -31,8 +35,10 @@ class GridView(View):
         return cells[min(self.column, len(cells) - 1)] if cells else None
 
     def cells(self, row: int) -> list[Parameter]:
-        ids = self.page.ids(self.page.numbers[row])
-        return [parameter for id in ids for parameter in self.device.under(id) if not parameter.hidden]
+        if row not in self._cells:
+            ids = self.page.ids(self.page.numbers[row])
+            self._cells[row] = [one for id in ids for one in self.device.under(id) if not one.hidden]
+        return self._cells[row]
 
     def move_to(self, row: int) -> None:
         super().move_to(row)
@@ -85,15 +91,13 @@ class GridView(View):
         label = max(label, len(self.page.label_of(self.page.numbers[-1])) + 1)
         names = _headings(heads)
         sizes = [
-            max(_longest(head.scale), min(len(name), 12)) + 1 for head, name in zip(heads, names, strict=True)
+            max(self._widest(n, rows), min(len(name), _WIDEST_HEADING)) + 1 for n, name in enumerate(names)
         ]
         shown = self._visible_columns(sizes, width - label - 1)
         spare = width - label - 1 - sum(sizes[column] + 1 for column in shown)
         named = min(spare, _SLOT_NAME) if self.page.slots and spare > 8 else 0
         zones = (spare - named) // len(self.page.zones) if self.page.zones else 0
-        amounts = [
-            n for n in shown if isinstance(s := heads[n].scale, Scale) and s.ordered and len(s.values) > 31
-        ]
+        amounts = [n for n in shown if self._is_amount(heads[n])]
         bars = min(_BAR + 4, (spare - named) // len(amounts)) if amounts and not zones else 0
         bars *= bars >= 6
         title = [Span(right("‹" * (shown[0] > 0), label), "accent")]
@@ -110,14 +114,27 @@ class GridView(View):
             for n in (n for n in shown if n < len(cells)):
                 line += self._cell(cells[n], row, n, sizes[n], bars * (n in amounts), is_focused)
             line += [span for z in self.page.zones if zones > 4 for span in self._zone(z, number, zones)]
-            lines.append(
-                [*line, Span(left(f"  {self._slot_name(number)}", width - width_of(line)) * bool(named))]
-            )
+            if named:
+                name = left(f"  {self._slot_name(number)}", width - width_of(line))
+                line.append(Span(name, "dim" if self._is_off(number) else "text"))
+            lines.append(line)
         return lines
 
     def about(self) -> str:
         name = self._slot_name(self.page.numbers[self.cursor]) if self.parameter else ""
         return f"{name} · {super().about()}" if name else super().about()
+
+    def _is_amount(self, head: Parameter) -> bool:
+        """Worth a bar, which a program's number is not."""
+        slots, scale = self.page.slots, head.scale
+        if slots and head.id == numbered(slots.program, self.page.numbers[self.cursor]):
+            return False
+        return isinstance(scale, Scale) and scale.ordered and len(scale.values) > 31
+
+    def _widest(self, column: int, rows: range) -> int:
+        """A scale may follow another value, as an assign's minimum follows its target."""
+        cells = (cell for row in rows for cell in self.cells(row)[column : column + 1])
+        return max((_longest(self.buffer(cell).patch.scale(cell)) for cell in cells), default=0)
 
     def _visible_columns(self, sizes: list[int], width: int) -> range:
         column = min(self.column, len(sizes) - 1)
@@ -137,14 +154,26 @@ class GridView(View):
     ) -> Line:
         patch, mark, text = self.buffer(parameter).patch, self.mark(parameter), self.text(parameter)
         text, scale = text if patch.applies(parameter) else "-", patch.scale(parameter)
-        style = "dim" if text in (UNKNOWN, "OFF", "Off", "-") else "value"
+        is_idle = text in (UNKNOWN, "OFF", "Off", "-") or self._is_off(self.page.numbers[row])
+        style = "dim" if is_idle else "value"
         shown = right(f"{mark.text}{text}", size + 1)
         line = [Span(shown, style if mark.text == " " else mark.style, partial(self.click_cell, row, column))]
         if bars and isinstance(scale, Scale):
             line += [Span(" "), *bar(scale, patch.value(parameter), bars - 1)]
         return under_cursor(line, is_focused) if (row, column) == (self.cursor, self.column) else line
 
+    def _is_off(self, number: int) -> bool:
+        if not self.page.switch:
+            return False
+        switch = self.device.parameter(numbered(self.page.switch, number))
+        return (
+            isinstance(switch.scale, Scale)
+            and self.buffer(switch).patch.value(switch) == switch.scale.values[0]
+        )
+
     def _zone(self, drawn: Zone, number: int, width: int) -> Line:
+        if self._is_off(number):
+            return [Span(left(" off", width), "dim")]
         patch, positions = self.instrument.buffer(self.kind).patch, []
         for id in (drawn.low, drawn.high):
             parameter = self.kind.parameter(numbered(id, number))

@@ -23,7 +23,11 @@ class StepsView(GridView):
         return [("previous_item next_item", "step"), ("switch", "on/off"), ("tie", "tie"), ("enter", "type")]
 
     def on_switch(self) -> None:
-        self._toggle(_STRUCK)
+        if self.column:
+            self._toggle(_STRUCK)
+        elif note := self.parameter:
+            is_off = self.text(note) in (UNKNOWN, "OFF")
+            self.stage.do(editing.type_value, self.instrument, [note], "C4" if is_off else "OFF")
 
     def on_tie(self) -> None:
         self._toggle(1.0)
