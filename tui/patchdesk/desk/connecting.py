@@ -9,7 +9,7 @@ from patchdesk.desk.following import Follower
 from patchdesk.desk.instrument import Instrument, Notice
 from patchdesk.desk.link import Link
 from patchdesk.desk.patch_names import read_names_in_background
-from patchdesk.desk.playing import release_all
+from patchdesk.desk.playing import release_after_return, release_all
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
 from patchdesk.protocols.family import Unit
@@ -100,7 +100,7 @@ async def _check_on(instrument: Instrument) -> None:
             instrument.notify(Notice("connection", str(error)))
         return
     if was != "online":
-        release_all(instrument)
+        release_after_return(instrument)
         instrument.studio.spawn(catch_up(instrument))
         instrument.status = "online"
         instrument.dismiss("connection")

@@ -18,11 +18,11 @@ from patchdesk.desk.journaling import Journaling
 from patchdesk.desk.link import Link
 from patchdesk.desk.monitor import Line, Monitor
 from patchdesk.desk.patch_names import save_names
-from patchdesk.desk.playing import panic, pass_on, release_all
+from patchdesk.desk.playing import panic, release_all
 from patchdesk.desk.remote import Remote
 from patchdesk.desk.studio import Studio
+from patchdesk.desk.thru import Thru
 from patchdesk.errors import InstrumentError, PatchdeskError
-from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
 from patchdesk.storage.settings import InstrumentSettings
 
@@ -39,7 +39,7 @@ class Desk:
         self.is_monitored = True
         self.current: Instrument | None = None
         """The one that notes are played on."""
-        self.thru = studio.settings.thru
+        self.thru = Thru(self)
         self.audition = Audition(studio)
         self.remote = Remote(self)
         self.inputs = Inputs(self.connections, self._wanted_inputs)
@@ -198,6 +198,7 @@ class Desk:
         self.audition.repeats = False
         if self.current:
             release_all(self.current)
+            self.current.on_edit = lambda key: None
         self.current = instrument
         instrument.on_edit = partial(self.audition.changed, instrument)
 
@@ -207,17 +208,9 @@ class Desk:
         for instrument in self.instruments:
             panic(instrument)
 
-    async def pass_notes_from(self, port: str) -> str:
-        self.thru = port
-        if self.current:
-            release_all(self.current)
-        await self.inputs.update()
-        await self.studio.remember([], thru=port or None)
-        return f"Notes from {port} play the instrument on show." if port else "No notes are passed on."
-
     async def close(self) -> None:
         """Leaves every instrument with the edited sound and no note hanging, and lets the last bytes out."""
-        self.thru, self.audition.follows_changes = "", False
+        self.thru.port, self.audition.follows_changes = "", False
         self.audition.stop()
         for instrument in self.instruments:
             with suppress(PatchdeskError):
@@ -235,27 +228,10 @@ class Desk:
         await self.connections.close()
 
     def _wanted_inputs(self) -> set[str]:
-        return set(filter(None, [self.thru, *(binding.port for binding in self.remote.bindings.value)]))
+        return set(filter(None, [self.thru.port, *(binding.port for binding in self.remote.bindings.value)]))
 
     def _watch(self, connection: Connection) -> None:
         if self.is_monitored:
-            connection.worker.listen(partial(self._hear, connection))
-            connection.worker.on_lost(
-                lambda _: release_all(self.current) if self.current and self._is_thru(connection) else None
-            )
-
-    def _is_thru(self, connection: Connection) -> bool:
-        """An instrument's own keys already play it."""
-        link = self.current.link if self.current else None
-        return (
-            self.inputs.port_of(self.thru) == connection.name
-            and link is not None
-            and link.connection is not connection
-        )
-
-    def _hear(self, connection: Connection, traffic: Traffic) -> None:
-        if traffic.direction == "in" and traffic.data[0] < 0xF0 and not (traffic.problem or traffic.echo):
-            if self.current and self._is_thru(connection):
-                pass_on(self.current, traffic.data)
-            self.remote.hear(traffic)
-        self.monitor.hear(traffic, connection.device)
+            self.thru.watch(connection)
+            self.remote.watch(connection)
+            connection.worker.listen(lambda traffic: self.monitor.hear(traffic, connection.device))

@@ -114,6 +114,7 @@ def undo(instrument: Instrument) -> Step:
     step = instrument.history.done[-1]
     left, heard = _walk(instrument, step, step.after, step.before)
     instrument.history.stepped_back(replace(step, after=left, heard=heard) if step.is_load else step)
+    instrument.on_edit(None)
     return step
 
 
@@ -123,6 +124,7 @@ def redo(instrument: Instrument) -> Step:
     step = instrument.history.undone[-1]
     left, heard = _walk(instrument, step, step.before, step.after)
     instrument.history.stepped_forward(replace(step, before=left, heard=heard) if step.is_load else step)
+    instrument.on_edit(None)
     return step
 
 
@@ -131,11 +133,12 @@ def compare(instrument: Instrument, kind: Kind) -> None:
     buffer = instrument.buffer(kind)
     if buffer.aside is not None:
         _stop_comparing(instrument, buffer)
-        return
-    if not buffer.patch.changes_to(buffer.sound.original):
+    elif buffer.patch.changes_to(buffer.sound.original):
+        buffer.aside = buffer.patch
+        _go_to(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
+    else:
         raise InputError("There is nothing to compare: no value differs from the original.")
-    buffer.aside = buffer.patch
-    _go_to(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
+    instrument.on_edit(None)
 
 
 def stop_comparing(instrument: Instrument) -> None:

@@ -39,6 +39,7 @@ class Follower:
         self._controls = {
             kind: ControlListener(kind) for kind in link.device.kinds.values() if kind.is_controls
         }
+        link.follow = self._message
         self.stop = link.worker.listen(self._hear)
 
     @staticmethod

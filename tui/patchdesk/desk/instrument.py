@@ -97,7 +97,9 @@ class Instrument:
         self.snapshots: tuple[tuple[str, Patch], ...] = ()
         self.morph: Morph | None = None
         self.on_edit: Callable[[int | None], None] = lambda key: None
-        self.is_pedalled = False
+        self.owed: set[bytes] = set()
+        """What would let go of the pedals, wheels and other notes that the desk has sent."""
+        self.has_played = False
         self.is_gathering = False
         self.is_visiting = False
         self.is_followed = False

@@ -36,6 +36,8 @@ class Link:
         self.protected: int | None = None
         self.reading: Counter[tuple[Kind, Slot | None]] = Counter()
         """What has been asked for, so that the answer is not taken for an edit on the panel."""
+        self.follow: Callable[[bytes], None] = lambda message: None
+        """Takes a message that was sent by hand as if the panel had done the same."""
 
     def can_ask(self, kind: Kind, slot: Slot | None = None) -> bool:
         if kind.is_controls or (slot is None and not kind.has_buffer and kind.holds != "settings"):

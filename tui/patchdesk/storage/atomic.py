@@ -20,7 +20,7 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True) -> No
             # A pipe or a device cannot be replaced, and a folder raises the right error here.
             path.write_bytes(data)
             return
-        target = path.resolve()
+        target = Path(os.path.realpath(path))
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
         temporary = target.with_name(f".patchdesk-{secrets.token_hex(6)}.tmp")
