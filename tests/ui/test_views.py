@@ -15,6 +15,7 @@ async def test_all_eight_assigns_are_on_one_page_with_room_for_their_targets_val
         await screen.type("preamp type")
         assert screen.row("┃ 1 ").startswith("┃ 1 OFF Foot Volume 0 ")
         assert "Preamp Type" in screen.row("┃ 8 ") and "…" not in screen.row("┃ 8 ")
+        assert "─" not in screen.row("┃ 8 ")
         await screen.press(">", ">")
         assert "Active Range Low" in screen.text and "Active Range High" in screen.text
 
@@ -55,6 +56,11 @@ async def test_switching_a_pattern_row_on_gives_it_a_note():
         assert "•C4" in screen.row("┃  1 ")
         await screen.press("x")
         assert "OFF" in screen.row("┃  1 ")
+
+
+async def test_controls_that_cannot_be_read_back_do_not_offer_it():
+    async with on_screen("gm2") as screen:
+        assert "Part 16" in screen.text and "r read" not in screen.text
 
 
 def test_a_command_in_a_message_is_not_broken_at_its_hyphen():

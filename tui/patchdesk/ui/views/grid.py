@@ -158,8 +158,10 @@ class GridView(View):
         style = "dim" if is_idle else "value"
         shown = right(f"{mark.text}{text}", size + 1)
         line = [Span(shown, style if mark.text == " " else mark.style, partial(self.click_cell, row, column))]
-        if bars and isinstance(scale, Scale):
+        if bars and isinstance(scale, Scale) and scale.ordered:
             line += [Span(" "), *bar(scale, patch.value(parameter), bars - 1)]
+        elif bars:
+            line.append(Span(" " * bars))
         return under_cursor(line, is_focused) if (row, column) == (self.cursor, self.column) else line
 
     def _is_off(self, number: int) -> bool:

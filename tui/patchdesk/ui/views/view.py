@@ -101,13 +101,8 @@ class View(Rows):
     def hints(self) -> list[Hint]:
         buffer = self.bench.subject
         unsent = not buffer.sound.is_on_instrument or (buffer.held and buffer.waiting)
-        first = (
-            [("send", "send")]
-            if unsent
-            else [("read", "read")]
-            if buffer.patch.is_unknown and self.instrument.link
-            else []
-        )
+        unread = buffer.patch.is_unknown and self.instrument.link and not buffer.kind.is_controls
+        first = [("send", "send")] if unsent else [("read", "read")] if unread else []
         return [*first, ("decrease increase", "change"), *self.own_hints(), *_HINTS]
 
     def own_hints(self) -> list[Hint]:
