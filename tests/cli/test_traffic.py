@@ -54,6 +54,15 @@ def test_a_danger_is_sent_only_with_force(shell, messages, advice):
     assert port.written == messages
 
 
+def test_a_mistake_in_a_devices_settings_does_not_let_a_danger_through(shell):
+    port = plug(shell)
+    shell.write_settings("[devices.gt5.limits]\nstrem = 45\n")
+    result = shell.run("send F0 41 00 00 04 11 07 00 00 00 00 00 00 10 69 F7 --port out")
+    assert (result.status, port.written) == (1, [])
+    assert "settings.toml, line 2" in result.err
+    shell.ok(f"send {CUTOFF} --port out")
+
+
 def test_sending_keeps_the_gaps_and_ends_after_the_last_byte(shell):
     port, messages = plug(shell), dump("sh01")
     Path("it.syx").write_bytes(b"".join(messages))

@@ -47,7 +47,7 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
 
 
 def refuse_dangers(studio: Studio, messages: Sequence[bytes]) -> None:
-    if reasons := dangers(messages, studio.catalogue):
+    if reasons := dangers(messages, studio.catalogue) or _unjudged(studio, messages):
         raise PatchdeskError(f"Nothing was sent. {' '.join(reasons)} To send it as it is, add --force.")
 
 
@@ -97,6 +97,16 @@ async def loopback(connection: Connection) -> str:
         f"{connection.name} is sound: SysEx of up to {LOOPBACK_SIZES[-1]:,} bytes and {len(run)} messages "
         f"in a row came back whole. A note took {delay * 1000:.0f} ms."
     )
+
+
+def _unjudged(studio: Studio, messages: Sequence[bytes]) -> list[str]:
+    """SysEx that no device claims may be a danger to one whose file cannot be read."""
+    catalogue = studio.catalogue
+    if all(message[0] != 0xF0 or recognise(message, catalogue) for message in messages):
+        return []
+    readable = {device.id for device in catalogue}
+    unread = [catalogue.problems[id] for id in catalogue.ids if id not in readable]
+    return ["It cannot be checked while a device's file or settings are faulty.", unread[0]] if unread else []
 
 
 def _channel(instrument: Instrument | None) -> int:
