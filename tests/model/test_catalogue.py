@@ -70,6 +70,11 @@ def test_a_broken_file_of_the_users_is_reported_and_spoils_no_other(tmp_path):
     assert "SH01.TOML, line 1" in catalogue.problems["sh01"]
 
 
+def test_settings_for_a_device_that_does_not_exist_are_reported():
+    problems = with_settings("\n[devices.gt-5.limits]\nstream = 45").problems
+    assert "settings.toml, line 2: there is no device 'gt-5'" in problems["gt-5"]
+
+
 def test_a_setting_flips_the_sh201s_lfo_sync_switch():
     sh201 = with_settings('[devices.sh201.scales.lfo_sync]\nnames = ["ON", "OFF"]')["sh201"]
     assert sh201.parameter("lower.lfo2.tempo_sync").scale.text(0) == "ON"

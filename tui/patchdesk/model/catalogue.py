@@ -20,6 +20,10 @@ class Catalogue:
         self._devices: dict[str, Device] = {}
         self.problems: dict[str, str] = {}
         """Why a device file could not be read, by device."""
+        for id in overrides or ():
+            if overrides and id not in self._paths:
+                choices = listed(self._paths, "or", most=40)
+                self.problems[id] = str(overrides.error(f"there is no device '{id}'. Choose {choices}.", id))
 
     @property
     def ids(self) -> list[str]:
