@@ -102,6 +102,6 @@ def push(path: Path, patch: str | None, unit: str | None, route: Route, yes: boo
     source = files.one_of(opened(desk.studio, path), patch)
     kind = source.entry.patch.kind
     sending.refuse_without_buffer(kind)
-    instrument = route.apply(unit_for(desk, source.entry.device, unit))
+    instrument = unit_for(desk, source.entry.device, unit, route)
     loading.open_file(instrument, source)
     conclude(run(desk, lambda: sending.push(instrument, kind), instrument), as_json)

@@ -19,6 +19,7 @@ from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.storage.folders import Folders
+from patchdesk.words import listed
 
 T = TypeVar("T")
 Command = Callable[..., None]
@@ -92,12 +93,19 @@ def open_desk(*, agrees: bool = False) -> Desk:
     return desk
 
 
-def unit_for(desk: Desk, device: Device, unit: str | None) -> Instrument:
-    """The instrument that a file goes to."""
+def unit_for(desk: Desk, device: Device, unit: str | None, route: Route) -> Instrument:
+    """The instrument that a file goes to. Of two of a model, neither is written to on a guess."""
+    remembered = desk.studio.settings.instruments
+    units = [key for key, settings in remembered.items() if settings.device == device.id]
+    if len(units) > 1 and not unit:
+        on_port = [key for key in units if remembered[key].port == route.port]
+        if len(on_port) != 1:
+            raise InputError(f"There is more than one {device.short}. Add --to {listed(units, 'or')}.")
+        unit = on_port[0]
     instrument = desk.instrument(unit or device)
     if instrument.device is not device:
         raise InputError(f"This is for the {device.short}, and {unit} is a {instrument.device.short}.")
-    return instrument
+    return route.apply(instrument)
 
 
 def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | None = None) -> T:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.running import Route, route_options, unit_for
+from patchdesk.cli.running import Route, route_options
 from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.studio import Studio
@@ -54,7 +54,7 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
         from patchdesk.desk.files import patches_in
 
         files = patches_in(studio, Path(target))
-        instrument = unit_for(desk, files[0].entry.device, None)
+        instrument = desk.instrument(files[0].entry.device)
     if is_demo:
         instrument.settings = replace(instrument.settings, port=SIMULATED)
     route.apply(instrument)

@@ -40,7 +40,7 @@ def store(
     """Write a patch into a slot. What is there is shown and saved first."""
     desk = open_desk(agrees=yes)
     entry = files.one_of(opened(desk.studio, path), patch).entry
-    instrument, place = route.apply(unit_for(desk, entry.device, unit)), entry.device.slot(slot)
+    instrument, place = unit_for(desk, entry.device, unit, route), entry.device.slot(slot)
     check_writes({(entry.device.kinds[place.bank.kind], place): entry.patch})
     conclude(
         run(desk, lambda: storing.store(instrument, entry.patch, place, entry.flaws), instrument), as_json
@@ -114,7 +114,7 @@ def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool,
         raise InputError(
             f"{path} has patches for {listed(device.id for device in devices)}. Choose one with --to."
         )
-    instrument = route.apply(desk.instrument(unit or devices[0]))
+    instrument = route.apply(desk.instrument(unit)) if unit else unit_for(desk, devices[0], None, route)
     storing.restorable(instrument, entries, with_settings=system)
     conclude(
         run(desk, lambda: storing.restore(instrument, entries, with_settings=system), instrument), as_json
