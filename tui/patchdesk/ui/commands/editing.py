@@ -21,7 +21,7 @@ def compare(stage: Stage) -> None:
     buffer = stage.bench.subject
     stage.do(editing.compare, stage.instrument, buffer.kind)
     again = f"The original. {stage.keymap.label('compare')} goes back to your edits."
-    stage.tell("Your edits." if buffer.aside is None else again)
+    _tell_step(stage, "Your edits." if buffer.aside is None else again)
 
 
 def rename(stage: Stage) -> None:

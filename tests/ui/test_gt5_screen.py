@@ -1,0 +1,48 @@
+"""A GT-5 on the screen: it is only ever listened to, and takes a whole patch only in BULK LOAD."""
+
+from support.screen import on_screen
+
+
+async def test_a_dump_that_nobody_asked_for_fills_the_patch_list_and_is_kept():
+    async with on_screen("gt5", size=(120, 36)) as screen:
+        simulator = screen.rig.simulators["gt5"]
+        name = simulator.patch(simulator.device.main_kind, simulator.device.slot("U1-1-2")).name
+        assert name not in screen.text
+        screen.rig.press("gt5", "dump all")
+        await screen.wait(3)
+        assert "Receiving a dump" in screen.text
+        await screen.settle()
+        assert name in screen.row("U1-1-2") and not screen.rig.sent()
+        assert list(screen.rig.studio.folders.backups.rglob("*Panel dump*"))
+
+
+async def test_comparing_many_edits_never_streams_them():
+    async with on_screen("gt5") as screen:
+        screen.rig.press("gt5", "dump")
+        await screen.settle()
+        instrument, simulator = screen.stage.instrument, screen.rig.simulators["gt5"]
+        patch = instrument.buffer("patch").patch
+        live = [
+            one
+            for one in instrument.device.parameters()
+            if one.kind == "patch"
+            and one.live
+            and not one.order
+            and patch.applies(one)
+            and not patch.unmet(one.needs)
+            and not one.hidden
+            and one.id != patch.kind.title
+        ][:14]
+        for parameter in live:
+            screen.stage.bench.pages.go_to(parameter)
+            await screen.press("right")
+            await screen.wait(0.5)
+        edited = simulator.patch(patch.kind)
+        assert len(patch.changes_to(edited)) > 10
+        since = len(screen.rig.traffic)
+        await screen.press("c")
+        assert "Not heard yet" in screen.text
+        await screen.press(*"ccccc")
+        await screen.settle()
+        assert not screen.rig.sent(since) and simulator.patch(patch.kind) == edited
+        assert simulator.faults == []
