@@ -152,3 +152,16 @@ async def test_a_peer_is_told_the_time_and_is_heard():
     worker = Worker(PeerPort("sim", Clockwork(), loop.time))
     assert await worker.request(Packet((EDIT,)), lambda _: Verdict.DONE, timeout=2)
     assert loop.time() == approx(1, abs=0.003)
+
+
+async def test_an_edit_goes_out_in_the_middle_of_a_flood_and_none_of_the_flood_is_lost():
+    port = RecordingPort()
+    worker, seen = watched(port)
+    flood = [bytes([0xB0, number >> 7, number & 0x7F]) for number in range(5000)]
+    stop = worker.listen(
+        lambda _: (stop(), asyncio.get_running_loop().call_soon(worker.send, Packet((EDIT,))))
+    )
+    port.arrive(b"".join(flood))
+    await asyncio.sleep(0.1)
+    assert [each.direction for each in seen].index("out") < 100
+    assert [each.data for each in seen if each.direction == "in"] == flood

@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +23,8 @@ BUSY_POLL = 0.002
 IDLE_POLL = 0.02
 BUSY_FOR = 0.5
 PRESENCE_POLL = 1.0
+# A flood is taken in turns, between which keys and other ports have theirs.
+MESSAGES_A_TURN = 32
 
 
 def _next_on_grid(now: float, period: float) -> float:
@@ -39,6 +42,7 @@ class Worker:
         self._ended: str | None = None
         self._inbox, self._outbox, self._echoes, self._turns = Inbox(), Outbox(), Echoes(), Turns()
         self._listeners, self._loss_listeners = Listeners[Traffic](), Listeners[str]()
+        self._unheard: deque[tuple[bytes | Broken, float]] = deque()
         self._attempt: Attempt | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._presence_due = 0.0
@@ -149,15 +153,18 @@ class Worker:
         self._timer = None
         now = self._loop.time()
         try:
-            for found in self._inbox.take(self.port.read(), now):
-                self._receive(found, now)
-            if now >= self._presence_due and not self._ended:
+            if not self._unheard:
+                self._unheard += ((found, now) for found in self._inbox.take(self.port.read(), now))
+            for _ in range(min(len(self._unheard), MESSAGES_A_TURN)):
+                self._receive(*self._unheard.popleft())
+            if now >= self._presence_due and not (self._ended or self._unheard):
                 self._check_presence(now)
         except Exception as error:
             self._lose(error)
-        self._echoes.expire(now)
-        if self._attempt:
-            self._attempt.check(self._inbox, now)
+        if not self._unheard:
+            self._echoes.expire(now)
+            if self._attempt:
+                self._attempt.check(self._inbox, now)
         self._write_and_rearm()
 
     def _check_presence(self, now: float) -> None:
@@ -188,7 +195,7 @@ class Worker:
         now = self._loop.time()
         active = max(self._inbox.heard, self._outbox.cable_free)
         busy = entry or self._turns.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
-        wake = _next_on_grid(now, BUSY_POLL if busy else IDLE_POLL)
+        wake = now if self._unheard else _next_on_grid(now, BUSY_POLL if busy else IDLE_POLL)
         if entry:
             wake = min(wake, self._outbox.due(entry))
         if self._timer is None or wake < self._timer.when():
