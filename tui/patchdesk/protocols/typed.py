@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import mido
+
 from patchdesk.errors import InputError
 from patchdesk.notes import note_number
 from patchdesk.protocols.notes import note_off, note_on
@@ -88,15 +90,20 @@ def _message(words: list[str], channel: int) -> bytes:
         case ["off", note]:
             return note_off(channel, _note(note))
         case ["cc", controller, value]:
-            return bytes([0xB0 | channel, _number(controller, 0, 127), _number(value, 0, 127)])
+            return _built(
+                "control_change", channel, control=_number(controller, 0, 127), value=_number(value, 0, 127)
+            )
         case ["pc", program]:
-            return bytes([0xC0 | channel, _number(program, 1, 128) - 1])
+            return _built("program_change", channel, program=_number(program, 1, 128) - 1)
         case ["pressure", value]:
-            return bytes([0xD0 | channel, _number(value, 0, 127)])
+            return _built("aftertouch", channel, value=_number(value, 0, 127))
         case ["bend", value]:
-            high, low = divmod(_number(value, -8192, 8191) + 8192, 128)
-            return bytes([0xE0 | channel, low, high])
+            return _built("pitchwheel", channel, pitch=_number(value, -8192, 8191))
     raise InputError(f"'{' '.join(words)}' is no message. Write {HELP}.")
+
+
+def _built(type: str, channel: int, **fields: int) -> bytes:
+    return bytes(mido.Message(type, channel=channel, **fields).bytes())
 
 
 def _number(word: str, low: int, high: int) -> int:
