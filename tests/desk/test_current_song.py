@@ -1,3 +1,4 @@
+import asyncio
 from dataclasses import replace
 
 import pytest
@@ -58,3 +59,15 @@ async def test_events_that_exactly_fill_their_last_packet_are_read_whole(place):
         simulator.put(replace(simulator.patch(kind, slot), packets=packets), slot)
         krome = await rig.reached("krome")
         assert event_count((await krome.link.read(kind, slot)).packets) == 6000
+
+
+@pytest.mark.parametrize("selected", [True, False])
+@pytest.mark.parametrize(("song", "shown"), [(1, "ON"), (2, "OFF")])
+async def test_a_mute_on_the_panel_shows_only_in_its_own_song(song, shown, selected):
+    async with rigged() as rig:
+        krome = await showing(rig, f"sequence:S00{song}", selected=selected)
+        rig.press("krome", f"{MUTE.id}=ON")
+        # Reading a sequence again keeps the cable busy for two seconds.
+        await asyncio.sleep(5)
+        assert muted(rig) == [1]
+        assert krome.buffer(SEQUENCE).patch.text(MUTE) == shown

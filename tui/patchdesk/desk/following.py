@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.current_song import current_sequence, goes_with_song
 from patchdesk.desk.delivery import reread_at_rest
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
@@ -95,6 +96,13 @@ class Follower:
     def _content(self, content: Content) -> None:
         instrument, buffer = self._instrument, self._instrument.buffer(content.kind)
         is_whole = is_dump(instrument.device, content)
+        if isinstance(content, Value) and goes_with_song(content.kind):
+            content = replace(content, slot=current_sequence(instrument, content.kind))
+            if content.slot is None:
+                # Only reading it again tells whether the song on show was meant.
+                if buffer.heard.is_complete:
+                    reread_at_rest(instrument, buffer, None, step=content.parameter.title)
+                return
         if content.slot and not isinstance(content, Value):
             self._slots.hear(content)
         elif content.slot != buffer.address or instrument.is_visiting:
