@@ -41,6 +41,16 @@ async def test_an_edit_reaches_only_the_song_on_show(song, selected, is_live):
         assert any(PARAMETER_CHANGE in message[4:7] for message in rig.sent(since)) == is_live
 
 
+async def test_a_sequence_that_goes_by_dump_leaves_the_mode_alone():
+    async with rigged() as rig:
+        krome = await rig.connected("krome")
+        mode = rig.simulators["krome"].mode
+        await loading.choose(krome, KROME.slot("sequence:S002"))
+        editing.set_value(krome, [MUTE], 1)
+        await asyncio.sleep(5)
+        assert muted(rig) == [2] and rig.simulators["krome"].mode == mode != SEQ_MODE
+
+
 async def test_the_sequence_pages_open_on_the_selected_song():
     async with rigged() as rig:
         krome = await rig.connected("krome")

@@ -57,15 +57,17 @@ def flush(instrument: Instrument, buffer: Buffer) -> None:
     buffer.held = {held: reason for held, reason in buffer.held.items() if held not in buffer.pending}
     buffer.pending.clear()
     is_whole, buffer.is_whole = buffer.is_whole, False
+    kind, slot = buffer.kind, buffer.address
+    # A dump names its song, so it needs no mode.
+    in_bulk = goes_with_song(kind) and slot != current_sequence(instrument, kind)
     if is_whole and instrument.device.guide.write:
         _hold(buffer, changes, f"the {instrument.name} takes a whole patch only as a dump")
     elif link is None:
         _hold(buffer, changes, f"the {instrument.name} is not connected")
-    elif changes and (mode := mode_to_enter(buffer.kind, changes, link.unit.mode)) is not None:
+    elif changes and not in_bulk and (mode := mode_to_enter(kind, changes, link.unit.mode)) is not None:
         _change_mode_first(instrument, buffer, changes, mode)
     elif changes:
-        kind, slot, waiting = buffer.kind, buffer.address, link.worker.waiting_keys()
-        in_bulk = goes_with_song(kind) and slot != current_sequence(instrument, kind)
+        waiting = link.worker.waiting_keys()
         plan = plan_edits(
             link.family, heard, patch, changes, slot, link.unit, waiting, is_whole=is_whole, in_bulk=in_bulk
         )
