@@ -1,6 +1,11 @@
 """A GT-5 on the screen: it is only ever listened to, and takes a whole patch only in BULK LOAD."""
 
+import asyncio
+import random
+
 from support.screen import on_screen
+
+EDITING = "jkllhhHLuUc"
 
 
 async def test_a_dump_that_nobody_asked_for_fills_the_patch_list_and_is_kept():
@@ -46,3 +51,27 @@ async def test_comparing_many_edits_never_streams_them():
         await screen.settle()
         assert not screen.rig.sent(since) and simulator.patch(patch.kind) == edited
         assert simulator.faults == []
+
+
+async def test_minutes_of_hasty_editing_never_upset_it():
+    rng = random.Random(0)
+    async with on_screen("gt5") as screen:
+        screen.rig.press("gt5", "dump")
+        await screen.settle()
+        device, simulator = screen.stage.instrument.device, screen.rig.simulators["gt5"]
+        parameters = [
+            one
+            for one in device.parameters()
+            if one.kind == "patch" and one.live and not one.hidden and not one.order
+        ]
+        for _ in range(400):
+            patch = screen.stage.instrument.buffer("patch").patch
+            audible = [one for one in parameters if patch.applies(one) and not patch.unmet(one.needs)]
+            await screen.press(*["escape"] * bool(screen.stage.dialog))
+            screen.stage.bench.pages.go_to(rng.choice(audible))
+            for key in [rng.choice("hl"), *rng.choices(EDITING, k=rng.randrange(3))]:
+                screen.stage.key(key)
+            await asyncio.sleep(rng.choice([0.01, 0.1, 0.3, 0.8]))
+        await screen.settle()
+        assert len(screen.rig.sent()) > 2 * device.limits.stream
+        assert simulator.faults == [] and not simulator.is_frozen

@@ -1,0 +1,122 @@
+"""The desk goes on, and says what happened, when cables, ports and folders let it down."""
+
+import pytest
+
+from patchdesk.errors import PortError
+from patchdesk.storage.folders import Folders
+from support.ports import LoopingPort
+from support.screen import on_screen
+
+
+def said(screen):
+    return " ".join(screen.text.split())
+
+
+def cutoff(screen):
+    simulator = screen.rig.simulators["sh01"]
+    return simulator.patch(simulator.device.main_kind).value_of("tone1.filter.cutoff")
+
+
+@pytest.mark.parametrize(("answer", "moved"), [("y", 6), ("n", 0)])
+async def test_after_a_cable_is_pulled_in_a_sweep_the_user_chooses_whose_sound_stays(answer, moved):
+    async with on_screen("sh01") as screen:
+        before = cutoff(screen)
+        await screen.type("/cutoff")
+        await screen.press(*"lll")
+        cable = screen.rig.ports.pop("sh01")
+        await screen.press(*"lll")
+        await screen.wait(3)
+        assert "SH-01 ○" in screen.text and "is gone" in said(screen)
+        screen.rig.simulators["sh01"].power_cycle()
+        screen.rig.ports["sh01"] = cable
+        await screen.wait(5)
+        assert "y send them n read the instrument" in said(screen) and cutoff(screen) == before
+        await screen.press(answer)
+        await screen.settle()
+        assert cutoff(screen) == before + moved and f"Cutoff {before + moved}" in screen.row("Cutoff")
+
+
+async def test_an_instrument_that_is_switched_off_behind_its_interface_is_missed_and_found_again():
+    async with on_screen("sh01") as screen:
+        simulator = screen.rig.simulators["sh01"]
+        await screen.type("/cutoff")
+        await screen.press("l")
+        simulator.is_frozen = True
+        await screen.wait(8)
+        assert "SH-01 ●" not in screen.text
+        simulator.power_cycle()
+        await screen.wait(8)
+        assert "SH-01 ●" in screen.text and "y send them" in said(screen)
+
+
+async def test_a_port_that_another_program_holds_is_named_and_taken_once_it_is_free():
+    def busy():
+        raise PortError("Another program is using sh01. Close it.")
+
+    async with on_screen("sh01", port="busy") as screen:
+        screen.rig.ports["busy"] = busy
+        screen.stage.desk.connect(screen.stage.instrument)
+        await screen.wait(2)
+        assert "SH-01 ○" in screen.text and "Another program is using" in said(screen)
+        screen.rig.plug("sh01", "busy")
+        await screen.wait(4)
+        assert "SH-01 ●" in screen.text and "Another program" not in screen.text
+
+
+async def test_a_midi_loop_is_reported_and_nothing_goes_round_it():
+    async with on_screen("sh01") as screen:
+        loop = LoopingPort("sh01")
+        screen.rig.ports["sh01"] = lambda: loop
+        await screen.wait(10)
+        assert "That is a MIDI loop" in said(screen)
+        knob = bytes.fromhex("B0 66 40")
+        loop.arrive(knob)
+        await screen.wait(3)
+        assert knob not in loop.written
+
+
+async def test_a_config_folder_that_cannot_be_written_stops_no_edit():
+    # A file in the folder's place stops even root, who ignores permissions.
+    folder = Folders.of_user().settings.parent
+    folder.parent.mkdir(parents=True)
+    folder.write_text("")
+    async with on_screen("sh01") as screen:
+        before = cutoff(screen)
+        await screen.type("/cutoff")
+        await screen.press("f")
+        assert "Cannot write" in screen.text
+        await screen.press("m")
+        await screen.wait()
+        assert "will not be remembered" in said(screen)
+        await screen.press("l")
+        assert cutoff(screen) == before + 1
+
+
+@pytest.mark.parametrize(
+    "contents", [b"", b'{"format": 1, "edi', b"\xff\xfe\x00", b'{"format": 1, "edits": [7]}']
+)
+async def test_a_corrupt_journal_is_reported_and_kept(contents):
+    folder = Folders.of_user().journal
+    folder.mkdir(parents=True)
+    (folder / "old.json").write_bytes(contents)
+    async with on_screen("sh01") as screen:
+        assert "journal of unsaved edits cannot be read" in said(screen) and "Brass Stack" in screen.text
+    assert (folder / "old.unreadable").read_bytes() == contents
+
+
+async def test_the_next_start_offers_the_edits_of_every_instrument():
+    devices = ["sh01", "sh201", "krome", "gp7", "gt5"]
+    async with on_screen(*devices, port="sim") as screen:
+        await screen.wait(10)
+        for number in "12345":
+            await screen.press(number, "R", *["backspace"] * 24)
+            await screen.type(f"Kept {number}")
+        await screen.wait(3)
+    async with on_screen(*devices, port="sim") as screen:
+        await screen.wait(10)
+        for number in "12345":
+            await screen.press(number)
+            assert f'"Kept {number}" had unsaved edits' in said(screen)
+            await screen.press("y")
+            await screen.wait()
+            assert f"Kept {number}" in screen.text.split("\n")[0]
