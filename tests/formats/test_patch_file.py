@@ -149,6 +149,12 @@ def test_lost_sequencer_events_mark_their_song(spoil):
     assert read(spoil(messages_of(entry))).entries[0].flaws
 
 
+def test_a_long_song_is_whole_although_its_packets_have_no_numbers():
+    entry = entry_of("krome", "song_control")
+    entry.patch = replace(entry.patch, packets=(bytes(2 + 8 * 3000), bytes(2 + 8)))
+    assert read(messages_of(entry)).entries[0].flaws == []
+
+
 def test_a_cut_off_block_marks_a_patch_whose_blocks_are_optional():
     messages = dump("gt5", "fx")
     messages[3] = messages[3][:-2]

@@ -11,6 +11,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.events import Data, Result, SequencerEvents
 from patchdesk.protocols.family import Family, Question
+from patchdesk.protocols.korg.sequencer import skips_a_packet
 
 
 class EmptySlotError(InstrumentError):
@@ -67,6 +68,8 @@ class Reply:
             return Verdict.IGNORE
         self.patch = with_content(self.patch, event)
         if isinstance(event, SequencerEvents):
+            if skips_a_packet(self.patch.packets):
+                self._damaged("a packet of events is missing")
             # After a full packet there is no telling whether more will come, until nothing does.
             self.has_all_events = not self._is_spoilt
             return Verdict.DONE if event.is_last else Verdict.MORE

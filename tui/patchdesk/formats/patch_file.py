@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from patchdesk.errors import FileError
 from patchdesk.formats.grouping import grouped, patch_of
@@ -12,6 +11,7 @@ from patchdesk.formats.slot_names import named_slot
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.sequencer import skips_a_packet
 from patchdesk.words import counted, listed
 
 # A scrap of a patch takes as much memory as a whole one.
@@ -109,7 +109,7 @@ def _mark_damage(entries: Sequence[Entry], recording: Recording, damage: Mapping
         if lost and _could_hide_a_loss(patch):
             near = sorted({*entry.messages[1:], *(index + 1 for index in entry.messages)})
             entry.damage += [lost[index] for index in near if index in lost]
-        if any((after[0] - before[0]) % 128 != 1 for before, after in pairwise(patch.packets)):
+        if skips_a_packet(patch.packets):
             entry.damage.append(
                 f"{recording.place(first)}: a packet of its events is missing or out of order"
             )

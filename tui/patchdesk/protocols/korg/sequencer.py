@@ -1,6 +1,7 @@
-"""A song's or drum pattern's events in words. They are only ever listed, never edited."""
+"""A song's or drum pattern's events in words. They are carried and listed, never edited."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from patchdesk.notes import note_name
 from patchdesk.protocols.korg.decoding import EVENT_SIZE
@@ -18,6 +19,12 @@ _BANKS |= {0x80 + n: f"g{n}" for n in range(1, 10)}
 
 def event_count(packets: Sequence[bytes]) -> int:
     return sum((len(packet) - 2) // EVENT_SIZE for packet in packets)
+
+
+def skips_a_packet(packets: Sequence[bytes]) -> bool:
+    """Only a drum pattern's packets are numbered. In a song's, that byte is reserved and stays the same."""
+    steps = {(after[0] - before[0]) % 128 for before, after in pairwise(packets)}
+    return not (steps <= {0} or steps == {1})
 
 
 def listed_events(packets: Sequence[bytes]) -> Iterator[tuple[str, str, str]]:
