@@ -99,7 +99,7 @@ def test_commands_tell_two_units_of_one_model_apart(shell, files):
     shell.ok(f"set second {CUTOFF}=5")
     assert (first.setting(CUTOFF), second.setting(CUTOFF)) == (58, 5)
     shell.ok("pull second -o lower.syx")
-    shell.ok("push lower.syx --yes")
+    shell.ok("push lower.syx --yes --to sh01")
     assert first.setting(CUTOFF) == 5
     shell.ok("scene both sh01=A-2 second=A-3")
     shell.ok("scene both")
