@@ -98,6 +98,12 @@ async def test_a_changed_bit_in_a_korg_dump_is_caught_only_by_reading_twice(tmp_
         assert file_contents(tmp_path / "twice.syx").items() <= true
 
 
+@pytest.mark.parametrize("every", range(5, 13))
+async def test_a_lost_result_does_not_double_a_packet_of_events(every, tmp_path):
+    async with filled("krome", wrap=lambda port: FaultyPort(port, lose, every)) as bench:
+        await round_trip(*bench, tmp_path / "all.syx", only=["drum_pattern", "arp"])
+
+
 async def test_cue_lists_come_from_the_panel_and_go_back_unverified(tmp_path):
     async with filled("krome") as (_, instrument, simulator):
         before = contents(simulator)

@@ -2,19 +2,22 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.link import Link
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.patch_names import note_name
 from patchdesk.desk.sending import differences, ready_for_dump
 from patchdesk.desk.transfers.places import Patches, is_same, named
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
+from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch
 
-# Rounds in a row that mend nothing.
+# Of one dump, and of rounds in a row that mend nothing.
 TRIES = 3
 
 
@@ -88,7 +91,7 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
             for count, ((_, slot), patch) in enumerate(writes.items(), 1):
                 try:
                     if not patch.is_unknown:
-                        await _to_the_end(partial(link.write, patch, slot, Priority.BULK))
+                        await _to_the_end(partial(_write, link, patch, slot))
                 finally:
                     requests |= dict.fromkeys(link.family.store_requests(slot, link.unit) if slot else ())
                 advance(count)
@@ -98,6 +101,20 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
     await _request_stores(instrument, list(requests))
 
 
+async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
+    """A message whose result is lost goes again. A packet of events may then be there twice, unseen."""
+    sent: list[bytes] = []
+    stop = link.worker.listen(lambda one: sent.append(one.data) if one.direction == "out" else None)
+    try:
+        await link.write(patch, slot, Priority.BULK)
+    finally:
+        stop()
+    if patch.packets and any(
+        sent.count(packet) > 1 for packet in link.family.dump(patch, slot, link.unit)[1:]
+    ):
+        raise InstrumentError(f"The {link.device.short} did not confirm each packet of the events of {slot}.")
+
+
 async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None:
     with instrument.working("Storing"):
         for request in requests:
@@ -105,13 +122,14 @@ async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None
 
 
 async def _to_the_end(action: Callable[[], Awaitable[None]]) -> None:
-    """Cancelling waits for it. A result code has no checksum, so a refusal is believed the second time."""
+    """Cancelling waits for it. A result code has no checksum, so a refusal is not believed at once."""
 
     async def insist() -> None:
-        try:
-            await action()
-        except InstrumentError:
-            await action()
+        for _ in range(TRIES - 1):
+            with suppress(InstrumentError):
+                await action()
+                return
+        await action()
 
     task = asyncio.ensure_future(insist())
     try:
