@@ -58,3 +58,10 @@ async def test_a_broken_layout_in_a_users_device_is_shown_with_its_line():
         assert "box.toml, line 8" in screen.text
         await screen.press("1")
         assert "Brass Stack" in screen.text
+
+
+async def test_a_model_is_found_without_its_hyphen():
+    async with on_screen("gt5") as screen:
+        await screen.type("iadd an")
+        await screen.type("sh01")
+        assert screen.stage.instrument.device.id == "sh01"

@@ -258,3 +258,12 @@ async def test_clicks_turn_pages_and_move_the_cursor():
         screen.click("Tone 2")
         screen.click("Resonance")
         assert screen.stage.pane.parameter.id == "tone2.filter.resonance"
+
+
+async def test_x_flips_any_switch_and_nothing_else():
+    async with on_screen("sh01", port="sim") as screen:
+        await screen.type("/tone1.filter.slope")
+        await screen.press("x")
+        assert "-12 dB" in screen.row("Slope")
+        await screen.press("x", "up", "x")
+        assert "-24 dB" in screen.row("Slope") and "is no switch" in screen.text

@@ -60,7 +60,7 @@ ACTIONS = [
         _action("compare", "c", "Compare with the original", "editing.compare"),
         _action("favourite", "f", "Mark a favourite parameter or patch"),
         _action("rename", "R", "Rename the patch", "editing.rename"),
-        _action("switch", "x", "Switch an effect or a step on or off"),
+        _action("switch", "x", "Flip a switch, an effect or a step"),
     ),
     *_topic(
         "Patches",

@@ -13,6 +13,8 @@ def fit(query: str, name: str, context: str = "") -> float | None:
         return 1000
     for word in query.lower().split():
         score = max(_substring(word, name) * 1.5, _substring(word, context))
+        if not score and "-" in name:
+            score = _substring(word, name.replace("-", ""))
         if not score and _scattered(word).search(f"{context} {name}"):
             score = 2 if _scattered(word).search(name) else 1
         if not score:

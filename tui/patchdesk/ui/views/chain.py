@@ -46,6 +46,8 @@ class ChainView(TableView):
             self.stage.do(
                 editing.set_value, self.instrument, [switch], int(not self.buffer(switch).patch.value(switch))
             )
+        else:
+            super().on_switch()
 
     def on_enter(self) -> None:
         if not (self.parameter and self.parameter.order):

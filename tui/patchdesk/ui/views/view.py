@@ -143,6 +143,15 @@ class View(Rows):
         if targets := self.targets:
             enter_value(self.bench, targets)
 
+    def on_switch(self) -> None:
+        if parameter := self.parameter:
+            patch = self.buffer(parameter).patch
+            scale = patch.scale(parameter)
+            if not isinstance(scale, Scale) or len(scale.values) != 2:
+                raise InputError(f"{parameter.name} is no switch.")
+            other = scale.values[patch.value(parameter) != scale.values[1]]
+            self.stage.do(editing.set_value, self.instrument, self.targets, other)
+
     def on_favourite(self) -> None:
         if parameter := self.parameter:
             self.bench.toggle_favourite("parameters", parameter.id, parameter.title)
