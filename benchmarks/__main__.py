@@ -1,0 +1,16 @@
+"""`python -m benchmarks [PART]…`. The parts that use a terminal need Linux."""
+
+import sys
+
+from benchmarks import audibility, backup, flood, keys, library, resting, splitting, start
+
+PARTS = {
+    part.__name__.split(".")[1]: part
+    for part in (start, keys, flood, resting, backup, splitting, library, audibility)
+}
+
+if unknown := [name for name in sys.argv[1:] if name not in PARTS]:
+    sys.exit(f"There is no part '{unknown[0]}'. The parts are {', '.join(PARTS)}.")
+for name in sys.argv[1:] or PARTS:
+    for what, figure in PARTS[name].measure():
+        print(f"{what:<58}{figure}", flush=True)

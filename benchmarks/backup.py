@@ -1,0 +1,35 @@
+"""A backup over a MIDI cable, beside the time that the simulated instrument spends sending."""
+
+from collections.abc import Iterator
+
+from benchmarks.stand import PROGRAM, Peer, running
+
+# All of a KROME takes most of an hour on a cable, so one bank stands for it.
+BACKUPS = {"sh01": (), "sh201": (), "krome": ("--only", "a")}
+
+
+def measure() -> Iterator[tuple[str, str]]:
+    for device, options in BACKUPS.items():
+        took, sending = _back_up(device, options)
+        yield (
+            f"Backup: {' '.join([device, *options])}",
+            f"{took:.1f} s for {sending:.1f} s, {took / sending:.3f}x",
+        )
+
+
+def _back_up(device: str, options: tuple[str, ...]) -> tuple[float, float]:
+    synth, sending = Peer(device, "cable"), 0.0
+    cable = synth.simulator.cable
+    put = cable.put
+
+    def timed_put(message: bytes, now: float, gap: float = 0.0) -> None:
+        nonlocal sending
+        sending += len(message) / cable.speed + gap
+        put(message, now, gap)
+
+    cable.put = timed_put
+    with running(PROGRAM, "backup", device, "-o", "all.syx", *options, peers=(synth,)) as stand:
+        end = stand.until(lambda: stand.process.poll() is not None, 900)
+        if stand.process.returncode:
+            raise RuntimeError(stand.output.decode()[-500:])
+        return end - stand.started, sending

@@ -1,0 +1,68 @@
+"""A million messages into the monitor, as fast as it takes them."""
+
+import random
+from collections.abc import Iterator
+
+import pyte
+
+from benchmarks.stand import COLUMNS, LINES, PROGRAM, Peer, Stand, now, running
+from patchdesk.desk.monitor import HISTORY
+
+PART, PARTS = 200_000, 5
+# Song Select 0, 1…: nothing else here is shown as F3.
+MARK = 0xF3
+
+
+def messages(count: int) -> Iterator[bytes]:
+    """Two fifths notes, two fifths controllers, and one fifth changes of an SH-201's cutoff as SysEx."""
+    chance = random.Random(1)
+    for _ in range(count // 5):
+        note, value = chance.randrange(24, 96), chance.randrange(1, 128)
+        body = [0x10, 0x00, 0x01, 0x13, value]
+        yield from (bytes([0x90, note, value]), bytes([0xB0, 1, value]))
+        yield bytes([0xF0, 0x41, 0x10, 0x00, 0x00, 0x16, 0x12, *body, -sum(body) % 128, 0xF7])
+        yield from (bytes([0xB0, 11, note]), bytes([0x80, note, 0]))
+
+
+def measure() -> Iterator[tuple[str, str]]:
+    part = b"".join(messages(PART))
+    for bandwidth, parts in (("full", PARTS), ("low", 1)):
+        synth, settings = Peer("sh201"), f'monitor = "below"\nbandwidth = "{bandwidth}"'
+        with running(PROGRAM, "edit", "sh201", peers=(synth,), settings=settings) as stand:
+            screen = _Screen(stand)
+            stand.settle()
+            screen.wait_for("Tempo")
+            stand.settle()
+            stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
+            stand.wait(1)
+            start, written, memory = now(), len(stand.output), []
+            for number in range(parts):
+                synth.waiting += part + bytes([MARK, number])
+                screen.wait_for(f"{MARK:02X} {number:02X}")
+                memory.append(f"{stand.megabytes:.0f}")
+            took = now() - start
+            output = f"{(len(stand.output) - written) / took / 1000:.1f} kB/s"
+            if bandwidth == "full":
+                screen.wait_for(f"{parts * (PART + 1) - HISTORY:,} older ones")
+                yield "Messages a second decoded by the monitor, none lost", f"{parts * PART / took:,.0f}"
+                yield f"Memory after each {PART:,} of them", f"{', '.join(memory)} MB"
+            yield f"Terminal output in that flood, {bandwidth} bandwidth", output
+
+
+class _Screen:
+    """Only changed cells are written, so finding a text takes a terminal's view."""
+
+    def __init__(self, stand: Stand) -> None:
+        self._stand, self._read, self._text = stand, 0, ""
+        self._screen = pyte.Screen(COLUMNS, LINES)
+        self._stream = pyte.ByteStream(self._screen)
+
+    def wait_for(self, text: str) -> None:
+        self._stand.until(lambda: text in self._now(), 60)
+
+    def _now(self) -> str:
+        if fresh := bytes(self._stand.output[self._read :]):
+            self._read += len(fresh)
+            self._stream.feed(fresh)
+            self._text = "\n".join(self._screen.display)
+        return self._text

@@ -1,0 +1,82 @@
+"""What one step of a value costs: the time to the port, and the bytes to the terminal."""
+
+import random
+from collections.abc import Callable
+from statistics import median, quantiles
+
+from benchmarks.flood import messages
+from benchmarks.stand import BARE, CATALOGUE, PROGRAM, Peer, Stand, now, running
+from patchdesk.midi.packet import CABLE_SPEED
+
+EDIT = (PROGRAM, "edit", "sh01", "--goto", "tone1.filter.cutoff")
+# The start of a DT1 to tone 1's cutoff in the SH-01's edit buffer, and the size of the whole message.
+CUTOFF, CUTOFF_SIZE = bytes.fromhex("F0 41 10 00 00 41 12 10 00 01 0C"), 14
+LEFT, RIGHT = "\x1b[D", "\x1b[C"
+FLOOD = 10_000
+
+
+def measure() -> list[tuple[str, str]]:
+    with running(*BARE) as stand:
+        stand.until_shown("Row 0")
+        stand.wait(1)
+        bare, _ = _presses(stand, 200, lambda: len(stand.output))
+    synth = Peer("sh01")
+    with running(*EDIT, peers=(synth,)) as stand:
+        stand.settle()
+        quiet, sizes = _presses(stand, 200, _counter(synth))
+    busy, limit = _busy(), CATALOGUE["sh01"].limits.gap + CUTOFF_SIZE / CABLE_SPEED
+    return [
+        ("Key to paint in a bare Line API app, median", f"{median(bare) * 1000:.2f} ms"),
+        ("Key to the port, median", f"{median(quiet) * 1000:.2f} ms, {median(quiet) / median(bare):.2f}x"),
+        ("The instrument's gap plus one message on the cable", f"{limit * 1000:.1f} ms"),
+        ("Key to the port in a backup and a flood, 99th percentile", f"{busy * 1000:.1f} ms"),
+        ("Terminal bytes for a value change", f"median {median(sizes):.0f}, most {max(sizes)}"),
+    ]
+
+
+def _busy() -> float:
+    synth, other = Peer("sh01", "cable"), Peer("sh201")
+    with running(*EDIT, peers=(synth, other), settings='monitor = "below"') as stand:
+        stand.settle()
+        stand.type(":back up\r")
+        stand.until_shown(".syx")
+        stand.type("\r")
+        stand.until_shown("left")
+        burst, count, due = b"".join(messages(FLOOD // 100)), _counter(synth), now()
+
+        def flood_and_count() -> int:
+            nonlocal due
+            if now() >= due:
+                other.waiting += burst
+                due += 0.01
+            return count()
+
+        times, _ = _presses(stand, 400, flood_and_count)
+        if now() - synth.last_sent > 0.5:
+            raise RuntimeError("The backup ended before the keys did.")
+    return quantiles(times, n=100)[-1]
+
+
+def _counter(synth: Peer) -> Callable[[], int]:
+    read = count = 0
+
+    def counted() -> int:
+        nonlocal read, count
+        count += sum(data.count(CUTOFF) for _, data in synth.heard[read:])
+        read = len(synth.heard)
+        return count
+
+    return counted
+
+
+def _presses(stand: Stand, presses: int, count: Callable[[], int]) -> tuple[list[float], list[int]]:
+    """Sweeps 20 steps down and up. Returns the time until `count` rises, and the output, for each key."""
+    chance, times, sizes = random.Random(1), [], []
+    for press in range(presses):
+        before, written = count(), len(stand.output)
+        at = stand.type(RIGHT if press // 20 % 2 else LEFT)
+        times.append(stand.until(lambda before=before: count() > before, 5) - at)
+        end = now() + chance.uniform(0.06, 0.1)
+        stand.until(lambda end=end: count() and now() > end)
+        sizes.append(len(stand.output) - written)
+    return times, sizes
