@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk import notes
-from patchdesk.protocols.standard.channel import ChannelReader, controller_name
+from patchdesk.protocols.standard.channel import CONTROLLERS, ChannelReader
 from patchdesk.protocols.standard.system import describe_system
 
 
@@ -81,7 +81,7 @@ def test_note_names_follow_the_middle_c_setting():
 
 
 def test_only_defined_controllers_have_names():
-    assert [controller_name(number) for number in (7, 39, 3, 35)] == ["Volume", "Volume LSB", None, None]
+    assert [CONTROLLERS.get(number) for number in (7, 39, 3, 35)] == ["Volume", "Volume LSB", None, None]
 
 
 @given(

@@ -51,7 +51,7 @@ def test_the_same_bytes_again_only_add_their_source(library, sound, saved, root)
 def test_the_same_sound_under_another_name_is_kept_and_marked(library, sound, names):
     library.add_entries([sound("Pad"), sound("Strings"), sound("Bass", {"tone1.filter.cutoff": 9})], "x")
     assert [item.duplicates for item in library.search("").items] == [0, 1, 1]
-    assert names("is:duplicate") == [item.name for item in library.same_sound(sound("Other").patch)]
+    assert names("is:duplicate") == ["Pad", "Strings"]
     library.trash(library.find("Pad"))
     assert names("is:duplicate") == []
 

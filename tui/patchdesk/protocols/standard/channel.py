@@ -11,10 +11,6 @@ _PORTAMENTO_CONTROL = 84
 _FIRST_MODE, _RESET_CONTROLLERS, _LOCAL_CONTROL, _MONO_MODE = 120, 121, 122, 126
 
 
-def controller_name(number: int) -> str | None:
-    return CONTROLLERS.get(number)
-
-
 class ChannelReader:
     """Describes the channel messages of one port and direction, in the order in which they were sent."""
 

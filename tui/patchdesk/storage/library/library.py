@@ -7,7 +7,6 @@ from pathlib import Path
 from patchdesk.errors import InputError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.model.likeness import fingerprint
 from patchdesk.model.once import once
 from patchdesk.model.patch import Patch
 from patchdesk.storage.folders import Folders
@@ -15,7 +14,6 @@ from patchdesk.storage.library import changes, searching, trash
 from patchdesk.storage.library.columns import kinds_held
 from patchdesk.storage.library.importing import import_paths
 from patchdesk.storage.library.items import Added, Found, Item, Progress, Trashed
-from patchdesk.storage.library.listing import items_where
 from patchdesk.storage.library.parameter_filter import prepare
 from patchdesk.storage.library.query import tag_key
 from patchdesk.storage.library.receiving import import_entries, import_recording
@@ -74,9 +72,6 @@ class Library:
     def messages(self, item: Item) -> list[bytes]:
         """As a file of it would hold them."""
         return list(self._shelf.open(item)[1].messages)
-
-    def same_sound(self, patch: Patch) -> list[Item]:
-        return self._shelf.ask(lambda db: items_where(db, self._shelf.root, "sound = ?", fingerprint(patch)))
 
     def similar(self, patch: Patch, limit: int = 50) -> list[tuple[Item, float]]:
         """Patches of its kind with their distances, the nearest first. The same sound is among them, at 0."""
