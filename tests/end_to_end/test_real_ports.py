@@ -2,7 +2,7 @@
 
 import json
 import subprocess
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
@@ -59,13 +59,16 @@ def test_an_instrument_is_detected_set_read_and_backed_up(system):
 
 
 def test_the_desk_edits_follows_the_panel_and_finds_a_port_that_returns_under_a_new_number(system):
-    with terminal("edit", "sh01", "--port", "SH-01 simulator", "--goto", CUTOFF) as desk:
+    with ExitStack() as stack:
         with simulator("sh01", port=None) as synth:
-            desk.wait_for("SH-01 ●", "Brass Stack", "Tx Edit Data is off")
-            desk.press("y")
-            desk.wait_until(lambda: "Tx Edit Data is off" not in desk.text)
+            # A simulator makes its sounds when first asked, which on a slow machine looks like silence.
+            output_of("get", "sh01", CUTOFF, "system.master.level")
+            desk = stack.enter_context(terminal("edit", "sh01", "--port", synth.port, "--goto", CUTOFF))
+            desk.wait_for("SH-01 ●", "Brass Stack")
+            desk.wait_until(lambda: "?" not in desk.row("Cutoff"))
             desk.press("enter", "9", "enter")
             desk.wait_until(lambda: output_of("get", "sh01", CUTOFF) == f"{CUTOFF} = 9\n")
+            synth.press("system.midi.tx_edit_data=on")
             synth.press("tone1.filter.resonance=101")
             desk.wait_for("Resonance 101")
         desk.wait_for("SH-01 ○")
