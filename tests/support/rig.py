@@ -58,6 +58,10 @@ class Rig:
         self.simulators = {}
         self.ports = {}
         """By name: a function that opens the port. Delete one to pull its cable."""
+        self.raw_devices = {}
+        """For a port: the name of the port that stands for its raw device."""
+        self.problems = []
+        """Why the make-believe MIDI system does not work."""
         self.studio = Studio(Folders.of_user(), user, clock=loop.time)
         if not (self.studio.folders.devices.exists() or list(self.studio.settings.devices)):
             self.studio.catalogue = CATALOGUE
@@ -123,9 +127,11 @@ class Rig:
                 raise PortError(f'No MIDI port is called "{name}".')
             return self.ports[name]()
 
-        return Connections(
-            watch, lambda: Listing(tuple(PortPair(n, n, n, "test") for n in self.ports), ()), open
-        )
+        def listing():
+            names = [name for name in self.ports if name not in self.raw_devices.values()]
+            return Listing(tuple(PortPair(name, name, name, "test") for name in names), tuple(self.problems))
+
+        return Connections(watch, listing, open, self.raw_devices.get)
 
 
 @asynccontextmanager

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from patchdesk.cli.output import warn as warn
 from patchdesk.cli.output import write_error
-from patchdesk.desk.instrument import Progress
+from patchdesk.desk.progress import Progress
 from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
 

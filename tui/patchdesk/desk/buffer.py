@@ -57,12 +57,19 @@ class Buffer:
     """Changes that are not yet planned, because a dump or a change of mode is under way."""
     is_whole: bool = False
     """Whether what is pending changes the patch at large."""
+    is_replaced: bool = False
+    """Whether it is another patch altogether, which undo or redo has brought back."""
     is_sending: bool = False
+    queued: set["asyncio.Future[bool]"] = field(default_factory=set)
+    """The edits that wait for the cable."""
+    readers: int = 0
     edited_at: dict[Parameter, float] = field(default_factory=dict)
     resting: dict[Hashable, "asyncio.Task[None]"] = field(default_factory=dict)
     selected_at: float = -1e9
     generation: int = 0
-    """Counts the patches on show, so that a late answer is not taken for the next one's."""
+    """Counts the patches that the instrument has had, so that a late answer is not taken for the next's."""
+    loads: int = 0
+    """Counts the patches on show."""
     is_backed_up: bool = False
     is_wanted: bool = False
 
@@ -77,6 +84,11 @@ class Buffer:
     @property
     def patch(self) -> Patch:
         return self.sound.patch
+
+    @property
+    def edited(self) -> Sound:
+        """What is on show, or what will be again after comparing."""
+        return self.sound if self.aside is None else replace(self.sound, patch=self.aside)
 
     @property
     def address(self) -> Slot | None:
@@ -94,7 +106,29 @@ class Buffer:
         self.sound = replace(self.sound, patch=patch)
 
     def replace_sound(self, sound: Sound) -> None:
-        self.sound, self.aside, self.held, self.estimates = sound, None, {}, frozenset()
-        self.generation += 1
+        self.sound, self.aside, self.held = sound, None, {}
+        self.loads += 1
         self.pending.clear()
+        self.is_whole = self.is_replaced = False
+
+    def now_holds(self, patch: Patch) -> None:
+        """The instrument has another patch, so nothing that was known or asked of the last one counts."""
+        self.heard, self.estimates, self.is_backed_up = patch, frozenset(), False
+        self.generation += 1
         self.edited_at.clear()
+
+    def now_plays(self, slot: Slot | None, patch: Patch) -> None:
+        """A slot has been selected."""
+        self.withdraw()
+        self.now_holds(patch)
+        self.selected, self.selected_at = slot, asyncio.get_running_loop().time()
+
+    def withdraw(self) -> None:
+        """Edits that have not left yet must not land on another patch."""
+        for sending in list(self.queued):
+            sending.cancel()
+
+    async def finish_sending(self) -> None:
+        """Returns once no dump or change of mode is under way. Those may be overtaken by what comes later."""
+        while self.is_sending:
+            await asyncio.sleep(0.01)

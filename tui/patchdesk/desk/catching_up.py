@@ -4,65 +4,104 @@ from dataclasses import replace
 from functools import partial
 
 from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.delivery import deliver
 from patchdesk.desk.editing import set_value
-from patchdesk.desk.instrument import Instrument, Notice
-from patchdesk.desk.loading import read_again
+from patchdesk.desk.fetching import fetch
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.loading import read_again, read_quietly
+from patchdesk.desk.notice import Notice, edits_topic
 from patchdesk.desk.reading import is_readable, playing_kind, read_values, refresh
-from patchdesk.desk.sending import push
+from patchdesk.desk.safekeeping import keep_before_first_edit, try_to_keep_edits
+from patchdesk.desk.sending import differences, push
 from patchdesk.model.patch import Patch
 
 
-async def catch_up(instrument: Instrument) -> None:
+def catch_up(instrument: Instrument) -> None:
     """It may have been switched off meanwhile, so all that was known of it is in doubt."""
-    device, link, links = instrument.device, instrument.linked(), instrument.device.links
-    edited = [buffer for buffer in instrument.buffers if _forget(buffer)]
-    if edited:
-        names = " and ".join(buffer.kind.name for buffer in edited)
-        text = f"The {instrument.name} is connected, and may not have your {names} edits."
-        send, read = partial(_send, instrument, edited), partial(_read, instrument, edited)
-        instrument.notify(Notice("edits", text, send, read, yes="send them", no="read the instrument"))
+    edited = {buffer: buffer.loads for buffer in instrument.buffers if _forget(instrument, buffer)}
     playing = playing_kind(instrument)
-    if playing and is_readable(instrument, playing):
-        instrument.buffer(playing).is_wanted = True
-        with instrument.working(f"Reading the {playing.name}"):
-            await refresh(instrument, playing)
-    elif playing and not playing.is_controls and not edited:
-        link.connection.press("dump")
-    await read_values(
-        instrument, links.reports_edits, *links.selected, "" if link.family.confirms else links.channel
-    )
-    if instrument.setting(links.reports_edits) == 0:
-        switch = device.parameter(links.reports_edits)
-
-        async def switch_on() -> None:
-            await refresh(instrument, device.kinds[switch.kind])
-            set_value(instrument, [switch], 1)
-
-        text = f"{switch.name} is off, so panel edits do not show."
-        instrument.notices += (Notice("reports", text, switch_on, yes="switch it on"),)
-    if link.worker.looped:
-        instrument.notify(
-            Notice("loop", f"What is sent to {link.connection.name} comes back: there is a MIDI loop.")
-        )
+    first = instrument.buffer(playing) if playing and is_readable(instrument, playing) else None
+    if first:
+        first.is_wanted = True
+    elif playing and not playing.is_controls:
+        instrument.linked().connection.press("dump")
+    instrument.studio.spawn(_read(instrument, first, edited))
 
 
-def _forget(buffer: Buffer) -> bool:
+def _forget(instrument: Instrument, buffer: Buffer) -> bool:
     """Returns whether it has edits, which stay on show but are no longer taken to be on the instrument."""
-    sound = replace(buffer.sound, patch=buffer.aside or buffer.patch)
-    has_edits = sound.is_on_instrument and bool(sound.edits) and sound.patch.is_complete
-    if sound.is_on_instrument:
-        buffer.replace_sound(
-            replace(sound, is_on_instrument=False) if has_edits else Sound.unknown(buffer.kind)
-        )
-    buffer.heard, buffer.selected, buffer.is_wanted = Patch.unknown(buffer.kind), None, False
+    sound, kind = buffer.edited, buffer.kind
+    # Undo may have brought another patch back while the instrument was away.
+    has_edits = sound.is_on_instrument and sound.patch.is_complete and bool(sound.edits or buffer.held)
+    if has_edits:
+        buffer.replace_sound(replace(sound, is_on_instrument=False))
+    elif sound.is_on_instrument:
+        try_to_keep_edits(instrument, buffer)
+        buffer.replace_sound(Sound.unknown(kind, buffer.address))
+    buffer.now_holds(Patch.unknown(kind))
+    buffer.selected, buffer.is_wanted = None if kind.has_buffer else buffer.selected, False
     return has_edits
 
 
-async def _send(instrument: Instrument, buffers: list[Buffer]) -> None:
-    for buffer in buffers:
-        instrument.user.tell(await push(instrument, buffer.kind))
+async def _read(instrument: Instrument, first: Buffer | None, edited: dict[Buffer, int]) -> None:
+    link, links = instrument.linked(), instrument.device.links
+    try:
+        if first:
+            await read_quietly(instrument, first)
+        for buffer in edited:
+            if buffer is not first and is_readable(instrument, buffer.kind):
+                await read_quietly(instrument, buffer)
+    finally:
+        for buffer, loads in edited.items():
+            if buffer.loads == loads:
+                _offer(instrument, buffer)
+    channel = "" if link.family.confirms else links.channel
+    await read_values(instrument, links.reports_edits, *links.selected, channel)
+    if instrument.setting(links.reports_edits) == 0:
+        _offer_reports(instrument)
+    if link.worker.looped:
+        text = f"What is sent to {link.connection.name} comes back: there is a MIDI loop."
+        instrument.notify(Notice("loop", f"{text} Check the cables and any MIDI thru setting."))
 
 
-async def _read(instrument: Instrument, buffers: list[Buffer]) -> None:
-    for buffer in buffers:
-        await read_again(instrument, buffer.kind)
+def _offer(instrument: Instrument, buffer: Buffer) -> None:
+    """There is nothing to ask if the instrument turns out to have the edits."""
+    if buffer.heard.is_complete and not differences(buffer.edited.patch, buffer.heard):
+        buffer.replace_sound(replace(buffer.sound, patch=buffer.heard, is_on_instrument=True))
+        return
+    kind = buffer.kind
+    text = f"The {instrument.name} is connected, and may not have your {kind.name} edits."
+    send, read = partial(_send, instrument, buffer), partial(read_again, instrument, kind)
+    instrument.notify(Notice(edits_topic(kind), text, send, read, yes="send them", no="read the instrument"))
+
+
+def _offer_reports(instrument: Instrument) -> None:
+    switch = instrument.device.parameter(instrument.device.links.reports_edits)
+
+    async def switch_on() -> None:
+        await read_again(instrument, instrument.device.kinds[switch.kind])
+        set_value(instrument, [switch], 1)
+        if (playing := playing_kind(instrument)) and is_readable(instrument, playing):
+            await refresh(instrument, playing, step="edits on the panel")
+
+    instrument.dismiss("reports")
+    text = f"{switch.name} is off, so panel edits do not show."
+    # It is the least urgent, so it goes last.
+    instrument.notices += (Notice("reports", text, switch_on, yes="switch it on"),)
+
+
+async def _send(instrument: Instrument, buffer: Buffer) -> None:
+    kind = buffer.kind
+    if kind.has_buffer or (kind.holds == "settings" and instrument.device.guide.write):
+        instrument.user.tell(await push(instrument, kind))
+        return
+    # With no edit buffer, only the edits are made again, on what the instrument has now.
+    loads = buffer.loads
+    heard = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind, buffer.address)
+    if buffer.loads == loads:
+        sound = buffer.edited
+        patch = heard.with_changes(sound.original, sound.patch)
+        buffer.now_holds(heard)
+        buffer.replace_sound(replace(sound, patch=patch, is_on_instrument=True))
+        keep_before_first_edit(instrument, buffer)
+        deliver(instrument, buffer, buffer.waiting)

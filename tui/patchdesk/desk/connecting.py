@@ -6,16 +6,18 @@ from contextlib import suppress
 from patchdesk.desk.catching_up import catch_up
 from patchdesk.desk.connections import SIMULATED, Connections
 from patchdesk.desk.following import Follower
-from patchdesk.desk.instrument import Instrument, Notice
+from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
+from patchdesk.desk.notice import Notice
 from patchdesk.desk.patch_names import read_names_in_background
 from patchdesk.desk.playing import release_after_return, release_all
-from patchdesk.errors import InstrumentError, PortError
+from patchdesk.errors import InputError, InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
 from patchdesk.protocols.family import Unit
 
 # Active sensing comes every quarter of a second.
 SILENT_AFTER = 1.5
+ASK_AGAIN_AFTER = 2.0
 RETRY_SECONDS = (1,) * 30 + (4,)
 
 
@@ -25,7 +27,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     is_fast = settings.speed == "usb" or settings.port == SIMULATED
     speed = USB_SPEED if is_fast else CABLE_SPEED
     connection = await connections.open(settings.port, settings.input, device=device, speed=speed)
-    connection.worker.speed = speed if connection.users == 1 else min(speed, connection.worker.speed)
+    connection.pace(instrument.key, speed)
     link = Link(device, connection, Unit(device.protocol.factory_id, (settings.channel or 1) - 1))
     link.set_id(link.unit.device_id if settings.device_id is None else settings.device_id - 1)
     if connection.simulator:
@@ -44,12 +46,16 @@ async def greet(instrument: Instrument, tries: int = 3) -> None:
 
 
 async def stay_connected(instrument: Instrument, connections: Connections) -> None:
-    """Runs until it is cancelled."""
+    """Runs until it is cancelled, unless the settings can never work."""
     failures = 0
     instrument.status = "connecting"
     while True:
         try:
             link = await open_link(instrument, connections)
+        except InputError as error:
+            instrument.status = "offline"
+            instrument.notify(Notice("connection", str(error)))
+            return
         except PortError as error:
             reason = str(error)
         else:
@@ -59,7 +65,7 @@ async def stay_connected(instrument: Instrument, connections: Connections) -> No
             finally:
                 if not link.worker.lost:
                     release_all(instrument)
-                instrument.link = None
+                instrument.link, instrument.status = None, "offline"
                 await connections.release(link.connection)
             reason = f"{link.worker.lost} It is connected again as soon as it returns."
         instrument.status = "offline"
@@ -71,36 +77,58 @@ async def stay_connected(instrument: Instrument, connections: Connections) -> No
 
 async def _follow(instrument: Instrument, link: Link) -> None:
     """Returns when the port is lost."""
-    follower, clock, lost = Follower(instrument, link), asyncio.get_running_loop().time, asyncio.Event()
-    stop_watching = link.worker.on_lost(lambda _: lost.set())
+    follower = Follower(instrument, link)
+    try:
+        while not link.worker.lost:
+            if await _answers(instrument, tries=1 if instrument.status == "silent" else 3):
+                await _stay_online(instrument, link, follower)
+            else:
+                await _pause(link, ASK_AGAIN_AFTER)
+    finally:
+        follower.stop()
+
+
+async def _stay_online(instrument: Instrument, link: Link, follower: Follower) -> None:
+    """Returns when it may have missed something."""
+    clock = asyncio.get_running_loop().time
+    release_after_return(instrument)
+    catch_up(instrument)
+    instrument.status = "online"
+    instrument.dismiss("connection")
     names = instrument.studio.spawn(read_names_in_background(instrument, link))
     try:
         while not link.worker.lost:
-            is_quiet = follower.senses and clock() > follower.heard_at + SILENT_AFTER
-            if instrument.status != "online" or is_quiet:
+            await _pause(link, SILENT_AFTER / 2)
+            last_heard = follower.heard_at
+            if follower.senses and clock() > last_heard + SILENT_AFTER and not link.worker.is_receiving:
                 follower.senses = False
-                await _check_on(instrument)
-            with suppress(TimeoutError):
-                await asyncio.wait_for(lost.wait(), 1 if instrument.status == "online" else 2)
+                # Even if it answers now, what was sent into the silence may be lost.
+                if not await _answers(instrument, tries=3) or instrument.last_edit > last_heard:
+                    return
     finally:
         names.cancel()
-        follower.stop()
-        stop_watching()
 
 
-async def _check_on(instrument: Instrument) -> None:
-    was = instrument.status
+async def _answers(instrument: Instrument, tries: int) -> bool:
     try:
-        await greet(instrument, tries=1 if was == "silent" else 3)
+        await greet(instrument, tries)
     except PortError:
-        return
+        return False
     except InstrumentError as error:
-        instrument.status = "silent"
-        if was != "silent":
+        if instrument.status != "silent":
+            instrument.status = "silent"
             instrument.notify(Notice("connection", str(error)))
-        return
-    if was != "online":
-        release_after_return(instrument)
-        instrument.studio.spawn(catch_up(instrument))
-        instrument.status = "online"
-        instrument.dismiss("connection")
+        return False
+    return True
+
+
+async def _pause(link: Link, seconds: float) -> None:
+    """Ends early if the port is lost."""
+    lost = asyncio.Event()
+    stop_watching = link.worker.on_lost(lambda _: lost.set())
+    try:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0 if link.worker.lost else seconds):
+                await lost.wait()
+    finally:
+        stop_watching()

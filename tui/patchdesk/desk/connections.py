@@ -3,10 +3,12 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.errors import InputError, PortError
+from patchdesk.desk.detour import Detour
+from patchdesk.errors import InputError
 from patchdesk.midi.packet import CABLE_SPEED
 from patchdesk.midi.ports.directory import Listing, list_ports, open_port, raw_device_for
 from patchdesk.midi.ports.peer import PeerPort
@@ -30,6 +32,8 @@ class Connection:
     users: int = 1
     device: Device | None = None
     """Whose controllers and banks the monitor takes its traffic to be."""
+    detour: Detour | None = None
+    _speeds: dict[str, float] = field(default_factory=dict)
 
     def press(self, command: str) -> bool:
         """Works the panel of a simulated instrument, which nobody else can reach. False for a real one."""
@@ -39,42 +43,35 @@ class Connection:
             press(self.simulator, command)
         return self.simulator is not None
 
+    def pace(self, instrument: str, speed: float) -> None:
+        """The slowest instrument on a port sets its speed."""
+        self._speeds[instrument] = speed
+        self.worker.speed = min(self._speeds.values())
+
     @asynccontextmanager
     async def carrying(self, size: int) -> AsyncIterator[None]:
         """Makes sure that a message of this size arrives whole, by the raw device if need be."""
-        worker, longest = self.worker, self.worker.port.longest
-        if longest is None or size <= longest:
+        if self.detour is None or size <= self.detour.longest:
             yield
-            return
-        raw = await asyncio.to_thread(raw_device_for, self.name)
-        if raw is None:
-            raise PortError(
-                f"{self.name} would cut a message of {size:,} bytes short, as it carries {longest:,} "
-                "at most, so nothing was sent. On Linux, connect to the instrument's raw:/dev/snd/… port."
-            )
-        await worker.drain()
-        worker.port.close()
-        try:
-            worker.port = open_port(raw)
-            yield
-            await worker.drain()
-        finally:
-            worker.port.close()
-            worker.port = open_port(self.name, self.input or None)
+        else:
+            async with self.detour.taken(size):
+                yield
 
 
 class Connections:
-    """`lister` and `opener` stand for the machine's MIDI system."""
+    """`lister`, `opener` and `raw_finder` stand for the machine's MIDI system."""
 
     def __init__(
         self,
         opened: Callable[[Connection], None],
         lister: Callable[[], Listing] = list_ports,
         opener: Callable[..., Port] = open_port,
+        raw_finder: Callable[[str], str | None] = raw_device_for,
     ) -> None:
         self._opened = opened
         self._lister = lister
         self._opener = opener
+        self._raw_finder = raw_finder
         self._open: list[Connection] = []
         self._opening: dict[str, asyncio.Lock] = {}
 
@@ -95,11 +92,16 @@ class Connections:
         async with self._opening.setdefault(name, asyncio.Lock()):
             if shared := self._shared(name, input, listen_only):
                 return shared
-            port = await asyncio.to_thread(self._opener, name, input or None, listen_only=listen_only)
+            port = await self._open_port(name, input, listen_only)
             if shared := self._shared(port.name, input, listen_only):
                 port.close()
                 return shared
-            return self._started(Connection(port.name, Worker(port, speed), input, sends=not listen_only))
+            connection = Connection(port.name, Worker(port, speed), input, sends=not listen_only)
+            if port.longest is not None:
+                # Through the raw device, answers on a separate input would go unheard.
+                find = (lambda name: None) if input else self._raw_finder
+                connection.detour = Detour(connection.worker, port.longest, self._opener, find)
+            return self._started(connection)
 
     async def release(self, connection: Connection) -> None:
         connection.users -= 1
@@ -111,6 +113,21 @@ class Connections:
         """Returns when the last byte has left."""
         closing, self._open = self._open, []
         await asyncio.gather(*(connection.worker.close() for connection in closing))
+
+    async def _open_port(self, name: str, input: str, listen_only: bool) -> Port:
+        """A thread cannot be cancelled, so a port that nobody waits for any more is closed again."""
+        open = partial(self._opener, name, input or None, listen_only=listen_only)
+        opening = asyncio.get_running_loop().run_in_executor(None, open)
+
+        def close(_: object) -> None:
+            if not (opening.cancelled() or opening.exception()):
+                opening.result().close()
+
+        try:
+            return await asyncio.shield(opening)
+        except asyncio.CancelledError:
+            opening.add_done_callback(close)
+            raise
 
     def _shared(self, name: str, input: str, listen_only: bool) -> Connection | None:
         for connection in self._open:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from patchdesk.desk.connections import Connections
+from patchdesk.desk.reply import damage_in
 from patchdesk.errors import PortError
 from patchdesk.midi.packet import Packet, Traffic
 from patchdesk.model.catalogue import Catalogue
@@ -54,7 +55,13 @@ async def detect(connections: Connections, catalogue: Catalogue, ports: Collecti
 
 async def _ask(connections: Connections, catalogue: Catalogue, port: str, survey: Survey) -> None:
     def hear(traffic: Traffic) -> None:
-        if traffic.direction == "in" and not traffic.problem and (identity := parse_identity(traffic.data)):
+        if traffic.direction == "out":
+            return
+        if damage_in(traffic):
+            problem = f"A reply on {port} came damaged: test the interface with `patchdesk loopback`."
+            if traffic.data[:1] == b"\xf0" and problem not in survey.problems:
+                survey.problems.append(problem)
+        elif identity := parse_identity(traffic.data):
             device = next((device for device in catalogue if identity.code in device.identities), None)
             name = device.name if device else describe_universal(traffic.data)
             found = Found(connection.name, device, identity.device_id + 1, name)

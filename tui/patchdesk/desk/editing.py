@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
-from patchdesk.desk.buffer import Buffer, Sound
-from patchdesk.desk.delivery import deliver, reread_at_rest
+from patchdesk.desk.delivery import deliver
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import playing_kind
-from patchdesk.desk.safekeeping import keep, keep_before_first_edit, keep_edits
+from patchdesk.desk.reading import reread_at_rest
+from patchdesk.desk.retracing import back_to_edits, bring_back, go_to, retrace
+from patchdesk.desk.safekeeping import keep, keep_before_first_edit
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import assigned, parsed
 from patchdesk.model.kind import Kind
@@ -33,7 +33,7 @@ def change(
 ) -> None:
     """Every edit comes through here, as one undo step. Quick repeats of one gesture merge."""
     buffer = instrument.buffer(kind)
-    _stop_comparing(instrument, buffer)
+    back_to_edits(instrument, buffer)
     before = buffer.sound
     patch = edit(before.patch)
     changes = before.patch.changes_to(patch)
@@ -109,21 +109,30 @@ def nudge(
 
 
 def undo(instrument: Instrument) -> Step:
+    """Returns the step, whose label says what was undone."""
     if not instrument.history.done:
         raise InputError("There is nothing to undo.")
-    step = instrument.history.done[-1]
-    left, heard = _walk(instrument, step, step.after, step.before)
-    instrument.history.stepped_back(replace(step, after=left, heard=heard) if step.is_load else step)
+    step, is_undone = instrument.history.done[-1], True
+    if step.is_load:
+        left, heard = bring_back(instrument, step, step.before)
+        step = replace(step, after=left, heard=heard)
+    else:
+        is_undone = retrace(instrument, step, step.after.patch, step.before.patch)
+    instrument.history.stepped_back(step)
     instrument.on_edit(None)
-    return step
+    return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
 
 
 def redo(instrument: Instrument) -> Step:
     if not instrument.history.undone:
         raise InputError("There is nothing to redo.")
     step = instrument.history.undone[-1]
-    left, heard = _walk(instrument, step, step.before, step.after)
-    instrument.history.stepped_forward(replace(step, before=left, heard=heard) if step.is_load else step)
+    if step.is_load:
+        left, heard = bring_back(instrument, step, step.after)
+        step = replace(step, before=left, heard=heard)
+    else:
+        retrace(instrument, step, step.before.patch, step.after.patch)
+    instrument.history.stepped_forward(step)
     instrument.on_edit(None)
     return step
 
@@ -132,10 +141,10 @@ def compare(instrument: Instrument, kind: Kind) -> None:
     """Switches between the original and the edited patch, on the instrument too."""
     buffer = instrument.buffer(kind)
     if buffer.aside is not None:
-        _stop_comparing(instrument, buffer)
+        back_to_edits(instrument, buffer)
     elif buffer.patch.changes_to(buffer.sound.original):
         buffer.aside = buffer.patch
-        _go_to(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
+        go_to(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
     else:
         raise InputError("There is nothing to compare: no value differs from the original.")
     instrument.on_edit(None)
@@ -143,7 +152,7 @@ def compare(instrument: Instrument, kind: Kind) -> None:
 
 def stop_comparing(instrument: Instrument) -> None:
     for buffer in instrument.buffers:
-        _stop_comparing(instrument, buffer)
+        back_to_edits(instrument, buffer)
 
 
 def _before_program_change(instrument: Instrument) -> None:
@@ -152,38 +161,6 @@ def _before_program_change(instrument: Instrument) -> None:
     if not playing.kind.is_controls:
         keep(instrument, playing.heard)
         reread_at_rest(instrument, playing, None, step="a program change")
-
-
-def _stop_comparing(instrument: Instrument, buffer: Buffer) -> None:
-    if buffer.aside is not None:
-        edited, buffer.aside = buffer.aside, None
-        _go_to(instrument, buffer, edited)
-
-
-def _go_to(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
-    changes = buffer.patch.changes_to(patch)
-    buffer.show(patch)
-    deliver(instrument, buffer, changes, is_whole=is_whole)
-
-
-def _walk(instrument: Instrument, step: Step, start: Sound, end: Sound) -> tuple[Sound, Patch]:
-    """Returns the sound that was left, and what the instrument had of it."""
-    buffer = instrument.buffer(end.patch.kind)
-    kind = buffer.kind
-    _stop_comparing(instrument, buffer)
-    left, heard = buffer.sound, buffer.heard
-    if not step.is_load:
-        keep_before_first_edit(instrument, buffer)
-        _go_to(instrument, buffer, buffer.patch.with_changes(start.patch, end.patch), is_whole=step.is_whole)
-        return left, heard
-    keep_edits(instrument, buffer)
-    is_heard = not (kind.korg and kind.has_buffer) or kind is playing_kind(instrument)
-    buffer.replace_sound(replace(end, is_on_instrument=end.is_on_instrument and is_heard))
-    if kind.has_buffer or kind.holds == "settings":
-        deliver(instrument, buffer, buffer.waiting, is_whole=True)
-    elif step.heard:
-        buffer.heard, buffer.selected, buffer.is_backed_up = step.heard, end.slot, False
-    return left, heard
 
 
 def _large_step(scale: Scale) -> int:

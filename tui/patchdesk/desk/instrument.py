@@ -5,16 +5,18 @@ through is replaced whole and never changed in place.
 """
 
 import asyncio
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import accumulate
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal
 
 from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.foreground import Foreground
 from patchdesk.desk.history import History, Session, Step
 from patchdesk.desk.link import Link
+from patchdesk.desk.notice import Notice, edits_topic
+from patchdesk.desk.progress import Progress, ProgressBoard
 from patchdesk.desk.studio import Job, Studio
+from patchdesk.desk.wish import Wish
 from patchdesk.errors import InputError, PortError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.model.bank import Slot
@@ -29,38 +31,6 @@ Status = Literal["offline", "connecting", "online", "silent"]
 
 
 @dataclass(frozen=True)
-class Notice:
-    """It stays on the status line, and blocks nothing."""
-
-    topic: str
-    text: str
-    accept: Callable[[], Job] | None = None
-    decline: Callable[[], Job] | None = None
-    yes: str = "yes"
-    no: str = "dismiss"
-
-
-@dataclass(frozen=True)
-class Progress:
-    text: str
-    done: int = 0
-    total: int = 0
-    seconds_left: float | None = None
-    is_instruction: bool = False
-    """It waits for the user, and the text says what to do."""
-
-    def __str__(self) -> str:
-        if not self.total:
-            return self.text if self.is_instruction else f"{self.text}…"
-        left = (
-            ""
-            if self.seconds_left is None
-            else ", {}:{:02} left".format(*divmod(round(self.seconds_left), 60))
-        )
-        return f"{self.text}: {self.done} of {self.total}{left}"
-
-
-@dataclass(frozen=True)
 class Morph:
     start: Patch
     end: Patch
@@ -70,6 +40,11 @@ class Morph:
 
 
 class Instrument:
+    visible_slots = Wish[tuple[Slot, ...]](())
+    mentioned_slots = Wish[tuple[Slot, ...]](())
+    """Those whose names are read first: in the patch list, and named on a page such as a mixer."""
+    wants_names = Wish[Literal["none", "visible", "all"]]("all")
+
     def __init__(self, studio: Studio, key: str, device: Device, settings: InstrumentSettings) -> None:
         self.studio = studio
         self.user = studio.user
@@ -86,10 +61,8 @@ class Instrument:
         """What came in dumps from the panel, for slots that cannot be asked for."""
         self.unstored: set[Slot] = set()
         """Objects with no edit buffer that were edited since they were last stored."""
-        self.visible_slots: tuple[Slot, ...] = ()
-        self.mentioned_slots: tuple[Slot, ...] = ()
-        """Those whose names are read first: in the patch list, and named on a page such as a mixer."""
-        self.wants_names: Literal["none", "visible", "all"] = "all"
+        self.on_wish: Callable[[], object] = lambda: None
+        """Called on the thread that has changed a wish."""
         self.played: tuple[int, int] = (0, 0)
         """How many keys were struck on it, and the latest."""
         self.sounding: dict[int, tuple[int, asyncio.TimerHandle | None]] = {}
@@ -104,10 +77,11 @@ class Instrument:
         self.is_visiting = False
         self.is_followed = False
         self.last_edit = -1e9
+        self.is_bank_map_sure = False
+        self.foreground = Foreground(studio)
+        self._board = ProgressBoard(lambda: self.user.changed())
+        self.working = self._board.working
         self._stream = StreamCount(studio.folders.state / f"stream-{device.id}.json", studio.clock)
-        self.task: asyncio.Task[None] | None = None
-        self._task_yields = False
-        self._progress: dict[object, Progress] = {}
         self._buffers: dict[Kind, Buffer] = {}
 
     @property
@@ -121,14 +95,15 @@ class Instrument:
 
     @property
     def progress(self) -> Progress | None:
-        """Of a job that waits for the user, or the outermost that counts its steps, or the innermost."""
-        jobs = list(self._progress.values())
-        jobs.sort(key=lambda job: not job.is_instruction)
-        return next((job for job in jobs if job.total or job.is_instruction), jobs[-1] if jobs else None)
+        return self._board.shown
+
+    @property
+    def task(self) -> "asyncio.Task[None] | None":
+        return self.foreground.task
 
     @property
     def is_busy(self) -> bool:
-        return self.task is not None and not self.task.done()
+        return self.foreground.is_busy
 
     def buffer(self, kind: Kind | str) -> Buffer:
         kind = self.device.kinds[kind] if isinstance(kind, str) else kind
@@ -162,15 +137,21 @@ class Instrument:
 
     def load(self, buffer: Buffer, sound: Sound, label: str) -> None:
         """Puts another patch on show, in a way that undo can take back."""
-        before = buffer.sound if buffer.aside is None else replace(buffer.sound, patch=buffer.aside)
-        if not before.patch.is_unknown:
+        before = buffer.edited
+        # Half a patch, left while it was being read, is nothing to come back to.
+        if before.patch.is_complete or before.source or before.edits:
             self.history.record(Step(label, before, sound, is_load=True, heard=buffer.heard))
+        else:
+            self.history.undone = ()
+        self.put_on_show(buffer, sound)
+
+    def put_on_show(self, buffer: Buffer, sound: Sound) -> None:
         buffer.replace_sound(sound)
-        self.user.changed()
+        self.dismiss(edits_topic(buffer.kind))
 
     def notify(self, notice: Notice) -> None:
-        self.dismiss(notice.topic)
-        self.notices = (notice, *self.notices)
+        self.notices = (notice, *(other for other in self.notices if other.topic != notice.topic))
+        self.user.changed()
 
     def dismiss(self, topic: str) -> None:
         self.notices = tuple(notice for notice in self.notices if notice.topic != topic)
@@ -183,36 +164,5 @@ class Instrument:
 
     def run(self, job: Job, *, yields: bool = False) -> None:
         """Starts the one job in the foreground. One that `yields` is dropped when the next comes."""
-        earlier = self.task if self.is_busy else None
-        if earlier and not self._task_yields:
-            job.close()
+        if not self.foreground.start(job, yields=yields):
             raise InputError(f"The {self.name} is busy. Wait, or cancel with Esc.")
-
-        async def after_earlier() -> None:
-            if earlier:
-                earlier.cancel()
-                await asyncio.wait([earlier])
-            await job
-
-        self.task, self._task_yields = self.studio.spawn(after_earlier()), yields
-        self.task.add_done_callback(lambda _: (job.close(), earlier and earlier.cancel()))
-
-    @contextmanager
-    def working(
-        self, text: str, total: int = 0, *, sizes: Sequence[int] = (), is_instruction: bool = False
-    ) -> Iterator[Callable[[int], None]]:
-        """Shows progress. The function takes how many of the steps are done, which may be of different sizes."""
-        clock, token = asyncio.get_running_loop().time, object()
-        started, work = clock(), [0, *accumulate(sizes or [1] * total)]
-
-        def advance(done: int) -> None:
-            left = (clock() - started) * (work[-1] / work[done] - 1) if 0 < done <= total else None
-            self._progress = self._progress | {token: Progress(text, done, total, left, is_instruction)}
-            self.user.changed()
-
-        advance(0)
-        try:
-            yield advance
-        finally:
-            self._progress = {other: shown for other, shown in self._progress.items() if other is not token}
-            self.user.changed()

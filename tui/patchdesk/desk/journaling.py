@@ -1,34 +1,30 @@
 """Keeps unsaved edits on disk as they are made, and offers those of earlier runs back."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from patchdesk.desk.buffer import Sound
-from patchdesk.desk.instrument import Instrument, Notice
+from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.loading import show_offline
+from patchdesk.desk.notice import Notice
+from patchdesk.desk.roster import Roster
 from patchdesk.desk.safekeeping import keep
-from patchdesk.desk.studio import Studio
 from patchdesk.errors import FileError, PatchdeskError
 from patchdesk.storage.journal import Journal, Record, record_of
 
+# A kill loses no more than this, and a sweep writes no more often.
 INTERVAL = 0.5
 
 
 class Journaling:
-    def __init__(
-        self,
-        studio: Studio,
-        instruments: Callable[[], tuple[Instrument, ...]],
-        named: Callable[[str], Instrument],
-    ) -> None:
-        self._studio = studio
-        self._instruments = instruments
-        self._named = named
-        self._journal = Journal(studio.folders.journal)
+    def __init__(self, roster: Roster) -> None:
+        self._roster = roster
+        self._studio = roster.studio
+        self._journal = Journal(roster.studio.folders.journal)
         self._offered: list[Record] = []
         self._written: object = None
+        self._is_running = False
         self._has_failed = False
 
     async def run(self) -> None:
@@ -43,34 +39,29 @@ class Journaling:
                 self._studio.user.tell(
                     f"Earlier edits are kept, but cannot be offered: {error}", is_error=True
                 )
-        self._written = None if records else self._state()
+        self._is_running = True
         while True:
-            if self._state() != self._written:
-                await asyncio.to_thread(self._write, self._records())
+            if (state := self._state()) != self._written:
+                self._written = state
+                await to_the_end(asyncio.to_thread(self._write, self._records()))
             await asyncio.sleep(INTERVAL)
 
     def finish(self) -> None:
-        if self._written is not None and self._state() != self._written:
+        if self._is_running:
             self._write(self._records())
         self._journal.close()
 
     def _state(self) -> object:
-        sounds = [
-            (b.sound, b.aside, b.heard)
-            for one in self._instruments()
-            for b in one.buffers
-            if not b.kind.is_controls
-        ]
-        return [state for state in sounds if (state[1] or state[0].patch) != state[0].original], len(
-            self._offered
-        )
+        """Cheap to compare, as long as nothing has changed."""
+        buffers = (buffer for one in self._roster.instruments for buffer in one.buffers)
+        return len(self._offered), [(buffer.sound, buffer.aside, buffer.heard) for buffer in buffers]
 
     def _records(self) -> list[Record]:
         """Settings that reached the instrument are kept by the instrument."""
-        self._written, records = self._state(), list(self._offered)
-        for instrument in self._instruments():
+        records = list(self._offered)
+        for instrument in self._roster.instruments:
             for buffer in instrument.buffers:
-                sound = replace(buffer.sound, patch=buffer.aside or buffer.patch)
+                sound = buffer.edited
                 is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.waiting
                 if sound.edits and not is_safe:
                     records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
@@ -85,7 +76,7 @@ class Journaling:
             self._has_failed = True
 
     def _offer(self, record: Record) -> None:
-        instrument = self._named(record.instrument)
+        instrument = self._roster.instrument(record.instrument)
         patch, original = record.patches(instrument.device)
         slot = instrument.device.slot(record.slot) if record.slot else None
         sound = Sound(patch, original, slot, is_on_instrument=False)
@@ -100,12 +91,5 @@ class Journaling:
 
         name = f'"{patch.name}"' if patch.name else f"the {patch.kind.name}"
         text = f"{name} had unsaved edits."
-        notice = Notice(
-            f"journal {id(record)}",
-            text,
-            partial(answer, True),
-            partial(answer, False),
-            "bring them back",
-            "put them away",
-        )
-        instrument.notify(notice)
+        answers = partial(answer, True), partial(answer, False)
+        instrument.notify(Notice(f"journal {id(record)}", text, *answers, "bring them back", "put them away"))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from patchdesk.desk.connections import Connection
-from patchdesk.desk.reply import EmptySlotError, Reply
+from patchdesk.desk.reply import EmptySlotError, Reply, damage_in
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
 from patchdesk.model.bank import Slot
@@ -64,7 +64,7 @@ class Link:
 
         def accept(traffic: Traffic) -> Verdict:
             nonlocal damage
-            damage = traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else damage)
+            damage = damage_in(traffic) or damage
             identity = None if traffic.problem else parse_identity(traffic.data)
             if (
                 not identity
@@ -151,9 +151,12 @@ class Link:
 
     async def _expect(self, message: bytes, wanted: type[Event], timeout: float, priority: Priority) -> Event:
         answers: list[Event] = []
+        damage = None
 
         def accept(traffic: Traffic) -> Verdict:
+            nonlocal damage
             decoded = None if traffic.problem else self.family.decode(traffic.data)
+            damage = damage_in(traffic) or (decoded and decoded.damage) or damage
             if decoded is None:
                 return Verdict.IGNORE
             # A result may come on the channel that the dump has just set.
@@ -168,44 +171,45 @@ class Link:
         packet = Packet((message,), self.device.limits.dump_gap)
         await self.worker.request(packet, accept, timeout=timeout, retries=TRIES - 1, priority=priority)
         if not answers:
-            raise self.silence()
+            raise self.silence(damage)
         return answers[-1]
 
     async def _gather(
         self, reply: Reply, questions: Callable[[Patch], list[Question]], priority: Priority
     ) -> Patch:
         fruitless = 0
-        try:
-            while open_questions := [
-                question for question in questions(reply.patch) if not reply.answers(question)
-            ]:
-                known = reply.patch.known
-                # A cancelled answer is still waited out: its rest must not be taken for the next.
-                asking = asyncio.ensure_future(self._ask(reply, open_questions[0], priority))
-                asking.add_done_callback(lambda task: task.cancelled() or task.exception())
-                await asyncio.shield(asking)
-                if reply.refusal:
-                    error = EmptySlotError if reply.refusal.is_absent else InstrumentError
-                    raise error(f"The {self.device.short} refused, because {reply.refusal.refusal}.")
-                is_fruitful = reply.patch.known != known or reply.answers(open_questions[0])
-                fruitless = 0 if is_fruitful else fruitless + 1
-                if fruitless == TRIES:
-                    raise self.silence(reply.damage)
-        finally:
-            reply.on_part = None
+        while open_questions := [
+            question for question in questions(reply.patch) if not reply.answers(question)
+        ]:
+            known = reply.patch.known
+            await self._ask(reply, open_questions[0], priority)
+            if reply.refusal:
+                error = EmptySlotError if reply.refusal.is_absent else InstrumentError
+                raise error(f"The {self.device.short} refused, because {reply.refusal.refusal}.")
+            is_fruitful = reply.patch.known != known or reply.answers(open_questions[0])
+            fruitless = 0 if is_fruitful else fruitless + 1
+            if fruitless == TRIES:
+                raise self.silence(reply.damage)
         return reply.patch
 
     async def _ask(self, reply: Reply, question: Question, priority: Priority) -> None:
-        place = (reply.patch.kind, reply.slot)
-        self.reading[place] += 1
+        packet, place = Packet((question.message,), self.device.limits.gap), (reply.patch.kind, reply.slot)
+
+        async def ask() -> None:
+            self.reading[place] += 1
+            try:
+                reply.begin(question)
+                accept = partial(reply.accept, question, self.unit.device_id)
+                timeout = ANSWER_TIME + question.longest_reply / CABLE_SPEED
+                await self.worker.request(packet, accept, timeout=timeout, retries=0, priority=priority)
+            finally:
+                self.reading[place] -= 1
+
+        asking = asyncio.ensure_future(ask())
+        asking.add_done_callback(lambda task: task.cancelled() or task.exception())
         try:
-            reply.begin(question)
-            await self.worker.request(
-                Packet((question.message,), self.device.limits.gap),
-                partial(reply.accept, question, self.unit.device_id),
-                timeout=ANSWER_TIME + question.longest_reply / CABLE_SPEED,
-                retries=0,
-                priority=priority,
-            )
+            await asyncio.shield(asking)
         finally:
-            self.reading[place] -= 1
+            # A cancelled answer is still waited out: its rest must not be taken for the next.
+            if not self.worker.has_asked(packet):
+                asking.cancel()

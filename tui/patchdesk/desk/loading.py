@@ -7,8 +7,10 @@ from functools import partial
 from patchdesk.desk import modes
 from patchdesk.desk.buffer import Buffer, OpenFile, Sound
 from patchdesk.desk.current_song import current_sequence
-from patchdesk.desk.fetching import fetch
-from patchdesk.desk.instrument import Instrument, Notice
+from patchdesk.desk.fetching import fetch, place_name
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.notice import Notice
+from patchdesk.desk.patch_names import note_name, save_names
 from patchdesk.desk.reading import is_readable, learn_from, refresh
 from patchdesk.desk.safekeeping import keep_edits
 from patchdesk.desk.selecting import select
@@ -22,24 +24,44 @@ from patchdesk.protocols.korg.modes import mode_to_enter
 async def choose(instrument: Instrument, slot: Slot) -> None:
     """What Enter does in the patch list."""
     kind = instrument.device.kinds[slot.bank.kind]
+    buffer = instrument.buffer(kind)
     if kind.has_buffer:
         await select(instrument, slot)
-        return
-    patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
-    _show_instruments_own(instrument, patch, slot, f"opening {slot}")
+        if buffer.sound.is_stored and buffer.sound.slot == slot and buffer.sound.original.is_complete:
+            note_name(instrument, slot, buffer.sound.original)
+            await save_names(instrument)
+    elif buffer.address == slot and buffer.sound.is_on_instrument and is_readable(instrument, kind):
+        await read_again(instrument, kind)
+    else:
+        await buffer.finish_sending()
+        patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
+        await buffer.finish_sending()
+        _show_instruments_own(instrument, patch, slot, f"opening {slot}")
 
 
 async def read_again(instrument: Instrument, kind: Kind) -> None:
     """Shows what the instrument has, in place of a file or of edits that never reached it."""
-    buffer = instrument.buffer(kind)
+    buffer, link, label = instrument.buffer(kind), instrument.linked(), "reading the instrument"
     slot = None if kind.has_buffer else buffer.selected or first_slot(instrument, kind)
-    patch = await fetch(instrument, kind, slot)
-    if buffer.sound.is_on_instrument and buffer.sound.original.is_complete and buffer.address == slot:
+    await buffer.finish_sending()
+    if link.can_ask(kind, slot) and buffer.address == slot:
+        await modes.enter_mode_of(instrument, kind)
         keep_edits(instrument, buffer)
-        instrument.load(buffer, replace(buffer.sound, patch=patch), "reading the instrument")
-        buffer.heard = patch
+        loads, generation = buffer.loads, buffer.generation
+        with instrument.working(f"Reading {place_name(kind, slot)}"):
+            await refresh(instrument, kind, step=label)
+        await buffer.finish_sending()
+        if (buffer.loads, buffer.generation) != (loads, generation):
+            return
     else:
-        _show_instruments_own(instrument, patch, slot or buffer.selected, "reading the instrument")
+        patch = await fetch(instrument, kind, slot)
+        if patch != buffer.heard or buffer.address != slot:
+            _show_instruments_own(instrument, patch, slot or buffer.selected, label)
+    if not buffer.sound.is_on_instrument:
+        buffer.selected = slot or buffer.selected
+        show_offline(instrument, Sound(buffer.heard, buffer.heard, buffer.selected), label)
+    elif buffer.held or buffer.aside:
+        show_offline(instrument, replace(buffer.sound, patch=buffer.heard), label)
     learn_from(instrument, buffer)
 
 
@@ -53,7 +75,8 @@ def want(instrument: Instrument, kind: Kind) -> None:
     if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
         return
     mode = mode_to_enter(kind, (), link.unit.mode) if kind.has_buffer else None
-    instrument.dismiss("mode")
+    if not any(other.held for other in instrument.buffers):
+        instrument.dismiss("mode")
     if mode is not None:
         switch = partial(_switch_and_read, instrument, kind, mode)
         instrument.notify(Notice("mode", modes.mode_question(instrument, mode), switch, yes="switch"))
@@ -63,7 +86,7 @@ def want(instrument: Instrument, kind: Kind) -> None:
             buffer.sound = replace(buffer.sound, slot=buffer.selected)
         if is_readable(instrument, kind):
             buffer.is_wanted = True
-            instrument.studio.spawn(_read_quietly(instrument, buffer))
+            instrument.studio.spawn(read_quietly(instrument, buffer))
 
 
 def open_file(instrument: Instrument, source: OpenFile) -> None:
@@ -92,7 +115,8 @@ def show_offline(instrument: Instrument, sound: Sound, label: str) -> None:
 def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
     buffer = instrument.buffer(patch.kind)
     show_offline(instrument, Sound(patch, patch, slot), label)
-    buffer.heard, buffer.selected, buffer.is_backed_up = patch, slot, False
+    buffer.now_holds(patch)
+    buffer.selected = slot
 
 
 async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> None:
@@ -100,7 +124,7 @@ async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> Non
     want(instrument, kind)
 
 
-async def _read_quietly(instrument: Instrument, buffer: Buffer) -> None:
+async def read_quietly(instrument: Instrument, buffer: Buffer) -> None:
     try:
         with instrument.working(f"Reading the {buffer.kind.name}"):
             await refresh(instrument, buffer.kind)

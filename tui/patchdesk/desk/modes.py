@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import playing_kind
-from patchdesk.desk.safekeeping import keep_edits, keep_playing
+from patchdesk.desk.reading import is_in_reach, playing_kind
+from patchdesk.desk.safekeeping import keep_playing, try_to_keep_edits
+from patchdesk.errors import InstrumentError
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.messages import mode_name
@@ -29,6 +30,7 @@ async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> N
     if playing and not is_harmless(instrument, mode):
         if not agreed:
             await instrument.user.confirm(mode_question(instrument, mode))
+        await instrument.buffer(playing).finish_sending()
         await keep_playing(instrument, playing)
     await link.enter_mode(mode)
     if playing and playing is not playing_kind(instrument):
@@ -43,11 +45,17 @@ async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
         await enter(instrument, mode)
 
 
+def require_mode_of(instrument: Instrument, kind: Kind) -> None:
+    """For just before sending: the panel may have been used since the mode was entered."""
+    if not is_in_reach(instrument, kind):
+        raise InstrumentError(f"The {instrument.name}'s mode was changed meanwhile. Try again.")
+
+
 def left_behind(instrument: Instrument, buffer: Buffer) -> None:
     """The instrument has left this kind's mode, so nobody knows what its edit buffer holds now."""
-    keep_edits(instrument, buffer)
-    sound = buffer.sound
-    if sound.is_on_instrument:
-        edited = replace(sound, patch=buffer.aside or sound.patch, is_on_instrument=False)
+    try_to_keep_edits(instrument, buffer)
+    if buffer.sound.is_on_instrument:
+        edited = replace(buffer.edited, is_on_instrument=False)
         buffer.replace_sound(edited if edited.edits else Sound.unknown(buffer.kind, buffer.selected))
-    buffer.heard, buffer.is_wanted = Patch.unknown(buffer.kind), False
+    buffer.now_holds(Patch.unknown(buffer.kind))
+    buffer.is_wanted = False

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from patchdesk.desk.channel_state import ChannelState
+from patchdesk.desk.tempo import Tempo
 from patchdesk.formats.recording import Recording
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
@@ -31,7 +32,6 @@ _TYPE_OF = {
     0xD: "pressure",
     0xE: "bend",
 }
-_CLOCKS_A_BEAT = 24
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,26 +124,32 @@ class Monitor:
         self.shows_pulses = False
         self.channels: defaultdict[tuple[str, str, int], ChannelState] = defaultdict(ChannelState)
         """By port, direction and channel."""
-        self.tempo: float | None = None
         self._devices = devices
         self._added = added
         self._history = history
         self._ring: list[Line | None] = []
         self._bytes = 0
         self._translators: dict[str, Translator] = {}
-        self._clocks: dict[str, deque[float]] = {}
+        self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
+        self._latest = 0.0
 
     def __getitem__(self, number: int) -> Line | None:
         line = self._ring[number % self._history] if self.first <= number < self.count else None
         return line if number >= self.first else None
 
     @property
+    def tempo(self) -> float | None:
+        """Of the first port whose clock was running at the latest message."""
+        return next(filter(None, (tempo.at(self._latest) for tempo in list(self._tempos.values()))), None)
+
+    @property
     def pulse_summary(self) -> str:
-        tempo = f" at {self.tempo:.0f} BPM" if self.tempo else ""
+        tempo = f" at {bpm:.0f} BPM" if (bpm := self.tempo) else ""
         counts = {f"clock{tempo}": self.pulses[CLOCK], "sensing": self.pulses[SENSING]}
         return ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
 
     def hear(self, traffic: Traffic, device: Device | None) -> None:
+        self._latest = traffic.time
         if not traffic.problem and traffic.data[0] in (CLOCK, SENSING):
             self._pulse(traffic)
             if not self.shows_pulses:
@@ -189,13 +195,4 @@ class Monitor:
     def _pulse(self, traffic: Traffic) -> None:
         self.pulses[traffic.data[0]] += 1
         if traffic.data[0] == CLOCK:
-            # Polling blurs each clock's time by some milliseconds, so the tempo is taken over many beats.
-            times = self._clocks.setdefault(traffic.port, deque(maxlen=16 * _CLOCKS_A_BEAT + 1))
-            if times and traffic.time - times[-1] > 1:
-                times.clear()
-            times.append(traffic.time)
-            if len(times) > _CLOCKS_A_BEAT and times[-1] > times[0]:
-                self.tempo = 60 * (len(times) - 1) / _CLOCKS_A_BEAT / (times[-1] - times[0])
-                recent = times[-1] - times[-1 - _CLOCKS_A_BEAT]
-                if recent and abs(60 / recent / self.tempo - 1) > 0.1:
-                    self._clocks[traffic.port] = deque(list(times)[-1 - _CLOCKS_A_BEAT :], times.maxlen)
+            self._tempos[traffic.port, traffic.direction].tick(traffic.time)

@@ -13,9 +13,17 @@ from patchdesk.protocols.events import Data, Result, SequencerEvents
 from patchdesk.protocols.family import Family, Question
 from patchdesk.protocols.korg.sequencer import skips_a_packet
 
+# More than any answer has messages. A port that babbles must not keep a request waiting for ever.
+MOST_DAMAGED = 100
+
 
 class EmptySlotError(InstrumentError):
     """The instrument says that nothing is there, as for a song that was never made."""
+
+
+def damage_in(traffic: Traffic) -> str | None:
+    """What can be seen to be wrong without knowing whose message it is."""
+    return traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else None)
 
 
 class Reply:
@@ -29,7 +37,7 @@ class Reply:
         self.has_all_events = False
         self.on_part = on_part
         self._family = family
-        self._is_spoilt = False
+        self._spoilt = 0
 
     def answers(self, question: Question) -> bool:
         block = self.patch.kind.block_at(question.start)
@@ -38,13 +46,13 @@ class Reply:
         return has_bytes and (self.has_all_events or not question.brings_events)
 
     def begin(self, question: Question) -> None:
-        self._is_spoilt = False
+        self._spoilt = 0
         if question.brings_events:
             self.patch, self.has_all_events = replace(self.patch, packets=()), False
 
     def accept(self, question: Question, device_id: int, traffic: Traffic) -> Verdict:
-        if traffic.problem or traffic.data == b"\xf0\xf7":
-            return self._damaged(traffic.problem or "an empty SysEx")
+        if damage := damage_in(traffic):
+            return self._damaged(damage)
         decoded = self._family.decode(traffic.data)
         if decoded is None or decoded.device_id != device_id:
             return Verdict.IGNORE
@@ -71,16 +79,17 @@ class Reply:
             if skips_a_packet(self.patch.packets):
                 self._damaged("a packet of events is missing")
             # After a full packet there is no telling whether more will come, until nothing does.
-            self.has_all_events = not self._is_spoilt
+            self.has_all_events = not self._spoilt
             return Verdict.DONE if event.is_last else Verdict.MORE
         if self.on_part:
             self.on_part(self.patch)
         is_last = event.end >= question.end and not question.brings_events
         # The edit of a knob can look like the end of a reply, but only the real end makes its block whole.
         block = event.kind.block_at(event.offset)
-        is_whole = self.patch.has(block) or event.offset == question.start or self._is_spoilt
+        is_whole = self.patch.has(block) or event.offset == question.start or self._spoilt
         return Verdict.DONE if is_last and is_whole else Verdict.MORE
 
     def _damaged(self, reason: str) -> Verdict:
-        self.damage, self._is_spoilt, self.has_all_events = reason, True, False
-        return Verdict.MORE
+        self.damage, self.has_all_events = reason, False
+        self._spoilt += 1
+        return Verdict.MORE if self._spoilt < MOST_DAMAGED else Verdict.DONE

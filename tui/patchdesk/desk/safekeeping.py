@@ -24,9 +24,13 @@ def keep(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> Path
 
 def keep_edits(instrument: Instrument, buffer: Buffer) -> None:
     """Saves what is on show, if it has edits."""
-    patch = buffer.aside or buffer.patch
-    if buffer.sound.original.changes_to(patch):
-        keep(instrument, patch, buffer.address)
+    if buffer.edited.edits:
+        keep(instrument, buffer.edited.patch, buffer.address)
+
+
+def try_to_keep_edits(instrument: Instrument, buffer: Buffer) -> None:
+    """For when the instrument has moved on already, so that the desk must follow even if saving fails."""
+    instrument.studio.attempt(lambda: keep_edits(instrument, buffer))
 
 
 def keep_before_first_edit(instrument: Instrument, buffer: Buffer) -> None:
@@ -40,16 +44,20 @@ async def keep_playing(instrument: Instrument, kind: Kind) -> None:
     buffer = instrument.buffer(kind)
     await asyncio.to_thread(keep_edits, instrument, buffer)
     is_new = asyncio.get_running_loop().time() - buffer.selected_at < UNTOUCHED_FOR
-    if is_new and not buffer.edited_at:
+    if is_new and all(time < buffer.selected_at for time in buffer.edited_at.values()):
         return
-    reports = instrument.is_followed and instrument.setting(instrument.device.links.reports_edits)
-    if is_readable(instrument, kind) and not (reports and buffer.heard.is_complete and not buffer.estimates):
+    if is_readable(instrument, kind) and not _is_known(instrument, buffer):
         try:
             with instrument.working(f"Saving the {kind.name} that is playing"):
                 await refresh(instrument, kind)
         except InstrumentError as error:
-            await instrument.user.confirm(
-                f"{error} So the {kind.name} that is playing cannot be saved. Replace it?"
-            )
+            question = f"{error} So the {kind.name} that is playing cannot be saved. Replace it?"
+            await instrument.user.confirm(question)
     if not (buffer.sound.is_stored and buffer.sound.original == buffer.heard):
         await asyncio.to_thread(keep, instrument, buffer.heard)
+
+
+def _is_known(instrument: Instrument, buffer: Buffer) -> bool:
+    is_reported = instrument.is_followed and instrument.setting(instrument.device.links.reports_edits)
+    is_in_doubt = buffer.estimates or buffer.resting or buffer.readers
+    return bool(is_reported) and buffer.heard.is_complete and not is_in_doubt

@@ -4,9 +4,8 @@ from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 
 from patchdesk.desk import editing, playing, raw, shaping
-from patchdesk.desk.delivery import reread_at_rest
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import is_readable, playing_kind, refresh
+from patchdesk.desk.reading import is_readable, playing_kind, refresh, reread_at_rest
 from patchdesk.desk.safekeeping import keep_before_first_edit, keep_playing
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter

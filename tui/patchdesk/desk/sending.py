@@ -5,13 +5,17 @@ from collections.abc import AsyncIterator, Container, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
+from patchdesk.desk.buffer import Buffer
+from patchdesk.desk.delivery import edits_held
 from patchdesk.desk.editing import stop_comparing
 from patchdesk.desk.fetching import fetch
+from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.modes import enter_mode_of
+from patchdesk.desk.modes import enter_mode_of, require_mode_of
 from patchdesk.desk.reading import refresh
 from patchdesk.desk.safekeeping import keep, keep_playing
-from patchdesk.errors import InputError, InstrumentError, PatchdeskError
+from patchdesk.desk.sent import hold, write_whole
+from patchdesk.errors import InputError, InstrumentError
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -32,6 +36,7 @@ async def ready_for_dump(
     """Guides the user through the panel's receive mode, on an instrument that has one."""
     guide, link = instrument.device.guide, instrument.linked()
     if guide.write:
+        await link.worker.drain()
         # After a dump the panel is on another page, so a yes that was given beforehand cannot be true.
         if follows_dump and instrument.user.is_present:
             await instrument.user.wait_for(f"To send {what}: {guide.write}")
@@ -66,31 +71,42 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
     if kind.holds != "settings":
         refuse_without_buffer(kind)
     name = f'"{buffer.patch.name}"' if buffer.patch.name else f"the {kind.name}"
-    await accept_flaws(
-        instrument, name, buffer.sound.flaws or ["it is incomplete"] * (not buffer.patch.is_complete)
-    )
+    loads, flaws = buffer.loads, buffer.sound.flaws
+    await accept_flaws(instrument, name, flaws if flaws or buffer.patch.is_complete else ["it is incomplete"])
+    await buffer.finish_sending()
     await _keep_what_is_there(instrument, kind)
     async with ready_for_dump(instrument, name):
+        await buffer.finish_sending()
+        if buffer.loads != loads:
+            raise InputError(f"Another {kind.name} has come on show meanwhile, so nothing was sent.")
+        require_mode_of(instrument, kind)
+        instrument.put_on_show(buffer, replace(buffer.edited, is_on_instrument=True, flaws=()))
+        patch = buffer.patch
         with instrument.working(f"Sending {name}"):
-            buffer.replace_sound(replace(buffer.sound, is_on_instrument=True, flaws=()))
-            patch = buffer.patch
-            buffer.heard, buffer.selected_at = buffer.heard.overlaid(patch), asyncio.get_running_loop().time()
-            try:
-                await link.write(patch)
-            except PatchdeskError:
-                buffer.sound, buffer.heard = (
-                    replace(buffer.sound, is_on_instrument=False),
-                    Patch.unknown(kind),
-                )
-                raise
+            await _write(instrument, buffer)
     sent = f"Sent {name} to the {instrument.name}" + ("'s edit buffer." if kind.has_buffer else ".")
     if not link.can_ask(kind):
         return f"{sent} {instrument.device.guide.after_write} It cannot be read back, so nothing was checked."
-    if not verify:
+    if not verify or buffer.loads != loads + 1:
         return sent
     with instrument.working(f"Checking {name}"):
         back = await refresh(instrument, kind)
+    if buffer.loads != loads + 1 or buffer.resting:
+        return f"{sent} It was changed meanwhile, so nothing was checked."
     return f"{sent} {checked(instrument, patch, back, buffer.edited_at)}"
+
+
+async def _write(instrument: Instrument, buffer: Buffer) -> None:
+    """A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this."""
+    if instrument.linked().family.confirms or instrument.device.guide.write:
+        with edits_held(instrument, buffer):
+            await to_the_end(write_whole(instrument, buffer))
+            if instrument.device.guide.write:
+                # Sent now, they would be lost when the panel stores the dump.
+                hold(buffer, buffer.pending, "it was changed while the dump was being sent")
+                buffer.pending.clear()
+    else:
+        await write_whole(instrument, buffer)
 
 
 async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:

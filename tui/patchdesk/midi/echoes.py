@@ -11,6 +11,7 @@ ECHO_TIME = 0.5
 @dataclass(eq=False, slots=True)
 class Sent:
     data: bytes
+    left: float
     expires: float
     in_request: bool
     ends_request: bool
@@ -30,7 +31,7 @@ class Echoes:
 
     def expect(self, data: bytes, left: float, *, in_request: bool, last: bool) -> None:
         if data[0] < FIRST_REAL_TIME:
-            sent = Sent(data, left + ECHO_TIME, in_request, in_request and last)
+            sent = Sent(data, left, left + ECHO_TIME, in_request, in_request and last)
             self._by_age.append(sent)
             self._by_data.setdefault(data, deque()).append(sent)
 
@@ -42,6 +43,13 @@ class Echoes:
         sent.came_back = True
         self.looped |= sent.ends_request
         return sent
+
+    def postpone(self, since: float, now: float) -> None:
+        """An answer is arriving, and the echoes of what was sent after its request may wait behind it."""
+        for sent in reversed(self._by_age):
+            if sent.left <= since:
+                break
+            sent.expires = max(sent.expires, now + ECHO_TIME)
 
     def expire(self, now: float) -> None:
         while self._by_age and self._by_age[0].expires < now:

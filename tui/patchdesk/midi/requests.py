@@ -22,27 +22,30 @@ class Attempt:
         self.outcome: asyncio.Future[Verdict] = entry.sent.get_loop().create_future()
         self._accept = accept
         self._timeout = timeout
-        self._asked = False
+        self.asked_at = math.inf
         self._deadline = math.inf
 
     def wrote(self, message: bytes, leaves: float) -> None:
         # The first of several questions in one packet is answered before the last has left.
-        self._asked |= is_sysex(message) or self.entry.finished
+        if is_sysex(message) or self.entry.finished:
+            self.asked_at = min(self.asked_at, leaves)
         if self.entry.finished:
             self._deadline = leaves + self._timeout
 
-    def offer(self, traffic: Traffic, now: float) -> None:
-        if not self._asked or self.outcome.done():
-            return
+    def offer(self, traffic: Traffic, now: float) -> bool:
+        """Whether it is part of the answer."""
+        if self.asked_at == math.inf or self.outcome.done():
+            return False
         try:
             verdict = self._accept(traffic)
         except Exception as error:
             self.end(error)
-            return
+            return False
         if verdict is Verdict.MORE:
             self._deadline = max(self._deadline, now + self._timeout)
         elif verdict is not Verdict.IGNORE:
             self.end(verdict)
+        return verdict is not Verdict.IGNORE
 
     def check(self, inbox: Inbox, now: float) -> None:
         """Called after the port was read, so that a stall of our own is not taken for silence."""

@@ -110,6 +110,10 @@ class Worker:
                     return verdict is Verdict.DONE
         return False
 
+    def has_asked(self, packet: Packet) -> bool:
+        """Whether this request has gone out, and its answer is awaited."""
+        return bool(self._attempt and self._attempt.entry.packet is packet and self._attempt.entry.begun)
+
     def waiting_keys(self) -> set[Hashable]:
         return self._outbox.waiting_keys()
 
@@ -160,7 +164,7 @@ class Worker:
             if now >= self._presence_due and not (self._ended or self._unheard):
                 self._check_presence(now)
         except Exception as error:
-            self._lose(error)
+            self.lose(error)
         if not self._unheard:
             self._echoes.expire(now)
             if self._attempt:
@@ -183,8 +187,9 @@ class Worker:
             sent = self._echoes.match(found)
             traffic = Traffic(self._epoch + now, "in", self.port.name, found, echo=sent is not None)
         # A reply may equal what was just written. In a loop, though, that echo would fake a read-back.
-        if self._attempt and not (sent and (sent.in_request or self.looped)):
-            self._attempt.offer(replace(traffic, echo=False) if sent else traffic, now)
+        attempt = None if sent and (sent.in_request or self.looped) else self._attempt
+        if attempt and attempt.offer(replace(traffic, echo=False) if sent else traffic, now):
+            self._echoes.postpone(attempt.asked_at, now)
         self._listeners.tell(traffic)
 
     def _write_and_rearm(self) -> None:
@@ -208,7 +213,7 @@ class Worker:
         try:
             self.port.write(piece)
         except Exception as error:
-            self._lose(error)
+            self.lose(error)
             return
         now = self._loop.time()
         if message := self._outbox.advance(entry, len(piece), now, self.speed):
@@ -218,7 +223,8 @@ class Worker:
                 self._attempt.wrote(message, leaves)
             self._listeners.tell(Traffic(self._epoch + now, "out", self.port.name, message))
 
-    def _lose(self, error: Exception) -> None:
+    def lose(self, error: Exception) -> None:
+        """Gives the port up for dead."""
         if self._ended:
             return
         if not isinstance(error, PortError | OSError):

@@ -1,5 +1,6 @@
 """Writes that are whole or absent, whatever happens, and safe beside a second copy of the program."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -12,8 +13,8 @@ from patchdesk.errors import FileError
 from patchdesk.words import plain
 
 
-def write_atomically(path: Path, data: bytes, *, make_folder: bool = True) -> None:
-    """A link is followed, and a file keeps its permissions."""
+def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durable: bool = True) -> None:
+    """A link is followed, and a file keeps its permissions. Only a `durable` one outlives a power cut."""
     temporary = None
     try:
         if path.exists() and not path.is_file():
@@ -21,17 +22,22 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True) -> No
             path.write_bytes(data)
             return
         target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            # Replacing it would need only the folder's permission.
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
         temporary = target.with_name(f".patchdesk-{secrets.token_hex(6)}.tmp")
         with temporary.open("xb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             shutil.copymode(target, temporary)
         temporary.replace(target)
-        _sync_folder(target.parent)
+        if durable:
+            _sync_folder(target.parent)
     except (OSError, ValueError) as error:
         if temporary:
             with suppress(OSError):

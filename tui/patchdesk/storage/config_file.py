@@ -67,12 +67,35 @@ class ConfigFile(Generic[T]):
         return value
 
 
-def put(document: Document, trail: Sequence[str], value: object) -> None:
-    for key in trail[:-1]:
-        if key not in document:
-            document[key] = {}
-        document = document[key]
-    if value is None:
-        document.pop(trail[-1], None)
+def key_in(document: Document, key: str) -> str:
+    """The user may have written a table's name in another letter case."""
+    return key if key in document else next((own for own in document if own.lower() == key.lower()), key)
+
+
+def put(document: Document, trail: Sequence[str], value: object, *, is_dotted: bool = False) -> None:
+    key = key_in(document, trail[0]) if trail[1:] else trail[0]
+    if trail[1:] and key in document:
+        put(document[key], trail[1:], value, is_dotted=is_dotted or _is_dotted(document, key))
+    elif value is None:
+        document.pop(key, None)
     else:
-        document[trail[-1]] = value
+        # New tables go in filled: tomlkit loses what is added to one whose parent is spread over the file.
+        for inner in reversed(trail[1:]):
+            value = {inner: value}
+        document[key] = _inline(value) if is_dotted and isinstance(value, dict) else value
+
+
+def _is_dotted(document: Document, key: str) -> bool:
+    """Whether the table is written as `a.b = 1`. One added to it with a header would take in what follows."""
+    import tomlkit
+
+    body = document.body if isinstance(document, tomlkit.TOMLDocument) else ()
+    return any(own is not None and own.key == key and own.is_dotted() for own, _ in body)
+
+
+def _inline(values: dict[str, object]) -> object:
+    import tomlkit
+
+    table = tomlkit.inline_table()
+    table.update(values)
+    return table

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from patchdesk.storage.config_file import ConfigFile, put
+from patchdesk.storage.config_file import ConfigFile, key_in, put
 from patchdesk.tomlfile import Table
 
 Sort = Literal["patches", "parameters"]
@@ -25,12 +25,10 @@ class Favourites:
         """Whether it is a favourite now."""
         wanted = name not in self.of(instrument, sort)
         with self._file.editing() as document:
-            if sort not in document.get(instrument, {}):
-                put(document, [instrument, sort], [])
-            names = document[instrument][sort]
-            if isinstance(names, str):
-                put(document, [instrument, sort], [names])
-                names = document[instrument][sort]
+            key = key_in(document, instrument)
+            if not isinstance(names := document.get(key, {}).get(sort), list):
+                put(document, [key, sort], [names] if names else [])
+            names = document[key][sort]
             while name in names:
                 names.remove(name)
             if wanted:
@@ -43,6 +41,6 @@ def _read(file: Table) -> dict[tuple[str, str], tuple[str, ...]]:
     for instrument in (key for key in file if key != "format"):
         table = file.table(instrument)
         for sort in ("patches", "parameters"):
-            favourites[instrument, sort] = table.many(sort, str)
+            favourites[instrument.lower(), sort] = table.many(sort, str)
         table.finish()
     return favourites

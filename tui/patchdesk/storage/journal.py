@@ -26,22 +26,17 @@ class Record:
 
     def patches(self, device: Device) -> tuple[Patch, Patch]:
         kind = device.kind(self.kind)
-        try:
-            patch, original = (
-                Patch(
-                    kind,
-                    bytes.fromhex(f["data"]),
-                    bytes.fromhex(f["known"]),
-                    f["version"],
-                    tuple(map(bytes.fromhex, f["packets"])),
-                )
-                for f in (self.patch, self.original)
-            )
-        except (KeyError, TypeError, ValueError):
-            raise FileError("the journal is damaged.") from None
+        patch, original = (Patch(kind, *_contents(fields)) for fields in (self.patch, self.original))
         if {len(patch.data), len(patch.known), len(original.data), len(original.known)} != {kind.size}:
             raise FileError(f"they do not fit the {kind.name} of the present device file.")
         return patch, original
+
+
+def _contents(fields: dict[str, Any]) -> tuple[bytes, bytes, int | None, tuple[bytes, ...]]:
+    data, known = bytes.fromhex(fields["data"]), bytes.fromhex(fields["known"])
+    if not isinstance(fields["version"], int | None):
+        raise TypeError
+    return data, known, fields["version"], tuple(map(bytes.fromhex, fields["packets"]))
 
 
 def record_of(instrument: str, patch: Patch, original: Patch, slot: Slot | None) -> Record:
@@ -59,17 +54,20 @@ class Journal:
         self._locks = ExitStack()
         self._held: list[Path] = []
         self._adopted: list[Path] = []
+        self._written: list[Record] = []
 
     def left_behind(self) -> tuple[list[Record], list[str]]:
         """The records of runs that have ended, whose files go at the next write; and what is unreadable."""
         records, problems = [], []
         for path in sorted(self._folder.glob("*.json")):
-            with suppress(FileError, BlockingIOError, FileNotFoundError):
+            with suppress(FileError, BlockingIOError):
                 self._hold(path)
                 try:
                     records += _read(path)
                     self._adopted.append(path)
-                except (ValueError, TypeError, KeyError, RecursionError, IsADirectoryError, PermissionError):
+                except FileNotFoundError:
+                    pass  # Another copy has taken it over meanwhile.
+                except (ValueError, TypeError, KeyError, RecursionError, OSError):
                     kept = path.with_suffix(".unreadable")
                     with suppress(OSError):
                         path.rename(kept)
@@ -77,15 +75,17 @@ class Journal:
         return records, problems
 
     def write(self, records: list[Record]) -> None:
+        if records == self._written and not self._adopted:
+            return
         if records:
             self._hold(self._path)
             write_atomically(
                 self._path, json.dumps({"format": FORMAT, "edits": list(map(asdict, records))}).encode()
             )
-        for path in [*self._adopted, *[self._path] * (not records)]:
+        for path in self._adopted if records else [*self._adopted, self._path]:
             with suppress(OSError):
                 path.unlink()
-        self._adopted.clear()
+        self._adopted, self._written = [], records
 
     def close(self) -> None:
         for path in self._held:
@@ -102,8 +102,11 @@ class Journal:
 def _read(path: Path) -> list[Record]:
     journal = json.loads(path.read_bytes())
     records = [Record(**fields) for fields in journal["edits"]]
-    if journal["format"] != FORMAT or not all(
-        isinstance(r.instrument + r.kind + (r.slot or ""), str) for r in records
-    ):
+    if journal["format"] != FORMAT:
         raise ValueError
+    for record in records:
+        if not all(isinstance(word, str) for word in (record.instrument, record.kind, record.slot or "")):
+            raise TypeError
+        for fields in (record.patch, record.original):
+            _contents(fields)
     return records

@@ -33,7 +33,11 @@ class NameCache:
                 with self._database() as database:
                     query = "SELECT slot, name, category, favourite, sound FROM names_1 WHERE instrument = ?"
                     rows = database.execute(query, [instrument])
-                    return {row[0]: SlotName(row[1], row[2], bool(row[3]), row[4], True) for row in rows}
+                    return {
+                        slot: SlotName(name, category, bool(favourite), sound, is_stale=True)
+                        for slot, name, category, favourite, sound in rows
+                        if all(isinstance(text, str) for text in (slot, name, category, sound))
+                    }
         return {}
 
     def write(self, instrument: str, names: Mapping[str, SlotName]) -> None:

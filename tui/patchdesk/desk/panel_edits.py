@@ -1,0 +1,56 @@
+"""Takes edits and dumps from the panel into a buffer."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+
+from patchdesk.desk.buffer import Buffer, Sound
+from patchdesk.desk.history import Step
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.reading import learn_from, reread_at_rest, take_in
+from patchdesk.desk.safekeeping import try_to_keep_edits
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.events import Content, Data
+
+# A report from the panel may wait this long behind a reply.
+CROSSING = 2.0
+
+
+def may_have_crossed(instrument: Instrument, buffer: Buffer) -> bool:
+    """Whether the desk has sent something so lately that only the instrument knows which came last."""
+    is_recent = asyncio.get_running_loop().time() - instrument.last_edit < CROSSING
+    return is_recent or buffer.is_sending or bool(instrument.linked().worker.waiting_keys())
+
+
+def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Patch]) -> None:
+    before, heard, now = buffer.sound, buffer.heard, asyncio.get_running_loop().time()
+    buffer.heard = edit(heard)
+    changes = heard.changes_to(buffer.heard)
+    buffer.edited_at.update(dict.fromkeys(changes, now))
+    if before.is_on_instrument:
+        # What was not known before, such as an answer that comes too late, is no edit.
+        original = edit(Patch.unknown(buffer.kind)).overlaid(before.original)
+        buffer.sound = replace(before, patch=edit(before.patch), original=original)
+        buffer.aside = buffer.aside and edit(buffer.aside)
+        undoable = [one for one in changes if not one.read_only and before.patch.value(one) is not None]
+        if undoable:
+            first = undoable[0]
+            step = Step(first.title, before, buffer.sound, gesture=("panel", first), time=now)
+            instrument.history.record(step)
+    has_crossed = may_have_crossed(instrument, buffer)
+    for change in changes:
+        if change.rereads or has_crossed:
+            reread_at_rest(instrument, buffer, [buffer.kind.block_at(change.offset)])
+    learn_from(instrument, buffer)
+
+
+def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
+    """One message of what cannot be asked for. A file that is on show stays."""
+    if isinstance(content, Data) and content.offset == 0:
+        if buffer.sound.is_on_instrument:
+            try_to_keep_edits(instrument, buffer)
+            instrument.load(buffer, Sound.unknown(buffer.kind, buffer.selected), "a dump from the panel")
+        buffer.withdraw()
+        buffer.now_holds(Patch.unknown(buffer.kind))
+    take_in(buffer, with_content(Patch.unknown(buffer.kind), content), since=None)
