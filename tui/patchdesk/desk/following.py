@@ -132,8 +132,11 @@ class Follower:
         for controls, listener in self._controls.items():
             buffer = instrument.buffer(controls)
             for parameter, value in listener.hear(message, unit):
-                buffer.heard = buffer.heard.with_value(parameter, value)
-                buffer.show(buffer.patch.with_value(parameter, value))
+                is_alike, buffer.heard = (
+                    buffer.heard == buffer.patch,
+                    buffer.heard.with_value(parameter, value),
+                )
+                buffer.show(buffer.heard if is_alike else buffer.patch.with_value(parameter, value))
 
     def _controller(self, kind: Kind, number: int, position: int) -> None:
         instrument, buffer = self._instrument, self._instrument.buffer(kind)

@@ -95,7 +95,10 @@ class ControlListener:
                 self._controllers.pop((message[0], ended), None)
         patterns = _patterns(self._kind, Unit(unit.device_id, unit.channel))
         for pattern in patterns.get((message[0], len(message)), ()):
-            if (found := self._match(pattern, message)) is not None:
+            is_other = (
+                len(message) == 3 and isinstance(number := pattern.template[1], int) and number != message[1]
+            )
+            if not is_other and (found := self._match(pattern, message)) is not None:
                 own = found.get("vv", found.get(f"{{{pattern.parameter.id}}}"))
                 value = found.get("mm", 0) << 7 | found.get("ll", 0) if own is None else own
                 scale = pattern.parameter.scale

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
@@ -13,7 +13,8 @@ EVERYWHERE = "everywhere"
 _WITHIN = {"curve": "page", "chain": "page", "steps": "page"}
 
 
-class Command(NamedTuple):
+@dataclass(frozen=True)
+class Command:
     """A function in `ui.commands`. It is imported when first wanted, so that the desk opens sooner."""
 
     name: str

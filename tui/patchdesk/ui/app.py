@@ -1,6 +1,7 @@
 """Wires the stage to a terminal, through Textual."""
 
 import asyncio
+import gc
 import locale
 import math
 import time
@@ -50,7 +51,13 @@ class DeskApp(App[None], inherit_bindings=False):
         self.stage.user.wake = lambda: self._wake(self._pace.after_change())
         self.stage.desk.on_line = self._on_line
         self.paint()
-        self.call_after_refresh(start_desk, self.stage, self._opening)
+        self.call_after_refresh(self._start)
+
+    def _start(self) -> None:
+        # From here on, short pauses matter more than few: a collection holds up the MIDI thread too.
+        gc.freeze()
+        gc.set_threshold(2_000)
+        start_desk(self.stage, self._opening)
 
     def on_resize(self) -> None:
         self.call_later(self.paint)
