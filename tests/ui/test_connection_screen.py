@@ -1,3 +1,7 @@
+import asyncio
+from functools import partial
+
+from patchdesk.desk.notice import Notice
 from patchdesk.storage.folders import Folders
 from support.screen import on_screen
 
@@ -65,3 +69,12 @@ async def test_a_model_is_found_without_its_hyphen():
         await screen.type("iadd an")
         await screen.type("sh01")
         assert screen.stage.instrument.device.id == "sh01"
+
+
+async def test_an_old_error_does_not_hide_the_question_about_edits():
+    async with on_screen("sh01", port="sim") as screen:
+        await screen.settle()
+        screen.stage.tell("The port is gone.", is_error=True)
+        job = partial(asyncio.sleep, 0)
+        screen.stage.instrument.notify(Notice("patch edits", "Send your edits?", job, job, yes="send them"))
+        assert "The port is gone." in screen.text and "y send them" in screen.row("Send your edits?")

@@ -52,7 +52,8 @@ async def _read(instrument: Instrument, first: Buffer | None, edited: dict[Buffe
             if buffer is not first and is_readable(instrument, buffer.kind):
                 await read_quietly(instrument, buffer)
     finally:
-        for buffer, loads in edited.items():
+        # The last notice is shown first, and the patch matters more than the settings.
+        for buffer, loads in reversed(edited.items()):
             if buffer.loads == loads:
                 _offer(instrument, buffer)
     channel = "" if link.family.confirms else links.channel

@@ -15,9 +15,12 @@ def status_lines(stage: Stage, width: int) -> list[Line]:
     if progress and progress.is_instruction:
         return _paragraph(str(progress), "heading", _offers(stage, back="cancel"), width)
     if message:
-        return _paragraph(
-            f"{'! ' * message.is_error}{message.text}", "error" if message.is_error else "good", [], width
-        )
+        if not message.is_error:
+            return _paragraph(message.text, "good", [], width)
+        # The error of a lost port must not hide the question that comes when it returns.
+        is_asking = bool(instrument.notices and instrument.notices[0].decline and not stage.problems)
+        question = _notice(stage, width) if is_asking else []
+        return [*_paragraph(f"! {message.text}", "error", [], width), *question]
     if progress:
         done = 12 * progress.done // progress.total if progress.total else 0
         bar = [Span(" " + "━" * done, "bar"), Span("─" * (12 - done), "track")] if progress.total else []
@@ -28,12 +31,18 @@ def status_lines(stage: Stage, width: int) -> list[Line]:
         return _paragraph(str(stage.piano), "accent", [], width)
     if stage.problems:
         return _paragraph(f"! {stage.problems[0]}", "error", _offers(stage, decline="dismiss"), width)
-    if instrument.notices and not stage.cover:
-        notice = instrument.notices[0]
-        ways = {"connections": "connect", "open": "open a file"} if notice.topic == "connection" else {}
-        offers = _offers(stage, accept=notice.yes if notice.accept else "", **ways, decline=notice.no)
-        return _paragraph(notice.text, "heading", offers, width)
-    return [fitted([Span(f" {clipped(stage.pane.about(), width - 2)}", "dim")], width)]
+    return _notice(stage, width) or [
+        fitted([Span(f" {clipped(stage.pane.about(), width - 2)}", "dim")], width)
+    ]
+
+
+def _notice(stage: Stage, width: int) -> list[Line]:
+    if stage.cover or not (notices := stage.instrument.notices):
+        return []
+    notice = notices[0]
+    ways = {"connections": "connect", "open": "open a file"} if notice.topic == "connection" else {}
+    offers = _offers(stage, accept=notice.yes if notice.accept else "", **ways, decline=notice.no)
+    return _paragraph(notice.text, "heading", offers, width)
 
 
 def _offers(stage: Stage, **words: str) -> Line:
