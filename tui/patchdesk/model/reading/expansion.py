@@ -12,7 +12,8 @@ from patchdesk.model.labels import numbered, numbered_id
 from patchdesk.model.layout import Layout, Section
 from patchdesk.model.parameter import Condition, Parameter, Reserved
 from patchdesk.model.reading.numbers import MOST_BYTES
-from patchdesk.model.reading.rows import Row, Rules
+from patchdesk.model.reading.rows import Row
+from patchdesk.model.reading.rules import Rules
 
 
 @dataclass(frozen=True)

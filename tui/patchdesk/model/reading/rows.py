@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from patchdesk.model.parameter import SEPARATOR, Condition, Parameter, Reserved
+from patchdesk.model.parameter import SEPARATOR, Parameter, Reserved
 from patchdesk.model.reading.numbers import (
     DEEPEST,
     MOST_PARAMETERS,
@@ -14,44 +14,15 @@ from patchdesk.model.reading.numbers import (
     read_korg_number,
     read_labels,
 )
+from patchdesk.model.reading.rules import NO_RULES, Rules, read_rules
 from patchdesk.model.reading.scales import Scales
-from patchdesk.model.reading.values import Storage, read_message, read_value
+from patchdesk.model.reading.values import Storage, read_value
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
 
 _WORD = r"([a-z0-9_]|\{n\}|\{label\})+"
 _ID = re.compile(rf"{_WORD}(\.{_WORD})*")
 _TOO_DEEP = f"layouts are nested more than {DEEPEST} deep here."
-
-
-class Rules(NamedTuple):
-    """What a heading or a `use` hands down to the parameters under it."""
-
-    when: tuple[Condition, ...] = ()
-    needs: tuple[Condition, ...] = ()
-    live: bool = True
-    hidden: bool = False
-    keep: bool = False
-    read_only: bool = False
-    note: str = ""
-    message: tuple[str, ...] = ()
-
-    def joined(self, inner: "Rules") -> "Rules":
-        if inner == NO_RULES:
-            return self
-        return Rules(
-            self.when + inner.when,
-            self.needs + inner.needs,
-            self.live and inner.live,
-            self.hidden or inner.hidden,
-            self.keep or inner.keep,
-            self.read_only or inner.read_only,
-            inner.note or self.note,
-            inner.message or self.message,
-        )
-
-
-NO_RULES = Rules()
 
 
 class Heading(NamedTuple):
@@ -113,7 +84,7 @@ class Layouts:
         heading, total = Heading(), 0
         for table in tables:
             if "group" in table:
-                heading = Heading(_id(table, "group"), _path(table), _rules(table))
+                heading = Heading(_id(table, "group"), _path(table), read_rules(table))
             else:
                 rows.append(self._read_row(table, heading, rows[-1].last_end if rows else 0))
                 if (total := total + rows[-1].total) > MOST_PARAMETERS:
@@ -154,7 +125,7 @@ class Layouts:
             content=content,
             id=f"{heading.group}.{_id(table, 'id')}".strip("."),
             path=heading.path + _path(table),
-            rules=heading.rules.joined(_rules(table)),
+            rules=heading.rules.joined(read_rules(table)),
             at=following if at is None else at,
             start=start,
             end=end,
@@ -179,31 +150,3 @@ def _id(table: Table, key: str) -> str:
 def _path(table: Table) -> tuple[str, ...]:
     name = table.get("name", str, "")
     return tuple(name.replace(" > ", SEPARATOR).split(SEPARATOR)) if name else ()
-
-
-def _rules(table: Table) -> Rules:
-    return Rules(
-        when=_conditions(table, "when"),
-        needs=_conditions(table, "needs"),
-        live=table.get("live", bool, True),
-        hidden=table.get("hidden", bool, False),
-        keep=table.get("keep", bool, False),
-        read_only=table.get("read_only", bool, False),
-        note=table.get("note", str, ""),
-        message=read_message(table),
-    )
-
-
-def _conditions(row: Table, key: str) -> tuple[Condition, ...]:
-    if key not in row:
-        return ()
-    table = row.table(key)
-    conditions = []
-    for id in table:
-        values = table.many(id, object)
-        if not values or not all(type(value) in (int, str) for value in values):
-            raise row.error(
-                f'\'{key}\' must look like {{ "lfo.sync" = ["ON"] }}, a dotted ID in quotes.', key
-            )
-        conditions.append(Condition(id, frozenset(v for v in values if isinstance(v, int | str))))
-    return tuple(conditions)
