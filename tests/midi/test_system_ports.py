@@ -110,6 +110,30 @@ def test_a_stopped_jack_server_loses_the_port_without_a_hang_or_a_crash(request)
     assert "has stopped" not in "".join(list_ports().problems)
 
 
+@pytest.mark.jack
+def test_a_crash_of_libjack_loses_only_its_port(request, monkeypatch):
+    request.getfixturevalue("jack_server")
+    started, start = [], subprocess.Popen
+    with mirror("Mirror"):
+        monkeypatch.setattr(
+            subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
+        )
+        with closing(open_port("Mirror")) as port:
+            assert port.present()
+            for relay in started:
+                relay.kill()
+            eventually(lambda: not port.present())
+            with pytest.raises(PortError, match="Cannot send to Mirror"):
+                eventually(lambda: port.write(NOTE))
+
+
+def test_what_is_written_just_before_closing_arrives(system):
+    with closing(open_served(None, "Synth")) as synth:
+        with closing(open_port("Synth")) as port:
+            port.write(NOTE)
+        assert read_bytes(synth, 3) == NOTE
+
+
 @pytest.mark.alsa
 def test_a_port_back_under_a_new_number_is_dead_even_if_nobody_saw_it_leave():
     with closing(open_served(None, "Synth")):

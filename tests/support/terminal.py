@@ -61,7 +61,7 @@ def command(*words, **env):
 
 def output_of(*words, **env):
     result = command(*words, **env)
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 0, f"Exit status {result.returncode}: {result.stdout}{result.stderr}"
     return result.stdout
 
 

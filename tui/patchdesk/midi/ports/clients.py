@@ -2,22 +2,20 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from patchdesk.errors import PortError
 from patchdesk.midi.native_errors import hushed
-from patchdesk.midi.ports.jack_watch import JackWatch
+from patchdesk.midi.ports.names import Endpoint
 from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
 
 # JACK names a client's socket like a server's, so "patchdesk" would cut off a server of that name.
 CLIENT_NAME = "Patchdesk"
 # Messages that RtMidi keeps between two polls: fifteen seconds of a full cable.
 QUEUE_SIZE = 16_384
+NO_JACK_SERVER = "No JACK server is running. If you use JACK, start it first."
 
 Direction = Literal["in", "out"]
-
-# One for the process, as libjack's state is. It changes only inside `hushed`, which is a lock too.
-_jack = JackWatch()
 
 
 @dataclass(frozen=True)
@@ -40,23 +38,43 @@ SYSTEMS = {
 }
 
 
-class Client:
-    """One `MidiIn` or `MidiOut`. It must be closed: Python never frees it, and ALSA has room for 62."""
+class Client(Protocol):
+    """One direction of a port. It must be closed."""
 
-    def __init__(self, system: str, direction: Direction, name: str = CLIENT_NAME) -> None:
-        rtmidi = _library()
+    system: str
+
+    @property
+    def has_stopped(self) -> bool: ...
+
+    def port_names(self) -> list[str]:
+        """In the order of their indexes. A port that vanishes during the listing has an empty name."""
+
+    def open(self, end: Endpoint | None, own_name: str) -> str | None:
+        """Connects to a port, or with None makes a virtual one. Returns what went wrong, if anything."""
+
+    def receive(self) -> bytes: ...
+
+    def send(self, message: bytes) -> str | None:
+        """Returns what went wrong, if anything."""
+
+    def close(self) -> None: ...
+
+
+class RtMidiClient:
+    """One `MidiIn` or `MidiOut`. Python never frees it, and ALSA has room for 62."""
+
+    has_stopped = False
+
+    def __init__(self, system: str, direction: Direction, name: str) -> None:
+        rtmidi = library()
         api = getattr(rtmidi, SYSTEMS[system].api)
         self.system = system
         self._errors: list[str] = []
         try:
             with hushed():
-                if self.server_stopped:
-                    raise PortError("The JACK server has stopped. Start it again.")
                 self._native: Any = (
                     rtmidi.MidiIn(api, name, QUEUE_SIZE) if direction == "in" else rtmidi.MidiOut(api, name)
                 )
-                if system == "JACK":
-                    _jack.join(rtmidi._rtmidi.__file__)
         except rtmidi.RtMidiError as error:
             raise PortError(_why_unavailable(system, error)) from error
         # The default handler raises from inside C++, or prints a warning and carries on.
@@ -64,23 +82,17 @@ class Client:
         if direction == "in":
             self._native.ignore_types(sysex=False, timing=False, active_sense=False)
 
-    @property
-    def server_stopped(self) -> bool:
-        return self.system == "JACK" and _jack.stopped
-
     def port_names(self) -> list[str]:
-        """In the order of their indexes. A port that vanishes during the listing has an empty name."""
         names = [name or "" for name in self._native.get_ports(encoding="utf-8")]
         self._errors.clear()
         return names
 
-    def open(self, index: int | None, own_name: str) -> str | None:
-        """Connects to a port, or makes a virtual one. Returns what went wrong, if anything."""
+    def open(self, end: Endpoint | None, own_name: str) -> str | None:
         with hushed():
-            if index is None:
+            if end is None:
                 self._native.open_virtual_port(own_name)
             else:
-                self._native.open_port(index, own_name)
+                self._native.open_port(end.index, own_name)
         return self._take_error()
 
     def receive(self) -> bytes:
@@ -91,9 +103,6 @@ class Client:
         return bytes(data)
 
     def send(self, message: bytes) -> str | None:
-        """Returns what went wrong, if anything."""
-        if self.server_stopped:
-            return "the JACK server has stopped"
         try:
             self._native.send_message(message)
         except ValueError as error:
@@ -107,8 +116,6 @@ class Client:
             with hushed():
                 native.close_port()
                 native.delete()
-                if self.system == "JACK":
-                    _jack.leave()
 
     def _take_error(self) -> str | None:
         errors, self._errors = self._errors, []
@@ -116,7 +123,7 @@ class Client:
 
 
 def built_in_systems() -> list[str]:
-    rtmidi = _library()
+    rtmidi = library()
     compiled = rtmidi.get_compiled_api()
     names = [system.name for system in SYSTEMS.values() if getattr(rtmidi, system.api) in compiled]
     if not names:
@@ -126,7 +133,7 @@ def built_in_systems() -> list[str]:
     return names
 
 
-def _library() -> Any:
+def library() -> Any:
     try:
         import rtmidi
     except ImportError as error:
@@ -138,7 +145,7 @@ def _library() -> Any:
 
 def _why_unavailable(system: str, error: Exception) -> str:
     if system == "JACK":
-        return "No JACK server is running. If you use JACK, start it first."
+        return NO_JACK_SERVER
     if system != "ALSA":
         return f"The {system} MIDI system does not start ({error}). Restart the computer."
     sequencer = DEVICES / "seq"

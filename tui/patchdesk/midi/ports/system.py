@@ -4,7 +4,14 @@ import re
 from contextlib import ExitStack, closing
 
 from patchdesk.errors import PortError
-from patchdesk.midi.ports.clients import CLIENT_NAME, SYSTEMS, Client, Direction, built_in_systems
+from patchdesk.midi.ports.clients import (
+    CLIENT_NAME,
+    SYSTEMS,
+    Client,
+    Direction,
+    RtMidiClient,
+    built_in_systems,
+)
 from patchdesk.midi.ports.names import Device, Endpoint, endpoints, paired
 
 _OWN_PORT = re.compile(rf"{CLIENT_NAME}(-\d+)?:")
@@ -33,7 +40,7 @@ class SystemPort:
 
     def present(self) -> bool:
         # Unplugging raises nothing, and a port that returns is not connected to us.
-        self._gone |= any(client.server_stopped for client in self._clients.values())
+        self._gone |= any(client.has_stopped for client in self._clients.values())
         self._gone = self._gone or not all(
             _is_listed(end, self._clients[direction]) for direction, end in self._ends.items()
         )
@@ -56,7 +63,7 @@ def find_devices() -> tuple[list[Device], list[str]]:
     for system in systems:
         try:
             for direction, found in ends.items():
-                with closing(Client(system, direction)) as client:
+                with closing(_client(system, direction)) as client:
                     found += [end for end in _endpoints(client) if not _OWN_PORT.match(end.native)]
         except PortError as error:
             problems[system] = str(error)
@@ -74,12 +81,12 @@ def open_system(name: str, source: Endpoint | None, destination: Endpoint | None
         for direction, end in wanted.items():
             if end is None:
                 continue
-            client = clients[direction] = undo.enter_context(closing(Client(end.system, direction)))
+            client = clients[direction] = undo.enter_context(closing(_client(end.system, direction)))
             # Indexes shift whenever any program makes a port, so this one is looked up afresh.
             current = next((now for now in _endpoints(client) if now.name == end.name), None)
             if current is None:
                 raise PortError(f"{name} is gone. Is it plugged in and switched on?")
-            if error := client.open(current.index, direction):
+            if error := client.open(current, direction):
                 raise PortError(f"Cannot open {name} ({error}). If another program is using it, close that.")
             ends[direction] = current
         undo.pop_all()
@@ -108,11 +115,19 @@ def _open_virtual_on(system: str, name: str) -> SystemPort:
         for direction in directions:
             # Each direction is a client of its own, and JACK would rename a second one of the same name.
             client_name, port_name = (f"{name} {direction}", direction) if system == "JACK" else (name, name)
-            client = clients[direction] = undo.enter_context(closing(Client(system, direction, client_name)))
+            client = clients[direction] = undo.enter_context(closing(_client(system, direction, client_name)))
             if error := client.open(None, port_name):
                 raise PortError(f"{system} refused it ({error}).")
         undo.pop_all()
     return SystemPort(name, clients, {})
+
+
+def _client(system: str, direction: Direction, name: str = CLIENT_NAME) -> Client:
+    if system != "JACK":
+        return RtMidiClient(system, direction, name)
+    from patchdesk.midi.ports.jack_relay import JackClient
+
+    return JackClient(direction, name)
 
 
 def _endpoints(client: Client) -> list[Endpoint]:
