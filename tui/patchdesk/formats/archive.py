@@ -48,7 +48,8 @@ def read_archive(data: bytes, unread: list[str] | None = None) -> Iterator[tuple
         else:
             yield name, contents
     if unread is None and failures:
-        more = f" So it is with {len(failures) - _MOST_NAMED:,} more." if failures[_MOST_NAMED:] else ""
+        unnamed = len(failures) - _MOST_NAMED
+        more = f" So it is with {unnamed:,} more." if unnamed > 0 else ""
         raise FileError(" ".join(failures[:_MOST_NAMED]) + more)
 
 

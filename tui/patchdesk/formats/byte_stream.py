@@ -41,7 +41,8 @@ def sysex_fault(sysex: bytes) -> str | None:
         return f"SysEx cut off after {counted(len(sysex), 'byte')}"
     # Editors that follow the "128 - remainder" of Roland's manuals write a checksum of 80 for 00.
     has_checksum_80 = sysex[1] == 0x41 and sysex[-2] == 0x80 and len(sysex) > 7
-    if spoilt := _STATUS.search(sysex, 1, len(sysex) - 1 - has_checksum_80):
+    end = len(sysex) - (2 if has_checksum_80 else 1)
+    if spoilt := _STATUS.search(sysex, 1, end):
         return f"SysEx with {spoilt[0][0]:02X} at offset {spoilt.start():,}, where only 00 to 7F can be"
     return None
 

@@ -86,7 +86,7 @@ class Dump:
         repeats, self._repeats = self._repeats, False
         if repeats and offsets and self._rows:
             return self._repeat_until(next(iter(offsets.values())))
-        padded = self._offset - (is_end and self._swapped)
+        padded = self._offset - 1 if is_end and self._swapped else self._offset
         if agreeing := [base for base, offset in offsets.items() if padded <= offset <= self._offset]:
             self._bases = agreeing
             return True
@@ -116,4 +116,6 @@ class Dump:
             ):
                 break
             text = text[2:]
-        return bytes(data[at ^ 1] for at in range(len(data) & ~1)) if self._swapped else data
+        if self._swapped:
+            return bytes(byte for at in range(1, len(data), 2) for byte in (data[at], data[at - 1]))
+        return data

@@ -152,12 +152,9 @@ class HexLines:
         inside = line_bytes(bracketed[1]) if bracketed else None
         beside = line_bytes(line[label.end() :]) if label else _leading(values)
         for data, shortest in ((inside, 2 if stamp is NO_STAMP else 1), (beside, 3)):
-            if (
-                data
-                and len(data) >= shortest
-                and are_short_messages(data)
-                and not (data[1:] and data[-1] >> 7)
-            ):
+            if not data or len(data) < shortest:
+                continue
+            if are_short_messages(data) and (len(data) == 1 or data[-1] < 0x80):
                 self._findings.add_stream(number, data, stamp)
                 return True
         data = b"".join(filter(None, values))

@@ -35,7 +35,7 @@ def parse_hex(text: str) -> list[bytes]:
     messages = []
     for item in [*framer.feed(b"".join(filter(None, map(spelt, words)))), *framer.flush()]:
         if isinstance(item, Broken):
-            shown = hex_bytes(item.data[:12]) + (" …" if item.data[12:] else "")
+            shown = hex_bytes(item.data[:12]) + (" …" if len(item.data) > 12 else "")
             raise InputError(f"{item.reason}: {shown}. Type whole messages; data bytes go from 00 to 7F.")
         messages.append(item)
     return messages
@@ -111,7 +111,7 @@ class _TextReader:
         if not self.has_midi:
             return None
         if lines := self._skipped_lines:
-            numbers = f"{'lines' if lines[1:] else 'line'} {listed(map(str, lines), most=6)}"
+            numbers = f"{'lines' if len(lines) > 1 else 'line'} {listed(map(str, lines), most=6)}"
             self._findings.skipped.append(
                 f"Skipped {counted(len(lines), 'line')} with no MIDI bytes: {numbers}."
             )

@@ -40,7 +40,7 @@ def read_members(data: bytes, read: Callable[[bytes], Recording]) -> Recording:
         stamps += map(member.stamp, range(len(member.messages)))
         problems += [replace(p, place=f"{name}, {p.place}", before=start + p.before) for p in member.problems]
         skipped += [f"{name}: {sentence}" for sentence in member.skipped]
-        stem = "" if member.parts[1:] else member_stem(name)
+        stem = "" if len(member.parts) > 1 else member_stem(name)
         for part in member.parts or [Part(range(len(member.messages)))]:
             damage = tuple(f"{name}, {words}" for words in part.damage)
             parts.append(Part([start + index for index in part.messages], name, part.slot or stem, damage))

@@ -92,10 +92,10 @@ class Track:
             self.at -= 1
         if status < 0xF0:
             self._running = status
-        data = self._take(
-            _SYSTEM_SIZES.get(status, 0) if status > 0xF0 else 1 if 0xC0 <= status < 0xE0 else 2
-        )
-        return bytes((status,)) + data
+            size = 1 if 0xC0 <= status < 0xE0 else 2
+        else:
+            size = _SYSTEM_SIZES.get(status, 0)
+        return bytes((status,)) + self._take(size)
 
     def _number(self) -> int:
         number = 0

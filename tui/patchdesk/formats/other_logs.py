@@ -17,6 +17,7 @@ _RECEIVED_EVENT = re.compile(r"channel ++(\d\d?) ++([a-z-]++) ++(.*)")
 _RECEIVED_SYSEX = re.compile(r"system-exclusive( hex)?(?: |$)")
 _SNOIZE_EVENT = re.compile(r"[^\t]*+\t([A-Z][A-Za-z ()]++)(?:\t(\d\d?)\t(.*))?")
 _NOTE = re.compile(r"([A-G])([#♯]?)(-?\d)")
+_SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _NUMBER = re.compile(r"-?\d{1,5}", re.A)
 
 _STATUSES = {
@@ -116,7 +117,8 @@ class OtherLogs:
         for word in text.split():
             if note := _NOTE.fullmatch(word):
                 self.named_notes = True
-                numbers.append("C D EF G A B".index(note[1]) + len(note[2]) + (int(note[3]) + 2) * 12)
+                letter, sharp, octave = note.groups()
+                numbers.append((int(octave) + 2) * 12 + _SEMITONES[letter] + (1 if sharp else 0))
             elif _NUMBER.fullmatch(word):
                 numbers.append(int(word))
             else:
@@ -143,7 +145,8 @@ def _aseqdump(line: str) -> Entry | None:
 def _channel_message(name: str, channel: int, numbers: list[int], bend_centre: int) -> bytes:
     status = _STATUSES.get(name)
     if status == 0xE0 and len(numbers) == 1:
-        numbers = list(divmod(numbers[0] + bend_centre, 128))[::-1]
+        high, low = divmod(numbers[0] + bend_centre, 128)
+        numbers = [low, high]
     size = 1 if status in (0xC0, 0xD0) else 2
     if not status or not 0 <= channel < 16 or len(numbers) != size or not all(0 <= n < 128 for n in numbers):
         return b""

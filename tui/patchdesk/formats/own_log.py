@@ -11,6 +11,7 @@ from patchdesk.words import plain
 
 _START = re.compile(rf"(?:({CLOCK}|\d{{1,12}}\.\d{{1,9}})\s++|-++\s++(?=in |out |- ))?(in |out|-  |in|-) ")
 _JSON = re.compile(r'\{\s*+"(?:time|direction|port|hex|text)"')
+_UNREADABLE = Broken(b"", "A log entry that is cut off or has no readable hex")
 
 
 def json_entry(line: str) -> Entry | None:
@@ -20,7 +21,7 @@ def json_entry(line: str) -> Entry | None:
         fields = json.loads(line)
         data = bytes.fromhex(fields["hex"] or "") if "hex" in fields else b""
     except (ValueError, TypeError, RecursionError):
-        return Entry(Broken(b"", "A log entry that is cut off or has no readable hex"))
+        return Entry(_UNREADABLE)
     time, direction, port = (fields.get(name) for name in ("time", "direction", "port"))
     stamp = Stamp(
         float(time) if isinstance(time, int | float) and abs(time) < 1e12 else None,
@@ -40,7 +41,7 @@ def text_entry(line: str, expected: bool) -> Entry | None:
     if data is None:
         if not expected:
             return None
-        return Entry(Broken(b"", "A log entry that is cut off or has no readable hex") if bar else b"")
+        return Entry(_UNREADABLE if bar else b"")
     port = plain(words.partition("  ")[0].strip()) if "  " in words else ""
     time = seconds(start[1]) if start[1] else None
     return Entry(data, Stamp(time, DIRECTIONS.get(start[2].strip()), None if port in ("", "-") else port))

@@ -39,9 +39,11 @@ class Entry:
             f"part of {block.name}" if any(patch.known[block.offset : block.end]) else block.name
             for block in patch.missing_blocks
         ]
-        if len(patch.kind.blocks) == 1 and missing:
+        if not missing:
+            return list(self.damage)
+        if len(patch.kind.blocks) == 1:
             missing = [f"{len(patch.known) - patch.known.count(0xFF):,} of its {len(patch.known):,} bytes"]
-        return self.damage + [f"it is incomplete, and lacks {listed(missing, most=4)}"] * bool(missing)
+        return [*self.damage, f"it is incomplete, and lacks {listed(missing, most=4)}"]
 
 
 @dataclass(frozen=True)

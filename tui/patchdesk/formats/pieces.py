@@ -89,8 +89,11 @@ class Sorter:
         elif found := recognise(message, self._devices):
             device, decoded = found
             protocol, self._device = device.protocol, device
-            self._address = 4 + len(protocol.model) if protocol.family == "roland" else 0
-            self._data = self._address and self._address + protocol.address_bytes
+            if protocol.family == "roland":
+                self._address = 4 + len(protocol.model)
+                self._data = self._address + protocol.address_bytes
+            else:
+                self._address = self._data = 0
         else:
             self.passed[_foreign(message)] += 1
             return None
@@ -125,7 +128,10 @@ class Sorter:
 
     def _owner(self, device: Device, kind: Kind, slot: Slot | None) -> Owner:
         key = kind, slot
-        return self._owners.get(key) or self._owners.setdefault(key, Owner(device, kind, slot))
+        owner = self._owners.get(key)
+        if owner is None:
+            owner = self._owners[key] = Owner(device, kind, slot)
+        return owner
 
 
 def _foreign(message: bytes) -> str:

@@ -38,7 +38,7 @@ def read_clean_syx(data: bytes) -> Recording | None:
 def read_syx(data: bytes) -> Recording | None:
     """None if too little of the file is MIDI for it to be a damaged MIDI file."""
     findings = Findings(byte_place)
-    return findings.recording("syx") if scan(data, findings, int) else None
+    return findings.recording("syx") if scan(data, findings, lambda offset: offset) else None
 
 
 def scan(data: bytes, findings: Findings[int], position: Callable[[int], int]) -> bool:
@@ -75,7 +75,10 @@ def scan(data: bytes, findings: Findings[int], position: Callable[[int], int]) -
                 position(offset), Broken(piece, f"{counted(len(piece), 'byte')} outside any message")
             )
         starts_well |= likely and offset == start
-        midi, other = (midi + len(piece), other) if likely else (midi, other + len(piece))
+        if likely:
+            midi += len(piece)
+        else:
+            other += len(piece)
         if other > _LONGEST_HEADER + 4 * midi and not _holds_dump(findings):
             return False
     has_sysex = any(message[0] == 0xF0 and _has_maker(message) for message in findings.messages)
@@ -117,11 +120,8 @@ def _header_size(data: bytes) -> int:
             # An earlier message from the same maker is a damaged one, not a part of the header.
             header = header.partition(match[0][:3])[0]
             ends_a_sysex = header.endswith(b"\xf7") and header[-8:-1].isascii()
-            return (
-                0
-                if ends_a_sysex or _is_capture(_without_zeros(header.partition(b"\xf0")[0]))
-                else len(header)
-            )
+            is_midi = ends_a_sysex or _is_capture(_without_zeros(header.partition(b"\xf0")[0]))
+            return 0 if is_midi else len(header)
     return 0
 
 

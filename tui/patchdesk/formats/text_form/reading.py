@@ -31,11 +31,8 @@ def text_form_in(data: bytes) -> str | None:
     if text is None:
         return None
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return (
-        text
-        if ("[[" in text and _PATCH.search(text)) or (_FORMAT.search(text) and _SIGN.search(text))
-        else None
-    )
+    has_patch = "[[" in text and _PATCH.search(text)
+    return text if has_patch or (_FORMAT.search(text) and _SIGN.search(text)) else None
 
 
 def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
@@ -47,14 +44,16 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
     for body in bodies:
         sections += _parsed(body, line, partial(_sections, line=line, devices=devices))
         line += body.count("\n")
-    lines, parts = [1] * len(messages), [Part(range(len(messages)))] * bool(messages)
+    lines = [1] * len(messages)
+    parts = [Part(range(len(messages)))] if messages else []
     for group, own in _carried(sections):
         first, after = group[0], [message for section in group for message in section.after]
         start, damage = len(messages), tuple(words for section in group for words in _lacks(section))
         messages += own + after
         lines += [first.line] * (len(messages) - start)
         parts.append(Part(range(start, start + len(own)), slot=str(first.slot or ""), damage=damage))
-        parts += [Part(range(start + len(own), len(messages)))] * bool(after)
+        if after:
+            parts.append(Part(range(start + len(own), len(messages))))
     order = _parsed(head, 1, partial(_order, count=len(messages)))
     moved = {old: new for new, old in enumerate(order)}
     parts = [Part(sorted(moved[at] for at in part.messages), "", part.slot, part.damage) for part in parts]
@@ -67,6 +66,7 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
 
 
 def _parsed(text: str, line: int, read: Callable[[Table], T]) -> T:
+    """`text` starts at `line` of the file, so an error's line is counted on from there."""
     try:
         return read(parse_table(text, ""))
     except FileError as error:

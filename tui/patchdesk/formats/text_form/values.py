@@ -63,7 +63,8 @@ def value_lines(patch: Patch) -> Iterator[str]:
     if unnamed := list(_unnamed_lines(patch, claimed)):
         tables["unnamed"] = unnamed
     for group, lines in tables.items():
-        yield from ("", f"[patch.{group}]") if group else ()
+        if group:
+            yield from ("", f"[patch.{group}]")
         yield from lines
 
 
@@ -84,7 +85,6 @@ def _unnamed_lines(patch: Patch, claimed: bytearray) -> Iterator[str]:
             block = kind.block_at(start)
             end = min(run.end(), block.end, start - start % _BYTES_A_LINE + _BYTES_A_LINE)
             if data[start:end] != usual[start:end]:
-                yield f'{start} = "{hex_bytes(data[start:end])}"' + (
-                    f"  # {block.name}" if kind.blocks[1:] else ""
-                )
+                comment = f"  # {block.name}" if len(kind.blocks) > 1 else ""
+                yield f'{start} = "{hex_bytes(data[start:end])}"{comment}'
             start = end

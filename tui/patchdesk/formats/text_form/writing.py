@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 
 from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.formats.text_form.carriage import Carriage, Cut, bank_message, carriage_of, plain_carriage
@@ -105,9 +104,12 @@ def _hex(message: bytes) -> str:
 
 def _cut(cut: Cut) -> str:
     fields = [f"block = {quoted(cut.block.name)}"]
-    fields += [f"start = {cut.start}"] * bool(cut.start)
-    fields += [f"size = {cut.size}"] * (cut.start + cut.size != cut.block.size)
-    fields += [] if cut.device_id is None else [f"device_id = {cut.device_id + 1}"]
+    if cut.start:
+        fields.append(f"start = {cut.start}")
+    if cut.start + cut.size != cut.block.size:
+        fields.append(f"size = {cut.size}")
+    if cut.device_id is not None:
+        fields.append(f"device_id = {cut.device_id + 1}")
     return f"{{ {', '.join(fields)} }}"
 
 
@@ -120,5 +122,10 @@ def _packet(packet: bytes) -> str:
 def _order(written: Sequence[int]) -> str:
     """For each message of the file in turn, its number in the text. Runs are written as `1-25`."""
     numbers = [number for _, number in sorted((index, number) for number, index in enumerate(written, 1))]
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
-    return " ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
