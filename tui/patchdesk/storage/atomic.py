@@ -37,7 +37,7 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durab
             shutil.copymode(target, temporary)
         temporary.replace(target)
         if durable:
-            _sync_folder(target.parent)
+            sync_folder(target.parent)
     except (OSError, ValueError) as error:
         if temporary:
             with suppress(OSError):
@@ -80,7 +80,7 @@ def locked(path: Path, *, wait: bool = True) -> Iterator[None]:
         yield
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     """Makes the new name outlive a power cut, on systems that can."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

@@ -17,7 +17,8 @@ class Backups:
     def keep(self, entry: Entry) -> Path:
         from patchdesk.formats.saving import syx_of
 
-        place = entry.slot.label if entry.slot else "edit buffer" if entry.patch.kind.has_buffer else ""
+        buffer = "edit buffer" if entry.patch.kind.has_buffer else ""
+        place = entry.slot.label if entry.slot else buffer
         words = f"{entry.patch.kind.name} {place} {entry.patch.name or ''}"
         return self.keep_bytes(entry.device.id, words, syx_of([entry]), ".syx")
 

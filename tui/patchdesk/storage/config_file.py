@@ -73,14 +73,15 @@ def key_in(document: Document, key: str) -> str:
 
 
 def put(document: Document, trail: Sequence[str], value: object, *, is_dotted: bool = False) -> None:
-    key = key_in(document, trail[0]) if trail[1:] else trail[0]
-    if trail[1:] and key in document:
-        put(document[key], trail[1:], value, is_dotted=is_dotted or _is_dotted(document, key))
+    first, *rest = trail
+    key = key_in(document, first) if rest else first
+    if rest and key in document:
+        put(document[key], rest, value, is_dotted=is_dotted or _is_dotted(document, key))
     elif value is None:
         document.pop(key, None)
     else:
         # New tables go in filled: tomlkit loses what is added to one whose parent is spread over the file.
-        for inner in reversed(trail[1:]):
+        for inner in reversed(rest):
             value = {inner: value}
         document[key] = _inline(value) if is_dotted and isinstance(value, dict) else value
 

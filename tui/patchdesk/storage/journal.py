@@ -82,7 +82,8 @@ class Journal:
             write_atomically(
                 self._path, json.dumps({"format": FORMAT, "edits": list(map(asdict, records))}).encode()
             )
-        for path in self._adopted if records else [*self._adopted, self._path]:
+        spent = self._adopted if records else [*self._adopted, self._path]
+        for path in spent:
             with suppress(OSError):
                 path.unlink()
         self._adopted, self._written = [], records

@@ -28,7 +28,7 @@ class StreamCount:
                 return True
             now = self._clock()
             self._times = [at for at in self._times if now - seconds < at <= now]
-            count = len(names) - (names[:1] == [self._last])
+            count = len(names) - 1 if names[:1] == [self._last] else len(names)
             if len(self._times) + count > most:
                 return False
             self._times += [now] * count

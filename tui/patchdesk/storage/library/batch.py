@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from patchdesk.errors import FileError
+from patchdesk.storage.atomic import sync_folder
 from patchdesk.words import plain
 
 _MANY = 32
@@ -35,18 +36,17 @@ def write_all(files: Mapping[Path, bytes]) -> None:
             f"Cannot write to {where}: {error.strerror}. Make room, or check the folder."
         ) from None
     for folder in {*folders, *(folder.parent for folder in folders)}:
-        with suppress(OSError):  # Not every system can sync a folder.
-            _sync_one(folder, os.O_RDONLY)
+        sync_folder(folder)
 
 
 def _sync(files: Sequence[Path], folders: set[Path]) -> None:
     if len(files) < _MANY or not all(map(_synced_file_system, folders)):
         for file in files:
-            _sync_one(file, os.O_RDWR)
+            _sync_file(file)
 
 
-def _sync_one(path: Path, mode: int) -> None:
-    descriptor = os.open(path, mode)
+def _sync_file(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDWR)
     try:
         os.fsync(descriptor)
     finally:

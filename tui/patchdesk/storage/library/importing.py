@@ -74,9 +74,8 @@ def _arrivals(
         try:
             file = read_patches(data, devices)
         except FileError as error:
-            (intake.problems if source.lower().endswith(_PATCH_ENDINGS) else remarks).append(
-                f"{shown}: {error}"
-            )
+            complaints = intake.problems if source.lower().endswith(_PATCH_ENDINGS) else remarks
+            complaints.append(f"{shown}: {error}")
             continue
         if member and len(file.entries) == 1 and (entry := file.entries[0]).slot is None:
             # A backup of dumps that carry no slot names each file by its own.
@@ -122,5 +121,6 @@ def _damage(file: PatchFile) -> list[str]:
     for entry in file.entries:
         name = entry.patch.name or entry.patch.kind.name
         sentences += [f"{name} is kept, but {flaw}." for flaw in entry.flaws if flaw not in entry.damage]
-    more = len(sentences) - _MOST_PROBLEMS_A_FILE
-    return sentences[:_MOST_PROBLEMS_A_FILE] + [f"It has {more:,} more flaws."] * (more > 0)
+    if (more := len(sentences) - _MOST_PROBLEMS_A_FILE) > 0:
+        return [*sentences[:_MOST_PROBLEMS_A_FILE], f"It has {more:,} more flaws."]
+    return sentences

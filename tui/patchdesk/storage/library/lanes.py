@@ -38,7 +38,7 @@ class Lanes:
             rows = 0
             for run in runs:
                 rows |= self._at_least(parameter, run.start) & ~self._at_least(parameter, run.stop)
-        return rows and rows & self.known(parameter)
+        return rows & self.known(parameter) if rows else 0
 
     def meeting(self, conditions: Iterable[Condition]) -> int:
         """As in a single patch, a condition on a value that is not known holds."""
@@ -59,10 +59,9 @@ class Lanes:
         rows, rest = self.all, bound - encoding.span.start
         for place, offset in enumerate(digit_offsets(parameter), 1):
             rest, digit = divmod(rest, 1 << encoding.width)
-            sign = 1 << encoding.width - 1 if encoding.signed and place == encoding.size else 0
-            # Bit 0 of each byte says "at least the digit", and bit 1 "above it".
+            sign = 1 << (encoding.width - 1) if encoding.signed and place == encoding.size else 0
             compared = self.translated(offset, _compared(digit, sign))
-            rows = (compared & rows | compared >> 1) & self.all
+            rows = ((compared & rows) | (compared >> 1)) & self.all
         return rows
 
 
@@ -104,4 +103,6 @@ def _having(bits: int) -> bytes:
 
 @cache
 def _compared(digit: int, sign: int) -> bytes:
-    return bytes((byte ^ sign >= digit) + 2 * (byte ^ sign > digit) for byte in range(256))
+    """Bit 0 of each entry says "at least the digit", and bit 1 "above it"."""
+    values = (byte ^ sign for byte in range(256))
+    return bytes((0b01 if value >= digit else 0) | (0b10 if value > digit else 0) for value in values)

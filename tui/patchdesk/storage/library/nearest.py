@@ -64,7 +64,8 @@ def _costs(lanes: Lanes, patch: Patch, term: Term, full: int) -> int:
     scale, own = patch.scale(parameter), patch.value(parameter)
     assert isinstance(scale, Scale)
     heard = lanes.meeting(term.conditions)
-    heard = heard and heard & lanes.known(parameter)
+    if heard:
+        heard &= lanes.known(parameter)
     if own is None or patch.unmet(term.conditions):
         return heard * one_sided
     if parameter.encoding.size == 1:
@@ -72,7 +73,10 @@ def _costs(lanes: Lanes, patch: Patch, term: Term, full: int) -> int:
     else:
         codes, values = _narrowed(lanes, term, scale, own)
     costs = int.from_bytes(codes.translate(bytes(int(full * difference(scale, own, v)) for v in values)))
-    return costs if heard == lanes.all else costs & heard * 0xFF | (heard ^ lanes.all) * one_sided
+    if heard == lanes.all:
+        return costs
+    unheard = heard ^ lanes.all
+    return (costs & (heard * 0xFF)) | (unheard * one_sided)
 
 
 def _narrowed(lanes: Lanes, term: Term, scale: Scale, own: int) -> tuple[bytes, tuple[int, ...]]:
@@ -82,7 +86,8 @@ def _narrowed(lanes: Lanes, term: Term, scale: Scale, own: int) -> tuple[bytes, 
     codes = 0
     for place, offset in enumerate(digit_offsets(term.parameter)):
         table = _digit_bits(term.parameter.encoding.width * place, shift)
-        codes |= lanes.translated(offset, table) if any(table) else 0
+        if any(table):
+            codes |= lanes.translated(offset, table)
     values = [own] * 256
     for value in (*_samples(scale, shift), own):
         values[value >> shift & 0xFF] = value

@@ -36,7 +36,7 @@ def stale(database: Database, root: Path, paths: Iterable[str]) -> dict[str, str
         noted = database.execute(
             "SELECT stamp FROM files WHERE folder = ? AND name = ?", _key(path)
         ).fetchone()
-        if stamp != (noted and noted[0]):
+        if stamp != (noted[0] if noted else None):
             stamps[path] = stamp
     return stamps
 
@@ -47,7 +47,8 @@ def notice(
     ids: dict[str, None] = {}
     for path, stamp in stale(database, root, paths).items():
         ids |= dict.fromkeys(_ids_in(database, path))
-        for table in ("notes", "claims") if path.endswith(SUFFIX) else ("places",):
+        tables = ("notes", "claims") if path.endswith(SUFFIX) else ("places",)
+        for table in tables:
             database.execute(f"DELETE FROM {table} WHERE path = ?", (os.fsencode(path),))
         if stamp is None:
             database.execute("DELETE FROM files WHERE folder = ? AND name = ?", _key(path))

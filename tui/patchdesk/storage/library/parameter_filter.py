@@ -85,7 +85,7 @@ def unknown_parameter(word: str, kinds: Sequence[Kind]) -> InputError:
 def _passing(lanes: Lanes, tests: Sequence[_Test]) -> int:
     passing = 0
     for test in tests:
-        rows = test.runs and lanes.meeting(test.conditions) & ~passing
+        rows = lanes.meeting(test.conditions) & ~passing if test.runs else 0
         if rows and test.cases is not None:
             rows &= lanes.among(lanes.columns.kind.parameter(test.parameter.by), test.cases)
         if rows:
@@ -119,8 +119,9 @@ def _scales(kind: Kind, parameter: Parameter) -> Iterator[tuple[Scale, Runs | No
         return
     leader = kind.parameter(parameter.by).scale
     chosen: dict[Scale, list[int]] = {}
-    for value in leader.values if isinstance(leader, Scale) else ():
-        chosen.setdefault(scale.cases.get(value, scale), []).append(value)
+    if isinstance(leader, Scale):
+        for value in leader.values:
+            chosen.setdefault(scale.cases.get(value, scale), []).append(value)
     yield from ((case, runs_of(values)) for case, values in chosen.items())
 
 

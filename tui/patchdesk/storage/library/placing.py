@@ -19,7 +19,7 @@ def patch_path(root: Path, held: Held, name: str) -> str:
 
 
 def free_path(root: Path, start: str, ending: str, data: bytes) -> str:
-    paths = (f"{start}{f' {number}' * (number > 1)}{ending}" for number in count(1))
+    paths = (f"{start} {number}{ending}" if number > 1 else f"{start}{ending}" for number in count(1))
     return next(path for path in paths if _is_free(root / path, data))
 
 
@@ -30,7 +30,8 @@ def notes_files(root: Path, record: Record, notes: Notes, path: str, is_shared: 
     file = PurePosixPath(path)
     by_id = str(file.with_name(f"{safe_name(file.stem)} {notes.id}{SUFFIX}"))
     is_plain = not is_shared and len(os.fsencode(file.name)) <= _LONGEST_NAME
-    for candidate in (path + SUFFIX, by_id) if is_plain else (by_id,):
+    candidates = (path + SUFFIX, by_id) if is_plain else (by_id,)
+    for candidate in candidates:
         if not os.path.lexists(root / candidate):
             return {candidate: notes}
         try:

@@ -67,7 +67,8 @@ def _add_field(query: Query, name: str, value: str, devices: Sequence[Device]) -
         query.tags.append(value)
     elif name == "is":
         flags = {_FLAGS[flag] for flag in _starting(name, value, _FLAGS)}
-        query.flags |= flags if len(flags) == 1 else set()
+        if len(flags) == 1:
+            query.flags |= flags
     elif name == "kind":
         kinds = {kind.id for device in devices for kind in device.kinds.values() if not kind.is_controls}
         query.kinds.update(_starting(name, value, sorted(kinds)))

@@ -42,7 +42,7 @@ class Scan:
 def _scan_folder(database: Database, root: Path, folder: bytes, scan: Scan, *, trusting: bool) -> list[bytes]:
     """Returns the folders in it."""
     place, now = root / os.fsdecode(folder), time.time()
-    prefix = folder and folder + b"/"
+    prefix = _prefix(folder)
     changed = place.stat().st_mtime_ns
     noted = database.execute(
         "SELECT changed, checked, size FROM folders WHERE path = ?", (folder,)
@@ -92,9 +92,14 @@ def _in_lost_folders(database: Database, found: set[bytes]) -> list[str]:
     while folder is not None:
         if folder not in found:
             names = database.execute("SELECT name FROM files WHERE folder = ?", (folder,))
-            paths += [os.fsdecode((folder and folder + b"/") + name) for (name,) in names]
+            paths += [os.fsdecode(_prefix(folder) + name) for (name,) in names]
         folder = database.execute("SELECT min(folder) FROM files WHERE folder > ?", (folder,)).fetchone()[0]
     return paths
+
+
+def _prefix(folder: bytes) -> bytes:
+    """The library's own folder has the empty path."""
+    return folder + b"/" if folder else b""
 
 
 def keep_folders(database: Database, scan: Scan) -> None:

@@ -108,8 +108,9 @@ def _tests(query: Query) -> tuple[list[str], list[object]]:
     tests = sorted(query.flags)
     values: list[object] = []
     for column, choices in (("device", query.devices), ("kind", query.kinds)):
-        tests += [f"{column} IN ({','.join('?' * len(choices))})"] * bool(choices)
-        values += choices
+        if choices:
+            tests.append(f"{column} IN ({','.join('?' * len(choices))})")
+            values += choices
     tests += ["instr(tags, ?)"] * len(query.tags) + ["instr(words, ?)"] * len(query.words)
     values += [f" {tag} ".encode() for tag in query.tags]
     values += [word.encode() for word in sorted(query.words, key=len, reverse=True)]

@@ -86,8 +86,8 @@ class Shelf:
         raise FileError(f"{item.name} is no longer in the library. Look in the trash, or add it again.")
 
     def item(self, id: str) -> Item:
-        for item in self.items([id]):
-            return item
+        if items := self.items([id]):
+            return items[0]
         raise FileError("That patch has just left the library's folder. Search for it again.")
 
     def items(self, ids: Iterable[str]) -> list[Item]:
