@@ -62,7 +62,9 @@ class BulkOnlySimulator(Simulator):
 
     def hear_own(self, message: bytes, decoded: Decoded) -> None:
         pause, self._last_heard = self.now - self._last_heard, self.now
-        for event in decoded.events if not decoded.damage and self.now >= self._busy_until else ():
+        if decoded.damage or self.now < self._busy_until:
+            return
+        for event in decoded.events:
             if isinstance(event, Request) or (isinstance(event, Remark) and event.requests):
                 self._freeze("a data request froze it")
             elif isinstance(event, Remark) and event.commits:

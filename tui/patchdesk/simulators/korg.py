@@ -122,7 +122,8 @@ class KorgSimulator(Simulator):
             elif number == korg.events and message["index"] < len(slots):
                 self.send(*self._dumps(kind, slots[message["index"]])[1:])
             elif isinstance(event, Request) and korg.requested:
-                self.send(*self._dumps(kind, event.slot)[: 1 if korg.events_requested else None])
+                dumps = self._dumps(kind, event.slot)
+                self.send(*(dumps[:1] if korg.events_requested else dumps))
             else:
                 return messages.NO_SUCH_PLACE
             return None

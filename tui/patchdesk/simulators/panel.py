@@ -60,10 +60,12 @@ def _dump(simulator: Simulator, what: str) -> None:
         slot = device.slot(what)
         simulator.dump(slot, device.kinds[slot.bank.kind])
         return
-    for kind in device.kinds.values() if what == "all" else [device.kinds.get(what, device.main_kind)]:
+    kinds = device.kinds.values() if what == "all" else [device.kinds.get(what, device.main_kind)]
+    for kind in kinds:
         if kind.holds == "settings" or (kind.has_buffer and not kind.is_controls and what != "all"):
             simulator.dump(None, kind)
             continue
         for bank in device.banks.values():
-            for slot in bank.slots if bank.kind == kind.id and bank.writable and bank.has_dumps else ():
-                simulator.dump(slot, kind)
+            if bank.kind == kind.id and bank.writable and bank.has_dumps:
+                for slot in bank.slots:
+                    simulator.dump(slot, kind)

@@ -66,22 +66,21 @@ class RolandSimulator(Simulator):
         kind, slot, run = data.kind, data.slot, (data.offset, data.end)
         if slot and (not slot.bank.writable or self.is_protected(slot)):
             return
-        if not self.device.protocol.writes_reserved and [*writable(kind, [run], self.device.protocol)] != [
-            run
-        ]:
+        protocol = self.device.protocol
+        if not protocol.writes_reserved and list(writable(kind, [run], protocol)) != [run]:
             self.faults.append("reserved or read-only bytes were written")
         patch = self.patch(kind, slot)
-        for parameter in kind.layout.at(data.offset) if slot is None else ():
-            if parameter.rereads:
-                patch = self.edited(
-                    patch, parameter, patch.with_data(data.offset, data.data).value(parameter) or 0
-                )
+        if slot is None:
+            for parameter in kind.layout.at(data.offset):
+                if parameter.rereads:
+                    value = patch.with_data(data.offset, data.data).value(parameter) or 0
+                    patch = self.edited(patch, parameter, value)
         self.put(patch.with_data(data.offset, data.data), slot)
         if slot and self.device.stores_last != "no":
             self.kept[slot] = self.memory[slot]
         if slot is None and not is_dump(self.device, data):
             self._count_edit(kind, data.offset)
-            if self.device.protocol.echoes and self.setting(self.device.links.reports_edits):
+            if protocol.echoes and self.setting(self.device.links.reports_edits):
                 self.send(message)
 
     def _count_edit(self, kind: Kind, offset: int) -> None:

@@ -93,7 +93,8 @@ class Simulator(ABC):
 
     def send(self, *messages: bytes) -> None:
         for message in messages:
-            self.cable.put(message, self.now, self.device.limits.gap * (message[0] == 0xF0))
+            gap = self.device.limits.gap if message[0] == 0xF0 else 0.0
+            self.cable.put(message, self.now, gap)
 
     def turn(self, parameter: Parameter, value: int) -> None:
         """Changes a value on the panel."""
@@ -154,6 +155,12 @@ class Simulator(ABC):
     def hear_own(self, message: bytes, decoded: Decoded) -> None:
         """Acts on SysEx for this model and device ID."""
 
+    def hear_other(self, message: bytes) -> None:
+        if message[0] >= 0xB0:
+            self._hear_controls(message)
+        if message[0] < 0xF0 and message[0] & 0x0F == self.unit.channel:
+            self._hear_channel(message)
+
     def _map(self) -> int:
         chosen = self.setting(self.device.links.bank_map)
         return self.bank_map if chosen is None else chosen
@@ -162,28 +169,26 @@ class Simulator(ABC):
         self.put(self.patch(self.device.kinds[parameter.kind]).with_value(parameter, value))
 
     def _hear(self, message: bytes) -> None:
-        listens_to = (self.device_id, BROADCAST if self.device.identities else self.device_id)
+        listens_to = (self.device_id, BROADCAST) if self.device.identities else (self.device_id,)
         if message[0] >= CLOCK:
             return
         if message[:2] == b"\xf0\x7e" and message[3:] == b"\x06\x01\xf7":
-            if self.device.identities and message[2] in listens_to[: 1 + self.device.protocol.broadcast]:
-                code = self.device.identities[0]
-                self.send(bytes([0xF0, 0x7E, self.device_id, 6, 2, *code, 0, 0, 0, 0, 0xF7]))
+            self._answer_identity_request(message[2])
         elif (decoded := self.family.decode(message)) and decoded.device_id in listens_to:
             self.hear_own(message, decoded)
         else:
             self.hear_other(message)
 
-    def hear_other(self, message: bytes) -> None:
-        self._hear_controls(message)
-        if message[0] < 0xF0 and message[0] & 0x0F == self.unit.channel:
-            self._hear_channel(message)
+    def _answer_identity_request(self, asked: int) -> None:
+        is_meant = asked == self.device_id or (asked == BROADCAST and self.device.protocol.broadcast)
+        if is_meant and self.device.identities:
+            code = self.device.identities[0]
+            self.send(bytes([0xF0, 0x7E, self.device_id, 6, 2, *code, 0, 0, 0, 0, 0xF7]))
 
     def _hear_controls(self, message: bytes) -> None:
-        for listener in self._controls.values() if message[0] >= 0xB0 else ():
-            for parameter, value in listener.hear(
-                message, replace(self.unit, channel=self.unit.channel % 16)
-            ):
+        for listener in self._controls.values():
+            unit = replace(self.unit, channel=self.unit.channel % 16)
+            for parameter, value in listener.hear(message, unit):
                 self._set(parameter, value)
                 setting = self.device.find(parameter.changes) if parameter.changes else None
                 if setting and isinstance(setting.scale, Scale) and isinstance(parameter.scale, Scale):
