@@ -46,7 +46,13 @@ def test_the_file_has_no_faults(device):
 
 
 def test_every_byte_is_a_parameter_or_declared_reserved(device):
-    assert not [(kind.id, run) for kind in device.kinds.values() for run in check.undeclared(kind)]
+    for kind in device.kinds.values():
+        undeclared = set(range(kind.size))
+        for parameter in kind.layout.parameters:
+            undeclared.difference_update(range(parameter.offset, parameter.end))
+        for reserved in kind.layout.reserved:
+            undeclared.difference_update(range(reserved.offset, reserved.offset + reserved.size))
+        assert not undeclared, kind.id
 
 
 def test_every_parameter_is_on_a_page(device):

@@ -3,7 +3,6 @@
 import pytest
 
 from patchdesk.errors import InputError
-from patchdesk.model import check
 from patchdesk.model.assignment import assigned, parsed
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
@@ -26,13 +25,6 @@ def address(parameter):
 
 def with_typed(patch, parameter, typed):
     return patch.with_value(parameter, parsed(patch, parameter, typed))
-
-
-@pytest.mark.parametrize("device", [GP7, GM2], ids=["gp7", "gm2"])
-def test_every_byte_is_declared_and_every_parameter_is_on_a_page(device):
-    assert not list(check.faults(device))
-    assert not [run for kind in device.kinds.values() for run in check.undeclared(kind)]
-    assert not check.off_every_page(device)
 
 
 def test_blocks_have_the_manuals_addresses_and_sizes():

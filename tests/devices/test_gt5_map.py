@@ -2,7 +2,6 @@
 
 import pytest
 
-from patchdesk.model import check
 from patchdesk.model.assignment import assigned, parsed
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
@@ -58,12 +57,6 @@ def laid_out(kind, base, dump):
 
 def out_of_range(patch):
     return [p.id for p, value in patch.values() if not patch.scale(p).holds(value)]
-
-
-def test_every_byte_is_declared_and_every_parameter_is_on_a_page():
-    assert list(check.faults(GT5)) == []
-    assert [check.undeclared(kind) for kind in (PATCH, SYSTEM, FX)] == [[], [], []]
-    assert check.off_every_page(GT5) == []
 
 
 def test_a_patch_is_six_blocks_and_old_files_may_lack_the_last_byte():

@@ -4,7 +4,6 @@ from collections import Counter
 
 import pytest
 
-from patchdesk.model import check
 from patchdesk.model.assignment import parsed
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
@@ -93,9 +92,8 @@ def krome():
 
 
 @pytest.mark.parametrize(("kind", "size"), SIZES.items())
-def test_every_byte_of_a_table_is_declared(krome, kind, size):
+def test_each_kind_has_the_size_of_the_manuals_table(krome, kind, size):
     assert krome.kinds[kind].size == size
-    assert check.undeclared(krome.kinds[kind]) == []
 
 
 @pytest.mark.parametrize(("id", "shown", "offset", "data", "number"), FACTS, ids=[fact[0] for fact in FACTS])

@@ -1,6 +1,5 @@
 import pytest
 
-from patchdesk.model.check import off_every_page
 from support.rig import CATALOGUE
 from support.screen import on_screen
 
@@ -167,7 +166,6 @@ async def test_every_page_fits_and_shows_its_tab(device, size):
 async def test_the_cursor_can_be_sent_to_every_row_of_the_device_file(device):
     async with on_screen(device) as screen:
         model = CATALOGUE[device]
-        assert not off_every_page(model)
         for parameter in {p.origin: p for p in model.parameters() if not p.hidden}.values():
             screen.stage.bench.pages.go_to(parameter)
             assert screen.stage.pane.parameter is parameter

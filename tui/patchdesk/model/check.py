@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations, groupby, islice
+from itertools import combinations, islice
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.model.device import Device
@@ -37,18 +37,6 @@ def _faults(device: Device) -> Iterator[FileError]:
     yield from _slot_faults(device)
     yield from _page_faults(device)
     yield from _link_faults(device)
-
-
-def undeclared(kind: Kind) -> list[tuple[int, int]]:
-    """Runs of bytes that are neither a parameter nor declared reserved."""
-    declared = bytearray(kind.size)
-    for start, end in [
-        *((parameter.offset, parameter.end) for parameter in kind.layout.parameters),
-        *((reserved.offset, reserved.offset + reserved.size) for reserved in kind.layout.reserved),
-    ]:
-        declared[start:end] = b"\1" * (end - start)
-    runs = (list(run) for flag, run in groupby(range(kind.size), declared.__getitem__) if not flag)
-    return [(run[0], run[-1] + 1) for run in runs]
 
 
 def off_every_page(device: Device) -> list[Parameter]:
