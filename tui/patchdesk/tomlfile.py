@@ -6,12 +6,12 @@ import re
 import tomllib
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from reprlib import repr as brief
 from typing import Any, TypeVar, overload
 
 from patchdesk.errors import FileError
+from patchdesk.frozen import frozen
 from patchdesk.words import did_you_mean, listed
 
 T = TypeVar("T")
@@ -76,7 +76,7 @@ def parse_table(text: str, origin: str) -> "Table":
         raise FileError(f"{origin}, line {line}: this is not valid TOML. {reason}.") from None
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     origin: str
     text: str

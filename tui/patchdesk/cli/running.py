@@ -4,7 +4,7 @@ import asyncio
 import signal
 import sys
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -17,6 +17,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Studio
 from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
+from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.storage.folders import Folders
 from patchdesk.words import listed
@@ -34,7 +35,7 @@ class InterruptError(PatchdeskError):
     pass
 
 
-@dataclass(frozen=True)
+@frozen
 class Route:
     """How the command line says to reach an instrument. What it leaves out comes from the settings."""
 

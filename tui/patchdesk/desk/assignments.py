@@ -1,11 +1,12 @@
 """ID=VALUE words: what they mean, and the messages that they come to. Nothing is sent here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.loading import first_slot
 from patchdesk.errors import InputError, InstrumentError
+from patchdesk.frozen import frozen
 from patchdesk.model.assignment import assigned, parsed, places
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
@@ -19,7 +20,7 @@ from patchdesk.protocols.live import plan_edits
 from patchdesk.words import listed
 
 
-@dataclass(frozen=True)
+@frozen
 class Assignment:
     parameter: Parameter
     typed: str

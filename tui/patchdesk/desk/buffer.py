@@ -6,20 +6,21 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 
 
-@dataclass(frozen=True)
+@frozen
 class OpenFile:
     path: Path
     file: PatchFile
     entry: Entry
 
 
-@dataclass(frozen=True)
+@frozen
 class Sound:
     """It never changes, so the screen's thread can read it while the MIDI thread makes the next."""
 

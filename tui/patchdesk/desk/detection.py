@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import Collection
-from dataclasses import dataclass
 
 from patchdesk.desk.connections import Connections
 from patchdesk.desk.reply import damage_in
 from patchdesk.errors import PortError
+from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Packet, Traffic
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.device import Device
@@ -18,7 +18,7 @@ ANSWER_TIME = 0.5
 _REQUESTS = Packet((identity_request(), identity_request(0x10)), gap=0.02)
 
 
-@dataclass(frozen=True)
+@frozen
 class Found:
     port: str
     device: Device | None
@@ -27,7 +27,7 @@ class Found:
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Survey:
     found: list[Found]
     asked: list[str]

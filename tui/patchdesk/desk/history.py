@@ -1,9 +1,10 @@
 """The steps that undo and redo walk along."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from patchdesk.desk.buffer import Sound
+from patchdesk.frozen import frozen
 from patchdesk.model.patch import Patch
 
 # Longer than a keyboard waits before it repeats a held key.
@@ -15,7 +16,7 @@ class Session:
     """A gesture that lasts, however slow: a whole morph is one step."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Step:
     label: str
     before: Sound

@@ -6,7 +6,6 @@ through is replaced whole and never changed in place.
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 from patchdesk.desk.buffer import Buffer, Sound
@@ -19,6 +18,7 @@ from patchdesk.desk.studio import Job, Studio
 from patchdesk.desk.wish import Wish
 from patchdesk.errors import InputError, PortError
 from patchdesk.formats.patch_file import Entry
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -30,7 +30,7 @@ from patchdesk.storage.stream import StreamCount
 Status = Literal["offline", "connecting", "online", "silent"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Morph:
     start: Patch
     end: Patch

@@ -4,11 +4,11 @@ import json
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
 from patchdesk.desk.channel_state import ChannelState
 from patchdesk.desk.tempo import Tempo
 from patchdesk.formats.recording import Recording
+from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -34,7 +34,7 @@ _TYPE_OF = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Line:
     time: float | None
     direction: str | None

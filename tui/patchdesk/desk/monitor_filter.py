@@ -1,15 +1,14 @@
 """Which of the monitor's lines are shown."""
 
-from dataclasses import dataclass
-
 from patchdesk.desk.monitor import TYPES, Line
 from patchdesk.errors import InputError
+from patchdesk.frozen import frozen
 from patchdesk.words import hex_bytes, listed
 
 HELP = "words, -word, type:note,cc, ch:1,10, port:NAME, dir:in"
 
 
-@dataclass(frozen=True)
+@frozen
 class Filter:
     typed: str = ""
     words: tuple[str, ...] = ()

@@ -1,13 +1,13 @@
 """Something that the desk points out or offers. It stays on the status line, and blocks nothing."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from patchdesk.desk.studio import Job
+from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 
 
-@dataclass(frozen=True)
+@frozen
 class Notice:
     topic: str
     """A newer notice takes the place of one on the same topic."""

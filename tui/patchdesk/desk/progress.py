@@ -3,11 +3,12 @@
 import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import accumulate
 
+from patchdesk.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Progress:
     text: str
     done: int = 0

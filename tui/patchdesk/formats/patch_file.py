@@ -8,6 +8,7 @@ from patchdesk.formats.grouping import grouped, patch_of
 from patchdesk.formats.pieces import Piece, Sorter
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
 from patchdesk.formats.slot_names import named_slot
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -46,7 +47,7 @@ class Entry:
         return [*self.damage, f"it is incomplete, and lacks {listed(missing, most=4)}"]
 
 
-@dataclass(frozen=True)
+@frozen
 class PatchFile:
     form: str
     entries: Sequence[Entry]

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -14,7 +15,7 @@ from patchdesk.protocols.roland.messages import DATA_SET, checksum
 from patchdesk.protocols.standard.makers import foreign_model
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Owner:
     """A slot, an edit buffer or the settings. There is one of each in a file."""
 

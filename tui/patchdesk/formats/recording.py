@@ -1,8 +1,10 @@
 """The MIDI messages of a file, with where each one was and what was wrong."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
+
+from patchdesk.frozen import frozen
 
 Form = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
 Direction = Literal["in", "out"]
@@ -10,7 +12,7 @@ Direction = Literal["in", "out"]
 LARGEST_FILE = 64 << 20
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Stamp:
     """`time` is in seconds as the file counts them: from 1970, from midnight or from its own start."""
 
@@ -22,7 +24,7 @@ class Stamp:
 NO_STAMP = Stamp()
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Problem:
     """Damage. `before` is the index of the next whole message, or the number of messages if none follows."""
 
@@ -32,7 +34,7 @@ class Problem:
     before: int
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Part:
     """Messages that the file sets apart, such as a zip's member. They never make a patch with others."""
 
@@ -47,7 +49,7 @@ def _by_number(index: int) -> str:
     return f"message {index + 1:,}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Recording:
     """`skipped` has a sentence for each kind of harmless thing that was passed over."""
 

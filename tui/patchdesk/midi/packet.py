@@ -1,9 +1,10 @@
 """What goes into a worker and what comes out of it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from typing import Literal
+
+from patchdesk.frozen import frozen
 
 # Bytes a second. A cable carries 31,250 bits, ten to a byte.
 CABLE_SPEED = 3125
@@ -28,7 +29,7 @@ class Verdict(Enum):
     RETRY = auto()
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Packet:
     """Messages that go out in order, with no other packet's SysEx between them.
 
@@ -43,7 +44,7 @@ class Packet:
     key_gap: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Traffic:
     """One message, or bytes that make none (see `problem`). `time` is in seconds since the epoch."""
 

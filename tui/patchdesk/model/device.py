@@ -1,10 +1,10 @@
 """A model of instrument, as its device file declares it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 from patchdesk.errors import InputError
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
@@ -13,7 +13,7 @@ from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
 
-@dataclass(frozen=True)
+@frozen
 class Signal:
     """A message to an address outside every patch."""
 
@@ -22,7 +22,7 @@ class Signal:
     rereads: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Protocol:
     family: str
     model: bytes
@@ -41,7 +41,7 @@ class Protocol:
     low_byte_first: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Limits:
     """What the instrument can take. Times are in seconds."""
 
@@ -62,7 +62,7 @@ class Limits:
     """After a write to memory."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Links:
     """The IDs of parameters that the desk itself needs to understand."""
 
@@ -73,7 +73,7 @@ class Links:
     bank_map: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Guide:
     """What the user has to do on the panel. Empty where nothing is needed."""
 
@@ -84,7 +84,7 @@ class Guide:
     store: str
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Device:
     id: str
     name: str

@@ -1,10 +1,11 @@
 """How a number sits in a patch's bytes."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
+from patchdesk.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Encoding:
     size: int = 1
     width: int = 7

@@ -1,7 +1,6 @@
 """One value of an instrument: its place, its encoding, and the rules for showing and sending it."""
 
-from dataclasses import dataclass
-
+from patchdesk.frozen import frozen
 from patchdesk.model.encoding import Encoding
 from patchdesk.model.scale import Scale
 from patchdesk.model.text_scale import BytesScale, NameScale
@@ -11,7 +10,7 @@ AnyScale = Scale | NameScale | BytesScale
 SEPARATOR = " › "
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Condition:
     """Another parameter has one of these values, each a stored number or a name."""
 
@@ -19,7 +18,7 @@ class Condition:
     values: frozenset[int | str]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen(slots=True, eq=False)
 class Parameter:
     id: str
     path: tuple[str, ...]
@@ -79,7 +78,7 @@ class Parameter:
         return next((value for key, value in self.indexes if key == name), None)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Reserved:
     """Bytes that the manual leaves unexplained. They are carried, never edited."""
 

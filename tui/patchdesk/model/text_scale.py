@@ -3,13 +3,12 @@
 A patch hands them over as one long number, so that they are edited, undone and compared like any other.
 """
 
-from dataclasses import dataclass
-
 from patchdesk.errors import InputError
+from patchdesk.frozen import frozen
 from patchdesk.words import hex_bytes
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class NameScale:
     length: int
 
@@ -36,7 +35,7 @@ class NameScale:
         return self.parse(typed)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class BytesScale:
     length: int
 

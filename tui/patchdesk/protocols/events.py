@@ -1,13 +1,12 @@
 """What an instrument's own SysEx messages mean. A slot of None is the edit buffer, or the settings."""
 
-from dataclasses import dataclass
-
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Data:
     """Bytes of a patch, all within one block."""
 
@@ -23,7 +22,7 @@ class Data:
         return self.offset + len(self.data)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Value:
     kind: Kind
     slot: Slot | None
@@ -31,7 +30,7 @@ class Value:
     value: int
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class SequencerEvents:
     kind: Kind
     slot: Slot
@@ -39,7 +38,7 @@ class SequencerEvents:
     is_last: bool
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Request:
     """Asks for the bytes from `start` to `end`."""
 
@@ -49,14 +48,14 @@ class Request:
     end: int
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Mode:
     number: int
     protected: int | None = None
     """A bit for each kind whose memory is protected, if the message says."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Result:
     refusal: str | None
     is_absent: bool = False
@@ -64,7 +63,7 @@ class Result:
     is_garbled: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Remark:
     """Anything else, in words."""
 
@@ -79,7 +78,7 @@ Content = Data | Value | SequencerEvents
 Event = Content | Request | Mode | Result | Remark
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Decoded:
     """A damaged message keeps whatever events could be made out."""
 

@@ -1,14 +1,13 @@
 """The controllers that a panel sends in place of SysEx when a knob is turned."""
 
-from dataclasses import dataclass
-
+from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Turn:
     parameter: Parameter
     value: int

@@ -1,8 +1,9 @@
 """Decides how changed values reach an instrument, within its limits, and which of them must wait."""
 
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Packet
 from patchdesk.model.assignment import places
 from patchdesk.model.bank import Slot
@@ -12,7 +13,7 @@ from patchdesk.protocols.controls import control_messages, mentioned
 from patchdesk.protocols.family import Family, Unit
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     heard: Patch
     """What the instrument will hold afterwards."""

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
+
+from patchdesk.frozen import frozen
 
 # How an encoder's value says how far it was turned. One step each way is 1 and 127, 65 and 63, or 1 and 65.
 RELATIVE: dict[str, Callable[[int], int]] = {
@@ -22,7 +24,7 @@ _FEWEST_POSITIONS = 5
 _LONGEST_STEP = 15
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Motion:
     """One way to read a controller message. The channel counts from 1."""
 

@@ -1,11 +1,12 @@
 """Which knob of which controller moves which parameter."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from patchdesk.frozen import frozen
 from patchdesk.protocols.remote import TYPES
 from patchdesk.storage.config_file import ConfigFile, Document
 from patchdesk.tomlfile import Table
@@ -16,7 +17,7 @@ _HIGHEST = {"cc14": 31, "nrpn": 16382, "nrpn14": 16382}
 _HIGHEST_CONTROLLER = 119
 
 
-@dataclass(frozen=True)
+@frozen
 class Binding:
     port: str
     channel: int

@@ -1,12 +1,13 @@
 """Where things are kept."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from platformdirs import PlatformDirs
 
+from patchdesk.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Folders:
     config: Path
     data: Path

@@ -3,11 +3,12 @@
 import json
 import secrets
 from contextlib import ExitStack, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from patchdesk.errors import FileError
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -16,7 +17,7 @@ from patchdesk.storage.atomic import lock_file, locked, write_atomically
 FORMAT = 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Record:
     instrument: str
     kind: str

@@ -3,15 +3,16 @@
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
+
+from patchdesk.frozen import frozen
 
 _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
     instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, sound TEXT,
     PRIMARY KEY (instrument, slot))"""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class SlotName:
     name: str
     category: str = ""

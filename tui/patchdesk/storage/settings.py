@@ -1,14 +1,14 @@
 """The user's settings, as docs/settings.md lists them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
+from patchdesk.frozen import frozen
 from patchdesk.tomlfile import Table
 
 MONITOR_PLACES = ("closed", "below", "beside", "alone")
 
 
-@dataclass(frozen=True)
+@frozen
 class InstrumentSettings:
     device: str
     name: str = ""
@@ -22,7 +22,7 @@ class InstrumentSettings:
     bank_map: int = 0
 
 
-@dataclass(frozen=True)
+@frozen
 class AuditionSettings:
     notes: str
     velocity: int
@@ -31,7 +31,7 @@ class AuditionSettings:
     after_change: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Settings:
     theme: str
     monitor: str

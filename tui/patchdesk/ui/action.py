@@ -1,9 +1,10 @@
 """A thing that a key, the palette or a click can do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from patchdesk.frozen import frozen
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
@@ -13,7 +14,7 @@ EVERYWHERE = "everywhere"
 _WITHIN = {"curve": "page", "chain": "page", "steps": "page"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Command:
     """A function in `ui.commands`. It is imported when first wanted, so that the desk opens sooner."""
 
@@ -30,7 +31,7 @@ class Command:
         return self.function(*self.arguments, stage)
 
 
-@dataclass(frozen=True)
+@frozen
 class Action:
     name: str
     """What users write in their settings, so it never changes."""

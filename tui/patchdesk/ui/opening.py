@@ -1,14 +1,14 @@
 """What the command line asks the desk to open on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
+from patchdesk.frozen import frozen
 from patchdesk.model.parameter import Parameter
 
 
-@dataclass(frozen=True)
+@frozen
 class Opening:
     instrument: Instrument | None = None
     files: Sequence[OpenFile] = ()

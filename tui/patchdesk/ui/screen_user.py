@@ -2,18 +2,18 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from patchdesk.desk.user import DeclinedError
+from patchdesk.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Message:
     text: str
     is_error: bool
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Question:
     text: str
     is_step: bool

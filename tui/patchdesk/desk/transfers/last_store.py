@@ -3,7 +3,6 @@
 import json
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from patchdesk.desk.connections import SIMULATED
@@ -14,6 +13,7 @@ from patchdesk.desk.transfers.backup_file import keep_among_backups
 from patchdesk.desk.transfers.places import Patches, is_same, named
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import open_patches
+from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
@@ -22,7 +22,7 @@ from patchdesk.storage.file_names import safe_name
 FORMAT = 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Store:
     before: Patches
     """After a store on the panel, this has every slot that could be chosen there."""
@@ -54,7 +54,7 @@ class Store:
         ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Note:
     """A store as it is kept on disk: the names of two automatic backups, and of places."""
 

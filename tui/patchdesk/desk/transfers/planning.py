@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
@@ -19,13 +19,14 @@ from patchdesk.desk.transfers.places import (
 )
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError, InstrumentError
+from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.event_words import is_protected
 from patchdesk.words import counted
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     todo: Patches
     memory: Memory

@@ -1,11 +1,12 @@
 """How a patch travels: the messages that its values go into."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, reduce
 
 from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.rewriting import contents_of, rewritten
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
@@ -21,7 +22,7 @@ from patchdesk.protocols.roland import runs
 from patchdesk.protocols.roland.address_map import base_address
 
 
-@dataclass(frozen=True)
+@frozen
 class Cut:
     """A Roland message with some of one block. `start` counts within the block."""
 
@@ -31,7 +32,7 @@ class Cut:
     device_id: int | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Carriage:
     device: Device
     kind: Kind

@@ -1,8 +1,7 @@
 """Lists the ports of this machine, and opens one by name."""
 
-from dataclasses import dataclass
-
 from patchdesk.errors import InputError, PortError
+from patchdesk.frozen import frozen
 from patchdesk.midi.ports import tcp
 from patchdesk.midi.ports.names import Device, choose, quoted
 from patchdesk.midi.ports.port import Port
@@ -11,7 +10,7 @@ from patchdesk.midi.ports.system import find_devices, open_system, open_virtual
 from patchdesk.words import plain
 
 
-@dataclass(frozen=True)
+@frozen
 class PortPair:
     """The two directions of one device. `system` is ALSA, JACK, CoreMIDI, Windows or raw."""
 
@@ -21,7 +20,7 @@ class PortPair:
     system: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Listing:
     pairs: tuple[PortPair, ...]
     problems: tuple[str, ...]

@@ -1,14 +1,15 @@
 """What the library hands out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
+
+from patchdesk.frozen import frozen
 
 Progress = Callable[[int, int], None]
 """Hears how many files are done, and of how many. It cancels by raising."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen(slots=True)
 class Item:
     """One patch, however many files hold those very bytes."""
 
@@ -31,7 +32,7 @@ class Item:
     earlier_names: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Found:
     items: tuple[Item, ...]
     total: int
@@ -39,7 +40,7 @@ class Found:
     """False if counting stopped early, so that there are at least `total`."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Added:
     items: tuple[Item, ...]
     """The new ones."""
@@ -50,7 +51,7 @@ class Added:
     """What was passed over because it is no patch."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Trashed:
     id: str
     device: str

@@ -1,13 +1,12 @@
 """A picture's parameters as the plain numbers that drawing needs."""
 
-from dataclasses import dataclass
-
+from patchdesk.frozen import frozen
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.moves import degree, degrees
 from patchdesk.model.shaping.rules import Cases, Rule
 
 
-@dataclass(frozen=True)
+@frozen
 class Readings:
     """Every value is known. Where a picture leaves an ID out, `otherwise` stands in."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from patchdesk.frozen import frozen
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.ui.pictures.sketch import Sketch
 
@@ -10,7 +11,7 @@ from patchdesk.ui.pictures.sketch import Sketch
 PICTURE_HEIGHT = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class PictureRow:
     sketch: Sketch
     row: int
