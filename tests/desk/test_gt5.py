@@ -39,7 +39,7 @@ def live_amounts(instrument):
 def moved(patch, parameters):
     for one in parameters:
         values = patch.scale(one).values
-        patch = patch.with_value(one, values[patch.value(one) == values[0]])
+        patch = patch.with_value(one, values[1] if patch.value(one) == values[0] else values[0])
     return patch
 
 

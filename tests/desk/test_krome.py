@@ -194,8 +194,8 @@ async def test_a_cue_list_comes_by_a_dump_from_the_panel_and_keeps_its_edits():
 @pytest.mark.parametrize("spoilt", [None, 2, 4])
 async def test_a_songs_events_come_whole_in_several_packets(spoilt):
     async with rigged() as rig:
-        faulty = FaultyPort(None, lambda message: message)
-        krome = await online(rig, "krome", wrap=lambda port: setattr(faulty, "port", port) or faulty)
+        krome = await online(rig, "krome", wrap=lambda port: FaultyPort(port, lambda message: message))
+        faulty = krome.link.worker.port
         note, end = bytes([9, 60, 100, 0, 0, 48, 0, 0]), bytes([3, 0, 0, 0, 0, 0, 0, 1])
         packets = (bytes(2) + note * FULL_PACKET,) * 2 + (bytes(2) + end,)
         song = replace(stored(rig, krome, "sequence:S001"), packets=packets)

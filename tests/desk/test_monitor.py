@@ -41,13 +41,9 @@ async def test_both_directions_read_as_names_and_values():
 def test_memory_stays_flat_and_what_is_dropped_is_counted():
     def blocks_after(numbers):
         for number in numbers:
-            hear(
-                watcher,
-                f"{0x90 + number % 80:02X} {number % 127:02X} {number % 125:02X}"[
-                    : 5 if number % 80 >= 48 else 8
-                ],
-                number,
-            )
+            status = 0x90 + number % 80
+            data = [number % 127] if status >= 0xC0 else [number % 127, number % 125]
+            hear(watcher, bytes([status, *data]).hex(), number)
         gc.collect()
         return sys.getallocatedblocks()
 

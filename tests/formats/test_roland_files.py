@@ -63,7 +63,7 @@ def test_damage_in_an_editor_file_costs_only_its_block():
 def test_a_library_gives_all_its_patches(comment):
     file = read(shl_file(SOUNDS, comment=comment))
     assert ([entry.patch for entry in file.entries], file.problems) == ([s.patch for s in SOUNDS], [])
-    assert file.skipped == ["Skipped 3 comments on patches."] * any(comment)
+    assert file.skipped == (["Skipped 3 comments on patches."] if any(comment) else [])
 
 
 @pytest.mark.parametrize(

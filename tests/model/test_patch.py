@@ -63,5 +63,5 @@ def test_an_edit_changes_one_parameter_and_can_be_undone_whatever_the_bytes_were
     parameter = chance.choice([p for p in kind.layout.parameters if isinstance(p.scale, Scale)])
     value = chance.choice(parameter.scale.values)
     after = before.with_value(parameter, value)
-    assert before.changes_to(after) == [parameter] * (value != before.value(parameter))
+    assert before.changes_to(after) == ([] if value == before.value(parameter) else [parameter])
     assert after.with_value(parameter, before.value(parameter)) == before

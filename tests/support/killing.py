@@ -27,7 +27,11 @@ class Killer:
             os.kill(os.getpid(), signal.SIGKILL)
 
     def before(self, function):
-        return lambda *arguments: (self.step(), function(*arguments))[1]
+        def stepping(*arguments):
+            self.step()
+            return function(*arguments)
+
+        return stepping
 
 
 def in_virtual_time(job):

@@ -40,7 +40,9 @@ class Screen:
             self.lines()
 
     async def type(self, text, then="enter"):
-        await self.press(*("space" if char == " " else char for char in str(text)), *[then] * bool(then))
+        await self.press(*("space" if char == " " else char for char in str(text)))
+        if then:
+            await self.press(then)
 
     async def wait(self, seconds=1):
         for _ in range(round(seconds * 4)):

@@ -67,7 +67,8 @@ async def test_minutes_of_hasty_editing_never_upset_it():
         for _ in range(400):
             patch = screen.stage.instrument.buffer("patch").patch
             audible = [one for one in parameters if patch.applies(one) and not patch.unmet(one.needs)]
-            await screen.press(*["escape"] * bool(screen.stage.dialog))
+            if screen.stage.dialog:
+                await screen.press("escape")
             screen.stage.bench.pages.go_to(rng.choice(audible))
             for key in [rng.choice("hl"), *rng.choices(EDITING, k=rng.randrange(3))]:
                 screen.stage.key(key)

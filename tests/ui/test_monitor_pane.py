@@ -71,7 +71,9 @@ async def test_what_it_saves_reads_back_as_the_same_messages(tmp_path):
     async with on_screen("sh01") as screen:
         await sweep(screen)
         for name in ("a.log", "a.jsonl"):
-            await screen.press(*["shift+tab"] * (screen.stage.focus != "monitor"), "s")
+            if screen.stage.focus != "monitor":
+                await screen.press("shift+tab")
+            await screen.press("s")
             await screen.type(tmp_path / name)
             assert list(open_recording(tmp_path / name).messages) == screen.rig.sent()[-4:]
 

@@ -50,6 +50,6 @@ def invalid():
     def faults(patch):
         wrong = [one.id for one, value in patch.values() if not patch.scale(one).holds(value)]
         order = [value for one, value in patch.values() if one.order]
-        return wrong + ["order"] * (len(set(order)) != len(order))
+        return wrong if len(set(order)) == len(order) else [*wrong, "order"]
 
     return faults

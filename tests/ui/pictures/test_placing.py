@@ -1,5 +1,6 @@
 import shutil
 from dataclasses import replace
+from math import ceil
 
 import pytest
 
@@ -42,7 +43,7 @@ def test_pictures_cost_no_screenful_and_stay_in_one_piece(device, id):
     groups, shown = [replace(group, sketch=sketches.get(group.parameters[0])) for group in bare], 0
     for across, height in [(1, 3), (1, 7), (2, 12), (2, 19), (2, 31), (4, 45)]:
         columns = flowed(groups, across, height)
-        assert -(-len(columns) // across) == -(-len(flowed(bare, across, height)) // across)
+        assert ceil(len(columns) / across) == ceil(len(flowed(bare, across, height)) / across)
         for column in columns:
             rows = [cell.row for cell in column if isinstance(cell, PictureRow)]
             assert rows == [*range(PICTURE_HEIGHT)] * (len(rows) // PICTURE_HEIGHT)
