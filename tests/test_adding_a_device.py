@@ -10,8 +10,9 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.simulators.panel import simulate
 from patchdesk.storage.folders import Folders
 from support.commands import shell as shell
-from support.controller import go_to, quiet_screen, said, write_config
+from support.config import write_settings
 from support.instruments import SH01
+from support.screen_work import go_to, quiet_screen, said
 
 PAGE = (Path(__file__).parents[1] / "docs" / "adding-a-device.md").read_text()
 BLOCKS = re.findall(r"^```(\w+)\n(.*?)^```", PAGE, re.M | re.S)
@@ -130,7 +131,7 @@ def test_the_bundled_general_midi_2_device_is_set_by_command(shell):
 
 
 async def test_the_bundled_general_midi_2_device_opens_as_a_mixer():
-    write_config("settings.toml", '[instruments.gm2]\nport = "sim"')
+    write_settings('[instruments.gm2]\nport = "sim"')
     async with quiet_screen() as screen:
         go_to(screen, "part3.volume")
         await screen.press("enter")

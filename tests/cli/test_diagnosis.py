@@ -6,6 +6,7 @@ import pytest
 
 from patchdesk.bundle import bundled
 from patchdesk.storage.folders import Folders
+from support.config import write_config, write_settings
 
 
 def test_check_passes_a_sound_file_and_points_at_the_line_of_a_fault(shell, tmp_path):
@@ -21,7 +22,7 @@ def test_check_passes_a_sound_file_and_points_at_the_line_of_a_fault(shell, tmp_
 
 
 def test_doctor_prints_the_folders_and_misses_a_remembered_port(shell):
-    shell.write_settings('[instruments.sh01]\nport = "UM-ONE"\n')
+    write_settings('[instruments.sh01]\nport = "UM-ONE"\n')
     shell.plug("sh201")
     report = shell.ok("doctor --json").json
     assert report["paths"]["backups"] == str(Folders.of_user().backups)
@@ -44,9 +45,7 @@ def test_doctor_prints_the_folders_and_misses_a_remembered_port(shell):
     ],
 )
 def test_doctor_finds_what_is_wrong_in_each_of_the_users_files(shell, name, text, words):
-    path = Folders.of_user().config / name
-    path.parent.mkdir(parents=True)
-    path.write_text(text)
+    write_config(name, text)
     result = shell.run("doctor")
     assert result.status == 1
     assert words in result.out

@@ -3,6 +3,7 @@
 import pytest
 
 from patchdesk.storage.folders import Folders
+from support.config import write_settings
 from support.ports import FaultyPort, SilentPort, hollow
 
 
@@ -27,7 +28,7 @@ def test_detection_asks_only_who_is_there_and_remembers_the_answers(shell):
 
 
 def test_a_port_on_the_command_line_wins_and_is_not_remembered(shell):
-    path = shell.write_settings('[instruments.sh01]\nport = "old"  # mine\n')
+    path = write_settings('[instruments.sh01]\nport = "old"  # mine\n')
     shell.plug("sh01", "new")
     assert shell.run("get sh01 common.level").status == 1
     shell.ok("get sh01 common.level --port new")
@@ -69,7 +70,7 @@ def test_params_gives_stored_ranges_and_what_can_be_set(shell, device, id, field
 
 def test_broken_settings_stop_a_command_and_are_left_alone(shell):
     shell.plug("sh01")
-    path = shell.write_settings('theme = "dark"\nmonitor = \n')
+    path = write_settings('theme = "dark"\nmonitor = \n')
     for line in ("detect", "set sh01 common.level=1"):
         result = shell.run(line)
         assert (result.status, result.sent) == (1, [])

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from support.config import write_settings
 from support.patch_files import dump
 from support.ports import FaultyPort, LoopingPort, RecordingPort, hollow
 
@@ -56,7 +57,7 @@ def test_a_danger_is_sent_only_with_force(shell, messages, advice):
 
 def test_a_mistake_in_a_devices_settings_does_not_let_a_danger_through(shell):
     port = plug(shell)
-    shell.write_settings("[devices.gt5.limits]\nstrem = 45\n")
+    write_settings("[devices.gt5.limits]\nstrem = 45\n")
     result = shell.run("send F0 41 00 00 04 11 07 00 00 00 00 00 00 10 69 F7 --port out")
     assert (result.status, port.written) == (1, [])
     assert "settings.toml, line 2" in result.err

@@ -2,6 +2,8 @@
 
 import pytest
 
+from support.config import write_settings
+
 CUTOFF = "upper.filter.cutoff"
 
 
@@ -9,9 +11,7 @@ CUTOFF = "upper.filter.cutoff"
 def two(shell):
     shell.plug("sh201", "one")
     shell.plug("sh201", "two").device_id = 0x11
-    shell.write_settings(
-        '[instruments.sh201]\nport = "one"\n[instruments.spare]\ndevice = "sh201"\nport = "two"\n'
-    )
+    write_settings('[instruments.sh201]\nport = "one"\n[instruments.spare]\ndevice = "sh201"\nport = "two"\n')
     shell.ok(f"set spare {CUTOFF}=3")
     shell.ok("pull spare -o spare.syx")
 

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from patchdesk.storage.folders import Folders
+from support.config import write_settings
 from support.rig import CATALOGUE
 
 SOUND_CHANGE = "F0 41 00 00 04 12 0A 00 06 00 00 70 F7"
@@ -33,7 +34,7 @@ def text_on(simulator, id, slot=None):
     ],
 )
 def test_a_dry_run_prints_the_messages_for_the_factory_id(shell, words, lines):
-    shell.write_settings('[instruments.sh01]\nport = "sh01"\ndevice_id = 20\n')
+    write_settings('[instruments.sh01]\nport = "sh01"\ndevice_id = 20\n')
     shell.plug("sh01")
     result = shell.ok(f"set {words} --dry-run")
     assert (result.out.splitlines(), result.err, result.sent) == (lines, "", [])

@@ -4,7 +4,8 @@ import pytest
 
 from patchdesk.desk.audition import parse_phrase
 from patchdesk.errors import InputError
-from support.controller import AMOUNTS, KEYBOARDS, go_to, quiet_screen, said, write_config
+from support.config import write_settings
+from support.screen_work import AMOUNTS, KEYBOARDS, go_to, quiet_screen, said
 
 
 def struck(screen):
@@ -36,7 +37,7 @@ async def test_a_phrase_is_played_in_time_ends_by_itself_and_is_remembered(devic
 
 @pytest.mark.parametrize("end", ["_", "!", "2"])
 async def test_a_repeat_keeps_its_beat_until_it_is_stopped(end):
-    write_config("settings.toml", '[audition]\nnotes = "C4 D4"\nstep_ms = 200')
+    write_settings('[audition]\nnotes = "C4 D4"\nstep_ms = 200')
     async with quiet_screen("sh01", "sh201") as screen:
         await screen.press("_")
         await asyncio.sleep(0.85)
@@ -49,6 +50,7 @@ async def test_a_repeat_keeps_its_beat_until_it_is_stopped(end):
 async def test_a_repeat_ends_with_the_connection():
     async with quiet_screen("sh01") as screen:
         await screen.press("_")
+        assert screen.rig.desk.audition.repeats
         del screen.rig.ports["sh01"]
         await screen.wait(3)
         assert not screen.rig.desk.audition.repeats
@@ -84,7 +86,7 @@ async def test_on_a_key_of_a_curve_that_key_is_played():
 
 
 async def test_a_faulty_phrase_in_the_settings_stops_no_edit():
-    write_config("settings.toml", '[audition]\nnotes = "X"\nafter_change = true')
+    write_settings('[audition]\nnotes = "X"\nafter_change = true')
     async with quiet_screen("sh01") as screen:
         go_to(screen, AMOUNTS["sh01"])
         await screen.press("right")

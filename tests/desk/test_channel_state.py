@@ -1,5 +1,5 @@
 from patchdesk.desk.channel_state import ChannelState
-from support.controller import quiet_screen
+from support.screen_work import quiet_screen
 
 
 def after(*messages):

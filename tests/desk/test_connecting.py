@@ -8,7 +8,7 @@ from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import USB_SPEED
 from patchdesk.model import catalogue
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.storage.folders import Folders
+from support.config import write_settings
 from support.desk_work import (
     AMOUNTS,
     DEVICES,
@@ -27,12 +27,6 @@ from support.ports import FaultyPort, LoopingPort, RaisingPort, SilentPort, cut_
 from support.rig import CATALOGUE, rigged
 
 ASKABLE = [device for device in DEVICES if CATALOGUE[device].identities]
-
-
-def remember(text):
-    path = Folders.of_user().settings
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text)
 
 
 async def started(rig):
@@ -78,7 +72,7 @@ async def test_every_port_is_asked_at_once_and_what_answers_is_remembered():
 
 
 async def test_an_instrument_that_moved_to_another_port_is_found_there():
-    remember('[instruments.sh01]\nport = "Old"\n')
+    write_settings('[instruments.sh01]\nport = "Old"\n')
     async with rigged() as rig:
         rig.plug("sh01", "New")
         await started(rig)
@@ -87,7 +81,7 @@ async def test_an_instrument_that_moved_to_another_port_is_found_there():
 
 
 async def test_detection_on_its_port_does_not_hold_a_usb_instrument_to_cable_speed():
-    remember('[instruments.sh01]\nport = "sh01"\nspeed = "usb"\n')
+    write_settings('[instruments.sh01]\nport = "sh01"\nspeed = "usb"\n')
     async with rigged() as rig:
         rig.plug("sh01")
         detecting = asyncio.ensure_future(rig.desk.detect())
@@ -133,7 +127,7 @@ async def test_a_busy_port_is_named_and_taken_when_it_is_free():
 
 
 async def test_an_impossible_device_id_leaves_the_instrument_offline_with_the_range():
-    remember('[instruments.sh01]\nport = "sh01"\ndevice_id = 3\n')
+    write_settings('[instruments.sh01]\nport = "sh01"\ndevice_id = 3\n')
     async with rigged() as rig:
         instrument = await rig.connected("sh01")
         assert instrument.status == "offline" and notice(instrument, "17 to 32")
@@ -175,7 +169,7 @@ async def test_switching_on_the_reports_is_offered_and_shows_what_was_missed():
 
 
 async def test_a_desk_without_a_krome_reads_none_of_its_files(monkeypatch):
-    remember('[instruments.sh01]\nport = "sh01"\n')
+    write_settings('[instruments.sh01]\nport = "sh01"\n')
     monkeypatch.setattr("support.rig.CATALOGUE", Catalogue())
     read, read_device = [], catalogue.read_device
     monkeypatch.setattr(catalogue, "read_device", lambda id, *rest: read.append(id) or read_device(id, *rest))
@@ -235,12 +229,13 @@ async def test_a_bad_port_gives_a_clear_error_and_no_patch(device, fault):
 @pytest.mark.parametrize("block", [0, 7, -1])
 async def test_a_block_that_is_lost_or_damaged_is_asked_for_again(damage, block):
     async with rigged() as rig:
-        faulty = FaultyPort(None, lambda message: message)
-        instrument = await online(rig, "sh01", wrap=lambda port: setattr(faulty, "port", port) or faulty)
+        instrument = await online(rig, "sh01", wrap=lambda port: FaultyPort(port, lambda message: message))
+        faulty = instrument.link.worker.port
         blocks = len(instrument.device.main_kind.blocks)
         spoils = iter([number == block % blocks for number in range(blocks)])
         faulty.damage = lambda message: damage(message) if next(spoils, False) else message
         assert await instrument.link.read(instrument.device.main_kind) == playing(rig, instrument)
+        assert not list(spoils)
 
 
 async def test_a_failing_port_is_reported_for_a_device_that_is_only_sent_to():

@@ -3,8 +3,8 @@ from functools import partial
 import pytest
 
 from support.commands import shell as shell
-from support.controller import quiet_screen, said
 from support.ports import FaultyPort, LoopingPort, RaisingPort, SilentPort, garble, hollow, lose
+from support.screen_work import quiet_screen, said
 
 
 def looped(damage, every=1):

@@ -4,7 +4,9 @@ from contextlib import asynccontextmanager
 import pytest
 
 from patchdesk.words import hex_bytes
-from support.controller import KEYBOARDS, Controller, quiet_screen, said, write_config
+from support.config import write_settings
+from support.controller import Controller
+from support.screen_work import KEYBOARDS, quiet_screen, said
 
 HANDS_AND_FEET = ("95 3C 64", "B5 40 7F", "B5 42 7F", "E5 00 70", "B5 0B 10")
 LET_GO = {"80 3C 40", "B0 40 00", "B0 42 00", "E0 00 40", "B0 0B 7F"}
@@ -12,7 +14,7 @@ LET_GO = {"80 3C 40", "B0 40 00", "B0 42 00", "E0 00 40", "B0 0B 7F"}
 
 @asynccontextmanager
 async def with_keyboard(*devices):
-    write_config("settings.toml", 'thru = "Keys"')
+    write_settings('thru = "Keys"')
     async with quiet_screen(*devices) as screen:
         keys = Controller(screen.rig, "Keys")
         await screen.wait(3)
@@ -48,7 +50,7 @@ async def test_the_keyboard_is_chosen_on_the_screen_and_remembered():
 
 
 async def test_an_instrument_plays_the_others_and_is_never_sent_its_own_keys():
-    write_config("settings.toml", 'thru = "krome"')
+    write_settings('thru = "krome"')
     async with quiet_screen("krome", "sh01") as screen:
         screen.rig.press("krome", "play C4")
         await screen.settle()

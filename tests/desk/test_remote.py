@@ -5,18 +5,9 @@ from itertools import pairwise
 import pytest
 
 from patchdesk.midi.packet import USB_SPEED
-from support.controller import (
-    AMOUNTS,
-    Controller,
-    binding,
-    go_to,
-    heard,
-    quiet_screen,
-    read_patch,
-    said,
-    shown,
-    write_config,
-)
+from support.config import write_config
+from support.controller import Controller, binding
+from support.screen_work import AMOUNTS, go_to, heard, quiet_screen, read_patch, said, shown
 
 CUTOFF = AMOUNTS["sh01"]
 TO_AND_FRO = [*range(20, 40, 2), *range(40, 20, -2)]

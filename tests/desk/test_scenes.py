@@ -3,8 +3,9 @@ import asyncio
 import pytest
 
 from support.commands import shell as shell
-from support.controller import AMOUNTS, go_to, quiet_screen, said, write_config
+from support.config import write_config, write_settings
 from support.screen import on_screen
+from support.screen_work import AMOUNTS, go_to, quiet_screen, said
 
 VERSE = {"sh01": "B-2", "sh201": "C-3", "gp7": "004", "gt5": "U2-1-5", "krome": "B017"}
 
@@ -64,7 +65,7 @@ async def test_the_selected_patches_are_saved_as_a_scene_and_comments_stay():
 def test_the_command_saves_lists_and_recalls_a_scene_on_detected_instruments(shell):
     for device in VERSE:
         shell.plug(device)
-    shell.write_settings('[instruments.gt5]\nport = "gt5"')
+    write_settings('[instruments.gt5]\nport = "gt5"')
     assert "no scenes" in shell.ok("scene").err
     shell.ok("scene 'Verse 1'", *(f"{key}={slot.lower()}" for key, slot in VERSE.items()))
     assert shell.ok("scene --json").json == {"Verse 1": VERSE}

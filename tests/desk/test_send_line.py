@@ -3,8 +3,8 @@ from itertools import pairwise
 import pytest
 
 from patchdesk.model.patch import Patch
-from support.controller import AMOUNTS, go_to, heard, quiet_screen, read_patch, said, shown
 from support.instruments import edit
+from support.screen_work import AMOUNTS, go_to, heard, quiet_screen, read_patch, said, shown
 
 REQUEST_TO_GT5 = "F0 41 00 00 04 11 0A 00 00 00 00 00 00 18"
 

@@ -5,6 +5,7 @@ import signal
 import pytest
 
 from patchdesk.storage.folders import Folders
+from support.config import write_settings
 from support.ports import eventually
 
 CUTOFF = "tone1.filter.cutoff"
@@ -12,9 +13,7 @@ CUTOFF = "tone1.filter.cutoff"
 
 @pytest.fixture(autouse=True)
 def long_notes():
-    path = Folders.of_user().settings
-    path.parent.mkdir(parents=True)
-    path.write_text("[audition]\nstep_ms = 10000\n")
+    write_settings("[audition]\nstep_ms = 10000\n")
 
 
 def journals():

@@ -4,6 +4,8 @@ import re
 import runpy
 from pathlib import Path
 
+from support.config import write_settings
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -18,7 +20,7 @@ def test_the_pages_of_commands_and_keys_are_up_to_date():
 
 
 def test_the_example_of_changed_keys_has_no_conflict(shell):
-    shell.write_settings(example("keys.md", "toml"))
+    write_settings(example("keys.md", "toml"))
     shell.ok("doctor")
 
 

@@ -4,7 +4,8 @@ import pytest
 
 from patchdesk.errors import FileError
 from patchdesk.storage.bindings import Binding, Bindings
-from support.controller import binding, write_config
+from support.config import write_config
+from support.controller import binding
 
 CUTOFF = Binding("Knobs", 1, "cc", 16, "sh01", "tone1.filter.cutoff")
 COMMENTED = (

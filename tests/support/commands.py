@@ -21,14 +21,10 @@ import pytest
 from patchdesk.cli import running
 from patchdesk.cli.main import main
 from patchdesk.cli.terminal import Terminal
-from patchdesk.desk.connections import Connections
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.studio import Studio
-from patchdesk.errors import PortError
-from patchdesk.midi.ports.directory import Listing, PortPair
-from patchdesk.midi.ports.peer import PeerPort
 from patchdesk.simulators import panel
-from patchdesk.storage.folders import Folders
+from support.midi_system import MidiSystem
 from support.rig import CATALOGUE
 from support.virtual_time import VirtualTimeLoop
 
@@ -51,12 +47,9 @@ class _Keyboard(io.StringIO):
         return True
 
 
-class Shell:
+class Shell(MidiSystem):
     def __init__(self):
-        self.simulators = {}
-        self.ports = {}
-        """By name: a function that opens the port. Delete one to pull its cable."""
-        self.traffic = []
+        super().__init__()
         self.at_question = lambda text: None
         """Stands for a hand on the panel, just before a question is answered."""
         self._loop = None
@@ -74,19 +67,9 @@ class Shell:
         """Puts a simulator on a port, which is named after its device unless a name is given."""
         name = name or device
         simulator = self.simulators[name] = simulator or panel.simulate(CATALOGUE[device])
-
-        def open():
-            simulator.transmit(self.now())  # What it sent while nobody listened is gone.
-            port = PeerPort(name, simulator, self.now)
-            port.present = lambda: self.ports.get(name) is open
-            return wrap(port)
-
-        self.ports[name] = open
+        # What it sent while nobody listened is gone.
+        self.attach(name, simulator, wrap, at_opening=lambda: simulator.transmit(self.now()))
         return simulator
-
-    def press(self, port, command):
-        self.simulators[port].now = self.now()
-        panel.press(self.simulators[port], command)
 
     def after(self, seconds, action, *arguments):
         """Plans something for the next command, such as `shell.after(2, shell.press, "gt5", "dump")`."""
@@ -95,12 +78,6 @@ class Shell:
     def interrupt(self):
         """Ctrl+C. The virtual loop reads no descriptors, so the signal is handed to it."""
         self._loop._handle_signal(signal.SIGINT)
-
-    def write_settings(self, text):
-        path = Folders.of_user().settings
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text)
-        return path
 
     def run(self, line, *more, answers=None):
         """`line` is split as a shell would, and `more` are whole words, such as paths.
@@ -119,14 +96,13 @@ class Shell:
             patch.setattr("sys.stdin", io.StringIO() if answers is None else _Keyboard())
             patch.setattr(asyncio, "run", self._run_in_virtual_time)
             patch.setattr(running, "Studio", self._studio)
-            patch.setattr(running, "Desk", lambda studio: Desk(studio, self._connections))
+            patch.setattr(running, "Desk", lambda studio: Desk(studio, self.connections))
             patch.setattr(Terminal, "_ask", ask)
             with pytest.raises(SystemExit) as exit:
                 main([*shlex.split(line), *map(str, more)], prog_name="patchdesk")
         for fault in self._faults:
             raise fault.get("exception") or AssertionError(fault["message"])
-        sent = [one.data for one in self.traffic[since:] if one.direction == "out"]
-        return Result(exit.value.code or 0, out.getvalue(), err.getvalue(), sent)
+        return Result(exit.value.code or 0, out.getvalue(), err.getvalue(), self.sent(since))
 
     def ok(self, line, *more, answers=None):
         result = self.run(line, *more, answers=answers)
@@ -150,20 +126,6 @@ class Shell:
         if not (folders.devices.exists() or list(studio.settings.devices)):
             studio.catalogue = CATALOGUE
         return studio
-
-    def _connections(self, opened):
-        def watch(connection):
-            connection.worker.listen(lambda one: self.traffic.append(one) if one.data[0] < 0xF8 else None)
-            opened(connection)
-
-        def open(name, input_name=None, *, listen_only=False):
-            if name not in self.ports:
-                raise PortError(f'No MIDI port is called "{name}".')
-            return self.ports[name]()
-
-        return Connections(
-            watch, lambda: Listing(tuple(PortPair(n, n, n, "test") for n in self.ports), ()), open
-        )
 
 
 @pytest.fixture

@@ -127,7 +127,7 @@ def automatic_backups():
 
 def attend(rig, device, *, writes_to=None):
     """A person who does on the panel what the desk asks."""
-    simulator, asked = rig.simulators[device], []
+    simulator, was_waiting = rig.simulators[device], False
 
     def at_question(text):
         if "Store it as " in text:
@@ -137,13 +137,14 @@ def attend(rig, device, *, writes_to=None):
             rig.press(device, "load")
 
     def changed():
+        nonlocal was_waiting
         progress = rig.desk.instrument(device).progress
         is_waiting = bool(progress and progress.text.startswith("Waiting for a dump"))
-        if is_waiting and not asked:
+        if is_waiting and not was_waiting:
             simulator.transmit(rig.studio.clock())
             for kind, slot in dumped(simulator):
                 simulator.dump(slot, kind)
-        asked[:] = [True] if is_waiting else []
+        was_waiting = is_waiting
 
     rig.user.at_question, rig.user.changed = at_question, changed
 
@@ -172,28 +173,6 @@ async def filled(device, user=None, wrap=lambda port: port, *, is_followed=False
         attend(rig, device)
         yield rig, instrument, simulator
         assert simulator.faults == []
-
-
-class FaultyOutput:
-    """Wraps a port, and does `damage` to every nth message that goes out."""
-
-    streams = False
-
-    def __init__(self, port, damage, every):
-        self.port = port
-        self.damage = damage
-        self.every = every
-        self.damaged = 0
-        self._count = 0
-
-    def __getattr__(self, name):
-        return getattr(self.port, name)
-
-    def write(self, message):
-        self._count += 1
-        is_hit = self._count % self.every == 0
-        self.damaged += is_hit
-        self.port.write(self.damage(message) if is_hit else message)
 
 
 def when_sent(rig, device, count, action, matches=lambda message: len(message) > 20):

@@ -128,6 +128,29 @@ class FaultyPort:
         return self.damage(message)
 
 
+class FaultyOutput:
+    """Wraps a port, and does `damage` to every nth message that goes out."""
+
+    streams = False
+
+    def __init__(self, port, damage, every):
+        self.port = port
+        self.damage = damage
+        self.every = every
+        self.damaged = 0
+        self._count = 0
+
+    def __getattr__(self, name):
+        return getattr(self.port, name)
+
+    def write(self, message):
+        self._count += 1
+        if self._count % self.every == 0:
+            self.damaged += 1
+            message = self.damage(message)
+        self.port.write(message)
+
+
 def eventually(check, seconds=20):
     """Waits on the real clock for `check()` to give something true, and returns that."""
     deadline = time.monotonic() + seconds

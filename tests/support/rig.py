@@ -4,16 +4,13 @@ import asyncio
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
-from patchdesk.desk.connections import Connections
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.studio import Studio
 from patchdesk.desk.user import DeclinedError
-from patchdesk.errors import PortError
-from patchdesk.midi.ports.directory import Listing, PortPair
-from patchdesk.midi.ports.peer import PeerPort
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.simulators import panel
 from patchdesk.storage.folders import Folders
+from support.midi_system import MidiSystem
 
 # Reading device files anew for every test would take most of its time.
 CATALOGUE = Catalogue()
@@ -47,38 +44,28 @@ class ScriptedUser:
         pass
 
 
-class Rig:
+class Rig(MidiSystem):
     """To the desk these are real instruments: only the test reaches their panels."""
 
     def __init__(self, user):
-        loop = asyncio.get_running_loop()
+        super().__init__()
+        loop = self._loop = asyncio.get_running_loop()
         self.user = user
         self.faults = []
-        self.traffic = []
-        self.simulators = {}
-        self.ports = {}
-        """By name: a function that opens the port. Delete one to pull its cable."""
-        self.raw_devices = {}
-        """For a port: the name of the port that stands for its raw device."""
-        self.problems = []
-        """Why the make-believe MIDI system does not work."""
         self.studio = Studio(Folders.of_user(), user, clock=loop.time)
         if not (self.studio.folders.devices.exists() or list(self.studio.settings.devices)):
             self.studio.catalogue = CATALOGUE
-        self.desk = Desk(self.studio, self._connections)
+        self.desk = Desk(self.studio, self.connections)
         loop.set_exception_handler(lambda _, fault: self.faults.append(fault))
+
+    def now(self):
+        return self._loop.time()
 
     def plug(self, device, name=None, wrap=lambda port: port, simulator=None):
         """Puts a simulator on a port, which is named after its device unless a name is given."""
         name = name or device
         simulator = self.simulators[name] = simulator or panel.simulate(self.studio.catalogue[device])
-
-        def open():
-            port = PeerPort(name, simulator, asyncio.get_running_loop().time)
-            port.present = lambda: self.ports.get(name) is open
-            return wrap(port)
-
-        self.ports[name] = open
+        self.attach(name, simulator, wrap)
         return simulator
 
     def on_port(self, device, port=None):
@@ -109,29 +96,6 @@ class Rig:
         while seen != len(self.traffic) or any(one.progress or one.is_busy for one in self.desk.instruments):
             seen = len(self.traffic)
             await asyncio.sleep(1)
-
-    def press(self, port, command):
-        self.simulators[port].now = asyncio.get_running_loop().time()
-        panel.press(self.simulators[port], command)
-
-    def sent(self, since=0):
-        return [traffic.data for traffic in self.traffic[since:] if traffic.direction == "out"]
-
-    def _connections(self, opened):
-        def watch(connection):
-            connection.worker.listen(lambda one: self.traffic.append(one) if one.data[0] < 0xF8 else None)
-            opened(connection)
-
-        def open(name, input_name=None, *, listen_only=False):
-            if name not in self.ports:
-                raise PortError(f'No MIDI port is called "{name}".')
-            return self.ports[name]()
-
-        def listing():
-            names = [name for name in self.ports if name not in self.raw_devices.values()]
-            return Listing(tuple(PortPair(name, name, name, "test") for name in names), tuple(self.problems))
-
-        return Connections(watch, listing, open, self.raw_devices.get)
 
 
 @asynccontextmanager

@@ -2,23 +2,16 @@ import inspect
 
 import pytest
 
-from patchdesk.storage.folders import Folders
 from patchdesk.tomlfile import parse_table
 from patchdesk.ui.actions import ACTIONS
 from patchdesk.ui.keys import Keymap, SplitArrows
 from patchdesk.ui.panes.pane import Pane
+from support.config import write_settings
 from support.screen import on_screen
 
 
 def keymap(text=""):
     return Keymap(ACTIONS, parse_table(text, "settings.toml"))
-
-
-def settings(text):
-    path = Folders.of_user().settings
-    path.parent.mkdir(parents=True)
-    path.write_text(text)
-    return path
 
 
 def test_no_two_default_keys_clash():
@@ -70,13 +63,13 @@ def test_a_mistake_in_the_keys_leaves_the_default(line, words):
 
 
 async def test_the_footer_shows_the_users_own_keys():
-    settings('[keys]\nundo = "f10"\n')
+    write_settings('[keys]\nundo = "f10"\n')
     async with on_screen("sh01", size=(120, 36)) as screen:
         assert "f10 undo" in screen.text
 
 
 async def test_broken_settings_are_named_with_their_line_and_left_alone():
-    path = settings('theme = "dark"\nmonitor = beside\n')
+    path = write_settings('theme = "dark"\nmonitor = beside\n')
     async with on_screen("sh01", size=(200, 36)) as screen:
         assert "line 2" in screen.text
         await screen.press("n", "m")

@@ -11,6 +11,7 @@ from patchdesk.ui.canvas import plain_characters
 from patchdesk.ui.pace import Pace
 from patchdesk.ui.spans import Span, cut, laid_over, text_of, width_of
 from patchdesk.ui.theme import read_theme, theme_files
+from support.config import write_settings
 from support.rig import CATALOGUE
 from support.screen import on_screen
 
@@ -77,8 +78,7 @@ async def test_no_color_leaves_a_cursor_that_shows(monkeypatch):
 
 
 async def test_middle_c_can_be_c3():
-    Folders.of_user().config.mkdir(parents=True)
-    Folders.of_user().settings.write_text('middle_c = "C3"\n')
+    write_settings('middle_c = "C3"\n')
     async with on_screen("sh201") as screen:
         assert "Split Point C3" in screen.row("Split Point")
 
@@ -115,5 +115,6 @@ def test_under_ssh_the_screen_is_redrawn_less_often(monkeypatch):
     near = Pace(settings, lambda: 0)
     monkeypatch.setenv("SSH_CONNECTION", "yes")
     far = Pace(settings, lambda: 0)
-    near.painted(), far.painted()
+    near.painted()
+    far.painted()
     assert far.after_change() > near.after_change() and far.after_line(2000) > near.after_line(2000)

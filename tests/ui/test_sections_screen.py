@@ -1,6 +1,6 @@
 import pytest
 
-from support.controller import go_to, heard, quiet_screen, read_patch, said, shown
+from support.screen_work import go_to, heard, quiet_screen, read_patch, said, shown
 
 # For each instrument: a parameter, its section's title, and the same in a section like it.
 TWINS = {

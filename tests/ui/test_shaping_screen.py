@@ -3,19 +3,9 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from support.controller import (
-    AMOUNTS,
-    KEYBOARDS,
-    Controller,
-    binding,
-    go_to,
-    heard,
-    quiet_screen,
-    read_patch,
-    said,
-    shown,
-    write_config,
-)
+from support.config import write_config
+from support.controller import Controller, binding
+from support.screen_work import AMOUNTS, KEYBOARDS, go_to, heard, quiet_screen, read_patch, said, shown
 
 MORPH = ("~", "enter")
 

@@ -9,7 +9,6 @@ from patchdesk.desk.transfers.storing import restore
 from patchdesk.midi.packet import CABLE_SPEED
 from support.memories import (
     DEVICE_IDS,
-    FaultyOutput,
     contents,
     entries_in,
     file_contents,
@@ -18,7 +17,7 @@ from support.memories import (
     press_exit,
     wipe,
 )
-from support.ports import FaultyPort, cut_off, garble, lose
+from support.ports import FaultyOutput, FaultyPort, cut_off, garble, lose
 
 ANSWERING = ("sh01", "sh201", "gp7", "krome")
 # These send few messages, so one in 50 would miss most of the steps.
@@ -102,6 +101,7 @@ async def test_a_changed_bit_in_a_korg_dump_is_caught_only_by_reading_twice(tmp_
 async def test_a_lost_result_does_not_double_a_packet_of_events(every, tmp_path):
     async with filled("krome", wrap=lambda port: FaultyPort(port, lose, every)) as bench:
         await round_trip(*bench, tmp_path / "all.syx", only=["drum_pattern", "arp"])
+        assert bench[1].linked().worker.port.damaged
 
 
 async def test_cue_lists_come_from_the_panel_and_go_back_unverified(tmp_path):

@@ -1,0 +1,57 @@
+"""What a user does on the screen, and what can be seen and heard of it, for tests that play and shape."""
+
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from unittest.mock import patch
+
+from patchdesk.desk.instrument import Instrument
+from support.screen import on_screen
+
+# For each instrument, an amount that is heard in the sound that its simulator starts with.
+AMOUNTS = {
+    "sh01": "tone1.filter.cutoff",
+    "sh201": "upper.filter.cutoff",
+    "gp7": "hammer.hardness",
+    "gt5": "od.drive",
+    "krome": "osc1.filter_a.cutoff.frequency",
+}
+KEYBOARDS = ("sh01", "sh201", "gp7", "krome")
+
+
+@asynccontextmanager
+async def quiet_screen(*devices, **options):
+    """No patch names are read in the background, so that all traffic is the test's own."""
+    never = property(lambda instrument: "none", lambda instrument, wish: None)
+    with patch.object(Instrument, "wants_names", never, create=True):
+        async with on_screen(*devices, **options) as screen:
+            yield screen
+
+
+def go_to(screen, id):
+    screen.stage.bench.pages.go_to(screen.stage.instrument.device.parameter(id))
+
+
+def shown(screen, kind=None):
+    instrument = screen.stage.instrument
+    return replace(instrument.buffer(kind or instrument.device.main_kind).patch, version=None)
+
+
+def heard(screen, kind=None):
+    """What the simulator of the instrument on show holds."""
+    instrument = screen.stage.instrument
+    simulator = screen.rig.simulators[instrument.settings.port]
+    assert not simulator.faults
+    held = simulator.patch(instrument.device.kinds[kind] if kind else instrument.device.main_kind)
+    return replace(held, version=None)
+
+
+async def read_patch(screen):
+    """A GT-5 gives its patch only by a dump from the panel."""
+    if screen.stage.instrument.device.guide.write:
+        screen.rig.press(screen.stage.instrument.settings.port, "dump")
+    await screen.settle()
+
+
+def said(screen):
+    message = screen.stage.user.message
+    return message.text if message else ""
