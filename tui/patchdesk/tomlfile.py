@@ -3,12 +3,13 @@
 import codecs
 import os
 import re
-import tomllib
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from reprlib import repr as brief
 from typing import Any, TypeVar, overload
+
+import tomli
 
 from patchdesk.errors import FileError
 from patchdesk.frozen import frozen
@@ -66,7 +67,7 @@ def read_table(path: Path) -> "Table":
 
 def parse_table(text: str, origin: str) -> "Table":
     try:
-        return Table(tomllib.loads(text), Source(origin, text))
+        return Table(tomli.loads(text), Source(origin, text))
     except RecursionError:
         raise FileError(f"{origin}: its lists or tables are nested too deeply.") from None
     except ValueError as error:
@@ -82,7 +83,7 @@ class Source:
     text: str
 
     def line_of(self, trail: Trail) -> int:
-        """tomllib keeps no positions, so this finds the shortest head of the file that holds the value."""
+        """tomli keeps no positions, so this finds the shortest head of the file that holds the value."""
         lines = self.text.split("\n")
         return bisect_left(range(1, len(lines)), True, key=lambda end: _head_holds(lines, end, trail)) + 1
 
@@ -91,10 +92,10 @@ def _head_holds(lines: Sequence[str], end: int, trail: Trail) -> bool:
     for stop in range(end, len(lines) + 1):
         for closing in ("", "]", "]}]", "]}", "]]"):
             try:
-                value: Any = tomllib.loads("\n".join([*lines[:stop], closing]))
+                value: Any = tomli.loads("\n".join([*lines[:stop], closing]))
                 for step in trail:
                     value = value[step]
-            except tomllib.TOMLDecodeError:
+            except tomli.TOMLDecodeError:
                 continue
             except (LookupError, TypeError):
                 return False

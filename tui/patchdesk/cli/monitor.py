@@ -11,7 +11,8 @@ from patchdesk.cli import completion
 from patchdesk.cli.patches import FILE
 from patchdesk.cli.running import InterruptError, json_option, open_desk, run
 from patchdesk.cli.terminal import warn
-from patchdesk.desk.monitor import Line, lines_of
+from patchdesk.desk.decoding import lines_of
+from patchdesk.desk.monitor import Line
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
 from patchdesk.desk.watching import watch
 from patchdesk.errors import InputError

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 import click
 
 from patchdesk.cli.terminal import Terminal
-from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Studio
@@ -20,6 +19,7 @@ from patchdesk.errors import FileError, InputError, PatchdeskError
 from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.storage.folders import Folders
+from patchdesk.storage.settings import SIMULATED
 from patchdesk.words import listed
 
 T = TypeVar("T")

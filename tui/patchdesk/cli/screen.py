@@ -10,11 +10,11 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.running import Route, route_options
-from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.studio import Studio
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
+from patchdesk.storage.settings import SIMULATED
 from patchdesk.ui.opening import Opening
 from patchdesk.ui.screen_user import ScreenUser
 

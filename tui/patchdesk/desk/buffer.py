@@ -4,20 +4,23 @@ import asyncio
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 
+if TYPE_CHECKING:
+    from patchdesk.formats.patch_file import Entry, PatchFile
+
 
 @frozen
 class OpenFile:
     path: Path
-    file: PatchFile
-    entry: Entry
+    file: "PatchFile"
+    entry: "Entry"
 
 
 @frozen

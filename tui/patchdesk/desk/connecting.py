@@ -4,7 +4,7 @@ import asyncio
 from contextlib import suppress
 
 from patchdesk.desk.catching_up import catch_up
-from patchdesk.desk.connections import SIMULATED, Connections
+from patchdesk.desk.connections import Connections
 from patchdesk.desk.following import Follower
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
@@ -14,6 +14,7 @@ from patchdesk.desk.playing import release_after_return, release_all
 from patchdesk.errors import InputError, InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
 from patchdesk.protocols.family import Unit
+from patchdesk.storage.settings import SIMULATED
 
 # Active sensing comes every quarter of a second.
 SILENT_AFTER = 1.5

@@ -15,11 +15,10 @@ from patchdesk.midi.ports.peer import PeerPort
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.worker import Worker
 from patchdesk.model.device import Device
+from patchdesk.storage.settings import SIMULATED
 
 if TYPE_CHECKING:
     from patchdesk.simulators.simulator import Simulator
-
-SIMULATED = "sim"
 
 
 @dataclass(eq=False)

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import TYPE_CHECKING
 
 from patchdesk.desk import modes
 from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.current_song import current_sequence, goes_with_song
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.link import Link
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.reading import is_readable, refresh, reread_at_rest
 from patchdesk.desk.resting import at_rest
@@ -20,6 +20,9 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.korg.messages import mode_name
 from patchdesk.protocols.korg.modes import mode_to_enter
 from patchdesk.protocols.live import Plan, plan_edits
+
+if TYPE_CHECKING:
+    from patchdesk.desk.link import Link
 
 ORDER_REST = 0.7
 
@@ -114,7 +117,7 @@ async def delivered(instrument: Instrument, buffer: Buffer) -> None:
     await instrument.linked().worker.drain()
 
 
-def _carry_out(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -> None:
+def _carry_out(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan) -> None:
     buffer.held = buffer.held | plan.held
     waiting = link.worker.waiting_keys()
     fresh = [str(packet.key) for packet in plan.packets if packet.key not in waiting and packet.key_gap]
@@ -131,7 +134,7 @@ def _carry_out(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -
     note_sent(instrument, buffer, plan)
 
 
-async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -> None:
+async def _dump(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan) -> None:
     generation, heard = buffer.generation, buffer.heard
     with instrument.working(f"Sending the {buffer.kind.name}"):
         await link.write(plan.heard, buffer.address)

@@ -1,20 +1,19 @@
-"""The desk: its instruments, their connections and the monitor."""
+"""The desk: its instruments, their connections and the monitor.
+
+What works the ports is imported on first use, so that the screen can be drawn before.
+"""
 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.audition import Audition
-from patchdesk.desk.connecting import greet, open_link, stay_connected
-from patchdesk.desk.connections import SIMULATED, Connection, Connections
 from patchdesk.desk.delivery import flush
-from patchdesk.desk.detection import Survey, detect
 from patchdesk.desk.editing import stop_comparing
-from patchdesk.desk.inputs import Inputs
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.journaling import Journaling
-from patchdesk.desk.link import Link
 from patchdesk.desk.monitor import Line, Monitor
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.patch_names import save_names
@@ -24,26 +23,44 @@ from patchdesk.desk.roster import Roster
 from patchdesk.desk.studio import Studio
 from patchdesk.desk.thru import Thru
 from patchdesk.errors import InstrumentError, PatchdeskError
-from patchdesk.storage.settings import InstrumentSettings
+from patchdesk.model.once import once
+from patchdesk.storage.settings import SIMULATED, InstrumentSettings
 
-MakeConnections = Callable[[Callable[[Connection], None]], Connections]
+if TYPE_CHECKING:
+    from patchdesk.desk.connections import Connection, Connections
+    from patchdesk.desk.detection import Survey
+    from patchdesk.desk.inputs import Inputs
+    from patchdesk.desk.link import Link
+
+MakeConnections = Callable[[Callable[["Connection"], None]], "Connections"]
 
 
 class Desk(Roster):
-    def __init__(self, studio: Studio, connections: MakeConnections = Connections) -> None:
+    def __init__(self, studio: Studio, connections: MakeConnections | None = None) -> None:
         super().__init__(studio)
         self.on_line: Callable[[Line | None], None] = lambda line: None
         self.monitor = Monitor(studio.catalogue, lambda line: self.on_line(line))
-        self.connections = connections(self._watch)
         self.is_monitored = True
         self.current: Instrument | None = None
         """The one that notes are played on."""
         self.thru = Thru(self)
         self.audition = Audition(studio)
         self.remote = Remote(self)
-        self.inputs = Inputs(self.connections, self._wanted_inputs)
+        self._make_connections = connections
         self._journaling = Journaling(self)
         self._connecting: dict[Instrument, asyncio.Task[None]] = {}
+
+    @once
+    def connections(self) -> "Connections":
+        from patchdesk.desk.connections import Connections
+
+        return (self._make_connections or Connections)(self._watch)
+
+    @once
+    def inputs(self) -> "Inputs":
+        from patchdesk.desk.inputs import Inputs
+
+        return Inputs(self.connections, self._wanted_inputs)
 
     async def start(self, *, detects: bool = True) -> None:
         """Connects the instruments that have a port, then looks for others."""
@@ -60,6 +77,8 @@ class Desk(Roster):
 
     def connect(self, instrument: Instrument) -> None:
         """Connects it by its settings, and keeps it connected."""
+        from patchdesk.desk.connecting import stay_connected
+
         earlier = self._connecting.get(instrument)
 
         async def follow() -> None:
@@ -81,16 +100,20 @@ class Desk(Roster):
         self.connect(instrument)
         await self.remember(instrument)
 
-    async def detect(self) -> Survey:
+    async def detect(self) -> "Survey":
         """Connects whatever answers and is not connected yet."""
+        from patchdesk.desk.detection import detect
+
         survey = await detect(self.connections, self.studio.catalogue)
         for found in survey.found:
             if instrument := self.claim(found):
                 await self.choose_port(instrument, instrument.settings)
         return survey
 
-    async def reach(self, instrument: Instrument, *, greets: bool = True) -> Link:
+    async def reach(self, instrument: Instrument, *, greets: bool = True) -> "Link":
         """Connects it for one command: by its port, or else wherever it answers."""
+        from patchdesk.desk.connecting import greet, open_link
+
         if not instrument.settings.port:
             await self._find(instrument)
         link = await open_link(instrument, self.connections)
@@ -127,6 +150,8 @@ class Desk(Roster):
         await self.connections.close()
 
     async def _find(self, instrument: Instrument) -> None:
+        from patchdesk.desk.detection import detect
+
         why = "It cannot be detected."
         if instrument.device.identities:
             survey = await detect(self.connections, self.studio.catalogue)
@@ -149,7 +174,7 @@ class Desk(Roster):
     def _wanted_inputs(self) -> set[str]:
         return set(filter(None, [self.thru.port, *(binding.port for binding in self.remote.bindings.value)]))
 
-    def _watch(self, connection: Connection) -> None:
+    def _watch(self, connection: "Connection") -> None:
         if self.is_monitored:
             self.thru.watch(connection)
             self.remote.watch(connection)

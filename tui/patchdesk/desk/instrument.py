@@ -6,18 +6,16 @@ through is replaced whole and never changed in place.
 
 import asyncio
 from collections.abc import Callable
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.foreground import Foreground
 from patchdesk.desk.history import History, Session, Step
-from patchdesk.desk.link import Link
 from patchdesk.desk.notice import Notice, edits_topic
 from patchdesk.desk.progress import Progress, ProgressBoard
 from patchdesk.desk.studio import Job, Studio
 from patchdesk.desk.wish import Wish
 from patchdesk.errors import InputError, PortError
-from patchdesk.formats.patch_file import Entry
 from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
@@ -26,6 +24,10 @@ from patchdesk.model.patch import Patch
 from patchdesk.storage.names import SlotName
 from patchdesk.storage.settings import InstrumentSettings
 from patchdesk.storage.stream import StreamCount
+
+if TYPE_CHECKING:
+    from patchdesk.desk.link import Link
+    from patchdesk.formats.patch_file import Entry
 
 Status = Literal["offline", "connecting", "online", "silent"]
 
@@ -114,7 +116,7 @@ class Instrument:
         if wanted is not None and wanted - 1 not in ids:
             raise InputError(f"The {self.name}'s device ID is {ids[0] + 1} to {ids[-1] + 1}, not {wanted}.")
 
-    def linked(self) -> Link:
+    def linked(self) -> "Link":
         if self.link is None:
             raise PortError(f"The {self.name} is not connected.")
         return self.link
@@ -123,8 +125,10 @@ class Instrument:
         """A value that the instrument is known to have."""
         return self.buffer(self.device.kind_of(id)).heard.value_of(id) if id else None
 
-    def entry(self, patch: Patch, slot: Slot | None = None) -> Entry:
+    def entry(self, patch: Patch, slot: Slot | None = None) -> "Entry":
         """The patch as it goes into a file."""
+        from patchdesk.formats.patch_file import Entry
+
         return Entry(self.device, patch, slot, self.link.unit.device_id if self.link else None)
 
     def admits_live(self, names: list[str]) -> bool:

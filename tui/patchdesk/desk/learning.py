@@ -1,12 +1,14 @@
 """Finds the knob that the user is turning, among all that the ports carry."""
 
 import asyncio
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from patchdesk.desk.connections import Connection
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import PortError
 from patchdesk.protocols.remote import Motion, recognised
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connections import Connection
 
 # Only this much of the past counts, so that stray messages do not add up to a knob.
 MEMORY = 3.0
@@ -29,7 +31,7 @@ class Learning:
         self._heard: list[_Heard] = []
         self._clock = asyncio.get_running_loop().time
 
-    def hear(self, connection: Connection, message: bytes, motions: list[Motion]) -> None:
+    def hear(self, connection: "Connection", message: bytes, motions: list[Motion]) -> None:
         port = connection.input or connection.name
         if message[0] >> 4 == 0xC:
             # Some faders are CC 0, so only the program change tells that it was a bank select.
@@ -49,7 +51,7 @@ class Learning:
                 return found
         raise PortError("No knob was heard, so none was bound. `patchdesk monitor` shows what yours sends.")
 
-    def _is_panel_edit(self, connection: Connection, message: bytes) -> bool:
+    def _is_panel_edit(self, connection: "Connection", message: bytes) -> bool:
         """The instrument's own knobs already move something on it."""
         link = self.instrument.link
         return (

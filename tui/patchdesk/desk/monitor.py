@@ -2,36 +2,25 @@
 
 import json
 import time
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.channel_state import ChannelState
 from patchdesk.desk.tempo import Tempo
-from patchdesk.formats.recording import Recording
 from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
-from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.events import Data
-from patchdesk.protocols.families import recognise
-from patchdesk.protocols.translator import Translator
 from patchdesk.words import hex_bytes, plain
+
+if TYPE_CHECKING:
+    from patchdesk.desk.decoding import Decoder
 
 HISTORY = 100_000
 # Long dumps would otherwise let the history grow to gigabytes.
 HISTORY_BYTES = 32 << 20
 CLOCK, SENSING = 0xF8, 0xFE
 TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
-_TYPE_OF = {
-    0x8: "note",
-    0x9: "note",
-    0xA: "pressure",
-    0xB: "cc",
-    0xC: "program",
-    0xD: "pressure",
-    0xE: "bend",
-}
 
 
 @frozen(slots=True)
@@ -70,47 +59,6 @@ class Line:
         return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type})
 
 
-def line_of(
-    translator: Translator,
-    at: float | None,
-    direction: str | None,
-    port: str | None,
-    data: bytes,
-    problem: str | None,
-) -> Line:
-    if problem:
-        return Line(at, direction, port, data, f"Damaged: {problem}", "damaged")
-    words = translator.words(data, direction or "in")
-    type = (
-        "damaged"
-        if words.is_damaged
-        else _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
-    )
-    return Line(at, direction, port, data, words.text, type)
-
-
-def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[Line]:
-    translator, problems = Translator(devices, device), deque(recording.problems)
-    for index in range(len(recording.messages) + 1):
-        while problems and problems[0].before <= index:
-            problem = problems.popleft()
-            yield line_of(translator, None, None, None, problem.data, f"{problem.reason} ({problem.place})")
-        if index < len(recording.messages):
-            stamp = recording.stamp(index)
-            yield line_of(
-                translator, stamp.time, stamp.direction, stamp.port, recording.messages[index], None
-            )
-
-
-def values_in(line: Line, devices: Iterable[Device]) -> list[str]:
-    """Every value that a message carries, by name."""
-    found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
-    contents = [event for event in found[1].events if isinstance(event, Data)] if found else []
-    patches = [with_content(Patch.unknown(content.kind), content) for content in contents[:1]]
-    values = [f"{p.title} = {patch.text(p)}" for patch in patches for p, _ in patch.values() if not p.hidden]
-    return [value for value in values if value not in line.text]
-
-
 class Monitor:
     def __init__(
         self, devices: Iterable[Device], added: Callable[[Line | None], None], history: int = HISTORY
@@ -129,7 +77,7 @@ class Monitor:
         self._history = history
         self._ring: list[Line | None] = []
         self._bytes = 0
-        self._translators: dict[str, Translator] = {}
+        self._decoders: dict[str, Decoder] = {}
         self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
         self._latest = 0.0
 
@@ -157,12 +105,9 @@ class Monitor:
                 return
         elif not traffic.problem and traffic.data[0] < 0xF0:
             self.channels[traffic.port, traffic.direction, (traffic.data[0] & 0x0F) + 1].hear(traffic.data)
-        translator = self._translators.get(traffic.port)
-        if translator is None:
-            translator = self._translators[traffic.port] = Translator(self._devices)
-        translator.device = device
+        decoder = self._decoders.get(traffic.port) or self._new_decoder(traffic.port)
         self._add(
-            line_of(translator, traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem)
+            decoder.line(traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem, device)
         )
 
     def clear(self) -> None:
@@ -171,6 +116,11 @@ class Monitor:
         self.dropped = 0
         self.pulses.clear()
         self.channels.clear()
+
+    def _new_decoder(self, port: str) -> "Decoder":
+        from patchdesk.desk.decoding import Decoder
+
+        return self._decoders.setdefault(port, Decoder(self._devices))
 
     def _add(self, line: Line) -> None:
         self._bytes += len(line.data)

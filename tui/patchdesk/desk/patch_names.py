@@ -4,9 +4,9 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.link import Link
 from patchdesk.desk.panel_dumps import panel_dump
 from patchdesk.desk.reply import EmptySlotError
 from patchdesk.desk.selecting import visiting
@@ -15,6 +15,9 @@ from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
 from patchdesk.storage.names import SlotName
+
+if TYPE_CHECKING:
+    from patchdesk.desk.link import Link
 
 # Names wait this long after an edit, so that their requests do not come between a key and the port.
 AFTER_EDIT = 1.0
@@ -40,7 +43,7 @@ async def save_names(instrument: Instrument) -> None:
         await asyncio.to_thread(instrument.studio.name_cache.write, instrument.key, fresh)
 
 
-async def read_names_in_background(instrument: Instrument, link: Link) -> None:
+async def read_names_in_background(instrument: Instrument, link: "Link") -> None:
     """Runs as long as the instrument answers. With nothing to read, it sleeps until others are wanted."""
     loop, wished = asyncio.get_running_loop(), asyncio.Event()
     failed: set[Slot] = set()
@@ -56,7 +59,7 @@ async def read_names_in_background(instrument: Instrument, link: Link) -> None:
         instrument.on_wish = lambda: None
 
 
-async def _read_unread(instrument: Instrument, link: Link, failed: set[Slot]) -> None:
+async def _read_unread(instrument: Instrument, link: "Link", failed: set[Slot]) -> None:
     unsaved, clock = 0, asyncio.get_running_loop().time
     while slot := next((slot for slot in _unread(instrument, link) if slot not in failed), None):
         if instrument.progress or instrument.is_busy or clock() < instrument.last_edit + AFTER_EDIT:
@@ -74,7 +77,7 @@ async def _read_unread(instrument: Instrument, link: Link, failed: set[Slot]) ->
         await save_names(instrument)
 
 
-def _unread(instrument: Instrument, link: Link) -> Iterator[Slot]:
+def _unread(instrument: Instrument, link: "Link") -> Iterator[Slot]:
     """The visible ones first. Of the others, a remembered name is read again only where that is quick."""
     visible, device = instrument.mentioned_slots + instrument.visible_slots, instrument.device
     kinds = {slot.bank.kind for slot in visible} or {device.main_kind.id}

@@ -1,12 +1,15 @@
 """Plays notes on an instrument, and makes sure that none is left hanging."""
 
 import asyncio
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.link import Link
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet, Priority
 from patchdesk.protocols.notes import note_off, note_on, silence
+
+if TYPE_CHECKING:
+    from patchdesk.desk.link import Link
 
 _NOTE_OFF, _NOTE_ON, _KEY_PRESSURE, _CONTROLLER, _PRESSURE, _BEND = 0x80, 0x90, 0xA0, 0xB0, 0xD0, 0xE0
 _HOLD, _ALL_SOUNDS_OFF, _ALL_NOTES_OFF = 64, 120, 123
@@ -14,7 +17,7 @@ _HOLD, _ALL_SOUNDS_OFF, _ALL_NOTES_OFF = 64, 120, 123
 _AT_REST = {1: 0, 2: 0, 11: 127, _HOLD: 0, 66: 0, 67: 0}
 
 
-def require_keys(instrument: Instrument) -> Link:
+def require_keys(instrument: Instrument) -> "Link":
     if not instrument.device.plays_notes:
         raise InputError(f"The {instrument.name} plays no notes.")
     return instrument.linked()
@@ -106,6 +109,6 @@ def _is_struck(message: bytes) -> bool:
     return message[0] & 0xF0 == _NOTE_ON and message[2] > 0
 
 
-def _working_link(instrument: Instrument) -> Link | None:
+def _working_link(instrument: Instrument) -> "Link | None":
     link = instrument.link
     return link if link and not link.worker.lost else None

@@ -5,8 +5,7 @@ from collections import defaultdict
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import editing, shaping
-from patchdesk.desk.connections import Connection
+from patchdesk.desk import editing
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.learning import Learning
 from patchdesk.desk.loading import want
@@ -19,6 +18,7 @@ from patchdesk.protocols.remote import RELATIVE, Motion, RemoteReader
 from patchdesk.storage.bindings import MORPH, Binding, Bindings
 
 if TYPE_CHECKING:
+    from patchdesk.desk.connections import Connection
     from patchdesk.desk.desk import Desk
 
 MORPH_STEP = 0.01
@@ -31,7 +31,7 @@ class Remote:
         self._pickups: defaultdict[Binding, Pickup] = defaultdict(Pickup)
         self._learning: Learning | None = None
 
-    def watch(self, connection: Connection) -> None:
+    def watch(self, connection: "Connection") -> None:
         connection.worker.listen(partial(self._hear, connection, RemoteReader()))
 
     async def learn(self, instrument: Instrument, parameter: Parameter | None) -> str:
@@ -56,7 +56,7 @@ class Remote:
             self._learning = None
         return f"{binding} moves {title}."
 
-    def _hear(self, connection: Connection, reader: RemoteReader, traffic: Traffic) -> None:
+    def _hear(self, connection: "Connection", reader: RemoteReader, traffic: Traffic) -> None:
         if traffic.direction == "out" or traffic.problem or traffic.echo:
             return
         motions = reader.motions(traffic.data)
@@ -68,7 +68,7 @@ class Remote:
                 turn = self._morph if binding.parameter == MORPH else self._turn
                 self._desk.studio.attempt(partial(turn, instrument, binding, motion))
 
-    def _bound_to(self, connection: Connection, motion: Motion) -> list[tuple[Instrument, Binding]]:
+    def _bound_to(self, connection: "Connection", motion: Motion) -> list[tuple[Instrument, Binding]]:
         """A knob that is bound on several instruments moves the one on show, or else the first."""
         ports = self._desk.inputs.names_of(connection)
         instruments = {one.key: one for one in self._desk.instruments}
@@ -81,20 +81,24 @@ class Remote:
         return on_show or [pair for pair in bound if pair[0] is bound[0][0]]
 
     def _morph(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
+        from patchdesk.desk.shaping import morph_to
+
         if instrument.morph is None:
             instrument.user.tell("That knob moves a morph, and none is under way.")
             return
         position = instrument.morph.position
         if binding.type in RELATIVE:
-            shaping.morph_to(instrument, position + RELATIVE[binding.type](motion.value) * MORPH_STEP)
+            morph_to(instrument, position + RELATIVE[binding.type](motion.value) * MORPH_STEP)
         elif self._pickups[binding].reaches(motion.position, position, _now()):
-            shaping.morph_to(instrument, motion.position)
+            morph_to(instrument, motion.position)
         else:
             instrument.user.tell(f"Turn {_way(motion, position)} to pick up the morph at {position:.0%}.")
             return
         instrument.user.tell(f"Morph: {instrument.morph.position:.0%}")
 
     def _turn(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
+        from patchdesk.desk.shaping import outcome
+
         parameter = instrument.device.find(binding.parameter)
         if parameter is None:
             raise InputError(f"The {instrument.name} has no {binding.parameter}. Bind that knob again.")
@@ -121,7 +125,7 @@ class Remote:
                 return
             if scale.at(motion.position) != value:
                 editing.set_value(instrument, [parameter], scale.at(motion.position), binding)
-        instrument.user.tell(shaping.outcome(instrument, parameter))
+        instrument.user.tell(outcome(instrument, parameter))
 
 
 def _require_movable(parameter: Parameter) -> None:

@@ -2,14 +2,16 @@
 
 from dataclasses import replace
 from itertools import count
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connections import SIMULATED
-from patchdesk.desk.detection import Found
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Studio
 from patchdesk.errors import PatchdeskError
 from patchdesk.model.device import Device
-from patchdesk.storage.settings import InstrumentSettings
+from patchdesk.storage.settings import SIMULATED, InstrumentSettings
+
+if TYPE_CHECKING:
+    from patchdesk.desk.detection import Found
 
 
 class Roster:
@@ -75,7 +77,7 @@ class Roster:
                 speed=None if settings.speed == "cable" else settings.speed,
             )
 
-    def claim(self, found: Found) -> Instrument | None:
+    def claim(self, found: "Found") -> Instrument | None:
         """The instrument that this answer belongs to, now set to its port; None if it has a working one."""
         if found.device is None:
             return None

@@ -5,10 +5,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import playing
-from patchdesk.desk.connections import Connection
 from patchdesk.midi.packet import Traffic
 
 if TYPE_CHECKING:
+    from patchdesk.desk.connections import Connection
     from patchdesk.desk.desk import Desk
 
 _SENSING = 0xFE
@@ -22,7 +22,7 @@ class Thru:
         self._desk = desk
         self._watchdog: asyncio.TimerHandle | None = None
 
-    def watch(self, connection: Connection) -> None:
+    def watch(self, connection: "Connection") -> None:
         connection.worker.listen(partial(self._hear, connection))
         connection.worker.on_lost(partial(self._lost, connection))
 
@@ -38,14 +38,14 @@ class Thru:
             return f"{problem} Its notes are passed on as soon as it opens."
         return f"Notes from {port} play the instrument on show."
 
-    def _is_keyboard(self, connection: Connection) -> bool:
+    def _is_keyboard(self, connection: "Connection") -> bool:
         """An instrument's own keys already play it."""
         link = self._desk.current.link if self._desk.current else None
         if link is None or connection.name == (link.connection.input or link.connection.name):
             return False
         return self.port in self._desk.inputs.names_of(connection)
 
-    def _hear(self, connection: Connection, traffic: Traffic) -> None:
+    def _hear(self, connection: "Connection", traffic: Traffic) -> None:
         instrument, status = self._desk.current, traffic.data[0]
         if traffic.direction == "out" or instrument is None or not self._is_keyboard(connection):
             return
@@ -56,7 +56,7 @@ class Thru:
         if status < 0xF0 and not (traffic.problem or traffic.echo):
             playing.pass_on(instrument, traffic.data)
 
-    def _lost(self, connection: Connection, reason: str) -> None:
+    def _lost(self, connection: "Connection", reason: str) -> None:
         if self._is_keyboard(connection):
             self._let_go()
 

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 import shutil
 import sys
 from collections.abc import Iterator
@@ -27,7 +26,7 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durab
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
-        temporary = target.with_name(f".patchdesk-{secrets.token_hex(6)}.tmp")
+        temporary = target.with_name(f".patchdesk-{os.urandom(6).hex()}.tmp")
         with temporary.open("xb") as file:
             file.write(data)
             file.flush()

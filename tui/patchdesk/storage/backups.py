@@ -3,18 +3,21 @@
 import hashlib
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from patchdesk.errors import FileError
-from patchdesk.formats.patch_file import Entry
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
+
+if TYPE_CHECKING:
+    from patchdesk.formats.patch_file import Entry
 
 
 class Backups:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def keep(self, entry: Entry) -> Path:
+    def keep(self, entry: "Entry") -> Path:
         from patchdesk.formats.saving import syx_of
 
         buffer = "edit buffer" if entry.patch.kind.has_buffer else ""

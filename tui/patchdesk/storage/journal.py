@@ -1,7 +1,7 @@
 """Edits that are not saved yet. Each running copy of the program has its own file, and holds its lock."""
 
 import json
-import secrets
+import os
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -51,7 +51,7 @@ def record_of(instrument: str, patch: Patch, original: Patch, slot: Slot | None)
 class Journal:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._path = folder / f"{secrets.token_hex(6)}.json"
+        self._path = folder / f"{os.urandom(6).hex()}.json"
         self._locks = ExitStack()
         self._held: list[Path] = []
         self._adopted: list[Path] = []

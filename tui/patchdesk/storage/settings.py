@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from patchdesk.frozen import frozen
 from patchdesk.tomlfile import Table
 
+SIMULATED = "sim"
+"""The port that stands for a simulator inside the program."""
 MONITOR_PLACES = ("closed", "below", "beside", "alone")
 
 

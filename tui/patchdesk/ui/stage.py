@@ -4,22 +4,24 @@ import asyncio
 import random
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Job
 from patchdesk.errors import PatchdeskError
-from patchdesk.model.shaping.sections import Clip
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.dialog import Dialog
 from patchdesk.ui.dialogs.question import QuestionBox
 from patchdesk.ui.keys import Keymap
 from patchdesk.ui.panes.monitor import MonitorPane
 from patchdesk.ui.panes.pane import Pane
-from patchdesk.ui.piano import Piano
 from patchdesk.ui.screen_user import ScreenUser
 from patchdesk.ui.theme import Theme
+
+if TYPE_CHECKING:
+    from patchdesk.model.shaping.sections import Clip
+    from patchdesk.ui.piano import Piano
 
 T = TypeVar("T")
 

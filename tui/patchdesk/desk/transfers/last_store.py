@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.sending import differences
@@ -18,6 +17,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
+from patchdesk.storage.settings import SIMULATED
 
 FORMAT = 1
 

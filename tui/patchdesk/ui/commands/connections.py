@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from patchdesk.desk import watching
-from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.detection import Survey
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.model.device import Device
+from patchdesk.storage.settings import SIMULATED
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.panes.top_bar import LAMPS

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from patchdesk.desk import monitor
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
 from patchdesk.errors import InputError
-from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.dialogs.reader import Reader
 from patchdesk.ui.panes.channels import channel_lines
@@ -145,6 +144,7 @@ class MonitorPane(Rows):
 
     def on_save(self) -> None:
         from patchdesk.desk import files
+        from patchdesk.ui.dialogs.file_picker import FilePicker
 
         lines = [line for number in self.numbers if (line := self._monitor[number])]
 
@@ -180,6 +180,8 @@ class MonitorPane(Rows):
         return title
 
     def _detail(self, line: monitor.Line, width: int) -> list[Line]:
+        from patchdesk.desk.decoding import values_in
+
         origin = f"{line.clock} {line.direction} {line.port}, {counted(len(line.data), 'byte')}"
         lines = [[Span(origin, "dim")], *([Span(text, "strong")] for text in wrapped(line.text, width)), []]
         row = 16 if width >= 74 else 8
@@ -189,5 +191,5 @@ class MonitorPane(Rows):
             lines.append(
                 [Span(f"{at:6} ", "dim"), Span(left(hex_bytes(data), row * 3 + 1)), Span(letters, "dim")]
             )
-        values = monitor.values_in(line, self._stage.desk.studio.catalogue)
+        values = values_in(line, self._stage.desk.studio.catalogue)
         return [*lines, [], *([Span(text)] for text in values)]

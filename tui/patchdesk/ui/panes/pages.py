@@ -1,6 +1,7 @@
 """An instrument's pages: the tabs, and which view is on show."""
 
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.loading import want
@@ -10,28 +11,19 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.spans import Line, Span, framed, width_of
-from patchdesk.ui.views.chain import ChainView
-from patchdesk.ui.views.curve import CurveView
-from patchdesk.ui.views.events import EventsView
-from patchdesk.ui.views.grid import GridView
-from patchdesk.ui.views.quick import QuickView
-from patchdesk.ui.views.steps import StepsView
-from patchdesk.ui.views.table import TableView
 from patchdesk.ui.views.view import View
 
 if TYPE_CHECKING:
     from patchdesk.ui.bench import Bench
 
-_VIEWS: dict[str, type[View]] = {
-    "table": TableView,
-    "grid": GridView,
-    "steps": StepsView,
-    "curve": CurveView,
-    "chain": ChainView,
-    "events": EventsView,
-}
 # Pages of keys open where a General MIDI kit begins.
 _BASS_DRUM = 36
+
+
+def _view_class(name: str) -> type[View]:
+    """`grid` is `views.grid.GridView`."""
+    view: type[View] = getattr(import_module(f"patchdesk.ui.views.{name}"), f"{name.title()}View")
+    return view
 
 
 class Pages:
@@ -58,7 +50,7 @@ class Pages:
 
     def view_of(self, page: Page) -> View:
         if page not in self._views:
-            self._views[page] = (QuickView if page is self.quick else _VIEWS[page.view])(self._bench, page)
+            self._views[page] = _view_class("quick" if page is self.quick else page.view)(self._bench, page)
         return self._views[page]
 
     def number(self, page: Page) -> int:

@@ -12,7 +12,6 @@ from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.groups import is_under
-from patchdesk.model.shaping.sections import twin_parameters
 from patchdesk.model.text_scale import NameScale
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.dialogs.prompt import Prompt
@@ -56,13 +55,11 @@ class View(Rows):
     def targets(self) -> list[Parameter]:
         """What a change of value acts on."""
         parameter, together = self.parameter, self.bench.together
-        return (
-            []
-            if parameter is None
-            else twin_parameters(self.device, parameter, together)
-            if together
-            else [parameter]
-        )
+        if parameter is None or not together:
+            return [parameter] if parameter else []
+        from patchdesk.model.shaping.sections import twin_parameters
+
+        return twin_parameters(self.device, parameter, together)
 
     def go_to_twin(self, parameter: Parameter) -> None:
         """Goes to the same parameter of another tone, if this page has it."""
