@@ -41,6 +41,12 @@ class Sound:
     def unknown(kind: Kind, slot: Slot | None = None, *, is_stored: bool = False) -> "Sound":
         return Sound(Patch.unknown(kind), Patch.unknown(kind), slot, is_stored=is_stored)
 
+    def with_patches(self, patch: Patch, original: Patch) -> "Sound":
+        """Each turn of a knob comes through here, and `replace` takes five times as long."""
+        return Sound(
+            patch, original, self.slot, self.source, self.is_on_instrument, self.is_stored, self.flaws
+        )
+
     @property
     def edits(self) -> list[Parameter]:
         return [] if self.patch.kind.is_controls else self.original.changes_to(self.patch)
@@ -107,7 +113,7 @@ class Buffer:
         return [change for change in self.heard.changes_to(self.patch) if not change.read_only]
 
     def show(self, patch: Patch) -> None:
-        self.sound = replace(self.sound, patch=patch)
+        self.sound = self.sound.with_patches(patch, self.sound.original)
 
     def replace_sound(self, sound: Sound) -> None:
         self.sound, self.aside, self.held = sound, None, {}

@@ -25,13 +25,14 @@ from patchdesk.protocols.korg.modes import modes_of
 from patchdesk.protocols.programs import is_song, selected_slot
 
 _NOTE_ON, _CONTROLLER, _PROGRAM = 0x90, 0xB0, 0xC0
-_SONG_SELECT, _CLOCK, _SENSING = 0xF3, 0xF8, 0xFE
+_SYSEX, _SONG_SELECT, _CLOCK, _SENSING = 0xF0, 0xF3, 0xF8, 0xFE
 _BANK_MSB, _BANK_LSB = 0, 32
 
 
 class Follower:
     def __init__(self, instrument: Instrument, link: Link) -> None:
-        self.heard_at = asyncio.get_running_loop().time()
+        self._now = asyncio.get_running_loop().time
+        self.heard_at = self._now()
         self.senses = False
         """Whether it sends active sensing, so that its silence means something."""
         self._instrument = instrument
@@ -48,7 +49,7 @@ class Follower:
     def _hear(self, traffic: Traffic) -> None:
         if traffic.direction == "out" or traffic.echo or traffic.problem:
             return
-        self.heard_at, status = asyncio.get_running_loop().time(), traffic.data[0]
+        self.heard_at, status = self._now(), traffic.data[0]
         self.senses |= status == _SENSING
         if status < _CLOCK:
             try:
@@ -63,7 +64,7 @@ class Follower:
                 instrument.played = (instrument.played[0] + 1, message[1])
                 instrument.user.changed()
             return
-        if decoded := link.family.decode(message):
+        if status == _SYSEX and (decoded := link.family.decode(message)):
             self._own(decoded)
         else:
             self._standard(message)
@@ -130,12 +131,10 @@ class Follower:
             elif message[0] in (_PROGRAM | unit.channel, _SONG_SELECT) and not kind.is_controls:
                 self._program(kind, message[1], by_song_select=message[0] == _SONG_SELECT)
         for controls, listener in self._controls.items():
-            buffer = instrument.buffer(controls)
             for parameter, value in listener.hear(message, unit):
-                is_alike, buffer.heard = (
-                    buffer.heard == buffer.patch,
-                    buffer.heard.with_value(parameter, value),
-                )
+                buffer = instrument.buffer(controls)
+                before, buffer.heard = buffer.heard, buffer.heard.with_value(parameter, value)
+                is_alike = before is buffer.patch or before == buffer.patch
                 buffer.show(buffer.heard if is_alike else buffer.patch.with_value(parameter, value))
 
     def _controller(self, kind: Kind, number: int, position: int) -> None:

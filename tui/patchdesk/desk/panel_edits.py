@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.history import Step
@@ -29,9 +28,12 @@ def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Pa
     changes = heard.changes_to(buffer.heard)
     buffer.edited_at.update(dict.fromkeys(changes, now))
     if before.is_on_instrument:
-        # What was not known before, such as an answer that comes too late, is no edit.
-        original = edit(Patch.unknown(buffer.kind)).overlaid(before.original)
-        buffer.sound = replace(before, patch=edit(before.patch), original=original)
+        original = before.original
+        if not original.is_all_known:
+            # What was not known before, such as an answer that comes too late, is no edit.
+            original = edit(Patch.unknown(buffer.kind)).overlaid(original)
+        patch = buffer.heard if before.patch is heard else edit(before.patch)
+        buffer.sound = before.with_patches(patch, original)
         buffer.aside = buffer.aside and edit(buffer.aside)
         undoable = [one for one in changes if not one.read_only and before.patch.value(one) is not None]
         if undoable:

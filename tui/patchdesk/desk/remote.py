@@ -63,6 +63,8 @@ class Remote:
         if self._learning:
             self._learning.hear(connection, traffic.data, motions)
             return
+        if not self.bindings.value:
+            return
         for motion in motions:
             for instrument, binding in self._bound_to(connection, motion):
                 turn = self._morph if binding.parameter == MORPH else self._turn

@@ -41,7 +41,11 @@ class Thru:
     def _is_keyboard(self, connection: "Connection") -> bool:
         """An instrument's own keys already play it."""
         link = self._desk.current.link if self._desk.current else None
-        if link is None or connection.name == (link.connection.input or link.connection.name):
+        if (
+            not self.port
+            or link is None
+            or connection.name == (link.connection.input or link.connection.name)
+        ):
             return False
         return self.port in self._desk.inputs.names_of(connection)
 

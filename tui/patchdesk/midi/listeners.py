@@ -13,15 +13,16 @@ class Listeners(Generic[Event]):
 
     def __init__(self) -> None:
         self._callbacks: dict[object, Callable[[Event], None]] = {}
+        """Replaced, never changed, as callbacks come and go while it is walked through."""
         self._untold: deque[Event] = deque()
 
     def add(self, callback: Callable[[Event], None]) -> Callable[[], None]:
         """Returns the function that removes the callback again."""
         token = object()
-        self._callbacks[token] = callback
+        self._callbacks = self._callbacks | {token: callback}
 
         def remove() -> None:
-            self._callbacks.pop(token, None)
+            self._callbacks = {other: kept for other, kept in self._callbacks.items() if other is not token}
 
         return remove
 
@@ -30,10 +31,11 @@ class Listeners(Generic[Event]):
         if len(self._untold) > 1:
             return
         while self._untold:
-            for token, callback in list(self._callbacks.items()):
+            event = self._untold[0]
+            for token, callback in self._callbacks.items():
                 try:
                     if token in self._callbacks:
-                        callback(self._untold[0])
+                        callback(event)
                 except Exception as error:
                     context = {"message": "A MIDI listener failed", "exception": error}
                     asyncio.get_running_loop().call_exception_handler(context)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from operator import or_
 
 from patchdesk.frozen import frozen
 from patchdesk.model.kind import Block, Kind
@@ -90,7 +91,7 @@ class Patch:
 
     def with_value(self, parameter: Parameter, value: int) -> "Patch":
         start, end, encoding = parameter.offset, parameter.end, parameter.encoding
-        known = bytes(old | new for old, new in zip(self.known[start:end], encoding.mask, strict=True))
+        known = bytes(map(or_, self.known[start:end], encoding.mask))
         return self._spliced(start, encoding.write(value, self.data[start:end]), known)
 
     def with_data(self, offset: int, data: bytes) -> "Patch":
@@ -125,7 +126,9 @@ class Patch:
         ]
 
     def differing_runs(self, after: "Patch") -> list[tuple[int, int]]:
-        return [run.span() for run in _SET.finditer(self._difference(after))]
+        difference = self._difference(after)
+        start, end = len(difference) - len(difference.lstrip(b"\0")), len(difference.rstrip(b"\0"))
+        return [run.span() for run in _SET.finditer(difference, start, end)]
 
     def known_runs(self, block: Block) -> list[tuple[int, int]]:
         return [run.span() for run in _WHOLE.finditer(self.known, block.offset, block.end)]
@@ -145,7 +148,13 @@ class Patch:
     def is_unknown(self) -> bool:
         return self.known.count(0) == len(self.known)
 
+    @property
+    def is_all_known(self) -> bool:
+        return self.known == b"\xff" * len(self.known)
+
     def _difference(self, after: "Patch") -> bytes:
+        if self.known == after.known:
+            return (int.from_bytes(self.data) ^ int.from_bytes(after.data)).to_bytes(len(self.data))
         unlike = int.from_bytes(self.data) ^ int.from_bytes(after.data) | ~int.from_bytes(self.known)
         return (unlike & int.from_bytes(after.known)).to_bytes(len(self.data))
 

@@ -1,7 +1,7 @@
 """Controls: values that are set by plain channel and universal messages, and cannot be read back."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 
 from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
@@ -12,6 +12,8 @@ from patchdesk.protocols.family import Unit
 
 _VALUE_TOKENS = ("vv", "mm", "ll")
 _MASK_SHIFTS = {"ff": 14, "gg": 7, "hh": 0}
+# Choosing an RPN ends the choice of an NRPN, and the other way round.
+_ENDED_BY = {98: (100, 101), 99: (100, 101), 100: (98, 99), 101: (98, 99)}
 Template = Sequence[int | str]
 
 
@@ -67,17 +69,36 @@ class _Pattern:
     before: Sequence[Template]
     """The controllers that must have come first, such as an RPN's number."""
 
+    @property
+    def is_plain(self) -> bool:
+        """A fixed controller or key, and then the value."""
+        template = self.template
+        return not self.before and len(template) == 3 and isinstance(template[1], int) and template[2] == "vv"
+
 
 @cache
-def _patterns(kind: Kind, unit: Unit) -> dict[tuple[int | str, int], list[_Pattern]]:
+def _patterns(kind: Kind, device_id: int, channel: int) -> dict[tuple[int | str, int], list[_Pattern]]:
+    """By status byte and length."""
     patterns: dict[tuple[int | str, int], list[_Pattern]] = {}
     for parameter in kind.layout.parameters:
-        templates, own = _templates(parameter, unit), {*_VALUE_TOKENS, f"{{{parameter.id}}}"}
+        templates, own = (
+            _templates(parameter, Unit(device_id, channel)),
+            {*_VALUE_TOKENS, f"{{{parameter.id}}}"},
+        )
         for position, template in enumerate(templates):
             if own & set(template) and not parameter.action:
                 pattern = _Pattern(parameter, template, templates[:position])
                 patterns.setdefault((template[0], len(template)), []).append(pattern)
     return patterns
+
+
+@lru_cache(4096)
+def _candidates(kind: Kind, device_id: int, channel: int, start: bytes, length: int) -> list[_Pattern]:
+    """Of a message of three bytes, the second rules out nearly all."""
+    patterns = _patterns(kind, device_id, channel).get((start[0], length), [])
+    if length != 3:
+        return patterns
+    return [one for one in patterns if isinstance(one.template[1], str) or one.template[1] == start[1]]
 
 
 class ControlListener:
@@ -87,24 +108,26 @@ class ControlListener:
         self._kind = kind
         self._controllers: dict[tuple[int | str, int | str], int] = {}
 
-    def hear(self, message: bytes, unit: Unit) -> Iterator[tuple[Parameter, int]]:
+    def hear(self, message: bytes, unit: Unit) -> list[tuple[Parameter, int]]:
         if message[0] >> 4 == 0xB:
             self._controllers[message[0], message[1]] = message[2]
-            # Choosing an RPN ends the choice of an NRPN, and the other way round.
-            for ended in {98: (100, 101), 99: (100, 101), 100: (98, 99), 101: (98, 99)}.get(message[1], ()):
+            for ended in _ENDED_BY.get(message[1], ()):
                 self._controllers.pop((message[0], ended), None)
-        patterns = _patterns(self._kind, Unit(unit.device_id, unit.channel))
-        for pattern in patterns.get((message[0], len(message)), ()):
-            is_other = (
-                len(message) == 3 and isinstance(number := pattern.template[1], int) and number != message[1]
-            )
-            if not is_other and (found := self._match(pattern, message)) is not None:
-                own = found.get("vv", found.get(f"{{{pattern.parameter.id}}}"))
-                value = found.get("mm", 0) << 7 | found.get("ll", 0) if own is None else own
-                scale = pattern.parameter.scale
-                cases = scale.cases.values() if isinstance(scale, Scale) else ()
-                if scale.holds(value) or any(case.holds(value) for case in cases):
-                    yield pattern.parameter, value
+        heard = []
+        for pattern in _candidates(self._kind, unit.device_id, unit.channel, message[:2], len(message)):
+            parameter, value = pattern.parameter, self._value(pattern, message)
+            if value is not None and _holds(parameter, value):
+                heard.append((parameter, value))
+        return heard
+
+    def _value(self, pattern: _Pattern, message: bytes) -> int | None:
+        if pattern.is_plain:
+            return message[2]
+        found = self._match(pattern, message)
+        if found is None:
+            return None
+        own = found.get("vv", found.get(f"{{{pattern.parameter.id}}}"))
+        return found.get("mm", 0) << 7 | found.get("ll", 0) if own is None else own
 
     def _match(self, pattern: _Pattern, message: bytes) -> dict[str, int] | None:
         pairs: list[tuple[int | str, int | None]] = [*zip(pattern.template, message, strict=True)]
@@ -119,3 +142,9 @@ class ControlListener:
         if any(isinstance(token, int) and token != byte for token, byte in pairs):
             return None
         return {token: byte for token, byte in pairs if isinstance(token, str) and byte is not None}
+
+
+def _holds(parameter: Parameter, value: int) -> bool:
+    scale = parameter.scale
+    cases = scale.cases.values() if isinstance(scale, Scale) else ()
+    return scale.holds(value) or any(case.holds(value) for case in cases)
