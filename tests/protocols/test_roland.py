@@ -6,6 +6,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Request
 from patchdesk.protocols.families import family_of, recognise
+from patchdesk.protocols.roland.messages import checksum
 from support.instruments import (
     DEVICES,
     GP7,
@@ -125,3 +126,9 @@ def test_a_rewritten_message_keeps_its_id_and_gets_the_new_value():
     patch = typed(Patch.initial(SH01.main_kind), {"tone1.osc.wave": "SUPER-SAW"})
     rewritten = family_of(SH01).rewritten(hx("F0 41 13 00 00 41 12 10 00 01 00 00 6F F7"), patch, None)
     assert rewritten == hx("F0 41 13 00 00 41 12 10 00 01 00 06 69 F7")
+
+
+@pytest.mark.parametrize("size", [0, 1, 255, 256, 257, 516, 5000])
+@pytest.mark.parametrize("byte", [0x01, 0x7F, 0xFF])
+def test_a_checksum_makes_the_sum_a_multiple_of_128_however_long_the_data(size, byte):
+    assert (size * byte + checksum(bytes([byte]) * size)) % 128 == 0

@@ -1,12 +1,14 @@
 """Roland's two messages: data request (RQ1) and data set (DT1)."""
 
 from typing import NamedTuple
+from zlib import adler32
 
 from patchdesk.model.device import Protocol
 
 REQUEST, DATA_SET = 0x11, 0x12
 BROADCAST = 0x7F
 _START = b"\xf0\x41"
+_SUMMED_BY_ADLER = 65_520 // 0xFF
 
 
 class Message(NamedTuple):
@@ -19,7 +21,8 @@ class Message(NamedTuple):
 
 def checksum(data: bytes) -> int:
     """The manuals say "128 - remainder", which gives 128 where 0 is right."""
-    return -sum(data) % 128
+    # Quicker than sum: the low half of an Adler-32 is the bytes' sum, until that reaches 65,521.
+    return -(adler32(data, 0) if len(data) <= _SUMMED_BY_ADLER else sum(data)) % 128
 
 
 def to_septets(number: int, count: int) -> bytes:
