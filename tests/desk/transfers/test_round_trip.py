@@ -88,6 +88,25 @@ async def test_a_lost_program_change_does_not_put_the_tone_before_into_a_backup(
         assert file_contents(tmp_path / "all.zip") == contents(simulator)
 
 
+@pytest.mark.parametrize("packets", [1, 3])
+async def test_a_tone_that_changes_in_the_middle_of_its_dump_is_not_saved_half_and_half(packets, tmp_path):
+    async with filled("gp7") as (_, instrument, simulator):
+        kind, late, select = simulator.device.main_kind, simulator.device.slot("003"), simulator.select
+        size, mixed = packets * simulator.device.protocol.packet, []
+
+        def select_slowly(slot):
+            before = simulator.patch(kind)
+            select(slot)
+            if slot == late and not mixed:
+                mixed.append(simulator.patch(kind).with_data(0, before.data[:size]))
+                simulator.put(mixed[0])
+
+        simulator.select = select_slowly
+        await backup(instrument, tmp_path / "all.zip", only=["user"])
+        assert mixed[0] != simulator.patch(kind, late)
+        assert file_contents(tmp_path / "all.zip") == contents(simulator)
+
+
 async def test_a_changed_bit_in_a_korg_dump_is_caught_only_by_reading_twice(tmp_path):
     async with filled("krome", wrap=lambda port: FaultyPort(port, garble, 5)) as (_, instrument, simulator):
         await backup(instrument, tmp_path / "once.syx", only=["program"])

@@ -25,12 +25,13 @@ async def check_reception(instrument: Instrument, slot: Slot) -> None:
             raise InstrumentError(f"The {instrument.name} ignores that while {switch} is off. Switch it on.")
 
 
-async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool) -> None:
+async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hurried: bool = False) -> None:
+    """`hurried` waits only half the time to settle, for a caller who can tell if that was too soon."""
     device, links = instrument.device, instrument.device.links
     if device.bank_maps > 1 and links.selected and not links.bank_map:
         is_selected = await _guess(instrument, slot)
     else:
-        await _send(instrument, slot, bank_map(instrument))
+        await _send(instrument, slot, bank_map(instrument), hurried=hurried and not verify)
         is_selected = not (verify and links.selected) or await _agrees(instrument, slot, bank_map(instrument))
     if not is_selected:
         if not instrument.is_visiting:
@@ -76,12 +77,13 @@ def _telling_slot(device: Device, slot: Slot, map: int) -> Slot:
     return next(filter(is_telling, [slot, *firsts]), slot)
 
 
-async def _send(instrument: Instrument, slot: Slot, map: int) -> None:
+async def _send(instrument: Instrument, slot: Slot, map: int, *, hurried: bool = False) -> None:
     device, link, selected = instrument.device, instrument.linked(), instrument.device.links.selected
     own_msb = instrument.setting(selected[0]) if selected else None
     messages = select_messages(device, slot, link.unit.channel, map, own_msb)
+    settle = max(device.limits.settle / 2, device.limits.gap) if hurried else device.limits.settle
     # The desk already shows the slot, so a cancellation must not withdraw this.
-    await asyncio.shield(link.worker.send(Packet(tuple(messages), device.limits.settle)))
+    await asyncio.shield(link.worker.send(Packet(tuple(messages), settle)))
 
 
 async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:

@@ -109,12 +109,12 @@ class Visit:
         self._home = home
         self._proven: set[str] = set()
 
-    async def read(self, slot: Slot, *, name_only: bool = False) -> Patch:
+    async def read(self, slot: Slot, *, name_only: bool = False, hurried: bool = False) -> Patch:
         """Until a bank is seen to be reached, each selection is checked: else every slot would read alike."""
         instrument, kind = self._instrument, self._kind
         await check_reception(instrument, slot)
         self.has_moved = True
-        await send_selection(instrument, slot, verify=slot.bank.id not in self._proven)
+        await send_selection(instrument, slot, verify=slot.bank.id not in self._proven, hurried=hurried)
         if slot != self._home:
             self._proven.add(slot.bank.id)
         blocks = [kind.block_at(kind.parameter(kind.title).offset)] if name_only else None

@@ -25,9 +25,15 @@ class Visits:
             # If selecting what is selected already did nothing, the edit buffer would pass for the slot.
             if slot == reported_slot(self._instrument):
                 await self.read(kind, slot.bank.slots[slot.index - 1])
-        patch = await self._visits[kind].read(slot)
-        # A program change that is lost, or slow to act, leaves the patch before.
-        if self._last and self._last[0] != slot and self._last[1] == patch:
+        # After a failure, nothing is known of what the instrument had before this selection.
+        last, self._last = self._last, None
+        patch = await self._visits[kind].read(slot, hurried=last is not None and last[0] != slot)
+        # A program change that is lost leaves the patch before, and one that is slow leaves its beginning.
+        if last and last[0] != slot and self._beginning(last[1]) == self._beginning(patch):
             patch = await self._visits[kind].read(slot)
         self._last = (slot, patch)
         return patch
+
+    def _beginning(self, patch: Patch) -> bytes:
+        """What the first message of its dump carries."""
+        return patch.data[: min(patch.kind.blocks[0].size, self._instrument.device.protocol.packet)]
