@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from benchmarks.stand import PROGRAM, Peer, running
+from patchdesk.simulators.panel import press
 
 # All of a KROME takes most of an hour on a cable, so one bank stands for it.
-BACKUPS = {"sh01": (), "sh201": (), "krome": ("--only", "a")}
+BACKUPS = {"sh01": (), "sh201": (), "krome": ("--only", "a"), "gp7": (), "gt5": ()}
 
 
 def measure() -> Iterator[tuple[str, str]]:
@@ -28,7 +29,10 @@ def _back_up(device: str, options: tuple[str, ...]) -> tuple[float, float]:
         put(message, now, gap)
 
     cable.put = timed_put
-    with running(PROGRAM, "backup", device, "-o", "all.syx", *options, peers=(synth,)) as stand:
+    with running(PROGRAM, "backup", device, "-o", "all", *options, peers=(synth,)) as stand:
+        if not synth.simulator.device.protocol.requests:
+            stand.until_shown("Waiting for a dump")
+            press(synth.simulator, "dump all")
         end = stand.until(lambda: stand.process.poll() is not None, 900)
         if stand.process.returncode:
             raise RuntimeError(stand.output.decode()[-500:])

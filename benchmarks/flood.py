@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pyte
 
-from benchmarks.stand import COLUMNS, LINES, PROGRAM, Peer, Stand, now, running
+from benchmarks.stand import COLUMNS, LINES, PROGRAM, RING, Peer, Stand, now, running
 from patchdesk.desk.monitor import HISTORY
 
 PART, PARTS = 200_000, 5
@@ -25,6 +25,7 @@ def messages(count: int) -> Iterator[bytes]:
 
 
 def measure() -> Iterator[tuple[str, str]]:
+    yield "Terminal output of a ring buffer at 25 Hz", f"{_ring_output() / 1000:.0f} kB/s"
     part = b"".join(messages(PART))
     for bandwidth, parts in (("full", PARTS), ("low", 1)):
         synth, settings = Peer("sh201"), f'monitor = "below"\nbandwidth = "{bandwidth}"'
@@ -47,6 +48,13 @@ def measure() -> Iterator[tuple[str, str]]:
                 yield "Messages a second decoded by the monitor, none lost", f"{parts * PART / took:,.0f}"
                 yield f"Memory after each {PART:,} of them", f"{', '.join(memory)} MB"
             yield f"Terminal output in that flood, {bandwidth} bandwidth", output
+
+
+def _ring_output() -> float:
+    with running(*RING) as stand:
+        start, written = stand.until_shown("Note On"), len(stand.output)
+        stand.wait(5)
+        return (len(stand.output) - written) / (now() - start)
 
 
 class _Screen:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from statistics import median, quantiles
 
 from benchmarks.flood import messages
-from benchmarks.stand import BARE, CATALOGUE, PROGRAM, Peer, Stand, now, running
+from benchmarks.stand import BARE, CATALOGUE, PROGRAM, TABLE, Peer, Stand, now, running
 from patchdesk.midi.packet import CABLE_SPEED
 
 EDIT = (PROGRAM, "edit", "sh01", "--goto", "tone1.filter.cutoff")
@@ -16,10 +16,7 @@ FLOOD = 10_000
 
 
 def measure() -> list[tuple[str, str]]:
-    with running(*BARE) as stand:
-        stand.until_shown("Row 0")
-        stand.wait(1)
-        bare, _ = _presses(stand, 200, lambda: len(stand.output))
+    (bare, _), (_, table) = _baseline(BARE, 200), _baseline(TABLE, 40)
     synth = Peer("sh01")
     with running(*EDIT, peers=(synth,)) as stand:
         stand.settle()
@@ -30,8 +27,16 @@ def measure() -> list[tuple[str, str]]:
         ("Key to the port, median", f"{median(quiet) * 1000:.2f} ms, {median(quiet) / median(bare):.2f}x"),
         ("The instrument's gap plus one message on the cable", f"{limit * 1000:.1f} ms"),
         ("Key to the port in a backup and a flood, 99th percentile", f"{busy * 1000:.1f} ms"),
+        ("Terminal bytes for a value change in a DataTable", f"median {median(table):,.0f}"),
         ("Terminal bytes for a value change", f"median {median(sizes):.0f}, most {max(sizes)}"),
     ]
+
+
+def _baseline(app: tuple[str, ...], presses: int) -> tuple[list[float], list[int]]:
+    with running(*app) as stand:
+        stand.until_shown("Row 0")
+        stand.wait(1)
+        return _presses(stand, presses, lambda: len(stand.output))
 
 
 def _busy() -> float:

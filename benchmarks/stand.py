@@ -20,7 +20,9 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.simulators.panel import simulate
 
 PROGRAM = str(Path(sys.executable).with_name("patchdesk"))
-BARE = (sys.executable, str(Path(__file__).with_name("bare_app.py")))
+BARE, TABLE, RING = (
+    (sys.executable, str(Path(__file__).with_name(f"{name}_app.py"))) for name in ("bare", "table", "ring")
+)
 COLUMNS, LINES = 120, 40
 CATALOGUE = Catalogue()
 now = time.monotonic
