@@ -73,6 +73,11 @@ class Audition:
             self._task.cancel()
         self._task = self._next = None
 
+    def end(self) -> None:
+        """Stops, and ends the repeating too."""
+        self.stop()
+        self.repeats = False
+
     def _steps(self, note: int | None) -> Phrase:
         return parse_phrase(self.phrase) if note is None else [[note]]
 

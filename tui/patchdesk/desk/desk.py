@@ -125,8 +125,7 @@ class Desk(Roster):
 
     def turn_to(self, instrument: Instrument) -> None:
         """No note is left hanging on the one before."""
-        self.audition.stop()
-        self.audition.repeats = False
+        self.audition.end()
         if self.current:
             release_all(self.current)
             self.current.on_edit = lambda key: None
@@ -134,8 +133,7 @@ class Desk(Roster):
         instrument.on_edit = partial(self.audition.changed, instrument)
 
     def panic(self) -> None:
-        self.audition.stop()
-        self.audition.repeats = False
+        self.audition.end()
         for instrument in self.instruments:
             panic(instrument)
 

@@ -46,8 +46,11 @@ def patches_in(studio: Studio, path: Path) -> list[OpenFile]:
 def describe(entry: Entry) -> str:
     patch = entry.patch
     name = "" if patch.name is None else f' "{patch.name}"'
-    flaw = " (damaged)" if entry.damage else " (incomplete)" if entry.flaws else ""
-    return f"{entry.device.short} {patch.kind.name}{f' {entry.slot}' if entry.slot else ''}{name}{flaw}"
+    slot = f" {entry.slot}" if entry.slot else ""
+    words = f"{entry.device.short} {patch.kind.name}{slot}{name}"
+    if entry.damage:
+        return f"{words} (damaged)"
+    return f"{words} (incomplete)" if entry.flaws else words
 
 
 def one_of(patches: Sequence[OpenFile], which: str | None) -> OpenFile:

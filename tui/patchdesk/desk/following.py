@@ -80,7 +80,9 @@ class Follower:
             instrument.settings = replace(instrument.settings, device_id=decoded.device_id + 1)
             trail = ["instruments", instrument.key]
             instrument.studio.spawn(instrument.studio.remember(trail, device_id=decoded.device_id + 1))
-        for event in decoded.events if decoded.device_id == link.unit.device_id else ():
+        if decoded.device_id != link.unit.device_id:
+            return
+        for event in decoded.events:
             if isinstance(event, Data | Value | SequencerEvents):
                 self._content(event)
             elif isinstance(event, Mode) and event.protected is None:

@@ -19,9 +19,9 @@ class Filter:
     direction: str = ""
 
     def passes(self, line: Line) -> bool:
-        if (self.types and line.type not in self.types) or (
-            self.channels and line.channel not in self.channels
-        ):
+        if self.types and line.type not in self.types:
+            return False
+        if self.channels and line.channel not in self.channels:
             return False
         if self.direction and line.direction != self.direction:
             return False

@@ -158,10 +158,8 @@ def reported_slot(instrument: Instrument) -> Slot | None:
 
 async def read_values(instrument: Instrument, *ids: str, again: bool = False) -> None:
     """Makes sure that these are known, where the instrument can be asked."""
-    link, kinds = (
-        instrument.link,
-        {instrument.device.kind_of(id) for id in ids if id and instrument.setting(id) is None},
-    )
+    link = instrument.link
+    kinds = {instrument.device.kind_of(id) for id in ids if id and instrument.setting(id) is None}
     # An answer that is on its way may bring them, and a KROME's settings take six seconds on a cable.
     while link and not again and any(link.reading[kind, None] for kind in kinds):
         await asyncio.sleep(0.05)

@@ -98,10 +98,11 @@ def _as_it_is_now(studio: Studio, source: OpenFile, data: bytes) -> OpenFile | N
     except FileError:
         return None
     position, opened = source.file.entries.index(source.entry), source.entry
-    for entry in file.entries[position : position + 1] if file.form == source.file.form else ():
-        if (entry.patch, entry.slot) == (opened.patch, opened.slot):
-            return OpenFile(source.path, file, entry)
-    return None
+    if file.form != source.file.form or position >= len(file.entries):
+        return None
+    entry = file.entries[position]
+    is_unchanged = (entry.patch, entry.slot) == (opened.patch, opened.slot)
+    return OpenFile(source.path, file, entry) if is_unchanged else None
 
 
 def _holds(studio: Studio, data: bytes, messages: list[bytes]) -> bool:

@@ -70,10 +70,8 @@ async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]
             buffer.show(patch)
             deliver(instrument, buffer, action)
             await delivered(instrument, buffer)
-            if buffer.held:
-                raise InstrumentError(
-                    f"{next(iter(buffer.held)).id} was not sent: {next(iter(buffer.held.values()))}."
-                )
+            for parameter, reason in buffer.held.items():
+                raise InstrumentError(f"{parameter.id} was not sent: {reason}.")
             if action is types and link.can_ask(buffer.kind, buffer.address) and len(changes) > len(types):
                 buffer.heard = await link.read(
                     buffer.kind, buffer.address, _blocks(buffer.kind, changes, with_own=True)
@@ -99,11 +97,9 @@ async def _read_what_is_needed(
 ) -> None:
     link, device = instrument.linked(), instrument.device
     if kind.is_controls:
-        if any("n" in token[1:2] for parameter in parameters for token in parameter.message):
-            await read_values(
-                instrument,
-                "" if link.family.confirms or instrument.settings.channel else device.links.channel,
-            )
+        has_channel = any("n" in token[1:2] for parameter in parameters for token in parameter.message)
+        if has_channel and not (link.family.confirms or instrument.settings.channel):
+            await read_values(instrument, device.links.channel)
         for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
             keep(instrument, await fetch(instrument, other))
         if link.can_ask(device.main_kind) and any(

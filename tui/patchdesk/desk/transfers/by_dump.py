@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
 from patchdesk.desk.panel_dumps import Place
@@ -91,7 +92,7 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
             for count, ((_, slot), patch) in enumerate(writes.items(), 1):
                 try:
                     if not patch.is_unknown:
-                        await _to_the_end(partial(_write, link, patch, slot))
+                        await to_the_end(_insist(partial(_write, link, patch, slot)))
                 finally:
                     requests |= dict.fromkeys(link.family.store_requests(slot, link.unit) if slot else ())
                 advance(count)
@@ -118,24 +119,16 @@ async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
 async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None:
     with instrument.working("Storing"):
         for request in requests:
-            await _to_the_end(partial(instrument.linked().command, request, Priority.BULK))
+            await to_the_end(_insist(partial(instrument.linked().command, request, Priority.BULK)))
 
 
-async def _to_the_end(action: Callable[[], Awaitable[None]]) -> None:
-    """Cancelling waits for it. A result code has no checksum, so a refusal is not believed at once."""
-
-    async def insist() -> None:
-        for _ in range(TRIES - 1):
-            with suppress(InstrumentError):
-                await action()
-                return
-        await action()
-
-    task = asyncio.ensure_future(insist())
-    try:
-        await asyncio.shield(task)
-    finally:
-        await task
+async def _insist(action: Callable[[], Awaitable[None]]) -> None:
+    """A result code has no checksum, so a refusal is not believed at once."""
+    for _ in range(TRIES - 1):
+        with suppress(InstrumentError):
+            await action()
+            return
+    await action()
 
 
 def _what_differs(old: Patch | None, new: Patch) -> Patch:
