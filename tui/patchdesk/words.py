@@ -22,7 +22,8 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     """`1 edit`, `2 edits`, `3 patches`."""
     if number == 1:
         return f"1 {noun}"
-    return f"{number:,} {plural or noun + ('es' if noun.endswith(('ch', 's')) else 's')}"
+    ending = "es" if noun.endswith(("ch", "s")) else "s"
+    return f"{number:,} {plural or noun + ending}"
 
 
 def listed(items: Iterable[str], last: str = "and", most: int = 12) -> str:

@@ -64,6 +64,7 @@ def test_the_file_itself_is_sound(tmp_path):
         ('"All"', '"All {n}", count = 4096', 4, "more than 128 tabs"),
         ('"roland"', '"yamaha"', 7, "roland or korg"),
         ('family = "roland"', "", 6, "'family' is missing"),
+        ('model = "00 7A"', "", 6, "'model' is missing"),
         ('"00 7A"', '"00 8A"', 8, "00 to 7F"),
         ('channel = "level"', 'channel = "levle"', 10, "no parameter 'levle'"),
         ('prefix = ""', 'prefix = ""\nfiles = "gone.toml"', 14, "there is no file"),
@@ -120,9 +121,5 @@ def test_layouts_that_nest_without_measure_are_refused(tmp_path, depth, count, m
 
 
 def test_one_mistake_in_a_repeat_is_reported_once(tmp_path):
-    assert (
-        len(
-            problems(tmp_path, FILE.replace('id = "osc{n}"', 'id = "osc"').replace("count = 2", "count = 60"))
-        )
-        == 1
-    )
+    text = FILE.replace('id = "osc{n}"', 'id = "osc"').replace("count = 2", "count = 60")
+    assert len(problems(tmp_path, text)) == 1

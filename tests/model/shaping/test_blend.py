@@ -101,7 +101,8 @@ def test_a_brood_is_valid_varied_and_keeps_the_name(sound, scrambled, invalid):
         brood = bred(device, parent, other, 0.3, Random(1), count=3)
         assert len({parent, *brood}) == 4
         assert all(child.name == parent.name and not invalid(child) for child in brood)
-        assert all(is_audible(device, child) >= is_audible(device, parent) for child in brood)
+        if is_audible(device, parent):
+            assert all(is_audible(device, child) for child in brood)
 
 
 def test_a_cross_takes_whole_sections_from_either_parent_and_spares_locks_and_levels():

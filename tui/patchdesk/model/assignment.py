@@ -38,14 +38,15 @@ def with_followers_in_range(before: Patch, after: Patch, leader: Parameter) -> P
         if follower.by == leader.id and isinstance(old, Scale) and isinstance(new, Scale):
             if old.values != new.values:
                 after = after.with_value(follower, new.at(old.position(value)))
-        elif not (leader.rereads or new.holds(value) or before.owns_bytes(follower)) and after.applies(
-            follower
-        ):
+        elif leader.rereads or new.holds(value) or before.owns_bytes(follower):
+            continue
+        elif after.applies(follower):
             after = after.with_value(follower, follower.default)
     return after
 
 
 def places(patch: Patch, member: Parameter) -> list[Parameter]:
+    """All the places of the order that `member` is one of."""
     return [place for place in patch.kind.layout.under(member.group) if place.order]
 
 

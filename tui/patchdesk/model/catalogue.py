@@ -20,10 +20,11 @@ class Catalogue:
         self._devices: dict[str, Device] = {}
         self.problems: dict[str, str] = {}
         """Why a device file could not be read, by device."""
-        for id in overrides or ():
-            if overrides and id not in self._paths:
-                choices = listed(self._paths, "or", most=40)
-                self.problems[id] = str(overrides.error(f"there is no device '{id}'. Choose {choices}.", id))
+        if overrides:
+            for id in overrides:
+                if id not in self._paths:
+                    error = overrides.error(f"there is no device '{id}'. Choose {self._choices}.", id)
+                    self.problems[id] = str(error)
 
     @property
     def ids(self) -> list[str]:
@@ -35,7 +36,7 @@ class Catalogue:
     def __getitem__(self, typed: str) -> Device:
         id = self._id(typed)
         if id not in self._paths:
-            raise InputError(f"There is no device '{typed}'. Choose {listed(self._paths, 'or', most=40)}.")
+            raise InputError(f"There is no device '{typed}'. Choose {self._choices}.")
         if id not in self._devices:
             over = self._overrides.table(id) if self._overrides and id in self._overrides else None
             self._devices.setdefault(id, read_device(id, self._paths[id], over))
@@ -58,6 +59,10 @@ class Catalogue:
 
     def in_order(self) -> list[Device]:
         return sorted(self, key=lambda device: (device.position is None, device.position, device.id))
+
+    @property
+    def _choices(self) -> str:
+        return listed(self._paths, "or", most=40)
 
     def _id(self, typed: str) -> str:
         """`SH-01` is `sh01`."""

@@ -123,9 +123,10 @@ def _row_faults(kind: Kind, parameter: Parameter) -> Iterator[FileError]:
             yield row.error("'by' and a scale with 'cases' go together.")
         if "vv" in parameter.message[1:] and not 0 <= scale.values[0] <= scale.values[-1] <= 127:
             yield row.error("'vv' is one data byte, 0 to 127. Use 'mm' and 'll' for more.")
-        places = sum(place.order for place in kind.layout.under(parameter.group)) if parameter.order else 0
-        if parameter.order and places != len(scale.values):
-            yield row.error("an 'order' needs as many places as values.")
+        if parameter.order:
+            places = [place for place in kind.layout.under(parameter.group) if place.order]
+            if len(places) != len(scale.values):
+                yield row.error("an 'order' needs as many places as values.")
 
 
 def _slot_faults(device: Device) -> Iterator[FileError]:
@@ -146,14 +147,17 @@ def _slot_faults(device: Device) -> Iterator[FileError]:
 def _page_faults(device: Device) -> Iterator[FileError]:
     for page in device.pages:
         ids = [*page.show, *page.links, *(id for zone in page.zones for id in (zone.low, zone.high))]
-        ids += [page.slots.bank, page.slots.program] if page.slots else []
-        ids += [page.switch] if page.switch else []
+        if page.slots:
+            ids += [page.slots.bank, page.slots.program]
+        if page.switch:
+            ids.append(page.switch)
         for id in dict.fromkeys(numbered(id, n) for id in ids for n in (page.numbers[0], page.numbers[-1])):
             if not device.under(id):
                 yield page.origin.error(f"the page '{page.name}' shows '{id}', but nothing has that ID.")
-        for bank in page.slots.banks.values() if page.slots else ():
-            if bank not in device.banks:
-                yield page.origin.error(f"there is no bank '{bank}'.")
+        if page.slots:
+            for bank in page.slots.banks.values():
+                if bank not in device.banks:
+                    yield page.origin.error(f"there is no bank '{bank}'.")
 
 
 def _link_faults(device: Device) -> Iterator[FileError]:

@@ -18,7 +18,7 @@ def spelled_out(pattern: str) -> Iterator[str]:
             words = [str(number).zfill(len(run[1])) for number in range(int(run[1]), int(run[2]) + 1)]
         else:
             words = [chr(letter) for letter in range(ord(run[3]), ord(run[4]) + 1)]
-        parts += [pattern[done : run.start()]], words
+        parts += [[pattern[done : run.start()]], words]
         done = run.end()
     return map("".join, product(*parts, [pattern[done:]]))
 

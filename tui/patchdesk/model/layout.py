@@ -55,7 +55,7 @@ class Layout:
     def under(self, id: str) -> list[Parameter]:
         """The parameter with this ID, or all in the group with it. A final `*` matches any ending."""
         if id not in self._under:
-            stem = id[:-1] if id.endswith("*") else id and f"{id}."
+            stem = id.removesuffix("*") if not id or id.endswith("*") else f"{id}."
             self._under[id] = [
                 parameter
                 for section in self.sections

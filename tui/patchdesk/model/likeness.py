@@ -60,10 +60,13 @@ def distance(a: Patch, b: Patch) -> float:
         place = slice(parameter.offset, parameter.end)
         if in_a == in_b and (not in_a or (same_known and a.data[place] == b.data[place])):
             continue
-        one, other = a.value(parameter) if in_a else None, b.value(parameter) if in_b else None
+        one = a.value(parameter) if in_a else None
+        other = b.value(parameter) if in_b else None
+        if one == other:
+            continue
         if one is None or other is None:
-            total += term.weight * ONE_SIDED * (one != other)
-        elif one != other:
+            total += term.weight * ONE_SIDED
+        else:
             scale = a.scale(parameter)
             total += term.weight * (difference(scale, one, other) if scale is b.scale(parameter) else 1.0)
     return min(1.0, total)
@@ -75,7 +78,7 @@ def difference(scale: AnyScale, one: int, other: int) -> float:
         here, there = _position(scale, one), _position(scale, other)
         if here is not None and there is not None:
             return abs(here - there)
-    return float(one != other)
+    return 0.0 if one == other else 1.0
 
 
 @cache

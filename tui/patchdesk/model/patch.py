@@ -165,8 +165,6 @@ class Patch:
 
     def _spliced(self, start: int, data: bytes, known: bytes) -> "Patch":
         end = start + len(data)
-        data, known = (
-            self.data[:start] + data + self.data[end:],
-            self.known[:start] + known + self.known[end:],
-        )
+        data = self.data[:start] + data + self.data[end:]
+        known = self.known[:start] + known + self.known[end:]
         return Patch(self.kind, data, known, self.version, self.packets)

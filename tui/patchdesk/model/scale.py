@@ -111,8 +111,9 @@ class Scale:
         if self.style == "note":
             return note_name(int(shown))
         if self.style == "pan":
-            return f"L{-shown:.0f}" if shown < 0 else f"{shown:.0f}R" if shown else "0"
-        return self._with_unit(f"{shown:{'+' if shown and self._has_negatives else ''}.{self.decimals}f}")
+            return _pan_text(shown)
+        sign = "+" if shown and self._has_negatives else ""
+        return self._with_unit(f"{shown:{sign}.{self.decimals}f}")
 
     def describe(self) -> str:
         """The values in words: `-63 to +63`, `REAL or 1 to 127`, `SAW, SQR or TRI`."""
@@ -146,8 +147,9 @@ class Scale:
         raise InputError(f"takes {self.describe()}, not {word}.")
 
     def parse_stored(self, typed: str) -> int:
-        found = re.fullmatch(r"([+-]?\d{1,12})|0x([0-9a-f]{1,12})", typed.strip().lower())
-        value = None if not found else int(found[1]) if found[1] else int(found[2], 16)
+        value = None
+        if found := re.fullmatch(r"([+-]?\d{1,12})|0x([0-9a-f]{1,12})", typed.strip().lower()):
+            value = int(found[1]) if found[1] else int(found[2], 16)
         if value is None or not self.holds(value):
             gaps = len(self.values) != self.values[-1] - self.values[0] + 1
             allowed = f"{self.values[0]} to {self.values[-1]}{', with gaps' if gaps else ''}"
@@ -187,6 +189,12 @@ class Scale:
         word = word.removesuffix(self.unit.lower()).strip()
         word = re.sub(r",(?=\d\d?$)", ".", word)
         return float(word) if _NUMBER.fullmatch(word) else None
+
+
+def _pan_text(shown: float) -> str:
+    if not shown:
+        return "0"
+    return f"L{-shown:.0f}" if shown < 0 else f"{shown:.0f}R"
 
 
 def _squeezed(name: str) -> str:

@@ -53,7 +53,8 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         stores_last=file.choice("stores_last", ("yes", "no", "unsure"), "yes"),
     )
     # These are read later, by what needs them.
-    file.table("scales"), file.table("layouts"), file.table("shaping")
+    for key in ("scales", "layouts", "shaping"):
+        file.table(key)
     file.finish()
     return device
 
@@ -80,8 +81,10 @@ def _protocol(table: Table) -> Protocol:
         signals=tuple(_signal(row) for row in table.rows("signals")),
         low_byte_first=table.get("low_byte_first", bool, False),
     )
-    if (family == "controls") == bool(protocol.model):
-        raise table.error(f"'{'family' if protocol.model else 'model'}' is missing.")
+    if family == "controls" and protocol.model:
+        raise table.error("'family' is missing.")
+    if family != "controls" and not protocol.model:
+        raise table.error("'model' is missing.")
     table.finish()
     return protocol
 

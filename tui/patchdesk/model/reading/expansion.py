@@ -48,13 +48,16 @@ class Scope(NamedTuple):
     indexes: tuple[tuple[str, int], ...] = ()
 
     def entered(self, row: Row, position: int) -> "Scope":
-        n, label = row.numbers[position], row.labels[position] if row.labels else ""
+        n = row.numbers[position]
+        label = row.labels[position] if row.labels else ""
         rules = row.rules
         if rules.when or rules.needs or rules.message:
             message = [f"{{{self.resolved(t[1:-1])}}}" if t[0] == "{" else t for t in rules.message]
             when, needs = self._conditions(rules.when), self._conditions(rules.needs)
             rules = rules._replace(when=when, needs=needs, message=tuple(message))
-        index = ((row.index, n if row.index == "key" else position),) if row.index else ()
+        indexes = self.indexes
+        if row.index:
+            indexes = (*indexes, (row.index, n if row.index == "key" else position))
         number = _sum(self.number, row.number)
         if position and row.number_step:
             number = _sum(number, tuple(step * position for step in row.number_step))
@@ -65,7 +68,7 @@ class Scope(NamedTuple):
             self.address + row.at + row.step * position,
             self.rules.joined(rules),
             number,
-            self.indexes + index,
+            indexes,
         )
 
     def resolved(self, reference: str) -> str:
@@ -84,13 +87,16 @@ def expanded(rows: Sequence[Row], root: Root) -> Layout:
     for row in rows:
         nested = isinstance(row.content, tuple)
         everything = range(len(row.numbers))
-        for positions in [everything[n : n + 1] for n in everything] if nested else [everything]:
+        # Each use of another layout is a section of its own; the repeats of one parameter make one.
+        parts = [range(n, n + 1) for n in everything] if nested else [everything]
+        for positions in parts:
             first = top.entered(row, positions[0])
             fixed = f"{top.id}.{row.id}".strip(".").partition("{")[0]
             stem = first.id if nested else fixed.rpartition(".")[0]
             start = root.offset(row, first.address + row.start, 0)
             end = root.offset(row, row.at + row.step * positions[-1] + row.end - 1, 1) + 1
-            indexes, members = first.indexes if nested else (), partial(_members, row, top, positions)
+            indexes = first.indexes if nested else ()
+            members = partial(_members, row, top, positions)
             sections.append(Section(f"{stem}.".lstrip("."), start, end, indexes, members))
     return Layout(sections)
 

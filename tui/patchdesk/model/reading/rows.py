@@ -60,7 +60,8 @@ class Row:
 
 class Layouts:
     def __init__(self, files: Sequence[Table], storage: Storage) -> None:
-        self._tables = {name: table for file in files for table in [file.table("layouts")] for name in table}
+        tables = [file.table("layouts") for file in files]
+        self._tables = {name: table for table in tables for name in table}
         self._scales = Scales(files)
         self._storage = storage
         self._read: dict[str, tuple[Row, ...]] = {}

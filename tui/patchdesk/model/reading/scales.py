@@ -15,7 +15,8 @@ _BUILT_IN = {"switch": Scale(names={0: "OFF", 1: "ON"}, ordered=False)}
 class Scales:
     def __init__(self, files: Sequence[Table]) -> None:
         """Of two scales with one name, that of the later file counts."""
-        self._tables = {name: table for file in files for table in [file.table("scales")] for name in table}
+        tables = [file.table("scales") for file in files]
+        self._tables = {name: table for table in tables for name in table}
         self._read = {name: scale for name, scale in _BUILT_IN.items() if name not in self._tables}
         self._reading: set[str] = set()
 

@@ -88,10 +88,13 @@ def _encoding(table: Table, storage: Storage, *, signed: bool) -> Encoding:
     if "nibbles" in table:
         return _shared(table.number("nibbles", 1, 8), 4, None, signed)
     if "bit" in table or "bits" in table:
-        bits = (table.get("bit", int),) * 2 if "bit" in table else read_pair(table, "bits")
-        if bits[0] < 0 or bits[1] >= storage.width:
+        if "bit" in table:
+            low = high = table.get("bit", int)
+        else:
+            low, high = read_pair(table, "bits")
+        if low < 0 or high >= storage.width:
             raise table.error(f"a byte has bits 0 to {storage.width - 1} here.")
-        return _shared(1, storage.width, (bits[0], bits[1]), signed)
+        return _shared(1, storage.width, (low, high), signed)
     return _shared(table.number("size", 1, 5, storage.size), storage.width, None, signed, storage.low_first)
 
 

@@ -103,11 +103,12 @@ def _changed(device: Device, patch: Patch, parameter: Parameter, strength: float
     assert isinstance(scale, Scale) and value is not None
     if parameter.order:
         return _reordered(patch, parameter, rng) if moves.is_picked(strength / 2, rng) else patch
+    is_due = moves.is_picked if parameter.id in shaping.rare else moves.is_moved
     if parameter.id in shaping.pitches:
         new = moves.picked_interval(scale, value, rng) if moves.is_picked(strength, rng) else value
     elif moves.degree(scale, value) is None:
         new = moves.picked(scale, value, rng) if moves.is_picked(strength, rng) else value
-    elif (moves.is_picked if parameter.id in shaping.rare else moves.is_moved)(strength, rng):
+    elif is_due(strength, rng):
         new = moves.shifted(scale, value, moves.drift(strength, rng), rng.random())
     else:
         new = value
@@ -127,9 +128,9 @@ def _settled(before: Patch, after: Patch, followers: list[Parameter]) -> Patch:
     """A value keeps its place in a new range. One that a new type finds no use for gets its default."""
     for follower in followers:
         old, new, value = before.scale(follower), after.scale(follower), after.value(follower)
-        if value is None or not (
-            after.applies(follower) and isinstance(old, Scale) and isinstance(new, Scale)
-        ):
+        if value is None or not after.applies(follower):
+            continue
+        if not (isinstance(old, Scale) and isinstance(new, Scale)):
             continue
         if not before.owns_bytes(follower) or not (before.applies(follower) or new.holds(value)):
             after = after.with_value(follower, follower.default)
@@ -143,8 +144,9 @@ def _plan(device: Device, kind: Kind) -> _Plan:
     followers: dict[Parameter, list[Parameter]] = {}
     fixed = {one for one in kind.layout.parameters if one.keep or one.hidden or one.read_only or one.action}
     for parameter in kind.layout.parameters:
-        for leader in () if parameter.hidden else leaders(kind, parameter):
-            followers.setdefault(leader, []).append(parameter)
+        if not parameter.hidden:
+            for leader in leaders(kind, parameter):
+                followers.setdefault(leader, []).append(parameter)
     fixed |= {kind.parameter(one.by) for one in fixed if one.by}
     fixed |= {place for one in fixed if one.order for place in kind.layout.under(one.group) if place.order}
     keys = {key for group in groups_of(kind) for gate in own_gates(device, kind, group) for key in gate.keys}

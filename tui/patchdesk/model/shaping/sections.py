@@ -40,7 +40,9 @@ def sections_at(device: Device, parameter: Parameter) -> list[Section]:
 def section_of(device: Device, id: str) -> Section | None:
     """None for a group that has no name of its own, or nothing but a name in it."""
     kind = device.kind_of(id)
-    paths = {parameter.path[bool(kind.prefix) : -1] for parameter in members(kind, id).values()}
+    # The paths of a kind with a prefix start with its name, which is no section's.
+    first = 1 if kind.prefix else 0
+    paths = {parameter.path[first:-1] for parameter in members(kind, id).values()}
     shared = [names[0] for names in takewhile(lambda names: len(set(names)) == 1, zip(*paths, strict=False))]
     return Section(id, SEPARATOR.join(shared)) if shared else None
 
