@@ -8,11 +8,9 @@ GT5_PATCH = Patch.initial(GT5.main_kind)
 
 def ends(device, group, count):
     """Values that differ from a new patch's."""
-    chosen = [p for p in device.under(group) if p.live and not p.by and p.default != p.scale.values[-1]][
-        :count
-    ]
-    assert len(chosen) == count
-    return {p.id: p.scale.text(p.scale.values[-1]) for p in chosen}
+    usable = [p for p in device.under(group) if p.live and not p.by and p.default != p.scale.values[-1]]
+    assert len(usable) >= count
+    return {p.id: p.scale.text(p.scale.values[-1]) for p in usable[:count]}
 
 
 def sizes(device, values, **options):

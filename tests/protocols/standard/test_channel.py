@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk import notes
-from patchdesk.protocols.standard.channel import CONTROLLERS, ChannelReader
+from patchdesk.protocols.standard.channel import ChannelReader
+from patchdesk.protocols.standard.controllers import CONTROLLERS
 from patchdesk.protocols.standard.system import describe_system
 
 
@@ -94,9 +95,8 @@ def test_any_run_of_controllers_has_words(controls):
 
 @given(st.integers(-8192, 8191))
 def test_pitch_bend_agrees_with_mido(bend):
-    assert (
-        int(ChannelReader().describe(bytes(mido.Message("pitchwheel", pitch=bend).bin())).split()[-1]) == bend
-    )
+    words = ChannelReader().describe(bytes(mido.Message("pitchwheel", pitch=bend).bin()))
+    assert int(words.split()[-1]) == bend
 
 
 @pytest.mark.parametrize(

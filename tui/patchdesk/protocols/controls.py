@@ -81,10 +81,8 @@ def _patterns(kind: Kind, device_id: int, channel: int) -> dict[tuple[int | str,
     """By status byte and length."""
     patterns: dict[tuple[int | str, int], list[_Pattern]] = {}
     for parameter in kind.layout.parameters:
-        templates, own = (
-            _templates(parameter, Unit(device_id, channel)),
-            {*_VALUE_TOKENS, f"{{{parameter.id}}}"},
-        )
+        templates = _templates(parameter, Unit(device_id, channel))
+        own = {*_VALUE_TOKENS, f"{{{parameter.id}}}"}
         for position, template in enumerate(templates):
             if own & set(template) and not parameter.action:
                 pattern = _Pattern(parameter, template, templates[:position])

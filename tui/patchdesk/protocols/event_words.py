@@ -31,7 +31,8 @@ def event_words(device: Device, event: Event, patch: Patch | None = None) -> str
             kinds = (kind for kind in device.kinds.values() if is_protected(kind, event.protected))
             protected = ", ".join(kind.name for kind in kinds)
             verb = "Mode Change to" if event.protected is None else "Mode is"
-            return f"{verb} {mode_name(event.number)}{'; protected: ' * bool(protected)}{protected}"
+            text = f"{verb} {mode_name(event.number)}"
+            return f"{text}; protected: {protected}" if protected else text
         case Result():
             return f"Refused, because {event.refusal}" if event.refusal else "Result: OK"
     return event.text
@@ -51,8 +52,14 @@ def _value(patch: Patch, parameter: Parameter) -> str:
     return f"{parameter.title} = {patch.text(parameter)}"
 
 
+def _owner(kind: Kind, slot: Slot | None) -> str:
+    if slot:
+        return f"{kind.name} {slot.label}"
+    return f"current {kind.name}" if kind.has_buffer else kind.name
+
+
 def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
-    owner = f"{kind.name} {slot.label}" if slot else f"current {kind.name}" if kind.has_buffer else kind.name
+    owner = _owner(kind, slot)
     if (start, end) == (0, kind.size):
         return owner
     first, last = kind.block_at(start), kind.block_at(end - 1)
@@ -62,11 +69,9 @@ def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
     if (start, end) == (first.offset, first.end):
         return name
     exact = next((p for p in kind.layout.at(start) if (p.offset, p.end) == (start, end)), None)
-    return (
-        f"{owner}{SEPARATOR}{exact.title}"
-        if exact
-        else f"{name}, bytes {start - first.offset} to {end - first.offset - 1}"
-    )
+    if exact:
+        return f"{owner}{SEPARATOR}{exact.title}"
+    return f"{name}, bytes {start - first.offset} to {end - first.offset - 1}"
 
 
 def _data(device: Device, event: Data, patch: Patch) -> str:
@@ -80,12 +85,9 @@ def _data(device: Device, event: Data, patch: Patch) -> str:
         whole = [p for p in parameters if event.offset <= p.offset and p.end <= event.end]
         if whole:
             # While the type is unknown, the bytes may be any of the parameters that share them.
-            joint = (
-                " or "
-                if all(kind.layout.shares_bits(p) and p.offset == event.offset for p in whole)
-                else "; "
-            )
-            more = f"; {len(whole) - _MOST_VALUES} more" * (len(whole) > _MOST_VALUES)
+            is_unsure = all(kind.layout.shares_bits(p) and p.offset == event.offset for p in whole)
+            joint = " or " if is_unsure else "; "
+            more = f"; {len(whole) - _MOST_VALUES} more" if len(whole) > _MOST_VALUES else ""
             return _in_slot(event.slot, joint.join(_value(patch, p) for p in whole[:_MOST_VALUES]) + more)
         if parameters:
             place = f"{parameters[0].title}, byte {event.offset - parameters[0].offset + 1}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from patchdesk.midi.packet import Packet
+from patchdesk.midi.packet import Packet, is_sysex
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.model.text_scale import NameScale
@@ -18,34 +18,35 @@ FOREIGN_GAP = 0.05
 
 def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
     """Why the messages should not be sent as they are. Each reason says what to use in their place."""
-    reasons: dict[str, None] = {}
+    reasons: list[str] = []
     places: dict[Device, list[int]] = {}
     for message in messages:
         if found := recognise(message, devices):
             device, decoded = found
-            reasons |= dict.fromkeys(filter(None, _dangers(device, decoded)))
+            reasons += filter(None, _dangers(device, decoded))
             live = (
                 event.offset for event in decoded.events if isinstance(event, Data) and event.at_live_address
             )
             places.setdefault(device, []).extend(live)
     for device, edited in places.items():
         if device.guide.write and len(set(edited)) > device.limits.burst:
-            many = (
-                f"More than {device.limits.burst} different live edits at once can hang the {device.short}."
+            reasons.append(
+                f"More than {device.limits.burst} different live edits at once can hang the {device.short}. "
+                "Use `patchdesk push` for a whole patch."
             )
-            reasons[f"{many} Use `patchdesk push` for a whole patch."] = None
         if device.limits.stream and len([*groupby(edited)]) > device.limits.stream:
-            reasons[f"So long a stream of live edits can restart the {device.short}. Send fewer."] = None
-    return list(reasons)
+            reasons.append(f"So long a stream of live edits can restart the {device.short}. Send fewer.")
+    return list(dict.fromkeys(reasons))
 
 
 def paced(messages: Sequence[bytes], devices: Iterable[Device], gap: float | None = None) -> list[Packet]:
     """One packet a message, with its instrument's gaps. `gap` can only lengthen those."""
     packets: list[Packet] = []
+    foreign_gap = FOREIGN_GAP if gap is None else gap
     for message in messages:
         found = recognise(message, devices)
         if found is None:
-            packets.append(Packet((message,), (FOREIGN_GAP if gap is None else gap) * (message[0] == 0xF0)))
+            packets.append(Packet((message,), foreign_gap if is_sysex(message) else 0.0))
             continue
         device, decoded = found
         limits, first = device.limits, next(iter(decoded.events), None)

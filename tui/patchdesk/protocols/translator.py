@@ -78,9 +78,9 @@ class Translator:
         if device and type == 0xC:
             kind = kind_in(device, self._mode) or device.main_kind
             msb, lsb = reader.bank(message[0] & 0x0F)
-            slot = (
-                selected_slot(device, kind, msb, lsb, message[1], 0) if (msb, lsb) != (None, None) else None
-            )
+            if msb is None and lsb is None:
+                return text
+            slot = selected_slot(device, kind, msb, lsb, message[1], 0)
             if slot and not is_song(device, slot.bank):
                 name = slot.bank.names[slot.index] if slot.bank.names else ""
                 return f"{text}: {kind.name} {slot} {name}".rstrip()
@@ -112,5 +112,6 @@ class Translator:
             texts.append(counted(len(decoded.events) - 3, "more", "more"))
         text = "; ".join(texts)
         if decoded.damage:
-            text = f"Damaged {device.short} message, {decoded.damage}{': ' * bool(text)}{text}"
+            damage = f"Damaged {device.short} message, {decoded.damage}"
+            text = f"{damage}: {text}" if text else damage
         return Words(text, bool(decoded.damage), device)

@@ -43,7 +43,8 @@ def events_of(device: Device, message: Message) -> list[Event]:
         case Form.MODE_DATA | Form.MODE_CHANGE:
             return [Mode(message["mode"], message.fields.get("protected"))]
         case Form.RESULT:
-            return [Result(refusal(code := message["code"]), code == NO_SUCH_PLACE, code == WRONG_LENGTH)]
+            code = message["code"]
+            return [Result(refusal(code), code == NO_SUCH_PLACE, code == WRONG_LENGTH)]
         case Form.WAVEFORM_RESET:
             return [Remark(f"Waveform Reset, channel {message['part'] + 1}")]
         case Form.WAVEFORM_CHANGE:
@@ -92,11 +93,9 @@ def _object(device: Device, kind: Kind, korg: KorgObject, message: Message) -> l
     if form is Form.WRITE_REQUEST:
         return [Remark(f"Write Request: the current {kind.name} to {slot}", stores=True)]
     if not form.carries_data:
-        return [
-            Remark(f"Request for the events of {slot}", requests=True)
-            if is_events
-            else Request(kind, slot, 0, kind.size)
-        ]
+        if is_events:
+            return [Remark(f"Request for the events of {slot}", requests=True)]
+        return [Request(kind, slot, 0, kind.size)]
     if is_events and slot:
         _check_length(message, len(message.data) // EVENT_SIZE * EVENT_SIZE)
         packet = bytes([message["bank"], message["version"]]) + message.data
@@ -123,12 +122,12 @@ def _change(device: Device, message: Message) -> Event:
                 value = message["value"] - parameter.number_shift
                 if value in parameter.encoding.span:
                     return Value(kind, slot, parameter, value)
-    name = ",".join(f"{part:02X}" for part in number[has_mode:])
-    place = (
-        mode_name(message["mode"])
-        if has_mode
-        else message.form.name.removesuffix("_CHANGE").replace("_", " ")
-    )
+    if has_mode:
+        place = mode_name(message["mode"])
+        name = f"{message['number']:02X},{message['sub']:02X}"
+    else:
+        place = message.form.name.removesuffix("_CHANGE").replace("_", " ")
+        name = f"{message['number']:02X}"
     # Effect parameters come this way. They change bytes that have no names, so the patch is read again.
     return Remark(f"{place} parameter {name} = {message['value']}", rereads=has_mode, stores=not has_mode)
 

@@ -80,7 +80,8 @@ class KorgFamily:
         korg = kind.korg
         if korg is None or not korg.requested or (slot and not slot.bank.has_dumps):
             return []
-        reply, events = packed_size(kind.size) + _FRAMING, packed_size(EVENT_SIZE * FULL_PACKET) + _FRAMING
+        reply = packed_size(kind.size) + _FRAMING
+        events = packed_size(EVENT_SIZE * FULL_PACKET) + _FRAMING
         if slot is None and kind.has_buffer:
             return [
                 Question(self.message(Form.CURRENT_REQUEST, unit, object=korg.number), 0, kind.size, reply)

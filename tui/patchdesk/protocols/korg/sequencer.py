@@ -37,8 +37,13 @@ def listed_events(packets: Sequence[bytes]) -> Iterator[tuple[str, str, str]]:
         sent = data[at : at + EVENT_SIZE]
         event = sent[::-1] if last > first else sent
         low = int.from_bytes(event[6:])
-        tick = "" if event[0] < _NOTE else "tie" if (event[0], low) == (_NOTE, _TIE) else str(low)
-        yield tick, _words(event, low), hex_bytes(sent)
+        yield _tick(event[0], low), _words(event, low), hex_bytes(sent)
+
+
+def _tick(kind: int, low: int) -> str:
+    if kind < _NOTE:
+        return ""
+    return "tie" if (kind, low) == (_NOTE, _TIE) else str(low)
 
 
 def _words(event: bytes, low: int) -> str:

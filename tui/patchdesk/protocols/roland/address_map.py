@@ -34,8 +34,10 @@ class AddressMap:
 
 
 def base_address(kind: Kind, slot: Slot | None) -> int | None:
-    if slot is None or slot.bank.address is None:
-        return kind.address if slot is None else None
+    if slot is None:
+        return kind.address
+    if slot.bank.address is None:
+        return None
     return slot.bank.address + slot.bank.step * slot.index
 
 

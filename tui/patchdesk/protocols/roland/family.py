@@ -48,7 +48,7 @@ class RolandFamily:
     def dump(self, patch: Patch, slot: Slot | None, unit: Unit, *, to_file: bool = False) -> list[bytes]:
         wanted: Iterable[runs.Run] = runs.whole(patch)
         if not to_file:
-            wanted = runs.writable(patch.kind, runs.whole(patch), self._protocol)
+            wanted = runs.writable(patch.kind, wanted, self._protocol)
         base = self._base(patch.kind, slot)
         cut = (piece for run in wanted for piece in runs.packets(patch.kind, run, self._protocol.packet))
         commit = self._commit(unit) if slot is None and patch.kind.has_buffer and not to_file else ()
@@ -61,9 +61,8 @@ class RolandFamily:
         for place, start, end in self._map.spans(parsed.address, len(body)):
             if place.kind is patch.kind and place.slot == slot:
                 offset = place.block.offset + start - place.address
-                body[start - parsed.address : end - parsed.address] = patch.data[
-                    offset : offset + end - start
-                ]
+                data = patch.data[offset : offset + end - start]
+                body[start - parsed.address : end - parsed.address] = data
         if body == parsed.body:
             return message
         return build(self._protocol, parsed.device_id, DATA_SET, parsed.address, bytes(body))
@@ -175,7 +174,8 @@ class RolandFamily:
         asked: dict[tuple[Kind, Slot | None], tuple[int, int]] = {}
         for place, start, end in self._map.spans(message.address, size):
             shift, owner = place.block.offset - place.address, (place.kind, place.slot)
-            asked[owner] = asked.get(owner, (start + shift,))[0], end + shift
+            first = asked[owner][0] if owner in asked else start + shift
+            asked[owner] = (first, end + shift)
         address = hex_bytes(to_septets(message.address, self._protocol.address_bytes))
         unknown = Remark(f"Request for {counted(size, 'byte')} at {address}", requests=True)
         return [Request(*owner, *span) for owner, span in asked.items()] or [unknown]

@@ -1,6 +1,6 @@
 """Cuts a patch into the runs of bytes that each go in one message."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from patchdesk.model.device import Protocol
@@ -27,8 +27,10 @@ def around(patch: Patch, changes: Sequence[Parameter], protocol: Protocol) -> li
             wanted.append((block.offset, block.end))
             continue
         for parameter in parameters:
-            joins = wanted and wanted[-1][0] >= block.offset and parameter.offset - wanted[-1][1] < _BRIDGE
-            wanted.append((wanted.pop()[0] if joins else parameter.offset, parameter.end))
+            if wanted and wanted[-1][0] >= block.offset and parameter.offset - wanted[-1][1] < _BRIDGE:
+                wanted[-1] = (wanted[-1][0], parameter.end)
+            else:
+                wanted.append((parameter.offset, parameter.end))
     return [
         (max(start, low), min(end, high))
         for start, end in wanted
@@ -37,7 +39,7 @@ def around(patch: Patch, changes: Sequence[Parameter], protocol: Protocol) -> li
     ]
 
 
-def writable(kind: Kind, runs: Sequence[Run], protocol: Protocol) -> Iterator[Run]:
+def writable(kind: Kind, runs: Iterable[Run], protocol: Protocol) -> Iterator[Run]:
     """Without read-only values, and without reserved bytes where the manual forbids writing them."""
     for start, end in runs:
         allowed = bytearray([protocol.writes_reserved] * (end - start))
