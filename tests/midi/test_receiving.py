@@ -158,9 +158,12 @@ async def test_an_edit_goes_out_in_the_middle_of_a_flood_and_none_of_the_flood_i
     port = RecordingPort()
     worker, seen = watched(port)
     flood = [bytes([0xB0, number >> 7, number & 0x7F]) for number in range(5000)]
-    stop = worker.listen(
-        lambda _: (stop(), asyncio.get_running_loop().call_soon(worker.send, Packet((EDIT,))))
-    )
+
+    def edit_once(_):
+        stop()
+        asyncio.get_running_loop().call_soon(worker.send, Packet((EDIT,)))
+
+    stop = worker.listen(edit_once)
     port.arrive(b"".join(flood))
     await asyncio.sleep(0.1)
     assert [each.direction for each in seen].index("out") < 100

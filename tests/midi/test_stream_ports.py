@@ -40,7 +40,13 @@ def test_every_byte_crosses_a_terminal_unchanged(terminal):
 def read_bytes_from(far_end, count, port):
     os.set_blocking(far_end.fileno(), False)
     data = bytearray()
-    eventually(lambda: port.read() or data.extend(far_end.read(65536) or b"") or len(data) >= count)
+
+    def has_all():
+        port.read()  # which also writes what is left over
+        data.extend(far_end.read(65536) or b"")
+        return len(data) >= count
+
+    eventually(has_all)
     return data
 
 

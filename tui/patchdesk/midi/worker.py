@@ -40,8 +40,12 @@ class Worker:
         self.speed = speed
         self.lost: str | None = None
         self._ended: str | None = None
-        self._inbox, self._outbox, self._echoes, self._turns = Inbox(), Outbox(), Echoes(), Turns()
-        self._listeners, self._loss_listeners = Listeners[Traffic](), Listeners[str]()
+        self._inbox = Inbox()
+        self._outbox = Outbox()
+        self._echoes = Echoes()
+        self._turns = Turns()
+        self._listeners = Listeners[Traffic]()
+        self._loss_listeners = Listeners[str]()
         self._unheard: deque[tuple[bytes | Broken, float]] = deque()
         self._attempt: Attempt | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -135,6 +139,16 @@ class Worker:
         finally:
             self._end(f"{self.port.name} has been closed.")
 
+    def lose(self, error: Exception) -> None:
+        """Gives the port up for dead."""
+        if self._ended:
+            return
+        if not isinstance(error, PortError | OSError):
+            self._loop.call_exception_handler({"message": "A MIDI port failed", "exception": error})
+        self.lost = str(error) if isinstance(error, PortError) else f"{self.port.name} failed: {error}."
+        self._end(self.lost)
+        self._loss_listeners.tell(self.lost)
+
     def _entry(self, packet: Packet, priority: Priority, *, is_request: bool = False) -> Entry:
         size, longest = max(map(len, packet.messages), default=0), self.port.longest
         if longest is not None and size > longest:
@@ -222,16 +236,6 @@ class Worker:
             if self._attempt and self._attempt.entry is entry:
                 self._attempt.wrote(message, leaves)
             self._listeners.tell(Traffic(self._epoch + now, "out", self.port.name, message))
-
-    def lose(self, error: Exception) -> None:
-        """Gives the port up for dead."""
-        if self._ended:
-            return
-        if not isinstance(error, PortError | OSError):
-            self._loop.call_exception_handler({"message": "A MIDI port failed", "exception": error})
-        self.lost = str(error) if isinstance(error, PortError) else f"{self.port.name} failed: {error}."
-        self._end(self.lost)
-        self._loss_listeners.tell(self.lost)
 
     def _end(self, reason: str) -> None:
         if self._ended:

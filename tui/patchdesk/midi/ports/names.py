@@ -58,16 +58,16 @@ def endpoints(system: str, natives: Sequence[str]) -> list[Endpoint]:
 def paired(inputs: Sequence[Endpoint], outputs: Sequence[Endpoint]) -> list[Device]:
     """Pairs ports of the same name, then ports whose names differ only in words such as `in` and `out`."""
     free_inputs = list(inputs)
-    partners: dict[Endpoint, tuple[str, Endpoint]] = {}
+    pairs: dict[Endpoint, Device] = {}
     for name_of in (_short, _undirected):
         for output in outputs:
             name = name_of(output)
             same = (end for end in free_inputs if (end.system, name_of(end)) == (output.system, name))
-            if output not in partners and (partner := next(same, None)):
-                partners[output] = (name or _short(output), partner)
+            if output not in pairs and (partner := next(same, None)):
+                pairs[output] = Device(name or _short(output), partner, output)
                 free_inputs.remove(partner)
-    found = [(*partners.get(output, (_short(output), None)), output) for output in outputs]
-    devices = [Device(*ends) for ends in found] + [Device(_short(end), end, None) for end in free_inputs]
+    devices = [pairs.get(output) or Device(_short(output), None, output) for output in outputs]
+    devices += [Device(_short(end), end, None) for end in free_inputs]
     names = _told_apart(device.name for device in devices)
     return [Device(name, device.input, device.output) for name, device in zip(names, devices, strict=True)]
 
@@ -76,7 +76,9 @@ def choose(wanted: str, devices: Sequence[Device]) -> Device | None:
     """The device called `wanted`, or else the only one with that in its name."""
     lower = wanted.casefold()
     # A number matches only as a whole: "Port 1" is no part of "Port 10".
-    part = re.compile(r"(?<!\d)" * lower[:1].isdigit() + re.escape(lower) + r"(?!\d)" * lower[-1:].isdigit())
+    before = r"(?<!\d)" if lower[:1].isdigit() else ""
+    after = r"(?!\d)" if lower[-1:].isdigit() else ""
+    part = re.compile(before + re.escape(lower) + after)
     for found in (
         [device for device in devices if device.name == wanted],
         [device for device in devices if device.name.casefold() == lower],
