@@ -6,7 +6,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.audibility import is_audible
 from patchdesk.model.shaping.blend import bred, morphed
-from support.instruments import GT5, KROME, SH01, SH201, typed
+from support.instruments import GP7, GT5, KROME, SH01, SH201, typed
 
 INIT = Patch.initial(SH01.main_kind)
 
@@ -75,6 +75,47 @@ def test_zones_keep_their_order():
     b = typed(blank, {"combi.timbre1.keys.low": "C6", "combi.timbre1.keys.high": "C#6"})
     for patch in (morphed(a, b, step / 40) for step in range(41)):
         assert patch.value_of("combi.timbre1.keys.low") <= patch.value_of("combi.timbre1.keys.high")
+
+
+@pytest.mark.parametrize(
+    ("device", "ends"),
+    [
+        (KROME, ["combi.timbre1.keys.low", "combi.timbre1.keys.high"]),
+        (KROME, ["combi.timbre1.velocity.low", "combi.timbre1.velocity.high"]),
+        (KROME, ["osc1.basic.low_velocity", "osc1.basic.high_velocity"]),
+        (KROME, ["key_track1.low_key", "key_track1.centre_key", "key_track1.high_key"]),
+        (GP7, ["eq.zone1.lowest", "eq.zone1.highest"]),
+        (GT5, ["assign1.range_low", "assign1.range_high"]),
+    ],
+)
+def test_a_zone_with_a_locked_or_unknown_end_stays_whole(device, ends):
+    kind = device.kind_of(ends[0])
+
+    def with_zone(patch, ids, start):
+        for value, id in enumerate(ids, start):
+            patch = patch.with_value(kind.parameter(id), value)
+        return patch
+
+    low, high = (with_zone(Patch.initial(kind), ends, start) for start in (30, 90))
+    for end in ends:
+        assert morphed(low, high, 0.7, [end], device) == low
+        assert morphed(high, low, 0.7, [end], device) == high
+    assert morphed(low, with_zone(Patch.unknown(kind), ends[:-1], 90), 0.7) == low
+
+
+@pytest.mark.parametrize(
+    ("locked", "free"),
+    [
+        ("osc1.basic.low_key", "osc1.basic.high_velocity"),
+        ("osc1.basic.low_key", "osc2.basic.high_key"),
+        ("eq.low", "eq.high"),
+        ("drum_track.eq.low", "drum_track.eq.high"),
+    ],
+)
+def test_a_lock_holds_no_other_low_or_high(locked, free):
+    a = Patch.initial(KROME.main_kind)
+    b = a.with_value(KROME.parameter(free), 9)
+    assert morphed(a, b, 1, [locked]) == b
 
 
 def test_what_either_patch_does_not_know_stays_as_it_is():

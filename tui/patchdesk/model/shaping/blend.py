@@ -13,7 +13,7 @@ from patchdesk.model.shaping.groups import is_under, outwards
 from patchdesk.model.shaping.moves import degree, degrees
 from patchdesk.model.shaping.mutate import mutated
 from patchdesk.model.shaping.switches import fader, own_gates
-from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, require_sound
+from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, mates, require_sound
 from patchdesk.model.text_scale import NameScale
 
 _TRIES = 6
@@ -99,10 +99,10 @@ def _movable(a: Patch, b: Patch, locked: Collection[str], done: str) -> list[Par
     def is_movable(one: Parameter) -> bool:
         if one in held or one.read_only or isinstance(one.scale, NameScale):
             return False
-        # A type needs its hidden bytes, and a place of an order needs all the others.
-        mates = kind.layout.under(one.group) if one.order or one.rereads else []
-        tied = (mate for mate in mates if (mate.order and one.order) or one in leaders(kind, mate))
-        return all(map(is_known, (one, *leaders(kind, one), *tied)))
+        # A type needs its hidden bytes.
+        beside = kind.layout.under(one.group) if one.order or one.rereads else []
+        followers = (other for other in beside if one in leaders(kind, other))
+        return all(map(is_known, (one, *leaders(kind, one), *followers, *mates(kind, one))))
 
     return leaders_first(kind, filter(is_movable, differing))
 

@@ -17,7 +17,7 @@ from patchdesk.model.shaping.audibility import is_audible
 from patchdesk.model.shaping.facts import shaping_of
 from patchdesk.model.shaping.groups import groups_of, is_under
 from patchdesk.model.shaping.switches import gates_around, own_gates
-from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, require_sound
+from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, mates, require_sound
 
 _ROLLS = 8
 
@@ -148,7 +148,7 @@ def _plan(device: Device, kind: Kind) -> _Plan:
             for leader in leaders(kind, parameter):
                 followers.setdefault(leader, []).append(parameter)
     fixed |= {kind.parameter(one.by) for one in fixed if one.by}
-    fixed |= {place for one in fixed if one.order for place in kind.layout.under(one.group) if place.order}
+    fixed |= {mate for one in fixed for mate in mates(kind, one)}
     keys = {key for group in groups_of(kind) for gate in own_gates(device, kind, group) for key in gate.keys}
     free = [one for one in kind.layout.parameters if one not in fixed and isinstance(one.scale, Scale)]
     rows: dict[object, list[Parameter]] = {}

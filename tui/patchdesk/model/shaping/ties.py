@@ -1,5 +1,6 @@
 """Parameters that give others their meaning, and what that asks of anything that changes many at once."""
 
+import re
 from collections.abc import Collection, Iterable
 from functools import cache
 
@@ -7,6 +8,8 @@ from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.shaping.groups import is_under
+
+_END_OF_ZONE = re.compile(r"(?<![a-z])(low|lowest|centre|high|highest)(?![a-z])")
 
 
 def require_sound(kind: Kind, done: str) -> None:
@@ -34,8 +37,26 @@ def leaders_first(kind: Kind, parameters: Iterable[Parameter]) -> list[Parameter
     return sorted(parameters, key=depth)
 
 
+@cache
+def mates(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
+    """What is valid only as a whole with it: all places of its order, or all ends of its zone."""
+    if parameter.order:
+        return tuple(place for place in kind.layout.under(parameter.group) if place.order)
+    if not (parameter.keep and _END_OF_ZONE.search(parameter.id)):
+        return ()
+    zone = _zone_of(parameter)
+    ends = tuple(one for one in kind.layout.under(parameter.group) if one.keep and _zone_of(one) == zone)
+    # The ends of a zone start apart, which an equaliser's low and high gains do not.
+    return ends if len({end.default for end in ends}) > 1 else ()
+
+
+def _zone_of(parameter: Parameter) -> tuple[str, str]:
+    """The same for `low_key` and `high_key` of one group."""
+    return parameter.group, _END_OF_ZONE.sub("*", parameter.id.rpartition(".")[2])
+
+
 def held_by(kind: Kind, locked: Collection[str]) -> set[Parameter]:
-    """What is locked, with what would change it: its leaders, and the other places of its order."""
+    """What is locked, with what would change or cross it: its leaders and its mates."""
     groups = set(locked)
     waiting = [one for one in kind.layout.parameters if is_under(one.id, groups)] if groups else []
     held: set[Parameter] = set()
@@ -43,6 +64,5 @@ def held_by(kind: Kind, locked: Collection[str]) -> set[Parameter]:
         if (parameter := waiting.pop()) not in held:
             held.add(parameter)
             waiting += leaders(kind, parameter)
-            if parameter.order:
-                waiting += [place for place in kind.layout.under(parameter.group) if place.order]
+            waiting += mates(kind, parameter)
     return held
