@@ -4,9 +4,9 @@ from functools import partial
 
 from patchdesk.desk import editing, loading, sending
 from patchdesk.errors import InputError
+from patchdesk.ui.dialogs.value_entry import enter_value
 from patchdesk.ui.hearing import how_to_hear
 from patchdesk.ui.stage import Stage
-from patchdesk.ui.views.view import enter_value
 
 
 def undo(stage: Stage) -> None:

@@ -1,21 +1,20 @@
 """The monitor's pane: it follows the traffic, or is paused and scrolled back."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import monitor
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
 from patchdesk.errors import InputError
 from patchdesk.ui.dialogs.prompt import Prompt
-from patchdesk.ui.dialogs.reader import Reader
 from patchdesk.ui.panes.channels import channel_lines
 from patchdesk.ui.panes.monitor_row import monitor_row
 from patchdesk.ui.panes.pane import Hint, Rows
-from patchdesk.ui.spans import Line, Span, clipped, framed, left, under_cursor, window, wrapped
-from patchdesk.words import counted, hex_bytes
+from patchdesk.ui.spans import Line, Span, clipped, framed, under_cursor, window
+from patchdesk.words import counted
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
@@ -60,54 +59,48 @@ class MonitorPane(Rows):
         super().move_to(row)
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
-        numbers, self.height, self.cells = self.numbers, max(1, height - 2), width * height
+        numbers = self.numbers
+        self.height = max(1, height - 2)
+        self.cells = width * height
         if self._shows_channels:
-            return framed(
-                channel_lines(self._monitor, width - 2, height - 2),
-                width,
-                height,
-                [Span(" Channels ", "heading")],
-                (),
-                is_focused,
-            )
-        if not self._paused:
-            self.cursor = max(0, len(numbers) - 1)
-            # It scrolls by half a pane, so that most new lines cost one line of output and not all.
-            jump = max(1, self.height // 2)
-            self.top = max(
-                0, -((self.height - len(numbers) - self._monitor.first) // jump) * jump - self._monitor.first
-            )
-        self.top = window(self.top, self.cursor, self.height, len(numbers)) if self._paused else self.top
+            channels = channel_lines(self._monitor, width - 2, height - 2)
+            return framed(channels, width, height, [Span(" Channels ", "heading")], (), is_focused)
+        if self._paused:
+            self.top = window(self.top, self.cursor, self.height, len(numbers))
+        else:
+            self._follow(len(numbers))
         lines = []
         for row, number in enumerate(numbers[self.top : self.top + self.height], self.top):
             line = monitor_row(self._monitor[number], width - 2, partial(self.click, row))
             lines.append(under_cursor(line, is_focused) if self._paused and row == self.cursor else line)
         empty = [[Span(" Nothing matches the filter yet." if self._filter.typed else " No MIDI yet.", "dim")]]
         summary = self._monitor.pulse_summary
-        corner = [Span(f" {summary} ", "dim")] * bool(summary)
+        corner = [Span(f" {summary} ", "dim")] if summary else []
         return framed(lines or empty, width, height, self._title(), corner, is_focused)
 
     def hints(self) -> list[Hint]:
-        own = [
+        return [
             ("pause", "follow" if self._paused else "pause"),
             ("find", "filter"),
             ("enter", "detail"),
             ("save", "save"),
-        ]
-        more = [
             ("send_line", "send"),
             ("channels", "channels"),
             ("clear", "clear"),
             ("monitor_place", "move"),
+            ("clock", "clock"),
+            ("monitor", "close"),
         ]
-        return [*own, *more, ("clock", "clock"), ("monitor", "close")]
 
     def about(self) -> str:
-        dropped = self._monitor.dropped
-        return counted(self.count, "line") + f"; {dropped:,} older ones were dropped" * bool(dropped)
+        lines, dropped = counted(self.count, "line"), self._monitor.dropped
+        return f"{lines}; {dropped:,} older ones were dropped" if dropped else lines
 
     def on_pause(self) -> None:
-        self.on_last() if self._paused else self._pause()
+        if self._paused:
+            self.on_last()
+        else:
+            self._pause()
 
     def on_last(self) -> None:
         self._paused = None
@@ -127,7 +120,10 @@ class MonitorPane(Rows):
 
     def on_find(self) -> None:
         def apply(typed: str) -> None:
-            self._filter, self._matches, self._scanned, self._paused = parse_filter(typed), [], 0, None
+            self._filter = parse_filter(typed)
+            self._matches = []
+            self._scanned = 0
+            self._paused = None
 
         Prompt(
             self._stage, "Filter the monitor", apply, self._filter.typed, f"{HELP}. Empty shows all."
@@ -137,10 +133,12 @@ class MonitorPane(Rows):
         self.on_find()
 
     def on_enter(self) -> None:
+        from patchdesk.ui.dialogs.message_detail import show_message
+
         self._pause()
         numbers = self.numbers
         if numbers and (line := self._monitor[numbers[min(self.cursor, len(numbers) - 1)]]):
-            Reader(self._stage, "Message", partial(self._detail, line)).open()
+            show_message(self._stage, line)
 
     def on_save(self) -> None:
         from patchdesk.desk import files
@@ -165,6 +163,14 @@ class MonitorPane(Rows):
             )
         return [line.data for line in lines if line.type == "sysex"]
 
+    def _follow(self, count: int) -> None:
+        """It scrolls by half a pane, so that most new lines cost one line of output and not all."""
+        self.cursor = max(0, count - 1)
+        jump, first = max(1, self.height // 2), self._monitor.first
+        # Jumps are counted from the first line there ever was, so that dropping old ones moves nothing.
+        above = first + count - self.height
+        self.top = max(0, math.ceil(above / jump) * jump - first)
+
     def _pause(self) -> None:
         if not self._paused:
             numbers = self.numbers
@@ -178,18 +184,3 @@ class MonitorPane(Rows):
         if self._filter.typed:
             title.append(Span(f"/{clipped(self._filter.typed, 30)} ", "accent"))
         return title
-
-    def _detail(self, line: monitor.Line, width: int) -> list[Line]:
-        from patchdesk.desk.decoding import values_in
-
-        origin = f"{line.clock} {line.direction} {line.port}, {counted(len(line.data), 'byte')}"
-        lines = [[Span(origin, "dim")], *([Span(text, "strong")] for text in wrapped(line.text, width)), []]
-        row = 16 if width >= 74 else 8
-        for at in range(0, len(line.data), row):
-            data = line.data[at : at + row]
-            letters = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in data)
-            lines.append(
-                [Span(f"{at:6} ", "dim"), Span(left(hex_bytes(data), row * 3 + 1)), Span(letters, "dim")]
-            )
-        values = values_in(line, self._stage.desk.studio.catalogue)
-        return [*lines, [], *([Span(text)] for text in values)]

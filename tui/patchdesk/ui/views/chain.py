@@ -6,7 +6,7 @@ from patchdesk.desk import editing
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.panes.pane import Hint
-from patchdesk.ui.spans import Line, Span, left, under_cursor, window
+from patchdesk.ui.spans import Click, Line, Span, left, under_cursor, window
 from patchdesk.ui.views.columns import Group
 from patchdesk.ui.views.table import TableView
 from patchdesk.ui.views.view import UNKNOWN
@@ -24,12 +24,18 @@ class ChainView(TableView):
     def chain(self) -> list[Parameter]:
         return [row for row in self.members if row.order]
 
+    @property
+    def place(self) -> Parameter | None:
+        """The place under the cursor, if the cursor is in the chain."""
+        parameter = self.parameter
+        return parameter if parameter and parameter.order else None
+
     def groups(self, rows: list[Parameter]) -> list[Group]:
         return super().groups([row for row in rows if not row.order])
 
     def change(self, steps: int, *, large: bool = False) -> None:
-        place, chain = self.parameter, self.chain
-        if place is None or not place.order:
+        place, chain = self.place, self.chain
+        if place is None:
             super().change(steps, large=large)
             return
         if (effect := self.buffer(place).patch.value(place)) is None:
@@ -39,33 +45,30 @@ class ChainView(TableView):
         self.go_to(goal)
 
     def on_switch(self) -> None:
-        if self.parameter and self.parameter.order:
-            switch = self._member(self.parameter, "switch")
-            if switch is None:
-                raise InputError(f"{self.text(self.parameter)} has no switch.")
-            self.stage.do(
-                editing.set_value, self.instrument, [switch], int(not self.buffer(switch).patch.value(switch))
-            )
-        else:
+        if (place := self.place) is None:
             super().on_switch()
+        elif switch := self._member(place, "switch"):
+            self.flip(switch, [switch])
+        else:
+            raise InputError(f"{self.text(place)} has no switch.")
 
     def on_enter(self) -> None:
-        if not (self.parameter and self.parameter.order):
+        if (place := self.place) is None:
             super().on_enter()
-        elif group := self._group(self.parameter):
+        elif group := self._group(place):
             self.bench.pages.go_to(self.device.under(group)[0])
 
     def hints(self) -> list[Hint]:
         hints = super().hints()
-        if not (self.parameter and self.parameter.order):
+        if self.place is None:
             return hints
         own = [("decrease increase", "move"), ("switch", "on/off"), ("enter", "open")]
         at = hints.index(("decrease increase", "change"))
         return [*hints[:at], ("up down", "effect"), *own, *hints[at + 2 :]]
 
     def about(self) -> str:
-        place = self.parameter
-        if not (place and place.order) or self.text(place) == UNKNOWN:
+        place = self.place
+        if place is None or self.text(place) == UNKNOWN:
             return super().about()
         switch, type = self._member(place, "switch"), self._member(place, "type")
         if waiting := next((one for one in (switch, place) if one and self.mark(one).text == "◆"), None):
@@ -79,7 +82,8 @@ class ChainView(TableView):
         rows = [
             self._path(chain, start, across, current, is_focused) for start in range(0, len(chain), across)
         ]
-        tall = 3 if len(rows) * 3 + 3 <= height else 2 if len(rows) * 2 + 3 <= height else 1
+        # Each row has its names, and as room allows its types and a blank line.
+        tall = max(1, min(3, (height - 3) // max(1, len(rows))))
         lines = [line for row in rows for line in [*row, []][:tall]]
         own = min(len(lines), max(1, height - 3))
         at = chain.index(current) // across * tall if current in chain else self._first_row
@@ -89,24 +93,30 @@ class ChainView(TableView):
     def _path(
         self, chain: list[Parameter], start: int, across: int, current: Parameter | None, is_focused: bool
     ) -> list[Line]:
-        names, details = [Span(" IN" if start == 0 else "   ", "heading")], [Span("   ")]
+        names = [Span(" IN" if start == 0 else "   ", "heading")]
+        types = [Span("   ")]
         for place in chain[start : start + across]:
-            switch, type = self._member(place, "switch"), self._member(place, "type")
-            is_on = self.buffer(switch).patch.value(switch) if switch else 1
-            lamp = UNKNOWN if self.text(place) == UNKNOWN or is_on is None else "●" if is_on else "○"
-            marks = [self.mark(one) for one in (switch, place) if one]
-            mark, click = (
-                max(marks, key=lambda mark: " •◆".index(mark.text)),
-                partial(self.click, self.rows.index(place)),
-            )
-            box = [
-                Span(mark.text, mark.style, click),
-                Span(lamp, "good" if lamp == "●" else "dim", click),
-                Span(left(f" {self.text(place)}", _BOX - 2), "value" if lamp == "●" else "dim", click),
-            ]
+            click = partial(self.click, self.rows.index(place))
+            box, type = self._box(place, click), self._member(place, "type")
             names += [Span(" ▸", "accent"), *(under_cursor(box, is_focused) if place is current else box)]
-            details.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
-        return [[*names, Span(" ▸ OUT" * (start + across >= len(chain)), "heading")], details]
+            types.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
+        if start + across >= len(chain):
+            names.append(Span(" ▸ OUT", "heading"))
+        return [names, types]
+
+    def _box(self, place: Parameter, click: Click) -> Line:
+        switch = self._member(place, "switch")
+        is_on = self.buffer(switch).patch.value(switch) if switch else 1
+        lamp = "●" if is_on else "○"
+        if self.text(place) == UNKNOWN or is_on is None:
+            lamp = UNKNOWN
+        marks = [self.mark(one) for one in (switch, place) if one]
+        mark = max(marks, key=lambda mark: " •◆".index(mark.text))
+        return [
+            Span(mark.text, mark.style, click),
+            Span(lamp, "good" if lamp == "●" else "dim", click),
+            Span(left(f" {self.text(place)}", _BOX - 2), "value" if lamp == "●" else "dim", click),
+        ]
 
     def _group(self, place: Parameter) -> str | None:
         effect = self.buffer(place).patch.value(place)

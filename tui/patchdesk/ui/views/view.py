@@ -1,7 +1,6 @@
 """What all views of a page share: changing, typing and marking the parameter under the cursor."""
 
 from abc import abstractmethod
-from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import editing
@@ -12,9 +11,6 @@ from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.groups import is_under
-from patchdesk.model.text_scale import NameScale
-from patchdesk.ui.dialogs.picker import Choice, Picker
-from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.panes.pane import Hint, Rows
 from patchdesk.ui.spans import Line, Span
 
@@ -55,8 +51,10 @@ class View(Rows):
     def targets(self) -> list[Parameter]:
         """What a change of value acts on."""
         parameter, together = self.parameter, self.bench.together
-        if parameter is None or not together:
-            return [parameter] if parameter else []
+        if parameter is None:
+            return []
+        if not together:
+            return [parameter]
         from patchdesk.model.shaping.sections import twin_parameters
 
         return twin_parameters(self.device, parameter, together)
@@ -76,7 +74,9 @@ class View(Rows):
     def text(self, parameter: Parameter) -> str:
         buffer = self.buffer(parameter)
         text = "…" if parameter.action else buffer.patch.text(parameter)
-        return UNKNOWN if text is None else f"≈{text}" if parameter in buffer.estimates else text
+        if text is None:
+            return UNKNOWN
+        return f"≈{text}" if parameter in buffer.estimates else text
 
     def mark(self, parameter: Parameter) -> Span:
         """◆ waits for a write, and • differs from the original."""
@@ -97,10 +97,12 @@ class View(Rows):
 
     def hints(self) -> list[Hint]:
         buffer = self.bench.subject
-        unsent = not buffer.sound.is_on_instrument or (buffer.held and buffer.waiting)
-        unread = buffer.patch.is_unknown and self.instrument.link and not buffer.kind.is_controls
-        first = [("send", "send")] if unsent else [("read", "read")] if unread else []
-        return [*first, ("decrease increase", "change"), *self.own_hints(), *_HINTS]
+        hints = [("decrease increase", "change"), *self.own_hints(), *_HINTS]
+        if not buffer.sound.is_on_instrument or (buffer.held and buffer.waiting):
+            return [("send", "send"), *hints]
+        if buffer.patch.is_unknown and self.instrument.link and not buffer.kind.is_controls:
+            return [("read", "read"), *hints]
+        return hints
 
     def own_hints(self) -> list[Hint]:
         return [("enter", "type")]
@@ -112,7 +114,8 @@ class View(Rows):
         buffer, mark = self.buffer(parameter), self.mark(parameter).text
         if mark == "◆":
             reason = buffer.held.get(parameter)
-            return f"◆ Waits for a write ({self.stage.keymap.label('send')}){f': {reason}' * bool(reason)}."
+            waits = f"◆ Waits for a write ({self.stage.keymap.label('send')})"
+            return f"{waits}: {reason}." if reason else f"{waits}."
         if other := buffer.patch.unmet(parameter.when):
             return f"{parameter.title} has no effect while {other.title} is {buffer.patch.text(other)}."
         was = buffer.sound.original.text(parameter) if mark == "•" else None
@@ -123,6 +126,15 @@ class View(Rows):
     def change(self, steps: int, *, large: bool = False) -> None:
         if targets := self.targets:
             self.stage.do(editing.nudge, self.instrument, targets, steps, large=large)
+
+    def flip(self, switch: Parameter, targets: list[Parameter]) -> None:
+        """The targets all take the value that `switch` does not have."""
+        patch = self.buffer(switch).patch
+        scale = patch.scale(switch)
+        if not isinstance(scale, Scale) or len(scale.values) != 2:
+            raise InputError(f"{switch.name} is no switch.")
+        off, on = scale.values
+        self.stage.do(editing.set_value, self.instrument, targets, off if patch.value(switch) == on else on)
 
     def on_increase(self) -> None:
         self.change(1)
@@ -137,17 +149,14 @@ class View(Rows):
         self.change(-1, large=True)
 
     def on_enter(self) -> None:
+        from patchdesk.ui.dialogs.value_entry import enter_value
+
         if targets := self.targets:
             enter_value(self.bench, targets)
 
     def on_switch(self) -> None:
         if parameter := self.parameter:
-            patch = self.buffer(parameter).patch
-            scale = patch.scale(parameter)
-            if not isinstance(scale, Scale) or len(scale.values) != 2:
-                raise InputError(f"{parameter.name} is no switch.")
-            other = scale.values[patch.value(parameter) != scale.values[1]]
-            self.stage.do(editing.set_value, self.instrument, self.targets, other)
+            self.flip(parameter, self.targets)
 
     def on_favourite(self) -> None:
         if parameter := self.parameter:
@@ -166,22 +175,3 @@ _HINTS = [
     ("compare", "compare"),
     ("palette", "commands"),
 ]
-
-
-def enter_value(bench: "Bench", targets: list[Parameter]) -> None:
-    """A list is picked from, and anything else is typed."""
-    stage, parameter = bench.stage, targets[0]
-    if parameter.read_only:
-        raise InputError(f"{parameter.name} can only be read. {parameter.note}")
-    patch = bench.instrument.buffer(parameter.kind).patch
-    scale, apply = patch.scale(parameter), partial(stage.do, editing.type_value, bench.instrument, targets)
-    if isinstance(scale, Scale) and scale.is_list:
-        value = patch.value(parameter)
-        choices = [Choice(scale.text(one), partial(apply, scale.text(one))) for one in scale.values]
-        Picker(
-            stage, parameter.title, choices, cursor=scale.values.index(value) if value in scale.values else 0
-        ).open()
-    else:
-        start = patch.text(parameter) if isinstance(scale, NameScale) else ""
-        now = "" if start or patch.text(parameter) is None else f"Now {patch.text(parameter)}. "
-        Prompt(stage, parameter.title, apply, start or "", f"{now}It takes {scale.describe()}.").open()
