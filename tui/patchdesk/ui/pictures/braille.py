@@ -15,7 +15,9 @@ def plotted(heights: Sequence[float], rows: int) -> list[str]:
     for x, y in enumerate(ys):
         before, after = ys[max(0, x - 1)], ys[min(len(ys) - 1, x + 1)]
         # A slope is shared between two columns of dots. A jump is one upright stroke.
-        back = before - y - (1 if before > y else -1) if abs(before - y) > 3 else int((before - y) / 2)
+        back = int((before - y) / 2)
+        if abs(before - y) > 3:
+            back = before - y - 1 if before > y else before - y + 1
         ahead = 0 if abs(after - y) > 3 else int((after - y) / 2.5)
         for dot in range(y + min(0, back, ahead), min(lowest, y + max(0, back, ahead)) + 1):
             cells[dot // 4][x // 2] |= _DOTS[x % 2][dot % 4]
@@ -31,9 +33,14 @@ def _plain(cell: int) -> str:
         return "|"
     if left and right and max(dots) - min(dots) > 1:
         rise = sum(left) / len(left) - sum(right) / len(right)
-        return "/" if rise > 0 else "\\" if rise < 0 else "|"
+        if rise == 0:
+            return "|"
+        return "/" if rise > 0 else "\\"
     middle = sum(dots) / len(dots)
-    return '"' if middle < 0.6 else "-" if middle < 2.1 else "." if middle < 2.9 else "_"
+    for limit, char in ((0.6, '"'), (2.1, "-"), (2.9, ".")):
+        if middle < limit:
+            return char
+    return "_"
 
 
 PLAIN_BRAILLE = {_BLANK + cell: _plain(cell) for cell in range(256)}

@@ -18,7 +18,9 @@ def sketches_for(device: Device, groups: Iterable[Sequence[Parameter]]) -> dict[
     sketches: dict[Parameter, Sketch] = {}
     for parameters in groups:
         for id in outwards(parameters[0].group):
-            sketch = made[id] = made[id] if id in made else sketch_of(device, id)
+            if id not in made:
+                made[id] = sketch_of(device, id)
+            sketch = made[id]
             if sketch and (id == parameters[0].group or not set(parameters).isdisjoint(sketch.parameters)):
                 sketches |= dict.fromkeys(parameters, sketch)
                 break

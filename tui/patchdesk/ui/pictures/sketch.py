@@ -37,7 +37,7 @@ class Sketch:
                 spans = [Span(row, "dim" if is_off else "bar") for row in plotted(heights, height)]
             else:
                 words = "no picture of this type" if is_known and width > 22 else ""
-                spans = [Span(left(words * (y == height // 2), width), "dim") for y in range(height)]
+                spans = [Span(left(words if y == height // 2 else "", width), "dim") for y in range(height)]
             self._drawn = (key, spans)
         return self._drawn[1]
 

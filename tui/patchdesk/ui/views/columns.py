@@ -1,5 +1,6 @@
 """Flows groups of parameters down columns, as a newspaper does."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -45,32 +46,34 @@ def flowed(groups: Sequence[Group], across: int, height: int) -> list[list[Cell]
     """On as few screens as possible. Within that, groups stay whole, get their pictures, and stay apart."""
 
     def screens(groups: Sequence[Group], *, is_airy: bool, is_whole: bool) -> int:
-        return -(-len(_flow(groups, height, is_airy, is_whole)) // across)
+        return math.ceil(len(_flow(groups, height, is_airy, is_whole)) / across)
 
     placed = [replace(group, sketch=None) for group in groups]
     fewest = screens(placed, is_airy=False, is_whole=False)
     is_whole = screens(placed, is_airy=False, is_whole=True) <= fewest
-    wishes = [(group.sketch.rank, n) for n, group in enumerate(groups) if group.sketch]
-    for _, n in sorted(wishes) if height >= 2 * PICTURE_HEIGHT else ():
-        tried = [*placed[:n], groups[n], *placed[n + 1 :]]
-        if screens(tried, is_airy=False, is_whole=is_whole) <= fewest:
-            placed = tried
+    if height >= 2 * PICTURE_HEIGHT:
+        for _, n in sorted((group.sketch.rank, n) for n, group in enumerate(groups) if group.sketch):
+            tried = [*placed[:n], groups[n], *placed[n + 1 :]]
+            if screens(tried, is_airy=False, is_whole=is_whole) <= fewest:
+                placed = tried
     is_airy = is_whole and screens(placed, is_airy=True, is_whole=True) <= fewest
-    tallest = max((group.size for group in placed), default=1)
-    # Columns come out even where one screen holds them all.
-    for lower in range(min(height, max(tallest, height // 2)), height) if fewest == 1 else ():
-        if len(columns := _flow(placed, lower, is_airy, is_whole)) <= across:
-            return columns
+    if fewest == 1:
+        # Columns come out even where one screen holds them all.
+        tallest = max((group.size for group in placed), default=1)
+        for lower in range(max(tallest, height // 2), height):
+            if len(columns := _flow(placed, lower, is_airy, is_whole)) <= across:
+                return columns
     return _flow(placed, height, is_airy, is_whole)
 
 
 def _flow(groups: Sequence[Group], height: int, is_airy: bool, is_whole: bool) -> list[list[Cell]]:
     height = max(2, height)
+    gap = 1 if is_airy else 0
     columns: list[list[Cell]] = []
     for group in groups:
         picture = [PictureRow(group.sketch, row) for row in range(PICTURE_HEIGHT)] if group.sketch else []
         needed = group.size if (is_whole and group.size <= height) or len(group.parameters) < 3 else 3
-        if not columns or len(columns[-1]) + is_airy + needed > height:
+        if not columns or len(columns[-1]) + gap + needed > height:
             columns.append([])
         elif is_airy:
             columns[-1].append("")

@@ -6,7 +6,7 @@ from patchdesk.desk import curves
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.panes.pane import Hint
-from patchdesk.ui.spans import Line, Span, clipped, fitted, right, width_of
+from patchdesk.ui.spans import Line, Span, clipped, fitted, right, width_of, window
 from patchdesk.ui.views.listing import covers
 from patchdesk.ui.views.view import View
 
@@ -89,9 +89,10 @@ class CurveView(View):
         )
 
     def own_hints(self) -> list[Hint]:
-        moves = [("previous_item next_item", "key"), ("up down", "table"), ("select_keys", "select")]
         return [
-            *moves,
+            ("previous_item next_item", "key"),
+            ("up down", "table"),
+            ("select_keys", "select"),
             ("enter", "set"),
             ("ramp", "ramp"),
             ("smooth", "smooth"),
@@ -99,7 +100,7 @@ class CurveView(View):
         ]
 
     def corner(self) -> Line:
-        return [Span(f" table {self.cursor + 1} of {self.count} ↓ ", "accent")] * (self.count > 1)
+        return [Span(f" table {self.cursor + 1} of {self.count} ↓ ", "accent")] if self.count > 1 else []
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         keys, parameter = self.keys, self.parameter
@@ -108,9 +109,7 @@ class CurveView(View):
         self._go(self.key_index)
         size = max(1, (width - _AXIS) // len(keys))
         across = min(len(keys), (width - _AXIS) // size)
-        if not self._first <= self.key_index < self._first + across:
-            self._first = self.key_index - across // 2
-        self._first = max(0, min(self._first, len(keys) - across))
+        self._first = window(self._first, self.key_index, across, len(keys))
         shown = range(self._first, self._first + across)
         chosen = self.targets
         place = (
@@ -118,15 +117,17 @@ class CurveView(View):
         )
         title = [Span(f" {clipped(' › '.join(parameter.path[:-1]), width // 2)}   ", "heading")]
         title += [self.mark(parameter), Span(f" {place} = {self.text(parameter)}", "value")]
-        plot = self._plot(keys, shown, scale, size, max(1, (height - 4) // 2 * 2 - 1 + (height % 2) * 2))
-        return [title, *plot, *self._keyboard(keys, shown, size, is_focused)]
+        # The title, the centre line and the keyboard take four lines, and one is left free.
+        plot = self._plot(keys, shown, scale, size, half=max(1, (height - 5) // 2))
+        return [title, *plot, *self._keyboard(keys, shown, size)]
 
     def _go(self, index: int) -> None:
         self.key_index = max(0, min(len(self.keys) - 1, index))
 
-    def _plot(self, keys: list[Parameter], shown: range, scale: Scale, size: int, height: int) -> list[Line]:
+    def _plot(self, keys: list[Parameter], shown: range, scale: Scale, size: int, half: int) -> list[Line]:
         """Columns grow from the centre line, by half cells. The axis zooms to what the curve uses."""
-        patch, centre = self.buffer(keys[0]).patch, scale.values[0] if scale.centre is None else scale.centre
+        patch = self.buffer(keys[0]).patch
+        centre = scale.values[0] if scale.centre is None else scale.centre
         values = [patch.value(key) for key in keys]
         whole = max(scale.values[-1] - centre, centre - scale.values[0])
         reach = max((abs(value - centre) for value in values if value is not None), default=0)
@@ -135,31 +136,34 @@ class CurveView(View):
             for step in (whole // 10, whole // 4, whole // 2, whole, reach)
             if step >= max(reach, min(whole, 7))
         )
-        half, lines = max(1, height // 2), []
+        styles = {index: self._style(keys[index], index) for index in shown}
+        lines = []
         for level in range(half, -half - 1, -1):
             label = scale.text(centre + limit * level // half).split()[0] if level in (half, 0, -half) else ""
             line = [Span(f"{right(label, _AXIS - 1)} ", "dim")]
             for index in shown:
-                style = (
-                    "key"
-                    if index in self.selection
-                    else "edited"
-                    if self.mark(keys[index]).text != " "
-                    else "bar"
-                )
                 char = _cell(values[index], centre, limit, half, level)
-                if char in " ─" and index in self.selection:
-                    char = "│" if index == self.key_index and char == " " else "·" if char == " " else char
-                line.append(Span(char * size, "track" if char in "─│·" else style, partial(self._go, index)))
+                if char == " " and index in self.selection:
+                    char = "│" if index == self.key_index else "·"
+                style = "track" if char in "─│·" else styles[index]
+                line.append(Span(char * size, style, partial(self._go, index)))
             lines.append(line)
         return lines
 
-    def _keyboard(self, keys: list[Parameter], shown: range, size: int, is_focused: bool) -> list[Line]:
-        board, names = [Span(right("‹ " * (shown[0] > 0), _AXIS), "accent")], [Span(" " * _AXIS)]
+    def _style(self, key: Parameter, index: int) -> str:
+        if index in self.selection:
+            return "key"
+        return "bar" if self.mark(key).text == " " else "edited"
+
+    def _keyboard(self, keys: list[Parameter], shown: range, size: int) -> list[Line]:
+        board = [Span(right("‹ " if shown[0] > 0 else "", _AXIS), "accent")]
+        names = [Span(" " * _AXIS)]
         for index in shown:
             note = keys[index].index("key") or 0
             style = "dim" if index not in self.selection else "key"
-            char = "▲" if index == self.key_index else "▄" if note % 12 in _BLACK_KEYS else "█"
+            char = "▄" if note % 12 in _BLACK_KEYS else "█"
+            if index == self.key_index:
+                char = "▲"
             board.append(Span(char * size, style, partial(self._go, index)))
             if note % 12 == 0 and (gap := _AXIS + (index - shown[0]) * size - width_of(names)) >= 0:
                 names.append(Span(" " * gap + keys[index].name, "dim"))
@@ -175,4 +179,6 @@ def _cell(value: int | None, centre: int, limit: int, half: int, level: int) -> 
         return "─" if value == centre else "█"
     halves = round(abs(value - centre) / limit * half * 2) if (value > centre) == (level > 0) else 0
     filled = halves - 2 * (abs(level) - 1)
-    return "█" if filled >= 2 else " " if filled <= 0 else "▄" if level > 0 else "▀"
+    if filled == 1:
+        return "▄" if level > 0 else "▀"
+    return "█" if filled > 1 else " "

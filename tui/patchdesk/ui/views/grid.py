@@ -2,6 +2,7 @@
 
 from functools import cache, cached_property, partial
 
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.labels import numbered
 from patchdesk.model.page import Zone
@@ -13,7 +14,20 @@ from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of, 
 from patchdesk.ui.views.listing import covers
 from patchdesk.ui.views.view import UNKNOWN, View
 
-_WIDEST_CELL, _WIDEST_HEADING, _BAR, _SLOT_NAME = 22, 17, 9, 25
+_WIDEST_CELL, _WIDEST_HEADING = 22, 17
+_NARROWEST_BAR, _WIDEST_BAR = 6, 13
+_NARROWEST_ZONE = 5
+_SLOT_NAME = 25
+
+
+@frozen
+class _Widths:
+    label: int
+    values: dict[int, int]
+    """For each column on show."""
+    bars: dict[int, int]
+    zone: int
+    has_names: bool
 
 
 class GridView(View):
@@ -86,43 +100,62 @@ class GridView(View):
         return range(self.top, min(self.count, self.top + self.height))
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
-        rows, heads = self.visible_rows(height - 1), self.cells(self.cursor)
-        label = max(len(self.page.label_of(number)) for number in self.page.numbers[:12]) + 2
-        label = max(label, len(self.page.label_of(self.page.numbers[-1])) + 1)
-        names = _headings(heads)
-        sizes = [
-            max(self._widest(n, rows), min(len(name), _WIDEST_HEADING)) + 1 for n, name in enumerate(names)
-        ]
-        shown = self._visible_columns(sizes, width - label - 1)
-        spare = width - label - 1 - sum(sizes[column] + 1 for column in shown)
-        named = min(spare, _SLOT_NAME) if self.page.slots and spare > 8 else 0
-        zones = (spare - named) // len(self.page.zones) if self.page.zones else 0
-        amounts = [n for n in shown if self._is_amount(heads[n])]
-        bars = min(_BAR + 4, (spare - named) // len(amounts)) if amounts and not zones else 0
-        bars *= bars >= 6
-        title = [Span(right("‹" * (shown[0] > 0), label), "accent")]
-        title += [
-            Span(f" {right(names[n], sizes[n])}{' ' * bars * (n in amounts)}", "heading") for n in shown
-        ]
-        title += [Span(left(f" {z.name}", zones), "heading") for z in self.page.zones if zones > 4]
-        lines = [[*title, Span("›" * (shown[-1] < len(heads) - 1), "accent")]]
-        for row in rows:
-            number, cells = self.page.numbers[row], self.cells(row)
-            line = [
-                Span(left(f" {self.page.label_of(number)}", label), "strong" if row == self.cursor else "dim")
-            ]
-            for n in (n for n in shown if n < len(cells)):
-                line += self._cell(cells[n], row, n, sizes[n], bars * (n in amounts), is_focused)
-            line += [span for z in self.page.zones if zones > 4 for span in self._zone(z, number, zones)]
-            if named:
-                name = left(f"  {self._slot_name(number)}", width - width_of(line))
-                line.append(Span(name, "dim" if self._is_off(number) else "text"))
-            lines.append(line)
-        return lines
+        rows = self.visible_rows(height - 1)
+        widths = self._widths(rows, width)
+        return [self._title(widths), *(self._row(row, widths, width, is_focused) for row in rows)]
 
     def about(self) -> str:
         name = self._slot_name(self.page.numbers[self.cursor]) if self.parameter else ""
         return f"{name} · {super().about()}" if name else super().about()
+
+    def _widths(self, rows: range, width: int) -> _Widths:
+        """What the values leave over goes to the slots' names, and then to the zones or else the bars."""
+        page, heads = self.page, self.cells(self.cursor)
+        label = max(len(page.label_of(number)) for number in page.numbers[:12]) + 2
+        label = max(label, len(page.label_of(page.numbers[-1])) + 1)
+        sizes = [
+            max(self._widest(n, rows), min(len(name), _WIDEST_HEADING)) + 1
+            for n, name in enumerate(_headings(heads))
+        ]
+        shown = self._visible_columns(sizes, width - label - 1)
+        spare = width - label - 1 - sum(sizes[column] + 1 for column in shown)
+        has_names = bool(page.slots) and spare > 8
+        if has_names:
+            spare -= min(spare, _SLOT_NAME)
+        zones = spare // len(page.zones) if page.zones else 0
+        amounts = [n for n in shown if self._is_amount(heads[n])]
+        bars = min(_WIDEST_BAR, spare // len(amounts)) if amounts and not zones else 0
+        return _Widths(
+            label,
+            values={n: sizes[n] for n in shown},
+            bars=dict.fromkeys(amounts, bars) if bars >= _NARROWEST_BAR else {},
+            zone=zones if zones >= _NARROWEST_ZONE else 0,
+            has_names=has_names,
+        )
+
+    def _title(self, widths: _Widths) -> Line:
+        names = _headings(self.cells(self.cursor))
+        line = [Span(right("" if 0 in widths.values else "‹", widths.label), "accent")]
+        for n, size in widths.values.items():
+            line.append(Span(f" {right(names[n], size)}{' ' * widths.bars.get(n, 0)}", "heading"))
+        if widths.zone:
+            line += [Span(left(f" {one.name}", widths.zone), "heading") for one in self.page.zones]
+        return [*line, Span("" if len(names) - 1 in widths.values else "›", "accent")]
+
+    def _row(self, row: int, widths: _Widths, width: int, is_focused: bool) -> Line:
+        number, cells = self.page.numbers[row], self.cells(row)
+        label = left(f" {self.page.label_of(number)}", widths.label)
+        line = [Span(label, "strong" if row == self.cursor else "dim")]
+        for n, size in widths.values.items():
+            if n < len(cells):
+                line += self._cell(cells[n], row, n, size, widths.bars.get(n, 0), is_focused)
+        if widths.zone:
+            for one in self.page.zones:
+                line += self._zone(one, number, widths.zone)
+        if widths.has_names:
+            name = left(f"  {self._slot_name(number)}", width - width_of(line))
+            line.append(Span(name, "dim" if self._is_off(number) else "text"))
+        return line
 
     def _is_amount(self, head: Parameter) -> bool:
         """Worth a bar, which a program's number is not."""
@@ -152,8 +185,9 @@ class GridView(View):
     def _cell(
         self, parameter: Parameter, row: int, column: int, size: int, bars: int, is_focused: bool
     ) -> Line:
-        patch, mark, text = self.buffer(parameter).patch, self.mark(parameter), self.text(parameter)
-        text, scale = text if patch.applies(parameter) else "-", patch.scale(parameter)
+        patch, mark = self.buffer(parameter).patch, self.mark(parameter)
+        text = self.text(parameter) if patch.applies(parameter) else "-"
+        scale = patch.scale(parameter)
         is_idle = text in (UNKNOWN, "OFF", "Off", "-") or self._is_off(self.page.numbers[row])
         style = "dim" if is_idle else "value"
         shown = right(f"{mark.text}{text}", size + 1)

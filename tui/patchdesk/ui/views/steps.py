@@ -33,11 +33,8 @@ class StepsView(GridView):
         self._toggle(1.0)
 
     def about(self) -> str:
-        return (
-            f"{self.parameter.title} = {self.text(self.parameter)} · {super().about()}"
-            if self.parameter
-            else ""
-        )
+        parameter = self.parameter
+        return f"{parameter.title} = {self.text(parameter)} · {super().about()}" if parameter else ""
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         rows, count = self.visible_rows(height - 1), len(self.cells(self.cursor)) - 1
@@ -56,30 +53,28 @@ class StepsView(GridView):
             for column in (0, *steps):
                 span = self._step(cells[column], column, size) if column else self._head(cells[0])
                 span.click = partial(self.click_cell, row, column)
-                line += (
-                    under_cursor([span], is_focused)
-                    if (row, column) == (self.cursor, self.column)
-                    else [span]
-                )
+                is_current = (row, column) == (self.cursor, self.column)
+                line += under_cursor([span], is_focused) if is_current else [span]
             lines.append(line)
         return lines
 
     def _head(self, parameter: Parameter) -> Span:
         text, mark = self.text(parameter), self.mark(parameter)
-        style = mark.style if mark.text != " " else "dim" if text in (UNKNOWN, "OFF") else "value"
-        return Span(right(f"{mark.text}{text} ", _HEAD), style)
+        style = "dim" if text in (UNKNOWN, "OFF") else "value"
+        return Span(right(f"{mark.text}{text} ", _HEAD), style if mark.text == " " else mark.style)
 
     def _step(self, parameter: Parameter, step: int, size: int) -> Span:
         value, scale = self.buffer(parameter).patch.value(parameter), parameter.scale
-        is_edited = self.mark(parameter).text != " "
         if value is None or not isinstance(scale, Scale):
             return Span(UNKNOWN.ljust(size), "dim")
         if value == scale.values[0]:
-            return Span("·".ljust(size), "edited" if is_edited else "dim" if step % _BEAT == 1 else "track")
-        if value in scale.names:
-            return Span("━" * size, "edited" if is_edited else "bar")
-        block = _HEIGHTS[round(scale.position(value) * (len(_HEIGHTS) - 1))]
-        return Span((block * max(1, size - 1)).ljust(size), "edited" if is_edited else "bar")
+            text, style = "·", "dim" if step % _BEAT == 1 else "track"
+        elif value in scale.names:
+            text, style = "━" * size, "bar"
+        else:
+            block = _HEIGHTS[round(scale.position(value) * (len(_HEIGHTS) - 1))]
+            text, style = block * max(1, size - 1), "bar"
+        return Span(text.ljust(size), style if self.mark(parameter).text == " " else "edited")
 
     def _toggle(self, position: float) -> None:
         parameter = self.parameter

@@ -1,5 +1,6 @@
 """Parameters in groups, with value bars, flowing down as many columns as fit."""
 
+import math
 from dataclasses import field
 from functools import partial
 
@@ -48,19 +49,19 @@ class TableView(Listing):
         self._step(12 if self.page.by_note else 4)
 
     def own_hints(self) -> list[Hint]:
-        word = self.page.label_of(self.number).split()[0] if "{n}" in self.page.label else "key"
-        return [
-            ("enter", "type"),
-            *[("previous_item next_item", word.lower())] * (len(self.page.numbers) > 1),
-        ]
+        hints = super().own_hints()
+        if len(self.page.numbers) > 1:
+            word = self.page.label_of(self.number).split()[0] if "{n}" in self.page.label else "key"
+            hints.append(("previous_item next_item", word.lower()))
+        return hints
 
     def corner(self) -> Line:
-        columns, across = self._flow.columns, self._flow.across
-        parts = [Span(f" ‹ {self.page.label_of(self.number)} › ", "key")] * (len(self.page.numbers) > 1)
-        if len(columns) > across:
-            parts.append(
-                Span(f" {self._column() // across + 1} of {-(-len(columns) // across)} ↓ ", "accent")
-            )
+        parts = []
+        if len(self.page.numbers) > 1:
+            parts.append(Span(f" ‹ {self.page.label_of(self.number)} › ", "key"))
+        screens = math.ceil(len(self._flow.columns) / self._flow.across)
+        if screens > 1:
+            parts.append(Span(f" {self._column() // self._flow.across + 1} of {screens} ↓ ", "accent"))
         return parts
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
@@ -161,7 +162,9 @@ class TableView(Listing):
             Span(tie, "accent", click),
             Span(f"{left(cell.name, names)} ", "text" if applies else "dim", click),
         ]
-        style = "dim" if text == UNKNOWN or cell.read_only else "value" if mark.text == " " else mark.style
+        style = "value" if mark.text == " " else mark.style
+        if text == UNKNOWN or cell.read_only:
+            style = "dim"
         has_bar = isinstance(scale, Scale) and scale.ordered and len(text) <= _VALUE_WIDTH and not cell.action
         if picture or has_bar:
             line.append(Span(f"{right(text, _VALUE_WIDTH)} ", style, click))
@@ -169,7 +172,8 @@ class TableView(Listing):
             line.append(Span(left(text.rjust(_VALUE_WIDTH), room), style, click))
         if has_bar and not picture and isinstance(scale, Scale):
             line += bar(scale, value, room - _VALUE_WIDTH - 1)
-        line = line if cursor is None else under_cursor(line, cursor)
+        if cursor is not None:
+            line = under_cursor(line, cursor)
         line = fitted([*line, picture] if picture else line, width)
         # The MIDI thread may have replaced the patch since the key was made.
         if buffer.patch is patch:
