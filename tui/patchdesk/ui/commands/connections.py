@@ -50,12 +50,10 @@ def press_panel(stage: Stage) -> None:
 
 
 def _state(instrument: Instrument) -> str:
+    if not instrument.settings.port:
+        return "no port ○"
     word = {"silent": ", no answer", "offline": ", not there"}.get(instrument.status, "")
-    return (
-        f"{instrument.settings.port}{word} {LAMPS[instrument.status][0]}"
-        if instrument.settings.port
-        else "no port ○"
-    )
+    return f"{instrument.settings.port}{word} {LAMPS[instrument.status][0]}"
 
 
 def _detect(stage: Stage) -> None:
@@ -131,11 +129,9 @@ def _ports(stage: Stage, instrument: Instrument, title: str, field: str, listing
         )
 
     def typed(text: str) -> Choice | None:
-        return (
-            choice(text.strip(), text.strip())
-            if field == "port" and text.lower().startswith(("tcp:", "raw:"))
-            else None
-        )
+        if field == "port" and text.lower().startswith(("tcp:", "raw:")):
+            return choice(text.strip(), text.strip())
+        return None
 
     if field == "port":
         choices = [choice(pair.name, pair.name, pair.system) for pair in listing.pairs if pair.output]
@@ -154,7 +150,10 @@ def _ports(stage: Stage, instrument: Instrument, title: str, field: str, listing
 
 
 def _change(stage: Stage, instrument: Instrument, row: int | None, **changes: Any) -> None:
-    settings = replace(instrument.settings, **({"input": ""} if "port" in changes else {}) | changes)
+    """With a `row`, the instrument's box opens again there."""
+    settings = replace(instrument.settings, **changes)
+    if "port" in changes:
+        settings = replace(settings, input="")
     stage.later(
         partial(stage.desk.choose_port, instrument, settings),
         lambda _: _instrument(stage, instrument, row) if row else None,

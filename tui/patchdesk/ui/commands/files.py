@@ -21,13 +21,8 @@ def open_file(stage: Stage) -> None:
 
 
 def show_file(stage: Stage, patches: Sequence[OpenFile], instrument: Instrument | None = None) -> None:
-    if len(patches) == 1:
-        _show(stage, patches[0], instrument)
-    else:
-        choices = [
-            Choice(files.describe(one.entry), partial(_show, stage, one, instrument)) for one in patches
-        ]
-        Picker(stage, patches[0].path.name, choices).open()
+    choices = [Choice(files.describe(one.entry), partial(_show, stage, one, instrument)) for one in patches]
+    Picker(stage, patches[0].path.name, choices).open_if_several()
 
 
 def instrument_for(stage: Stage, device: Device) -> Instrument:

@@ -30,10 +30,10 @@ MARKS = (
 
 def find(stage: Stage) -> None:
     bench, in_list = stage.bench, stage.focus == "list"
-    patches, parameters = list(_patches(bench, 8 * in_list)), list(_parameters(bench))
-    Picker(
-        stage, "Find a parameter or a patch", patches + parameters if in_list else parameters + patches
-    ).open()
+    patches = list(_patches(bench, bonus=8 if in_list else 0))
+    parameters = list(_parameters(bench))
+    choices = patches + parameters if in_list else parameters + patches
+    Picker(stage, "Find a parameter or a patch", choices).open()
 
 
 def _parameters(bench: Bench) -> Iterator[Choice]:
@@ -41,33 +41,47 @@ def _parameters(bench: Bench) -> Iterator[Choice]:
     kind, reach = bench.kind, shaping_of(bench.device).reach
     # A parameter of tone 2 is reached for as much as its twin of tone 1.
     rank = {row.origin: 1 - number / 200 for number, id in enumerate(reach) if (row := bench.device.find(id))}
+
+    def bonus(parameter: Parameter, page: Page, applies: bool) -> float:
+        """What is on show comes first, then what people reach for most."""
+        total = 7.5 * rank.get(parameter.origin, 0)
+        if parameter.kind == kind.id:
+            total += 3
+        if parameter.id in favourites:
+            total += 0.5
+        if page is pages.page:
+            total += 0.4
+        return total if applies else total - 9
+
     for page in sorted(bench.device.pages, key=lambda page: (page is not pages.page, page.kind != kind.id)):
-        view, number = pages.view_of(page), pages.number(page)
-        is_long = len(page.numbers) > _MOST_REPEATS or page.view == "steps"
-        for n in [number] if is_long else sorted(page.numbers, key=lambda n: n != number):
-            for parameter in _on(bench, page, n):
-                patch = view.buffer(parameter).patch
-                if parameter not in seen and patch.owns_bytes(parameter):
-                    seen.add(parameter)
-                    # What is on show comes first, then what people reach for most.
-                    bonus = 3 * (parameter.kind == kind.id) + 0.5 * (parameter.id in favourites)
-                    bonus += (
-                        7.5 * rank.get(parameter.origin, 0)
-                        + 0.4 * (page is pages.page)
-                        - 9 * (not patch.applies(parameter))
-                    )
-                    context = "".join(f"{part}{SEPARATOR}" for part in parameter.path[:-1])
-                    go, words = (
-                        partial(_go_to, bench, parameter),
-                        f"{parameter.id} {reach.get(parameter.id, '')}",
-                    )
-                    yield Choice(parameter.name, go, partial(view.text, parameter), context, words, bonus)
+        view = pages.view_of(page)
+        for parameter in _searched_on(bench, page):
+            patch = view.buffer(parameter).patch
+            if parameter not in seen and patch.owns_bytes(parameter):
+                seen.add(parameter)
+                yield Choice(
+                    parameter.name,
+                    partial(_go_to, bench, parameter),
+                    detail=partial(view.text, parameter),
+                    context="".join(f"{part}{SEPARATOR}" for part in parameter.path[:-1]),
+                    keywords=f"{parameter.id} {reach.get(parameter.id, '')}",
+                    bonus=bonus(parameter, page, patch.applies(parameter)),
+                )
 
 
-def _on(bench: Bench, page: Page, number: int) -> Iterator[Parameter]:
-    for id in page.ids(number):
-        found = [parameter for parameter in bench.device.under(id) if not parameter.hidden]
-        yield from found[len(found) // 2 :][:1] if page.view == "curve" else found
+def _searched_on(bench: Bench, page: Page) -> Iterator[Parameter]:
+    """The repeat on show comes first. A curve is found by its middle key."""
+    shown = bench.pages.number(page)
+    numbers = [shown]
+    if len(page.numbers) <= _MOST_REPEATS and page.view != "steps":
+        numbers += [number for number in page.numbers if number != shown]
+    for number in numbers:
+        for id in page.ids(number):
+            found = [parameter for parameter in bench.device.under(id) if not parameter.hidden]
+            if found and page.view == "curve":
+                yield found[len(found) // 2]
+            else:
+                yield from found
 
 
 def _patches(bench: Bench, bonus: int) -> Iterator[Choice]:
@@ -121,10 +135,8 @@ def help(stage: Stage) -> None:
         for topic, rows in (topics | {"Marks": list(MARKS)}).items():
             shown += [[], [Span(topic, "heading")]]
             for keys, text in rows:
-                shown += (
-                    [Span(left(f"  {keys}" * (n == 0), 16), "key"), Span(part)]
-                    for n, part in enumerate(wrapped(text, width - 16))
-                )
+                for n, part in enumerate(wrapped(text, width - 16)):
+                    shown.append([Span(left(f"  {keys}" if n == 0 else "", 16), "key"), Span(part)])
         return shown[1:]
 
     Reader(stage, "Help", lines).open()

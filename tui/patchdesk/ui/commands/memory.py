@@ -55,10 +55,7 @@ def backup(stage: Stage) -> None:
         choices.append(Choice("Everything, read twice to be sure", partial(choose_file, verify=True)))
     if len(kinds := dict.fromkeys(kind for kind, slot in places if slot)) > 1:
         choices += [Choice(f"Only: {kind.name}", partial(choose_file, kind.id)) for kind in kinds]
-    if len(choices) == 1:
-        choose_file()
-    else:
-        Picker(stage, f"Back up the {instrument.name}", choices).open()
+    Picker(stage, f"Back up the {instrument.name}", choices).open_if_several()
 
 
 def _resume_or_replace(stage: Stage, start: Callable[[Path, bool], None], path: Path) -> None:
@@ -133,7 +130,7 @@ def arrange(stage: Stage) -> None:
         entries = [one.entry for one in files.patches_in(stage.desk.studio, path)]
         own = [entry for entry in entries if entry.device is instrument.device and not entry.flaws]
         show({one.slot: one.patch for one in own if one.slot and one.slot.bank.writable}, is_from_file=True)
-        if flawed := sum(bool(entry.flaws) for entry in entries):
+        if flawed := sum(1 for entry in entries if entry.flaws):
             stage.tell(f"Left out, as damaged or incomplete: {flawed}.", is_error=True)
 
     choices = [

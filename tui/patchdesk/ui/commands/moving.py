@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
 from patchdesk.storage.settings import MONITOR_PLACES
 from patchdesk.ui.stage import Stage
@@ -24,10 +25,15 @@ def turn_area(steps: int, stage: Stage) -> None:
 
 
 def turn_pane(steps: int, stage: Stage) -> None:
-    has_list = bool(stage.bench.device.banks) and not stage.cover
-    panes = ["page", *["list"] * has_list, *["monitor"] * (stage.monitor_place != "closed")]
-    if stage.monitor_place != "alone":
-        stage.focus = panes[((panes.index(stage.focus) if stage.focus in panes else 0) + steps) % len(panes)]
+    if stage.monitor_place == "alone":
+        return
+    panes = ["page"]
+    if stage.bench.device.banks and not stage.cover:
+        panes.append("list")
+    if stage.monitor_place != "closed":
+        panes.append("monitor")
+    at = panes.index(stage.focus) if stage.focus in panes else 0
+    stage.focus = panes[(at + steps) % len(panes)]
 
 
 def toggle_monitor(stage: Stage) -> None:
@@ -35,7 +41,9 @@ def toggle_monitor(stage: Stage) -> None:
 
 
 def move_monitor(stage: Stage) -> None:
-    _place_monitor(stage, MONITOR_PLACES[MONITOR_PLACES.index(stage.monitor_place) % 3 + 1])
+    places = [place for place in MONITOR_PLACES if place != "closed"]
+    at = places.index(stage.monitor_place) if stage.monitor_place in places else -1
+    _place_monitor(stage, places[(at + 1) % len(places)])
 
 
 def back(stage: Stage) -> None:
@@ -58,7 +66,8 @@ def back(stage: Stage) -> None:
 
 def answer_notice(accepted: bool, stage: Stage) -> None:
     if stage.problems:
-        del stage.problems[: not accepted]
+        if not accepted:
+            del stage.problems[0]
     elif (notices := stage.instrument.notices) and (notices[0].accept or not accepted):
         stage.do(stage.instrument.answer, notices[0], accepted=accepted)
 
@@ -66,15 +75,20 @@ def answer_notice(accepted: bool, stage: Stage) -> None:
 def quit(stage: Stage) -> None:
     async def ask() -> None:
         for instrument in stage.desk.instruments:
-            if instrument.is_busy and instrument.progress and instrument.progress.total:
+            if _has_long_job(instrument):
                 await stage.user.confirm(
                     f"The {instrument.name} is busy ({instrument.progress}). Stop, and quit?"
                 )
 
-    if any(one.is_busy and one.progress and one.progress.total for one in stage.desk.instruments):
+    if any(map(_has_long_job, stage.desk.instruments)):
         stage.later(ask, lambda _: setattr(stage, "is_done", True))
     else:
         stage.is_done = True
+
+
+def _has_long_job(instrument: Instrument) -> bool:
+    progress = instrument.progress
+    return bool(instrument.is_busy and progress and progress.total)
 
 
 def _place_monitor(stage: Stage, place: str) -> None:

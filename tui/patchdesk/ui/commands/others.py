@@ -87,10 +87,7 @@ def _from_file(stage: Stage, kind: Kind, use: Use, path: Path) -> None:
     ]
     if not choices:
         raise InputError(f"{path.name} has no {kind.name} of the {stage.instrument.device.short}.")
-    if len(choices) == 1:
-        choices[0].pick()
-    else:
-        Picker(stage, path.name, choices).open()
+    Picker(stage, path.name, choices).open_if_several()
 
 
 def _from_library(stage: Stage, kind: Kind, use: Use) -> None:

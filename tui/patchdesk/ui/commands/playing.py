@@ -51,7 +51,8 @@ def repeat(stage: Stage) -> None:
 
 
 def after_change(stage: Stage) -> None:
-    follows = stage.desk.audition.follows_changes = not stage.desk.audition.follows_changes
+    follows = not stage.desk.audition.follows_changes
+    stage.desk.audition.follows_changes = follows
     stage.later(partial(stage.desk.studio.remember, ["audition"], after_change=follows))
     stage.tell("Each change is played." if follows else "Changes are no longer played.")
 

@@ -21,7 +21,8 @@ def copy(stage: Stage) -> None:
         paste = stage.keymap.label("paste")
         stage.tell(f"Copied {section.title}. {paste} pastes it, here or in another patch.")
 
-    _choose(stage, "Copy", [Choice(section.title, partial(take, section)) for section in _around(stage)])
+    choices = [Choice(section.title, partial(take, section)) for section in _around(stage)]
+    Picker(stage, "Copy", choices).open_if_several()
 
 
 def paste(stage: Stage) -> None:
@@ -42,7 +43,8 @@ def paste(stage: Stage) -> None:
         edit = partial(sections.pasted, device, clip=clip, section=section)
         _apply(stage, f"pasting {title} to {section.title}", f"Pasted {title} to {section.title}", edit)
 
-    _choose(stage, f"Paste {title} to", [Choice(one.title, partial(paste_to, one)) for one in places])
+    choices = [Choice(one.title, partial(paste_to, one)) for one in places]
+    Picker(stage, f"Paste {title} to", choices).open_if_several()
 
 
 def swap(stage: Stage) -> None:
@@ -145,13 +147,6 @@ def _around(stage: Stage) -> list[Section]:
     if around := sections.sections_at(stage.bench.device, parameter):
         return around[::-1]
     raise InputError(f"{parameter.name} is in no section. Put the cursor in a tone or an effect.")
-
-
-def _choose(stage: Stage, title: str, choices: list[Choice]) -> None:
-    if len(choices) == 1:
-        choices[0].pick()
-    else:
-        Picker(stage, title, choices).open()
 
 
 def _apply(stage: Stage, label: str, done: str, edit: Callable[[Patch], Patch]) -> None:

@@ -55,7 +55,8 @@ class Dialog(ABC):
     def box(self, lines: list[Line], width: int, corner: str = "") -> list[Line]:
         title = [Span(f" {clipped(self.title, width - 4)} ", "heading")]
         padded = [[Span(" "), *line] for line in lines]
-        return framed(padded, width, len(lines) + 2, title, [Span(corner and f" {corner} ", "dim")], True)
+        note = [Span(f" {corner} " if corner else "", "dim")]
+        return framed(padded, width, len(lines) + 2, title, note, is_focused=True)
 
     @abstractmethod
     def key(self, key: str) -> None: ...

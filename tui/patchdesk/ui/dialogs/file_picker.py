@@ -49,16 +49,7 @@ class FilePicker(Picker):
 
     def matches(self, text: str) -> list[Choice]:
         folder, start = os.path.split(text)
-        found = []
-        with suppress(OSError, ValueError, RuntimeError), os.scandir(Path(folder).expanduser()) as entries:
-            for entry in entries:
-                if (start.startswith(".") or entry.name[0] != ".") and (
-                    score := fit(start, entry.name)
-                ) is not None:
-                    found.append(
-                        (-score if start else 0, entry.name.lower(), entry.name + os.sep * entry.is_dir())
-                    )
-        names = [f"..{os.sep}"] * (start in ("", "..")) + [name for _, _, name in sorted(found)]
+        names = _names_in(folder, start)
         paths = [os.path.join(folder, name) for name in names]  # noqa: PTH118 (a Path would drop the final slash)
         choices = [
             Choice(name, partial(self._take, path), keywords=path)
@@ -66,9 +57,9 @@ class FilePicker(Picker):
         ]
         if self._takes_folder and not start:
             return [Choice("Everything in this folder", partial(self._take, folder or ".")), *choices]
-        return [Choice(start, partial(self._take, text), "save")] * (
-            self._is_saving and bool(start)
-        ) + choices
+        if self._is_saving and start:
+            return [Choice(start, partial(self._take, text), "save"), *choices]
+        return choices
 
     def size(self) -> tuple[int, int]:
         return 72, 10
@@ -91,3 +82,16 @@ class FilePicker(Picker):
         if not name or "\0" in name:
             raise InputError("Type the name of a file.")
         self._apply(Path(os.path.expanduser(name)))  # noqa: PTH111 (it leaves an unknown ~name alone)
+
+
+def _names_in(folder: str, start: str) -> list[str]:
+    """The best fit first. A folder's name ends in a slash."""
+    found = []
+    with suppress(OSError, ValueError, RuntimeError), os.scandir(Path(folder).expanduser()) as entries:
+        for entry in entries:
+            is_hidden = entry.name.startswith(".") and not start.startswith(".")
+            if not is_hidden and (score := fit(start, entry.name)) is not None:
+                name = entry.name + os.sep if entry.is_dir() else entry.name
+                found.append((-score if start else 0, entry.name.lower(), name))
+    names = [name for _, _, name in sorted(found)]
+    return [f"..{os.sep}", *names] if start in ("", "..") else names

@@ -24,11 +24,17 @@ def fit(query: str, name: str, context: str = "") -> float | None:
 
 
 def _substring(word: str, text: str) -> float:
+    """A whole word is worth more than the start of one, and that more than its middle."""
     best, at = 0, text.find(word)
     while at >= 0:
-        starts = at == 0 or text[at - 1] in _WORD_BREAKS
-        ends = text[at + len(word) : at + len(word) + 1] in _WORD_BREAKS
-        best, at = max(best, 4 + 6 * starts + 2 * (starts and ends) + (at == 0)), text.find(word, at + 1)
+        score = 4
+        if at == 0 or text[at - 1] in _WORD_BREAKS:
+            end = at + len(word)
+            score = 12 if end == len(text) or text[end] in _WORD_BREAKS else 10
+        if at == 0:
+            score += 1
+        best = max(best, score)
+        at = text.find(word, at + 1)
     return best
 
 

@@ -32,8 +32,14 @@ class LineEditor:
         elif key == "ctrl+w":
             before = re.sub(r"\w*\W*$", "", before, count=1)
         self.text, self.at = before + after, len(before)
-        ends = {"home": 0, "ctrl+a": 0, "end": len(self.text), "ctrl+e": len(self.text)}
-        self.at = ends.get(key, max(0, min(len(self.text), self.at + (key == "right") - (key == "left"))))
+        if key in ("home", "ctrl+a"):
+            self.at = 0
+        elif key in ("end", "ctrl+e"):
+            self.at = len(self.text)
+        elif key == "left":
+            self.at = max(0, self.at - 1)
+        elif key == "right":
+            self.at = min(len(self.text), self.at + 1)
 
     def draw(self, width: int, prompt: str = "› ") -> Line:
         before, after = plain(self.text[: self.at]), plain(self.text[self.at :])

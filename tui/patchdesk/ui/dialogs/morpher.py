@@ -49,13 +49,10 @@ class Morpher(Shaper):
         start, end = clipped(self._start.name or "Start", width // 5), clipped(self._name, width // 4)
         room = width - 6 - cells(start + end)
         knob = round(self._position * (room - 1))
+        track = "━" * knob + "●" + "─" * (room - knob - 1)
         slider = [
-            Span(
-                "●" if x == knob else "━" if x < knob else "─",
-                "bar" if x <= knob else "track",
-                partial(self._go_to, x / (room - 1)),
-            )
-            for x in range(room)
+            Span(char, "bar" if x <= knob else "track", partial(self._go_to, x / (room - 1)))
+            for x, char in enumerate(track)
         ]
         changes = self._start.changes_to(self.instrument.buffer(self.kind).patch)
         gist = f"{self._position:.0%}, {counted(len(changes), 'value')} changed"

@@ -63,6 +63,13 @@ class Picker(Dialog):
         self._top = 0
         self._width = width
 
+    def open_if_several(self) -> None:
+        """A single choice is taken without asking."""
+        if len(self._choices) == 1:
+            self._choices[0].pick()
+        else:
+            self.open()
+
     def matches(self, text: str) -> list[Choice]:
         if not text.strip():
             return list(self._choices)
@@ -71,7 +78,9 @@ class Picker(Dialog):
             for index, choice in enumerate(self._choices)
             if (score := fit(text, choice.name, f"{choice.context} {choice.keywords}")) is not None
         ]
-        return [*filter(None, [self._typed(text)]), *(self._choices[index] for _, index in sorted(scored))]
+        found = [self._choices[index] for _, index in sorted(scored)]
+        typed = self._typed(text)
+        return [typed, *found] if typed else found
 
     def key(self, key: str) -> None:
         text = self.editor.text
@@ -113,8 +122,8 @@ class Picker(Dialog):
             self._row(row, width - 4) for row in range(self._top, min(len(self.shown), self._top + rows))
         ]
         lines = lines or [[Span("Nothing matches.", "dim")]]
-        corner = f"{self.cursor + 1:,} of {len(self.shown):,}" * (len(self.shown) > rows)
-        return self.box([self.editor.draw(width - 4), *lines, *[[]] * (rows - len(lines))], width, corner)
+        corner = f"{self.cursor + 1:,} of {len(self.shown):,}" if len(self.shown) > rows else ""
+        return self.box([self.editor.draw(width - 4), *lines], width, corner)
 
     def hints(self) -> list[tuple[str, str]]:
         return [("↑↓", "move"), ("enter", "choose"), ("esc", "cancel"), ("a-z", "narrow down")]
@@ -123,17 +132,15 @@ class Picker(Dialog):
         choice, click = self.shown[row], partial(self.pick, row)
         detail = choice.detail if isinstance(choice.detail, str) else choice.detail()
         detail = clipped(detail, max(width // 3, width - cells(choice.context + choice.name) - 2))
-        room = width - cells(detail) - bool(detail)
-        context = (
-            choice.context
-            if cells(choice.context + choice.name) <= room
-            else _tail(choice.context, room - cells(choice.name))
-        )
+        room = width - cells(detail) - 1 if detail else width
+        context = choice.context
+        if cells(context + choice.name) > room:
+            context = _tail(context, room - cells(choice.name))
         line = [
             Span(context, "dim", click),
             Span(left(choice.name, width - cells(context + detail)), "text", click),
+            Span(detail, "accent", click),
         ]
-        line.append(Span(detail, "accent", click))
         return under_cursor(line) if row == self.cursor else line
 
 

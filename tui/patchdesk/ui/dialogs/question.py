@@ -31,7 +31,8 @@ class QuestionBox(Dialog):
 
     def draw(self, width: int, height: int) -> list[Line]:
         """A long list scrolls, above the last paragraph, which is the question itself."""
-        width, (details, _, asked) = min(width, 72), self.question.text.rpartition("\n")
+        width = min(width, 72)
+        details, _, asked = self.question.text.rpartition("\n")
         last = [[Span(line)] for line in wrapped(asked, width - 4)]
         lines = _wrapped(details, width - 4) if details else []
         if len(last) > height - 6:
@@ -45,7 +46,7 @@ class QuestionBox(Dialog):
             for text, style in ((key, "key"), (f" {word}    ", "text"))
         ]
         shown = lines[self._top : self._top + self._room]
-        return self.box([*shown, *last, [], keys], width, f"↓ {more:,} more lines" * (more > 0))
+        return self.box([*shown, *last, [], keys], width, f"↓ {more:,} more lines" if more else "")
 
     def hints(self) -> list[tuple[str, str]]:
         return [("y", "done"), ("n", "cancel")] if self.question.is_step else [("y", "yes"), ("n", "no")]

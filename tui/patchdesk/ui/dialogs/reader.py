@@ -44,7 +44,8 @@ class Reader(Dialog):
         lines, self._height = self._lines[1], max(1, height - 2)
         self._top = max(0, min(self._top, len(lines) - self._height))
         more = len(lines) - self._top - self._height
-        return self.box(lines[self._top : self._top + self._height], width, f"↓ {more:,} more" * (more > 0))
+        corner = f"↓ {more:,} more" if more > 0 else ""
+        return self.box(lines[self._top : self._top + self._height], width, corner)
 
     def hints(self) -> list[tuple[str, str]]:
         return [("↑↓", "scroll"), ("esc", "close")]

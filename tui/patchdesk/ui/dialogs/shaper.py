@@ -58,7 +58,8 @@ class Shaper(Dialog):
         """Under the control: how to hear it, or else where most of the changes are."""
         if advice := how_to_hear(self.stage, self.kind):
             return self.box([control, [Span(clipped(advice, width - 4), "heading")]], width, corner)
-        places = Counter(change.path[bool(self.kind.prefix)] for change in changes)
+        depth = 1 if self.kind.prefix else 0
+        places = Counter(change.path[depth] for change in changes)
         where = ", ".join(f"{count} in {place}" for place, count in places.most_common())
         return self.box(
             [control, [Span(clipped(f"Changes: {where or 'none yet'}", width - 4), "dim")]], width, corner
