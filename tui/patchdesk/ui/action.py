@@ -44,9 +44,7 @@ class Action:
 
     def meets(self, other: "Action") -> bool:
         """Whether both can be wanted in one place, so that they need different keys."""
-        places = (self.place, other.place)
-        return (
-            EVERYWHERE in places
-            or places[0] in (places[1], _WITHIN.get(places[1]))
-            or places[1] == _WITHIN.get(places[0])
-        )
+        return self._reaches(other.place) or other._reaches(self.place)
+
+    def _reaches(self, place: str) -> bool:
+        return self.place in (EVERYWHERE, place, _WITHIN.get(place))

@@ -9,7 +9,9 @@ def bar(scale: Scale, value: int | None, width: int) -> list[Span]:
     if value is None or not scale.holds(value) or width < 3:
         return [Span(" " * max(0, width))]
     if scale.centre is None:
-        halves = round(scale.position(value) * width * 2) or int(value != scale.values[0])
+        halves = round(scale.position(value) * width * 2)
+        if value != scale.values[0]:
+            halves = max(1, halves)
         full = "━" * (halves // 2) + "╸" * (halves % 2)
         return [Span(full, "bar"), Span("─" * (width - len(full)), "track")]
     middle, at = scale.position(scale.centre), scale.position(value)

@@ -49,7 +49,7 @@ class Bench:
 
     def toggle_favourite(self, sort: Sort, id: str, title: str) -> None:
         is_favourite = self.stage.desk.studio.favourites.toggle(self.instrument.key, sort, id)
-        where = ", on the ★ page" * (sort == "parameters")
+        where = ", on the ★ page" if sort == "parameters" else ""
         self.stage.tell(
             f"{title} is a favourite{where}." if is_favourite else f"{title} is no longer a favourite."
         )

@@ -1,6 +1,6 @@
 """The one widget. It shows lines through Textual's Line API, and repaints only the cells that changed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.segment import Segment
 from textual.geometry import Region
@@ -8,7 +8,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from patchdesk.ui.pictures.braille import PLAIN_BRAILLE
-from patchdesk.ui.spans import Line, Span, cells, text_of, width_of
+from patchdesk.ui.spans import Line, Span, cells, width_of
 from patchdesk.ui.theme import Theme
 from patchdesk.words import plain
 
@@ -62,7 +62,7 @@ class Canvas(Widget):
             self.refresh(*regions)
 
     def span_at(self, x: int, y: int) -> Span | None:
-        for span in self.lines[y] if 0 <= y < len(self.lines) else ():
+        for span in self._line(y):
             x -= cells(span.text)
             if x < 0:
                 return span
@@ -70,7 +70,7 @@ class Canvas(Widget):
 
     def render_line(self, y: int) -> Strip:
         styles, segments = self._theme.styles, list[Segment]()
-        for span in self.lines[y] if y < len(self.lines) else ():
+        for span in self._line(y):
             text = plain(plain_characters(span.text) if self._is_plain else span.text)
             style = styles[span.style]
             last = segments[-1].style if segments else None
@@ -86,18 +86,26 @@ class Canvas(Widget):
                 segments.append(Segment(text, style))
         return Strip(segments).adjust_cell_length(self.size.width, styles["text"])
 
+    def _line(self, y: int) -> Line:
+        return self.lines[y] if 0 <= y < len(self.lines) else []
+
 
 def _changed(before: Line, after: Line, y: int) -> Region:
-    pairs = zip(before, after, strict=False)
-    start = next((index for index, (old, new) in enumerate(pairs) if old != new), 0)
-    pairs = zip(reversed(before[start:]), reversed(after[start:]), strict=False)
-    same_end = next((index for index, (old, new) in enumerate(pairs) if old != new), 0)
-    x, end = width_of(after[:start]), width_of(after[: len(after) - same_end])
-    if [span.style for span in before[start : start + 1]] == [
-        span.style for span in after[start : start + 1]
-    ]:
-        old, new = text_of(before[start : start + 1]), text_of(after[start : start + 1])
-        x += cells(
-            new[: next((n for n, pair in enumerate(zip(old, new, strict=False)) if pair[0] != pair[1]), 0)]
-        )
-    return Region(x, y, max(1, max(end, width_of(before[: len(before) - same_end])) - x), 1)
+    """What lies between the start and the end that the two lines have in common."""
+    first = _first_difference(before, after)
+    start = width_of(after[:first])
+    old, new = before[first:], after[first:]
+    same_end = _first_difference(reversed(old), reversed(new))
+    end = start + max(width_of(old[: len(old) - same_end]), width_of(new[: len(new) - same_end]))
+    if old and new and old[0].style == new[0].style:
+        same_letters = _first_difference(old[0].text, new[0].text)
+        start += cells(new[0].text[:same_letters])
+    return Region(start, y, max(1, end - start), 1)
+
+
+def _first_difference(old: Iterable[object], new: Iterable[object]) -> int:
+    """0 if one of them ends before they differ."""
+    for index, (a, b) in enumerate(zip(old, new, strict=False)):
+        if a != b:
+            return index
+    return 0

@@ -95,14 +95,13 @@ class SplitArrows:
                 return []
             held, self._held = self._held, []
             if key in _SPLIT_ENDS:
-                return [f"{'shift+' * number.endswith(';2')}{_SPLIT_ENDS[key]}"]
+                modifier = "shift+" if number.endswith(";2") else ""
+                return [modifier + _SPLIT_ENDS[key]]
             if key == "~":
                 return [_SPLIT_NUMBERS[number]] if number in _SPLIT_NUMBERS else []
             return [*held, *self.keys(key, now)]
-        follows_escape, self._escaped_at = (
-            now - self._escaped_at < SPLIT_TIME,
-            now if key == "escape" else -1e9,
-        )
+        follows_escape = now - self._escaped_at < SPLIT_TIME
+        self._escaped_at = now if key == "escape" else -1e9
         if follows_escape and key in ("[", "O"):
             self._held = [key]
             return []

@@ -39,7 +39,9 @@ def text_of(line: Iterable[Span]) -> str:
 def clipped(text: str, width: int) -> str:
     """Safe to show, and ending in … if it is too long."""
     text = plain(text)
-    return text if cells(text) <= width else set_cell_size(text, width - 1) + "…" if width > 0 else ""
+    if cells(text) <= width:
+        return text
+    return set_cell_size(text, width - 1) + "…" if width > 0 else ""
 
 
 def left(text: str, width: int) -> str:
@@ -77,7 +79,9 @@ def cut(line: Sequence[Span], start: int, end: int) -> Line:
 
 def fitted(line: Sequence[Span], width: int) -> Line:
     spare = width - width_of(line)
-    return [*line, Span(" " * spare)] if spare > 0 else cut(line, 0, width) if spare else list(line)
+    if spare < 0:
+        return cut(line, 0, width)
+    return [*line, Span(" " * spare)] if spare else list(line)
 
 
 def filled(lines: Sequence[Line], width: int, height: int) -> list[Line]:
@@ -119,7 +123,8 @@ def framed(
     """The focused frame is heavy as well as coloured."""
     if width < 4 or height < 2:
         return filled([], width, height)
-    style, (a, b, c, d, across, down) = ("focus", "┏┓┗┛━┃") if is_focused else ("frame", "╭╮╰╯─│")
+    style = "focus" if is_focused else "frame"
+    a, b, c, d, across, down = "┏┓┗┛━┃" if is_focused else "╭╮╰╯─│"
     title, corner = cut(title, 0, width - 2), cut(corner, 0, width - 3)
     top = [Span(a, style), *title, Span(across * (width - 2 - width_of(title)) + b, style)]
     bottom = [Span(c + across * (width - 3 - width_of(corner)), style), *corner, Span(across + d, style)]

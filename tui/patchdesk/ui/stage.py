@@ -86,11 +86,12 @@ class Stage:
         return self.dialog.is_typing if self.dialog else self.pane.is_typing
 
     def scroll(self, rows: int) -> None:
+        way = "down" if rows > 0 else "up"
         for _ in range(abs(rows)):
             if self.dialog:
-                self.key("down" if rows > 0 else "up")
+                self.key(way)
             else:
-                self.act("down" if rows > 0 else "up")
+                self.act(way)
 
     def key(self, key: str, *, is_stale: bool = False) -> None:
         """A stale key was pressed while the terminal hung, and is not played afterwards."""
@@ -176,9 +177,11 @@ class Stage:
             if self.desk.current is not self.instrument:
                 self.do(self.desk.turn_to, self.instrument)
             for one in self.desk.instruments:
-                # Requests for names would bury what someone is looking for in the monitor.
-                is_watched = self.monitor_place != "closed"
-                one.wants_names = "none" if one is not self.instrument else "visible" if is_watched else "all"
+                if one is self.instrument:
+                    # Requests for names would bury what someone is looking for in the monitor.
+                    one.wants_names = "all" if self.monitor_place == "closed" else "visible"
+                else:
+                    one.wants_names = "none"
             self.bench.pages.follow()
         except PatchdeskError as error:
             self.tell(str(error), is_error=True)

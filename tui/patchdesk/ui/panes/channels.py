@@ -6,12 +6,12 @@ from patchdesk.ui.spans import Line, Span, left, right
 _FIXED = len(" out 16  128 -8192 ")
 
 
-def channel_lines(monitor: Monitor, width: int, height: int | None = None) -> list[Line]:
+def channel_lines(monitor: Monitor, width: int, height: int) -> list[Line]:
     """Where not all fit, those that hold notes are shown."""
     states = sorted(monitor.channels.copy().items(), key=lambda item: item[0])
     if not states:
         return [[Span(" No notes or controllers yet.", "dim")]]
-    hidden = 0 if height is None or len(states) < height else len(states) - max(0, height - 2)
+    hidden = 0 if len(states) < height else len(states) - max(0, height - 2)
     if hidden:
         busiest = sorted(states, key=lambda item: not item[1].notes)[:-hidden]
         states = sorted(busiest, key=lambda item: item[0])

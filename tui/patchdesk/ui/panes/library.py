@@ -89,7 +89,8 @@ class LibraryPane(Cover):
 
     def on_filter(self) -> None:
         def set_query(word: str) -> None:
-            self._editor, self.cursor = LineEditor(word and f"{word} ", is_selected=False), 0
+            self._editor = LineEditor(f"{word} " if word else "", is_selected=False)
+            self.cursor = 0
             self.search()
 
         library_items.choose_filter(self.stage, set_query)

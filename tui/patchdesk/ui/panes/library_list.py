@@ -32,18 +32,25 @@ class LibraryList:
         except InputError as error:
             self.error = str(error)
             return
-        self.items, self.distances, self.error, self._query = list(found.items), {}, "", query
+        self.items = list(found.items)
+        self.distances = {}
+        self.error = ""
+        self._query = query
         self.summary = counted(found.total, "patch") + ("" if found.is_exact else " or more")
         self._has_more = found.total > len(found.items)
 
     def reach(self, row: int) -> None:
         if self._has_more and row >= len(self.items):
             more = self._library.search(self._query, _PAGE, len(self.items)).items
-            self.items, self._has_more = [*self.items, *more], len(more) == _PAGE
+            self.items = [*self.items, *more]
+            self._has_more = len(more) == _PAGE
 
     def show_nearest(self, to: Item, nearest: Sequence[tuple[Item, float]]) -> None:
-        self.items, self.distances = [item for item, _ in nearest], {item.id: far for item, far in nearest}
-        self.summary, self.error, self._has_more = f"nearest to {to.name}", "", False
+        self.items = [item for item, _ in nearest]
+        self.distances = {item.id: far for item, far in nearest}
+        self.summary = f"nearest to {to.name}"
+        self.error = ""
+        self._has_more = False
 
     def replace(self, old: Item, new: Item) -> None:
         self.items = [new if item.id == old.id else item for item in self.items]

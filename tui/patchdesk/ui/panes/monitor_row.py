@@ -1,24 +1,21 @@
 """One message as a line of the monitor, at any width."""
 
-from functools import partial
-
 from patchdesk.desk import monitor
 from patchdesk.model.parameter import SEPARATOR
-from patchdesk.ui.spans import Line, Span, clipped, left
+from patchdesk.ui.spans import Click, Line, Span, clipped, left
 from patchdesk.words import hex_bytes
 
 
-def monitor_row(line: monitor.Line | None, width: int, click: "partial[None]") -> Line:
+def monitor_row(line: monitor.Line | None, width: int, click: Click) -> Line:
     if line is None:
         return [Span(left(" (dropped)", width), "dim", click)]
-    port_width = 0 if width < 70 else 11 if width < 110 else 15
+    if width < 70:
+        clock, port = line.clock.partition(":")[2], ""
+    else:
+        clock, port = line.clock, left(line.port or "", 10 if width < 110 else 14) + " "
     start = [
-        Span(f"{line.clock[3 * (width < 70) :]} ", "dim", click),
-        Span(
-            f"{line.direction:<4}{left(line.port or '', max(0, port_width - 1))}{' ' * bool(port_width)}",
-            "incoming" if line.direction == "in" else "outgoing",
-            click,
-        ),
+        Span(f"{clock} ", "dim", click),
+        Span(f"{line.direction:<4}{port}", "incoming" if line.direction == "in" else "outgoing", click),
     ]
     room = width - sum(len(span.text) for span in start)
     text = _shortened(line.text, room)

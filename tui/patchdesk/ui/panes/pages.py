@@ -26,6 +26,11 @@ def _view_class(name: str) -> type[View]:
     return view
 
 
+def _repeats(page: Page) -> tuple[str, str]:
+    """The same for pages of one area that repeat alike."""
+    return page.area, f"{page.label}{page.numbers}"
+
+
 class Pages:
     def __init__(self, bench: "Bench") -> None:
         device = bench.device
@@ -41,8 +46,9 @@ class Pages:
 
     @property
     def all(self) -> list[Page]:
+        pages = list(self._bench.device.pages)
         has_quick = self._bench.favourites("parameters") or self.page is self.quick
-        return [self.quick] * bool(has_quick) + list(self._bench.device.pages)
+        return [self.quick, *pages] if has_quick else pages
 
     @property
     def view(self) -> View:
@@ -56,16 +62,15 @@ class Pages:
     def number(self, page: Page) -> int:
         """The repeat on show. Pages of one area that repeat alike share it, so OSC 2 stays OSC 2."""
         start = _BASS_DRUM if page.by_note else page.numbers[0]
-        number = self._numbers.get((page.area, f"{page.label}{page.numbers}"), start)
+        number = self._numbers.get(_repeats(page), start)
         return number if number in page.numbers else page.numbers[0]
 
     def set_number(self, page: Page, number: int) -> None:
-        self._numbers[page.area, f"{page.label}{page.numbers}"] = max(
-            page.numbers[0], min(page.numbers[-1], number)
-        )
+        self._numbers[_repeats(page)] = max(page.numbers[0], min(page.numbers[-1], number))
 
     def open(self, page: Page) -> None:
-        before, self.page = self.view.parameter, page
+        before = self.view.parameter
+        self.page = page
         if page is not self.quick:
             self._area = page.area
         if before:
@@ -99,7 +104,8 @@ class Pages:
         """Goes along with the instrument's mode and keys, and has whatever is on show read."""
         instrument, stage = self._bench.instrument, self._bench.stage
         if (playing := playing_kind(instrument)) is not self._playing:
-            was_shown, self._playing = self.view.kind is self._playing, playing
+            was_shown = self.view.kind is self._playing
+            self._playing = playing
             if playing and was_shown:
                 self.open_kind(playing)
         if instrument.played != self._played:
@@ -113,27 +119,36 @@ class Pages:
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         lines = self.view.draw(width - 2, height - 2, is_focused)
-        bench = self._bench
-        modes = [
-            f"{len(bench.together)} together" * bool(bench.together),
-            f"{len(bench.locks)} locked" * bool(bench.locks),
-        ]
-        corner = [*(Span(f" {mode} ", "edited") for mode in modes if mode), *self.view.corner()]
+        modes = {"together": len(self._bench.together), "locked": len(self._bench.locks)}
+        corner = [Span(f" {count} {mode} ", "edited") for mode, count in modes.items() if count]
+        corner += self.view.corner()
         return framed(lines, width, height, self._tabs(width - 2, is_focused), corner, is_focused)
 
     def _tabs(self, width: int, is_focused: bool) -> Line:
         pages = [page for page in self.all if page.area == self._area or page is self.quick]
-        area = [Span(f" {self._area} ▸", "heading", partial(self.turn_area, 1))] * bool(self._area)
-        current, at = "cursor" if is_focused else "resting", pages.index(self.page)
+        area = [Span(f" {self._area} ▸", "heading", partial(self.turn_area, 1))] if self._area else []
+        current = "cursor" if is_focused else "resting"
         tabs = [
             Span(f" {page.name} ", current if page is self.page else "text", partial(self.open, page))
             for page in pages
         ]
-        if width_of(area + tabs) > width:
-            tabs = [
-                tab if n == at else Span(tab.text[:-1], tab.style, tab.click) for n, tab in enumerate(tabs)
-            ]
-        start, end = 0, len(tabs)
-        while width_of(area + tabs[start:end]) + (start > 0) + (end < len(tabs)) > width and end - start > 1:
-            start, end = (start + 1, end) if at - start > end - 1 - at else (start, end - 1)
-        return [*area, Span("‹" * (start > 0), "dim"), *tabs[start:end], Span("›" * (end < len(tabs)), "dim")]
+        return [*area, *_squeezed(tabs, pages.index(self.page), width - width_of(area))]
+
+
+def _squeezed(tabs: Line, current: int, width: int) -> Line:
+    """Tabs that do not fit move closer together. Then those farthest from the current one give way."""
+    if width_of(tabs) > width:
+        tabs = [
+            tab if n == current else Span(tab.text[:-1], tab.style, tab.click) for n, tab in enumerate(tabs)
+        ]
+    first, last = 0, len(tabs) - 1
+    while True:
+        before = Span("‹" if first > 0 else "", "dim")
+        after = Span("›" if last < len(tabs) - 1 else "", "dim")
+        line = [before, *tabs[first : last + 1], after]
+        if width_of(line) <= width or first == last:
+            return line
+        if current - first > last - current:
+            first += 1
+        else:
+            last -= 1

@@ -56,7 +56,8 @@ class PatchList(Rows):
     def go_to(self, slot: Slot) -> None:
         self._bench.pages.open_kind(self._bench.device.kinds[slot.bank.kind])
         self._follow()
-        self._filter = self._filter if slot in self.slots else None
+        if slot not in self.slots:
+            self._filter = None
         self.cursor = self.slots.index(slot)
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
@@ -72,14 +73,11 @@ class PatchList(Rows):
         return framed(lines or [[Span(" None.", "dim")]], width, height, title, corner, is_focused)
 
     def hints(self) -> list[Hint]:
-        moves = [
+        return [
             ("enter", "select"),
             ("previous_item next_item", "bank"),
             ("find", "find"),
             ("favourite", "favourite"),
-        ]
-        return [
-            *moves,
             ("read", "read names"),
             ("filter", "filter"),
             ("next_pane", "pages"),
@@ -92,7 +90,7 @@ class PatchList(Rows):
             return ""
         name, category = self._instrument.slot_name(slot), self._category(slot)
         unread = f"Its name has not been read: {self._bench.stage.keymap.label('read')} reads this bank's."
-        stale = "remembered from an earlier run, so it may have changed" * bool(name and name.is_stale)
+        stale = "remembered from an earlier run, so it may have changed" if name and name.is_stale else ""
         return " · ".join(filter(None, [str(slot), name.name if name else unread, category, stale]))
 
     def on_enter(self) -> None:
@@ -117,10 +115,8 @@ class PatchList(Rows):
         def flagged(slot: Slot) -> bool:
             return bool((name := self._instrument.slot_name(slot)) and name.is_favourite)
 
-        self._filter, filters = (
-            None,
-            {"Favourites": lambda slot: str(slot) in self._bench.favourites("patches")},
-        )
+        self._filter = None
+        filters = {"Favourites": lambda slot: str(slot) in self._bench.favourites("patches")}
         if self.kind.favourite:
             filters[f"Marked on the {self._instrument.name}"] = flagged
         for category in sorted(set(filter(None, map(self._category, self.slots)))):
@@ -148,31 +144,37 @@ class PatchList(Rows):
             starts: dict[Bank, int] = {}
             for row, one in enumerate(self.slots):
                 starts.setdefault(one.bank, row)
-            self.cursor = self.top = list(starts.values())[
-                (list(starts).index(slot.bank) + steps) % len(starts)
-            ]
+            banks = list(starts)
+            bank = banks[(banks.index(slot.bank) + steps) % len(banks)]
+            self.cursor = self.top = starts[bank]
 
     def _follow(self) -> None:
         """The cursor goes to a patch that was selected on the panel, unless the user is choosing."""
-        now = (self.kind, self._instrument.buffer(self.kind).selected)
-        if now != self._followed:
-            is_choosing = self._bench.stage.focus == "list" and self._followed and self._followed[0] is now[0]
-            if self._followed and self._followed[0] is not now[0]:
-                self._filter, self.cursor = None, 0
-            if now[1] and not is_choosing and now[1] in self.slots:
-                self.cursor = self.slots.index(now[1])
-            self._followed = now
+        kind = self.kind
+        selected = self._instrument.buffer(kind).selected
+        if (kind, selected) == self._followed:
+            return
+        kind_before = self._followed[0] if self._followed else None
+        if kind_before and kind_before is not kind:
+            self._filter, self.cursor = None, 0
+        is_choosing = self._bench.stage.focus == "list" and kind_before is kind
+        if selected and not is_choosing and selected in self.slots:
+            self.cursor = self.slots.index(selected)
+        self._followed = (kind, selected)
 
     def _row(self, slot: Slot, row: int, width: int, is_focused: bool) -> Line:
         name, click = self._instrument.slot_name(slot), partial(self.click, row)
         is_selected = slot == self._instrument.buffer(self.kind).selected
-        text = "…" if name is None else f"{name.name}{' ?' * name.is_stale}"
+        if name is None:
+            text, style = "…", "dim"
+        elif name.is_stale:
+            text, style = f"{name.name} ?", "dim"
+        else:
+            text, style = name.name, "text"
         line = [
             Span("▶" if is_selected else " ", "accent", click),
             Span("★" if str(slot) in self._bench.favourites("patches") else " ", "favourite", click),
             Span(f"{slot.label} ", "dim", click),
-            Span(
-                left(text, width - 3 - len(slot.label)), "dim" if not name or name.is_stale else "text", click
-            ),
+            Span(left(text, width - 3 - len(slot.label)), style, click),
         ]
         return under_cursor(line) if row == self.cursor and is_focused else line

@@ -24,9 +24,8 @@ def status_lines(stage: Stage, width: int) -> list[Line]:
     if progress:
         done = 12 * progress.done // progress.total if progress.total else 0
         bar = [Span(" " + "━" * done, "bar"), Span("─" * (12 - done), "track")] if progress.total else []
-        return _paragraph(
-            str(progress), "accent", bar + _offers(stage, back="cancel" * instrument.is_busy), width
-        )
+        cancel = _offers(stage, back="cancel") if instrument.is_busy else []
+        return _paragraph(str(progress), "accent", bar + cancel, width)
     if stage.piano:
         return _paragraph(str(stage.piano), "accent", [], width)
     if stage.problems:

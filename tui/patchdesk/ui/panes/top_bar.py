@@ -34,10 +34,9 @@ def _tabs(stage: Stage, *, named: bool) -> Line:
         lamp, style = LAMPS[instrument.status]
         text = f" {number} {clipped(instrument.name, 16)} " if named or is_shown else f" {number}"
         if is_shown:
-            line.append(Span(f"{text}{lamp} ", "cursor", click))
+            line += [Span(f"{text}{lamp} ", "cursor", click), Span("" if named else " ")]
         else:
-            line += [Span(text, "dim", click), Span(f"{lamp}{' ' * named}", style, click)]
-        line.append(Span(" " * (is_shown and not named)))
+            line += [Span(text, "dim", click), Span(f"{lamp} " if named else lamp, style, click)]
     return line
 
 
@@ -45,18 +44,23 @@ def _name(buffer: Buffer) -> str:
     sound = buffer.sound
     name = sound.patch.name
     if name is None:
-        name = f"{buffer.kind.name}{' not read' * (sound.patch.is_unknown and not buffer.kind.is_controls)}"
+        is_unread = sound.patch.is_unknown and not buffer.kind.is_controls
+        name = f"{buffer.kind.name} not read" if is_unread else buffer.kind.name
     return f"{sound.slot.label} {name}" if sound.slot and not sound.source else name
 
 
 def _facts(buffer: Buffer) -> Line:
-    sound, edits, waiting = buffer.sound, len(buffer.sound.edits), buffer.waiting
-    held = sum(parameter not in buffer.pending for parameter in waiting) * (not buffer.is_sending)
-    facts = [
-        ("ORIGINAL" * (buffer.aside is not None), "key"),
-        (counted(edits, "edit") * bool(edits), "edited"),
-        (f"◆ {held} waiting" * bool(held), "error"),
-        ("not sent" * (not sound.is_on_instrument), "heading"),
-        ("damaged" * bool(sound.flaws), "error"),
-    ]
-    return [span for text, style in facts if text for span in (Span(" · ", "dim"), Span(text, style))]
+    sound = buffer.sound
+    held = [parameter for parameter in buffer.waiting if parameter not in buffer.pending]
+    facts = []
+    if buffer.aside is not None:
+        facts.append(Span("ORIGINAL", "key"))
+    if edits := sound.edits:
+        facts.append(Span(counted(len(edits), "edit"), "edited"))
+    if held and not buffer.is_sending:
+        facts.append(Span(f"◆ {len(held)} waiting", "error"))
+    if not sound.is_on_instrument:
+        facts.append(Span("not sent", "heading"))
+    if sound.flaws:
+        facts.append(Span("damaged", "error"))
+    return [span for fact in facts for span in (Span(" · ", "dim"), fact)]
