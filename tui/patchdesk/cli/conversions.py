@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import conclude, say, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, opened, output_option, patch_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
-from patchdesk.cli.terminal import conclude, say, say_json, say_table, warn
 from patchdesk.cli.values import value_json
 from patchdesk.desk import exporting, files
 from patchdesk.desk.comparing import (
@@ -118,7 +118,8 @@ def _print(pairs: list[tuple[Entry, Entry]], as_json: bool) -> None:
             warn(f"{files.describe(a)}: bytes that no parameter names differ ({unnamed}).")
         if a.patch.packets != b.patch.packets:
             warn(f"{files.describe(a)}: the sequencer events differ.")
-        is_same &= not (differences or unnamed) and a.patch.packets == b.patch.packets
+        if differences or unnamed or a.patch.packets != b.patch.packets:
+            is_same = False
     if is_same:
         warn("No differences.")
 

@@ -9,8 +9,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import say, say_json, say_table, warn
 from patchdesk.cli.running import json_option, new_desk, open_desk, run
-from patchdesk.cli.terminal import Terminal, say, say_json, say_table, warn
+from patchdesk.cli.terminal import Terminal
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.scenes import scenes_of
 from patchdesk.errors import FileError

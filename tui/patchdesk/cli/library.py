@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, opened
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
-from patchdesk.cli.terminal import conclude, say_json, say_table, warn
 from patchdesk.desk import files, librarian
 from patchdesk.desk.desk import Desk
 from patchdesk.errors import FileError, InputError
@@ -133,10 +133,15 @@ def change(
     desk = open_desk()
     shelf = _library(desk)
     found = shelf.find(item)
-    found = found if name is None else shelf.rename(found, name)
-    found = found if tags is None else shelf.set_tags(found, tags.split(","))
-    found = found if note is None else shelf.set_note(found, note)
-    _print(desk, [found if favourite is None else shelf.set_favourite(found, favourite)], as_json)
+    if name is not None:
+        found = shelf.rename(found, name)
+    if tags is not None:
+        found = shelf.set_tags(found, tags.split(","))
+    if note is not None:
+        found = shelf.set_note(found, note)
+    if favourite is not None:
+        found = shelf.set_favourite(found, favourite)
+    _print(desk, [found], as_json)
 
 
 @library.command()

@@ -8,9 +8,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import warn
 from patchdesk.cli.patches import FILE
 from patchdesk.cli.running import InterruptError, json_option, open_desk, run
-from patchdesk.cli.terminal import warn
 from patchdesk.desk.decoding import lines_of
 from patchdesk.desk.monitor import Line
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
@@ -29,7 +29,8 @@ class Printer:
         """Returns whether that was enough."""
         if self.filter.passes(line):
             print(line.as_json() if self.as_json else line.as_text())
-            self.left = self.left and self.left - 1
+            if self.left:
+                self.left -= 1
         return self.left == 0
 
     def flush(self) -> None:

@@ -1,9 +1,11 @@
-"""Standard output and standard error, whatever their encoding and however they end."""
+"""Results go to standard output and all else to standard error, whatever their encoding."""
 
 import codecs
 import io
+import json
 import os
 import sys
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from patchdesk.words import plain
@@ -22,6 +24,30 @@ def prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="nearest")
+
+
+def say(text: str) -> None:
+    print(plain(text), flush=True)
+
+
+def say_json(value: object) -> None:
+    print(json.dumps(value, indent=2), flush=True)
+
+
+def say_table(rows: Iterable[Sequence[str]]) -> None:
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
+    lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
+    if cells:
+        print("\n".join(line.rstrip() for line in lines), flush=True)
+
+
+def conclude(message: str, as_json: bool, **fields: object) -> None:
+    """The result of a command that does something."""
+    if as_json:
+        say_json({"message": message, **fields})
+    else:
+        say(message)
 
 
 def warn(text: str) -> None:

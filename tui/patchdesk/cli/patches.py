@@ -1,17 +1,21 @@
 """Commands that show a file, and move one patch between a file and an instrument."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import conclude, say, say_json, say_table, warn
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
-from patchdesk.cli.terminal import conclude, say, say_json, say_table, warn
 from patchdesk.cli.values import value_json
 from patchdesk.desk import files, loading, sending
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.fetching import fetch, place_named
 from patchdesk.desk.studio import Studio
+
+if TYPE_CHECKING:
+    from patchdesk.formats.patch_file import Entry
 
 FILE = click.Path(path_type=Path, readable=False)
 patch_option = click.option(
@@ -46,27 +50,25 @@ def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
         if missing := entry.flaws[len(entry.damage) :]:
             warn(f"{path}, patch {number}: {missing[0]}")
     if as_json:
-        say_json(
-            [
-                {
-                    "device": entry.device.id,
-                    "kind": entry.patch.kind.id,
-                    "slot": entry.slot and str(entry.slot),
-                    "name": entry.patch.name,
-                    "flaws": entry.flaws,
-                    "values": {}
-                    if is_list
-                    else {p.id: value_json(entry.patch, p) for p, _ in entry.patch.values()},
-                }
-                for _, entry in numbered
-            ]
-        )
+        say_json([_entry_json(entry, with_values=not is_list) for _, entry in numbered])
         return
     for number, entry in numbered:
         say(f"{number}. {files.describe(entry)}")
         if not is_list:
             shown = (p for p, _ in entry.patch.values() if not p.hidden)
             say_table([f"  {parameter.id}", entry.patch.text(parameter) or ""] for parameter in shown)
+
+
+def _entry_json(entry: "Entry", *, with_values: bool) -> dict[str, object]:
+    patch = entry.patch
+    return {
+        "device": entry.device.id,
+        "kind": patch.kind.id,
+        "slot": entry.slot and str(entry.slot),
+        "name": patch.name,
+        "flaws": entry.flaws,
+        "values": {p.id: value_json(patch, p) for p, _ in patch.values()} if with_values else {},
+    }
 
 
 @click.command()

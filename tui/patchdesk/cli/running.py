@@ -136,9 +136,12 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
 def _cancel_on_signals(task: "asyncio.Future[T]") -> None:
     # Windows has only Ctrl+C, which asyncio handles.
     if sys.platform != "win32":
+        loop = asyncio.get_running_loop()
+        loop.add_signal_handler(signal.SIGINT, task.cancel)
+        loop.add_signal_handler(signal.SIGTERM, task.cancel)
         is_under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
-        for number in (signal.SIGINT, signal.SIGTERM, *(() if is_under_nohup else [signal.SIGHUP])):
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        if not is_under_nohup:
+            loop.add_signal_handler(signal.SIGHUP, task.cancel)
 
 
 async def _note_learnt_id(instrument: Instrument, assumed: int) -> None:

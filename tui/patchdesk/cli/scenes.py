@@ -2,8 +2,8 @@
 
 import click
 
+from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.running import json_option, open_desk, run, yes_option
-from patchdesk.cli.terminal import conclude, say_json, say_table
 from patchdesk.desk import scenes
 from patchdesk.errors import InputError
 
@@ -37,4 +37,4 @@ def _list(known: dict[str, scenes.Scene], as_json: bool) -> None:
     elif known:
         say_table([name, scenes.describe(chosen)] for name, chosen in known.items())
     else:
-        click.echo("There are no scenes. Save one with `patchdesk scene NAME DEVICE=SLOT…`.", err=True)
+        warn("There are no scenes. Save one with `patchdesk scene NAME DEVICE=SLOT…`.")

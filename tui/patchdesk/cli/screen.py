@@ -24,11 +24,13 @@ def open_screen(
 ) -> None:
     """Whatever is wrong with the command line is said before the screen is taken over."""
     with ExitStack() as stack:
-        throwaway = (
-            Path(stack.enter_context(TemporaryDirectory(prefix="patchdesk-demo-"))) if is_demo else None
-        )
+        if is_demo:
+            throwaway = stack.enter_context(TemporaryDirectory(prefix="patchdesk-demo-"))
+            folders = Folders.under(Path(throwaway))
+        else:
+            folders = Folders.of_user()
         user = ScreenUser()
-        desk = Desk(Studio(Folders.under(throwaway) if throwaway else Folders.of_user(), user))
+        desk = Desk(Studio(folders, user))
         opening = _opening(desk, is_demo, target, route or Route(), goto)
         if not (sys.stdin.isatty() and sys.stdout.isatty()):
             raise InputError(
@@ -59,7 +61,8 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
         instrument.settings = replace(instrument.settings, port=SIMULATED)
     route.apply(instrument)
     parameter = instrument.device.parameter(goto) if goto else None
-    return Opening(instrument, files, parameter, problems, not (is_demo or route.port), bool(route.port))
+    detects = not (is_demo or route.port)
+    return Opening(instrument, files, parameter, problems, detects=detects, remembers_port=bool(route.port))
 
 
 @click.command()

@@ -5,8 +5,8 @@ from dataclasses import asdict
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import say_json, say_table, warn
 from patchdesk.cli.running import json_option, open_desk, run
-from patchdesk.cli.terminal import say_json, say_table, warn
 from patchdesk.desk.detection import Survey
 from patchdesk.desk.detection import detect as detect_instruments
 from patchdesk.errors import FileError, InstrumentError
@@ -83,7 +83,7 @@ def params(device: str, start: str, as_json: bool) -> None:
     model = open_desk().instrument(device).device
     found = [parameter for parameter in model.parameters() if parameter.id.startswith(start.lower())]
     if not found:
-        model.parameter(start)
+        model.parameter(start)  # This fails, and names the nearest IDs.
     if as_json:
         say_json([_parameter_json(parameter) for parameter in found])
     else:
@@ -91,8 +91,10 @@ def params(device: str, start: str, as_json: bool) -> None:
 
 
 def _describe(parameter: Parameter) -> str:
-    remark = " (read only)" if parameter.read_only else "" if parameter.live else " (not live)"
-    return parameter.scale.describe() + remark
+    values = parameter.scale.describe()
+    if parameter.read_only:
+        return f"{values} (read only)"
+    return values if parameter.live else f"{values} (not live)"
 
 
 def _parameter_json(parameter: Parameter) -> dict[str, object]:

@@ -1,43 +1,17 @@
-"""The user of a command: results go to standard output, everything else to standard error."""
+"""The user of a command, as the desk meets them. Messages, questions and progress go to standard error."""
 
 import asyncio
-import json
 import shutil
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from patchdesk.cli.output import warn as warn
-from patchdesk.cli.output import write_error
+from patchdesk.cli.output import warn, write_error
 from patchdesk.desk.progress import Progress
 from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
-
-
-def say(text: str) -> None:
-    print(plain(text), flush=True)
-
-
-def say_json(value: object) -> None:
-    print(json.dumps(value, indent=2), flush=True)
-
-
-def say_table(rows: Iterable[Sequence[str]]) -> None:
-    cells = [[plain(cell) for cell in row] for row in rows]
-    widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
-    lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
-    if cells:
-        print("\n".join(line.rstrip() for line in lines), flush=True)
-
-
-def conclude(message: str, as_json: bool, **fields: object) -> None:
-    """The result of a command that does something."""
-    if as_json:
-        say_json({"message": message, **fields})
-    else:
-        say(message)
 
 
 class Terminal:

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import conclude, warn
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
-from patchdesk.cli.terminal import conclude, warn
 from patchdesk.desk import files, raw
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Studio

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, opened, output_option, patch_option, unit_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
-from patchdesk.cli.terminal import conclude, say_json, say_table, warn
 from patchdesk.desk import files
 from patchdesk.desk.studio import Studio
 from patchdesk.desk.transfers import storing

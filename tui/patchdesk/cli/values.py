@@ -5,8 +5,8 @@ from dataclasses import replace
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.output import say, say_json, say_table
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
-from patchdesk.cli.terminal import say, say_json, say_table
 from patchdesk.desk.assignments import assignments, dry_run
 from patchdesk.desk.values import check_slot, get_values, readable, set_values
 from patchdesk.errors import InputError
