@@ -1,6 +1,7 @@
 """Real python-rtmidi ports, with the other end in another process."""
 
 import asyncio
+import signal
 import subprocess
 import sys
 from contextlib import closing, contextmanager
@@ -125,6 +126,37 @@ def test_a_crash_of_libjack_loses_only_its_port(request, monkeypatch):
             eventually(lambda: not port.present())
             with pytest.raises(PortError, match="Cannot send to Mirror"):
                 eventually(lambda: port.write(NOTE))
+
+
+@pytest.mark.jack
+def test_a_frozen_jack_server_loses_the_port_and_opens_no_other(request):
+    server = request.getfixturevalue("jack_server")
+    with closing(open_served(None, "Synth")), closing(open_port("Synth")) as port:
+        server.send_signal(signal.SIGSTOP)
+        try:
+            for _ in range(2):
+                port.write(sysex(port.longest))
+            with pytest.raises(PortError, match="Cannot open Synth"):
+                open_port("Synth")
+            eventually(lambda: not port.present())
+        finally:
+            server.send_signal(signal.SIGCONT)
+
+
+@pytest.mark.jack
+def test_a_verbose_jack_server_s_log_is_neither_printed_nor_taken_for_midi(request, monkeypatch):
+    start = subprocess.Popen
+
+    def start_verbose(command, **options):
+        return start(["jackd", "-v", *command[1:]] if command[0] == "jackd" else command, **options)
+
+    monkeypatch.setattr(subprocess, "Popen", start_verbose)
+    request.getfixturevalue("jack_server")
+    listing = "from patchdesk.midi.ports.directory import list_ports; list_ports()"
+    assert subprocess.check_output([sys.executable, "-c", listing]) == b""
+    with mirror("Mirror"), closing(open_port("Mirror")) as port:
+        port.write(NOTE)
+        assert read_bytes(port, 3) == NOTE
 
 
 def test_what_is_written_just_before_closing_arrives(system):

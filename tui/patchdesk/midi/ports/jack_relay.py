@@ -6,9 +6,12 @@ that thread where C++ forbids it. Its writes also spin for ever once the server 
 
 import os
 import select
+import signal
 import subprocess
 import sys
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
 
 from patchdesk.errors import PortError
 from patchdesk.midi.ports.clients import CLIENT_NAME, Direction, RtMidiClient
@@ -17,6 +20,7 @@ from patchdesk.midi.ports.names import Endpoint, endpoints
 
 POLL = 0.002
 CLOSE_TIME = 3.0
+STUCK_TIME = 10
 _LENGTH_BYTES = 4
 _READY = b"ready"
 
@@ -54,7 +58,9 @@ class JackClient:
         assert self._relay.stdout
         answer = self._relay.stdout.readline().strip()
         os.set_blocking(self._relay.stdout.fileno(), False)
-        return None if answer == _READY else answer.decode(errors="replace") or "libjack failed"
+        if answer == _READY:
+            return None
+        return answer.decode(errors="replace") or "libjack failed"
 
     def receive(self) -> bytes:
         assert self._relay and self._relay.stdout
@@ -83,28 +89,65 @@ class JackClient:
                     relay.kill()
 
 
-def _relay(direction: Direction, name: str, native: str, own_name: str) -> None:
+@contextmanager
+def _ending_if_stuck() -> Iterator[None]:
+    """The alarm's signal ends the relay even inside libjack, which frees a program that waits for it."""
+    signal.alarm(STUCK_TIME)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+
+
+def _relay(sink: BinaryIO, direction: Direction, name: str, native: str, own_name: str) -> None:
     if name == CLIENT_NAME:
         # Two clients that ask for one name at the same moment take each other's socket.
         name = f"{name}-{os.getpid()}"
-    with closing(RtMidiClient("JACK", direction, name)) as client:
-        end = next((one for one in endpoints("JACK", client.port_names()) if one.native == native), None)
-        if error := "it is gone" if native and not end else client.open(end, own_name):
-            raise PortError(error)
-        source, sink = sys.stdin.buffer, sys.stdout.buffer
+    with _ending_if_stuck():
+        client = RtMidiClient("JACK", direction, name)
+    try:
+        with _ending_if_stuck():
+            _connect(client, native, own_name)
         sink.write(_READY + b"\n")
         sink.flush()
         if direction == "out":
-            while length := source.read(_LENGTH_BYTES):
-                client.send(source.read(int.from_bytes(length)))
+            _send_all(sys.stdin.buffer, client)
         else:
-            while not select.select([source], [], [], POLL)[0]:
+            while not select.select([sys.stdin], [], [], POLL)[0]:
                 sink.write(client.receive())
                 sink.flush()
+    finally:
+        with _ending_if_stuck():
+            client.close()
+
+
+def _connect(client: RtMidiClient, native: str, own_name: str) -> None:
+    """With no `native` name, the port is a virtual one."""
+    end = next((one for one in endpoints("JACK", client.port_names()) if one.native == native), None)
+    if native and not end:
+        raise PortError("it is gone")
+    if error := client.open(end, own_name):
+        raise PortError(error)
+
+
+def _send_all(source: BinaryIO, client: RtMidiClient) -> None:
+    while length := int.from_bytes(source.read(_LENGTH_BYTES)):
+        message = source.read(length)
+        # It is short if the program was ended while writing it.
+        if len(message) == length:
+            with _ending_if_stuck():
+                client.send(message)
+
+
+def _main() -> None:
+    # A verbose server makes libjack log to standard output, where that would be taken for MIDI.
+    with os.fdopen(os.dup(1), "wb") as sink:
+        os.dup2(2, 1)
+        try:
+            _relay(sink, "in" if sys.argv[1] == "in" else "out", *sys.argv[2:])
+        except PortError as error:
+            sink.write(str(error).rstrip(".").encode())
 
 
 if __name__ == "__main__":
-    try:
-        _relay("in" if sys.argv[1] == "in" else "out", *sys.argv[2:])
-    except PortError as error:
-        print(str(error).rstrip("."))
+    _main()

@@ -25,14 +25,18 @@ class JackServer:
         self._jack = jack = ctypes.CDLL(library()._rtmidi.__file__)
         jack.jack_client_open.restype = ctypes.c_void_p
         jack.jack_get_ports.restype = ctypes.POINTER(ctypes.c_char_p)
+        # The callbacks are C's own functions: libjack cancels its threads, which must not run Python then.
+        libc = ctypes.CDLL(None)
+        # A verbose server makes its clients log to standard output. strlen() takes the text and does nothing.
+        jack.jack_set_info_function(libc.strlen)
         name = f"patchdesk-watch-{os.getpid()}".encode()
         with hushed():
             self._client = ctypes.c_void_p(jack.jack_client_open(name, _NO_START_SERVER, None))
         if not self._client:
             raise PortError(NO_JACK_SERVER)
         self._stopped_at = ctypes.c_int64()
-        # C's time() marks the flag: libjack cancels its threads, which must not be running Python then.
-        jack.jack_on_shutdown(self._client, ctypes.CDLL(None).time, ctypes.byref(self._stopped_at))
+        # time() writes to the flag that it is given.
+        jack.jack_on_shutdown(self._client, libc.time, ctypes.byref(self._stopped_at))
         atexit.register(self.close)
 
     @property
