@@ -36,6 +36,54 @@ async def test_after_a_cable_is_pulled_in_a_sweep_the_user_chooses_whose_sound_s
         assert cutoff(screen) == before + moved and f"Cutoff {before + moved}" in screen.row("Cutoff")
 
 
+async def test_the_error_of_a_port_that_is_lost_in_a_job_goes_when_the_port_returns():
+    async with on_screen("sh01") as screen:
+        screen.rig.simulators["sh01"].is_frozen = True
+        await screen.press("r")
+        cable = screen.rig.ports.pop("sh01")
+        await screen.wait(3)
+        assert "! sh01 is gone" in said(screen)
+        screen.rig.simulators["sh01"].power_cycle()
+        screen.rig.ports["sh01"] = cable
+        await screen.wait(5)
+        assert "SH-01 ●" in screen.text and "is gone" not in said(screen)
+
+
+async def test_the_error_that_an_instrument_is_not_connected_goes_when_it_is():
+    async with on_screen("sh01", port="later") as screen:
+        await screen.press("w")
+        await screen.wait(3)
+        assert "! The SH-01 is not connected" in said(screen)
+        screen.rig.plug("sh01", "later")
+        await screen.wait(5)
+        assert "SH-01 ●" in screen.text and "not connected" not in said(screen)
+
+
+async def test_the_error_that_an_instrument_does_not_answer_goes_when_it_does():
+    async with on_screen("sh01") as screen:
+        await screen.settle()
+        screen.rig.simulators["sh01"].is_frozen = True
+        await screen.press("r")
+        await screen.wait(10)
+        assert "! No answer from the SH-01" in said(screen)
+        screen.rig.simulators["sh01"].power_cycle()
+        await screen.wait(8)
+        assert "SH-01 ●" in screen.text and "No answer" not in said(screen)
+
+
+async def test_what_a_lost_port_left_undone_is_still_said_when_it_returns(tmp_path):
+    async with on_screen("sh01") as screen:
+        await screen.type(":back up the")
+        await screen.type(tmp_path / "all.syx")
+        await screen.wait()
+        cable = screen.rig.ports.pop("sh01")
+        await screen.wait(3)
+        screen.rig.simulators["sh01"].power_cycle()
+        screen.rig.ports["sh01"] = cable
+        await screen.wait(5)
+        assert "SH-01 ●" in screen.text and "The backup is incomplete" in said(screen)
+
+
 async def test_an_instrument_that_is_switched_off_behind_its_interface_is_missed_and_found_again():
     async with on_screen("sh01") as screen:
         simulator = screen.rig.simulators["sh01"]

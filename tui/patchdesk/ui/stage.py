@@ -172,6 +172,7 @@ class Stage:
         try:
             while self._results:
                 self._results.pop(0)()
+            self.user.follow_absences(self.desk.instruments)
             if not self.is_chosen and self.instrument.status == "offline":
                 self.instrument = next((one for one in self.desk.instruments if one.link), self.instrument)
             if self.desk.current is not self.instrument:
