@@ -1,5 +1,6 @@
 import pytest
 
+from patchdesk.desk.notice import Notice
 from support.rig import CATALOGUE
 from support.screen import on_screen
 
@@ -160,6 +161,18 @@ async def test_every_page_fits_and_shows_its_tab(device, size):
             assert page.name in screen.text.split("\n")[1]
             await screen.press("G", "]")
         assert screen.stage.bench.pages.page is CATALOGUE[device].pages[0]
+
+
+@pytest.mark.parametrize("words", [20, 35, 50, 70])
+@pytest.mark.parametrize("keys", [(), ("[", "[", "["), ("tab",)], ids=["table", "steps", "patch list"])
+async def test_a_long_notice_never_hides_the_cursor(keys, words):
+    async with on_screen("sh01", size=(80, 16)) as screen:
+        await screen.press(*keys)
+        screen.stage.instrument.notify(Notice("test", "word " * words))
+        for _ in range(30):
+            await screen.press("down")
+            assert "word word" in screen.text
+            assert any(span.style == "cursor" for line in screen.lines()[2:] for span in line)
 
 
 @pytest.mark.parametrize("device", DEVICES)

@@ -13,6 +13,7 @@ LIST_WIDTH = 28
 # Narrower than this, the patch list folds away unless it has the focus.
 WIDE = 110
 SMALLEST = (40, 10)
+_LOWEST_PANE = 4
 
 
 def compose(stage: Stage, width: int, height: int) -> list[Line]:
@@ -33,8 +34,11 @@ def compose(stage: Stage, width: int, height: int) -> list[Line]:
 def _screen(stage: Stage, width: int, height: int) -> list[Line]:
     status, dialog = status_lines(stage, width), stage.dialog
     box = dialog.draw(width, height - 2 - len(status)) if dialog else []
-    lowest, is_low = max(1, height - 1 - len(status) - len(box)), bool(dialog and dialog.is_low)
-    body = _body(stage, width, lowest - 1 if is_low and lowest > 8 else height - 3)
+    lowest = max(1, height - 1 - len(status) - len(box))
+    is_low = bool(dialog and dialog.is_low)
+    # A second line of status covers only a frame, so nothing moves. For more, the panes give way.
+    room = max(_LOWEST_PANE, height - 3 - max(0, len(status) - 2))
+    body = _body(stage, width, lowest - 1 if is_low and lowest > 8 else room)
     screen = [top_bar(stage, width), *body, *filled([], width, height - 2 - len(body)), footer(stage, width)]
     screen = laid_over(screen, status, 0, height - 1 - len(status), width)
     return _under(box, screen, lowest if is_low else min(height // 6, lowest), width)
@@ -69,13 +73,12 @@ def _instrument(stage: Stage, width: int, height: int) -> list[Line]:
     bench, has_list = stage.bench, stage.focus == "list"
     if not (bench.device.banks and (has_list or width >= WIDE)):
         return _focusing(stage, "page", bench.pages.draw(width, height, stage.focus == "page"))
-    own = LIST_WIDTH + 6 * (width >= 160) if width >= LIST_WIDTH + SMALLEST[0] else width
+    if width < LIST_WIDTH + SMALLEST[0]:
+        return _focusing(stage, "list", bench.patches.draw(width, height, has_list))
+    own = LIST_WIDTH + 6 if width >= 160 else LIST_WIDTH
     patches = _focusing(stage, "list", bench.patches.draw(own, height, has_list))
-    if own == width:
-        return patches
-    return beside(
-        patches, _focusing(stage, "page", bench.pages.draw(width - own, height, stage.focus == "page"))
-    )
+    pages = _focusing(stage, "page", bench.pages.draw(width - own, height, stage.focus == "page"))
+    return beside(patches, pages)
 
 
 def _focusing(stage: Stage, name: str, lines: list[Line]) -> list[Line]:

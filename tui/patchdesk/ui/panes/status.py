@@ -9,7 +9,6 @@ MOST_LINES = 5
 
 
 def status_lines(stage: Stage, width: int) -> list[Line]:
-    """More than one line lies over the panes, so that they do not move."""
     instrument, message = stage.instrument, stage.user.message
     progress = instrument.progress
     if progress and progress.is_instruction:
@@ -17,7 +16,7 @@ def status_lines(stage: Stage, width: int) -> list[Line]:
     if message:
         if not message.is_error:
             return _paragraph(message.text, "good", [], width)
-        # The error of a lost port must not hide the question that comes when it returns.
+        # What a lost port left undone must not hide the question that comes when it returns.
         is_asking = bool(instrument.notices and instrument.notices[0].decline and not stage.problems)
         question = _notice(stage, width) if is_asking else []
         return [*_paragraph(f"! {message.text}", "error", [], width), *question]
