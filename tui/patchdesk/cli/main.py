@@ -1,4 +1,4 @@
-"""The `patchdesk` command: its table of commands, and its exit statuses."""
+"""The `patchdesk` process: its table of commands, its exit statuses, and when it collects garbage."""
 
 import gc
 import sys
@@ -43,6 +43,17 @@ COMMANDS = {
 }
 
 
+def collect_garbage_rarely() -> None:
+    """Looking for cycles every 700 objects, as Python does, takes a sixth of the start."""
+    gc.set_threshold(100_000)
+
+
+def collect_garbage_briefly() -> None:
+    """Once the desk is open, short pauses matter more than few: a collection holds up the MIDI thread too."""
+    gc.freeze()
+    gc.set_threshold(2_000)
+
+
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -61,8 +72,7 @@ class Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def main(self, *args: Any, **options: Any) -> Any:
-        # Looking for cycles every 700 objects, as Python does, takes a sixth of the start.
-        gc.set_threshold(100_000)
+        collect_garbage_rarely()
         prepare_streams()
         try:
             return super().main(*args, **options)

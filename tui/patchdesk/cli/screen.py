@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.main import collect_garbage_briefly
 from patchdesk.cli.running import Route, route_options
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.studio import Studio
@@ -38,7 +39,7 @@ def open_screen(
             )
         from patchdesk.ui.running import run_app
 
-        run_app(desk, user, opening)
+        run_app(desk, user, opening, on_drawn=collect_garbage_briefly)
 
 
 def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | None) -> Opening:

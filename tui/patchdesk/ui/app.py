@@ -1,10 +1,10 @@
 """Wires the stage to a terminal, through Textual."""
 
 import asyncio
-import gc
 import locale
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from rich.console import RenderableType
@@ -30,10 +30,12 @@ class DeskApp(App[None], inherit_bindings=False):
     ENABLE_COMMAND_PALETTE = False
     CSS = "Screen { overflow: hidden; }"
 
-    def __init__(self, stage: Stage, opening: Opening) -> None:
+    def __init__(self, stage: Stage, opening: Opening, on_drawn: Callable[[], None] = lambda: None) -> None:
+        """`on_drawn` is called once, between the first screen and the start of the desk."""
         super().__init__(ansi_color=True)
         self.stage = stage
         self._opening = opening
+        self._when_drawn = on_drawn
         is_utf8 = "utf" in locale.getpreferredencoding(False).lower()
         self.canvas = Canvas(stage.theme, is_plain=stage.desk.studio.settings.plain or not is_utf8)
         self._pace = Pace(stage.desk.studio.settings)
@@ -54,9 +56,7 @@ class DeskApp(App[None], inherit_bindings=False):
         self.call_after_refresh(self._start)
 
     def _start(self) -> None:
-        # From here on, short pauses matter more than few: a collection holds up the MIDI thread too.
-        gc.freeze()
-        gc.set_threshold(2_000)
+        self._when_drawn()
         start_desk(self.stage, self._opening)
 
     def on_resize(self) -> None:

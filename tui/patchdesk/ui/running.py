@@ -22,14 +22,14 @@ from patchdesk.ui.startup import set_stage
 _GRACE = 5
 
 
-def run_app(desk: Desk, user: ScreenUser, opening: Opening) -> None:
+def run_app(desk: Desk, user: ScreenUser, opening: Opening, on_drawn: Callable[[], None]) -> None:
     """However the screen ends, notes are released, edits are kept and the last bytes go out."""
     midi = MidiThread(partial(report_fault, desk))
     midi.start()
     close = cache(lambda: midi.submit(desk.close()))
     with divert_native_errors(desk.studio.folders.log):
         try:
-            app = DeskApp(set_stage(desk, user, midi.call, opening), opening)
+            app = DeskApp(set_stage(desk, user, midi.call, opening), opening, on_drawn)
             _end_on_signals(app.stage, close)
             app.run()
         finally:
