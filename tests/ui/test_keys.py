@@ -1,7 +1,10 @@
 import inspect
+import pkgutil
+from importlib import import_module
 
 import pytest
 
+from patchdesk import ui
 from patchdesk.tomlfile import parse_table
 from patchdesk.ui.actions import ACTIONS
 from patchdesk.ui.keys import Keymap, SplitArrows
@@ -32,9 +35,8 @@ def test_every_action_does_something_somewhere():
     def panes(base):
         return [pane for sub in base.__subclasses__() for pane in (sub, *panes(sub))]
 
-    import patchdesk.ui.commands.memory
-    import patchdesk.ui.stage  # noqa: F401
-
+    for module in pkgutil.walk_packages(ui.__path__, "patchdesk.ui."):
+        import_module(module.name)
     idle = [
         a.name
         for a in ACTIONS
