@@ -87,3 +87,9 @@ def test_a_mistake_is_wrong_usage_and_changes_no_scene(shell, line, complaint):
     path = write_config("scenes.toml", scene("Verse", VERSE))
     result = shell.run(line)
     assert result.status == 2 and complaint in result.err and path.read_text() == scene("Verse", VERSE)
+
+
+def test_advice_that_holds_for_several_instruments_is_given_once(shell):
+    shell.ok("scene both sh01=A-1 sh201=A-1")
+    said = shell.run("scene both").err
+    assert (said.count("was not found"), said.count("--port")) == (2, 1)

@@ -140,7 +140,9 @@ class Connections:
         from patchdesk.simulators.panel import simulate
 
         if device is None:
-            raise InputError("Say which instrument to simulate, with --device.")
+            raise InputError(
+                "The port sim needs an instrument to simulate. Name one, or choose another port."
+            )
         simulator = simulate(device, speed)
         port = PeerPort(f"{device.short} sim", simulator, asyncio.get_running_loop().time)
         return self._started(Connection(port.name, Worker(port, speed), "", simulator))

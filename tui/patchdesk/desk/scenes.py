@@ -1,6 +1,7 @@
 """Scenes: a named choice of patches across the instruments."""
 
 import asyncio
+import re
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.instrument import Instrument
@@ -85,7 +86,9 @@ async def recall(desk: "Desk", typed: str, *, connects: bool = False) -> str:
             failures.append(str(error))
     failures += filter(None, await asyncio.gather(*(_select(*pair) for pair in wanted)))
     if failures:
-        raise InstrumentError(f"The scene {name} is not complete. {' '.join(failures)}")
+        # Instruments that fail for one cause come with the same advice.
+        sentences = dict.fromkeys(re.split(r"(?<=[.?]) ", " ".join(failures)))
+        raise InstrumentError(f"The scene {name} is not complete. {' '.join(sentences)}")
     return f"Scene {name}: {describe(scenes[name])}."
 
 
