@@ -67,9 +67,7 @@ def doctor(as_json: bool) -> None:
 
 
 def _midi_problems(desk: Desk, listing: Listing) -> Iterator[str]:
-    yield from listing.problems
-    if not (listing.pairs or listing.problems):
-        yield "There are no MIDI ports. Plug in an instrument or interface."
+    yield from listing.warnings
     for key, unit in desk.studio.settings.instruments.items():
         port = unit.port.lower()
         is_listed = any(port in pair.name.lower() for pair in listing.pairs)

@@ -20,10 +20,8 @@ def ports(as_json: bool) -> None:
     """List the MIDI ports."""
     desk = open_desk()
     listing = run(desk, desk.connections.listing)
-    for problem in listing.problems:
+    for problem in listing.warnings:
         warn(problem)
-    if not (listing.pairs or listing.problems):
-        warn("There are no MIDI ports. Plug in an instrument or interface.")
     if as_json:
         say_json([asdict(pair) for pair in listing.pairs])
     else:

@@ -8,6 +8,7 @@ from patchdesk.desk.reply import damage_in
 from patchdesk.errors import PortError
 from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Packet, Traffic
+from patchdesk.midi.ports.directory import NO_PORTS
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.device import Device
 from patchdesk.protocols.standard.universal import describe_universal, identity_request, parse_identity
@@ -39,7 +40,7 @@ class Survey:
         if self.asked:
             silent = f"No instrument answered on {listed(self.asked, most=3)}."
             return " ".join([silent, "Is it on, with both its MIDI IN and OUT connected?", *self.problems])
-        return " ".join(self.problems) or "There are no MIDI ports. Plug in an instrument or interface."
+        return " ".join(self.problems) or NO_PORTS
 
 
 async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Survey:

@@ -9,6 +9,8 @@ from patchdesk.midi.ports.raw import RawPort, device_behind, raw_names
 from patchdesk.midi.ports.system import find_devices, open_system, open_virtual
 from patchdesk.words import plain
 
+NO_PORTS = "There are no MIDI ports. Plug in an instrument or interface."
+
 
 @frozen
 class PortPair:
@@ -24,6 +26,10 @@ class PortPair:
 class Listing:
     pairs: tuple[PortPair, ...]
     problems: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.problems if self.pairs or self.problems else (NO_PORTS,)
 
     @property
     def inputs(self) -> list[str]:
