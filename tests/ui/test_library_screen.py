@@ -1,6 +1,6 @@
 import pytest
 
-from support.memories import automatic_backups, contents, small, write_bank  # noqa: F401
+from support.memories import automatic_backups, contents, entries_in, small, write_bank  # noqa: F401
 from support.screen import on_screen
 
 pytestmark = pytest.mark.usefixtures("small")
@@ -115,3 +115,22 @@ async def test_sysex_of_an_unknown_instrument_is_recorded_and_sent(tmp_path):
         await screen.press("y")
         await screen.settle()
         assert [one.data for one in screen.rig.traffic[since:] if one.port == "din"] == FOREIGN
+
+
+async def test_saving_a_library_patch_leaves_the_editor_and_the_library_as_they_are(tmp_path):
+    async with on_screen("sh201") as screen:
+        await stock(screen, tmp_path)
+        before = screen.stage.bench.subject.sound
+        await screen.press("s")
+        await screen.type(str(tmp_path / "out.syx"))
+        (entry,) = entries_in(tmp_path / "out.syx")
+        assert entry.patch.name == "Bass"
+        assert screen.stage.bench.subject.sound is before
+        assert "Library" in screen.text
+
+
+async def test_a_patch_that_comes_back_from_the_trash_is_under_the_cursor(tmp_path):
+    async with on_screen("sh201") as screen:
+        await stock(screen, tmp_path)
+        await screen.press("G", "d", "g", "u")
+        assert screen.stage.cover.item.name == "Pad"

@@ -176,7 +176,7 @@ def untrash(item: str | None, as_json: bool) -> None:
 @click.option("--port", required=True, metavar="PORT", help="Where the dump comes in.")
 @json_option
 def record(name: str, port: str, as_json: bool) -> None:
-    """Keep a SysEx dump of any instrument. `patchdesk send library:NAME` sends it back."""
+    """Keep a SysEx dump as NAME, which `send library:NAME` sends back. Known patches keep their names."""
     desk = open_desk()
     _library(desk)
 

@@ -107,6 +107,13 @@ def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> None:
     write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue))
 
 
+async def save_item(studio: Studio, item: Item, path: Path) -> str:
+    await confirm_replacing(studio, path)
+    await asyncio.to_thread(lambda: write_messages(studio, path, studio.library.messages(item)))
+    flaw = f" It is not whole: {item.flaws[0]}." if item.flaws else ""
+    return f"Saved {item.name} to {plain(str(path))}.{flaw}"
+
+
 async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:
     """The monitor's lines as text or JSON; or just their messages, as SysEx or a MIDI file."""
     await confirm_replacing(studio, path)

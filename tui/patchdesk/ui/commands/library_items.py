@@ -2,23 +2,35 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 from patchdesk.desk import files, raw
 from patchdesk.desk.trying import Trials
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
+from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.items import Added, Item
 from patchdesk.ui.commands.files import instrument_for, show_file
+from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.panes.diff import DiffPane
 from patchdesk.ui.stage import Stage
 
 
-def open_item(stage: Stage, item: Item, then: str = "") -> None:
-    """`then` is an action to go on with."""
+def open_item(stage: Stage, item: Item) -> None:
     show_file(stage, [files.opened_item(stage.desk.studio, item)])
-    if then:
-        stage.act(then)
+
+
+def save(stage: Stage, item: Item) -> None:
+    studio = stage.desk.studio
+
+    def write(path: Path) -> None:
+        files.check_writable(path)
+        stage.later(partial(files.save_item, studio, item, path), stage.tell)
+
+    FilePicker(
+        stage, f"Save {item.name} as .syx, .mid or .toml", write, Path(f"{safe_name(item.name)}.syx")
+    ).open()
 
 
 def is_plain_sound(stage: Stage, item: Item) -> bool:
@@ -66,11 +78,13 @@ def trash(stage: Stage, item: Item) -> None:
     stage.tell(f"{name} is in the trash. {stage.keymap.label('undo')} brings it back.")
 
 
-def untrash(stage: Stage) -> None:
+def untrash(stage: Stage) -> Item:
     library = stage.desk.studio.library
     if not (trashed := library.trashed()):
         raise InputError("The trash is empty.")
-    stage.tell(f"{library.untrash(max(trashed, key=lambda one: one.time)).name} is back.")
+    item = library.untrash(max(trashed, key=lambda one: one.time))
+    stage.tell(f"{item.name} is back.")
+    return item
 
 
 def first_of(notes: Sequence[str]) -> str:

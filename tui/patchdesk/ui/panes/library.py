@@ -120,10 +120,11 @@ class LibraryPane(Cover):
         self._audition_at(self.cursor - 1)
 
     def on_store(self) -> None:
-        library_items.open_item(self.stage, self.item, then="store")
+        library_items.open_item(self.stage, self.item)
+        self.stage.act("store")
 
     def on_save(self) -> None:
-        library_items.open_item(self.stage, self.item, then="save")
+        library_items.save(self.stage, self.item)
 
     def on_favourite(self) -> None:
         self._list.replace(self.item, self._library.set_favourite(self.item, not self.item.is_favourite))
@@ -143,8 +144,10 @@ class LibraryPane(Cover):
         self.search()
 
     def on_undo(self) -> None:
-        library_items.untrash(self.stage)
+        restored = library_items.untrash(self.stage)
         self.search()
+        if restored.id in (ids := [item.id for item in self._list.items]):
+            self.move_to(ids.index(restored.id))
 
     def on_similar(self) -> None:
         def show(nearest: list[tuple[Item, float]]) -> None:
@@ -164,7 +167,8 @@ class LibraryPane(Cover):
         if self.is_typing:
             return [("up down", "move"), ("enter", "done")]
         enter = ("enter", "choose" if self._wanted else "open")
-        return [("find", "search"), ("play", "audition"), enter, ("back", "close"), *_HINTS]
+        back = ("back", "stop" if self._adding.is_running or self.stage.instrument.is_busy else "close")
+        return [("find", "search"), ("play", "audition"), enter, back, *_HINTS]
 
     def about(self) -> str:
         if self._list.error or not self.count:
