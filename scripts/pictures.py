@@ -86,6 +86,7 @@ def svg_of(lines: list[Line], theme: Theme) -> str:
 
 def main() -> None:
     os.environ.pop("NO_COLOR", None)
+    os.environ["TERM"] = "xterm-256color"
     FOLDER.mkdir(exist_ok=True)
     for name, picture in PICTURES.items():
         (FOLDER / f"{name}.svg").write_text(svg_of(*asyncio.run(played(*picture))), encoding="utf-8")

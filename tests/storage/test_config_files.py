@@ -50,7 +50,7 @@ def test_any_way_of_writing_a_table_can_be_added_to(text, path):
 def test_broken_settings_give_their_line_and_are_never_replaced(mistake, words, path):
     path.write_text(f"{SETTINGS}{mistake}\n")
     file = ConfigFile(path, read_settings)
-    assert "line 7" in file.problem and words in file.problem and file.value.theme == "dark"
+    assert "line 7" in file.problem and words in file.problem and file.value.theme == ""
     with pytest.raises(FileError, match="line 7"):
         file.set(["theme"], "dark")
     assert path.read_text() == f"{SETTINGS}{mistake}\n"

@@ -124,3 +124,12 @@ def test_every_action_names_a_command_that_takes_its_arguments():
     for action in ACTIONS:
         if action.run:
             inspect.signature(action.run.function).bind(*action.run.arguments, "stage")
+
+
+async def test_the_help_scrolls_by_the_users_own_keys():
+    write_settings('[keys]\nlast = "f9"')
+    async with on_screen("sh01") as screen:
+        await screen.press("?")
+        assert " more" in screen.text
+        await screen.press("f9")
+        assert " more" not in screen.text

@@ -118,3 +118,18 @@ def test_under_ssh_the_screen_is_redrawn_less_often(monkeypatch):
     near.painted()
     far.painted()
     assert far.after_change() > near.after_change() and far.after_line(2000) > near.after_line(2000)
+
+
+@pytest.mark.parametrize(
+    ("terminal", "chosen", "used"),
+    [("screen", "", "16-colour"), ("tmux-256color", "", "dark"), ("screen", "light", "light")],
+)
+def test_until_a_theme_is_chosen_it_suits_the_terminal(terminal, chosen, used, monkeypatch, tmp_path):
+    monkeypatch.setenv("TERM", terminal)
+    monkeypatch.delenv("COLORTERM", raising=False)
+    assert read_theme(chosen, tmp_path).name == used
+
+
+async def test_tabs_that_are_short_of_room_are_still_told_apart():
+    async with on_screen("sh01", size=(60, 24)) as screen:
+        assert "Tone 1│Tone 2│Tone 3" in screen.text

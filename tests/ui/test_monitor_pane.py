@@ -93,3 +93,10 @@ async def test_a_narrow_monitor_keeps_the_name_and_value_and_drops_the_start_of_
         await sweep(screen)
         await screen.press("M")
         assert "out …Filter › Cutoff = 60" in screen.text
+
+
+async def test_a_narrow_monitor_still_says_that_a_message_is_damaged():
+    async with on_screen("sh01") as screen:
+        await screen.press("m", "tab", "tab", "e")
+        await screen.type("F0 41 10 00 00 41 12 10 00 01 0C 5C 00 F7 --force")
+        assert "Damaged SH-01 message, wrong checksum" in screen.text

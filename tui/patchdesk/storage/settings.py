@@ -36,6 +36,7 @@ class AuditionSettings:
 @frozen
 class Settings:
     theme: str
+    """Empty if the user has chosen none."""
     monitor: str
     middle_c: str
     plain: bool
@@ -51,7 +52,7 @@ class Settings:
 def read_settings(table: Table) -> Settings:
     instruments = table.table("instruments")
     return Settings(
-        theme=table.get("theme", str, "dark"),
+        theme=table.get("theme", str, ""),
         monitor=table.choice("monitor", MONITOR_PLACES, "closed"),
         middle_c=table.choice("middle_c", ("C3", "C4"), "C4"),
         plain=table.get("plain", bool, False),

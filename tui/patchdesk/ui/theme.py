@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from rich.color import Color, ColorParseError
+from rich.console import Console
 from rich.style import Style
 
 from patchdesk.bundle import bundled
@@ -34,6 +35,8 @@ def theme_files(own_folder: Path) -> dict[str, Path]:
 
 
 def read_theme(name: str, own_folder: Path) -> Theme:
+    """With no name, the one that suits the terminal."""
+    name = name or ("16-colour" if Console(force_terminal=True).color_system == "standard" else DEFAULT)
     files = theme_files(own_folder)
     if name not in files:
         raise FileError(f"There is no theme '{name}'. Choose {listed(files, 'or')}.")

@@ -21,20 +21,15 @@ class Reader(Dialog):
 
     def key(self, key: str) -> None:
         jump, end = max(1, self._height // 2), len(self._lines[1])
-        moves = {
-            "up": -jump,
-            "k": -jump,
-            "down": jump,
-            "j": jump,
-            "g": -end,
-            "home": -end,
-            "G": end,
-            "end": end,
-        }
-        moves |= {"pageup": -self._height, "pagedown": self._height, "space": self._height}
-        if key in moves:
-            self._top += moves[key]
-        elif key in ("escape", "enter", "q", "?", "f1"):
+        action = self.stage.keymap.action(key, ())
+        name = action.name if action else ""
+        moves = {"up": -jump, "down": jump, "first": -end, "last": end}
+        moves |= {"page_up": -self._height, "page_down": self._height}
+        if key == "space":
+            self._top += self._height
+        elif name in moves:
+            self._top += moves[name]
+        elif key in ("escape", "enter") or name in ("back", "quit", "help"):
             self.close()
 
     def draw(self, width: int, height: int) -> list[Line]:

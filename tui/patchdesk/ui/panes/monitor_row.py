@@ -18,7 +18,8 @@ def monitor_row(line: monitor.Line | None, width: int, click: Click) -> Line:
         Span(f"{line.direction:<4}{port}", "incoming" if line.direction == "in" else "outgoing", click),
     ]
     room = width - sum(len(span.text) for span in start)
-    text = _shortened(line.text, room)
+    # The words for a damaged message start with what is wrong.
+    text = clipped(line.text, room) if line.type == "damaged" else _shortened(line.text, room)
     text = left(text, min(room, max(len(text) + 2, min(48, room - 42))))
     digits = left(hex_bytes(line.data[: room // 3 + 1]) if room - len(text) > 5 else "", room - len(text))
     return [

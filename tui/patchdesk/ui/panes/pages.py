@@ -135,12 +135,18 @@ class Pages:
         return [*area, *_squeezed(tabs, pages.index(self.page), width - width_of(area))]
 
 
+def _narrow(tab: Span, from_current: int, *, is_first: bool) -> Span:
+    """Names have blanks in them, so a single blank would not tell two apart."""
+    if from_current == 0:
+        return tab
+    divider = " " if is_first or from_current == 1 else "│"
+    return Span(f"{divider}{tab.text.strip()}", tab.style, tab.click)
+
+
 def _squeezed(tabs: Line, current: int, width: int) -> Line:
     """Tabs that do not fit move closer together. Then those farthest from the current one give way."""
     if width_of(tabs) > width:
-        tabs = [
-            tab if n == current else Span(tab.text[:-1], tab.style, tab.click) for n, tab in enumerate(tabs)
-        ]
+        tabs = [_narrow(tab, n - current, is_first=n == 0) for n, tab in enumerate(tabs)]
     first, last = 0, len(tabs) - 1
     while True:
         before = Span("‹" if first > 0 else "", "dim")
