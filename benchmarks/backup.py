@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from benchmarks.stand import PROGRAM, Peer, running
 from patchdesk.simulators.panel import press
+from patchdesk.simulators.simulator import Simulator
 
 # All of a KROME takes most of an hour on a cable, so one bank stands for it.
 BACKUPS = {"sh01": (), "sh201": (), "krome": ("--only", "a"), "gp7": (), "gt5": ()}
@@ -18,8 +19,21 @@ def measure() -> Iterator[tuple[str, str]]:
         )
 
 
+def _name_each_patch(simulator: Simulator) -> None:
+    """A patch that must be selected is read twice if it begins like the last, and the baseline would grow."""
+    for bank in simulator.device.banks.values():
+        if bank.writable and not bank.has_dumps:
+            kind = simulator.device.kinds[bank.kind]
+            title = kind.parameter(kind.title)
+            for slot in bank.slots:
+                simulator.put(
+                    simulator.patch(kind, slot).with_value(title, title.scale.parse(str(slot))), slot
+                )
+
+
 def _back_up(device: str, options: tuple[str, ...]) -> tuple[float, float]:
     synth, sending = Peer(device, "cable"), 0.0
+    _name_each_patch(synth.simulator)
     cable = synth.simulator.cable
     put = cable.put
 
