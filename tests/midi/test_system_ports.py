@@ -1,6 +1,7 @@
 """Real python-rtmidi ports, with the other end in another process."""
 
 import asyncio
+import os
 import signal
 import subprocess
 import sys
@@ -134,7 +135,9 @@ def test_a_frozen_jack_server_loses_the_port_and_opens_no_other(request):
     with closing(open_served(None, "Synth")), closing(open_port("Synth")) as port:
         server.send_signal(signal.SIGSTOP)
         try:
-            for _ in range(2):
+            os.waitpid(server.pid, os.WUNTRACED)
+            # A cycle that has begun may still take one, and the next fills RtMidi's buffer.
+            for _ in range(3):
                 port.write(sysex(port.longest))
             with pytest.raises(PortError, match="Cannot open Synth"):
                 open_port("Synth")
