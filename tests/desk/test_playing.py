@@ -131,3 +131,11 @@ async def test_an_effect_unit_is_sent_no_notes(key):
     async with quiet_screen("gt5") as screen:
         await screen.press(key)
         assert said(screen) == "The GT-5 plays no notes." and not screen.rig.sent()
+
+
+async def test_the_first_note_after_a_rest_is_passed_on_at_once():
+    async with with_keyboard("sh01") as (screen, keys):
+        for note in range(60, 70):
+            await asyncio.sleep(1.003)
+            await keys.send(f"90 {note:02X} 40", gap=0.007)
+            assert note in screen.rig.simulators["sh01"].notes

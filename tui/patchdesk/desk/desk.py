@@ -60,7 +60,7 @@ class Desk(Roster):
     def inputs(self) -> "Inputs":
         from patchdesk.desk.inputs import Inputs
 
-        return Inputs(self.connections, self._wanted_inputs)
+        return Inputs(self.connections, self._wanted_inputs, lambda: self.thru.port)
 
     async def start(self, *, detects: bool = True) -> None:
         """Connects the instruments that have a port, then looks for others."""

@@ -12,11 +12,14 @@ RETRY = 2.0
 
 
 class Inputs:
-    def __init__(self, connections: Connections, wanted: Callable[[], set[str]]) -> None:
+    def __init__(
+        self, connections: Connections, wanted: Callable[[], set[str]], keyboard: Callable[[], str]
+    ) -> None:
         self.problems: dict[str, str] = {}
         """Why each input that is wanted is not open."""
         self._connections = connections
         self._wanted = wanted
+        self._keyboard = keyboard
         self._open: dict[str, Connection] = {}
         self._updating = asyncio.Lock()
 
@@ -33,6 +36,7 @@ class Inputs:
         async with self._updating:
             wanted, problems = self._wanted(), {}
             for name, connection in list(self._open.items()):
+                connection.worker.is_played = False
                 if name not in wanted or connection.worker.lost:
                     await self._connections.release(self._open.pop(name))
             for name in sorted(wanted - set(self._open)):
@@ -41,6 +45,8 @@ class Inputs:
                 except PatchdeskError as error:
                     problems[name] = str(error)
             self.problems = problems
+            if keyboard := self._open.get(self._keyboard()):
+                keyboard.worker.is_played = True
 
     @asynccontextmanager
     async def all_open(self) -> AsyncIterator[None]:

@@ -39,6 +39,8 @@ class Worker:
         self.port = port
         self.speed = speed
         self.lost: str | None = None
+        self.is_played = False
+        """Whether someone plays through it, so that even the first note after a rest must not wait."""
         self._ended: str | None = None
         self._inbox = Inbox()
         self._outbox = Outbox()
@@ -214,7 +216,8 @@ class Worker:
         now = self._loop.time()
         active = max(self._inbox.heard, self._outbox.cable_free)
         busy = entry or self._turns.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
-        wake = now if self._unheard else _next_on_grid(now, BUSY_POLL if busy else IDLE_POLL)
+        period = BUSY_POLL if busy or self.is_played else IDLE_POLL
+        wake = now if self._unheard else _next_on_grid(now, period)
         if entry:
             wake = min(wake, self._outbox.due(entry))
         if self._timer is None or wake < self._timer.when():
