@@ -4,7 +4,7 @@ from statistics import median
 
 from benchmarks.stand import BARE, PROGRAM, Peer, running
 
-RUNS = 11
+RUNS = 25
 # What is started, and a word of its first table.
 STARTS = {
     "Start: a bare Textual app": (BARE, "Row 0"),

@@ -79,3 +79,29 @@ def test_replace_makes_a_changed_copy(cls):
     first = cls(60)
     assert replace(first, velocity=1) == cls(60, 1)
     assert first == cls(60)
+
+
+def test_a_check_after_making_is_run():
+    @frozen
+    class Channel:
+        number: int
+
+        def __post_init__(self):
+            if self.number > 16:
+                raise ValueError(self.number)
+
+    with pytest.raises(ValueError, match="17"):
+        Channel(17)
+
+
+def test_an_inherited_factory_makes_a_value_for_each():
+    @frozen
+    class Chord:
+        keys: list = field(default_factory=list)
+
+    @frozen
+    class Strum(Chord):
+        speed: int = 1
+
+    assert Strum().keys == []
+    assert Strum().keys is not Strum().keys

@@ -6,8 +6,9 @@ refuses an assignment.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
 from operator import attrgetter
+from types import FunctionType
 from typing import Any, TypeVar, dataclass_transform, overload
 
 T = TypeVar("T")
@@ -22,14 +23,41 @@ def frozen(cls: type[Any] | None = None, /, *, eq: bool = True, slots: bool = Fa
     def define(cls: type[Any]) -> type[Any]:
         # Lacking a docstring, dataclass would work one out from the signature.
         cls.__doc__ = cls.__doc__ or cls.__name__
-        cls = dataclass(cls, eq=False, repr=False, slots=slots)
-        methods = {"__repr__": _repr, **(_comparisons(cls) if eq else {})}
+        is_plain = _is_plain(cls)
+        cls = dataclass(cls, init=not is_plain, eq=False, repr=False, slots=slots)
+        methods: dict[str, Callable[..., object]] = {"__repr__": _repr}
+        if is_plain:
+            methods["__init__"] = _plain_init(cls)
+        if eq:
+            methods |= _comparisons(cls)
         for name, method in methods.items():
             if name not in vars(cls):
                 setattr(cls, name, method)
         return cls
 
     return define(cls) if cls else define
+
+
+def _is_plain(cls: type[Any]) -> bool:
+    """Whether making one only sets its own fields, from arguments or constant defaults."""
+    has_options = any(isinstance(value, Field) for value in vars(cls).values())
+    return not (has_options or is_dataclass(cls) or hasattr(cls, "__post_init__"))
+
+
+def _plain_init(cls: type[Any]) -> Callable[..., None]:
+    """The one that `dataclass` writes takes three times as long to compile, for its annotations."""
+    names = [one.name for one in fields(cls)]
+    lines = [
+        f"def __init__(self, {', '.join(names)}):",
+        " pass",
+        *(f" self.{name} = {name}" for name in names),
+    ]
+    made: dict[str, Any] = {}
+    exec("\n".join(lines), made)
+    init: FunctionType = made["__init__"]
+    init.__defaults__ = tuple(one.default for one in fields(cls) if one.default is not MISSING)
+    init.__qualname__ = f"{cls.__qualname__}.__init__"
+    return init
 
 
 def _comparisons(cls: type[Any]) -> dict[str, Callable[..., object]]:

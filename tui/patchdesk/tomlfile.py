@@ -123,6 +123,10 @@ class Table:
         self._asked.add(key)
         return key in self._values
 
+    def has_any(self, keys: frozenset[str]) -> bool:
+        self._asked |= keys
+        return not keys.isdisjoint(self._values)
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
 

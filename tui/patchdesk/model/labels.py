@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
 
 from patchdesk.notes import note_name
@@ -15,12 +16,17 @@ def spelled_out(pattern: str) -> Iterator[str]:
     done = 0
     for run in _RUN.finditer(pattern):
         if run[1]:
-            words = [str(number).zfill(len(run[1])) for number in range(int(run[1]), int(run[2]) + 1)]
+            words = _numbers(run[1], run[2])
         else:
             words = [chr(letter) for letter in range(ord(run[3]), ord(run[4]) + 1)]
         parts += [[pattern[done : run.start()]], words]
         done = run.end()
     return map("".join, product(*parts, [pattern[done:]]))
+
+
+@lru_cache(64)
+def _numbers(first: str, last: str) -> list[str]:
+    return [str(number).zfill(len(first)) for number in range(int(first), int(last) + 1)]
 
 
 def numbered(pattern: str, number: int, label: str = "") -> str:

@@ -35,9 +35,12 @@ class Rules(NamedTuple):
 
 
 NO_RULES = Rules()
+_KEYS = frozenset({*Rules._fields, "cc", "rpn", "nrpn"})
 
 
 def read_rules(table: Table) -> Rules:
+    if not table.has_any(_KEYS):
+        return NO_RULES
     return Rules(
         when=_conditions(table, "when"),
         needs=_conditions(table, "needs"),
