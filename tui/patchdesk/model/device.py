@@ -1,6 +1,7 @@
 """A model of instrument, as its device file declares it."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 
 from patchdesk.errors import InputError
@@ -123,7 +124,7 @@ class Device:
             yield from kind.layout.parameters
 
     def kind_of(self, id: str) -> Kind:
-        return kind_of(id, self.kinds)
+        return _kind_in(self, id)
 
     def find(self, id: str) -> Parameter | None:
         return self.kind_of(id).layout.find(id)
@@ -156,6 +157,11 @@ class Device:
                 return slot
         runs = [f"{bank.slots[0]} to {bank.slots[-1]}" for bank in named or self.banks.values()]
         raise InputError(f"The {self.short} has no slot '{typed}'. It has {listed(runs) or 'no slots'}.")
+
+
+@lru_cache(1024)
+def _kind_in(device: Device, id: str) -> Kind:
+    return kind_of(id, device.kinds)
 
 
 def kind_of(id: str, kinds: Mapping[str, Kind]) -> Kind:
