@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from rich.console import RenderableType
 from textual import events
@@ -91,15 +92,19 @@ class DeskApp(App[None], inherit_bindings=False):
         elif not isinstance(event, events.MouseEvent):
             await super().on_event(event)
 
-    def paint(self) -> None:
+    def paint(self, *, may_hold_monitor: bool = False) -> None:
         if self._timer:
             self._timer.cancel()
         self._due = math.inf
-        self._pace.painted()
+        monitor, is_open = self.stage.monitor, self.stage.monitor_place != "closed"
+        monitor.is_held = may_hold_monitor and is_open and self._pace.holds_monitor(monitor.cells)
+        self._pace.painted(with_monitor=not monitor.is_held)
         if self.stage.is_done:
             self.exit()
-        else:
-            self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
+            return
+        self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
+        if monitor.is_held:
+            self._wake(self._pace.after_line(monitor.cells))
 
     def _display(self, screen: Screen[object], renderable: RenderableType | None) -> None:
         trim_update(renderable)
@@ -125,6 +130,5 @@ class DeskApp(App[None], inherit_bindings=False):
         if self._timer:
             self._timer.cancel()
         if self._due < math.inf:
-            self._timer = self._ui.call_later(
-                max(0, self._due - time.monotonic()), self.call_next, self.paint
-            )
+            paint = partial(self.paint, may_hold_monitor=True)
+            self._timer = self._ui.call_later(max(0, self._due - time.monotonic()), self.call_next, paint)

@@ -26,6 +26,9 @@ class MonitorPane(Rows):
     def __init__(self, stage: "Stage") -> None:
         self.cells = 0
         """How much of the screen it takes."""
+        self.is_held = False
+        """It stays as last drawn, so that following a knob on the page does not scroll it each time."""
+        self._drawn: tuple[object, list[Line]] = (None, [])
         self._stage = stage
         self._monitor = stage.desk.monitor
         self.last_sent = ""
@@ -59,6 +62,12 @@ class MonitorPane(Rows):
         super().move_to(row)
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
+        shape = (width, height, is_focused)
+        if not self.is_held or shape != self._drawn[0]:
+            self._drawn = (shape, self._draw(width, height, is_focused))
+        return self._drawn[1]
+
+    def _draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         numbers = self.numbers
         self.height = max(1, height - 2)
         self.cells = width * height
