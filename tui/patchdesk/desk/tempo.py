@@ -3,7 +3,8 @@
 from collections import deque
 
 _CLOCKS_A_BEAT = 24
-# Polling blurs each clock's time by some milliseconds, so the tempo is taken over many beats.
+# Each poll brings a bunch of clocks with one time, so times are smoothed, and taken over many beats.
+_SMOOTHED_OVER = 12
 _BEATS = 16
 _STOPPED_AFTER = 1.0
 _JUMP = 0.1
@@ -11,21 +12,28 @@ _JUMP = 0.1
 
 class Tempo:
     def __init__(self) -> None:
+        self._heard: deque[float] = deque(maxlen=_SMOOTHED_OVER)
         self._times: deque[float] = deque(maxlen=_BEATS * _CLOCKS_A_BEAT + 1)
         self._bpm: float | None = None
         self._last = 0.0
 
     def at(self, time: float) -> float | None:
-        """In beats a minute. None until a whole beat was heard, and once the clock has stopped."""
+        """In beats a minute. None until a beat and a half was heard, and once the clock has stopped."""
         return self._bpm if time - self._last <= _STOPPED_AFTER else None
 
     def tick(self, time: float) -> None:
-        times = self._times
         if not 0 <= time - self._last <= _STOPPED_AFTER:
-            times.clear()
+            self._heard.clear()
+            self._times.clear()
             self._bpm = None
-        times.append(time)
+        self._heard.append(time)
         self._last = time
+        if len(self._heard) == _SMOOTHED_OVER:
+            self._measure(sum(self._heard) / _SMOOTHED_OVER)
+
+    def _measure(self, time: float) -> None:
+        times = self._times
+        times.append(time)
         if len(times) <= _CLOCKS_A_BEAT or time == times[-1 - _CLOCKS_A_BEAT]:
             return
         beat = time - times[-1 - _CLOCKS_A_BEAT]
