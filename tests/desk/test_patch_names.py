@@ -102,5 +102,5 @@ async def test_an_idle_desk_sends_nothing_draws_nothing_and_sets_few_timers(monk
             loop, "call_at", lambda when, *rest, **more: timers.append(when) or call_at(when, *rest, **more)
         )
         await asyncio.sleep(20)
-        # Fifty of them poll the port.
-        assert len(timers) / 20 < 55 and not woken and len(rig.traffic) == since
+        # Twenty-five of them poll the port.
+        assert len(timers) / 20 < 30 and not woken and len(rig.traffic) == since

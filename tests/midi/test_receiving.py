@@ -121,12 +121,12 @@ async def test_polling_is_quick_only_while_something_goes_on():
     for tick in range(96):
         port.arrive(b"\xf8\xfe", after=tick / 48)
     await asyncio.sleep(1)
-    assert len(port.reads) == approx(50, abs=1)
+    assert len(port.reads) == approx(25, abs=1)
     port.arrive(NOTE)
-    await asyncio.sleep(0.1)
+    await asyncio.sleep(1.9)
     assert port.reads[-1] - port.reads[-2] == approx(0.002)
     await asyncio.sleep(1)
-    assert port.reads[-1] - port.reads[-2] == approx(0.02)
+    assert port.reads[-1] - port.reads[-2] == approx(0.04)
 
 
 async def test_idle_workers_wake_together():

@@ -2,6 +2,8 @@
 
 import asyncio
 
+from patchdesk.midi.worker import IDLE_POLL
+
 
 class Controller:
     """What it sends while its port is closed is lost."""
@@ -27,10 +29,12 @@ class Controller:
         return data
 
     async def send(self, *messages, gap=0.03):
-        """Each is hex, and may hold several messages that go together."""
+        """Each is hex, and may hold several messages that go together. Returns once the desk has polled."""
         for message in messages:
             self._waiting += bytes.fromhex(message)
             await asyncio.sleep(gap)
+        if self._waiting:
+            await asyncio.sleep(IDLE_POLL)
 
     async def turn(self, values, number=16, gap=0.03):
         await self.send(*(f"B0 {number:02X} {value:02X}" for value in values), gap=gap)

@@ -20,8 +20,8 @@ from patchdesk.midi.ports.port import Port
 from patchdesk.midi.requests import Attempt, Turns, wait_for_quiet
 
 BUSY_POLL = 0.002
-IDLE_POLL = 0.02
-BUSY_FOR = 0.5
+IDLE_POLL = 0.04
+BUSY_FOR = 2.0
 PRESENCE_POLL = 1.0
 # A flood is taken in turns, between which keys and other ports have theirs.
 MESSAGES_A_TURN = 32
