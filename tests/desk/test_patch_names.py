@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 
 from patchdesk.desk import patch_names
+from patchdesk.midi.worker import BUSY_FOR
 from patchdesk.storage.folders import Folders
 from support.desk_work import AMOUNTS, online, stored, type_in
 from support.rig import rigged
@@ -96,6 +97,7 @@ async def test_an_idle_desk_sends_nothing_draws_nothing_and_sets_few_timers(monk
         await with_all_names(rig)
         await rig.desk.start(detects=False)
         await rig.settle()
+        await asyncio.sleep(BUSY_FOR)
         loop, timers, woken, since = asyncio.get_running_loop(), [], [], len(rig.traffic)
         call_at, rig.user.changed = loop.call_at, lambda: woken.append(True)
         monkeypatch.setattr(
