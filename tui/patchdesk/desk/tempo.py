@@ -3,43 +3,43 @@
 from collections import deque
 
 _CLOCKS_A_BEAT = 24
-# Each poll brings a bunch of clocks with one time, so times are smoothed, and taken over many beats.
-_SMOOTHED_OVER = 12
 _BEATS = 16
+_RECENT = 5
+_ALIKE = 0.05
 _STOPPED_AFTER = 1.0
-_JUMP = 0.1
 
 
 class Tempo:
+    """Polls and hold-ups bring clocks in bunches, so a beat's time is the mean of all its clocks."""
+
     def __init__(self) -> None:
-        self._heard: deque[float] = deque(maxlen=_SMOOTHED_OVER)
-        self._times: deque[float] = deque(maxlen=_BEATS * _CLOCKS_A_BEAT + 1)
+        self._clocks: list[float] = []
+        self._beat: float | None = None
+        self._lengths: deque[float] = deque(maxlen=_BEATS)
         self._bpm: float | None = None
         self._last = 0.0
 
     def at(self, time: float) -> float | None:
-        """In beats a minute. None until a beat and a half was heard, and once the clock has stopped."""
+        """In beats a minute. None until two beats were heard, and once the clock has stopped."""
         return self._bpm if time - self._last <= _STOPPED_AFTER else None
 
     def tick(self, time: float) -> None:
         if not 0 <= time - self._last <= _STOPPED_AFTER:
-            self._heard.clear()
-            self._times.clear()
-            self._bpm = None
-        self._heard.append(time)
+            self._clocks.clear()
+            self._lengths.clear()
+            self._beat = self._bpm = None
         self._last = time
-        if len(self._heard) == _SMOOTHED_OVER:
-            self._measure(sum(self._heard) / _SMOOTHED_OVER)
+        self._clocks.append(time)
+        if len(self._clocks) == _CLOCKS_A_BEAT:
+            before, self._beat = self._beat, sum(self._clocks) / _CLOCKS_A_BEAT
+            self._clocks.clear()
+            if before is not None and self._beat > before:
+                self._measure(self._beat - before)
 
-    def _measure(self, time: float) -> None:
-        times = self._times
-        times.append(time)
-        if len(times) <= _CLOCKS_A_BEAT or time == times[-1 - _CLOCKS_A_BEAT]:
-            return
-        beat = time - times[-1 - _CLOCKS_A_BEAT]
-        mean_beat = (time - times[0]) / (len(times) - 1) * _CLOCKS_A_BEAT
-        if abs(beat / mean_beat - 1) > _JUMP:
-            # The tempo was changed, and what came before says nothing of the new one.
-            times.clear()
-            mean_beat = beat
-        self._bpm = 60 / mean_beat
+    def _measure(self, length: float) -> None:
+        """Beats unlike the recent ones were held up, or came before a change of tempo."""
+        self._lengths.append(length)
+        recent = sorted(list(self._lengths)[-_RECENT:])
+        usual = recent[len(recent) // 2]
+        alike = [one for one in self._lengths if abs(one / usual - 1) <= _ALIKE]
+        self._bpm = 60 * len(alike) / sum(alike)
