@@ -153,6 +153,24 @@ async def test_what_people_reach_for_most_is_at_most_eight_keys_away(device):
         assert found == REACHED_FOR[device]
 
 
+@pytest.mark.parametrize(
+    ("device", "word", "id"),
+    [
+        ("krome", "cutoff", "osc1.filter_a.cutoff.frequency"),
+        ("krome", "resonance", "osc1.filter_a.resonance.amount"),
+        ("krome", "attack", "osc1.amp_env.attack"),
+        ("krome", "release", "osc1.amp_env.release"),
+        ("gp7", "decay", "decay.time"),
+    ],
+)
+async def test_typing_the_rest_of_a_word_does_not_lead_elsewhere(device, word, id):
+    async with on_screen(device, port="sim") as screen:
+        await screen.settle()
+        for typed in (word[:4], word):
+            await screen.type(f"/{typed}")
+            assert screen.stage.pane.parameter.id == id
+
+
 @pytest.mark.parametrize("size", [(80, 24), (120, 36), (200, 50)])
 @pytest.mark.parametrize("device", DEVICES)
 async def test_every_page_fits_and_shows_its_tab(device, size):

@@ -8,9 +8,9 @@ _WORD_BREAKS = " .›_-/:"
 
 def fit(query: str, name: str, context: str = "") -> float | None:
     """Higher is better, and None is no match. Each word must be found in the name or its context."""
-    name, context, total = name.lower(), context.lower(), 0.0
-    if query.strip().lower() == name:
-        return 1000
+    name, context = name.lower(), context.lower()
+    # The exact name only breaks ties: on a program, "cutoff" must not lead to a drum kit's Cutoff.
+    total = 0.5 if query.strip().lower() == name else 0.0
     for word in query.lower().split():
         score = max(_substring(word, name) * 1.5, _substring(word, context))
         if not score and "-" in name:
