@@ -16,7 +16,7 @@ def is_low_bandwidth(settings: Settings) -> bool:
 
 
 class Pace:
-    """Each method gives the time of the next drawing. After a pause, that is at once."""
+    """Each `after_` method gives the time of the next drawing. After a pause, that is at once."""
 
     def __init__(self, settings: Settings, clock: Callable[[], float] = time.monotonic) -> None:
         self._interval, self._bytes_a_second = (0.2, 6_000) if is_low_bandwidth(settings) else (0.04, 18_000)

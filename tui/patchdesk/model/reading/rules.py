@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from patchdesk.model.parameter import Condition
-from patchdesk.model.reading.values import read_message
+from patchdesk.model.reading.values import MESSAGE_KEYS, read_message
 from patchdesk.tomlfile import Table
 
 
@@ -35,7 +35,7 @@ class Rules(NamedTuple):
 
 
 NO_RULES = Rules()
-_KEYS = frozenset({*Rules._fields, "cc", "rpn", "nrpn"})
+_KEYS = frozenset({*Rules._fields, *MESSAGE_KEYS})
 
 
 def read_rules(table: Table) -> Rules:

@@ -66,6 +66,10 @@ def read_value(table: Table, scales: Scales, storage: Storage) -> Parameter:
     )
 
 
+MESSAGE_KEYS = ("cc", "rpn", "nrpn", "message")
+"""Without one of these, `read_message` finds nothing."""
+
+
 def read_message(table: Table) -> tuple[str, ...]:
     if "cc" in table:
         text = f"Bn {table.number('cc', 0, 127):02X} vv"
