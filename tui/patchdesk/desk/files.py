@@ -92,15 +92,23 @@ def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: P
     return f"Saved {describe(entry)} to {path}."
 
 
-def keep_file(studio: Studio, path: Path, unless: bytes = b"") -> None:
+def keep_file(studio: Studio, path: Path, unless: bytes = b"") -> Path | None:
+    """Copy a file to the backups and return the copy. None if it is absent or empty, or holds `unless`."""
     if path.is_file() and (old := read_file_bytes(path)) and old != unless:
-        studio.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
+        return studio.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
+    return None
 
 
-def write_file(studio: Studio, path: Path, data: bytes) -> None:
-    """A file that is there already is kept among the backups first."""
-    keep_file(studio, path, unless=data)
+def write_file(studio: Studio, path: Path, data: bytes) -> Path | None:
+    """Write a file, and return where its old contents were kept, or None if it had no other contents."""
+    kept = keep_file(studio, path, unless=data)
     write_atomically(path, data, make_folder=False)
+    return kept
+
+
+def replacement_note(path: Path, kept: Path | None) -> str:
+    """The sentence that says where a replaced file went. Empty if nothing was replaced."""
+    return f"It replaced the old {plain(path.name)}, which is kept as {plain(str(kept))}." if kept else ""
 
 
 def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> None:

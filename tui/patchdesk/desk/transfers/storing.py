@@ -19,7 +19,7 @@ from patchdesk.formats.patch_file import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.words import counted
+from patchdesk.words import counted, listed
 
 
 async def store(
@@ -69,14 +69,25 @@ def restorable(
     return wanted, notes
 
 
-async def restore(instrument: Instrument, entries: Sequence[Entry], *, with_settings: bool = False) -> str:
+async def restore(
+    instrument: Instrument, entries: Sequence[Entry], *, with_settings: bool = False, lost: Sequence[str] = ()
+) -> str:
+    """Write a file's patches into their slots. `lost` describes its patch data that could not be read."""
     wanted, notes = restorable(instrument, entries, with_settings=with_settings)
     check_agreement(instrument, wanted)
+    failures = [f"Not restored, as it cannot be read: {listed(lost, most=4)}."] if lost else []
+    if lost:
+        instrument.user.tell(
+            f"Part of the file cannot be read, and will not be restored: {listed(lost, most=4)}.",
+            is_error=True,
+        )
     refused = await _refused(instrument, wanted)
     writes = {place: entry.patch for place, entry in wanted.items() if place not in refused}
     report = " ".join([await write_memory(instrument, writes, is_restore=True), *notes])
     if refused:
-        raise InstrumentError(f"Left out, as damaged or incomplete: {named(refused)}. {report}")
+        failures.append(f"Left out, as damaged or incomplete: {named(refused)}.")
+    if failures:
+        raise InstrumentError(" ".join([*failures, report]))
     return report
 
 
