@@ -33,7 +33,7 @@ class Player:
         self.slots = [slot for bank in banks[:2] for slot in bank.slots[:3]]
         self.actions = [self.nudge] * 5 + [self.undo] * 3 + [self.redo, self.compare, self.rename, self.jump]
         self.actions += [self.select, self.select_on_panel, self.open, self.push, self.paste]
-        if not instrument.device.guide.write:
+        if not instrument.device.protocol.needs_bulk_load:
             self.actions += [self.turn_knob] * 3 + [self.read]
 
     def nudge(self):
@@ -73,7 +73,7 @@ class Player:
 
     def select_on_panel(self):
         # A GT-5 cannot be asked, so nobody could tell which of two crossing messages came last.
-        if not (self.instrument.device.guide.write and self.instrument.is_busy):
+        if not (self.instrument.device.protocol.needs_bulk_load and self.instrument.is_busy):
             self.rig.press(self.instrument.key, f"select {self.random.choice(self.slots)}")
 
     def open(self):
@@ -84,7 +84,7 @@ class Player:
             try:
                 await sending.push(self.instrument, self.kind)
             finally:
-                if self.instrument.device.guide.write:
+                if self.instrument.device.protocol.needs_bulk_load:
                     self.rig.press(self.instrument.key, "exit")
 
         self.instrument.run(push())
@@ -114,7 +114,7 @@ async def test_after_any_run_of_actions_desk_and_instrument_agree_and_no_harm_is
         instrument = await online(rig, device, fast=False)
         player = Player(rig, instrument, seed)
         buffer, simulator = player.buffer, player.simulator
-        if instrument.device.guide.write:
+        if instrument.device.protocol.needs_bulk_load:
             instrument.dumped = {slot: simulator.patch(player.kind, slot) for slot in player.slots}
         for _ in range(6):
             done = await player.play(15)
@@ -124,4 +124,4 @@ async def test_after_any_run_of_actions_desk_and_instrument_agree_and_no_harm_is
             if buffer.sound.is_on_instrument:
                 waiting = [one.id for one in buffer.held]
                 assert set(unlike(buffer.heard, buffer.patch)) <= set(waiting), done
-                assert instrument.device.guide.write or not waiting, done
+                assert instrument.device.protocol.needs_bulk_load or not waiting, done

@@ -49,10 +49,10 @@ async def test_a_port_that_is_pulled_in_a_sweep_comes_back_by_itself_and_the_use
         await rig.settle()
         assert (instrument.status, shown(instrument, id), actual(rig, instrument, id)) == ("online", 12, 5)
         work = buffer_of(instrument).patch
-        if instrument.device.guide.write and not sends:
+        if instrument.device.protocol.needs_bulk_load and not sends:
             asyncio.get_running_loop().call_later(1, rig.press, device, "dump")
         await answer(rig, instrument, QUESTION, accepted=sends)
-        if instrument.device.guide.write:
+        if instrument.device.protocol.needs_bulk_load:
             rig.press(device, "exit")
         assert shown(instrument, id) == actual(rig, instrument, id) == (12 if sends else 5)
         assert sends or work in backups(rig)

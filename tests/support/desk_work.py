@@ -33,7 +33,7 @@ async def online(rig, device, *, reports=True, fast=True, wrap=lambda port: port
     instrument = rig.on_port(device)
     instrument.settings = replace(instrument.settings, speed="usb" if fast else "cable")
     await rig.connected(device)
-    if simulator.device.guide.write:
+    if simulator.device.protocol.needs_bulk_load:
         rig.press(device, "dump")
         rig.user.at_question = lambda text: rig.press(device, "load") if "BULK LOAD" in text else None
         await rig.settle()

@@ -47,7 +47,7 @@ def heard(screen, kind=None):
 
 async def read_patch(screen):
     """A GT-5 gives its patch only by a dump from the panel."""
-    if screen.stage.instrument.device.guide.write:
+    if screen.stage.instrument.device.protocol.needs_bulk_load:
         screen.rig.press(screen.stage.instrument.settings.port, "dump")
     await screen.settle()
 

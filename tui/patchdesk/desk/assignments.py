@@ -100,9 +100,9 @@ def dry_run(
             unit = replace(unit, mode=mode)
         address = None if kind.has_buffer else slot or first_slot(instrument, kind)
         # Where an action has limits, they hold for all of its changes together.
-        for action in [changes] if device.guide.write else [[change] for change in changes]:
+        for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
             plan = plan_edits(family, heard, patch, action, address, unit)
-            if plan.held and not device.guide.write:
+            if plan.held and not device.protocol.needs_bulk_load:
                 request = [one.message for one in family.questions(kind, address, kind.blocks, unit)[:1]]
                 first = "the answer to this request" if request else "a dump from the panel"
                 instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")

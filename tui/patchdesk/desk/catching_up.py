@@ -93,7 +93,7 @@ def _offer_reports(instrument: Instrument) -> None:
 
 async def _send(instrument: Instrument, buffer: Buffer) -> None:
     kind = buffer.kind
-    if kind.has_buffer or (kind.holds == "settings" and instrument.device.guide.write):
+    if kind.has_buffer or (kind.holds == "settings" and instrument.device.protocol.needs_bulk_load):
         instrument.user.tell(await push(instrument, kind))
         return
     # With no edit buffer, only the edits are made again, on what the instrument has now.

@@ -54,7 +54,7 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     link = instrument.link
     if buffer.is_sending or instrument.is_visiting or not buffer.pending:
         return
-    if buffer.is_replaced and link and not instrument.device.guide.write:
+    if buffer.is_replaced and link and not instrument.device.protocol.needs_bulk_load:
         _meanwhile(instrument, buffer, (), _replace(instrument, buffer))
         return
     patch, heard = buffer.patch, buffer.heard
@@ -70,7 +70,7 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     kind, slot = buffer.kind, buffer.address
     # A dump names its song, so it needs no mode.
     in_bulk = goes_with_song(kind) and slot != current_sequence(instrument, kind)
-    if is_whole and instrument.device.guide.write:
+    if is_whole and instrument.device.protocol.needs_bulk_load:
         hold(buffer, changes, f"the {instrument.name} takes a whole patch only as a dump")
     elif link is None:
         hold(buffer, changes, f"the {instrument.name} is not connected")

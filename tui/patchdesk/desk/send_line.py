@@ -104,7 +104,7 @@ def _events(instrument: Instrument, message: bytes) -> tuple[Event, ...]:
 
 def _is_unheard(instrument: Instrument, edit: Data | Value) -> bool:
     """A GT-5 loses a value for an effect that is off, and takes a dump only while its panel waits for one."""
-    if not isinstance(edit, Data) or not instrument.device.guide.write:
+    if not isinstance(edit, Data) or not instrument.device.protocol.needs_bulk_load:
         return False
     heard = instrument.buffer(edit.kind).heard
     return not edit.at_live_address or any(heard.unmet(one.needs) for one in edit.kind.layout.at(edit.offset))

@@ -35,7 +35,7 @@ async def ready_for_dump(
 ) -> AsyncIterator[None]:
     """Guides the user through the panel's receive mode, on an instrument that has one."""
     guide, link = instrument.device.guide, instrument.linked()
-    if guide.write:
+    if instrument.device.protocol.needs_bulk_load:
         await link.worker.drain()
         # After a dump the panel is on another page, so a yes that was given beforehand cannot be true.
         if follows_dump and instrument.user.is_present:
@@ -46,7 +46,7 @@ async def ready_for_dump(
     try:
         yield
     finally:
-        if guide.write:
+        if instrument.device.protocol.needs_bulk_load:
             await link.worker.drain()
             link.connection.press("exit")
 
@@ -98,10 +98,10 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
 
 async def _write(instrument: Instrument, buffer: Buffer) -> None:
     """A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this."""
-    if instrument.linked().family.confirms or instrument.device.guide.write:
+    if instrument.linked().family.confirms or instrument.device.protocol.needs_bulk_load:
         with edits_held(instrument, buffer):
             await to_the_end(write_whole(instrument, buffer))
-            if instrument.device.guide.write:
+            if instrument.device.protocol.needs_bulk_load:
                 # Sent now, they would be lost when the panel stores the dump.
                 hold(buffer, buffer.pending, "it was changed while the dump was being sent")
                 buffer.pending.clear()

@@ -48,7 +48,7 @@ def with_types_whole(device: Device, heard: Patch, patch: Patch, changes: Sequen
         len(changes) > 1
         and patch.is_complete
         and protocol.writes_reserved
-        and not (device.guide.write or kind.korg)
+        and not (device.protocol.needs_bulk_load or kind.korg)
     ):
         for block in {kind.block_at(change.offset) for change in changes if change.rereads}:
             if block.size <= protocol.packet:

@@ -33,6 +33,8 @@ class Protocol:
     """As on the wire; panels count from 1."""
     broadcast: bool
     requests: bool
+    needs_bulk_load: bool
+    """Whole patches are safe only while the panel is set to receive them, and live edits only singly."""
     packet: int
     writes_reserved: bool
     commit: int | None
@@ -76,7 +78,7 @@ class Links:
 
 @frozen
 class Guide:
-    """What the user has to do on the panel. Empty where nothing is needed."""
+    """Sentences that tell the user what to do on the panel. They are only shown, and may be empty."""
 
     connect: str
     read: str

@@ -29,7 +29,7 @@ def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
             )
             places.setdefault(device, []).extend(live)
     for device, edited in places.items():
-        if device.guide.write and len(set(edited)) > device.limits.burst:
+        if device.protocol.needs_bulk_load and len(set(edited)) > device.limits.burst:
             reasons.append(
                 f"More than {device.limits.burst} different live edits at once can hang the {device.short}. "
                 "Use `patchdesk push` for a whole patch."
@@ -61,14 +61,14 @@ def paced(messages: Sequence[bytes], devices: Iterable[Device], gap: float | Non
 
 
 def _dangers(device: Device, decoded: Decoded) -> list[str | None]:
-    if decoded.damage and not device.guide.write:
+    if decoded.damage and not device.protocol.needs_bulk_load:
         return [f"A message for the {device.short} is damaged: {decoded.damage}."]
     if decoded.damage:
         return [
             f"A damaged message ({decoded.damage}) is a risk to the {device.short}. Use `patchdesk push`."
         ]
     reasons = [_danger(device, event) for event in decoded.events]
-    if device.guide.write and len(decoded.events) > 1 and not any(reasons):
+    if device.protocol.needs_bulk_load and len(decoded.events) > 1 and not any(reasons):
         return [f"The {device.short} takes only one live parameter in a message. Use `patchdesk set`."]
     return reasons
 
@@ -86,7 +86,7 @@ def _danger(device: Device, event: Event) -> str | None:
         f"The {name}'s manual forbids writing its reserved and read-only addresses. Use `patchdesk push`."
     )
     if isinstance(event, Remark):
-        if device.guide.write and not event.commits:
+        if device.protocol.needs_bulk_load and not event.commits:
             return f"The {name} has nothing known at this address, and may hang. Use `patchdesk push`."
         if not device.protocol.writes_reserved and not event.commits:
             return forbidden
@@ -95,7 +95,7 @@ def _danger(device: Device, event: Event) -> str | None:
         return None
     if event.slot is not None or (not event.kind.has_buffer and is_dump(device, event)):
         return stored
-    if isinstance(event, Data) and device.guide.write and not _is_one_live_edit(event):
+    if isinstance(event, Data) and device.protocol.needs_bulk_load and not _is_one_live_edit(event):
         return f"The {name} takes only single live parameters; more can hang it. Use `patchdesk push`."
     if isinstance(event, Data) and not device.protocol.writes_reserved and _touches_forbidden(event):
         return forbidden

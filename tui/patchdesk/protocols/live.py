@@ -50,7 +50,7 @@ def plan_edits(
     if ordered := next((change for change in live if change.order), None):
         # The instrument shifts the other places when one changes, so all of them are sent, in order.
         live = [change for change in live if not change.order] + places(patch, ordered)
-    needs_panel = bool(device.guide.write)
+    needs_panel = device.protocol.needs_bulk_load
     if not needs_panel and (in_bulk or (is_whole and len(live) > 1) or _is_large(family, patch, live)):
         return _in_bulk(family, heard, patch, live, slot, unit, held)
     singles = [family.single(heard, patch, change, slot, unit) for change in live]

@@ -16,7 +16,11 @@ from patchdesk.words import listed
 def simulate(device: Device, speed: float = CABLE_SPEED) -> Simulator:
     if device.protocol.family == "korg":
         return KorgSimulator(device, speed)
-    return BulkOnlySimulator(device, speed) if device.guide.write else RolandSimulator(device, speed)
+    return (
+        BulkOnlySimulator(device, speed)
+        if device.protocol.needs_bulk_load
+        else RolandSimulator(device, speed)
+    )
 
 
 def commands(simulator: Simulator) -> list[str]:

@@ -14,6 +14,6 @@ def how_to_hear(stage: "Stage", kind: Kind) -> str:
     buffer, send = instrument.buffer(kind), stage.keymap.label("send")
     if instrument.link is None or (buffer.sound.is_on_instrument and not (buffer.held and buffer.waiting)):
         return ""
-    if instrument.device.guide.write:
+    if instrument.device.protocol.needs_bulk_load:
         return f"Not heard yet: {send} sends it, and says what to press on the {instrument.name}."
     return f"Not heard yet: {send} sends it."

@@ -1,5 +1,6 @@
 """Reads a device file. Its layouts are read later, kind by kind, when something needs them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from patchdesk.model.device import Device, Guide, Limits, Links, Protocol, Signal
@@ -18,7 +19,7 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         raise file.error(
             f"this patchdesk reads device files of format {FORMAT}. Is there a newer one?", "format"
         )
-    protocol = _protocol(file.table("protocol"))
+    protocol = _protocol(file.table("protocol"), _needs_bulk_load(own, file))
     if protocol.requests and not own.table("protocol").get("requests", bool, True):
         raise file.table("protocol").error(
             "a data request can freeze this instrument, so no setting allows one.", "requests"
@@ -43,7 +44,7 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         protocol=protocol,
         limits=_limits(file.table("limits")),
         links=_links(file.table("links")),
-        guide=_guide(file.table("guide")),
+        guide=_guide(file.table("guide"), protocol),
         kinds=kinds,
         banks={name: read_bank(name, bank_tables.table(name), kinds, protocol) for name in bank_tables},
         pages=tuple(read_pages(file, kinds)),
@@ -59,7 +60,25 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
     return device
 
 
-def _protocol(table: Table) -> Protocol:
+def _needs_bulk_load(own: Table, with_settings: Table) -> bool:
+    """Whether the device needs its panel for a dump. A setting can add this protection, but not lift it."""
+
+    def declared(file: Table, default: bool) -> bool:
+        # Files of release 0.1 have no such key, and say it by having the sentence.
+        has_sentence = bool(file.table("guide").get("write", str, "").strip())
+        return file.table("protocol").get("needs_bulk_load", bool, has_sentence or default)
+
+    by_file = declared(own, default=False)
+    needed = declared(with_settings, default=by_file)
+    if by_file and not needed:
+        raise with_settings.table("protocol").error(
+            "a patch sent outside bulk load can hang this instrument, so no setting allows it.",
+            "needs_bulk_load",
+        )
+    return needed
+
+
+def _protocol(table: Table, needs_bulk_load: bool) -> Protocol:
     family = table.choice("family", ("roland", "korg"), "controls")
     usual = (17, 32) if family == "roland" else (1, 16)
     low, high = read_pair(table, "device_ids") if "device_ids" in table else usual
@@ -74,6 +93,7 @@ def _protocol(table: Table) -> Protocol:
         factory_id=table.number("device_id", low, high, low) - 1,
         broadcast=table.get("broadcast", bool, True),
         requests=table.get("requests", bool, family != "controls"),
+        needs_bulk_load=table.get("needs_bulk_load", bool, needs_bulk_load),
         packet=table.number("packet", 1, 1 << 20, 256),
         writes_reserved=table.get("write_reserved", bool, True),
         commit=read_address(table, "commit"),
@@ -129,8 +149,10 @@ def _links(table: Table) -> Links:
     return links
 
 
-def _guide(table: Table) -> Guide:
+def _guide(table: Table, protocol: Protocol) -> Guide:
     keys = ("connect", "read", "write", "after_write", "store")
     guide = Guide(*(" ".join(table.get(key, str, "").split()) for key in keys))
     table.finish()
+    if protocol.needs_bulk_load and not guide.write:
+        return replace(guide, write="On the instrument's panel, get it ready to receive a bulk dump.")
     return guide
