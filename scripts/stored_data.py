@@ -1,6 +1,6 @@
-"""Writes tests/release/stored: what this release keeps on disk, and the names that users' scripts rely on.
+"""Writes tests/release/VERSION: what this release keeps on disk, and the names that users' scripts rely on.
 
-Run it when making a release. Between releases the folder stays as it is, to show that later code reads it.
+Run it once, when making a release. The folder then stays as it is, to show that later code reads it.
 """
 
 import json
@@ -12,11 +12,13 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import chdir
+from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from reference import all_commands
+from stored_cases import write_cases
 
 from patchdesk.formats.opening import open_patches
 from patchdesk.model.catalogue import Catalogue
@@ -28,7 +30,7 @@ from patchdesk.storage.journal import Journal, record_of
 from patchdesk.storage.settings import read_settings
 from patchdesk.ui.actions import ACTIONS
 
-STORED = Path(__file__).resolve().parent.parent / "tests" / "release" / "stored"
+RELEASES = Path(__file__).resolve().parent.parent / "tests" / "release"
 ROOTS = ("config", "data", "state", "cache")
 SETTINGS = {
     "theme": "light",
@@ -113,7 +115,8 @@ def promised_names(catalogue: Catalogue) -> dict[str, object]:
     return {"commands": flags, "actions": [action.name for action in ACTIONS], "parameters": ids}
 
 
-def main() -> None:
+def write_stored(stored: Path) -> None:
+    """Writes a user's folders, a patch in both forms, and the promised names."""
     catalogue = Catalogue()
     with TemporaryDirectory() as scratch, chdir(scratch):
         os.environ.update({f"XDG_{root.upper()}_HOME": str(Path(root).resolve()) for root in ROOTS})
@@ -121,14 +124,23 @@ def main() -> None:
         if not folders.config.is_relative_to(Path.cwd()):
             sys.exit("This system does not follow XDG_CONFIG_HOME. Run this on Linux.")
         write_user_data(folders, catalogue)
-        shutil.rmtree(STORED, ignore_errors=True)
         for root in ROOTS[:-1]:
             unwanted = shutil.ignore_patterns("*.lock", ".*", "*.log")
-            shutil.copytree(getattr(folders, root), STORED / root, ignore=unwanted)
+            shutil.copytree(getattr(folders, root), stored / root, ignore=unwanted)
         for name in ("pad.toml", "pad.syx"):
-            shutil.copy(name, STORED)
+            shutil.copy(name, stored)
     names = json.dumps(promised_names(catalogue), indent=1)
-    (STORED / "names.json").write_text(f"{names}\n", encoding="utf-8")
+    (stored / "names.json").write_text(f"{names}\n", encoding="utf-8")
+
+
+def main() -> None:
+    target = RELEASES / version("patchdesk")
+    if target.exists():
+        sys.exit(f"{target} is there already, and is never written again. Is the new version installed?")
+    with TemporaryDirectory() as scratch:
+        write_stored(Path(scratch, "stored"))
+        write_cases(Path(scratch))
+        shutil.copytree(scratch, target)
 
 
 if __name__ == "__main__":
