@@ -26,7 +26,8 @@ class Player:
             for one in self.kind.layout.parameters
             if isinstance(one.scale, Scale) and not (one.hidden or one.read_only)
         ]
-        knobs = [one for one in usable if any(one.id in ids for ids in instrument.device.knobs.values())]
+        on_knobs = {target.id for targets in instrument.device.knobs.values() for target in targets}
+        knobs = [one for one in usable if one.id in on_knobs]
         types = [one for one in usable if one.rereads or one.order]
         self.parameters = [self.random.choice(some or usable) for some in [usable, knobs, types] * 4]
         banks = [bank for bank in instrument.device.banks.values() if bank.kind == self.kind.id]

@@ -71,8 +71,10 @@ def test_each_tones_knobs_have_their_controllers():
         "filter_env": {"depth": 108},
         "amp": {"level": 114},
     }
-    assert {number: ids for number, ids in SH01.knobs.items() if ids[0].startswith("tone")} == {
-        first + tone: (f"tone{tone + 1}.{group}.{id}",)
+    assert {
+        number: first.id for number, (first, *_) in SH01.knobs.items() if first.id.startswith("tone")
+    } == {
+        first + tone: f"tone{tone + 1}.{group}.{id}"
         for group, knobs in firsts.items()
         for id, first in knobs.items()
         for tone in range(3)
@@ -85,7 +87,7 @@ def test_each_tones_knobs_have_their_controllers():
 )
 def test_an_effects_knobs_stand_for_its_first_two_slots(effect, level, second):
     start = SH01.parameter(f"{effect}.type").offset
-    assert [SH01.parameter(SH01.knobs[number][0]).offset - start for number in (level, second)] == [1, 5]
+    assert [SH01.parameter(SH01.knobs[number][0].id).offset - start for number in (level, second)] == [1, 5]
 
 
 @pytest.mark.parametrize(

@@ -64,10 +64,12 @@ def test_knobs_have_the_owners_manuals_controllers():
         lfo1.rate 16 114  lfo1.depth1 18 115  lfo1.depth2 19 116
         lfo2.rate 17 117  lfo2.depth1 22 118  lfo2.depth2 23 119
     """
-    expected, words = {12: ("delay.time",), 13: ("reverb.time",)}, iter(pairs.split())
+    expected, words = {12: "delay.time", 13: "reverb.time"}, iter(pairs.split())
     for id, upper, lower in zip(words, words, words, strict=True):
-        expected |= {int(upper): (f"upper.{id}",), int(lower): (f"lower.{id}",)}
-    assert SH201.knobs == expected
+        expected |= {int(upper): f"upper.{id}", int(lower): f"lower.{id}"}
+    assert {number: first.id for number, (first, *_) in SH201.knobs.items()} == expected
+    unsure = {number for number, targets in SH201.knobs.items() if all(one.is_unsure for one in targets)}
+    assert unsure == {number for number, id in expected.items() if id.startswith("lower")} | {16, 17}
 
 
 def test_each_reading_of_the_bank_numbers_is_a_bank_map():

@@ -60,4 +60,4 @@ def test_a_knob_is_exact_only_where_the_range_is_0_to_127():
 def test_a_knob_stands_for_the_parameter_that_applies():
     patch = typed(Patch.initial(SH01.main_kind), {"delay.type": "DELAY", "delay.tempo_sync": "ON"})
     assert knob_turn(SH01, patch, 13, 0).parameter.id == "delay.synced_time"
-    assert knob_turn(SH01, patch, 14, 0) is None
+    assert knob_turn(SH01, patch, 1, 0) is None

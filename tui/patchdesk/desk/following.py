@@ -8,7 +8,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
 from patchdesk.desk.loading import want
 from patchdesk.desk.modes import left_behind
-from patchdesk.desk.panel_edits import may_have_crossed, take_dump, take_edit
+from patchdesk.desk.panel_edits import may_have_crossed, take_dump, take_edit, take_knob
 from patchdesk.desk.reading import bank_map, is_readable, playing_kind, read_values, reread_at_rest
 from patchdesk.desk.safekeeping import try_to_keep_edits
 from patchdesk.desk.selecting import now_playing
@@ -20,7 +20,6 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import is_dump, with_content
 from patchdesk.protocols.controls import ControlListener
 from patchdesk.protocols.events import Content, Data, Decoded, Mode, Remark, SequencerEvents, Value
-from patchdesk.protocols.knobs import knob_turn
 from patchdesk.protocols.korg.modes import modes_of
 from patchdesk.protocols.programs import is_song, selected_slot
 
@@ -140,14 +139,10 @@ class Follower:
                 buffer.show(buffer.heard if is_alike else buffer.patch.with_value(parameter, value))
 
     def _controller(self, kind: Kind, number: int, position: int) -> None:
-        instrument, buffer = self._instrument, self._instrument.buffer(kind)
         if number in (_BANK_MSB, _BANK_LSB):
             self._bank[number] = position
-        elif turn := knob_turn(instrument.device, buffer.heard, number, position):
-            take_edit(instrument, buffer, lambda patch: patch.with_value(turn.parameter, turn.value))
-            if not turn.is_exact:
-                buffer.estimates |= {turn.parameter}
-                reread_at_rest(instrument, buffer, [kind.block_at(turn.parameter.offset)])
+        else:
+            take_knob(self._instrument, self._instrument.buffer(kind), number, position)
 
     def _program(self, kind: Kind, program: int, *, by_song_select: bool) -> None:
         instrument, device, buffer = self._instrument, self._instrument.device, self._instrument.buffer(kind)

@@ -11,6 +11,7 @@ from patchdesk.desk.safekeeping import try_to_keep_edits
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.events import Content, Data
+from patchdesk.protocols.knobs import Turn, knob_turn
 
 # A report from the panel may wait this long behind a reply.
 CROSSING = 2.0
@@ -45,6 +46,26 @@ def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Pa
         if change.rereads or has_crossed:
             reread_at_rest(instrument, buffer, [buffer.kind.block_at(change.offset)])
     learn_from(instrument, buffer)
+
+
+def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position: int) -> None:
+    """Records a knob's controller. Where its meaning is in doubt, only what is read afterwards counts."""
+    kind = buffer.kind
+    # A panel that does not report its edits may have had a switch pressed since the patch was read.
+    is_stale = instrument.setting(instrument.device.links.reports_edits) == 0
+    turn = knob_turn(
+        instrument.device, Patch.unknown(kind) if is_stale else buffer.heard, controller, position
+    )
+    if isinstance(turn, Turn):
+        take_edit(instrument, buffer, lambda patch: patch.with_value(turn.parameter, turn.value))
+        if not turn.is_exact:
+            buffer.estimates |= {turn.parameter}
+            reread_at_rest(instrument, buffer, [kind.block_at(turn.parameter.offset)])
+    elif turn:
+        # The patch counts as touched, and an answer that is already on its way as out of date.
+        buffer.edited_at.update(dict.fromkeys(turn.candidates, asyncio.get_running_loop().time()))
+        blocks = dict.fromkeys(kind.block_at(one.offset) for one in (*turn.deciders, *turn.candidates))
+        reread_at_rest(instrument, buffer, list(blocks), step="a knob on the panel")
 
 
 def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:

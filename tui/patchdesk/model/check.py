@@ -37,6 +37,7 @@ def _faults(device: Device) -> Iterator[FileError]:
     yield from _slot_faults(device)
     yield from _page_faults(device)
     yield from _link_faults(device)
+    yield from _knob_faults(device)
 
 
 def off_every_page(device: Device) -> list[Parameter]:
@@ -112,9 +113,7 @@ def _row_faults(kind: Kind, parameter: Parameter) -> Iterator[FileError]:
             return
     for condition in conditions:
         if len(_stored(kind, condition)) != len(condition.values):
-            yield row.error(
-                f"not all of {sorted(map(str, condition.values))} are values of '{condition.id}'."
-            )
+            yield row.error(_not_its_values(condition))
     if kind.is_controls != bool(parameter.message):
         yield row.error("controls, and only controls, need a 'cc', 'rpn', 'nrpn' or 'message'.")
     scale = parameter.scale
@@ -165,7 +164,6 @@ def _link_faults(device: Device) -> Iterator[FileError]:
     used = [
         (file.table("links"), [links.channel, links.reports_edits, links.bank_map]),
         (file.table("links"), [*links.selected, *links.receives_programs]),
-        (file.table("knobs"), [id for ids in device.knobs.values() for id in ids]),
         *((file.table("banks").table(bank.id), [bank.protect]) for bank in device.banks.values()),
         *(
             (file.table("kinds").table(kind.id), [kind.title, kind.category, kind.favourite, kind.sanity])
@@ -177,3 +175,21 @@ def _link_faults(device: Device) -> Iterator[FileError]:
             if not device.under(id):
                 key = next((key for key in table if id in table.many(key, object)), None)
                 yield table.error(f"there is no parameter '{id}'.", key)
+
+
+def _knob_faults(device: Device) -> Iterator[FileError]:
+    table = device.origin.table("knobs")
+    for key in table:
+        for target in device.knobs[int(key)]:
+            if not device.under(target.id):
+                yield table.error(f"there is no parameter '{target.id}'.", key)
+            kind = device.kind_of(target.id)
+            for condition in target.when:
+                if kind.layout.find(condition.id) is None:
+                    yield table.error(f"there is no parameter '{condition.id}'.", key)
+                elif len(_stored(kind, condition)) != len(condition.values):
+                    yield table.error(_not_its_values(condition), key)
+
+
+def _not_its_values(condition: Condition) -> str:
+    return f"not all of {sorted(map(str, condition.values))} are values of '{condition.id}'."

@@ -9,7 +9,7 @@ from patchdesk.frozen import frozen
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
-from patchdesk.model.parameter import Parameter
+from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
@@ -87,6 +87,17 @@ class Guide:
     store: str
 
 
+@frozen
+class KnobTarget:
+    """A parameter that a knob on the panel may move."""
+
+    id: str
+    when: tuple[Condition, ...] = ()
+    """The knob moves it only while these hold, besides the parameter's own conditions."""
+    is_unsure: bool = False
+    """The sources leave it in doubt, so the knob's value is never taken for the parameter's."""
+
+
 @frozen(eq=False)
 class Device:
     id: str
@@ -105,7 +116,7 @@ class Device:
     banks: Mapping[str, Bank]
     pages: tuple[Page, ...]
     controllers: Mapping[int, str]
-    knobs: Mapping[int, tuple[str, ...]]
+    knobs: Mapping[int, tuple[KnobTarget, ...]]
     """Controllers that the panel sends for an edit, and the parameters that each may stand for."""
     plays_notes: bool
     stores_last: str

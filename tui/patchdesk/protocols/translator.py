@@ -9,16 +9,16 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.event_words import event_words
-from patchdesk.protocols.events import Data, Decoded, Mode, Value
+from patchdesk.protocols.events import Data, Decoded, Mode, Remark, Value
 from patchdesk.protocols.families import recognise
-from patchdesk.protocols.knobs import knob_turn
+from patchdesk.protocols.knobs import Turn, UnsureTurn, knob_turn
 from patchdesk.protocols.korg.modes import kind_in
 from patchdesk.protocols.programs import is_song, selected_slot
 from patchdesk.protocols.standard.channel import ChannelReader
 from patchdesk.protocols.standard.makers import describe_foreign
 from patchdesk.protocols.standard.system import describe_system
 from patchdesk.protocols.standard.universal import describe_universal, parse_identity
-from patchdesk.words import counted
+from patchdesk.words import counted, listed
 
 
 @frozen(slots=True)
@@ -69,13 +69,13 @@ class Translator:
             if number in device.knobs:
                 patch = self._patch(device.main_kind)
                 if turn := knob_turn(device, patch, number, position):
-                    shown = patch.scale(turn.parameter).text(turn.value)
-                    if turn.is_exact:
-                        return f"{turn.parameter.title} = {shown} (CC {number})"
-                    return f"{turn.parameter.title} ≈ {shown} (CC {number} = {position})"
+                    return _knob_words(patch, turn, number, position)
             if number in device.controllers:
                 return f"CC {number} {device.controllers[number]} = {position}"
         if device and type == 0xC:
+            if device.knobs:
+                # The last patch's switches say nothing of what the knobs move in this one.
+                self._patches.pop(device.main_kind, None)
             kind = kind_in(device, self._mode) or device.main_kind
             msb, lsb = reader.bank(message[0] & 0x0F)
             if msb is None and lsb is None:
@@ -100,6 +100,8 @@ class Translator:
             patch = None
             if isinstance(event, Mode):
                 self._mode = event.number
+            elif isinstance(event, Remark) and event.rereads:
+                self._patches.pop(device.main_kind, None)
             elif isinstance(event, Data | Value):
                 is_current = event.slot is None and not decoded.damage
                 patch = with_content(
@@ -115,3 +117,18 @@ class Translator:
             damage = f"Damaged {device.short} message, {decoded.damage}"
             text = f"{damage}: {text}" if text else damage
         return Words(text, bool(decoded.damage), device)
+
+
+def _knob_words(patch: Patch, turn: Turn | UnsureTurn, number: int, position: int) -> str:
+    controller = f"CC {number} = {position}"
+    if isinstance(turn, UnsureTurn):
+        first, *others = turn.candidates
+        names = [first.title, *(one.name if one.group == first.group else one.title for one in others)]
+        return f"{listed(names, 'or')} (unsure; {controller})"
+    parameter = turn.parameter
+    if parameter.by and patch.value_of(parameter.by) is None:
+        return f"{parameter.title} (value depends on {patch.kind.parameter(parameter.by).name}; {controller})"
+    shown = patch.scale(parameter).text(turn.value)
+    if turn.is_exact:
+        return f"{parameter.title} = {shown} (CC {number})"
+    return f"{parameter.title} ≈ {shown} ({controller})"

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from patchdesk.model.device import Device, Guide, Limits, Links, Protocol, Signal
+from patchdesk.model.device import Device, Guide, KnobTarget, Limits, Links, Protocol, Signal
 from patchdesk.model.reading.kinds import read_bank, read_kind
 from patchdesk.model.reading.numbers import numbered_keys, read_address, read_bytes, read_pair
 from patchdesk.model.reading.pages import read_pages
+from patchdesk.model.reading.rules import read_conditions
 from patchdesk.tomlfile import Table, read_table
 
 FORMAT = 1
@@ -49,7 +50,7 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         banks={name: read_bank(name, bank_tables.table(name), kinds, protocol) for name in bank_tables},
         pages=tuple(read_pages(file, kinds)),
         controllers={number: controllers.get(key, str) for number, key in numbered_keys(controllers)},
-        knobs={number: knobs.many(key, str) for number, key in numbered_keys(knobs)},
+        knobs={number: _knob(knobs, key) for number, key in numbered_keys(knobs)},
         plays_notes=file.get("plays_notes", bool, True),
         stores_last=file.choice("stores_last", ("yes", "no", "unsure"), "yes"),
     )
@@ -113,6 +114,18 @@ def _signal(row: Table) -> Signal:
     signal = Signal(read_bytes(row, "at"), row.get("text", str), row.get("rereads", bool, False))
     row.finish()
     return signal
+
+
+def _knob(knobs: Table, key: str) -> tuple[KnobTarget, ...]:
+    if not any(isinstance(target, dict) for target in knobs.many(key, object)):
+        return tuple(map(KnobTarget, knobs.many(key, str)))
+    return tuple(map(_knob_target, knobs.rows(key)))
+
+
+def _knob_target(row: Table) -> KnobTarget:
+    target = KnobTarget(row.get("id", str), read_conditions(row, "when"), row.get("unsure", bool, False))
+    row.finish()
+    return target
 
 
 def _limits(table: Table) -> Limits:

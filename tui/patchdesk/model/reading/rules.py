@@ -42,8 +42,8 @@ def read_rules(table: Table) -> Rules:
     if not table.has_any(_KEYS):
         return NO_RULES
     return Rules(
-        when=_conditions(table, "when"),
-        needs=_conditions(table, "needs"),
+        when=read_conditions(table, "when"),
+        needs=read_conditions(table, "needs"),
         live=table.get("live", bool, True),
         hidden=table.get("hidden", bool, False),
         keep=table.get("keep", bool, False),
@@ -53,7 +53,7 @@ def read_rules(table: Table) -> Rules:
     )
 
 
-def _conditions(row: Table, key: str) -> tuple[Condition, ...]:
+def read_conditions(row: Table, key: str) -> tuple[Condition, ...]:
     if key not in row:
         return ()
     table = row.table(key)
