@@ -182,3 +182,33 @@ def test_moving_one_effect_of_a_gt5_sends_its_whole_chain(shell):
     shell.after(1, shell.press, "gt5", "dump")
     assert len(shell.ok("set gt5 chain.place1=reverb --port gt5").sent) == 30
     assert (text_on(simulator, "chain.place1"), simulator.faults) == ("Reverb", [])
+
+
+@pytest.mark.parametrize(
+    ("device", "words"),
+    [
+        ("sh01", "common.level=3 --device-id 20"),
+        ("sh201", "reverb.size=3 --device-id 17"),
+        ("gp7", "system.temperament=arabic --device-id 17"),
+        ("gt5", "master.level=3"),
+        ("gm2", "part2.volume=90"),
+    ],
+)
+def test_a_set_that_got_no_answer_is_unverified(shell, device, words):
+    shell.plug(device)
+    result = shell.ok(f"set {device} {words} --port {device} --json")
+    assert result.json and result.sent
+    assert ("unverified" in result.err) == (device != "gp7")  # Its settings are read and saved first.
+
+
+@pytest.mark.parametrize(
+    ("device", "words"),
+    [
+        ("sh01", "common.level=3"),
+        ("sh01", "flanger.type=phaser flanger.resonance=9 --device-id 17"),
+        ("krome", "osc1.filter_a.cutoff.frequency=12 --device-id 1"),
+    ],
+)
+def test_a_set_to_an_instrument_that_answered_has_no_warning(shell, device, words):
+    shell.plug(device)
+    assert shell.ok(f"set {device} {words} --port {device}").err == ""

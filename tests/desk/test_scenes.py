@@ -69,8 +69,17 @@ def test_the_command_saves_lists_and_recalls_a_scene_on_detected_instruments(she
     assert "no scenes" in shell.ok("scene").err
     shell.ok("scene 'Verse 1'", *(f"{key}={slot.lower()}" for key, slot in VERSE.items()))
     assert shell.ok("scene --json").json == {"Verse 1": VERSE}
-    shell.ok("scene 'verse 1'")
+    assert shell.ok("scene 'verse 1'").out.endswith(" Unverified on the GT-5, which cannot be asked.\n")
     assert selected(shell.simulators) == VERSE
+
+
+@pytest.mark.parametrize("device", ["sh01", "sh201", "gp7"])
+def test_a_scene_fails_if_an_instrument_stays_on_its_patch(shell, device):
+    shell.plug(device)
+    write_settings(f'[instruments.{device}]\nport = "{device}"\nchannel = 5')
+    shell.ok(f"scene verse {device}={VERSE[device]}")
+    result = shell.run("scene verse")
+    assert result.status == 1 and "Check its MIDI channel" in result.err
 
 
 @pytest.mark.parametrize(

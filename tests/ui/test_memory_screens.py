@@ -123,3 +123,19 @@ async def test_a_file_is_opened_edited_and_saved_without_anything_being_sent(tmp
         await screen.press("s", "enter")
         assert [entry.patch.name for entry in entries_in(path)] == ["One", "Solo"]
         assert not screen.rig.sent()
+
+
+async def test_a_cut_off_dump_is_named_by_the_bank_editor_and_fails_a_restore(tmp_path):
+    write_bank(path := tmp_path / "bank.syx", "krome", "One", "Two")
+    path.write_bytes(path.read_bytes()[:-9])
+    async with on_screen("krome") as screen:
+        simulator = fill(screen.rig.simulators["krome"])
+        await command(screen, "restore a")
+        await screen.type(path)
+        await agree(screen)
+        assert name_in(simulator, "A000") == "One"
+        assert "Not restored, as it cannot be read: KROME Program A001" in screen.text
+        await screen.press("escape", "W")
+        await screen.type("backup")
+        await screen.type(path)
+        assert "Left out, as damaged or incomplete: KROME Program A001" in screen.text

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import conclude, say, say_json, say_table, warn
-from patchdesk.cli.patches import FILE, opened, output_option, patch_option
+from patchdesk.cli.output import say, say_json, say_table, warn
+from patchdesk.cli.patches import FILE, conclude_writing, opened, output_option, patch_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
 from patchdesk.cli.values import value_json
 from patchdesk.desk import exporting, files
@@ -61,7 +61,8 @@ def diff(
         if mine.damage:
             raise FileError(f"A is damaged ({mine.damage[0]}), and would look sound in a new file.")
         patch = taken(mine.patch, other.patch, _to_take(mine, other, [id.lower() for id in take]))
-        files.write_messages(desk.studio, output, messages_of(replace(mine, patch=patch)))
+        kept = files.write_messages(desk.studio, output, messages_of(replace(mine, patch=patch)))
+        warn(files.written(f"Wrote {output}.", output, kept).message)
         pairs = [(replace(mine, patch=patch), other)]
     _print(pairs, as_json)
 
@@ -145,7 +146,7 @@ def convert(source: Path, target: Path, patch: str | None, as_json: bool) -> Non
 
     That is .syx, .mid, .toml, .txt or .zip; or .midnam or .csv for its list of patches.
     """
-    conclude(exporting.convert(open_desk().studio, source, target, patch), as_json, file=str(target))
+    conclude_writing(target, exporting.convert(open_desk().studio, source, target, patch), as_json)
 
 
 @click.command()
@@ -161,9 +162,9 @@ def export(device: str, path: Path, remembered: bool, route: Route, as_json: boo
     exporting.check_list_path(path)
     instrument.names = desk.studio.name_cache.read(instrument.key)
 
-    async def job() -> str:
+    async def job() -> files.Written:
         if not remembered:
             await exporting.read_what_changes_nothing(instrument)
         return exporting.export_names(instrument, path)
 
-    conclude(run(desk, job, None if remembered else instrument), as_json, file=str(path))
+    conclude_writing(path, run(desk, job, None if remembered else instrument), as_json)

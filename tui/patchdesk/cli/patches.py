@@ -35,6 +35,13 @@ def opened(studio: Studio, path: Path) -> list[OpenFile]:
     return patches
 
 
+def conclude_writing(path: Path, result: files.Written, as_json: bool) -> None:
+    """Print the result of a command that wrote a file, and fail if the file lacks patch data."""
+    kept = result.kept and str(result.kept)
+    conclude(result.message, as_json, file=str(path), old_file=kept, lost=list(result.lost))
+    files.check_nothing_lost(path, result.lost)
+
+
 @click.command()
 @click.argument("path", metavar="FILE", type=FILE)
 @patch_option
@@ -45,7 +52,8 @@ def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
     patches = opened(open_desk().studio, path)
     numbered = [(n, one.entry) for n, one in enumerate(patches, 1)]
     if patch:
-        numbered = [numbered[patches.index(files.one_of(patches, patch))]]
+        chosen = files.one_of(patches, patch).entry
+        numbered = [(number, entry) for number, entry in numbered if entry is chosen]
     for number, entry in numbered:
         if missing := entry.flaws[len(entry.damage) :]:
             warn(f"{path}, patch {number}: {missing[0]}")
@@ -85,10 +93,10 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
     kind, place = place_named(instrument.device, slot)
     files.check_writable(path)
 
-    async def job() -> str:
+    async def job() -> files.Written:
         return files.write_patch(instrument, await fetch(instrument, kind, place), place, path)
 
-    conclude(run(desk, job, instrument), as_json, file=str(path))
+    conclude_writing(path, run(desk, job, instrument), as_json)
 
 
 @click.command()

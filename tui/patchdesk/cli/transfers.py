@@ -108,7 +108,8 @@ def backup(
 def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
     """Write a backup's patches into their slots. Only what differs is sent, and what goes is saved first."""
     desk = open_desk(agrees=yes)
-    entries = [one.entry for one in opened(desk.studio, path)]
+    patches = opened(desk.studio, path)
+    entries = [one.entry for one in patches]
     devices = list(dict.fromkeys(entry.device for entry in entries))
     if len(devices) > 1 and not unit:
         raise InputError(
@@ -116,9 +117,9 @@ def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool,
         )
     instrument = route.apply(desk.instrument(unit)) if unit else unit_for(desk, devices[0], None, route)
     storing.restorable(instrument, entries, with_settings=system)
-    conclude(
-        run(desk, lambda: storing.restore(instrument, entries, with_settings=system), instrument), as_json
-    )
+    lost = files.lost_to_restore(patches[0].file, instrument.device, with_settings=system)
+    job = partial(storing.restore, instrument, entries, with_settings=system, lost=lost)
+    conclude(run(desk, job, instrument), as_json)
 
 
 @click.command()
@@ -132,10 +133,14 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
     Each step, in quotes: swap A B, move A B, copy A B, rename A NAME or fill A FILE.
     """
     desk = open_desk()
-    entries = [one.entry for one in opened(desk.studio, path)]
+    found = opened(desk.studio, path)
+    entries, lost = [one.entry for one in found], [str(loss) for loss in found[0].file.losses]
     device = entries[0].device
     if flawed := next((entry for entry in entries if entry.damage), None):
         raise FileError(f"{files.describe(flawed)} would look sound in a new file, so nothing was arranged.")
+    for entry in entries:
+        if entry.flaws:
+            warn(f"{path}, {files.describe(entry)}: {entry.flaws[0]}")
     patches = {entry.slot: entry.patch for entry in entries if entry.slot and entry.device is device}
     bank = Arrangement(patches, patches)
     for step in steps:
@@ -144,13 +149,18 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
         files.check_writable(output)
         others = [entry for entry in entries if entry.slot not in patches]
         arranged = [Entry(device, patch, slot, entries[0].device_id) for slot, patch in bank.patches.items()]
-        files.write_file(desk.studio, output, backup_bytes(device, others + arranged, output.suffix))
+        kept = files.write_file(desk.studio, output, backup_bytes(device, others + arranged, output.suffix))
+        warn(files.written(f"Wrote {output}.", output, kept).message)
     if as_json:
         say_json(bank.review())
     else:
         say_table([line] for line in bank.review() or ["Nothing changes."])
-    if not output:
-        warn("Nothing was written. Add -o FILE, and then `patchdesk restore` that.")
+    if output:
+        files.check_nothing_lost(output, lost)
+        return
+    if lost:
+        warn(f"A new file would lack what cannot be read: {listed(lost, most=4)}.")
+    warn("Nothing was written. Add -o FILE, and then `patchdesk restore` that.")
 
 
 def _after_step(studio: Studio, device: Device, bank: Arrangement, step: str) -> Arrangement:

@@ -1,9 +1,20 @@
 """Converts files, and exports patch lists."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from patchdesk.desk.files import check_writable, describe, one_of, patches_in, write_file, write_messages
+from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk.files import (
+    Written,
+    check_writable,
+    describe,
+    one_of,
+    patches_in,
+    write_file,
+    write_messages,
+    written,
+)
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patch_names import read_names
 from patchdesk.desk.reading import bank_map
@@ -31,7 +42,8 @@ def refuse_original(source: Path, target: Path) -> None:
         raise InputError("The original file is never changed. Name another for the result.")
 
 
-def convert(studio: Studio, source: Path, target: Path, which: str | None = None) -> str:
+def convert(studio: Studio, source: Path, target: Path, which: str | None = None) -> Written:
+    """Write a file, or one patch of it, in the form that the target's ending names."""
     suffix = target.suffix.lower()
     check_writable(target)
     if suffix not in FORMS:
@@ -41,24 +53,41 @@ def convert(studio: Studio, source: Path, target: Path, which: str | None = None
         return _convert_messages(studio, source, target)
     patches = patches_in(studio, source)
     refuse_original(patches[0].path, target)
-    entries = [one.entry for one in ([one_of(patches, which)] if which else patches)]
+    if which:
+        patches = [one_of(patches, which)]
+    entry, losses = patches[0].entry, patches[0].file.losses
     if suffix in LISTS:
-        sounds = (entry for entry in entries if entry.patch.kind.holds == "sound")
-        rows = [Listed(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
-        return _write_list(studio, rows, target, 0)
-    if damage := entries[0].damage:
-        raise FileError(f"That patch is damaged ({damage[0]}), and would look sound in a file of its own.")
-    write_messages(studio, target, messages_of(entries[0]))
-    return f"Wrote {describe(entries[0])} to {target}."
+        return _convert_to_list(studio, patches, target)
+    if entry.damage:
+        raise FileError(
+            f"That patch is damaged ({entry.damage[0]}), and would look sound in a file of its own."
+        )
+    kept = write_messages(studio, target, messages_of(entry))
+    return written(f"Wrote {describe(entry)} to {target}.", target, kept, list(map(str, losses)))
 
 
-def _convert_messages(studio: Studio, source: Path, target: Path) -> str:
+def _convert_to_list(studio: Studio, patches: Sequence[OpenFile], target: Path) -> Written:
+    """Write the patches' names. Damage counts as a loss only where it may have cost a name."""
+    sounds = [one.entry for one in patches if one.entry.patch.kind.holds == "sound"]
+    for problem in patches[0].file.problems:
+        studio.user.tell(f"{patches[0].path}: {problem}")
+    named = {(one.patch.kind, one.slot) for one in sounds if one.slot and one.patch.name is not None}
+    lost = [
+        str(loss)
+        for loss in patches[0].file.losses
+        if loss.kind is None or (loss.kind.holds == "sound" and (loss.kind, loss.slot) not in named)
+    ]
+    rows = [Listed(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
+    return replace(_write_list(studio, rows, target, 0), lost=lost)
+
+
+def _convert_messages(studio: Studio, source: Path, target: Path) -> Written:
     """Messages that are not understood are carried over as they are."""
     recording = open_recording(source, studio.catalogue)
     if not recording.messages:
         raise FileError(f"{source} holds no whole MIDI message.")
     file = assemble(recording, studio.catalogue)
-    write_file(
+    kept = write_file(
         studio, target, file_bytes(recording.messages, target.suffix, studio.catalogue, recording.parts)
     )
     for note in [*file.problems, *recording.skipped]:
@@ -67,9 +96,9 @@ def _convert_messages(studio: Studio, source: Path, target: Path) -> str:
     if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
         studio.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
     wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
-    if recording.problems:
-        raise FileError(f"{wrote} What was cut off or unreadable is not in it.")
-    return wrote
+    named = {loss.damage: str(loss) for loss in file.losses}
+    dropped = (f"{problem.place}: {problem.reason}" for problem in recording.problems)
+    return written(wrote, target, kept, [named.get(damage, damage) for damage in dropped])
 
 
 async def read_what_changes_nothing(instrument: Instrument) -> None:
@@ -80,7 +109,7 @@ async def read_what_changes_nothing(instrument: Instrument) -> None:
             await read_names(instrument, bank)
 
 
-def export_names(instrument: Instrument, path: Path) -> str:
+def export_names(instrument: Instrument, path: Path) -> Written:
     check_list_path(path)
     device = instrument.device
     rows = [
@@ -92,14 +121,14 @@ def export_names(instrument: Instrument, path: Path) -> str:
     return _write_list(instrument.studio, rows, path, bank_map(instrument))
 
 
-def _write_list(studio: Studio, rows: Sequence[Listed], path: Path, chosen_map: int) -> str:
+def _write_list(studio: Studio, rows: Sequence[Listed], path: Path, chosen_map: int) -> Written:
     if not rows:
         raise FileError("No names are known. Read them in the desk's patch list, or convert a backup.")
     if path.suffix.lower() == ".csv":
-        write_file(studio, path, csv_list(rows))
-        return f"Wrote {counted(len(rows), 'name')} to {path}."
+        kept = write_file(studio, path, csv_list(rows))
+        return written(f"Wrote {counted(len(rows), 'name')} to {path}.", path, kept)
     slotted = [row for row in rows if row.slot and row.slot.bank.selectable and row.device is rows[0].device]
     if not slotted:
         raise FileError("A DAW selects patches by their slots, and these have none.")
-    write_file(studio, path, midnam(rows[0].device, slotted, chosen_map))
-    return f"Wrote {counted(len(slotted), 'name')} to {path}."
+    kept = write_file(studio, path, midnam(rows[0].device, slotted, chosen_map))
+    return written(f"Wrote {counted(len(slotted), 'name')} to {path}.", path, kept)

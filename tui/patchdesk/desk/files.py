@@ -3,6 +3,7 @@
 import asyncio
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from patchdesk.desk.buffer import OpenFile
@@ -11,17 +12,31 @@ from patchdesk.desk.monitor import Line
 from patchdesk.desk.studio import Studio
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
+from patchdesk.formats.losses import Loss
 from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import check_suffix, file_bytes, messages_of
+from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.items import Item
-from patchdesk.words import counted, plain
+from patchdesk.words import counted, listed, plain
 
 LIBRARY = "library:"
+
+
+@frozen
+class Written:
+    """What writing a file came to."""
+
+    message: str
+    kept: Path | None = None
+    """Where the file that it replaced is."""
+    lost: Sequence[str] = ()
+    """Patch data of its source that could not be read, and is not in it."""
 
 
 def opened_item(studio: Studio, item: Item) -> OpenFile:
@@ -54,7 +69,10 @@ def describe(entry: Entry) -> str:
 
 
 def one_of(patches: Sequence[OpenFile], which: str | None) -> OpenFile:
-    """By its slot, its number in the file or its name. Without `which`, there must be only one to mean."""
+    """Choose a patch by its slot, number or name. Without `which`, there must be only one to mean.
+
+    Its file then has only the losses that may be this patch's own, as the rest was not asked for.
+    """
     if which is None:
         found = [one for one in patches if one.entry.patch.kind.holds == "sound"] or list(patches)
     else:
@@ -67,7 +85,37 @@ def one_of(patches: Sequence[OpenFile], which: str | None) -> OpenFile:
             f"{plain(str(patches[0].path))} holds {counted(len(found), 'patch')}{called}. Choose one by its "
             "number, slot or name, with --patch or FILE#WHICH. `patchdesk show --list FILE` numbers them."
         )
-    return found[0]
+    chosen = found[0]
+    if which is None:
+        _refuse_guess(chosen)
+    own = [loss for loss in chosen.file.losses if chosen.entry.may_lack(loss)]
+    return replace(chosen, file=replace(chosen.file, losses=own))
+
+
+def _refuse_guess(only: OpenFile) -> None:
+    """Refuse to take a patch for the one meant merely because the file's others are unreadable."""
+    sounds = (loss for loss in only.file.losses if loss.kind and loss.kind.holds == "sound")
+    if others := [str(loss) for loss in sounds if not only.entry.may_lack(loss)]:
+        number = only.file.entries.index(only.entry) + 1
+        raise FileError(
+            f"Not all of {plain(str(only.path))} can be read: {listed(others, most=3)}. "
+            f"If you mean {describe(only.entry)}, choose it as {plain(str(only.path))}#{number}."
+        )
+
+
+def lost_to_restore(file: PatchFile, device: Device, *, with_settings: bool) -> list[str]:
+    """Describe the unreadable data that a restore to `device` would have written, or might have."""
+
+    def is_wanted(loss: Loss) -> bool:
+        if loss.kind is None:
+            return loss.device in (None, device)
+        if loss.kind.holds == "settings":
+            return loss.device is device and with_settings
+        # A dump with no slot may be for one all the same, where a zip's member is named after it.
+        banks = [loss.slot.bank] if loss.slot else [b for b in device.banks.values() if not b.has_dumps]
+        return loss.device is device and any(bank.writable for bank in banks)
+
+    return [str(loss) for loss in file.losses if is_wanted(loss)]
 
 
 def check_writable(path: Path) -> None:
@@ -86,10 +134,10 @@ async def confirm_replacing(studio: Studio, path: Path) -> None:
         await studio.user.confirm(f"Replace {plain(path.name)}? The old file is kept among the backups.")
 
 
-def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> str:
+def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> Written:
     entry = instrument.entry(patch, slot)
-    write_messages(instrument.studio, path, messages_of(entry))
-    return f"Saved {describe(entry)} to {path}."
+    kept = write_messages(instrument.studio, path, messages_of(entry))
+    return written(f"Saved {describe(entry)} to {path}.", path, kept)
 
 
 def keep_file(studio: Studio, path: Path, unless: bytes = b"") -> Path | None:
@@ -111,15 +159,29 @@ def replacement_note(path: Path, kept: Path | None) -> str:
     return f"It replaced the old {plain(path.name)}, which is kept as {plain(str(kept))}." if kept else ""
 
 
-def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> None:
-    write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue))
+def written(message: str, path: Path, kept: Path | None, lost: Sequence[str] = ()) -> Written:
+    """Complete the `message` about a new file with what it replaced."""
+    return Written(f"{message} {replacement_note(path, kept)}".rstrip(), kept, lost)
+
+
+def check_nothing_lost(path: Path, lost: Sequence[str]) -> None:
+    """Raise the failure of a command whose file was written without some patch data."""
+    if lost:
+        raise FileError(
+            f"{plain(str(path))} is not whole, though it may look so. "
+            f"It lacks what could not be read: {listed(lost, most=4)}."
+        )
+
+
+def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> Path | None:
+    return write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue))
 
 
 async def save_item(studio: Studio, item: Item, path: Path) -> str:
     await confirm_replacing(studio, path)
-    await asyncio.to_thread(lambda: write_messages(studio, path, studio.library.messages(item)))
+    kept = await asyncio.to_thread(lambda: write_messages(studio, path, studio.library.messages(item)))
     flaw = f" It is not whole: {item.flaws[0]}." if item.flaws else ""
-    return f"Saved {item.name} to {plain(str(path))}.{flaw}"
+    return written(f"Saved {item.name} to {plain(str(path))}.{flaw}", path, kept).message
 
 
 async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:
@@ -127,15 +189,18 @@ async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:
     await confirm_replacing(studio, path)
     suffix = path.suffix.lower()
 
-    def write() -> int:
+    def write() -> tuple[int, int, Path | None]:
         if suffix in (".syx", ".mid", ".midi"):
             messages = [
                 line.data for line in lines if line.type == "sysex" or (suffix != ".syx" and line.channel)
             ]
-            write_messages(studio, path, messages)
-            return len(messages)
+            damaged = sum(line.type == "damaged" for line in lines)
+            return len(messages), damaged, write_messages(studio, path, messages)
         form = Line.as_json if suffix in (".json", ".jsonl") else Line.as_text
-        write_file(studio, path, "".join(f"{form(line)}\n" for line in lines).encode())
-        return len(lines)
+        return len(lines), 0, write_file(studio, path, "".join(f"{form(line)}\n" for line in lines).encode())
 
-    return f"Saved {counted(await asyncio.to_thread(write), 'message')} to {plain(str(path))}."
+    saved, damaged, kept = await asyncio.to_thread(write)
+    message = f"Saved {counted(saved, 'message')} to {plain(str(path))}."
+    if damaged:
+        message += f" Left out: {counted(damaged, 'damaged message')}, which only a log as text keeps."
+    return written(message, path, kept).message

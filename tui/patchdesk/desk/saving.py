@@ -7,7 +7,7 @@ from pathlib import Path
 
 from patchdesk.desk.buffer import OpenFile, Sound
 from patchdesk.desk.editing import stop_comparing
-from patchdesk.desk.files import confirm_replacing, patches_in, write_file
+from patchdesk.desk.files import confirm_replacing, patches_in, write_file, written
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.studio import Studio
 from patchdesk.errors import FileError, InputError
@@ -50,13 +50,16 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     else:
         position, data = 0, await asyncio.to_thread(_new_file, instrument, sound, path.suffix)
         await confirm_replacing(studio, path)
-    await asyncio.to_thread(write_file, studio, path, data)
+    kept = await asyncio.to_thread(write_file, studio, path, data)
     saved = await asyncio.to_thread(patches_in, studio, path) if path.is_file() else []
     if buffer.sound.original is sound.original and position < len(saved):
         buffer.sound = replace(buffer.sound, original=sound.patch, source=saved[position], is_stored=False)
+    message = f"Saved {path}."
     if not sound.patch.is_complete:
-        return f"Saved {path}. It is incomplete: only the values that are known are in it."
-    return f"Saved {path}."
+        message += " It is incomplete: only the values that are known are in it."
+    if source and source.entry.damage:
+        message += f" It came from a damaged patch ({source.entry.damage[0]}), though it may look sound now."
+    return written(message, path, kept).message
 
 
 def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:

@@ -5,14 +5,14 @@ import re
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.reading import is_readable, playing_kind, read_values, reported_slot
 from patchdesk.desk.selecting import select
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError, PatchdeskError
 from patchdesk.model.bank import Slot
 from patchdesk.storage.config_file import ConfigFile
 from patchdesk.tomlfile import Table
-from patchdesk.words import did_you_mean
+from patchdesk.words import did_you_mean, listed
 
 if TYPE_CHECKING:
     from patchdesk.desk.desk import Desk
@@ -89,7 +89,10 @@ async def recall(desk: "Desk", typed: str, *, connects: bool = False) -> str:
         # Instruments that fail for one cause come with the same advice.
         sentences = dict.fromkeys(re.split(r"(?<=[.?]) ", " ".join(failures)))
         raise InstrumentError(f"The scene {name} is not complete. {' '.join(sentences)}")
-    return f"Scene {name}: {describe(scenes[name])}."
+    report = f"Scene {name}: {describe(scenes[name])}."
+    if mute := [one.name for one, slot in wanted if not is_readable(one, one.device.kinds[slot.bank.kind])]:
+        report += f" Unverified on the {listed(mute)}, which cannot be asked."
+    return report
 
 
 async def _select(instrument: Instrument, slot: Slot) -> str:
@@ -100,6 +103,7 @@ async def _select(instrument: Instrument, slot: Slot) -> str:
         nonlocal failure
         try:
             await select(instrument, slot)
+            await _check_selected(instrument, slot)
         except PatchdeskError as error:
             failure = str(error)
 
@@ -113,6 +117,16 @@ async def _select(instrument: Instrument, slot: Slot) -> str:
     if task.cancelled():
         raise DeclinedError("The scene was cut short.")
     return failure
+
+
+async def _check_selected(instrument: Instrument, slot: Slot) -> None:
+    """Fail if the instrument says that it plays another slot, as it does if it listens on another channel."""
+    if selected := instrument.device.links.selected:
+        await read_values(instrument, *selected, again=True)
+        if (playing := reported_slot(instrument)) not in (None, slot):
+            raise InstrumentError(
+                f"The {instrument.name} plays {playing}, not {slot}. Check its MIDI channel."
+            )
 
 
 def _spelling(scenes: dict[str, Scene], typed: str) -> str | None:

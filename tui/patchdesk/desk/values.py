@@ -11,6 +11,7 @@ from patchdesk.desk.modes import enter_mode_of
 from patchdesk.desk.reading import read_values
 from patchdesk.desk.safekeeping import keep, keep_before_first_edit, keep_playing
 from patchdesk.errors import InputError, InstrumentError
+from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
@@ -51,6 +52,33 @@ async def get_values(
 
 
 async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None) -> None:
+    """Change values, and warn if nothing shows that the instrument is there to hear them."""
+    link, device = instrument.linked(), instrument.device
+    # Connecting has asked it already, unless it has no identity or its device ID was given.
+    has_answered = link.family.confirms or bool(device.identities and instrument.settings.device_id is None)
+
+    def hear(traffic: Traffic) -> None:
+        nonlocal has_answered
+        if traffic.direction == "in" and link.reading.total() and not traffic.problem:
+            decoded = link.family.decode(traffic.data)
+            has_answered |= decoded is not None and decoded.device_id == link.unit.device_id
+
+    stop_listening = link.worker.listen(hear)
+    try:
+        await _send_values(instrument, wanted, slot)
+    finally:
+        stop_listening()
+    if not has_answered:
+        address = "MIDI channel" if all(kind.is_controls for kind in wanted) else "device ID"
+        instrument.user.tell(
+            f"Sent, but unverified: no answer from the {instrument.name} confirms it. "
+            f"A wrong {address} or a loose cable would not show."
+        )
+
+
+async def _send_values(
+    instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None
+) -> None:
     """Everything is read and checked before anything is sent."""
     link, edited = instrument.linked(), {}
     for kind, group in wanted.items():

@@ -38,16 +38,20 @@ class Findings(Generic[Position]):
 
     def add(self, position: Position, item: bytes | Broken, stamp: Stamp = NO_STAMP) -> None:
         if isinstance(item, Broken):
-            self.problems.append(Problem(self._place(position), item.reason, item.data, len(self.messages)))
-            if len(self.problems) > MOST_PROBLEMS:
-                raise FileError(
-                    f"It is damaged in more than {MOST_PROBLEMS:,} places, or is not MIDI. Try another copy."
-                )
+            self.add_damage(position, item)
             return
         self.messages.append(item)
         self._positions.append(position)
         self._stamps.append(stamp)
         check_count(len(self.messages), "messages")
+
+    def add_damage(self, position: Position, item: Broken, *, is_garbled: bool = False) -> None:
+        place, before = self._place(position), len(self.messages)
+        self.problems.append(Problem(place, item.reason, item.data, before, is_garbled))
+        if len(self.problems) > MOST_PROBLEMS:
+            raise FileError(
+                f"It is damaged in more than {MOST_PROBLEMS:,} places, or is not MIDI. Try another copy."
+            )
 
     def add_sysex(self, position: Position, stored: bytes, stamp: Stamp = NO_STAMP) -> None:
         sysex = stored.translate(None, REAL_TIME)

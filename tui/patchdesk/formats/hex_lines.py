@@ -82,7 +82,7 @@ class HexLines:
         sysex, fault = bytes(self._open), self._fault
         self._open, self._fault = bytearray(), ""
         if fault:
-            self._findings.add(self._line, Broken(sysex, plain(fault)))
+            self._findings.add_damage(self._line, Broken(sysex, plain(fault)), is_garbled=True)
         elif sysex:
             self._has_sysex = True
             self._findings.add_sysex(self._line, sysex, self._stamp)
@@ -163,7 +163,8 @@ class HexLines:
         is_mostly_hex = values.count(None) * 3 <= len(values)
         is_long_hex = len(words) == 1 and re.fullmatch(r"\w{0,2}[0-9a-f]{12,}+(?<=f7)", words[0], re.I)
         if is_long_hex or (is_mostly_hex and (data.endswith(b"\xf7") or len(data) >= _SHORTEST_LOST_ROW)):
-            self._findings.add(number, Broken(data, plain(fault_in(words[values.index(None)]))))
+            fault = plain(fault_in(words[values.index(None)]))
+            self._findings.add_damage(number, Broken(data, fault), is_garbled=True)
             return True
         return False
 

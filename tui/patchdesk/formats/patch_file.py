@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from patchdesk.errors import FileError
 from patchdesk.formats.grouping import grouped, patch_of
+from patchdesk.formats.losses import Loss, find_losses
 from patchdesk.formats.pieces import Piece, Sorter
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
 from patchdesk.formats.slot_names import named_slot
@@ -46,6 +47,12 @@ class Entry:
             missing = [f"{len(patch.known) - patch.known.count(0xFF):,} of its {len(patch.known):,} bytes"]
         return [*self.damage, f"it is incomplete, and lacks {listed(missing, most=4)}"]
 
+    def may_lack(self, loss: Loss) -> bool:
+        """Whether the patch is flawed, and the lost data may have been its own."""
+        slot = self.slot if self.slot and self.slot.bank.has_dumps else None
+        is_elsewhere = loss.kind is not None and (loss.kind, loss.slot) != (self.patch.kind, slot)
+        return loss.device in (None, self.device) and not is_elsewhere and bool(self.flaws)
+
 
 @frozen
 class PatchFile:
@@ -56,6 +63,8 @@ class PatchFile:
     """Damage, each with its place."""
     skipped: Sequence[str] = ()
     parts: Sequence[Part] = ()
+    losses: Sequence[Loss] = ()
+    """Patch data that is in no entry, so that whatever is made from the entries drops it."""
 
 
 def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
@@ -73,10 +82,13 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
         entries += own
     entries.sort(key=lambda entry: entry.messages[0])
     damage = {index: f"{recording.place(index)}: {reason}" for index, reason in sorter.damage.items()}
-    _mark_damage(entries, recording, damage)
+    carried = {index for entry in entries for index in entry.messages} if damage else set()
+    unused = {index: reason for index, reason in sorter.damage.items() if index not in carried}
+    _mark_damage(entries, recording, damage, unused)
+    losses = find_losses(recording, unused | sorter.unplaced, devices)
     passed = [f"Passed over {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
     problems, skipped = _problems(recording, sorter), [*recording.skipped, *passed]
-    return PatchFile(recording.form, entries, recording.messages, problems, skipped, recording.parts)
+    return PatchFile(recording.form, entries, recording.messages, problems, skipped, recording.parts, losses)
 
 
 def checked(recording: Recording, devices: Iterable[Device]) -> list[str]:
@@ -100,10 +112,11 @@ def _problems(recording: Recording, sorter: Sorter) -> list[str]:
     return [words for _, words in sorted(found, key=lambda problem: problem[0])]
 
 
-def _mark_damage(entries: Sequence[Entry], recording: Recording, damage: Mapping[int, str]) -> None:
+def _mark_damage(
+    entries: Sequence[Entry], recording: Recording, damage: Mapping[int, str], unused: Iterable[int]
+) -> None:
     """A missing block shows by itself. Lost events and optional blocks do not, so damage nearby counts."""
-    carried = {index for entry in entries for index in entry.messages} if damage else set()
-    lost = {index: words for index, words in damage.items() if index not in carried}
+    lost = {index: damage[index] for index in unused}
     lost |= {problem.before: f"{problem.place}: {problem.reason}" for problem in recording.problems}
     for entry in entries:
         patch, first = entry.patch, entry.messages[0]

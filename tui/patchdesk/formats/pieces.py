@@ -11,8 +11,11 @@ from patchdesk.model.kind import Kind
 from patchdesk.protocols.contents import is_dump
 from patchdesk.protocols.events import Data, Decoded, SequencerEvents, Value
 from patchdesk.protocols.families import family_of, recognise
+from patchdesk.protocols.korg import messages as korg
 from patchdesk.protocols.roland.messages import DATA_SET, checksum
 from patchdesk.protocols.standard.makers import foreign_model
+
+_EMPTY = b"\xf0\xf7"
 
 
 @frozen(eq=False)
@@ -50,6 +53,8 @@ class Sorter:
     def __init__(self, messages: Sequence[bytes], devices: Iterable[Device]) -> None:
         self.damage: dict[int, str] = {}
         """By the index of the message."""
+        self.unplaced: dict[int, str] = {}
+        """Well-formed messages that stand where a dump was, but give no patch: why, by their index."""
         self.passed: Counter[str] = Counter()
         """How many messages were passed over, by the words that say what they are."""
         self._messages, self._devices = messages, devices
@@ -97,6 +102,8 @@ class Sorter:
                 self._address = self._data = 0
         else:
             self.passed[_foreign(message)] += 1
+            if message == _EMPTY:
+                self.unplaced[index] = "SysEx with nothing between F0 and F7"
             return None
         if decoded.damage:
             self.damage[index] = decoded.damage
@@ -120,6 +127,8 @@ class Sorter:
         if not pieces:
             if not decoded.damage:
                 self.passed[f"for the {device.short} with no patch data"] += 1
+                if _is_korg_dump(device, self._messages[index]):
+                    self.unplaced[index] = f"a dump for no known place in the {device.short}"
         elif len(pieces) < len(decoded.events):
             self.passed[f"in part, where the address is outside the {device.short}'s map"] += 1
         elif len(pieces) == 1 and self._data:
@@ -135,10 +144,16 @@ class Sorter:
         return owner
 
 
+def _is_korg_dump(device: Device, message: bytes) -> bool:
+    """With no checksum, a spoilt bank or object number shows only in that nothing has it."""
+    parsed = korg.parse(device.protocol.model, message) if device.protocol.family == "korg" else None
+    return parsed is not None and parsed.form.carries_data
+
+
 def _foreign(message: bytes) -> str:
     if message[0] != 0xF0:
         return "for notes, controllers or timing"
-    if len(message) == 2:
+    if message == _EMPTY:
         return "with nothing between F0 and F7, as a faulty MIDI interface delivers them"
     if message[1] in (0x7E, 0x7F):
         return "for any instrument"

@@ -32,6 +32,8 @@ class Problem:
     reason: str
     data: bytes
     before: int
+    is_garbled: bool = False
+    """Unreadable bytes are missing from `data`, so the rest may be out of place."""
 
 
 @frozen(slots=True)

@@ -20,6 +20,7 @@ from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.panes.arranger import ArrangerPane
 from patchdesk.ui.stage import Stage
+from patchdesk.words import listed
 
 
 def store(stage: Stage) -> None:
@@ -72,18 +73,20 @@ def _resume_or_replace(stage: Stage, start: Callable[[Path, bool], None], path: 
 
 def restore(stage: Stage) -> None:
     def chosen(path: Path) -> None:
-        file = files.patches_in(stage.desk.studio, path)[0].file
-        devices = [entry.device for entry in file.entries]
+        patches = files.patches_in(stage.desk.studio, path)
+        file, entries = patches[0].file, [one.entry for one in patches]
+        devices = [entry.device for entry in entries]
         device = stage.instrument.device if stage.instrument.device in devices else devices[0]
         instrument = instrument_for(stage, device)
         stage.show(instrument)
         instrument.linked()
 
         async def job(with_settings: bool) -> str:
-            report = await storing.restore(instrument, file.entries, with_settings=with_settings)
+            lost = files.lost_to_restore(file, device, with_settings=with_settings)
+            report = await storing.restore(instrument, entries, with_settings=with_settings, lost=lost)
             return f"The file is damaged at {file.problems[0]}. {report}" if file.problems else report
 
-        if any(entry.patch.kind.holds == "settings" for entry in file.entries):
+        if any(entry.patch.kind.holds == "settings" for entry in entries):
             choices = [
                 Choice("Only the patches", partial(stage.run, partial(job, False))),
                 Choice("The patches and the settings", partial(stage.run, partial(job, True))),
@@ -100,7 +103,7 @@ def export(stage: Stage) -> None:
 
     async def write(path: Path) -> str:
         await files.confirm_replacing(stage.desk.studio, path)
-        return exporting.export_names(instrument, path)
+        return exporting.export_names(instrument, path).message
 
     def chosen(path: Path) -> None:
         exporting.check_list_path(path)
@@ -127,11 +130,14 @@ def arrange(stage: Stage) -> None:
         stage.post(partial(show, patches))
 
     def from_file(path: Path) -> None:
-        entries = [one.entry for one in files.patches_in(stage.desk.studio, path)]
+        patches = files.patches_in(stage.desk.studio, path)
+        entries = [one.entry for one in patches]
         own = [entry for entry in entries if entry.device is instrument.device and not entry.flaws]
         show({one.slot: one.patch for one in own if one.slot and one.slot.bank.writable}, is_from_file=True)
-        if flawed := sum(1 for entry in entries if entry.flaws):
-            stage.tell(f"Left out, as damaged or incomplete: {flawed}.", is_error=True)
+        left_out = [files.describe(entry) for entry in entries if entry.flaws]
+        left_out += files.lost_to_restore(patches[0].file, instrument.device, with_settings=False)
+        if left_out:
+            stage.tell(f"Left out, as damaged or incomplete: {listed(left_out, most=4)}.", is_error=True)
 
     choices = [
         Choice(f"Read {bank.name} from the {instrument.name}", partial(stage.run, partial(read, bank)))
