@@ -210,6 +210,7 @@ def test_the_only_readable_patch_is_not_taken_for_the_one_meant(shell, line):
     assert (result.status, result.sent) == (1, [])
     assert "A001" in result.err and "in#1" in result.err
     shell.ok(line.format("in#1"))
+    shell.ok("library similar in")
 
 
 @pytest.mark.parametrize("damage", ["cut off", "no start", "bad hex", "not MIDI"])

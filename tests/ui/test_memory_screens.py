@@ -126,16 +126,18 @@ async def test_a_file_is_opened_edited_and_saved_without_anything_being_sent(tmp
 
 
 async def test_a_cut_off_dump_is_named_by_the_bank_editor_and_fails_a_restore(tmp_path):
-    write_bank(path := tmp_path / "bank.syx", "krome", "One", "Two")
+    write_bank(path := tmp_path / "bank.syx", "sh201", "One", "Two")
     path.write_bytes(path.read_bytes()[:-9])
-    async with on_screen("krome") as screen:
-        simulator = fill(screen.rig.simulators["krome"])
+    async with on_screen("sh201") as screen:
+        simulator = fill(screen.rig.simulators["sh201"])
         await command(screen, "restore a")
         await screen.type(path)
+        await screen.settle()
+        await screen.press("n")
         await agree(screen)
-        assert name_in(simulator, "A000") == "One"
-        assert "Not restored, as it cannot be read: KROME Program A001" in screen.text
+        assert name_in(simulator, "A-1") == "One"
+        assert "Not restored, as it cannot be read: SH-201 Patch A-2" in screen.text
         await screen.press("escape", "W")
         await screen.type("backup")
         await screen.type(path)
-        assert "Left out, as damaged or incomplete: KROME Program A001" in screen.text
+        assert "Left out, as damaged or incomplete: SH-201 Patch A-2" in screen.text

@@ -112,7 +112,7 @@ def similar(source: str, limit: int, as_json: bool) -> None:
     desk = open_desk()
     shelf = _library(desk)
     if Path(source).exists() or Path(source.rpartition("#")[0]).is_file():
-        entry = files.one_of(opened(desk.studio, Path(source)), None).entry
+        entry = files.one_of(opened(desk.studio, Path(source)), None, may_guess=True).entry
     else:
         entry = shelf.entry(shelf.find(source.removeprefix(files.LIBRARY)))
     nearest = shelf.similar(entry.patch, limit)

@@ -68,10 +68,11 @@ def describe(entry: Entry) -> str:
     return f"{words} (incomplete)" if entry.flaws else words
 
 
-def one_of(patches: Sequence[OpenFile], which: str | None) -> OpenFile:
+def one_of(patches: Sequence[OpenFile], which: str | None, *, may_guess: bool = False) -> OpenFile:
     """Choose a patch by its slot, number or name. Without `which`, there must be only one to mean.
 
     Its file then has only the losses that may be this patch's own, as the rest was not asked for.
+    `may_guess` takes the only readable patch even if the file had others, for a command that changes nothing.
     """
     if which is None:
         found = [one for one in patches if one.entry.patch.kind.holds == "sound"] or list(patches)
@@ -86,7 +87,7 @@ def one_of(patches: Sequence[OpenFile], which: str | None) -> OpenFile:
             "number, slot or name, with --patch or FILE#WHICH. `patchdesk show --list FILE` numbers them."
         )
     chosen = found[0]
-    if which is None:
+    if which is None and not may_guess:
         _refuse_guess(chosen)
     own = [loss for loss in chosen.file.losses if chosen.entry.may_lack(loss)]
     return replace(chosen, file=replace(chosen.file, losses=own))
