@@ -52,6 +52,7 @@ async def played(size: tuple[int, int], theme: str, keys: list[str | float]) -> 
             for _ in range(1 if isinstance(key, str) else round(key / 0.05)):
                 await asyncio.sleep(0.05)
                 lines = compose(stage, *size)
+                stage.set_drawn(stage.composed)
         await desk.close()
     return lines, stage.theme
 

@@ -59,7 +59,7 @@ async def test_the_desk_opens_on_each_example_and_edits_it(files, words):
         await screen.press("right", "space")
         simulator = screen.stage.instrument.link.connection.simulator
         assert simulator.setting(id) == 34 and simulator.notes == {60}
-        assert "Cutoff 34" in screen.row("Cutoff") and not screen.stage.problems
+        assert "Cutoff 34" in screen.row("Cutoff") and not screen.stage.user.log.failures
 
 
 async def test_the_small_roland_can_be_mutated_with_its_level_kept(files):

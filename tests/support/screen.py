@@ -21,6 +21,7 @@ class Screen:
     def lines(self):
         lines = compose(self.stage, *self.size)
         assert [width_of(line) for line in lines] == [self.size[0]] * self.size[1]
+        self.stage.set_drawn(self.stage.composed)
         return lines
 
     @property

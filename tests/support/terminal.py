@@ -66,10 +66,12 @@ def output_of(*words, **env):
 
 
 class Terminal:
-    """It reads the program's output only inside its methods."""
+    """It reads the program's output only inside its methods. With `reports`, it says where its cursor is."""
 
-    def __init__(self, words, size=(80, 24), **env):
+    def __init__(self, words, size=(80, 24), reports=True, **env):
         self.screen = pyte.Screen(*size)
+        if reports:
+            self.screen.write_process_input = self._report
         self.received = bytearray()
         self._stream = pyte.ByteStream(self.screen)
         self._master, slave = pty.openpty()
@@ -96,6 +98,11 @@ class Terminal:
 
     def type(self, text):
         os.write(self._master, text.encode())
+
+    def _report(self, text):
+        if text.endswith("R"):
+            with suppress(OSError):  # The program has closed its side.
+                self.type(text)
 
     def press(self, *keys):
         """In one burst. A key is a character, or a name from KEYS."""
@@ -129,6 +136,11 @@ class Terminal:
     def wait_for(self, *texts):
         """Runs of blanks count as one."""
         self.wait_until(lambda: all(text in " ".join(self.text.split()) for text in texts), texts)
+
+    def answer(self, question, key):
+        """Presses the key once the question has come for the first time, and has been reported as drawn."""
+        self.wait_until(lambda: b"\x1b[6n" in self.received.partition(question.encode())[2], question)
+        self.press(key)
 
     def wait_for_quiet(self, seconds=0.5):
         self.wait_until(lambda: not self.read(seconds), "quiet")

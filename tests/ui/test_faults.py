@@ -36,7 +36,7 @@ async def test_after_a_cable_is_pulled_in_a_sweep_the_user_chooses_whose_sound_s
         assert cutoff(screen) == before + moved and f"Cutoff {before + moved}" in screen.row("Cutoff")
 
 
-async def test_the_error_of_a_port_that_is_lost_in_a_job_goes_when_the_port_returns():
+async def test_the_error_of_a_port_that_is_lost_in_a_job_stays_and_its_return_is_told():
     async with on_screen("sh01") as screen:
         screen.rig.simulators["sh01"].is_frozen = True
         await screen.press("r")
@@ -46,7 +46,8 @@ async def test_the_error_of_a_port_that_is_lost_in_a_job_goes_when_the_port_retu
         screen.rig.simulators["sh01"].power_cycle()
         screen.rig.ports["sh01"] = cable
         await screen.wait(5)
-        assert "SH-01 ●" in screen.text and "is gone" not in said(screen)
+        assert "SH-01 ●" in screen.text and "! sh01 is gone" in said(screen)
+        assert "The SH-01 is connected again" in said(screen)
 
 
 async def test_the_error_that_an_instrument_is_not_connected_goes_when_it_is():
@@ -59,7 +60,7 @@ async def test_the_error_that_an_instrument_is_not_connected_goes_when_it_is():
         assert "SH-01 ●" in screen.text and "not connected" not in said(screen)
 
 
-async def test_the_error_that_an_instrument_does_not_answer_goes_when_it_does():
+async def test_the_error_that_an_instrument_did_not_answer_stays_until_it_is_dismissed():
     async with on_screen("sh01") as screen:
         await screen.settle()
         screen.rig.simulators["sh01"].is_frozen = True
@@ -68,7 +69,9 @@ async def test_the_error_that_an_instrument_does_not_answer_goes_when_it_does():
         assert "! No answer from the SH-01" in said(screen)
         screen.rig.simulators["sh01"].power_cycle()
         await screen.wait(8)
-        assert "SH-01 ●" in screen.text and "No answer" not in said(screen)
+        assert "SH-01 ●" in screen.text and "! No answer" in said(screen)
+        await screen.press("n")
+        assert "No answer" not in said(screen)
 
 
 async def test_what_a_lost_port_left_undone_is_still_said_when_it_returns(tmp_path):

@@ -133,3 +133,13 @@ async def test_the_help_scrolls_by_the_users_own_keys():
         assert " more" in screen.text
         await screen.press("f9")
         assert " more" not in screen.text
+
+
+def test_settings_from_before_an_action_had_its_key_are_no_conflict():
+    keys = keymap('undo = "Z"')
+    assert (keys.problems, keys.action("Z", ()).name, keys.label("messages")) == ([], "undo", ":messages")
+
+
+def test_a_cursor_report_that_arrives_in_pieces_presses_only_escape():
+    arrows = SplitArrows()
+    assert [key for piece in ["escape", *"[2;10R"] for key in arrows.keys(piece, 0)] == ["escape"]

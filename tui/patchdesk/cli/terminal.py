@@ -77,12 +77,32 @@ class Terminal:
     async def _ask(self, prompt: str) -> str:
         """The port is served meanwhile. A daemon thread does the waiting, so that Ctrl+C can end it."""
         self.end_line()
-        write_error(plain(prompt))
+        # The last word comes after the discarding, so that no answer to the whole prompt is lost.
+        question, _, last_word = plain(prompt).rstrip().rpartition(" ")
+        write_error(f"{question} ")
+        _discard_typed()
+        write_error(f"{last_word} ")
         answers: list[str] = []
         threading.Thread(target=lambda: answers.append(next(typed_lines(), "")), daemon=True).start()
         while not answers:
             await asyncio.sleep(0.02)
         return answers[0]
+
+
+def _discard_typed() -> None:
+    """Waits until the terminal has taken what was printed, and drops all that was typed until then."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        with suppress(termios.error, OSError):  # Standard error may be a file.
+            termios.tcdrain(2)
+        with suppress(termios.error, OSError):
+            termios.tcflush(sys.stdin.fileno(), termios.TCIFLUSH)
 
 
 def typed_lines() -> Iterator[str]:

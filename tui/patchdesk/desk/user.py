@@ -15,7 +15,8 @@ class User(Protocol):
     can_agree: bool
     """Whether a question can get a yes."""
 
-    def tell(self, text: str, *, is_error: bool = False) -> None: ...
+    def tell(self, text: str, *, is_error: bool = False) -> None:
+        """Shows a message. An error is a failure, which the screen keeps until it is dismissed."""
 
     async def confirm(self, question: str) -> None:
         """Returns once the user agrees. A script can agree beforehand, with `--yes`."""

@@ -41,6 +41,8 @@ class Action:
     """The focused pane's method `on_<name>` goes first, where it has one."""
     place: str = EVERYWHERE
     topic: str = ""
+    yields_keys: bool = False
+    """It is newer than release 0.1, so it quietly gives up a key that the settings use for another."""
 
     def meets(self, other: "Action") -> bool:
         """Whether both can be wanted in one place, so that they need different keys."""

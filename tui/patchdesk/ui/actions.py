@@ -126,7 +126,12 @@ ACTIONS = [
         _action("loopback", "", "Test a cable and interface", "playing.loopback"),
         _action("theme", "T", "Choose a theme", "finding.choose_theme"),
         _action("accept", "y", "Accept what the status line offers", "moving.answer_notice", True),
-        _action("decline", "n", "Dismiss the notice on the status line", "moving.answer_notice", False),
+        _action(
+            "decline", "n", "Dismiss the failure or notice on the status line", "moving.answer_notice", False
+        ),
+        replace(
+            _action("messages", "Z", "List the recent messages", "messages.list_messages"), yields_keys=True
+        ),
         _action("palette", ": ctrl+p", "Command palette", "finding.palette"),
         _action("help", "? f1", "Help", "finding.help"),
         _action("quit", "q ctrl+q ctrl+c", "Quit", "moving.quit"),

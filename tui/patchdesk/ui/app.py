@@ -7,15 +7,18 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from rich.console import RenderableType
 from textual import events
 from textual.app import App, ComposeResult
+from textual.driver import Driver
 from textual.screen import Screen
 
 from patchdesk.desk.monitor import Line
 from patchdesk.ui.canvas import Canvas
 from patchdesk.ui.composition import compose
+from patchdesk.ui.drawn import UNREPORTED_DELAY, Answerable, DrawnFrames, WatchedOutput
 from patchdesk.ui.keys import SPLIT_TIME, SplitArrows
 from patchdesk.ui.opening import Opening
 from patchdesk.ui.pace import Pace
@@ -44,6 +47,8 @@ class DeskApp(App[None], inherit_bindings=False):
         self._timer: asyncio.TimerHandle | None = None
         self._release: asyncio.TimerHandle | None = None
         self._due = math.inf
+        self._frames = DrawnFrames(stage.set_drawn)
+        self._requested: Answerable | None = None
         keep_escapes()
 
     def compose(self) -> ComposeResult:
@@ -77,6 +82,8 @@ class DeskApp(App[None], inherit_bindings=False):
                 self._release.cancel()
             if self._arrows.is_holding:
                 self._release = self._ui.call_later(SPLIT_TIME, lambda: self._press(self._arrows.release()))
+        elif isinstance(event, events.CursorPosition):
+            self._frames.reported(event.y + 1, event.x + 1)
         elif isinstance(event, events.Paste):
             # Pasted text is text: it never acts as keys.
             if self.stage.is_typing:
@@ -103,16 +110,47 @@ class DeskApp(App[None], inherit_bindings=False):
             self.exit()
             return
         self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
+        self._request_report()
         if monitor.is_held:
             self._wake(self._pace.after_line(monitor.cells))
 
     def _display(self, screen: Screen[object], renderable: RenderableType | None) -> None:
         trim_update(renderable)
         super()._display(screen, renderable)
+        self._request_report()
+
+    def _build_driver(self, *arguments: Any, **options: Any) -> Driver:
+        driver: Any = super()._build_driver(*arguments, **options)
+        if hasattr(driver, "_file"):
+            driver._file = WatchedOutput(driver._file, self._on_written)
+        return driver  # type: ignore[no-any-return]
+
+    def _request_report(self) -> None:
+        """Asks the terminal to confirm a frame with something new to answer, once all of it is on its way.
+
+        The first frame is always confirmed, which shows whether this terminal reports at all.
+        """
+        frame = self.stage.composed
+        if frame == self._requested or not self.canvas.lines or self.canvas.unrendered or not self._driver:
+            return
+        if self.is_headless:
+            self.stage.set_drawn(frame)
+        elif frame or self._requested is None:
+            self._driver.write(self._frames.request(frame))
+        self._requested = frame
+
+    def _on_written(self, column: int) -> None:
+        """Called on Textual's writer thread. The news queues behind the keys that have come by then."""
+        with suppress(RuntimeError):  # The screen has closed.
+            self._ui.call_soon_threadsafe(
+                self._ui.call_later, UNREPORTED_DELAY, self.call_later, self._frames.timed_out, column
+            )
 
     def _press(self, keys: list[str], *, is_stale: bool = False) -> None:
         for key in keys:
             self.stage.key(key, is_stale=is_stale)
+        if self.stage.drawn != self.stage.composed:
+            self._requested = None  # The report may have been lost.
         self.paint()
 
     def _on_line(self, line: Line | None) -> None:

@@ -46,6 +46,8 @@ class Canvas(Widget):
     def __init__(self, theme: Theme, *, is_plain: bool) -> None:
         super().__init__()
         self.lines: Sequence[Line] = ()
+        self.unrendered: set[int] = set()
+        """The rows that have changed since Textual last took them."""
         self._theme = theme
         self._is_plain = is_plain
 
@@ -53,12 +55,14 @@ class Canvas(Widget):
         old, self.lines = self.lines, lines
         if theme is not self._theme or len(old) != len(lines):
             self._theme = theme
+            self.unrendered = set(range(len(lines)))
             self.refresh()
         elif regions := [
             _changed(before, after, y)
             for y, (before, after) in enumerate(zip(old, lines, strict=True))
             if before != after
         ]:
+            self.unrendered.update(region.y for region in regions)
             self.refresh(*regions)
 
     def span_at(self, x: int, y: int) -> Span | None:
@@ -69,6 +73,7 @@ class Canvas(Widget):
         return None
 
     def render_line(self, y: int) -> Strip:
+        self.unrendered.discard(y)
         styles, segments = self._theme.styles, list[Segment]()
         for span in self._line(y):
             text = plain(plain_characters(span.text) if self._is_plain else span.text)

@@ -3,6 +3,9 @@
 from functools import partial
 
 from patchdesk.errors import FileError
+from patchdesk.ui.dialogs.dialog import Dialog
+from patchdesk.ui.dialogs.question import QuestionBox
+from patchdesk.ui.drawn import Answerable
 from patchdesk.ui.panes.footer import footer
 from patchdesk.ui.panes.status import status_lines
 from patchdesk.ui.panes.top_bar import top_bar
@@ -19,20 +22,28 @@ _LOWEST_PANE = 4
 def compose(stage: Stage, width: int, height: int) -> list[Line]:
     if width < SMALLEST[0] or height < SMALLEST[1]:
         plea = wrapped(f"Make the window at least {SMALLEST[0]}x{SMALLEST[1]}.", width)
+        stage.set_composed(())
         return filled([[Span(line)] for line in plea], width, height)
     stage.catch_up()
+    dialog = stage.dialog
     try:
-        return _screen(stage, width, height)
+        return _screen(stage, dialog, width, height)
     except FileError as error:
         # A device's layouts are read when they are first shown, so this is where a broken one is met.
         lines = [[Span(f" {line}", "error")] for line in wrapped(str(error), width - 4)]
         screen = [top_bar(stage, width, with_patch=False), *framed(lines, width, height - 1, [])]
-        box = stage.dialog.draw(width, height - 2) if stage.dialog else []
+        box = dialog.draw(width, height - 2) if dialog else []
+        stage.set_composed(_question_in(dialog))
         return _under(box, screen, 1, width)
 
 
-def _screen(stage: Stage, width: int, height: int) -> list[Line]:
-    status, dialog = status_lines(stage, width), stage.dialog
+def _question_in(dialog: Dialog | None) -> Answerable:
+    return (dialog.question,) if isinstance(dialog, QuestionBox) else ()
+
+
+def _screen(stage: Stage, dialog: Dialog | None, width: int, height: int) -> list[Line]:
+    status, offered = status_lines(stage, width, height)
+    stage.set_composed((*_question_in(dialog), *offered))
     box = dialog.draw(width, height - 2 - len(status)) if dialog else []
     lowest = max(1, height - 1 - len(status) - len(box))
     is_low = bool(dialog and dialog.is_low)

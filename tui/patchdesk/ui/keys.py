@@ -40,7 +40,8 @@ class Keymap:
                 shared = [key for key in self.keys[name] if key in self.keys[other]]
                 if shared:
                     reason = f"'{shared[0]}' is a key of both {name} and {other}. Give {other} another."
-                    self.problems.append(str(changes.error(reason, name)))
+                    if other in changed or not self.actions[other].yields_keys:
+                        self.problems.append(str(changes.error(reason, name)))
                     self.keys[other] = tuple(key for key in self.keys[other] if key not in shared)
         self._by_key: dict[str, list[Action]] = {}
         for action in actions:
@@ -97,6 +98,8 @@ class SplitArrows:
             if key in _SPLIT_ENDS:
                 modifier = "shift+" if number.endswith(";2") else ""
                 return [modifier + _SPLIT_ENDS[key]]
+            if key == "R":  # A report of the cursor's position, which is no key.
+                return []
             if key == "~":
                 return [_SPLIT_NUMBERS[number]] if number in _SPLIT_NUMBERS else []
             return [*held, *self.keys(key, now)]

@@ -4,15 +4,10 @@ import asyncio
 from collections.abc import Callable, Iterable
 
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.notice import Level, Message, MessageLog
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import PortError
 from patchdesk.frozen import frozen
-
-
-@frozen
-class Message:
-    text: str
-    is_error: bool
 
 
 @frozen(eq=False)
@@ -30,12 +25,21 @@ class ScreenUser:
 
     def __init__(self) -> None:
         self.wake: Callable[[], None] = lambda: None
-        self.message: Message | None = None
+        self.log = MessageLog()
         self.questions: tuple[Question, ...] = ()
         self._absences: dict[Instrument, Message] = {}
+        self._outages: dict[Instrument, str] = {}
+
+    @property
+    def message(self) -> Message | None:
+        return self.log.latest
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
-        self.message = Message(" ".join(text.split()), is_error)
+        self.report(text, "failure" if is_error else "info")
+
+    def report(self, text: str, level: Level) -> None:
+        if text.strip():
+            self.log.add(text, level)
         self.wake()
 
     async def confirm(self, question: str) -> None:
@@ -48,14 +52,24 @@ class ScreenUser:
         self.wake()
 
     def follow_absences(self, instruments: Iterable[Instrument]) -> None:
-        """An error that only says that an instrument is away goes when it is back. Any other stays."""
+        """Logs why an instrument is away, and on its return corrects a message that says only that.
+
+        A warning goes. A failure stays, since what was under way is still not done.
+        """
         message = self.message
         for instrument in instruments:
             if instrument.status == "online":
-                absence = self._absences.pop(instrument, None)
-                if absence and absence is self.message:
-                    self.message = None
-            elif message and message.is_error and message.text in _why_away(instrument):
+                self._outages.pop(instrument, None)
+                if absence := self._absences.pop(instrument, None):
+                    self.log.clear_latest(absence)
+                    if any(failure.text == absence.text for failure in self.log.failures):
+                        self.tell(f"The {instrument.name} is connected again.")
+                continue
+            outage = next((notice.text for notice in instrument.notices if notice.topic == "connection"), "")
+            if outage and outage != self._outages.get(instrument):
+                self._outages[instrument] = outage
+                self.log.record(outage, "warning")
+            if message and message.level != "info" and message.text in _why_away(instrument):
                 self._absences[instrument] = message
 
     async def _ask(self, text: str, *, is_step: bool) -> None:

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.notice import level_of
 from patchdesk.desk.studio import Job
 from patchdesk.errors import PatchdeskError
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.dialog import Dialog
 from patchdesk.ui.dialogs.question import QuestionBox
+from patchdesk.ui.drawn import Answerable
 from patchdesk.ui.keys import Keymap
 from patchdesk.ui.panes.monitor import MonitorPane
 from patchdesk.ui.panes.pane import Pane
@@ -47,8 +49,10 @@ class Stage:
         self.cover: Pane | None = None
         """A pane that stands in for the instrument's screen, such as the library."""
         self.dialogs: list[Dialog] = []
-        self.problems: list[str] = []
-        """What is wrong in the user's files, until it is dismissed."""
+        self.composed: Answerable = ()
+        """What the newest frame offers to answer or dismiss."""
+        self.drawn: Answerable = ()
+        """Those of them that the terminal is known to show. A key answers no other."""
         self.is_done = False
         self.piano: Piano | None = None
         self.clip: tuple[str, Clip] | None = None
@@ -85,6 +89,13 @@ class Stage:
     def is_typing(self) -> bool:
         return self.dialog.is_typing if self.dialog else self.pane.is_typing
 
+    def set_composed(self, frame: Answerable) -> None:
+        self.composed = frame
+        self.set_drawn(self.drawn)
+
+    def set_drawn(self, frame: Answerable) -> None:
+        self.drawn = tuple(one for one in self.composed if one in frame)
+
     def scroll(self, rows: int) -> None:
         way = "down" if rows > 0 else "up"
         for _ in range(abs(rows)):
@@ -120,15 +131,22 @@ class Stage:
             self.attempt(partial(run, self))
 
     def attempt(self, action: Callable[[], object]) -> None:
-        """Whatever the user does clears the last message, and may bring a new one."""
-        self.user.message, self.is_chosen = None, True
+        """Runs what the user asked for. That clears the last message, but no failure."""
+        self.user.log.clear_latest()
+        self.is_chosen = True
+        box = self.dialog
         try:
             action()
         except PatchdeskError as error:
-            self.tell(str(error), is_error=True)
+            # A box that stays open for another try shows by itself that nothing was done.
+            self.user.report(str(error), "warning" if box and box is self.dialog else level_of(error))
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
         self.user.tell(text, is_error=is_error)
+
+    def warn(self, text: str) -> None:
+        """Shows an error that goes with the next key, as no work was lost or left undone."""
+        self.user.report(text, "warning")
 
     def show(self, instrument: Instrument) -> None:
         self.instrument, self.cover, self.is_chosen = instrument, None, True
@@ -169,9 +187,12 @@ class Stage:
 
     def catch_up(self) -> None:
         """Takes in what happened on the desk since the last drawing."""
-        try:
-            while self._results:
+        while self._results:
+            try:
                 self._results.pop(0)()
+            except PatchdeskError as error:
+                self.user.report(str(error), level_of(error))
+        try:
             self.user.follow_absences(self.desk.instruments)
             if not self.is_chosen and self.instrument.status == "offline":
                 self.instrument = next((one for one in self.desk.instruments if one.link), self.instrument)
@@ -185,7 +206,8 @@ class Stage:
                     one.wants_names = "none"
             self.bench.pages.follow()
         except PatchdeskError as error:
-            self.tell(str(error), is_error=True)
+            # It may come again with every frame, so as a failure it could never be dismissed.
+            self.warn(str(error))
 
     def _told(self, job: Callable[[], Awaitable[object]]) -> Job:
         async def run() -> None:

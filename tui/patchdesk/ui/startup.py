@@ -30,6 +30,9 @@ def set_stage(desk: Desk, user: ScreenUser, call: Caller, opening: Opening) -> S
         theme = bundled_theme()
         problems.append(str(error))
     stage = Stage(desk, user, call, keymap, theme)
+    for problem in problems:
+        user.tell(problem, is_error=True)
+    user.log.clear_latest()
     if opening.instrument:
         stage.show(opening.instrument)
     if opening.files:
@@ -38,7 +41,6 @@ def set_stage(desk: Desk, user: ScreenUser, call: Caller, opening: Opening) -> S
         stage.attempt(lambda: show_file(stage, opening.files, stage.instrument))
     if opening.parameter:
         stage.attempt(partial(stage.bench.pages.go_to, opening.parameter))
-    stage.problems = problems
     return stage
 
 

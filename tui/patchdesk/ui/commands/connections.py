@@ -59,7 +59,10 @@ def _state(instrument: Instrument) -> str:
 def _detect(stage: Stage) -> None:
     def report(survey: Survey) -> None:
         found = listed(f"{one.name} on {one.port}" for one in survey.found)
-        stage.tell(f"Found {found}." if found else survey.advice, is_error=not found)
+        if found:
+            stage.tell(f"Found {found}.")
+        else:
+            stage.warn(survey.advice)
 
     stage.tell("Asking every port…")
     stage.later(stage.desk.detect, report)
@@ -86,7 +89,8 @@ def _add(stage: Stage) -> None:
         "Add an instrument",
         [Choice(one.name, partial(add, one), one.id) for one in catalogue.in_order()],
     ).open()
-    stage.problems += [problem for problem in catalogue.problems.values() if problem not in stage.problems]
+    for problem in catalogue.problems.values():
+        stage.tell(problem, is_error=True)
 
 
 def _instrument(stage: Stage, instrument: Instrument, cursor: int = 0) -> None:
@@ -145,7 +149,7 @@ def _ports(stage: Stage, instrument: Instrument, title: str, field: str, listing
             if pair.input and pair.system != "raw"
         ]
     if listing.problems:
-        stage.tell(" ".join(listing.problems), is_error=True)
+        stage.warn(" ".join(listing.problems))
     Picker(stage, title, choices, typed=typed, width=64).open()
 
 

@@ -94,7 +94,7 @@ def first_of(notes: Sequence[str]) -> str:
 def choose_port(stage: Stage, title: str, job: Callable[[str], Awaitable[object]], *, is_input: bool) -> None:
     def choose(found: Listing) -> None:
         names = [pair.name for pair in found.pairs if (pair.input if is_input else pair.output)]
-        names += [one.link.connection.name for one in stage.desk.instruments if one.link]
+        names += [link.connection.name for one in stage.desk.instruments if (link := one.link)]
         if not names:
             raise InputError(
                 f"There is no MIDI {'input' if is_input else 'output'}. Is an interface plugged in?"
@@ -110,7 +110,7 @@ def keep_shown(stage: Stage) -> Added:
     patch = buffer.aside or buffer.patch
     if not patch.is_complete:
         raise InputError(f"Not all of this {buffer.kind.name} is known. Read it first.")
-    entry = instrument.entry(patch, buffer.sound.slot)
+    entry = stage.do(instrument.entry, patch, buffer.sound.slot)
     entry.damage = list(buffer.sound.flaws)
     return stage.desk.studio.library.add_entries([entry], instrument.name)
 

@@ -52,8 +52,8 @@ def back(stage: Stage) -> None:
     if instrument.is_busy and (task := instrument.task):
 
         async def cancel() -> None:
-            if instrument.progress and instrument.progress.total:
-                await stage.user.confirm(f"{instrument.progress.text}: stop? What is done so far is kept.")
+            if (progress := instrument.progress) and progress.total:
+                await stage.user.confirm(f"{progress.text}: stop? What is done so far is kept.")
             if task.cancel():
                 stage.tell("Cancelled.")
 
@@ -65,10 +65,12 @@ def back(stage: Stage) -> None:
 
 
 def answer_notice(accepted: bool, stage: Stage) -> None:
-    if stage.problems:
-        if not accepted:
-            del stage.problems[0]
-    elif (notices := stage.instrument.notices) and (notices[0].accept or not accepted):
+    """Dismisses the oldest failure, or else answers the notice. Either must have been drawn."""
+    failures, notices = stage.user.log.failures, stage.instrument.notices
+    if failures and not accepted:
+        if failures[0] in stage.drawn:
+            stage.user.log.dismiss(failures[0])
+    elif notices and notices[0] in stage.drawn and (notices[0].accept or not accepted):
         stage.do(stage.instrument.answer, notices[0], accepted=accepted)
 
 

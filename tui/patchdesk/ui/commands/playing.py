@@ -65,7 +65,7 @@ def thru(stage: Stage) -> None:
         return Choice(port or "None", choose, "now" if port == desk.thru.port else "")
 
     def offer(listing: Listing) -> None:
-        connections = [one.link.connection for one in desk.instruments if one.link]
+        connections = [link.connection for one in desk.instruments if (link := one.link)]
         own = [connection.input or connection.name for connection in connections]
         ports = dict.fromkeys([*listing.inputs, *own, desk.thru.port, ""])
         Picker(stage, "Pass notes to the instrument on show from", list(map(choice, ports))).open()

@@ -52,6 +52,8 @@ class QuestionBox(Dialog):
         return [("y", "done"), ("n", "cancel")] if self.question.is_step else [("y", "yes"), ("n", "no")]
 
     def _answer(self, agrees: bool) -> None:
+        if self.question not in self.stage.drawn:
+            return
         answer = self.question.answer
         self.stage.do(lambda: None if answer.done() else answer.set_result(agrees))
 

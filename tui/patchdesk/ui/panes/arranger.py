@@ -129,7 +129,8 @@ class ArrangerPane(Rows):
 
     def on_save(self) -> None:
         stage, device = self._stage, self._instrument.device
-        entries = [self._instrument.entry(patch, slot) for slot, patch in self.bank.patches.items()]
+        patches = self.bank.patches.items()
+        entries = self._stage.do(lambda: [self._instrument.entry(patch, slot) for slot, patch in patches])
 
         async def save(path: Path) -> str:
             data = backup_bytes(device, entries, path.suffix)

@@ -223,4 +223,4 @@ class LibraryPane(Cover):
         self.search()
         self.stage.in_thread(self._library.prepare_filters, lambda _: None)
         if warnings:
-            self.stage.tell(library_items.first_of(warnings), is_error=True)
+            self.stage.warn(library_items.first_of(warnings))

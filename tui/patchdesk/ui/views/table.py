@@ -116,7 +116,7 @@ class TableView(Listing):
         except FileError as error:
             # A fault in a picture must not keep anyone from the parameters.
             if not self._has_told:
-                self.stage.tell(str(error), is_error=True)
+                self.stage.warn(str(error))
             self._has_told = True
         for group in groups:
             if (sketch := sketches.get(group.parameters[0])) not in (other.sketch for other in groups):

@@ -1,0 +1,115 @@
+"""Only `y` agrees, and only once the question has been drawn."""
+
+import asyncio
+import string
+
+import pytest
+
+from patchdesk.desk.notice import Notice
+from patchdesk.ui.drawn import DrawnFrames
+from support.memories import fill, name_in, small  # noqa: F401
+from support.screen import on_screen
+
+pytestmark = pytest.mark.usefixtures("small")
+NAMED = "enter space tab shift+tab backspace delete up down left right home end pageup pagedown f1 f2 ctrl+y"
+OTHER_KEYS = [*NAMED.split(), *(key for key in string.printable[:94] if key not in "yYnN")]
+
+
+async def ask_to_store(screen, device):
+    simulator = fill(screen.rig.simulators[device])
+    await screen.type("wa-2")
+    await screen.settle()
+    assert "Confirm" in screen.text and "Old 2" in screen.text
+    return simulator
+
+
+async def press_unseen(screen, *keys):
+    """As at a terminal that hangs: no frame is drawn."""
+    for key in keys:
+        screen.stage.key(key)
+        await asyncio.sleep(1)
+
+
+async def test_no_other_key_confirms_an_overwrite():
+    async with on_screen("sh201") as screen:
+        simulator = await ask_to_store(screen, "sh201")
+        for key in OTHER_KEYS:
+            await screen.press(key)
+            assert "y yes" in screen.text, key
+        assert name_in(simulator, "A-2") == "Old 2"
+        await screen.press("y")
+        await screen.settle()
+        assert name_in(simulator, "A-2") != "Old 2"
+
+
+@pytest.mark.parametrize("key", ["n", "N", "escape", "alt+y", "click"])
+async def test_declining_writes_nothing(key):
+    async with on_screen("sh201") as screen:
+        simulator = await ask_to_store(screen, "sh201")
+        if key == "click":
+            screen.click(" no  ")
+        else:
+            await screen.press(key)
+        await screen.settle()
+        assert "y yes" not in screen.text and name_in(simulator, "A-2") == "Old 2"
+
+
+async def test_a_step_on_the_panel_takes_only_a_y_that_follows_its_drawing():
+    async with on_screen("sh01") as screen:
+        await ask_to_store(screen, "sh01")
+        await press_unseen(screen, *"y" * 20)
+        assert "y done" in screen.text
+        for key in OTHER_KEYS:
+            await screen.press(key)
+            assert "y done" in screen.text, key
+        screen.rig.press("sh01", "write A-2")
+        await screen.press("y")
+        await screen.settle()
+        assert "Stored A-2" in screen.text
+
+
+@pytest.mark.parametrize("key", ["y", "n", "escape"])
+async def test_a_question_that_was_not_drawn_is_not_answered(key):
+    async with on_screen("sh201") as screen:
+        simulator = fill(screen.rig.simulators["sh201"])
+        await screen.type("wa-2", then=None)
+        await press_unseen(screen, "enter")
+        await asyncio.sleep(5)
+        await press_unseen(screen, key, key)
+        assert "y yes" in screen.text and name_in(simulator, "A-2") == "Old 2"
+
+
+async def test_a_question_is_not_answered_in_a_window_too_small_to_show_it():
+    async with on_screen("sh201") as screen:
+        await ask_to_store(screen, "sh201")
+        screen.size = (20, 5)
+        await screen.wait()
+        await screen.press("y")
+        screen.size = (80, 24)
+        assert "y yes" in screen.text
+
+
+@pytest.mark.parametrize("key", ["y", "n"])
+async def test_an_offer_on_the_status_line_is_answered_only_while_it_is_shown(key):
+    answers = []
+
+    async def answer():
+        answers.append(key)
+
+    async with on_screen("sh01") as screen:
+        screen.stage.instrument.notify(Notice("patch edits", "Send your edits?", answer, answer))
+        await screen.press(key, "b", key, "escape", "f", key)
+        assert not answers and "Send your edits?" in screen.text
+        await screen.press(key)
+        assert answers == [key]
+
+
+def test_a_report_confirms_its_own_frame_and_no_later_one():
+    drawn = []
+    frames = DrawnFrames(drawn.append)
+    assert [frames.request((name,)) for name in "abc"] == [f"\x1b[2;{n}H\x1b[6n" for n in (1, 2, 3)]
+    frames.reported(1, 3)  # Alt+F3
+    frames.reported(2, 2)
+    frames.reported(2, 1)
+    frames.timed_out(3)
+    assert drawn == [("b",)]
