@@ -2,7 +2,8 @@
 
 import pytest
 
-from patchdesk.desk.transfers.storing import restore, store, take_back
+from patchdesk.desk.transfers.storing import restore, store
+from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
 from patchdesk.formats.patch_file import Entry
@@ -35,7 +36,7 @@ async def test_a_store_without_write_is_not_called_stored(device):
             await store_second(instrument)
         assert "Stored" not in str(raised.value)
         assert contents(simulator) == before
-        assert "Nothing differs" in await take_back(instrument)
+        assert "Nothing differs" in await unstore(instrument)
 
 
 @pytest.mark.parametrize("tries_again", [False, True])
@@ -49,7 +50,7 @@ async def test_write_to_the_wrong_slot_is_named_and_taken_back(device, tries_aga
         attend(rig, device)
         if tries_again:
             await store_second(instrument)
-        await take_back(instrument)
+        await unstore(instrument)
         assert lasting(simulator) == before
 
 
@@ -66,7 +67,7 @@ async def test_taking_a_store_back_leaves_what_was_written_on_the_panel_since():
         await store_second(instrument)
         for command in ("select A-3", "common.name=Mine", "write A-3"):
             rig.press("sh01", command)
-        await take_back(instrument)
+        await unstore(instrument)
         assert (name_in(simulator, "A-2"), name_in(simulator, "A-3")) == ("Old 2", "Mine")
 
 
@@ -110,5 +111,5 @@ async def test_cancelling_at_the_panel_writes_no_more_and_another_try_goes_on_fr
         assert (name_in(simulator, "A-1"), name_in(simulator, "A-2")) == ("New 1", "Old 2")
         attend(rig, "sh01")
         assert "Stored A-2." in await restore(instrument, BANK)
-        await take_back(instrument)
+        await unstore(instrument)
         assert lasting(simulator) == before

@@ -7,7 +7,8 @@ import random
 
 import pytest
 
-from patchdesk.desk.transfers.storing import restore, store, take_back
+from patchdesk.desk.transfers.storing import restore, store
+from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.errors import FileError, InstrumentError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.storage.folders import Folders
@@ -46,7 +47,7 @@ async def test_a_store_cut_off_by_the_cable_says_so_and_is_finished_or_taken_bac
         if tries_again:
             await restore(instrument, bank)
             assert lasting(simulator) == before | {str(one.slot): (one.patch.data, ()) for one in bank}
-        await take_back(instrument)
+        await unstore(instrument)
         assert lasting(simulator) == before
 
 
@@ -71,7 +72,7 @@ async def test_cancelling_leaves_every_slot_whole_and_lasting(device):
         with pytest.raises(InstrumentError, match="Cancelled"):
             await task
         assert lasting(simulator) == before | {str(bank[0].slot): (bank[0].patch.data, ())}
-        await take_back(instrument)
+        await unstore(instrument)
         assert lasting(simulator) == before
 
 
@@ -99,7 +100,7 @@ async def test_a_spoilt_note_of_the_last_store_points_to_the_backups_and_stops_n
         await restore(instrument, bank_for("sh201")[:1])
         (Folders.of_user().state / "last-store-sh201.json").write_text("[1")
         with pytest.raises(FileError, match=r"Restore a file from .*backups"):
-            await take_back(instrument)
+            await unstore(instrument)
         assert "Wrote A-2" in await restore(instrument, bank_for("sh201")[:2])
 
 
@@ -117,7 +118,7 @@ def test_after_a_kill_at_any_point_of_a_store_every_sound_is_there_or_comes_back
             for slot, patch in simulator.memory.items():
                 simulator.memory[slot] = simulator.kept[slot] = patch.with_data(0, left[str(slot)][0])
             if left != before:
-                await take_back(instrument)
+                await unstore(instrument)
             assert lasting(simulator) == before
 
     in_virtual_time(recovering(killed_at(point, storing)))

@@ -2,7 +2,8 @@ import pytest
 
 from patchdesk.desk import editing, loading
 from patchdesk.desk.transfers.backup import backup
-from patchdesk.desk.transfers.storing import restore, store, store_shown, take_back
+from patchdesk.desk.transfers.storing import restore, store, store_shown
+from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError
 from patchdesk.formats.patch_file import Entry
@@ -47,7 +48,7 @@ async def test_a_store_names_what_goes_saves_it_first_lasts_and_can_be_taken_bac
         assert f'{SECOND[device]}: "Old 2" → "New"' in rig.user.questions[0]
         assert before[SECOND[device]][0] in saved_first
         assert lasting(simulator) == before | {SECOND[device]: (new.data, ())}
-        await take_back(instrument)
+        await unstore(instrument)
         await press_exit(rig, device)
         assert lasting(simulator) == before
 
@@ -55,10 +56,10 @@ async def test_a_store_names_what_goes_saves_it_first_lasts_and_can_be_taken_bac
 async def test_taking_back_twice_brings_the_new_patch_back():
     async with filled("sh201") as (_, instrument, simulator):
         with pytest.raises(FileError, match="Nothing has been stored"):
-            await take_back(instrument)
+            await unstore(instrument)
         await store(instrument, new_sound("sh201"), second("sh201"))
-        await take_back(instrument)
-        await take_back(instrument)
+        await unstore(instrument)
+        await unstore(instrument)
         assert name_in(simulator, "A-2") == "New"
 
 
@@ -190,7 +191,7 @@ async def test_storing_a_krome_arpeggio_lists_the_other_edited_ones_and_can_undo
         simulator.power_cycle()
         assert [name_in(simulator, str(slot)) for slot in slots] == ["Edited", "Edited"]
         assert not instrument.unstored
-        await take_back(instrument)
+        await unstore(instrument)
         assert lasting(simulator)["arp:U0001"] == before["arp:U0001"]
 
 
@@ -220,4 +221,4 @@ async def test_a_store_to_a_simulator_is_never_taken_back_into_the_real_instrume
         await store(await rig.reached("sh201", "sim"), new_sound("sh201"), second("sh201"))
         await rig.reached("sh201")
         with pytest.raises(FileError, match="Nothing has been stored"):
-            await take_back(instrument)
+            await unstore(instrument)

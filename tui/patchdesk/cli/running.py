@@ -4,6 +4,7 @@ import asyncio
 import signal
 import sys
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -117,7 +118,9 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
             return await job()
         assumed = (await desk.reach(instrument)).unit.device_id
         result = await job()
-        await _note_learnt_id(instrument, assumed)
+        # The job is done, and a late Ctrl+C must not report otherwise.
+        with suppress(asyncio.CancelledError):
+            await _note_learnt_id(instrument, assumed)
         return result
 
     async def main() -> T:

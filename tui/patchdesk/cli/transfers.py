@@ -15,9 +15,12 @@ from patchdesk.desk.transfers import storing
 from patchdesk.desk.transfers.arranging import Arrangement
 from patchdesk.desk.transfers.backup import IncompleteBackupError
 from patchdesk.desk.transfers.backup import backup as back_up
-from patchdesk.desk.transfers.backup_file import backup_bytes
-from patchdesk.desk.transfers.places import places_of
+from patchdesk.desk.transfers.backup_file import BackupFile, backup_bytes
+from patchdesk.desk.transfers.last_store import LastStore
+from patchdesk.desk.transfers.places import place_key, places_of
 from patchdesk.desk.transfers.planning import check_writes
+from patchdesk.desk.transfers.unstore import IfChanged
+from patchdesk.desk.transfers.unstore import unstore as undo_store
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.model.device import Device
@@ -49,15 +52,19 @@ def store(
 
 @click.command()
 @click.argument("device", shell_complete=completion.devices)
+@click.option(
+    "--force", is_flag=True, help="Also overwrite slots that have changed since, or another unit's."
+)
 @route_options
 @yes_option
 @json_option
-def unstore(device: str, route: Route, yes: bool, as_json: bool) -> None:
-    """Take the last store or restore back."""
+def unstore(device: str, force: bool, route: Route, yes: bool, as_json: bool) -> None:
+    """Undo the last store or restore."""
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
-    storing.undoable_store(instrument)
-    conclude(run(desk, lambda: storing.take_back(instrument), instrument), as_json)
+    LastStore(instrument).record()
+    if_changed: IfChanged = "overwrite" if force else "leave" if yes else "ask"
+    conclude(run(desk, partial(undo_store, instrument, if_changed), instrument), as_json)
 
 
 @click.command()
@@ -86,13 +93,16 @@ def backup(
     instrument = route.apply(desk.instrument(device))
     places_of(instrument.device, only)
     files.check_writable(path)
+    if not resume:
+        # Finding the instrument takes a while, and a kill meanwhile must leave a record too.
+        BackupFile(instrument, path).begin()
     try:
         report = run(
             desk, partial(back_up, instrument, path, only=only, resume=resume, verify=verify), instrument
         )
     except IncompleteBackupError as error:
         if as_json:
-            missing = [str(slot or kind.id) for kind, slot in error.missing]
+            missing = list(map(place_key, error.missing))
             conclude(str(error), as_json, file=str(error.path), missing=missing)
         raise
     conclude(report, as_json, file=str(path), missing=[])

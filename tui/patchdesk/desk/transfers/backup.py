@@ -1,14 +1,17 @@
 """Saves all that an instrument gives."""
 
 import asyncio
+import time
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from patchdesk.desk.files import replacement_note
+from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.transfers.backup_file import BackupFile, is_archived
 from patchdesk.desk.transfers.memory import Memory, read_memory
-from patchdesk.desk.transfers.places import is_dumped_by_panel, may_be_misread, named, places_of
+from patchdesk.desk.transfers.places import Patches, is_dumped_by_panel, may_be_misread, named, places_of
 from patchdesk.errors import InputError, InstrumentError, PortError
 from patchdesk.words import counted
 
@@ -54,10 +57,51 @@ async def backup(
     resume: bool = False,
     verify: bool = False,
 ) -> str:
-    """However it ends, a file holds what came. With `verify`, what has no checksum is read twice."""
+    """Saves the instrument's memory to a file, and returns the report. However it ends, a file has what came.
+
+    With `verify`, what has no checksum is read twice.
+    """
     places, left_out = wanted_places(instrument, only)
-    file, loop = BackupFile(instrument, path, resume=resume), asyncio.get_running_loop()
-    memory = Memory(await asyncio.to_thread(file.resumed) if resume else {})
+    file, earlier = BackupFile(instrument, path), {}
+    if resume:
+        earlier = await asyncio.to_thread(file.resume)
+    else:
+        await to_the_end(asyncio.to_thread(file.begin))
+    memory = await _read(instrument, places, earlier, file, verify=verify)
+    if file.may_be_finished and memory.patches == earlier and not memory.missing(places):
+        instrument.user.tell(
+            f"{path.name} is a finished backup. There is nothing to resume, so it is made anew."
+        )
+        earlier = {place: patch for place, patch in earlier.items() if place not in set(places)}
+        await to_the_end(asyncio.to_thread(file.begin))
+        memory = await _read(instrument, places, earlier, file, verify=verify)
+    missing = memory.missing(places)
+    if not memory.patches:
+        raise InstrumentError(f"Nothing was backed up. {memory.error or 'Those slots are empty.'}")
+    written = await asyncio.to_thread(file.finish, memory.patches, is_whole=not missing)
+    if missing:
+        old = f" {path.name} is as it was." if written != path else ""
+        raise IncompleteBackupError(
+            f"The backup is incomplete. {memory.error} Missing: {named(missing, most=40)}. Back up to the "
+            f"same file again and resume (--resume) to get only those. What came is in {written}.{old}",
+            written,
+            missing,
+        )
+    sentences = [_saved(instrument, path, memory), replacement_note(path, file.replaced)]
+    if earlier and file.began:
+        when = time.strftime("%Y-%m-%d %H:%M", time.localtime(file.began))
+        sentences.append(f"Not read again, but kept from {when}: {named(earlier, most=4)}.")
+    if left_out:
+        only_them = f"--only {left_out[0][0].id}"
+        sentences.append(f"Not in it, as only the panel sends them: {named(left_out)} ({only_them}).")
+    return " ".join(filter(None, sentences))
+
+
+async def _read(
+    instrument: Instrument, places: Sequence[Place], earlier: Patches, file: BackupFile, *, verify: bool
+) -> Memory:
+    """Reads the places that `earlier` lacks, and saves what has come every few seconds."""
+    memory, loop = Memory(dict(earlier)), asyncio.get_running_loop()
     if verify:
         memory.doubt(filter(may_be_misread, memory.missing(places)))
     saved_at = loop.time()
@@ -72,28 +116,13 @@ async def backup(
     await read_until_stopped(instrument, places, memory, f"Backing up the {instrument.name}")
     if writing:
         await writing
-    missing = memory.missing(places)
-    if not memory.patches:
-        raise InstrumentError(f"Nothing was backed up. {memory.error or 'Those slots are empty.'}")
-    written = await asyncio.to_thread(file.finish, memory.patches, is_whole=not missing)
-    if missing:
-        earlier = f" {path.name} is as it was." if written != path else ""
-        raise IncompleteBackupError(
-            f"The backup is incomplete. {memory.error} Missing: {named(missing, most=40)}. Back up to the "
-            f"same file again and resume (--resume) to get only those. What came is in {written}.{earlier}",
-            written,
-            missing,
-        )
-    return _report(instrument, path, memory, left_out)
+    return memory
 
 
-def _report(instrument: Instrument, path: Path, memory: Memory, left_out: Sequence[Place]) -> str:
+def _saved(instrument: Instrument, path: Path, memory: Memory) -> str:
     patches = sum(slot is not None for _, slot in memory.patches)
     parts = [counted(patches, "patch")] if patches else []
     if patches < len(memory.patches):
         parts.append("the settings")
     form = ", a zip archive" if is_archived(instrument.device) else ""
-    report = f"Saved {' and '.join(parts)} to {path}{form}."
-    if left_out:
-        report += f" Not in it, as only the panel sends them: {named(left_out)} (--only {left_out[0][0].id})."
-    return report
+    return f"Saved {' and '.join(parts)} to {path}{form}."

@@ -1,5 +1,9 @@
 """The file of a backup. An earlier backup gives way only to a whole one."""
 
+import hashlib
+import json
+import os
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -7,14 +11,17 @@ from pathlib import Path
 from patchdesk.desk.files import keep_file, write_file
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
-from patchdesk.desk.transfers.places import Patches, places_of
+from patchdesk.desk.transfers.places import Patches, places_of, unit_key
 from patchdesk.errors import FileError, InputError
+from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
+
+FORMAT = 1
 
 
 def is_archived(device: Device) -> bool:
@@ -50,31 +57,70 @@ def unfinished_path(path: Path) -> Path:
 
 
 class BackupFile:
-    """While there is an earlier file at the path, what has come goes into a draft beside it."""
+    """The file that a backup goes to, and the record from which it is resumed. Its methods block.
 
-    def __init__(self, instrument: Instrument, path: Path, *, resume: bool) -> None:
+    While there is an earlier file at the path, what has come goes into a draft beside it. The record says
+    which of the two is the draft, and what that held beforehand, so that an old file never passes for new.
+    """
+
+    def __init__(self, instrument: Instrument, path: Path) -> None:
+        self.replaced: Path | None = None
+        """Where the file that was at the path has been kept."""
+        self.began: float | None = None
+        """When the try that is resumed began, or, for one with no record, when its file was written."""
+        self.may_be_finished = False
+        """Whether what is resumed has no record, and so may be an earlier backup that lacks nothing."""
         self._instrument = instrument
-        self._path = path
-        beside = unfinished_path(path)
-        self._draft = beside if beside.exists() or (path.is_file() and not resume) else path
+        self._path = self._draft = path
+        name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:16]
+        self._record = instrument.studio.folders.state / f"backup-{name}.json"
         self._written: set[Path] = set()
 
-    def resumed(self) -> dict[Place, Patch]:
-        if not self._draft.is_file():
+    def begin(self) -> None:
+        """Records that a new backup begins. With no room for the record, the backup is still made."""
+        beside = unfinished_path(self._path)
+        self._draft = beside if beside.exists() or self._path.is_file() else self._path
+        self.may_be_finished = False
+        fields = {
+            "format": FORMAT,
+            "unit": unit_key(self._instrument),
+            "began": time.time(),
+            "is_beside": self._draft == beside,
+            "held": _digest(self._draft),
+        }
+        with suppress(FileError):
+            write_atomically(self._record, json.dumps(fields).encode())
+
+    def resume(self) -> dict[Place, Patch]:
+        """Returns the patches that the unfinished backup has."""
+        beside, unit = unfinished_path(self._path), unit_key(self._instrument)
+        try:
+            fields = json.loads(self._record.read_bytes())
+            self._draft = beside if fields["is_beside"] else self._path
+            self.began, unit, held = float(fields["began"]), str(fields["unit"]), fields["held"]
+        except (OSError, ValueError, KeyError, TypeError):
+            self._draft, held = beside if beside.exists() else self._path, ""
+            self.may_be_finished = self._draft == self._path
+        if _digest(self._draft) in ("", held):
+            self.begin()
             return {}
+        self.began = self.began or self._draft.stat().st_mtime
         device = self._instrument.device
         entries = open_patches(self._draft, self._instrument.studio.catalogue).entries
         if any(entry.device is not device for entry in entries):
             raise InputError(f"{self._draft} is no backup of a {device.short}, so it cannot be resumed.")
+        if unit != unit_key(self._instrument):
+            raise InputError(f"{self._draft} was begun on another unit ({unit}), so it cannot be resumed.")
         return {(entry.patch.kind, entry.slot): entry.patch for entry in entries if not entry.flaws}
 
     def checkpoint(self, patches: Patches) -> None:
-        """A full disk does not stop the reading, as there may be room by its end. A pipe is written once."""
+        """Saves what has come so far. A full disk may have room later, and a pipe is written only once."""
         if self._draft.is_file() or not self._draft.exists():
             with suppress(FileError):
                 self._write(self._draft, patches)
 
     def finish(self, patches: Patches, *, is_whole: bool) -> Path:
+        """Saves what came, and returns the file that has it."""
         target = self._path if is_whole else self._draft
         try:
             self._write(target, patches)
@@ -89,6 +135,9 @@ class BackupFile:
                 if self._draft not in self._written:
                     keep_file(self._instrument.studio, self._draft)
                 self._draft.unlink()
+        if is_whole:
+            with suppress(OSError):
+                self._record.unlink()
         return target
 
     def _write(self, path: Path, patches: Patches) -> None:
@@ -97,5 +146,13 @@ class BackupFile:
         if path in self._written:
             write_atomically(path, data, make_folder=False)
         else:
-            write_file(instrument.studio, path, data)
+            kept = write_file(instrument.studio, path, data)
             self._written.add(path)
+            # A draft that is resumed loses nothing, so replacing it is no news.
+            if path == self._path != self._draft:
+                self.replaced = kept
+
+
+def _digest(path: Path) -> str:
+    """A hash of the file. Empty if there is none."""
+    return hashlib.sha256(read_file_bytes(path)).hexdigest() if path.is_file() else ""

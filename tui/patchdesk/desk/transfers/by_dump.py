@@ -13,6 +13,7 @@ from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.patch_names import note_name
 from patchdesk.desk.sending import differences, ready_for_dump
 from patchdesk.desk.transfers.places import Patches, is_same, named
+from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
@@ -22,8 +23,10 @@ from patchdesk.model.patch import Patch
 TRIES = 3
 
 
-async def write_and_check(instrument: Instrument, writes: Patches, old: Patches, done: set[Place]) -> str:
-    """Whatever does not read back the same is sent again. What does is added to `done`."""
+async def write_and_check(
+    instrument: Instrument, writes: Patches, old: Patches, record: StoreRecord, outcome: Outcome
+) -> None:
+    """Sends dumps, again where they do not read back the same, and gives those that do the `outcome`."""
     link, todo, held, fruitless = instrument.linked(), dict(writes), dict(old), 0
     while todo and fruitless < TRIES:
         await _send(instrument, {place: _what_differs(held.get(place), new) for place, new in todo.items()})
@@ -33,7 +36,7 @@ async def write_and_check(instrument: Instrument, writes: Patches, old: Patches,
                 back = held[place] = await link.read(*place, priority=Priority.BULK)
                 note_stored(instrument, place, back)
                 if is_same(instrument.device, new, back):
-                    done.add(place)
+                    record.note(place, outcome, back)
                     del todo[place]
                 advance(count)
         fruitless = 0 if len(todo) < before else fruitless + 1
@@ -41,23 +44,17 @@ async def write_and_check(instrument: Instrument, writes: Patches, old: Patches,
         raise InstrumentError(
             f"{named(wrong)} did not read back as sent. Is the memory write-protected, or a cable faulty?"
         )
-    done.update(todo)
-    report = f"Wrote {named(writes)}, and read it back the same."
-    if todo:
-        report += f" In {named(todo)}, bytes that have no known meaning differ."
-    if instrument.device.stores_last == "unsure":
-        report += " Whether that outlives a power cycle is unsure: check one patch afterwards."
-    return report
+    for place in todo:
+        record.note(place, outcome, held[place])
 
 
-async def write_blind(instrument: Instrument, writes: Patches) -> str:
-    """For what cannot be asked for."""
+async def write_blind(instrument: Instrument, writes: Patches, record: StoreRecord) -> None:
+    """Sends dumps to places that cannot be asked for."""
     async with ready_for_dump(instrument, named(writes, most=3), follows_dump=True):
         await _send(instrument, writes)
     for place, patch in writes.items():
         note_stored(instrument, place, patch)
-    unchecked = "It cannot be read back, so it is not verified: to check, restore or diff with a new dump."
-    return " ".join(filter(None, [f"Sent {named(writes)}.", instrument.device.guide.after_write, unchecked]))
+        record.note(place, Outcome.UNVERIFIED, patch)
 
 
 def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:

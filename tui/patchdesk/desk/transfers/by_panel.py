@@ -8,10 +8,11 @@ from patchdesk.desk.loading import show_offline
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.reading import read_values, reported_slot
 from patchdesk.desk.selecting import select
-from patchdesk.desk.sending import checked, differences, push
-from patchdesk.desk.transfers.by_dump import note_stored, write_and_check
+from patchdesk.desk.sending import differences, push
+from patchdesk.desk.transfers.by_dump import note_stored
 from patchdesk.desk.transfers.memory import Memory, read_memory
-from patchdesk.desk.transfers.places import Patches, named
+from patchdesk.desk.transfers.places import Patches
+from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
 from patchdesk.model.bank import Slot
@@ -37,32 +38,12 @@ async def goes_to_panel(instrument: Instrument, places: Sequence[Place]) -> bool
     return True
 
 
-async def write_until_power_off(instrument: Instrument, writes: Patches, old: Patches) -> str:
-    await write_and_check(instrument, writes, old, set())
-    return (
-        f"Wrote {named(writes)}, and read it back the same. But the {instrument.name} forgets that at "
-        "power-off. To keep it, do this again with someone at the panel, to press WRITE for each."
-    )
-
-
-async def store_on_panel(instrument: Instrument, writes: Patches, old: Patches, done: set[Place]) -> str:
-    notes: dict[str, None] = {}
-    unproven = []
+async def store_on_panel(instrument: Instrument, writes: Patches, old: Patches, record: StoreRecord) -> None:
+    """Takes the user through WRITE for each patch, and notes each outcome in the record."""
     for count, (place, patch) in enumerate(writes.items(), 1):
         step = f"{count} of {len(writes)}: " if len(writes) > 1 else ""
         back = await _store(instrument, place, patch, old, step)
-        done.add(place)
-        if differences(patch, old[place]):
-            notes[checked(instrument, patch, back)] = None
-        else:
-            unproven.append(place)
-    report = [f"Stored {named(place for place in writes if place not in unproven)}.", *notes] if notes else []
-    if unproven:
-        report.append(
-            f"{named(unproven)} read the same before WRITE as after, so that is not confirmed. "
-            f"To be sure, switch the {instrument.name} off and on, and compare."
-        )
-    return " ".join(report)
+        record.note(place, Outcome.STORED if differences(patch, old[place]) else Outcome.UNPROVEN, back)
 
 
 async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patches, step: str) -> Patch:

@@ -1,21 +1,22 @@
 """Reads many places of an instrument's memory, by whichever way each allows."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass, field
 
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.link import Link
 from patchdesk.desk.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.patch_names import note_name, save_names
 from patchdesk.desk.reply import EmptySlotError
-from patchdesk.desk.transfers.places import is_dumped_by_panel, is_visited, named
+from patchdesk.desk.transfers.places import is_dumped_by_panel, is_visited, may_be_misread, named
 from patchdesk.desk.transfers.visits import Visits
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.patch import Patch
 
-# After this many places in a row with no answer, the instrument is taken to be off.
-GIVE_UP_AFTER = 3
+# After this many places in a row with no answer, the instrument is asked for something else.
+CHECK_AFTER = 3
 MOST_READINGS = 5
 
 
@@ -75,6 +76,13 @@ async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memo
         raise InstrumentError(f"Nothing was changed, as {named(missing)} could not be read. {memory.error}")
 
 
+async def read_until_sure(instrument: Instrument, places: Iterable[Place], memory: Memory) -> None:
+    """Reads those of the places that have no checksum again, until two readings agree."""
+    doubtful = [p for p in places if may_be_misread(p) and not is_dumped_by_panel(instrument, p)]
+    memory.doubt(place for place in doubtful if place in memory.patches)
+    await read_all(instrument, doubtful, memory, "Making sure of what is there")
+
+
 async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     link, failures, done = instrument.linked(), 0, 0
     stack = AsyncExitStack()
@@ -107,11 +115,22 @@ async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, 
                         await settle(place)
                     except InstrumentError as error:
                         memory.error, failures = str(error), failures + 1
-                        if failures == GIVE_UP_AFTER:
+                        if failures % CHECK_AFTER == 0 and not await _still_answers(link, places, memory):
                             return
                     else:
                         failures, done = 0, done + 1
                         advance(done)
+
+
+async def _still_answers(link: Link, places: Sequence[Place], memory: Memory) -> bool:
+    """Whether something can be read: what has come before, the edit buffer, or the last of the places."""
+    known = sorted((place for place in memory.patches if link.can_ask(*place)), key=lambda p: p[0].size)
+    for kind, slot in [*known[:1], (link.device.main_kind, None), places[-1]]:
+        with suppress(InstrumentError):
+            if link.can_ask(kind, slot):
+                await link.read(kind, slot, kind.blocks[:1], Priority.BULK)
+                return True
+    return False
 
 
 async def _wait_for_dumps(instrument: Instrument, places: Sequence[Place], memory: Memory) -> None:

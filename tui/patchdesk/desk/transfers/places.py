@@ -1,6 +1,7 @@
 """The places of an instrument's memory: which there are, what they are called, and how each is reached."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 from patchdesk.desk.fetching import needs_visit, place_name
 from patchdesk.desk.instrument import Instrument
@@ -8,6 +9,7 @@ from patchdesk.desk.panel_dumps import Place
 from patchdesk.errors import InputError
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
+from patchdesk.storage.settings import SIMULATED
 from patchdesk.words import listed
 
 Patches = Mapping[Place, Patch]
@@ -47,6 +49,22 @@ def named(places: Iterable[Place], most: int = 12) -> str:
     return listed(names, most=most)
 
 
+def place_key(place: Place) -> str:
+    """The name of a place in JSON: its slot, or for settings their kind."""
+    return str(place[1] or place[0].id)
+
+
+def unit_key(instrument: Instrument) -> str:
+    """The name that an instrument's transfers are recorded under. A simulator has a name of its own."""
+    return f"{instrument.key} simulated" if instrument.settings.port == SIMULATED else instrument.key
+
+
+def unit_of(instrument: Instrument) -> str:
+    """All that tells one connected unit of a model from another: its port and its device ID."""
+    link = instrument.linked()
+    return f"ID {link.unit.device_id + 1} on {link.connection.name}"
+
+
 def quoted(patch: Patch | None) -> str:
     if patch is None:
         return "nothing"
@@ -67,6 +85,12 @@ def is_stored_by_panel(device: Device, place: Place) -> bool:
     return place[1] is not None and (device.stores_last == "no" or not place[1].bank.has_dumps)
 
 
+def is_volatile(device: Device, place: Place) -> bool:
+    """Whether a slot can read right after a dump, and still be lost at power-off."""
+    kind, slot = place
+    return slot is not None and (device.stores_last == "no" or bool(kind.korg and kind.korg.stored))
+
+
 def may_be_misread(place: Place) -> bool:
     """A Korg dump has no checksum, and nor has the program change that selects a slot with no address."""
     kind, slot = place
@@ -80,3 +104,17 @@ def is_same(device: Device, new: Patch, held: Patch) -> bool:
     return new.packets == held.packets and all(
         any(owner.read_only for owner in byte) if byte else not writes_reserved for byte in owners
     )
+
+
+def merged(device: Device, new: Patch, old: Patch | None) -> Patch:
+    """What a place holds once `new` is written over `old`.
+
+    What a file lacks stays as it is, and so does the selected patch, which is among the settings.
+    """
+    if old is None:
+        return new
+    result = replace(old.overlaid(new), packets=new.packets)
+    for parameter in map(device.parameter, device.links.selected):
+        if parameter.kind == new.kind.id and (value := old.value(parameter)) is not None:
+            result = result.with_value(parameter, value)
+    return result

@@ -1,19 +1,17 @@
 """Works out what a store would change, and puts that to the user. Nothing is written here."""
 
-import asyncio
 from collections.abc import Collection
-from dataclasses import replace
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.reading import read_values
-from patchdesk.desk.transfers.last_store import Store, unfinished_store
-from patchdesk.desk.transfers.memory import Memory, read_all
+from patchdesk.desk.transfers.last_store import LastStore
+from patchdesk.desk.transfers.memory import Memory, read_all, read_until_sure
 from patchdesk.desk.transfers.places import (
     Patches,
-    is_dumped_by_panel,
     is_same,
-    may_be_misread,
+    is_volatile,
+    merged,
     named,
     quoted,
 )
@@ -33,9 +31,6 @@ class Plan:
     """What the instrument holds now."""
     protected: list[Place]
     """Places that differ, and cannot be written."""
-    earlier: Store | None
-    """A store that did not finish, if this one goes on from it."""
-    continued: list[Place]
 
 
 def check_writes(writes: Patches) -> None:
@@ -56,30 +51,30 @@ def check_agreement(instrument: Instrument, places: Collection[Place]) -> None:
         raise DeclinedError(" ".join([*filter(None, sentences), "Run it in a terminal, or add --yes."]))
 
 
-async def plan(instrument: Instrument, writes: Patches, memory: Memory, *, is_restore: bool) -> Plan:
-    """A restore passes over protected slots, and takes a slot that reads the same to be stored."""
+async def plan(
+    instrument: Instrument, writes: Patches, memory: Memory, last_store: LastStore, *, is_restore: bool
+) -> Plan:
+    """Reads the places that `memory` lacks, and finds those that need writing.
+
+    A restore passes over protected slots. It takes a slot that reads the same to be stored, unless that
+    patch was sent from here and is not known to last.
+    """
     device = instrument.device
     protected = await _protected(instrument, list(writes))
     if protected and not is_restore:
         raise InstrumentError(protection(instrument, protected))
     await read_all(instrument, list(writes), memory, "Reading what is there")
-    differing = _differing(device, writes, memory)
     # What is about to be replaced is the only copy, so it has to be the true one.
-    doubtful = [p for p in differing if may_be_misread(p) and not is_dumped_by_panel(instrument, p)]
-    memory.doubt(place for place in doubtful if place in memory.patches)
-    await read_all(instrument, doubtful, memory, "Making sure of what is there")
-    differing = _differing(device, writes, memory)
-    earlier = await asyncio.to_thread(unfinished_store, instrument)
-    continued = earlier.continued(device, writes, memory.patches) if earlier else []
-    unsure = {place for place in continued if earlier and place in earlier.unconfirmed}
+    await read_until_sure(instrument, _differing(device, writes, memory), memory)
+    differing, now = _differing(device, writes, memory), memory.patches
     todo = {
-        place: _merged(device, new, memory.patches.get(place))
+        place: merged(device, new, now.get(place))
         for place, new in writes.items()
         if place in differing
-        or (_may_be_forgotten(instrument, place) and (place in unsure or not is_restore))
+        or (is_volatile(device, place) and (not is_restore or last_store.may_be_forgotten(place, now[place])))
     }
     protected = [place for place in protected if todo.pop(place, None)]
-    return Plan(todo, memory, protected, earlier if continued else None, continued)
+    return Plan(todo, memory, protected)
 
 
 def review(instrument: Instrument, plan: Plan) -> str:
@@ -111,26 +106,8 @@ def _differing(device: Device, writes: Patches, memory: Memory) -> dict[Place, N
     return {
         place: None
         for place, new in writes.items()
-        if (old := memory.patches.get(place)) is None or not is_same(device, _merged(device, new, old), old)
+        if (old := memory.patches.get(place)) is None or not is_same(device, merged(device, new, old), old)
     }
-
-
-def _merged(device: Device, new: Patch, old: Patch | None) -> Patch:
-    """What a file lacks stays as it is, and so does the selected patch, which is among the settings."""
-    if old is None:
-        return new
-    merged = replace(old.overlaid(new), packets=new.packets)
-    for parameter in map(device.parameter, device.links.selected):
-        if parameter.kind == new.kind.id and (value := old.value(parameter)) is not None:
-            merged = merged.with_value(parameter, value)
-    return merged
-
-
-def _may_be_forgotten(instrument: Instrument, place: Place) -> bool:
-    """Whether a slot can read right and still be lost at power-off."""
-    kind, slot = place
-    is_volatile = instrument.device.stores_last == "no" or bool(kind.korg and kind.korg.stored)
-    return slot is not None and is_volatile
 
 
 def _change(place: Place, old: Patch | None, new: Patch) -> str:

@@ -1,6 +1,5 @@
-"""Store, restore, and taking a store back."""
+"""Stores one patch, or restores those of a backup."""
 
-import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,8 +7,6 @@ from patchdesk.desk.editing import stop_comparing
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.sending import accept_flaws
-from patchdesk.desk.transfers.last_store import Store, last_store
-from patchdesk.desk.transfers.memory import Memory, read_all
 from patchdesk.desk.transfers.places import Patches, named
 from patchdesk.desk.transfers.planning import check_agreement
 from patchdesk.desk.transfers.writing import write_memory
@@ -104,22 +101,3 @@ async def _refused(instrument: Instrument, wanted: dict[Place, Entry]) -> list[P
             raise
         return list(flawed)
     return []
-
-
-def undoable_store(instrument: Instrument) -> Store:
-    last = last_store(instrument)
-    if not any(place in last.before for place in last.sent):
-        raise InstrumentError(f"{named(last.sent)} held nothing before, and only the panel can empty a slot.")
-    return last
-
-
-async def take_back(instrument: Instrument) -> str:
-    """Puts back what the last store or restore replaced. Doing that twice brings the new patches back."""
-    last, memory = await asyncio.to_thread(undoable_store, instrument), Memory()
-    places = [place for place in last.sent if place in last.before]
-    check_agreement(instrument, places)
-    if len(last.before) > len(places):
-        await read_all(instrument, list(last.before), memory, "Looking where the store went")
-        places += last.strays(memory.patches)
-    writes = {place: last.before[place] for place in places}
-    return await write_memory(instrument, writes, is_restore=True, memory=memory)

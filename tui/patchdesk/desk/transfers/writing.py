@@ -1,45 +1,104 @@
 """Writes into an instrument's memory: what is there is shown and saved first, and checked afterwards."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from contextlib import suppress
+from pathlib import Path
 
+from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.patch_names import save_names
 from patchdesk.desk.safekeeping import keep_playing
-from patchdesk.desk.transfers import last_store
+from patchdesk.desk.sending import checked
 from patchdesk.desk.transfers.by_dump import write_and_check, write_blind
-from patchdesk.desk.transfers.by_panel import goes_to_panel, store_on_panel, write_until_power_off
+from patchdesk.desk.transfers.by_panel import goes_to_panel, store_on_panel
+from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.memory import Memory, read_all
-from patchdesk.desk.transfers.places import Patches, is_stored_by_panel, named, places_of
+from patchdesk.desk.transfers.places import (
+    Patches,
+    is_same,
+    is_stored_by_panel,
+    is_volatile,
+    named,
+    places_of,
+    unit_of,
+)
 from patchdesk.desk.transfers.planning import Plan, check_agreement, check_writes, plan, protection, review
+from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError, PatchdeskError
 
 
 async def write_memory(
-    instrument: Instrument,
-    writes: Patches,
-    *,
-    is_restore: bool = False,
-    memory: Memory | None = None,
-    unedited: Patches | None = None,
+    instrument: Instrument, writes: Patches, *, is_restore: bool = False, unedited: Patches | None = None
 ) -> str:
-    """Returns what was done and checked.
+    """Stores patches, and returns what was done and checked.
 
-    `memory` has what was read just now. `unedited` has what a place held before it was edited live.
+    `unedited` has what a place held before it was edited live.
     """
     check_writes(writes)
     if not is_restore:
         _check_presence(instrument, writes)
     check_agreement(instrument, writes)
-    planned = await plan(instrument, writes, memory or Memory(), is_restore=is_restore)
-    if planned.todo:
-        report = await _write(instrument, planned, unedited or {})
+    last_store = await asyncio.to_thread(LastStore, instrument)
+    planned = await plan(instrument, writes, Memory(), last_store, is_restore=is_restore)
+    record, now = StoreRecord(instrument.device, unit_of(instrument)), planned.memory.patches
+    for place, new in planned.todo.items():
+        is_edited = unedited and place in unedited and now.get(place) == new
+        record.add(place, unedited[place] if unedited and is_edited else now.get(place), new)
+    earlier = await asyncio.to_thread(last_store.unfinished)
+    is_retry = False
+    if earlier and earlier.unit in ("", record.unit) and not earlier.sent.keys().isdisjoint(writes):
+        if earlier.may_have_strayed:
+            await read_all(instrument, earlier.involved, planned.memory, "Looking where the last store went")
+        is_retry = record.go_on_from(earlier, writes, now)
+    if planned.todo or is_retry:
+        warnings = [_unstore_warning(last_store, earlier)] if earlier and earlier.is_unstore else []
+        report = await carry_out(instrument, planned, record, last_store, warnings, replacing=int(is_retry))
     else:
-        report = "" if planned.protected else _nothing_differs(instrument, writes)
+        report = ""
     if planned.protected:
         raise InstrumentError(f"{protection(instrument, planned.protected)} {report}".strip())
+    return report or nothing_differs(instrument, writes)
+
+
+async def carry_out(
+    instrument: Instrument,
+    plan: Plan,
+    record: StoreRecord,
+    last_store: LastStore,
+    preface: list[str],
+    *,
+    replacing: int,
+) -> str:
+    """Asks, saves the record, and writes the planned places. Returns the report, or raises it as a failure.
+
+    `preface` goes before the question. The record takes the place of the newest `replacing` ones.
+    """
+    device, now = instrument.device, dict(plan.memory.patches)
+    is_guided = bool(plan.todo) and await _prepare(instrument, plan, record, preface)
+    by_dump = {p: new for p, new in plan.todo.items() if not (is_guided and is_stored_by_panel(device, p))}
+    volatile = {p: new for p, new in by_dump.items() if is_volatile(device, p) and new != now.get(p)}
+    await to_the_end(asyncio.to_thread(last_store.begin, record, volatile, replacing=replacing))
+    kept, problem = last_store.file_of("before"), ""
+    try:
+        await _write(instrument, plan, record, is_guided=is_guided)
+    except (PatchdeskError, asyncio.CancelledError) as error:
+        problem = str(error) or "Cancelled."
+    finally:
+        # From here on the record and the report must agree, so it is too late to cancel.
+        with suppress(asyncio.CancelledError):
+            await to_the_end(_finish(instrument, record, last_store))
+    report = _report(instrument, record, problem, kept) if plan.todo else ""
+    if problem or any(place in plan.todo for place in record.unfinished):
+        raise InstrumentError(report)
+    return report
+
+
+def nothing_differs(instrument: Instrument, writes: Patches) -> str:
+    report = f"Nothing differs in {named(writes)}, so nothing was written."
+    if instrument.device.stores_last == "no" and any(slot for _, slot in writes):
+        report += " A patch that came over MIDI without WRITE reads the same, until power-off."
     return report
 
 
@@ -51,72 +110,99 @@ def _check_presence(instrument: Instrument, writes: Patches) -> None:
         )
 
 
-def _nothing_differs(instrument: Instrument, writes: Patches) -> str:
-    report = f"Nothing differs in {named(writes)}, so nothing was written."
-    if instrument.device.stores_last == "no" and any(slot for _, slot in writes):
-        report += " A patch that came over MIDI without WRITE reads the same, until power-off."
-    return report
+def _unstore_warning(last_store: LastStore, unstore: StoreRecord) -> str:
+    return (
+        f"The last unstore did not finish at {named(unstore.unfinished, most=4)}. After this store, "
+        f"finish it by restoring {last_store.file_of('sent')}."
+    )
 
 
-async def _write(instrument: Instrument, plan: Plan, unedited: Patches) -> str:
+async def _prepare(instrument: Instrument, plan: Plan, record: StoreRecord, preface: list[str]) -> bool:
+    """Gets the user's yes, and reads whatever else may be lost. Returns whether they will press WRITE."""
     device, todo = instrument.device, plan.todo
     _check_presence(instrument, {p: new for p, new in todo.items() if p[1] and not p[1].bank.has_dumps})
-    await instrument.user.confirm(review(instrument, plan))
+    await instrument.user.confirm("\n".join([*preface, review(instrument, plan)]))
     by_panel = [place for place in todo if is_stored_by_panel(device, place)]
     is_guided = bool(by_panel) and await goes_to_panel(instrument, by_panel)
-    saved = list(todo)
     if is_guided:
-        # On the panel, any slot may be chosen by mistake.
-        saved += places_of(device, {kind.id for kind, _ in by_panel})
-        await read_all(instrument, list(dict.fromkeys(saved)), plan.memory, "Saving every slot first")
+        slots = places_of(device, {kind.id for kind, _ in by_panel})
+        await read_all(instrument, slots, plan.memory, "Saving every slot first")
+        record.watch({place: plan.memory.patches[place] for place in slots if place in plan.memory.patches})
     if device.links.selected and (device.kind_of(device.links.selected[0]), None) in todo:
         # These settings name the selected patch, so writing them may load it afresh.
         await keep_playing(instrument, device.main_kind)
-    path = await asyncio.to_thread(last_store.remember, instrument, _record(plan, saved, unedited))
-    kept = [f"What was there is in {path}."] if path else []
-    reports: list[str] = []
-    done: set[Place] = set()
-    try:
-        async for report in _steps(instrument, plan, done, is_guided=is_guided):
-            reports.append(report)
-    except (PatchdeskError, asyncio.CancelledError) as error:
-        rest = [place for place in todo if place not in done]
-        advice = f"Not known to be stored: {named(rest, most=4)}. Try again to finish, or unstore to go back."
-        raise InstrumentError(" ".join([*reports, str(error) or "Cancelled.", advice, *kept])) from None
-    finally:
-        await asyncio.to_thread(last_store.confirm, instrument, done)
-        await save_names(instrument)
-    if len(done) < len(todo):
-        raise InstrumentError(" ".join(reports + kept))
-    return " ".join(reports + kept)
+    return is_guided
 
 
-def _record(plan: Plan, saved: list[Place], unedited: Patches) -> last_store.Store:
-    """A second try is one store with the first, so that taking it back undoes both."""
-    now = plan.memory.patches
-    before = {place: now[place] for place in saved if place in now}
-    before |= {place: patch for place, patch in unedited.items() if now.get(place) == plan.todo.get(place)}
-    sent = dict(plan.todo)
-    if earlier := plan.earlier:
-        for place in [*plan.continued, *earlier.strays(now)]:
-            before[place] = earlier.before[place]
-            sent.setdefault(place, now[place])
-    return last_store.Store(before, sent, list(plan.todo))
-
-
-async def _steps(
-    instrument: Instrument, plan: Plan, done: set[Place], *, is_guided: bool
-) -> AsyncIterator[str]:
-    """Writes each place by the way that it takes, and adds those that are kept for good to `done`."""
+async def _write(instrument: Instrument, plan: Plan, record: StoreRecord, *, is_guided: bool) -> None:
+    """Writes each place by the way that it takes, and notes the outcomes in the record."""
     link, old = instrument.linked(), plan.memory.patches
     by_panel = {p: new for p, new in plan.todo.items() if is_stored_by_panel(instrument.device, p)}
     by_dump = {p: new for p, new in plan.todo.items() if p not in by_panel}
     if by_panel and is_guided:
-        yield await store_on_panel(instrument, by_panel, old, done)
+        await store_on_panel(instrument, by_panel, old, record)
     elif by_panel:
-        yield await write_until_power_off(instrument, by_panel, old)
+        await write_and_check(instrument, by_panel, old, record, Outcome.TEMPORARY)
     if blind := {place: new for place, new in by_dump.items() if not link.can_ask(*place)}:
-        yield await write_blind(instrument, blind)
-        done.update(blind)
+        await write_blind(instrument, blind, record)
     if readable := {place: new for place, new in by_dump.items() if place not in blind}:
-        yield await write_and_check(instrument, readable, old, done)
+        await write_and_check(instrument, readable, old, record, Outcome.WRITTEN)
+
+
+async def _finish(instrument: Instrument, record: StoreRecord, last_store: LastStore) -> None:
+    await save_names(instrument)
+    if instrument.link:
+        # Restored settings can give the instrument another device ID.
+        record.unit = unit_of(instrument)
+    await asyncio.to_thread(last_store.end, record)
+
+
+def _report(instrument: Instrument, record: StoreRecord, problem: str, kept: Path | None) -> str:
+    """What the record says of each place, then what went wrong and what to do about it."""
+    sentences = [
+        sentence
+        for outcome in Outcome
+        if (places := record.places(outcome))
+        for sentence in _sentences(instrument, record, outcome, places)
+    ]
+    if problem:
+        sentences.append(problem)
+        if rest := record.unfinished:
+            advice = "Try again to finish" + ("." if record.is_unstore else ", or unstore to go back.")
+            sentences.append(f"Not known to be stored: {named(rest, most=4)}. {advice}")
+    if kept:
+        sentences.append(f"What was there is in {kept}.")
+    return " ".join(filter(None, sentences))
+
+
+def _sentences(
+    instrument: Instrument, record: StoreRecord, outcome: Outcome, places: list[Place]
+) -> list[str]:
+    device, slots, sent, back = instrument.device, named(places), record.sent, record.read_back
+    match outcome:
+        case Outcome.WRITTEN | Outcome.TEMPORARY:
+            sentences = [f"Wrote {slots}, and read it back the same."]
+            if unlike := [place for place in places if not is_same(device, sent[place], back[place])]:
+                sentences.append(f"In {named(unlike)}, bytes that have no known meaning differ.")
+            if outcome is Outcome.TEMPORARY:
+                sentences.append(
+                    f"But the {instrument.name} forgets that at power-off. "
+                    "To keep it, do this again with someone at the panel, to press WRITE for each."
+                )
+            elif device.stores_last == "unsure":
+                sentences.append("Whether that outlives a power cycle is unsure: check one patch afterwards.")
+            return sentences
+        case Outcome.STORED:
+            return [f"Stored {slots}.", *dict.fromkeys(checked(instrument, sent[p], back[p]) for p in places)]
+        case Outcome.UNPROVEN:
+            return [
+                f"{slots} read the same before WRITE as after, so that is not confirmed.",
+                f"To be sure, switch the {instrument.name} off and on, and compare.",
+            ]
+        case Outcome.UNVERIFIED:
+            return [
+                f"Sent {slots}.",
+                device.guide.after_write,
+                "It cannot be read back, so it is not verified: to check, restore or diff with a new dump.",
+            ]
+    return []

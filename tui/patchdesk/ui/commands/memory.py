@@ -11,6 +11,7 @@ from patchdesk.desk.transfers.backup import backup as back_up
 from patchdesk.desk.transfers.backup_file import backup_suffix, unfinished_path
 from patchdesk.desk.transfers.memory import Memory, read_all
 from patchdesk.desk.transfers.places import may_be_misread, places_of
+from patchdesk.desk.transfers.unstore import unstore as undo_store
 from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.patch import Patch
@@ -35,7 +36,7 @@ def store(stage: Stage) -> None:
 
 
 def unstore(stage: Stage) -> None:
-    stage.run(partial(storing.take_back, stage.instrument))
+    stage.run(partial(undo_store, stage.instrument))
 
 
 def backup(stage: Stage) -> None:

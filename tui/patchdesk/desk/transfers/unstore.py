@@ -1,0 +1,130 @@
+"""Undoes the last store, without overwriting unasked what has changed since."""
+
+import asyncio
+from dataclasses import replace
+from typing import Literal
+
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.panel_dumps import Place
+from patchdesk.desk.transfers.last_store import LastStore
+from patchdesk.desk.transfers.memory import Memory, read_all, read_until_sure
+from patchdesk.desk.transfers.places import Patches, named, quoted, unit_of
+from patchdesk.desk.transfers.planning import Plan, check_agreement, plan, protection
+from patchdesk.desk.transfers.record import StoreRecord
+from patchdesk.desk.transfers.writing import carry_out, nothing_differs
+from patchdesk.desk.user import DeclinedError
+from patchdesk.errors import InstrumentError
+from patchdesk.model.patch import Patch
+
+IfChanged = Literal["ask", "leave", "overwrite"]
+"""What is done with a slot that has changed since the store, or that is another unit's."""
+
+
+async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
+    """Puts back what the last store that changed something replaced.
+
+    An unstore that did not finish is finished. After one that did, this stores the patches again.
+    """
+    last_store, memory = await asyncio.to_thread(LastStore, instrument), Memory()
+    last, depth = await _last_with_effect(instrument, last_store, memory)
+    now, is_retry = memory.patches, last.is_unstore and bool(last.unfinished)
+    writes = _writes(last, now, is_retry=is_retry)
+    planned = await plan(instrument, writes, memory, last_store, is_restore=True)
+    preface = _preface(last, depth, is_retry=is_retry)
+    left = await _left_alone(instrument, last, planned, preface, if_changed)
+    planned = replace(planned, todo={place: new for place, new in planned.todo.items() if place not in left})
+
+    record = StoreRecord(instrument.device, unit_of(instrument), is_unstore=True)
+    for place, new in planned.todo.items():
+        record.add(place, now.get(place), new)
+    for place in [*left, *planned.protected]:
+        # It stays pending, so that another try reaches it, and still finds it changed.
+        expected = (last.before if is_retry else last.sent).get(place)
+        record.add(place, expected if place in left and expected else now.get(place), writes[place])
+    if is_retry:
+        record.go_on_from(last, writes, now)
+    report = ""
+    if planned.todo or (is_retry and record.sent and not record.unfinished):
+        report = await carry_out(instrument, planned, record, last_store, preface, replacing=depth + is_retry)
+
+    failures = [protection(instrument, planned.protected)] if planned.protected else []
+    if left:
+        why = _other_unit(instrument, last) or "That has changed since the store."
+        advice = " To overwrite it, add --force." if if_changed == "leave" else ""
+        failures.append(f"Not put back: {named(left)}. {why}{advice}")
+    if failures:
+        raise InstrumentError(" ".join([*failures, report]).strip())
+    sentences = [report or nothing_differs(instrument, writes), _other_unit(instrument, last)]
+    if empty := [place for place in last.sent if place not in last.before]:
+        sentences.append(_cannot_empty(empty))
+    return " ".join(filter(None, sentences))
+
+
+async def _last_with_effect(
+    instrument: Instrument, last_store: LastStore, memory: Memory
+) -> tuple[StoreRecord, int]:
+    """The record to undo, and how many newer ones changed nothing. Its places are read into `memory`."""
+    depth = 0
+    while True:
+        last = await asyncio.to_thread(last_store.record, depth)
+        check_agreement(instrument, last.sent)
+        await read_all(instrument, last.involved, memory, "Reading what is there")
+        is_settled = last.has_changed_something or (last.is_unstore and last.unfinished)
+        if is_settled or depth + 1 == len(last_store) or _other_unit(instrument, last):
+            return last, depth
+        await read_until_sure(instrument, last.sent, memory)
+        if last.has_had_effect(memory.patches):
+            return last, depth
+        depth += 1
+
+
+def _writes(last: StoreRecord, now: Patches, *, is_retry: bool) -> dict[Place, Patch]:
+    own = (
+        last.sent if is_retry else {place: last.before[place] for place in last.sent if place in last.before}
+    )
+    if not own:
+        raise InstrumentError(_cannot_empty(list(last.sent)))
+    return own | {place: last.before[place] for place in last.strays(now)}
+
+
+def _preface(last: StoreRecord, depth: int, *, is_retry: bool) -> list[str]:
+    """What the question must say first, where this is not simply undoing the newest store."""
+    lines = ["The last store changed nothing, so it is passed over."] if depth else []
+    if is_retry:
+        lines.append("This finishes the unstore that was cut short.")
+    elif last.is_unstore:
+        lines.append("The last unstore finished, so this undoes it.")
+    return lines
+
+
+async def _left_alone(
+    instrument: Instrument, last: StoreRecord, plan: Plan, preface: list[str], if_changed: IfChanged
+) -> list[Place]:
+    """The places in doubt that are not to be overwritten. The user is told of them before any question."""
+    now, other_unit = plan.memory.patches, _other_unit(instrument, last)
+    doubtful = [place for place in plan.todo if other_unit or not last.accounts_for(place, now.get(place))]
+    if not doubtful:
+        return []
+    changes = [f"{named([p])} has changed since the store: it holds {quoted(now.get(p))}." for p in doubtful]
+    lines = [other_unit] if other_unit else changes
+    if if_changed == "ask":
+        try:
+            await instrument.user.confirm("\n".join([*lines, f"Overwrite {named(doubtful, most=4)} anyway?"]))
+        except DeclinedError:
+            if len(doubtful) == len(plan.todo):
+                raise
+            return doubtful
+        return []
+    preface += lines
+    return doubtful if if_changed == "leave" else []
+
+
+def _other_unit(instrument: Instrument, last: StoreRecord) -> str:
+    """A sentence that says so, if the store went to another port or device ID."""
+    if last.unit in ("", unit_of(instrument)):
+        return ""
+    return f"This may be another unit: the store went to {last.unit}, and this is {unit_of(instrument)}."
+
+
+def _cannot_empty(places: list[Place]) -> str:
+    return f"{named(places)} held nothing before, and only the panel can empty a slot."
