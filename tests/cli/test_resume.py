@@ -43,10 +43,11 @@ def test_a_finished_backup_is_made_anew_by_resume_and_the_old_one_is_kept(shell,
     shell.ok(BACKUP)
     old = PATH.read_bytes()
     fill(simulator, "Later")
-    result = shell.ok(f"{BACKUP} --resume")
+    result = shell.ok(f"{BACKUP} --resume --json")
     assert file_contents(PATH) == contents(simulator)
     assert "nothing to resume" in result.err
-    assert Path(result.out.partition("is kept as ")[2].removesuffix(".\n")).read_bytes() == old
+    assert Path(result.json["old_file"]).read_bytes() == old
+    assert result.json["old_file"] in result.json["message"]
 
 
 @pytest.mark.parametrize("old", ["whole", "unfinished", "unfinished beside"])

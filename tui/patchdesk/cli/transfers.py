@@ -97,15 +97,15 @@ def backup(
         # Finding the instrument takes a while, and a kill meanwhile must leave a record too.
         BackupFile(instrument, path).begin()
     try:
-        report = run(
+        result = run(
             desk, partial(back_up, instrument, path, only=only, resume=resume, verify=verify), instrument
         )
     except IncompleteBackupError as error:
         if as_json:
             missing = list(map(place_key, error.missing))
-            conclude(str(error), as_json, file=str(error.path), missing=missing)
+            conclude(str(error), as_json, file=str(error.path), old_file=None, missing=missing)
         raise
-    conclude(report, as_json, file=str(path), missing=[])
+    conclude(result.message, as_json, file=str(path), old_file=result.kept and str(result.kept), missing=[])
 
 
 @click.command()

@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from patchdesk.desk.files import replacement_note
+from patchdesk.desk.files import Written, replacement_note
 from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
@@ -56,7 +56,7 @@ async def backup(
     only: Collection[str] = (),
     resume: bool = False,
     verify: bool = False,
-) -> str:
+) -> Written:
     """Saves the instrument's memory to a file, and returns the report. However it ends, a file has what came.
 
     With `verify`, what has no checksum is read twice.
@@ -94,7 +94,7 @@ async def backup(
     if left_out:
         only_them = f"--only {left_out[0][0].id}"
         sentences.append(f"Not in it, as only the panel sends them: {named(left_out)} ({only_them}).")
-    return " ".join(filter(None, sentences))
+    return Written(" ".join(filter(None, sentences)), file.replaced)
 
 
 async def _read(

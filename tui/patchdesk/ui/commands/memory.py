@@ -44,8 +44,11 @@ def backup(stage: Stage) -> None:
     instrument.linked()
 
     def choose_file(*only: str, verify: bool = False) -> None:
+        async def job(path: Path, resume: bool) -> str:
+            return (await back_up(instrument, path, only=only, resume=resume, verify=verify)).message
+
         def start(path: Path, resume: bool) -> None:
-            stage.run(partial(back_up, instrument, path, only=only, resume=resume, verify=verify))
+            stage.run(partial(job, path, resume))
 
         name = " ".join([instrument.key, *only, time.strftime("%Y-%m-%d")]) + backup_suffix(device)
         chosen = partial(_resume_or_replace, stage, start)

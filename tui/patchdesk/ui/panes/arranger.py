@@ -135,8 +135,8 @@ class ArrangerPane(Rows):
         async def save(path: Path) -> str:
             data = backup_bytes(device, entries, path.suffix)
             await files.confirm_replacing(stage.desk.studio, path)
-            await asyncio.to_thread(files.write_file, stage.desk.studio, path, data)
-            return f"Saved {counted(len(entries), 'patch')} to {path}."
+            kept = await asyncio.to_thread(files.write_file, stage.desk.studio, path, data)
+            return files.written(f"Saved {counted(len(entries), 'patch')} to {path}.", path, kept).message
 
         def chosen(path: Path) -> None:
             files.check_writable(path)
