@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from patchdesk.desk import editing, loading, sending
-from patchdesk.errors import FileError, InputError
+from patchdesk.errors import InputError
 from support.desk_work import (
     AMOUNTS,
     DEVICES,
@@ -150,17 +150,18 @@ async def test_settings_are_saved_before_their_first_edit_only():
         before = playing(rig, instrument, id)
         for level in (1, 2, 3):
             type_in(instrument, id, level)
+        await rig.settle()
         assert backups(rig) == [before]
 
 
-async def test_settings_that_cannot_be_saved_are_not_edited():
+async def test_settings_that_cannot_be_saved_are_not_changed_on_the_instrument():
     async with rigged() as rig:
         instrument, since = await online(rig, "sh01"), len(rig.traffic)
         rig.studio.folders.data.parent.mkdir(parents=True, exist_ok=True)
         rig.studio.folders.data.write_text("in the way")
-        with pytest.raises(FileError, match="could not be saved first"):
-            type_in(instrument, "system.master.level", 1)
-        assert not rig.sent(since)
+        type_in(instrument, "system.master.level", 1)
+        await rig.settle()
+        assert "could not be saved first" in rig.user.errors[0] and not rig.sent(since)
 
 
 async def test_a_file_is_edited_in_silence_until_it_is_sent():

@@ -172,6 +172,7 @@ async def test_a_drum_kit_is_saved_before_its_first_edit_and_undo_finds_the_righ
         for slot in kits:
             await choose(krome, slot)
             editing.set_value(krome, [krome.device.parameter(KIT_VALUE)], shown(krome, KIT_VALUE) ^ 1)
+        await rig.settle()
         assert len(krome.unstored) == 2 and all(kit in backups(rig) for kit in kits.values())
         for _ in range(3):
             editing.undo(krome)

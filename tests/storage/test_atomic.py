@@ -3,7 +3,7 @@ import os
 import pytest
 
 from patchdesk.errors import FileError
-from patchdesk.storage.atomic import locked, write_atomically
+from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.stream import StreamCount
@@ -49,11 +49,6 @@ def test_a_link_to_itself_is_an_error_in_words(tmp_path):
         write_atomically(tmp_path / "loop", b"new")
 
 
-def test_a_lock_keeps_a_second_copy_out(old):
-    with locked(old), pytest.raises(BlockingIOError), locked(old, wait=False):
-        pass
-
-
 def test_the_same_bytes_are_backed_up_once_and_a_name_decides_no_path(tmp_path):
     backups = Backups(tmp_path)
     paths = {backups.keep_bytes("sh01", "../../x", data, ".syx") for data in (b"a", b"b", b"a")}
@@ -63,14 +58,14 @@ def test_the_same_bytes_are_backed_up_once_and_a_name_decides_no_path(tmp_path):
 
 def test_two_copies_count_one_stream_which_ends_with_time(tmp_path):
     now = [0.0]
-    copies = [StreamCount(tmp_path / "stream.json", lambda: now[0]) for _ in "ab"]
-    assert [copies[turn % 2].admit(["ab"[turn % 2]], 4, 60) for turn in range(5)] == [True] * 4 + [False]
+    copies = [StreamCount(tmp_path / "stream.json", lambda: now[0], 4, 60) for _ in "ab"]
+    assert [copies[turn % 2].admit_on_disk(["ab"[turn % 2]]) for turn in range(5)] == [True] * 4 + [False]
     now[0] = 61
-    assert copies[0].admit(["a"], 4, 60)
+    assert copies[0].admit_on_disk(["a"])
 
 
 @pytest.mark.parametrize("spoil", [lambda path: path.write_text("{"), lambda path: path.mkdir()])
 def test_a_stream_is_counted_even_if_its_file_is_of_no_use(spoil, tmp_path):
     spoil(tmp_path / "stream.json")
-    count = StreamCount(tmp_path / "stream.json", lambda: 0.0)
-    assert [count.admit([name], 2, 60) for name in "aabbc"] == [True] * 4 + [False]
+    count = StreamCount(tmp_path / "stream.json", lambda: 0.0, 2, 60)
+    assert [count.admit_on_disk([name]) for name in "aabbc"] == [True] * 4 + [False]

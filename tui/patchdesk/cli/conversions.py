@@ -1,5 +1,6 @@
 """Commands that compare and convert patches."""
 
+import asyncio
 from dataclasses import replace
 from pathlib import Path
 
@@ -86,7 +87,7 @@ async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
         if instrument.link is None:
             await desk.reach(route.apply(instrument))
         return [instrument.entry(await fetch(instrument, kind, place), place)]
-    return [one.entry for one in opened(desk.studio, Path(typed))]
+    return [one.entry for one in await asyncio.to_thread(opened, desk.studio, Path(typed))]
 
 
 def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
@@ -165,6 +166,6 @@ def export(device: str, path: Path, remembered: bool, route: Route, as_json: boo
     async def job() -> files.Written:
         if not remembered:
             await exporting.read_what_changes_nothing(instrument)
-        return exporting.export_names(instrument, path)
+        return await asyncio.to_thread(exporting.export_names, instrument, path)
 
     conclude_writing(path, run(desk, job, None if remembered else instrument), as_json)

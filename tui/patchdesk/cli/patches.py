@@ -1,5 +1,6 @@
 """Commands that show a file, and move one patch between a file and an instrument."""
 
+import asyncio
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -94,7 +95,8 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
     files.check_writable(path)
 
     async def job() -> files.Written:
-        return files.write_patch(instrument, await fetch(instrument, kind, place), place, path)
+        patch = await fetch(instrument, kind, place)
+        return await asyncio.to_thread(files.write_patch, instrument, patch, place, path)
 
     conclude_writing(path, run(desk, job, instrument), as_json)
 

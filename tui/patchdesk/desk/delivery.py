@@ -1,5 +1,6 @@
 """Gets changed values to the instrument: at once where that can be done, and else as soon as it can."""
 
+import asyncio
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -12,7 +13,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.reading import is_readable, refresh, reread_at_rest
 from patchdesk.desk.resting import at_rest
-from patchdesk.desk.safekeeping import keep_playing
+from patchdesk.desk.safekeeping import keep_playing, waits_for_backup, write_due_backups
 from patchdesk.desk.sent import hold, note_sent, with_types_whole, write_whole
 from patchdesk.desk.studio import Job
 from patchdesk.errors import PatchdeskError
@@ -53,6 +54,9 @@ def flush(instrument: Instrument, buffer: Buffer) -> None:
 def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     link = instrument.link
     if buffer.is_sending or instrument.is_visiting or not buffer.pending:
+        return
+    if waits_for_backup(instrument, buffer):
+        _meanwhile(instrument, buffer, (), write_due_backups(instrument))
         return
     if buffer.is_replaced and link and not instrument.device.protocol.needs_bulk_load:
         _meanwhile(instrument, buffer, (), _replace(instrument, buffer))
@@ -121,9 +125,16 @@ def _carry_out(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan)
     buffer.held = buffer.held | plan.held
     waiting = link.worker.waiting_keys()
     fresh = [str(packet.key) for packet in plan.packets if packet.key not in waiting and packet.key_gap]
-    if fresh and not instrument.admits_live(fresh):
-        hold(buffer, plan.sent, f"a long stream of different edits can restart the {instrument.name}")
-        return
+    if fresh and (stream := instrument.stream):
+        if stream.is_stale:
+            buffer.pending.update(dict.fromkeys(plan.sent))
+            _meanwhile(instrument, buffer, (), asyncio.to_thread(stream.sync))
+            return
+        if not stream.admit(fresh):
+            hold(buffer, plan.sent, f"a long stream of different edits can restart the {instrument.name}")
+            return
+        if stream.has_unsaved:
+            instrument.studio.write_in_background(asyncio.to_thread(stream.sync))
     if plan.by_dump:
         _meanwhile(instrument, buffer, plan.sent, _dump(instrument, link, buffer, plan))
         return

@@ -144,7 +144,8 @@ class Desk(Roster):
         await asyncio.gather(*map(self._leave, self.instruments))
         while running := [task for task in self.studio.tasks - {asyncio.current_task()} if task.cancel()]:
             await asyncio.wait(running)
-        self._journaling.finish()
+        await self.studio.finish_writing()
+        await self._journaling.finish()
         await self.connections.close()
 
     async def _find(self, instrument: Instrument) -> None:

@@ -4,12 +4,13 @@ import asyncio
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
+from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.delivery import deliver
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import reread_at_rest
 from patchdesk.desk.retracing import back_to_edits, bring_back, go_to, retrace
-from patchdesk.desk.safekeeping import keep, keep_before_first_edit
+from patchdesk.desk.safekeeping import keep_before_first_edit, keep_before_sending
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import assigned, parsed
 from patchdesk.model.kind import Kind
@@ -47,7 +48,7 @@ def change(
         keep_before_first_edit(instrument, instrument.buffer(setting.kind))
     keep_before_first_edit(instrument, buffer)
     if instrument.link and any(selects_patch(changed, instrument.link.unit) for changed in changes):
-        _before_program_change(instrument)
+        _before_program_change(instrument, buffer)
     buffer.show(patch)
     buffer.estimates = buffer.estimates.difference(changes)
     deliver(instrument, buffer, changes, is_whole=is_whole)
@@ -155,12 +156,17 @@ def stop_comparing(instrument: Instrument) -> None:
         back_to_edits(instrument, buffer)
 
 
-def _before_program_change(instrument: Instrument) -> None:
+def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
     """A mixer's sound, chosen on the instrument's own channel, may replace what is playing."""
     playing = instrument.buffer(instrument.device.main_kind)
-    if not playing.kind.is_controls:
-        keep(instrument, playing.heard)
+
+    async def reread_once_sent() -> None:
+        await mixer.finish_sending()
         reread_at_rest(instrument, playing, None, step="a program change")
+
+    if not playing.kind.is_controls:
+        keep_before_sending(instrument, playing.heard)
+        instrument.studio.spawn(reread_once_sent())
 
 
 def _large_step(scale: Scale) -> int:

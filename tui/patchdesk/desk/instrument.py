@@ -83,7 +83,15 @@ class Instrument:
         self.foreground = Foreground(studio)
         self._board = ProgressBoard(lambda: self.user.changed())
         self.working = self._board.working
-        self._stream = StreamCount(studio.folders.state / f"stream-{device.id}.json", studio.clock)
+        self.due_backups: list[tuple[Patch, Slot | None]] = []
+        """What must be on disk before further edits are sent."""
+        self.replaced_edits: list[Sound] = []
+        """Edited patches that were replaced, and are not among the backups yet."""
+        self.stream: StreamCount | None = None
+        """Counts edits of different parameters, on an instrument that a long stream of them can stop."""
+        if device.limits.stream is not None:
+            path = studio.folders.state / f"stream-{device.id}.json"
+            self.stream = StreamCount(path, studio.clock, device.limits.stream, device.limits.stream_time)
         self._buffers: dict[Kind, Buffer] = {}
 
     @property
@@ -130,11 +138,6 @@ class Instrument:
         from patchdesk.formats.patch_file import Entry
 
         return Entry(self.device, patch, slot, self.link.unit.device_id if self.link else None)
-
-    def admits_live(self, names: list[str]) -> bool:
-        """Counts edits of different parameters, on an instrument that a long stream of them can stop."""
-        limits = self.device.limits
-        return limits.stream is None or self._stream.admit(names, limits.stream, limits.stream_time)
 
     def slot_name(self, slot: Slot) -> SlotName | None:
         return SlotName(slot.bank.names[slot.index]) if slot.bank.names else self.names.get(str(slot))

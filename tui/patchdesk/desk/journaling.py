@@ -9,7 +9,7 @@ from patchdesk.desk.foreground import to_the_end
 from patchdesk.desk.loading import show_offline
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.roster import Roster
-from patchdesk.desk.safekeeping import keep
+from patchdesk.desk.safekeeping import keep, keep_edits
 from patchdesk.errors import FileError, PatchdeskError
 from patchdesk.storage.journal import Journal, Record, record_of
 
@@ -28,6 +28,14 @@ class Journaling:
         self._has_failed = False
 
     async def run(self) -> None:
+        """Offers the edits of earlier runs, then writes each change. A failed write is tried again."""
+        await to_the_end(self._take_over())
+        while True:
+            if (state := self._state()) != self._written:
+                await to_the_end(self._write(state))
+            await asyncio.sleep(INTERVAL)
+
+    async def _take_over(self) -> None:
         records, problems = await asyncio.to_thread(self._journal.left_behind)
         for problem in problems:
             self._studio.user.tell(problem, is_error=True)
@@ -40,26 +48,29 @@ class Journaling:
                     f"Earlier edits are kept, but cannot be offered: {error}", is_error=True
                 )
         self._is_running = True
-        while True:
-            if (state := self._state()) != self._written:
-                self._written = state
-                await to_the_end(asyncio.to_thread(self._write, self._records()))
-            await asyncio.sleep(INTERVAL)
 
-    def finish(self) -> None:
+    async def finish(self) -> None:
+        """Writes the last edits, and leaves the journal to the next run."""
         if self._is_running:
-            self._write(self._records())
-        self._journal.close()
+            await self._write(self._state())
+            await asyncio.to_thread(self._journal.close)
 
     def _state(self) -> object:
         """Cheap to compare, as long as nothing has changed."""
         buffers = (buffer for one in self._roster.instruments for buffer in one.buffers)
-        return len(self._offered), [(buffer.sound, buffer.aside, buffer.heard) for buffer in buffers]
+        replaced = [list(one.replaced_edits) for one in self._roster.instruments]
+        return (
+            len(self._offered),
+            replaced,
+            [(buffer.sound, buffer.aside, buffer.heard) for buffer in buffers],
+        )
 
     def _records(self) -> list[Record]:
         """Settings that reached the instrument are kept by the instrument."""
         records = list(self._offered)
         for instrument in self._roster.instruments:
+            for sound in instrument.replaced_edits:
+                records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
             for buffer in instrument.buffers:
                 sound = buffer.edited
                 is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.waiting
@@ -67,13 +78,18 @@ class Journaling:
                     records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
         return records
 
-    def _write(self, records: list[Record]) -> None:
+    async def _write(self, state: object) -> None:
+        """Says once that writing fails, and once that it works again."""
         try:
-            self._journal.write(records)
+            await asyncio.to_thread(self._journal.write, self._records())
         except FileError as error:
             if not self._has_failed:
                 self._studio.user.tell(f"Unsaved edits will not outlive this run. {error}", is_error=True)
             self._has_failed = True
+        else:
+            if self._has_failed:
+                self._studio.user.tell("Unsaved edits are kept on disk again.")
+            self._written, self._has_failed = state, False
 
     def _offer(self, record: Record) -> None:
         instrument = self._roster.instrument(record.instrument)
@@ -83,9 +99,10 @@ class Journaling:
 
         async def answer(accepts: bool) -> None:
             if accepts:
+                await keep_edits(instrument, instrument.buffer(patch.kind))
                 is_playing = instrument.buffer(patch.kind).heard == patch and patch.kind.has_buffer
                 show_offline(instrument, replace(sound, is_on_instrument=is_playing), "restoring edits")
-            elif path := keep(instrument, patch, None if patch.kind.has_buffer else slot):
+            elif path := await keep(instrument, patch, None if patch.kind.has_buffer else slot):
                 instrument.user.tell(f"They are kept in {path}.")
             self._offered.remove(record)
 

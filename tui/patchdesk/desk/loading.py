@@ -12,7 +12,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.patch_names import note_name, save_names
 from patchdesk.desk.reading import is_readable, learn_from, refresh
-from patchdesk.desk.safekeeping import keep_edits
+from patchdesk.desk.safekeeping import keep_edits, try_to_keep_edits
 from patchdesk.desk.selecting import select
 from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.model.bank import Slot
@@ -35,6 +35,7 @@ async def choose(instrument: Instrument, slot: Slot) -> None:
     else:
         await buffer.finish_sending()
         patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
+        await keep_edits(instrument, buffer)
         await buffer.finish_sending()
         _show_instruments_own(instrument, patch, slot, f"opening {slot}")
 
@@ -46,7 +47,7 @@ async def read_again(instrument: Instrument, kind: Kind) -> None:
     await buffer.finish_sending()
     if link.can_ask(kind, slot) and buffer.address == slot:
         await modes.enter_mode_of(instrument, kind)
-        keep_edits(instrument, buffer)
+        await keep_edits(instrument, buffer)
         loads, generation = buffer.loads, buffer.generation
         with instrument.working(f"Reading {place_name(kind, slot)}"):
             await refresh(instrument, kind, step=label)
@@ -108,7 +109,7 @@ def new_patch(instrument: Instrument, kind: Kind) -> None:
 
 def show_offline(instrument: Instrument, sound: Sound, label: str) -> None:
     buffer = instrument.buffer(sound.patch.kind)
-    keep_edits(instrument, buffer)
+    try_to_keep_edits(instrument, buffer)
     instrument.load(buffer, sound, label)
 
 

@@ -66,7 +66,7 @@ async def send_raw(
     packets = paced(messages, studio.catalogue, gap)
     # Without its value, checksum and end, a message names its parameter.
     live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
-    if to and live and not to.admits_live(live):
+    if to and to.stream and live and not await asyncio.to_thread(to.stream.admit_on_disk, live):
         raise PatchdeskError(
             f"Nothing was sent: a long stream of different edits can restart the {to.name}. "
             "Wait a minute or two, or add --force."

@@ -7,7 +7,7 @@ from patchdesk.desk.delivery import deliver, flush_now
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import is_in_reach, reread_at_rest
-from patchdesk.desk.safekeeping import keep_before_first_edit, keep_edits
+from patchdesk.desk.safekeeping import keep_before_first_edit, try_to_keep_edits
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import places
 from patchdesk.model.patch import Patch
@@ -54,7 +54,7 @@ def bring_back(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound,
         flush_now(instrument, buffer)
         if buffer.is_sending:
             raise InputError(f"The {buffer.kind.name} is still being sent. Try again in a moment.")
-    keep_edits(instrument, buffer)
+    try_to_keep_edits(instrument, buffer)
     left = buffer.sound, buffer.heard
     if not sound.is_on_instrument:
         instrument.put_on_show(buffer, sound)

@@ -1,12 +1,13 @@
-"""Saves a sound before anything replaces it."""
+"""Saves a sound before anything replaces it. The disk is written on another thread."""
 
 import asyncio
+from contextlib import suppress
 from pathlib import Path
 
 from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import is_readable, refresh
-from patchdesk.errors import InstrumentError
+from patchdesk.errors import FileError, InstrumentError
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
@@ -15,34 +16,78 @@ from patchdesk.model.patch import Patch
 UNTOUCHED_FOR = 2.0
 
 
-def keep(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> Path | None:
-    """None if too little of it is known to make a file."""
-    if patch.is_unknown or patch.kind.is_controls or (patch.kind.korg and not patch.is_complete):
+async def keep(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> Path | None:
+    """Saves a patch among the backups. Returns None if too little of it is known to make a file."""
+    if not _makes_a_file(patch):
         return None
-    return instrument.studio.backups.keep(instrument.entry(patch, slot))
+    return await asyncio.to_thread(instrument.studio.backups.keep, instrument.entry(patch, slot))
 
 
-def keep_edits(instrument: Instrument, buffer: Buffer) -> None:
-    """Saves what is on show, if it has edits."""
+async def keep_edits(instrument: Instrument, buffer: Buffer) -> None:
+    """Saves the current patch, if it has edits."""
     if buffer.edited.edits:
-        keep(instrument, buffer.edited.patch, buffer.address)
+        await keep(instrument, buffer.edited.patch, buffer.address)
 
 
 def try_to_keep_edits(instrument: Instrument, buffer: Buffer) -> None:
-    """For when the instrument has moved on already, so that the desk must follow even if saving fails."""
-    instrument.studio.attempt(lambda: keep_edits(instrument, buffer))
+    """Saves the current patch in the background, if it has edits, for a caller that cannot wait.
+
+    Until that has succeeded, the edits stay in the journal, which offers them at the next start.
+    """
+    sound, address = buffer.edited, buffer.address
+
+    async def write() -> None:
+        try:
+            await keep(instrument, sound.patch, address)
+        except FileError as error:
+            raise FileError(
+                f"The edits to the {buffer.kind.name} are not among the backups. {error.__cause__}"
+            ) from None
+        instrument.replaced_edits.remove(sound)
+
+    if sound.edits:
+        instrument.replaced_edits.append(sound)
+        instrument.studio.write_in_background(write())
+
+
+def keep_before_sending(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> bool:
+    """Queues a backup that must be on disk before the next edit that could replace the patch is sent.
+
+    Returns False if too little of the patch is known to make a file.
+    """
+    if _makes_a_file(patch) and (patch, slot) not in instrument.due_backups:
+        instrument.due_backups.append((patch, slot))
+    return _makes_a_file(patch)
 
 
 def keep_before_first_edit(instrument: Instrument, buffer: Buffer) -> None:
-    """Settings and drum kits have no edit buffer: an edit changes the thing itself."""
+    """Queues a backup of settings or a drum kit. With no edit buffer, an edit changes the thing itself."""
     if not buffer.kind.has_buffer and not buffer.is_backed_up and buffer.sound.is_on_instrument:
-        buffer.is_backed_up = keep(instrument, buffer.heard, buffer.address) is not None
+        buffer.is_backed_up = keep_before_sending(instrument, buffer.heard, buffer.address)
+
+
+def waits_for_backup(instrument: Instrument, buffer: Buffer) -> bool:
+    """Whether its pending edits could replace something whose backup is still queued."""
+    kind = buffer.kind
+    stays_in_edit_buffer = kind.has_buffer and not kind.is_controls
+    return bool(instrument.due_backups) and (
+        not stays_in_edit_buffer or any(change.changes for change in buffer.pending)
+    )
+
+
+async def write_due_backups(instrument: Instrument) -> None:
+    """Writes the queued backups. One that fails stays queued, and so goes on holding edits back."""
+    while instrument.due_backups:
+        due = instrument.due_backups[0]
+        await keep(instrument, *due)
+        with suppress(ValueError):  # Another buffer's edits may have waited for the same one.
+            instrument.due_backups.remove(due)
 
 
 async def keep_playing(instrument: Instrument, kind: Kind) -> None:
     """Saves the edit buffer. It is read first, unless the desk can be sure that it knows it."""
     buffer = instrument.buffer(kind)
-    await asyncio.to_thread(keep_edits, instrument, buffer)
+    await keep_edits(instrument, buffer)
     is_new = asyncio.get_running_loop().time() - buffer.selected_at < UNTOUCHED_FOR
     if is_new and all(time < buffer.selected_at for time in buffer.edited_at.values()):
         return
@@ -54,7 +99,11 @@ async def keep_playing(instrument: Instrument, kind: Kind) -> None:
             question = f"{error} So the {kind.name} that is playing cannot be saved. Replace it?"
             await instrument.user.confirm(question)
     if not (buffer.sound.is_stored and buffer.sound.original == buffer.heard):
-        await asyncio.to_thread(keep, instrument, buffer.heard)
+        await keep(instrument, buffer.heard)
+
+
+def _makes_a_file(patch: Patch) -> bool:
+    return not (patch.is_unknown or patch.kind.is_controls or (patch.kind.korg and not patch.is_complete))
 
 
 def _is_known(instrument: Instrument, buffer: Buffer) -> bool:

@@ -20,7 +20,7 @@ from patchdesk.desk.reading import (
     take_in,
 )
 from patchdesk.desk.resting import at_rest
-from patchdesk.desk.safekeeping import keep, keep_edits, keep_playing
+from patchdesk.desk.safekeeping import keep, keep_edits, keep_playing, try_to_keep_edits
 from patchdesk.errors import InstrumentError
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
@@ -35,9 +35,10 @@ async def select(instrument: Instrument, slot: Slot) -> None:
     await check_reception(instrument, slot)
     await buffer.finish_sending()
     await keep_playing(instrument, kind)
+    await keep_edits(instrument, buffer)
     await buffer.finish_sending()
     require_mode_of(instrument, kind)
-    keep_edits(instrument, buffer)
+    try_to_keep_edits(instrument, buffer)
     now_playing(instrument, kind, slot)
     try:
         await send_selection(instrument, slot, verify=False)
@@ -87,7 +88,7 @@ async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]
     try:
         playing = await link.read(kind)
         take_in(buffer, playing, since=None)
-        await asyncio.to_thread(keep, instrument, playing)
+        await keep(instrument, playing)
         visit = Visit(instrument, kind, home)
         try:
             yield visit

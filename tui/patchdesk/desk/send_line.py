@@ -6,7 +6,7 @@ from functools import partial
 from patchdesk.desk import editing, playing, raw, shaping
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import is_readable, playing_kind, refresh, reread_at_rest
-from patchdesk.desk.safekeeping import keep_before_first_edit, keep_playing
+from patchdesk.desk.safekeeping import keep_before_first_edit, keep_playing, write_due_backups
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.contents import is_dump
@@ -42,6 +42,7 @@ async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str
     if not buffer.heard.is_complete and is_readable(instrument, buffer.kind):
         await refresh(instrument, buffer.kind)
     editing.type_value(instrument, [parameter], value)
+    await buffer.finish_sending()
     return shaping.outcome(instrument, parameter)
 
 
@@ -68,6 +69,7 @@ async def _keep_what_may_be_lost(instrument: Instrument, messages: list[bytes]) 
             if not buffer.heard.is_complete and is_readable(instrument, event.kind):
                 await refresh(instrument, event.kind)
             keep_before_first_edit(instrument, buffer)
+            await write_due_backups(instrument)
     replaces = any(_is_on_channel(instrument, message, _PROGRAM_CHANGE) for message in messages) or any(
         isinstance(event, Mode) or (isinstance(event, Data) and is_dump(instrument.device, event))
         for event in events

@@ -1,6 +1,5 @@
 """Sends a whole patch to the edit buffer, whatever address its file holds."""
 
-import asyncio
 from collections.abc import AsyncIterator, Container, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
@@ -119,7 +118,7 @@ async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:
         f"Replace the {instrument.name}'s {kind.name} settings? The old ones are saved."
     )
     old = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind)
-    await asyncio.to_thread(keep, instrument, old)
+    await keep(instrument, old)
 
 
 def differences(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:

@@ -76,7 +76,7 @@ def take_snapshot(instrument: Instrument, kind: Kind) -> str:
     patch = whole_patch(instrument, kind)
     if same := next((name for name, kept in instrument.snapshots if kept == patch), None):
         return same
-    keep(instrument, patch, instrument.buffer(kind).address)
+    instrument.studio.write_in_background(keep(instrument, patch, instrument.buffer(kind).address))
     name = f"{len(instrument.snapshots) + 1} {patch.name or kind.name}"
     instrument.snapshots += ((name, patch),)
     return name

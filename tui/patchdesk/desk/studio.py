@@ -35,6 +35,7 @@ class Studio:
         self.backups = Backups(folders.backups)
         self.name_cache = NameCache(folders.names)
         self.tasks: set[asyncio.Task[None]] = set()
+        self._writes: set[asyncio.Task[None]] = set()
         set_middle_octave(int(self.settings.middle_c[1]))
 
     @property
@@ -61,6 +62,18 @@ class Studio:
         except FileError as error:
             self.user.tell(f"That choice will not be remembered. {error}", is_error=True)
 
+    def write_in_background(self, job: Job) -> None:
+        """Starts a job that writes to the disk. Closing the desk waits for it, and does not cancel it."""
+        task = self.spawn(job)
+        self.tasks.discard(task)
+        self._writes.add(task)
+        task.add_done_callback(self._writes.discard)
+
+    async def finish_writing(self) -> None:
+        """Returns once all background writes have ended."""
+        while self._writes:
+            await asyncio.wait(self._writes)
+
     def attempt(self, action: Callable[[], object]) -> None:
         """Runs something that the user asked for, and tells them if it fails."""
         try:
@@ -70,7 +83,7 @@ class Studio:
         self.user.changed()
 
     def spawn(self, job: Job) -> "asyncio.Task[None]":
-        """The same for something that takes time."""
+        """Starts a job, and tells the user if it fails. Closing the desk cancels it."""
 
         async def run() -> None:
             try:

@@ -9,7 +9,7 @@ from patchdesk.desk.fetching import fetch
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.modes import enter_mode_of
 from patchdesk.desk.reading import read_values
-from patchdesk.desk.safekeeping import keep, keep_before_first_edit, keep_playing
+from patchdesk.desk.safekeeping import keep, keep_before_first_edit, keep_playing, write_due_backups
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
@@ -92,6 +92,7 @@ async def _send_values(
         edited[buffer] = patch, changes
     for buffer, (patch, changes) in edited.items():
         keep_before_first_edit(instrument, buffer)
+        await write_due_backups(instrument)
         # Another type brings its own values, so those that were read say nothing of what must be sent.
         types = [change for change in changes if change.rereads]
         for action in filter(None, [types, [change for change in changes if not change.rereads]]):
@@ -129,7 +130,7 @@ async def _read_what_is_needed(
         if has_channel and not (link.family.confirms or instrument.settings.channel):
             await read_values(instrument, device.links.channel)
         for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
-            keep(instrument, await fetch(instrument, other))
+            await keep(instrument, await fetch(instrument, other))
         if link.can_ask(device.main_kind) and any(
             selects_patch(parameter, link.unit) for parameter in parameters
         ):

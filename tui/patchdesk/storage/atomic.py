@@ -1,11 +1,9 @@
-"""Writes that are whole or absent, whatever happens, and safe beside a second copy of the program."""
+"""Writes that are whole or absent, whatever happens."""
 
 import errno
 import os
 import shutil
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from patchdesk.errors import FileError
@@ -47,36 +45,6 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durab
 def unwritable(path: Path, error: Exception) -> FileError:
     reason = getattr(error, "strerror", None) or error
     return FileError(f"Cannot write {plain(str(path))}: {reason}. Nothing was changed.")
-
-
-def lock_file(path: Path) -> Path:
-    return path.with_name(f".{path.name}.lock")
-
-
-@contextmanager
-def locked(path: Path, *, wait: bool = True) -> Iterator[None]:
-    """Keeps other copies of the program from changing the file meanwhile. The lock dies with its process.
-
-    Without `wait`, a lock that is taken raises BlockingIOError.
-    """
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock = lock_file(path).open("ab")
-    except OSError as error:
-        raise unwritable(path, error) from None
-    with lock:
-        if sys.platform == "win32":
-            import msvcrt
-
-            try:
-                msvcrt.locking(lock.fileno(), msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
-            except PermissionError:
-                raise BlockingIOError from None
-        else:
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-        yield
 
 
 def sync_folder(folder: Path) -> None:

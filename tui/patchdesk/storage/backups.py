@@ -39,5 +39,5 @@ class Backups:
         try:
             write_atomically(path, data)
         except FileError as error:
-            raise FileError(f"What would be replaced could not be saved first. {error}") from None
+            raise FileError(f"What would be replaced could not be saved first. {error}") from error
         return path

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from patchdesk.errors import FileError
-from patchdesk.storage.atomic import locked, write_atomically
+from patchdesk.storage.atomic import write_atomically
+from patchdesk.storage.locks import locked
 from patchdesk.tomlfile import Table, parse_table, read_text
 
 T = TypeVar("T")

@@ -12,7 +12,8 @@ from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.storage.atomic import lock_file, locked, write_atomically
+from patchdesk.storage.atomic import write_atomically
+from patchdesk.storage.locks import TIMEOUT, locked, paths_with_lock_files
 
 FORMAT = 1
 
@@ -61,8 +62,8 @@ class Journal:
         """The records of runs that have ended, whose files go at the next write; and what is unreadable."""
         records, problems = [], []
         for path in sorted(self._folder.glob("*.json")):
-            with suppress(FileError, BlockingIOError):
-                self._hold(path)
+            with suppress(FileError):
+                self._hold(path, timeout=0)
                 try:
                     records += _read(path)
                     self._adopted.append(path)
@@ -73,6 +74,10 @@ class Journal:
                     with suppress(OSError):
                         path.rename(kept)
                     problems.append(f"A journal of unsaved edits cannot be read. It is kept as {kept}.")
+        # A run that was killed leaves its lock file, even if it had no edits by then.
+        for path in paths_with_lock_files(self._folder):
+            with suppress(FileError), locked(path, timeout=0, temporary=True):
+                pass
         return records, problems
 
     def write(self, records: list[Record]) -> None:
@@ -90,14 +95,11 @@ class Journal:
         self._adopted, self._written = [], records
 
     def close(self) -> None:
-        for path in self._held:
-            with suppress(OSError):
-                lock_file(path).unlink()
         self._locks.close()
 
-    def _hold(self, path: Path) -> None:
+    def _hold(self, path: Path, timeout: float = TIMEOUT) -> None:
         if path not in self._held:
-            self._locks.enter_context(locked(path, wait=False))
+            self._locks.enter_context(locked(path, timeout=timeout, temporary=True))
             self._held.append(path)
 
 

@@ -1,50 +1,85 @@
 """Counts recent live edits across runs, so that a script cannot stream a patch one command at a time."""
 
 import json
+import math
+import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.storage.atomic import locked, write_atomically
+from patchdesk.storage.atomic import write_atomically
+from patchdesk.storage.locks import locked
+
+# What other copies have counted is taken to be known for this many seconds after it was read.
+FRESH_FOR = 1.0
+# A key may be waiting for the count.
+LOCK_TIMEOUT = 1.0
 
 
 class StreamCount:
-    def __init__(self, path: Path, clock: Callable[[], float]) -> None:
+    """`admit` works in memory. `sync` and `admit_on_disk` use the disk, and may run on other threads."""
+
+    def __init__(self, path: Path, clock: Callable[[], float], most: int, seconds: float) -> None:
         self._path = path
         self._clock = clock
-        self._times: list[float] = []
+        self._most = most
+        self._seconds = seconds
+        self._saved: list[float] = []
+        self._unsaved: list[float] = []
         self._last = ""
-        self._is_saved = True
+        self._synced_at = -math.inf
+        self._in_memory = threading.Lock()
 
-    def admit(self, names: list[str], most: int, seconds: float) -> bool:
+    @property
+    def is_stale(self) -> bool:
+        """Whether other copies may have counted edits that are not known here."""
+        return abs(self._clock() - self._synced_at) > FRESH_FOR
+
+    @property
+    def has_unsaved(self) -> bool:
+        return bool(self._unsaved)
+
+    def admit(self, names: list[str]) -> bool:
         """Whether edits of these parameters may go live now. If so, they are counted."""
-        with ExitStack() as stack:
-            # If the folder cannot be written, this run's own count still holds.
-            with suppress(FileError):
-                stack.enter_context(locked(self._path))
-            self._read()
-            if names == [self._last]:
-                return True
-            now = self._clock()
-            self._times = [at for at in self._times if now - seconds < at <= now]
+        with self._in_memory:
             count = len(names) - 1 if names[:1] == [self._last] else len(names)
-            if len(self._times) + count > most:
+            if count and len(self._recent(self._saved + self._unsaved)) + count > self._most:
                 return False
-            self._times += [now] * count
+            self._unsaved += [self._clock()] * count
             self._last = names[-1] if names else self._last
-            self._write()
         return True
 
-    def _read(self) -> None:
-        if self._is_saved:
-            with suppress(OSError, ValueError, TypeError, KeyError, RecursionError, OverflowError):
-                kept = json.loads(self._path.read_bytes())
-                self._times, self._last = [float(at) for at in kept["times"]], str(kept["last"])
+    def admit_on_disk(self, names: list[str]) -> bool:
+        """Like `admit`, for a caller that can wait for the count to be read and written."""
+        self.sync()
+        is_admitted = self.admit(names)
+        self.sync()
+        return is_admitted
 
-    def _write(self) -> None:
-        record, self._is_saved = {"format": 1, "times": self._times, "last": self._last}, False
-        with suppress(FileError):
-            # It stands between a key and the port, and a power cut outlasts what it counts.
-            write_atomically(self._path, json.dumps(record).encode(), durable=False)
-            self._is_saved = True
+    def sync(self) -> None:
+        """Reads what other copies have counted, and adds this one's. If that fails, its own count holds."""
+        with suppress(FileError), locked(self._path, timeout=LOCK_TIMEOUT):
+            times, last = self._read() or (self._saved, self._last)
+            with self._in_memory:
+                new = list(self._unsaved)
+                self._saved = times = self._recent(times)
+                self._last = last = self._last if new else last
+            if new:
+                record = {"format": 1, "times": times + new, "last": last}
+                # A power cut outlasts what it counts.
+                write_atomically(self._path, json.dumps(record).encode(), durable=False)
+                with self._in_memory:
+                    self._saved = times + new
+                    del self._unsaved[: len(new)]
+        self._synced_at = self._clock()
+
+    def _recent(self, times: list[float]) -> list[float]:
+        now = self._clock()
+        return [at for at in times if now - self._seconds < at <= now]
+
+    def _read(self) -> tuple[list[float], str] | None:
+        with suppress(OSError, ValueError, TypeError, KeyError, RecursionError, OverflowError):
+            kept = json.loads(self._path.read_bytes())
+            return [float(at) for at in kept["times"]], str(kept["last"])
+        return None

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from patchdesk.errors import FileError
 from patchdesk.model.device import Device
-from patchdesk.storage.atomic import locked
+from patchdesk.storage.locks import LockedError, locked
 
 Database = sqlite3.Connection
 
@@ -75,8 +75,10 @@ class Index:
         with ExitStack() as stack:
             if self._memory is None:
                 try:
-                    # SQLite's own lock is polled for, so a long import would starve every other writer.
+                    # SQLite's own lock is polled for too seldom: a long import would starve other writers.
                     stack.enter_context(locked(self.path.with_name("library-index")))
+                except LockedError:
+                    raise
                 except FileError as error:
                     failure = sqlite3.OperationalError(str(error))
                     failure.sqlite_errorname = "SQLITE_CANTOPEN"

@@ -13,7 +13,6 @@ from patchdesk.errors import FileError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.opening import read_patches
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.storage.atomic import locked
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library.batch import write_all
 from patchdesk.storage.library.holdings import Held, holdings
@@ -23,6 +22,7 @@ from patchdesk.storage.library.listing import Record, items_where, record_of
 from patchdesk.storage.library.notes import SUFFIX, Notes, from_json
 from patchdesk.storage.library.noticing import Written, notice, stale
 from patchdesk.storage.library.scanning import keep_folders, scan_library
+from patchdesk.storage.locks import locked
 
 T = TypeVar("T")
 _FILES_AT_ONCE = 500

@@ -1,5 +1,6 @@
 """Store, backup, restore, and arranging a bank."""
 
+import asyncio
 import time
 from collections.abc import Callable
 from functools import partial
@@ -107,7 +108,7 @@ def export(stage: Stage) -> None:
 
     async def write(path: Path) -> str:
         await files.confirm_replacing(stage.desk.studio, path)
-        return exporting.export_names(instrument, path).message
+        return (await asyncio.to_thread(exporting.export_names, instrument, path)).message
 
     def chosen(path: Path) -> None:
         exporting.check_list_path(path)

@@ -103,7 +103,8 @@ def bindings(stage: Stage) -> None:
 
 def choose_scene(stage: Stage) -> None:
     def save(name: str) -> None:
-        stage.tell(stage.do(lambda: scenes.save_scene(stage.desk, name, scenes.playing_scene(stage.desk))))
+        scene = stage.do(scenes.playing_scene, stage.desk)
+        stage.in_thread(partial(scenes.save_scene, stage.desk, name, scene), stage.tell)
 
     choices = []
     for number, (name, scene) in enumerate(scenes.scenes_of(stage.desk).value.items(), 1):
