@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 
 from patchdesk.errors import FileError
+from patchdesk.formats.limits import check_limits
 from patchdesk.formats.recording import LARGEST_FILE
 from patchdesk.words import counted, plain
 
@@ -25,7 +26,7 @@ def read_archive(data: bytes, unread: list[str] | None = None) -> Iterator[tuple
     """Each file's name and contents. A name is only for showing: it may repeat, and is no safe path.
 
     For each file that cannot be unpacked, a sentence is added to `unread`. Without that list they make
-    one FileError, after all the other files. An archive that is unreadable or too large raises at once.
+    one FileError, after all the other files. An archive that is unreadable or past a limit raises at once.
     """
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -39,14 +40,15 @@ def read_archive(data: bytes, unread: list[str] | None = None) -> Iterator[tuple
     failures = [] if unread is None else unread
     if (lost := _promised(data) - len(archive.infolist())) > 0:
         failures.append(f"Its list of files is damaged, and lacks {counted(lost, 'file')}. Try another copy.")
+    files = []
     for member in members:
         name = plain(member.filename)
         try:
-            contents = _unpack(archive, member)
+            files.append((name, _unpack(archive, member)))
         except FileError as error:
             failures.append(f"{name} {error}")
-        else:
-            yield name, contents
+    check_limits([contents for _, contents in files])
+    yield from files
     if unread is None and failures:
         unnamed = len(failures) - _MOST_NAMED
         more = f" So it is with {unnamed:,} more." if unnamed > 0 else ""

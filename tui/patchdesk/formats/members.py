@@ -1,12 +1,11 @@
 """A zip archive as one recording, with a part for each file in it."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from patchdesk.errors import FileError
-from patchdesk.formats.archive import read_archive
-from patchdesk.formats.findings import check_count
+from patchdesk.formats.findings import MOST_PROBLEMS, check_count
 from patchdesk.formats.recording import Part, Problem, Recording, Stamp
 from patchdesk.formats.slot_names import member_stem
 from patchdesk.words import counted, listed
@@ -15,16 +14,18 @@ from patchdesk.words import counted, listed
 _PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl", ".toml")
 
 
-def read_members(data: bytes, read: Callable[[bytes], Recording]) -> Recording:
+def read_members(
+    files: Iterable[tuple[str, bytes]], unread: Sequence[str], read: Callable[[bytes], Recording]
+) -> Recording:
+    """Reads the files of an archive. `unread` has a sentence for each that could not be unpacked."""
     messages: list[bytes] = []
     stamps: list[Stamp] = []
     problems: list[Problem] = []
     parts: list[Part] = []
     skipped: list[str] = []
     members: list[tuple[int, str, Recording]] = []
-    unread: list[str] = []
     others: list[str] = []
-    for name, contents in read_archive(data, unread):
+    for name, contents in files:
         start = len(messages)
         try:
             member = read(contents)
@@ -39,6 +40,8 @@ def read_members(data: bytes, read: Callable[[bytes], Recording]) -> Recording:
         check_count(len(messages), "messages")
         stamps += map(member.stamp, range(len(member.messages)))
         problems += [replace(p, place=f"{name}, {p.place}", before=start + p.before) for p in member.problems]
+        if len(problems) > MOST_PROBLEMS:
+            raise FileError(f"It is damaged in more than {MOST_PROBLEMS:,} places. Try another copy.")
         skipped += [f"{name}: {sentence}" for sentence in member.skipped]
         stem = "" if len(member.parts) > 1 else member_stem(name)
         for part in member.parts or [Part(range(len(member.messages)))]:

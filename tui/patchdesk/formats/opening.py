@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.formats.archive import is_archive
+from patchdesk.formats.archive import is_archive, read_archive
 from patchdesk.formats.containers import read_file_bytes, read_recording
+from patchdesk.formats.limits import check_limits, check_values
 from patchdesk.formats.members import read_members
 from patchdesk.formats.patch_file import PatchFile, assemble
 from patchdesk.formats.recording import Recording
@@ -47,7 +48,14 @@ def _recording(data: bytes, devices: Iterable[Device]) -> Recording:
         text = text_form_in(contents)
         return read_text_form(text, devices) if text else read_recording(contents)
 
-    return read_members(data, read) if is_archive(data) else read(data)
+    if not is_archive(data):
+        check_limits([data])
+        check_values([data], devices)
+        return read(data)
+    unread: list[str] = []
+    files = list(read_archive(data, unread))
+    check_values([contents for _, contents in files], devices)
+    return read_members(files, unread, read)
 
 
 @contextmanager
