@@ -2,6 +2,8 @@
 
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -54,7 +56,28 @@ def collect_garbage_briefly() -> None:
     gc.set_threshold(2_000)
 
 
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """Replaces the control characters in click's errors, which quote what was typed."""
+    try:
+        yield
+    except click.ClickException as error:
+        if not isinstance(error, click.exceptions.NoArgsIsHelpError):
+            vars(error)["message"] = plain(error.message)
+        raise
+
+
 class Commands(click.Group):
+    def make_context(
+        self, info_name: str | None, args: list[str], parent: click.Context | None = None, **extra: Any
+    ) -> click.Context:
+        with _plain_errors():
+            return super().make_context(info_name and plain(info_name), args, parent, **extra)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with _plain_errors():
+            return super().invoke(ctx)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
