@@ -43,6 +43,7 @@ FORMS = {
     "capture with running status": NOTE + b"\x3c\x00\x3c\x40" * 300,
     "one line of hex": (NOTE * 600).hex(" ").encode(),
     "log": b'{"hex": "90 3C 40"}\n' * 600,
+    "log with three messages a line": b'{"hex": "903C40903C40903C40"}\n' * 200,
     "hex dump": hex_dump(SYSEX * 4, 2400),
 }
 

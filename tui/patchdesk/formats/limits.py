@@ -8,6 +8,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from patchdesk.errors import FileError
 from patchdesk.formats.findings import MOST_MESSAGES, Findings, check_count
@@ -31,6 +32,7 @@ _STARTS_NO_MESSAGE = bytes(range(0x80)) + b"\xf7"
 _MOST_RESTARTS = 64
 _SYSTEM_SIZES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _REPEAT = re.compile(r"\n\*\r?\n")
+_HEX_MESSAGES = re.compile(r"\b(?:f0|(?:[89a-e][0-9a-f](?: ?[0-7][0-9a-f]){1,2}+ ?)++)", re.I | re.A)
 _HEX_BYTE = re.compile(r"(?<= )[0-9a-f]{2}(?= |$)", re.I)
 _PATCH_KEYS = re.compile(r"""^[ \t]*+(?:\[\[|(device|kind)[ \t]*+=[ \t]*+["']([\w-]++))""", re.M)
 
@@ -53,7 +55,7 @@ def check_limits(files: Sequence[bytes]) -> None:
             size += added
             if added and size > LARGEST_FILE:
                 raise FileError("It has hex dumps of more than 64 MiB. Divide it into smaller files.")
-            messages += repeated + _count_hex(text)
+            messages += repeated or _count_hex(text)
         check_count(messages, "messages or events")
 
 
@@ -102,11 +104,16 @@ def _count_messages(data: bytes) -> int:
 
 
 def _count_hex(text: str) -> int:
-    """Counts the messages of text that is nothing but hex."""
-    try:
-        return _count_messages(bytes.fromhex(text.replace("0x", "").replace(",", " ")))
-    except ValueError:
-        return 0
+    """Counts the messages of plain hex, or the channel messages and starts of SysEx among other words."""
+    text = text.replace("0x", "").replace(",", " ")
+    with suppress(ValueError):
+        return _count_messages(bytes.fromhex(text))
+    count = 0
+    for run in _HEX_MESSAGES.finditer(text):
+        count += len(bytes.fromhex(run[0]).translate(None, _STARTS_NO_MESSAGE))
+        if count > MOST_MESSAGES:
+            break
+    return count
 
 
 def _count_repeats(text: str) -> tuple[int, int]:
