@@ -17,6 +17,9 @@ SAFE = {
     "one setting": edit(SH01, {"system.midi.channel": 2}),
     "gp7 tone": dump(GP7, Patch.initial(GP7.main_kind)),
     "gt5 sweep": [LEVEL, SOUND_CHANGE] * 300,
+    "gt5 ten": [roland(GT5, 0x12, f"0B 00 05 {n:02X}  41") for n in range(10)],
+    "gt5 longest stream": [LEVEL, SOUND_CHANGE, THRESHOLD, SOUND_CHANGE] * 45,
+    "gp7 beside what is read-only": [roland(GP7, 0x12, "03 00 04 78  04 00")],
     "krome program": [*dump(KROME, Patch.initial(KROME.main_kind)), korg("72 00 00 0000"), korg("4E 02")],
 }
 REFUSED = {
@@ -25,6 +28,13 @@ REFUSED = {
     "checksum": ([bytes.fromhex("F0 41 10 00 00 41 12 10 00 01 00 06 68 F7")], "damaged"),
     "gp7 reserved": (dump(GP7, Patch.initial(GP7.main_kind), to_file=True), "forbids"),
     "gp7 off the map": ([roland(GP7, 0x12, "20 00 01 00  00")], "forbids"),
+    "gp7 stretch tune current": ([roland(GP7, 0x12, "03 00 03 48  04 00")], "forbids"),
+    "gp7 into what is read-only": ([roland(GP7, 0x12, "03 00 03 46  00 00 04")], "forbids"),
+    "gt5 checksum": ([LEVEL[:-2] + bytes([LEVEL[-2] ^ 1, 0xF7])], "damaged"),
+    "gt5 one place of the chain": ([roland(GT5, 0x12, "0B 00 00 08  01")], "single live parameters"),
+    "gt5 value at the dump's address": ([roland(GT5, 0x12, "0A 00 02 2E  50")], "single live parameters"),
+    "gt5 two letters": ([roland(GT5, 0x12, "0B 00 05 00  41 42")], "single live parameters"),
+    "gt5 stream just too long": ([*SAFE["gt5 longest stream"], LEVEL], "stream"),
     "gt5 request": ([roland(GT5, 0x11, "0A 00 00 00  00 00 00 01")], "freeze"),
     "gt5 request off the map": ([roland(GT5, 0x11, "7F 00 00 00  00 00 00 01")], "freeze"),
     "gt5 slot": (dump(GT5, Patch.initial(GT5.main_kind), "U1-1-1"), "stored memory"),
@@ -70,3 +80,14 @@ def test_a_gt5s_edit_stays_with_its_sound_change_request():
 def test_the_users_gap_only_lengthens_an_instruments_own(gap, gaps):
     messages = [REFUSED["gt5 slot"][0][0], SAFE["foreign"][0], b"\x90\x3c\x40"]
     assert [packet.gap for packet in paced(messages, DEVICES, gap)] == gaps
+
+
+@pytest.mark.parametrize(("gap", "expected"), [(None, 0.02), (0, 0.02), (1, 1)])
+def test_a_sweep_of_one_gt5_parameter_keeps_its_gap(gap, expected):
+    assert [packet.gap for packet in paced([LEVEL, SOUND_CHANGE] * 2, DEVICES, gap)] == [expected] * 2
+
+
+def test_a_sound_change_request_waits_out_the_gap_after_a_dump():
+    message = REFUSED["gt5 slot"][0][0]
+    first, second = paced([message, SOUND_CHANGE], DEVICES)
+    assert (first.messages, first.gap, second.messages) == ((message,), 0.08, (SOUND_CHANGE,))

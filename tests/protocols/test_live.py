@@ -1,7 +1,11 @@
 """How edits are sent within each instrument's limits, and which of them wait."""
 
+from dataclasses import replace
+
 from patchdesk.model.patch import Patch
-from support.instruments import GP7, GT5, SH01, SH201, edit, events, plan, typed
+from patchdesk.protocols.families import family_of
+from patchdesk.protocols.live import plan_edits
+from support.instruments import GP7, GT5, KROME, SH01, SH201, edit, events, plan, typed, unit_of
 
 GT5_PATCH = Patch.initial(GT5.main_kind)
 
@@ -92,3 +96,44 @@ def test_an_action_is_never_replaced_and_leaves_no_value():
     planned = plan(SH01, {"control.play.reset": "All Notes Off"}, Patch.unknown(SH01.kinds["control"]))
     assert [(packet.messages, packet.key) for packet in planned.packets] == [((b"\xb0\x7b\x00",), None)]
     assert planned.heard.is_unknown
+
+
+def planned_with(device, values, **options):
+    heard = Patch.initial(device.main_kind)
+    patch = typed(heard, values)
+    return plan_edits(
+        family_of(device), heard, patch, heard.changes_to(patch), None, unit_of(device), **options
+    )
+
+
+def test_a_step_of_a_morph_goes_as_a_block_however_few_values_it_changes():
+    planned = planned_with(SH201, {"upper.filter.cutoff": 1, "upper.amp.level": 1}, is_whole=True)
+    (packet,) = planned.packets
+    assert [len(data.data) for data in events(SH201, packet.messages)] == [0x40]
+
+
+def test_a_change_that_could_reach_another_slot_goes_by_dump():
+    planned = planned_with(KROME, {"common.tempo": 99}, in_bulk=True)
+    assert planned.by_dump and not planned.packets
+
+
+def test_a_value_that_waits_is_not_taken_to_be_on_the_instrument():
+    planned = plan(GT5, {"od.switch": "ON", "master.level": 1})
+    assert planned.heard == typed(GT5_PATCH, {"master.level": 1})
+
+
+def test_a_value_that_waits_does_not_travel_in_the_block_of_others():
+    heard = Patch.initial(SH201.main_kind)
+    patch = typed(heard, {"upper.filter.cutoff": 1, "upper.amp.level": 1})
+    changes = [
+        SH201.parameter("upper.filter.cutoff"),
+        replace(SH201.parameter("upper.amp.level"), live=False),
+    ]
+    planned = plan_edits(family_of(SH201), heard, patch, changes, None, unit_of(SH201), in_bulk=True)
+    assert planned.heard == typed(heard, {"upper.filter.cutoff": 1}) and list(planned.held) == changes[1:]
+
+
+def test_a_program_that_was_not_read_is_never_sent_as_a_dump():
+    planned = plan(KROME, {"common.name": "Unread"}, Patch.unknown(KROME.main_kind))
+    assert not (planned.by_dump or planned.packets)
+    assert list(planned.held.values()) == ["it travels with values that have not been read"]
