@@ -188,3 +188,16 @@ async def test_a_sound_that_cannot_be_read_is_replaced_only_if_the_user_agrees()
             await sending.push(sh01, sh01.device.main_kind)
         assert "cannot be saved. Replace it?" in rig.user.questions[-1]
         assert all(len(message) < 20 for message in rig.sent(since))
+
+
+async def test_an_unreported_edit_is_kept_before_undo_brings_back_a_stored_patch():
+    async with rigged() as rig:
+        sh01 = await online(rig, "sh01", reports=False)
+        for slot in ("A-2", "A-3"):
+            await choose(sh01, slot)
+        await asyncio.sleep(5)
+        rig.press("sh01", f"{CUTOFF}=1")
+        turned = playing(rig, sh01)
+        editing.undo(sh01)
+        await rig.settle()
+        assert playing(rig, sh01) == stored(rig, sh01, "A-2") and turned in backups(rig)
