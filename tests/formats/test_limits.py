@@ -117,3 +117,9 @@ def test_the_library_refuses_such_a_zip_and_adds_the_rest_of_its_folder(low_limi
     result = shell.run("library add all --json")
     assert (result.status, len(result.json["added"])) == (1, 1)
     assert "a.zip: It has more than 1,000" in result.err
+
+
+def test_a_member_that_only_its_reader_finds_too_large_refuses_the_archive(low_limit, monkeypatch):
+    monkeypatch.setattr(opening, "check_limits", lambda files: None)
+    with pytest.raises(FileError, match="more than 1,000 messages"):
+        read_patches(write_archive({"small.syx": SYSEX, "capture.bin": NOTE * 1200}), DEVICES)

@@ -20,9 +20,13 @@ _CHANNEL_MESSAGE = re.compile(rb"[\x80-\xbf\xe0-\xef][\x00-\x7f]{2}|[\xc0-\xdf][
 Position = TypeVar("Position")
 
 
+class TooLargeError(FileError):
+    """A file has more messages than the limit. That refuses the whole archive that it is in."""
+
+
 def check_count(count: int, things: str) -> None:
     if count > MOST_MESSAGES:
-        raise FileError(f"It has more than {MOST_MESSAGES:,} {things}. Divide it into smaller files.")
+        raise TooLargeError(f"It has more than {MOST_MESSAGES:,} {things}. Divide it into smaller files.")
 
 
 class Findings(Generic[Position]):

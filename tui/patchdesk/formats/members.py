@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from patchdesk.errors import FileError
-from patchdesk.formats.findings import MOST_PROBLEMS, check_count
+from patchdesk.formats.findings import MOST_PROBLEMS, TooLargeError, check_count
 from patchdesk.formats.recording import Part, Problem, Recording, Stamp
 from patchdesk.formats.slot_names import member_stem
 from patchdesk.words import counted, listed
@@ -29,6 +29,8 @@ def read_members(
         start = len(messages)
         try:
             member = read(contents)
+        except TooLargeError:
+            raise
         except FileError as error:
             if name.lower().endswith(_PATCH_ENDINGS):
                 problems.append(Problem(name, str(error).removesuffix("."), b"", start))
