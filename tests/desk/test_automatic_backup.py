@@ -7,7 +7,7 @@ import pytest
 from patchdesk.desk import editing, sending
 from patchdesk.desk.transfers.storing import store_shown
 from patchdesk.desk.user import DeclinedError
-from patchdesk.errors import FileError, InputError
+from patchdesk.errors import InputError
 from patchdesk.formats.opening import open_patches
 from support.desk_work import (
     backups,
@@ -73,6 +73,7 @@ async def test_settings_are_kept_before_a_control_changes_one_of_them():
         before = playing(rig, sh01, LEVEL)
         (volume,) = (one for one in sh01.device.parameters() if one.changes == LEVEL)
         type_in(sh01, volume.id, 1)
+        await rig.settle()
         assert backups(rig) == [before]
 
 
@@ -80,11 +81,13 @@ async def test_a_backup_that_failed_is_made_before_the_next_edit():
     async with rigged() as rig:
         sh01 = await online(rig, "sh01")
         before, obstacle = playing(rig, sh01, LEVEL), block_backups(rig)
-        with pytest.raises(FileError):
-            type_in(sh01, LEVEL, 1)
-        obstacle.unlink()
         type_in(sh01, LEVEL, 1)
-        assert backups(rig) == [before]
+        await rig.settle()
+        assert playing(rig, sh01, LEVEL) == before
+        obstacle.unlink()
+        type_in(sh01, LEVEL, 2)
+        await rig.settle()
+        assert backups(rig) == [before] and playing(rig, sh01, LEVEL).value_of(LEVEL) == 2
 
 
 async def test_settings_that_were_never_read_cannot_be_edited():
@@ -100,6 +103,7 @@ async def test_the_tone_is_kept_before_a_part_on_its_channel_gets_another_sound(
         gp7 = await online(rig, "gp7")
         before = playing(rig, gp7)
         type_in(gp7, f"gm2.part{gp7.link.unit.channel + 1}.variation", 1)
+        await rig.settle()
         assert backups(rig) == [before]
 
 
@@ -109,6 +113,7 @@ async def test_edits_are_kept_when_a_file_is_opened_during_compare():
         type_in(sh01, CUTOFF, 1)
         editing.compare(sh01, sh01.device.main_kind)
         open_as_file(sh01, stored(rig, sh01, "A-3"))
+        await rig.settle()
         assert [patch.value_of(CUTOFF) for patch in backups(rig)] == [1]
 
 
@@ -118,6 +123,7 @@ async def test_edits_that_redo_takes_off_the_screen_are_kept():
         type_in(sh01, CUTOFF, 1)
         open_as_file(sh01, stored(rig, sh01, "A-3"))
         editing.undo(sh01)
+        await rig.settle()
         for path in rig.studio.backups.folder.rglob("*.syx"):
             path.unlink()
         editing.redo(sh01)
@@ -134,7 +140,7 @@ async def test_the_desk_follows_the_panel_and_says_so_when_edits_cannot_be_kept(
         rig.press("sh01", "select A-3")
         await rig.settle()
         assert buffer_of(sh01).patch == stored(rig, sh01, "A-3")
-        assert "could not be saved" in rig.user.errors[0]
+        assert "not among the backups" in rig.user.errors[0]
 
 
 @pytest.mark.parametrize("wait", [0, 5])
