@@ -9,6 +9,7 @@ from patchdesk.desk.transfers.storing import store_shown
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError
 from patchdesk.formats.opening import open_patches
+from support.blocked_backups import block_backups
 from support.desk_work import (
     backups,
     buffer_of,
@@ -23,14 +24,6 @@ from support.desk_work import (
 from support.rig import rigged
 
 CUTOFF, LEVEL, LENGTH = "tone1.filter.cutoff", "system.master.level", "arp.common.length"
-
-
-def block_backups(rig):
-    """Returns the file that stands where their folder should be."""
-    folder = rig.studio.backups.folder
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    folder.write_text("in the way")
-    return folder
 
 
 def kept_slots(rig):

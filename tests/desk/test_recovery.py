@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -10,6 +9,7 @@ import pytest
 from patchdesk.desk import editing, saving
 from patchdesk.formats.opening import open_patches
 from patchdesk.storage.folders import Folders
+from support.blocked_backups import block_backups
 from support.desk_work import (
     actual,
     answer,
@@ -70,8 +70,24 @@ async def test_edits_outlive_a_kill_during_compare():
         assert shown(sh01, CUTOFF) == 7
 
 
-async def test_edits_come_back_with_their_slot_and_original_and_nothing_is_sent():
-    edited = await quit_with_an_edit()
+async def quit_with_an_edit_that_was_replaced_without_a_backup():
+    async with rigged() as rig:
+        sh01 = await started(rig)
+        await choose(sh01, "A-2")
+        type_in(sh01, CUTOFF, 7)
+        await rig.settle()
+        edited, obstacle = playing(rig, sh01), block_backups(rig)
+        rig.press("sh01", "select A-3")
+        await rig.settle()
+    obstacle.unlink()
+    return edited
+
+
+@pytest.mark.parametrize(
+    "last_run", [quit_with_an_edit, quit_with_an_edit_that_was_replaced_without_a_backup]
+)
+async def test_edits_come_back_with_their_slot_and_original_and_nothing_is_sent(last_run):
+    edited = await last_run()
     async with rigged() as rig:
         sh01 = await started(rig)
         since = len(rig.traffic)
@@ -109,10 +125,8 @@ async def test_edits_that_are_put_away_are_a_file_that_aims_at_no_slot():
 async def test_edits_that_cannot_be_put_away_are_offered_again():
     await quit_with_an_edit()
     async with rigged() as rig:
-        sh01, folder = await started(rig), rig.studio.backups.folder
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        folder.write_text("in the way")
+        sh01 = await started(rig)
+        block_backups(rig)
         await answer(rig, sh01, OFFER, accepted=False)
         assert "could not be saved" in rig.user.errors[-1]
     async with rigged() as rig:
