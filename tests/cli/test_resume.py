@@ -113,3 +113,19 @@ def test_an_instrument_that_has_stopped_answering_is_not_asked_for_every_slot(sh
     result = shell.run(f"{BACKUP} --only user")
     asked = [message[7:9] for message in result.sent if message[1] == 0x41]
     assert (result.status, asked.count(b"\x20\x02")) == (1, 3)
+
+
+def test_an_old_backup_that_was_copied_over_an_unfinished_one_is_not_taken_for_it(shell, simulator):
+    shell.ok("backup sh201 --port sh201 -o old.syx")
+    fill(simulator, "Later")
+    interrupted(shell)
+    shutil.copy("old.syx", PATH)
+    assert "nothing to resume" in shell.ok(f"{BACKUP} --resume").err
+    assert file_contents(PATH) == contents(simulator)
+
+
+def test_a_damaged_patch_is_read_again_by_resume(shell, simulator):
+    interrupted(shell)
+    PATH.write_bytes(PATH.read_bytes()[:-5])
+    shell.ok(f"{BACKUP} --resume")
+    assert file_contents(PATH) == contents(simulator)

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from patchdesk.desk.connections import Connection
 from patchdesk.protocols.korg.messages import NO_SUCH_PLACE
 from patchdesk.storage.folders import Folders
 from support.memories import (
@@ -42,9 +43,9 @@ def interrupt_after(shell, monkeypatch, text):
     monkeypatch.setattr(shell, "_record", watch)
 
 
-def rename_on_the_panel(shell, slot, name="Mine"):
+def rename_on_the_panel(shell, slot, name="Mine", device="sh201"):
     for command in (f"select {slot}", f"common.name={name}", f"write {slot}"):
-        shell.press("sh201", command)
+        shell.press(device, command)
 
 
 def test_an_interrupted_unstore_is_finished_by_the_next_and_only_then_undone(shell, monkeypatch):
@@ -200,3 +201,149 @@ def test_a_record_that_cannot_be_read_stops_an_unstore_and_no_store(shell, spoil
     refused = shell.run("unstore sh201 --yes")
     assert (refused.status, refused.sent, "Restore a file from" in refused.err) == (1, [], True)
     shell.ok("store new.syx A-2 --yes")
+
+
+@pytest.mark.parametrize("has_changed", [False, True])
+def test_a_protected_slot_is_put_back_later_unless_it_has_changed(shell, has_changed):
+    simulator = plug(shell, "sh01")
+    before, switch = contents(simulator), simulator.device.under("system.protect")[1].id
+    shell.ok("restore bank.syx --yes", answers=[])
+    if has_changed:
+        rename_on_the_panel(shell, "A-2", device="sh01")
+    shell.press("sh01", f"{switch}=ON")
+    assert "write-protected: A-2" in shell.run("unstore sh01 --yes", answers=[]).err
+    shell.press("sh01", f"{switch}=OFF")
+    result = shell.run("unstore sh01 --yes", answers=[])
+    assert (result.status, name_in(simulator, "A-2")) == ((1, "Mine") if has_changed else (0, "Old 2"))
+    assert ("has changed since" in result.err) == has_changed
+    if has_changed:
+        shell.ok("unstore sh01 --yes --force", answers=[])
+    assert lasting(simulator) == before
+
+
+def test_another_unit_that_has_the_old_patches_does_not_finish_an_unstore(shell, monkeypatch):
+    simulator = plug(shell, "sh201")
+    before = contents(simulator)
+    shell.plug("sh201", "other", simulator=filled_simulator("sh201"))
+    shell.ok("restore bank.syx --yes --port sh201")
+    interrupt_after(shell, monkeypatch, b"Old 2")
+    assert shell.run("unstore sh201 --yes --port sh201").status == 1
+    assert "another unit" in shell.ok("unstore sh201 --yes --port other").out
+    shell.ok("unstore sh201 --yes --port sh201")
+    assert contents(simulator) == before
+
+
+@pytest.mark.parametrize("writes", [["A-3"], ["A-3", None], ["A-3", None, "A-2"], ["A-3", "A-4", "A-2"]])
+def test_write_to_the_wrong_slot_is_put_back_however_many_tries_follow(shell, writes):
+    simulator = plug(shell, "sh01")
+    shell.ok("store bank.syx#A-1 A-1 --yes", answers=[])
+    before, attentive = contents(simulator), shell.at_question
+    for slot in writes:
+        shell.at_question = lambda text, slot=slot: slot and shell.press("sh01", f"write {slot}")
+        assert shell.run("store new.syx A-2 --yes", answers=[]).status == (slot != "A-2")
+    shell.at_question = attentive
+    shell.ok("unstore sh01 --yes", answers=[])
+    assert lasting(simulator) == before
+
+
+def cut_off_after(shell, monkeypatch, simulator, line, text, more=0):
+    """Runs a command, of which the instrument hears nothing from `more` messages after that text on."""
+    hear, seen = simulator.hear_own, []
+
+    def hear_own(message, decoded):
+        if len(seen) <= more:
+            hear(message, decoded)
+        if seen or any(text in sent for sent in shell.sent(since)):
+            seen.append(message)
+
+    since = len(shell.traffic)
+    with monkeypatch.context() as patch:
+        patch.setattr(simulator, "hear_own", hear_own)
+        assert shell.run(line).status == 1
+
+
+@pytest.mark.parametrize("has_changed", [False, True])
+def test_a_half_written_slot_is_put_back_unless_it_has_changed(shell, monkeypatch, has_changed):
+    simulator = plug(shell, "sh201")
+    cut_off_after(shell, monkeypatch, simulator, "store new.syx A-1 --yes", b"New", more=1)
+    assert name_in(simulator, "A-1") == "New"
+    assert contents(simulator)["A-1"][0] != new_sound("sh201").data
+    if has_changed:
+        rename_on_the_panel(shell, "A-1")
+    status = shell.run("unstore sh201 --yes").status
+    assert (status, name_in(simulator, "A-1")) == ((1, "Mine") if has_changed else (0, "Old 1"))
+
+
+def test_an_unstore_that_arrived_unseen_is_found_finished_and_can_be_undone(shell, monkeypatch):
+    simulator = plug(shell, "sh201")
+    slot = simulator.device.slot("A-1")
+    old = simulator.memory[slot]
+    shell.ok("store new.syx A-1 --yes")
+    cut_off_after(shell, monkeypatch, simulator, "unstore sh201 --yes", b"Old 1", more=1)
+    simulator.put(old, slot)
+    assert "Nothing differs" in shell.ok("unstore sh201 --yes").out
+    shell.ok("unstore sh201 --yes")
+    assert name_in(simulator, "A-1") == "New"
+
+
+def test_repeating_part_of_an_unfinished_restore_leaves_all_of_it_to_unstore(shell, monkeypatch):
+    simulator = plug(shell, "sh201")
+    before = contents(simulator)
+    interrupt_after(shell, monkeypatch, b"Two")
+    assert shell.run("restore bank.syx --yes").status == 1
+    assert "Nothing differs" in shell.ok("store bank.syx#A-1 A-1 --yes").out
+    shell.ok("unstore sh201 --yes")
+    assert contents(simulator) == before
+
+
+def test_a_second_try_that_finds_nothing_to_write_is_still_the_last_store(shell, monkeypatch):
+    simulator = plug(shell, "sh201")
+    shell.ok("store new.syx A-1 --yes")
+    before = contents(simulator)
+    interrupt_after(shell, monkeypatch, b"Four")
+    assert shell.run("restore bank.syx --yes").status == 1
+    assert "Nothing differs" in shell.ok("restore bank.syx --yes").out
+    shell.ok("unstore sh201 --yes")
+    assert contents(simulator) == before
+
+
+def test_the_same_restore_to_another_unit_is_no_second_try(shell, monkeypatch):
+    simulator = plug(shell, "sh201")
+    interrupt_after(shell, monkeypatch, b"Two")
+    assert shell.run("restore bank.syx --yes --port sh201").status == 1
+    other = shell.plug("sh201", "other", simulator=filled_simulator("sh201"))
+    other.put(simulator.patch(simulator.device.main_kind, slot := other.device.slot("A-1")), slot)
+    before = contents(other)
+    shell.ok("restore bank.syx --yes --port other")
+    shell.ok("unstore sh201 --yes --port other")
+    assert contents(other) == before
+
+
+@pytest.mark.parametrize(("side", "words"), [("Before", "is damaged"), ("Sent", "has been changed")])
+def test_an_automatic_backup_that_was_spoilt_stops_an_unstore(shell, side, words):
+    plug(shell, "sh201")
+    shell.ok("restore bank.syx --yes")
+    (path,) = Folders.of_user().backups.rglob(f"* {side} *")
+    if side == "Before":
+        path.write_bytes(path.read_bytes()[:-5])
+    else:
+        write_bank(path, "sh201", "One")
+    refused = shell.run("unstore sh201 --yes")
+    assert (refused.status, refused.sent, words in refused.err) == (1, [], True)
+
+
+def test_a_store_that_a_gt5_never_took_is_passed_over(shell, monkeypatch):
+    simulator = plug(shell, "gt5")
+    before, keys = contents(simulator), {"dump", "load", "exit"}
+    monkeypatch.setattr(
+        Connection, "press", lambda _, key: key.split()[0] in keys and shell.press("gt5", key)
+    )
+    shell.ok("store new.syx U1-1-1 --yes --port gt5")
+    assert name_in(simulator, "U1-1-1") == "New"
+    shell.wait(10)
+    keys.remove("load")
+    assert "not verified" in shell.ok("store new.syx U1-1-2 --yes --port gt5").out
+    keys.add("load")
+    shell.wait(10)
+    assert "changed nothing" in shell.ok("unstore gt5 --yes --port gt5").err
+    assert contents(simulator) == before

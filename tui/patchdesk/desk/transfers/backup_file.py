@@ -60,7 +60,8 @@ class BackupFile:
     """The file that a backup goes to, and the record from which it is resumed. Its methods block.
 
     While there is an earlier file at the path, what has come goes into a draft beside it. The record says
-    which of the two is the draft, and what that held beforehand, so that an old file never passes for new.
+    which of the two is the draft, what that held beforehand, and what was last written to it, so that an
+    old file never passes for new.
     """
 
     def __init__(self, instrument: Instrument, path: Path) -> None:
@@ -69,11 +70,12 @@ class BackupFile:
         self.began: float | None = None
         """When the try that is resumed began, or, for one with no record, when its file was written."""
         self.may_be_finished = False
-        """Whether what is resumed has no record, and so may be an earlier backup that lacks nothing."""
+        """Whether what is resumed is not on record, and so may be an earlier backup that lacks nothing."""
         self._instrument = instrument
         self._path = self._draft = path
         name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:16]
         self._record = instrument.studio.folders.state / f"backup-{name}.json"
+        self._fields: dict[str, object] = {}
         self._written: set[Path] = set()
 
     def begin(self) -> None:
@@ -81,15 +83,14 @@ class BackupFile:
         beside = unfinished_path(self._path)
         self._draft = beside if beside.exists() or self._path.is_file() else self._path
         self.may_be_finished = False
-        fields = {
+        self._fields = {
             "format": FORMAT,
             "unit": unit_key(self._instrument),
             "began": time.time(),
             "is_beside": self._draft == beside,
             "held": _digest(self._draft),
         }
-        with suppress(FileError):
-            write_atomically(self._record, json.dumps(fields).encode())
+        self._save_record()
 
     def resume(self) -> dict[Place, Patch]:
         """Returns the patches that the unfinished backup has."""
@@ -98,12 +99,14 @@ class BackupFile:
             fields = json.loads(self._record.read_bytes())
             self._draft = beside if fields["is_beside"] else self._path
             self.began, unit, held = float(fields["began"]), str(fields["unit"]), fields["held"]
+            self._fields, own = fields, list(fields["own"])
         except (OSError, ValueError, KeyError, TypeError):
-            self._draft, held = beside if beside.exists() else self._path, ""
-            self.may_be_finished = self._draft == self._path
-        if _digest(self._draft) in ("", held):
+            self._draft, held, own = beside if beside.exists() else self._path, "", []
+        if (found := _digest(self._draft)) in ("", held):
             self.begin()
             return {}
+        if found not in own:
+            self.began, self._fields, self.may_be_finished = None, {}, self._draft == self._path
         self.began = self.began or self._draft.stat().st_mtime
         device = self._instrument.device
         entries = open_patches(self._draft, self._instrument.studio.catalogue).entries
@@ -140,9 +143,16 @@ class BackupFile:
                 self._record.unlink()
         return target
 
+    def _save_record(self, *own: str) -> None:
+        """`own` has the digests that the draft can have, if nothing else has written to it."""
+        with suppress(FileError):
+            write_atomically(self._record, json.dumps(self._fields | {"own": own}).encode())
+
     def _write(self, path: Path, patches: Patches) -> None:
         instrument = self._instrument
         data = backup_bytes(instrument.device, entries_of(instrument, patches), path.suffix)
+        if path == self._draft and self._fields:
+            self._save_record(_digest(path), hashlib.sha256(data).hexdigest())
         if path in self._written:
             write_atomically(path, data, make_folder=False)
         else:

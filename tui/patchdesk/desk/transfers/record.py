@@ -29,6 +29,8 @@ class Outcome(StrEnum):
     """It was sent as a dump, and cannot be read back."""
     EARLIER = "earlier"
     """An earlier try wrote it."""
+    MISTAKEN = "mistaken"
+    """It was chosen on the panel by mistake, during an earlier try."""
 
 
 def digest(patch: Patch | None) -> str:
@@ -76,15 +78,17 @@ class StoreRecord:
         continued = [place for place in writes if earlier._is_continued(place, writes[place], now.get(place))]
         if not continued and not (self.is_unstore and earlier.is_unstore):
             return False
-        for place in [*continued, *earlier.strays(now)]:
+        mistaken = [p for p in earlier.places(Outcome.MISTAKEN) if digest(now.get(p)) == earlier.end.get(p)]
+        for place in dict.fromkeys([*continued, *earlier.strays(now), *mistaken]):
             if place not in self.sent:
                 self.add(place, now[place], now[place])
-                self.note(place, Outcome.EARLIER, now[place])
+                self.note(place, Outcome.EARLIER if place in continued else Outcome.MISTAKEN, now[place])
             self.before[place] = earlier.before[place]
-        is_covered = self.is_unstore or set(continued) == set(earlier.sent)
+        is_covered = self.is_unstore or {*continued, *mistaken} == set(earlier.sent)
         if not is_covered or self.is_unstore != earlier.is_unstore:
             return False
         self.start |= {place: earlier.start[place] for place in continued}
+        self.start |= {place: digest(self.before[place]) for place in self.places(Outcome.MISTAKEN)}
         return True
 
     def places(self, *outcomes: Outcome) -> list[Place]:

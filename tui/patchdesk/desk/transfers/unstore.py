@@ -39,12 +39,14 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
         record.add(place, now.get(place), new)
     for place in [*left, *planned.protected]:
         # It stays pending, so that another try reaches it, and still finds it changed.
+        held = now.get(place)
         expected = (last.before if is_retry else last.sent).get(place)
-        record.add(place, expected if place in left and expected else now.get(place), writes[place])
+        record.add(place, held if last.accounts_for(place, held) else expected, writes[place])
     if is_retry:
         record.go_on_from(last, writes, now)
     report = ""
-    if planned.todo or (is_retry and record.sent and not record.unfinished):
+    is_found_done = is_retry and bool(record.sent) and not record.unfinished
+    if planned.todo or (is_found_done and not _other_unit(instrument, last)):
         report = await carry_out(instrument, planned, record, last_store, preface, replacing=depth + is_retry)
 
     failures = [protection(instrument, planned.protected)] if planned.protected else []

@@ -49,7 +49,7 @@ async def write_memory(
     earlier = await asyncio.to_thread(last_store.unfinished)
     is_retry = False
     if earlier and earlier.unit in ("", record.unit) and not earlier.sent.keys().isdisjoint(writes):
-        if earlier.may_have_strayed:
+        if earlier.may_have_strayed or earlier.places(Outcome.MISTAKEN):
             await read_all(instrument, earlier.involved, planned.memory, "Looking where the last store went")
         is_retry = record.go_on_from(earlier, writes, now)
     if planned.todo or is_retry:
