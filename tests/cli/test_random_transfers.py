@@ -31,13 +31,19 @@ class Studio:
         self.simulator = shell.plug(device, simulator=filled_simulator(device))
         self.kind = self.simulator.device.main_kind
         self.slots = [str(slot) for slot in next(iter(SMALL[device].banks.values())).slots[:4]]
-        self.ending, self.steps_left, self.is_careless, self.disk = "finishes", 0, False, None
+        self.ending, self.is_careless, self.disk = "finishes", False, None
+        self.phase, self.steps, self.stop_at = "reading", {}, None
+        """A command is "writing" once it has saved its record. A step is a message or a saved file."""
+        self.was_heard = True
+        """Whether the instrument heard all of the last command."""
         self.lengths = {}
-        """How many steps each command took when it last finished, so that interruptions reach its end."""
+        """How many steps each phase of each command took when it last finished."""
         shell.at_question = self._at_question
         record, replace = shell._record, os.replace
         monkeypatch.setattr(shell, "_record", lambda one: (record(one), one.data[0] < 0xF8 and self._step()))
-        monkeypatch.setattr(os, "replace", lambda *paths: (self._step(), replace(*paths)))
+        monkeypatch.setattr(
+            os, "replace", lambda *paths: (self._step(), replace(*paths), self._saved(paths[1]))
+        )
         monkeypatch.setattr(Connection, "press", lambda _, command: self._press(command))
 
     def memory(self, *, lasting=False):
@@ -49,17 +55,19 @@ class Studio:
         word = line.split()[0]
         self.ending = self.chance.choice(ENDINGS) if may_fail else "finishes"
         self.is_careless, self.disk = may_fail and self.chance.random() < 0.2, None
-        length = self.lengths.get(word, 40)
-        steps = self.steps_left = self.chance.randint(self.chance.choice([1, length // 2 + 1]), length + 1)
+        phase = self.chance.choice(["reading", "writing", "writing", "writing"])
+        self.stop_at = (phase, self.chance.randint(1, self.lengths.get((word, phase), 12)))
+        self.phase, self.steps = "reading", {}
         result = self.shell.run(f"{line} --port {self.device}", answers=[] if is_attended else None)
-        if self.ending == "finishes":
-            self.lengths[word] = max(steps - self.steps_left, 8)
+        if result.status == 0 and "writing" in self.steps:
+            self.lengths |= {(word, phase): steps for phase, steps in self.steps.items()}
+        self.was_heard = not self.simulator.is_frozen
         self.ending, self.simulator.is_frozen = "finishes", False
         self.simulator.cable.clear()
         if self.device == "gt5":
             self.shell.press("gt5", "exit")
         self.shell.wait(10)
-        if self.disk is None:
+        if self.disk is None or (result.status == 0 and self.disk == self._read_disk()):
             return result
         for path in self._files():
             path.unlink()
@@ -71,13 +79,20 @@ class Studio:
         paths = (path for folder in self.folders for path in folder.rglob("[!.]*"))
         return [path for path in paths if path.is_file() and "cache" not in path.parts]
 
+    def _read_disk(self):
+        return {path: path.read_bytes() for path in self._files()}
+
+    def _saved(self, path):
+        if Path(path).name.startswith(("last-store-", "backup-")):
+            self.phase = "writing"
+
     def _step(self):
-        self.steps_left -= 1
-        if self.steps_left or self.ending == "finishes":
+        self.steps[self.phase] = self.steps.get(self.phase, 0) + 1
+        if (self.phase, self.steps[self.phase]) != self.stop_at or self.ending == "finishes":
             return
         if self.ending == "killed":
             # The command is let end, but the instrument hears no more of it, and the disk is put back.
-            self.disk = {path: path.read_bytes() for path in self._files()}
+            self.disk = self._read_disk()
         self.simulator.is_frozen = self.ending != "cancelled"
         if self.ending != "switched off" and self.shell._loop:
             self.shell.interrupt()
@@ -100,14 +115,18 @@ class Run:
     def __init__(self, studio):
         self.studio, self.chance, self.device = studio, studio.chance, studio.device
         self.originals = {}
-        """What an unstore must put back. None where the panel has made that unknowable."""
-        self.earlier = {}
-        """What unfinished stores replaced, which a store that goes on from them may also put back."""
-        self.undone = {}
-        """What the unstore that is under way has replaced so far."""
+        """For each slot of the last store, the patches that an unstore may put back. None if unknowable.
+
+        There are several only where a store went on from a different one that had not finished.
+        """
+        self.unfinished = {}
+        """The same, of the stores and unstores that have failed since the last that finished."""
+        self.before_unstore = None
+        """The memory before the first try of the unstore that is under way."""
         self.mine = {}
         """What was written on the panel, and no command has been allowed to replace."""
         self.failed = None
+        self.failed_to_change = False
         self.tries = []
         """The memory at each try of the backup that is not finished."""
         self.whole = None
@@ -132,7 +151,7 @@ class Run:
         simulator.put(simulator.patch(self.studio.kind).with_data(0, patch.data))
         simulator.write(simulator.device.slot(slot))
         self.mine[slot] = patch.data
-        if self.failed or self.undone:
+        if self.unfinished or self.before_unstore:
             self.originals = None
         self.failed = None
 
@@ -141,21 +160,23 @@ class Run:
         result = self.studio.run(f"unstore {self.device} --yes{' --force' * force}", may_fail=may_fail)
         after, self.failed = self.studio.memory(), None
         changed = [slot for slot in after if after[slot] != before[slot]]
-        self.undone = {slot: before[slot] for slot in changed} | self.undone
+        first = self.before_unstore = self.before_unstore or before
         if not (force or self.studio.is_careless):
             assert not [slot for slot in changed if before[slot] == self.mine.get(slot)]
         self.mine = {slot: data for slot, data in self.mine.items() if after[slot] == data}
         if result is None or result.status:
-            self.earlier = {slot: {*self.earlier.get(slot, ()), before[slot]} for slot in before}
+            self._note_unfinished(before, before)
             return result
+        if "not verified" in result.out and not self.studio.was_heard:
+            self.originals = None
+        if self.originals is not None:
+            assert all(after[slot] in self.originals.get(slot, {first[slot]}) for slot in after), result
         lasting = self.studio.memory(lasting=True)
-        for slot, data in (self.originals or {}).items():
-            assert after[slot] in {data, *self.earlier.get(slot, ())}, result
         assert all(lasting[slot] == after[slot] for slot in changed)
         assert not (changed and "Nothing differs" in result.out)
-        redo = {slot: data for slot, data in self.undone.items() if data != after[slot]}
-        is_plain = self.originals is not None and not self.earlier and redo
-        self.originals, self.undone, self.earlier = redo if is_plain else None, {}, {}
+        redo = {slot: {first[slot]} for slot in after if after[slot] != first[slot]}
+        self.originals = redo if redo and self.originals is not None else None
+        self.before_unstore, self.unfinished = None, {}
         return result
 
     def unstore_until_it_succeeds(self):
@@ -166,7 +187,7 @@ class Run:
             assert not self.originals
         else:
             assert "has changed since the store" in result.err
-            assert self.mine or self.earlier
+            assert self.mine or self.unfinished
             assert self.unstore(may_fail=False, force=True).status == 0
 
     def back_up(self, *, resume=False):
@@ -196,18 +217,31 @@ class Run:
         if result and result.status == 0:
             assert wanted.items() <= self.studio.memory(lasting=True).items() or "not verified" in result.out
             assert not (replaced and "Nothing differs" in result.out)
+            assert replaced.keys() <= wanted.keys()
+        is_joined = is_retry and self.failed_to_change
         if replaced:
-            is_joined = is_retry and self.failed_to_change and self.originals is not None
-            self.originals, self.undone = replaced | (self.originals if is_joined else {}), {}
+            if not is_joined:
+                slots = [*replaced, *self.unfinished]
+                self.originals = {slot: {before[slot], *self.unfinished.get(slot, ())} for slot in slots}
+            elif self.originals is not None:
+                self.originals |= {
+                    slot: {data, *self.unfinished.get(slot, ())}
+                    for slot, data in replaced.items()
+                    if slot not in self.originals
+                }
+            self.before_unstore = None
             self.mine = {slot: data for slot, data in self.mine.items() if after[slot] == data}
-        self.failed_to_change = bool(replaced) or (is_retry and self.failed_to_change)
+        self.failed_to_change = bool(replaced) or is_joined
         if result and result.status == 0:
             self.failed = None
+            if replaced:
+                self.unfinished = {}
         else:
             self.failed = (line, names)
-            if not is_retry:
-                self.earlier = {s: {*self.earlier.get(s, ()), before[s]} for s in before if self.earlier}
-            self.earlier |= {slot: {*self.earlier.get(slot, ()), data} for slot, data in replaced.items()}
+            self._note_unfinished(before, [*replaced, *wanted])
+
+    def _note_unfinished(self, before, slots):
+        self.unfinished |= {slot: {*self.unfinished.get(slot, ()), before[slot]} for slot in slots}
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
