@@ -5,7 +5,7 @@ import pytest
 from patchdesk.errors import InputError, PortError
 from patchdesk.midi.ports import raw
 from patchdesk.midi.ports.directory import list_ports, open_port, open_served
-from patchdesk.midi.ports.names import choose, endpoints, paired
+from patchdesk.midi.ports.names import choose, endpoints, paired, renumbered
 
 
 def devices(system, inputs, outputs=None):
@@ -108,3 +108,38 @@ def test_only_the_first_cable_of_real_hardware_has_a_raw_device(port, device, mo
     for name in ("midiC1D0", "midiC1D1", "midiC28D0"):
         (tmp_path / name).touch()
     assert raw.device_behind(port) == (device and f"raw:{tmp_path / device}")
+
+
+@pytest.mark.parametrize(
+    ("remembered", "present", "others", "now"),
+    [
+        ("2- SH-01", ["3- SH-01", "KROME"], ["KROME", "UM-ONE"], "3- SH-01"),
+        ("2- SH-01", ["SH-01"], [], "SH-01"),
+        ("SH-01", ["12- SH-01"], ["SH-01"], "12- SH-01"),
+        ("MIDI2 (2- UM-2)", ["3- UM-2", "MIDI2 (3- UM-2)"], [], "MIDI2 (3- UM-2)"),
+        ("2- SH-01", ["SH-01", "2- SH-01"], [], "2- SH-01"),
+        ("2- SH-01", ["SH-01", "3- SH-01"], ["SH-01"], "3- SH-01"),
+        ("2- SH-01", ["3- SH-201"], [], "2- SH-01"),
+        ("sh", ["2- SH-01"], [], "sh"),
+    ],
+)
+def test_a_windows_port_is_recognised_under_another_number(remembered, present, others, now):
+    assert renumbered(remembered, present, others) == now
+
+
+@pytest.mark.parametrize(
+    ("remembered", "present", "others"),
+    [
+        ("SH-01", ["2- SH-01"], ["2- SH-01"]),
+        ("2- SH-01", ["3- SH-01", "4- SH-01"], []),
+        ("2- SH-01", ["4- SH-01"], ["3- SH-01"]),
+    ],
+)
+def test_of_two_identical_units_neither_is_guessed(remembered, present, others):
+    with pytest.raises(PortError, match="may be another unit"):
+        renumbered(remembered, present, others)
+
+
+def test_windows_names_keep_the_number_that_tells_identical_units_apart():
+    found = devices("Windows", ["SH-01 0", "2- SH-01 1"], ["2- SH-01 1", "SH-01 2"])
+    assert [(one.name, one.input.index) for one in found] == [("2- SH-01", 1), ("SH-01", 0)]

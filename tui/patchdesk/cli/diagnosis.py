@@ -16,6 +16,7 @@ from patchdesk.desk.desk import Desk
 from patchdesk.desk.scenes import scenes_of
 from patchdesk.errors import FileError
 from patchdesk.midi.ports.directory import Listing
+from patchdesk.midi.ports.names import unnumbered
 from patchdesk.model.check import faults, off_every_page
 from patchdesk.model.shaping.facts import shaping_faults
 from patchdesk.words import counted, listed
@@ -70,7 +71,11 @@ def _midi_problems(desk: Desk, listing: Listing) -> Iterator[str]:
     yield from listing.warnings
     for key, unit in desk.studio.settings.instruments.items():
         port = unit.port.lower()
-        is_listed = any(port in pair.name.lower() for pair in listing.pairs)
+        is_listed = any(
+            port in pair.name.lower()
+            or (pair.system == "Windows" and unnumbered(pair.name) == unnumbered(unit.port))
+            for pair in listing.pairs
+        )
         if not (is_listed or port in ("", "sim") or port.startswith(("tcp:", "raw:"))):
             yield f'The port of {key}, "{unit.port}", is not there. Plug it in, or run `patchdesk detect`.'
 

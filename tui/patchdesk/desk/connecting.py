@@ -27,7 +27,11 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     instrument.check_device_id()
     is_fast = settings.speed == "usb" or settings.port == SIMULATED
     speed = USB_SPEED if is_fast else CABLE_SPEED
-    connection = await connections.open(settings.port, settings.input, device=device, speed=speed)
+    units = (unit for key, unit in instrument.studio.settings.instruments.items() if key != instrument.key)
+    others = [name for unit in units for name in (unit.port, unit.input)]
+    connection = await connections.open(
+        settings.port, settings.input, device=device, speed=speed, others=others
+    )
     connection.pace(instrument.key, speed)
     link = Link(device, connection, Unit(device.protocol.factory_id, (settings.channel or 1) - 1))
     link.set_id(link.unit.device_id if settings.device_id is None else settings.device_id - 1)

@@ -1,7 +1,8 @@
 """The open ports. Instruments on one port share its worker."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+import sys
+from collections.abc import AsyncIterator, Callable, Collection
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,6 +12,7 @@ from patchdesk.desk.detour import Detour
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import CABLE_SPEED
 from patchdesk.midi.ports.directory import Listing, list_ports, open_port, raw_device_for
+from patchdesk.midi.ports.names import renumbered
 from patchdesk.midi.ports.peer import PeerPort
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.worker import Worker
@@ -60,6 +62,8 @@ class Connection:
 class Connections:
     """`lister`, `opener` and `raw_finder` stand for the machine's MIDI system."""
 
+    ports_get_renumbered = sys.platform == "win32"
+
     def __init__(
         self,
         opened: Callable[[Connection], None],
@@ -85,9 +89,14 @@ class Connections:
         device: Device | None = None,
         speed: float = CABLE_SPEED,
         listen_only: bool = False,
+        others: Collection[str] = (),
     ) -> Connection:
+        """Opens a port, or shares it if it is open. `others` are the ports remembered for other units."""
         if name.lower() == SIMULATED:
             return self._simulated(device, speed)
+        if self.ports_get_renumbered:
+            present = [pair.name for pair in (await self.listing()).pairs]
+            name, input = renumbered(name, present, others), input and renumbered(input, present, others)
         async with self._opening.setdefault(name, asyncio.Lock()):
             if shared := self._shared(name, input, listen_only):
                 return shared

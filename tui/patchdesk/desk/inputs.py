@@ -67,5 +67,5 @@ class Inputs:
         """
         with suppress(PatchdeskError):
             # Of those who share a connection, the slowest sets its speed.
-            return await self._connections.open(name, speed=USB_SPEED)
-        return await self._connections.open(name, listen_only=True)
+            return await self._connections.open(name, speed=USB_SPEED, others=self._wanted())
+        return await self._connections.open(name, listen_only=True, others=self._wanted())

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from patchdesk.errors import PortError
 from patchdesk.frozen import frozen
@@ -14,6 +14,9 @@ _NUMBERING = {
     "JACK": re.compile(r" \[\d+\](?= \((?:capture|playback)\))"),
     "Windows": re.compile(r" \d+$"),
 }
+# Windows' number for a device, as in `2- SH-01` or `MIDI2 (2- UM-2)`. It stays in the name, because it
+# tells identical units apart, but it can change with the USB socket.
+_WINDOWS_NUMBER = re.compile(r"(?:^|(?<=\())\d+- ")
 # What tells a device's input from its output. JACK adds `-01` to a client whose name is taken,
 # and Korg's drivers call the two directions KEYBOARD and SOUND.
 _DIRECTION = re.compile(
@@ -91,6 +94,32 @@ def choose(wanted: str, devices: Sequence[Device]) -> Device | None:
         if found:
             return found[0]
     return None
+
+
+def unnumbered(name: str) -> str:
+    """A Windows port's name without the device's number."""
+    return _WINDOWS_NUMBER.sub("", name)
+
+
+def renumbered(name: str, present: Collection[str], others: Collection[str]) -> str:
+    """The name that a Windows port has now, if only its number has changed; otherwise `name`.
+
+    `others` are the ports that other units are remembered on. Where a port could be theirs, this raises
+    PortError: a patch must not go to the wrong one of two identical units.
+    """
+
+    def twins(names: Collection[str]) -> set[str]:
+        return {one for one in names if unnumbered(one) == unnumbered(name)}
+
+    found, taken = twins(present), twins(others) - {name}
+    if name in found or not found:
+        return name
+    if len(found - taken) == 1 and taken <= found:
+        return (found - taken).pop()
+    names = listed((f'"{one}"' for one in sorted(found)), "or")
+    raise PortError(
+        f'"{plain(name)}" is not there, and {names} may be another unit. Plug it in, or choose its port anew.'
+    )
 
 
 def quoted(devices: Iterable[Device], last: str = "and") -> str:

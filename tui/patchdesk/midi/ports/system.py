@@ -123,6 +123,10 @@ def _open_virtual_on(system: str, name: str) -> SystemPort:
 
 
 def _client(system: str, direction: Direction, name: str = CLIENT_NAME) -> Client:
+    if system == "CoreMIDI":
+        from patchdesk.midi.ports.one_thread import OneThreadClient
+
+        return OneThreadClient(lambda: RtMidiClient(system, direction, name))
     if system != "JACK":
         return RtMidiClient(system, direction, name)
     from patchdesk.midi.ports.jack_relay import JackClient
