@@ -21,7 +21,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
-from patchdesk.storage.file_names import safe_name
+from patchdesk.storage.file_names import is_allowed_name, safe_name
 from patchdesk.storage.library.items import Item
 from patchdesk.words import counted, listed, plain
 
@@ -122,6 +122,8 @@ def lost_to_restore(file: PatchFile, device: Device, *, with_settings: bool) -> 
 def check_writable(path: Path) -> None:
     """Finds the usual mistakes before a long transfer, not after it."""
     check_suffix(path.suffix)
+    if not is_allowed_name(path.name):
+        raise FileError(f'Windows takes no file called {plain(path.name)}. Use a short name without <>:"|?*.')
     if path.is_dir():
         raise FileError(f"{plain(str(path))} is a folder. Name a file in it.")
     if not path.parent.is_dir():

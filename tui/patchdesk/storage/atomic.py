@@ -3,11 +3,16 @@
 import errno
 import os
 import shutil
+import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from patchdesk.errors import FileError
 from patchdesk.words import plain
+
+# Seconds between tries at replacing a file that is open elsewhere.
+_RETRY_DELAYS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5) if sys.platform == "win32" else ()
 
 
 def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durable: bool = True) -> None:
@@ -32,7 +37,7 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durab
                 os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        replace_file(temporary, target)
         if durable:
             sync_folder(target.parent)
     except (OSError, ValueError) as error:
@@ -40,6 +45,16 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = True, durab
             with suppress(OSError):
                 temporary.unlink()
         raise unwritable(path, error) from None
+
+
+def replace_file(source: Path, target: Path) -> None:
+    """Moves a file over another. Windows refuses while either is being read, so there it is tried again."""
+    for delay in _RETRY_DELAYS:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(delay)
+    source.replace(target)
 
 
 def unwritable(path: Path, error: Exception) -> FileError:

@@ -1,8 +1,15 @@
 """File names made from patch names. A patch name never decides a path."""
 
 import re
+import sys
 
 _DEVICE_NAMES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)( |$)", re.I)
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]|.{256}')
+
+
+def is_allowed_name(name: str) -> bool:
+    """False for a file name that Windows refuses, which it does only on writing. True on other systems."""
+    return sys.platform != "win32" or not _NOT_ON_WINDOWS.search(name)
 
 
 def safe_name(text: str) -> str:

@@ -1,7 +1,6 @@
 """Wires the stage to a terminal, through Textual."""
 
 import asyncio
-import locale
 import math
 import time
 from collections.abc import Callable
@@ -16,7 +15,7 @@ from textual.driver import Driver
 from textual.screen import Screen
 
 from patchdesk.desk.monitor import Line
-from patchdesk.ui.canvas import Canvas
+from patchdesk.ui.canvas import Canvas, shows_unicode
 from patchdesk.ui.composition import compose
 from patchdesk.ui.drawn import UNREPORTED_DELAY, Answerable, DrawnFrames, WatchedOutput
 from patchdesk.ui.keys import SPLIT_TIME, SplitArrows
@@ -40,8 +39,7 @@ class DeskApp(App[None], inherit_bindings=False):
         self.stage = stage
         self._opening = opening
         self._when_drawn = on_drawn
-        is_utf8 = "utf" in locale.getpreferredencoding(False).lower()
-        self.canvas = Canvas(stage.theme, is_plain=stage.desk.studio.settings.plain or not is_utf8)
+        self.canvas = Canvas(stage.theme, is_plain=stage.desk.studio.settings.plain or not shows_unicode())
         self._pace = Pace(stage.desk.studio.settings)
         self._arrows = SplitArrows()
         self._timer: asyncio.TimerHandle | None = None

@@ -1,5 +1,7 @@
 """The one widget. It shows lines through Textual's Line API, and repaints only the cells that changed."""
 
+import locale
+import sys
 from collections.abc import Iterable, Sequence
 
 from rich.segment import Segment
@@ -31,6 +33,11 @@ _PLAIN = {
     ".": "·",
 }
 _TO_PLAIN = {ord(fancy): simple for simple, fancies in _PLAIN.items() for fancy in fancies} | PLAIN_BRAILLE
+
+
+def shows_unicode() -> bool:
+    """Whether the terminal takes more than ASCII. A Windows console does, whatever the locale's code page."""
+    return sys.platform == "win32" or "utf" in locale.getpreferredencoding(False).lower()
 
 
 def plain_characters(text: str) -> str:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.storage.atomic import sync_folder
+from patchdesk.storage.atomic import replace_file, sync_folder
 from patchdesk.words import plain
 
 _MANY = 32
@@ -26,7 +26,7 @@ def write_all(files: Mapping[Path, bytes]) -> None:
             temporary.write_bytes(data)
         _sync(temporaries, folders)
         for temporary, path in zip(temporaries, files, strict=True):
-            temporary.replace(path)
+            replace_file(temporary, path)
     except OSError as error:
         for temporary in temporaries:
             with suppress(OSError):

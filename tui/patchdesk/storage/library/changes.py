@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from patchdesk.errors import InputError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.model.assignment import parsed
+from patchdesk.storage.atomic import replace_file
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.holdings import Held, read_back
 from patchdesk.storage.library.items import Item
@@ -94,7 +95,7 @@ def _follow_name(shelf: Shelf, path: str, held: Held, with_notes: bool) -> None:
     start = str(PurePosixPath(path).with_name(safe_name(held.title)))
     new = free_path(shelf.root, start, f" {held.digest}.syx", held.syx)
     with suppress(OSError):
-        (shelf.root / path).replace(shelf.root / new)
+        replace_file(shelf.root / path, shelf.root / new)
         if with_notes and not (shelf.root / (new + SUFFIX)).exists():
-            (shelf.root / (path + SUFFIX)).replace(shelf.root / (new + SUFFIX))
+            replace_file(shelf.root / (path + SUFFIX), shelf.root / (new + SUFFIX))
     shelf.notice([new, new + SUFFIX, path, path + SUFFIX])
