@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo setup test test-jack test-alsa test-wheel lint docs pictures bench stored-data lock
+.PHONY: demo setup test test-jack test-alsa test-wheel test-windows lint docs pictures bench stored-data lock
 
 demo: $(READY)
 	$(BIN)/patchdesk --demo
@@ -21,6 +21,10 @@ test-alsa: $(READY)
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -q -m wheel tests/release
+
+# Needs Wine, on x86_64. The first run fetches Windows' Python and packages into .venv/windows.
+test-windows: $(READY)
+	$(BIN)/python scripts/windows_tests.py -q -rs tests/cli tests/storage
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -51,6 +51,8 @@ def test_doctor_finds_what_is_wrong_in_each_of_the_users_files(shell, name, text
     assert words in result.out
 
 
-def test_doctor_names_a_folder_that_cannot_be_made(shell, home):
-    (home / "data").write_text("a file in its way")
+def test_doctor_names_a_folder_that_cannot_be_made(shell):
+    folder = Folders.of_user().data
+    folder.parent.mkdir(exist_ok=True)
+    folder.write_text("a file in its way")
     assert f"Nothing can be kept in {Folders.of_user().data}" in shell.run("doctor").out

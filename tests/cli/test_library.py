@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from support.file_system import CSI
 from support.memories import filled_simulator, small, write_bank  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("small")
@@ -78,13 +79,13 @@ def test_a_recording_with_damage_or_with_nothing_fails(shell):
 
 
 def test_escape_bytes_in_names_do_not_reach_the_terminal(shell):
-    write_bank("a\x1b[2J.syx", "sh201", "XXX")
-    path = Path("a\x1b[2J.syx")
+    path = Path(f"a{CSI}2J.syx")
+    write_bank(path, "sh201", "XXX")
     # Three bytes with the same sum keep the checksum right.
     path.write_bytes(path.read_bytes().replace(b"XXX", b"\x1bxu"))
     results = [shell.ok("library add ."), shell.ok("library search"), shell.ok("library similar", path)]
     assert "xu" in results[1].out
-    assert not any("\x1b" in result.out + result.err for result in results)
+    assert not any({"\x1b", CSI[0]} & set(result.out + result.err) for result in results)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from patchdesk.storage.folders import Folders
+from support.file_system import CSI, UNDECODABLE
 from support.patch_files import dump, with_wrong_checksum
 from support.ports import SilentPort
 
@@ -113,8 +114,8 @@ def test_a_path_that_will_not_do_is_refused_before_anything_is_sent(shell, path)
 
 def test_a_files_name_cannot_steer_the_terminal(shell):
     shell.plug("sh01")
-    name = "\x1b[2J[red]é\udcff.syx"
-    assert "\x1b" not in shell.ok("pull sh01 -o", name).out
+    name = f"{CSI}2J[red]é{UNDECODABLE}.syx"
+    assert CSI[0] not in shell.ok("pull sh01 -o", name).out
     shell.ok("show", name)
 
 

@@ -7,6 +7,7 @@ from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.stream import StreamCount
+from support.file_system import needs_links
 
 
 @pytest.fixture
@@ -27,6 +28,13 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(step, old, monkeypat
     assert list(old.parent.iterdir()) == [old] and old.read_bytes() == b"old"
 
 
+def test_a_file_that_is_being_read_is_replaced_once_the_reader_lets_go(old, monkeypatch):
+    with old.open("rb") as reader:
+        monkeypatch.setattr("time.sleep", lambda seconds: reader.close())
+        write_atomically(old, b"new")
+    assert old.read_bytes() == b"new"
+
+
 def test_a_write_protected_file_is_not_replaced(old, monkeypatch):
     # Permissions do not bind the root user, who may be running the tests.
     monkeypatch.setattr(os, "access", lambda path, mode: False)
@@ -35,6 +43,7 @@ def test_a_write_protected_file_is_not_replaced(old, monkeypatch):
     assert old.read_bytes() == b"old"
 
 
+@needs_links
 def test_a_link_is_followed_and_permissions_stay(old):
     link = old.with_name("link.syx")
     link.symlink_to(old)
@@ -43,6 +52,7 @@ def test_a_link_is_followed_and_permissions_stay(old):
     assert link.is_symlink() and (old.read_bytes(), old.stat().st_mode & 0o777) == (b"new", 0o640)
 
 
+@needs_links
 def test_a_link_to_itself_is_an_error_in_words(tmp_path):
     (tmp_path / "loop").symlink_to("loop")
     with pytest.raises(FileError, match="Cannot write"):

@@ -13,6 +13,7 @@ import io
 import json
 import shlex
 import signal
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 
@@ -76,8 +77,11 @@ class Shell(MidiSystem):
         self._planned.append((seconds, action, *arguments))
 
     def interrupt(self):
-        """Ctrl+C. The virtual loop reads no descriptors, so the signal is handed to it."""
-        self._loop._handle_signal(signal.SIGINT)
+        """Ctrl+C. The virtual loop reads no descriptors, so except on Windows the signal is handed to it."""
+        if sys.platform == "win32":
+            signal.raise_signal(signal.SIGINT)
+        else:
+            self._loop._handle_signal(signal.SIGINT)
 
     def run(self, line, *more, answers=None):
         """`line` is split as a shell would, and `more` are whole words, such as paths.

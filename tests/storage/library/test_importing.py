@@ -10,6 +10,7 @@ from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of, syx_of
 from patchdesk.simulators.sounds import Sounds
 from patchdesk.storage.library import intake
+from support.file_system import IS_WINDOWS
 
 JV1080 = bytes.fromhex("F0 41 10 6A 12 03 00 00 00 41 3C F7")
 GM_ON = bytes.fromhex("F0 7E 7F 09 01 F7")
@@ -68,7 +69,8 @@ def test_strays_and_bad_files_are_named_and_stop_nothing(library, sound, saved, 
     saved("a/song.mid", write_midi_file([GM_ON, b"\x90\x40\x40"], 0))
     saved("a/torn.zip", b"PK\x03\x04 and no more")
     good = saved("b/c/good.syx", sound("Good"), JV1080)
-    (tmp_path / "in/b/loop").symlink_to(tmp_path / "in")
+    if not IS_WINDOWS:  # It needs a privilege for symbolic links.
+        (tmp_path / "in/b/loop").symlink_to(tmp_path / "in")
     before = good.read_bytes()
     added = library.add_paths([tmp_path / "gone.syx", tmp_path / "in"])
     assert [item.name for item in added.items] == ["Good"]

@@ -17,8 +17,6 @@ from patchdesk.model.likeness import fingerprint
 from patchdesk.storage.library import intake
 from patchdesk.storage.library.library import Library
 
-pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-
 
 @pytest.fixture
 def entries(sound):
@@ -74,6 +72,7 @@ def at_step(monkeypatch, mishap):
         monkeypatch.setattr(Path, name, step)
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows has no fork")
 @pytest.mark.parametrize("seed", range(16))
 def test_a_kill_at_any_point_loses_nothing(seed, work, check, monkeypatch):
     run, source = work
