@@ -12,7 +12,7 @@ from rich.terminal_theme import MONOKAI
 
 from patchdesk.desk.connections import SIMULATED
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.storage.folders import Folders
 from patchdesk.ui.composition import compose
 from patchdesk.ui.opening import Opening
@@ -39,7 +39,7 @@ FONT, WIDE, HIGH = 14, 8.43, 16.3
 async def played(size: tuple[int, int], theme: str, keys: list[str | float]) -> tuple[list[Line], Theme]:
     with TemporaryDirectory() as folder:
         user = ScreenUser()
-        desk = Desk(Studio(Folders.under(Path(folder)), user))
+        desk = Desk(Context(Folders.under(Path(folder)), user))
         desk.add_remembered()
         for instrument in desk.instruments:
             instrument.settings = replace(instrument.settings, port=SIMULATED)

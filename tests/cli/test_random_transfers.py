@@ -112,8 +112,8 @@ class Studio:
 class Run:
     """Each public method is one thing that a user does, and asserts what they were promised."""
 
-    def __init__(self, studio):
-        self.studio, self.chance, self.device = studio, studio.chance, studio.device
+    def __init__(self, context):
+        self.context, self.chance, self.device = context, context.chance, context.device
         self.originals = {}
         """For each slot of the last store, the patches that an unstore may put back. None if unknowable.
 
@@ -132,23 +132,23 @@ class Run:
         self.whole = None
 
     def store(self):
-        name, slot = self.chance.choice(["Red", "Blue"]), self.chance.choice(self.studio.slots[:2])
+        name, slot = self.chance.choice(["Red", "Blue"]), self.chance.choice(self.context.slots[:2])
         write_bank(f"{name}.syx", self.device, name)
         self._write(f"store {name}.syx {slot} --yes", {slot: name})
 
     def restore(self):
         names = [self.chance.choice(["Red", "Blue", f"Old {n}"]) for n in (1, 2, 3)]
         write_bank("bank.syx", self.device, *names)
-        self._write("restore bank.syx --yes", dict(zip(self.studio.slots, names, strict=False)))
+        self._write("restore bank.syx --yes", dict(zip(self.context.slots, names, strict=False)))
 
     def try_again(self):
         if self.failed:
             self._write(*self.failed, is_retry=True)
 
     def write_on_the_panel(self):
-        slot, simulator = self.chance.choice(self.studio.slots), self.studio.simulator
+        slot, simulator = self.chance.choice(self.context.slots), self.context.simulator
         patch = new_sound(self.device, f"Mine {self.chance.randrange(10**6)}")
-        simulator.put(simulator.patch(self.studio.kind).with_data(0, patch.data))
+        simulator.put(simulator.patch(self.context.kind).with_data(0, patch.data))
         simulator.write(simulator.device.slot(slot))
         self.mine[slot] = patch.data
         if self.unfinished or self.before_unstore:
@@ -156,22 +156,22 @@ class Run:
         self.failed = None
 
     def unstore(self, *, may_fail=True, force=False):
-        before = self.studio.memory()
-        result = self.studio.run(f"unstore {self.device} --yes{' --force' * force}", may_fail=may_fail)
-        after, self.failed = self.studio.memory(), None
+        before = self.context.memory()
+        result = self.context.run(f"unstore {self.device} --yes{' --force' * force}", may_fail=may_fail)
+        after, self.failed = self.context.memory(), None
         changed = [slot for slot in after if after[slot] != before[slot]]
         first = self.before_unstore = self.before_unstore or before
-        if not (force or self.studio.is_careless):
+        if not (force or self.context.is_careless):
             assert not [slot for slot in changed if before[slot] == self.mine.get(slot)]
         self.mine = {slot: data for slot, data in self.mine.items() if after[slot] == data}
         if result is None or result.status:
             self._note_unfinished(before, before)
             return result
-        if "not verified" in result.out and not self.studio.was_heard:
+        if "not verified" in result.out and not self.context.was_heard:
             self.originals = None
         if self.originals is not None:
             assert all(after[slot] in self.originals.get(slot, {first[slot]}) for slot in after), result
-        lasting = self.studio.memory(lasting=True)
+        lasting = self.context.memory(lasting=True)
         assert all(lasting[slot] == after[slot] for slot in changed)
         assert not (changed and "Nothing differs" in result.out)
         redo = {slot: {first[slot]} for slot in after if after[slot] != first[slot]}
@@ -191,11 +191,11 @@ class Run:
             assert self.unstore(may_fail=False, force=True).status == 0
 
     def back_up(self, *, resume=False):
-        now, path = self.studio.memory(), Path("b.zip" if self.device == "gp7" else "b.syx")
+        now, path = self.context.memory(), Path("b.zip" if self.device == "gp7" else "b.syx")
         bank = next(iter(SMALL[self.device].banks))
-        result = self.studio.run(f"backup {self.device} -o {path} --only {bank}{' --resume' * resume}")
+        result = self.context.run(f"backup {self.device} -o {path} --only {bank}{' --resume' * resume}")
         self.tries.append(now)
-        assert self.studio.memory() == now
+        assert self.context.memory() == now
         if result and result.status == 0:
             saved = {slot: data for slot, (data, _) in file_contents(path).items()}
             tries = self.tries if resume and "Not read again" in result.out else [now]
@@ -210,12 +210,12 @@ class Run:
         self.back_up(resume=True)
 
     def _write(self, line, names, *, is_retry=False):
-        before, is_attended = self.studio.memory(), self.chance.random() < 0.85
-        result = self.studio.run(line, is_attended=is_attended)
-        after, wanted = self.studio.memory(), {s: new_sound(self.device, n).data for s, n in names.items()}
+        before, is_attended = self.context.memory(), self.chance.random() < 0.85
+        result = self.context.run(line, is_attended=is_attended)
+        after, wanted = self.context.memory(), {s: new_sound(self.device, n).data for s, n in names.items()}
         replaced = {slot: before[slot] for slot in after if after[slot] != before[slot]}
         if result and result.status == 0:
-            assert wanted.items() <= self.studio.memory(lasting=True).items() or "not verified" in result.out
+            assert wanted.items() <= self.context.memory(lasting=True).items() or "not verified" in result.out
             assert not (replaced and "Nothing differs" in result.out)
             assert replaced.keys() <= wanted.keys()
         is_joined = is_retry and self.failed_to_change
@@ -250,8 +250,8 @@ def test_success_is_true_and_unstore_puts_the_last_store_back(
     shell, device, seed, home, tmp_path, monkeypatch
 ):
     chance = random.Random(f"{device} {seed}")
-    studio = Studio(shell, device, chance, [home, tmp_path], monkeypatch)
-    run = Run(studio)
+    context = Studio(shell, device, chance, [home, tmp_path], monkeypatch)
+    run = Run(context)
     steps = [run.store, run.restore, run.try_again, run.write_on_the_panel, run.unstore, run.back_up]
     steps += [run.restore, run.unstore_until_it_succeeds, run.resume]
     for _ in range(16):

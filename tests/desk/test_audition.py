@@ -32,7 +32,7 @@ async def test_a_phrase_is_played_in_time_ends_by_itself_and_is_remembered(devic
         await screen.wait(3)
         assert struck(screen) == [(48, 0), (55, 0), (52, 10)]
         assert not screen.rig.simulators[device].notes
-        assert screen.rig.studio.settings.audition.notes == "C3+G3 - E3"
+        assert screen.rig.context.settings.audition.notes == "C3+G3 - E3"
 
 
 @pytest.mark.parametrize("end", ["_", "!", "2"])
@@ -44,16 +44,16 @@ async def test_a_repeat_keeps_its_beat_until_it_is_stopped(end):
         await screen.press(end)
         await screen.wait(2)
         assert struck(screen) == [(60, 0), (62, 2), (60, 4), (62, 6), (60, 8)]
-        assert not screen.rig.simulators["sh01"].notes and not screen.rig.desk.audition.repeats
+        assert not screen.rig.simulators["sh01"].notes and not screen.rig.desk.phrase_player.repeats
 
 
 async def test_a_repeat_ends_with_the_connection():
     async with quiet_screen("sh01") as screen:
         await screen.press("_")
-        assert screen.rig.desk.audition.repeats
+        assert screen.rig.desk.phrase_player.repeats
         del screen.rig.ports["sh01"]
         await screen.wait(3)
-        assert not screen.rig.desk.audition.repeats
+        assert not screen.rig.desk.phrase_player.repeats
 
 
 @pytest.mark.parametrize("device", KEYBOARDS)

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from patchdesk.desk import editing, sending
-from patchdesk.desk.transfers.storing import store_shown
+from patchdesk.desk.transfers.storing import store_current
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError
 from patchdesk.formats.opening import open_patches
@@ -27,8 +27,8 @@ CUTOFF, LEVEL, LENGTH = "tone1.filter.cutoff", "system.master.level", "arp.commo
 
 
 def kept_slots(rig):
-    paths = rig.studio.backups.folder.rglob("*.syx")
-    return {str(one.slot) for path in paths for one in open_patches(path, rig.studio.catalogue).entries}
+    paths = rig.context.backups.folder.rglob("*.syx")
+    return {str(one.slot) for path in paths for one in open_patches(path, rig.context.catalogue).entries}
 
 
 async def test_each_pattern_is_kept_under_its_slot_before_its_first_edit():
@@ -48,8 +48,8 @@ async def test_a_pattern_that_was_stored_is_kept_again_before_it_next_changes(by
         await choose(krome, "arp:U0000")
         type_in(krome, LENGTH, 3)
         await rig.settle()
-        await store_shown(krome, krome.device.kinds["arp"], krome.device.slot("arp:U0000"))
-        for path in rig.studio.backups.folder.rglob("*.syx"):
+        await store_current(krome, krome.device.kinds["arp"], krome.device.slot("arp:U0000"))
+        for path in rig.context.backups.folder.rglob("*.syx"):
             path.unlink()
         as_stored = stored(rig, krome, "arp:U0000")
         if by_undo:
@@ -117,7 +117,7 @@ async def test_edits_that_redo_takes_off_the_screen_are_kept():
         open_as_file(sh01, stored(rig, sh01, "A-3"))
         editing.undo(sh01)
         await rig.settle()
-        for path in rig.studio.backups.folder.rglob("*.syx"):
+        for path in rig.context.backups.folder.rglob("*.syx"):
             path.unlink()
         editing.redo(sh01)
         await rig.settle()

@@ -47,7 +47,7 @@ async def test_connecting_shows_what_is_playing_and_changes_nothing(device):
 
 
 def backups_made(rig):
-    return rig.studio.backups.folder.exists()
+    return rig.context.backups.folder.exists()
 
 
 async def test_every_port_is_asked_at_once_and_what_answers_is_remembered():
@@ -63,7 +63,7 @@ async def test_every_port_is_asked_at_once_and_what_answers_is_remembered():
         units = {one.key: (one.settings.port, one.link.unit.device_id) for one in rig.desk.instruments}
         assert units == {"sh01": ("UM-ONE", 0x13), "krome": ("KROME MIDI 1", 5), "gp7": ("Piano", 0x10)}
     async with rigged() as rig:
-        remembered = {key: (one.port, one.speed) for key, one in rig.studio.settings.instruments.items()}
+        remembered = {key: (one.port, one.speed) for key, one in rig.context.settings.instruments.items()}
         assert remembered == {
             "sh01": ("UM-ONE", "cable"),
             "krome": ("KROME MIDI 1", "usb"),
@@ -77,7 +77,7 @@ async def test_an_instrument_that_moved_to_another_port_is_found_there():
         rig.plug("sh01", "New")
         await started(rig)
         assert rig.desk.instrument("sh01").status == "online"
-        assert rig.studio.settings.instruments["sh01"].port == "New"
+        assert rig.context.settings.instruments["sh01"].port == "New"
 
 
 async def test_detection_on_its_port_does_not_hold_a_usb_instrument_to_cable_speed():
@@ -151,7 +151,7 @@ async def test_a_page_that_is_wanted_the_moment_the_instrument_is_online_is_read
 
         def on_change():
             if instrument.status == "online" and not wanted:
-                wanted.append(asyncio.get_running_loop().call_soon(loading.want, instrument, kind))
+                wanted.append(asyncio.get_running_loop().call_soon(loading.request_read, instrument, kind))
 
         wanted, kind, rig.user.changed = [], instrument.device.kinds["system"], on_change
         await rig.connected("gp7")
@@ -184,8 +184,8 @@ async def test_a_new_users_desk_reads_no_layout_of_a_krome_that_is_not_there(mon
     async with rigged() as rig:
         rig.plug("sh01")
         await started(rig)
-        assert "layout" in vars(rig.studio.catalogue["sh01"].main_kind)
-        assert not any("layout" in vars(kind) for kind in rig.studio.catalogue["krome"].kinds.values())
+        assert "layout" in vars(rig.context.catalogue["sh01"].main_kind)
+        assert not any("layout" in vars(kind) for kind in rig.context.catalogue["krome"].kinds.values())
 
 
 def damaging(damage):

@@ -18,8 +18,8 @@ async def showing(rig, sequence, *, selected):
     krome = await rig.connected("krome")
     await modes.enter(krome, SEQ_MODE, agreed=True)
     if selected:
-        await loading.choose(krome, KROME.slot("song:S001"))
-    await loading.choose(krome, KROME.slot(sequence))
+        await loading.open_slot(krome, KROME.slot("song:S001"))
+    await loading.open_slot(krome, KROME.slot(sequence))
     return krome
 
 
@@ -45,7 +45,7 @@ async def test_a_sequence_that_goes_by_dump_leaves_the_mode_alone():
     async with rigged() as rig:
         krome = await rig.connected("krome")
         mode = rig.simulators["krome"].mode
-        await loading.choose(krome, KROME.slot("sequence:S002"))
+        await loading.open_slot(krome, KROME.slot("sequence:S002"))
         editing.set_value(krome, [MUTE], 1)
         await asyncio.sleep(5)
         assert muted(rig) == [2] and rig.simulators["krome"].mode == mode != SEQ_MODE
@@ -54,8 +54,8 @@ async def test_a_sequence_that_goes_by_dump_leaves_the_mode_alone():
 async def test_the_sequence_pages_open_on_the_selected_song():
     async with rigged() as rig:
         krome = await rig.connected("krome")
-        await loading.choose(krome, KROME.slot("song:S002"))
-        loading.want(krome, SEQUENCE)
+        await loading.open_slot(krome, KROME.slot("song:S002"))
+        loading.request_read(krome, SEQUENCE)
         await rig.settle()
         assert krome.buffer(SEQUENCE).address == KROME.slot("sequence:S002")
 

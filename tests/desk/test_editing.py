@@ -157,8 +157,8 @@ async def test_settings_are_saved_before_their_first_edit_only():
 async def test_settings_that_cannot_be_saved_are_not_changed_on_the_instrument():
     async with rigged() as rig:
         instrument, since = await online(rig, "sh01"), len(rig.traffic)
-        rig.studio.folders.data.parent.mkdir(parents=True, exist_ok=True)
-        rig.studio.folders.data.write_text("in the way")
+        rig.context.folders.data.parent.mkdir(parents=True, exist_ok=True)
+        rig.context.folders.data.write_text("in the way")
         type_in(instrument, "system.master.level", 1)
         await rig.settle()
         assert "could not be saved first" in rig.user.errors[0] and not rig.sent(since)

@@ -50,7 +50,7 @@ async def test_it_is_sent_no_data_request_by_detecting_connecting_selecting_or_l
         await rig.desk.detect()
         await choose(instrument, "U1-1-2")
         for kind in instrument.device.kinds.values():
-            loading.want(instrument, kind)
+            loading.request_read(instrument, kind)
         await rig.settle()
         assert rig.sent() and not any(message[:2] == b"\xf0\x41" for message in rig.sent())
 
@@ -156,7 +156,7 @@ async def test_a_dump_from_the_panel_fills_the_list_is_kept_and_tells_the_id():
         type_in(instrument, "master.level", 10)
         await rig.settle()
         assert not unlike(buffer_of(instrument).patch, playing(rig, instrument))
-        assert rig.studio.settings.instruments["gt5"].device_id == 8
+        assert rig.context.settings.instruments["gt5"].device_id == 8
 
 
 async def test_a_dump_from_the_panel_leaves_a_file_on_show_unless_it_was_asked_for():

@@ -71,7 +71,7 @@ async def test_only_what_a_knob_moved_is_shown_saved_and_undone(
         assert unlike(before, buffer_of(instrument).patch) in ([], [moved])
         await rig.settle()
         await saving.save(instrument, instrument.device.main_kind, tmp_path / "saved.syx")
-        (saved,) = open_patches(tmp_path / "saved.syx", rig.studio.catalogue).entries
+        (saved,) = open_patches(tmp_path / "saved.syx", rig.context.catalogue).entries
         assert saved.patch == playing(rig, instrument) != before
         editing.undo(instrument)
         await rig.settle()

@@ -47,7 +47,7 @@ async def test_a_mode_that_could_discard_edits_is_only_offered_and_they_are_save
         krome = await online(rig, "krome")
         nudge(krome, "common.tempo")
         work = buffer_of(krome).patch
-        loading.want(krome, krome.device.kinds["combi"])
+        loading.request_read(krome, krome.device.kinds["combi"])
         await rig.settle()
         assert rig.simulators["krome"].mode == PROG_PLAY
         await answer(rig, krome, "may discard its Program edits")

@@ -112,5 +112,5 @@ def test_a_mistaken_filter_says_what_there_is(typed, words):
 async def test_saved_lines_read_back_as_the_same_messages(name, tmp_path):
     async with rigged() as rig:
         saved = with_a_mixture()
-        await files.save_log(rig.studio, saved, tmp_path / name)
+        await files.save_log(rig.context, saved, tmp_path / name)
     assert list(read_recording((tmp_path / name).read_bytes()).messages) == [line.data for line in saved[:3]]

@@ -75,9 +75,9 @@ async def test_a_corrupt_name_cache_is_filled_anew(spoil):
         await with_all_names(rig)
     spoil(Folders.of_user().names)
     async with rigged() as rig:
-        assert not rig.studio.name_cache.read("sh201")
+        assert not rig.context.name_cache.read("sh201")
         await with_all_names(rig)
-        assert len(rig.studio.name_cache.read("sh201")) == 32 and not rig.user.errors
+        assert len(rig.context.name_cache.read("sh201")) == 32 and not rig.user.errors
 
 
 async def test_names_that_take_selecting_are_read_only_on_request():

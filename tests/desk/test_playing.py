@@ -46,7 +46,7 @@ async def test_the_keyboard_is_chosen_on_the_screen_and_remembered():
         await screen.wait()
         await keys.send("90 3C 64")
         assert screen.rig.simulators["sh01"].notes == {60}
-        assert screen.rig.studio.settings.thru == "Keys"
+        assert screen.rig.context.settings.thru == "Keys"
 
 
 async def test_an_instrument_plays_the_others_and_is_never_sent_its_own_keys():

@@ -70,7 +70,7 @@ class Player:
             self.simulator.turn(parameter, self.random.choice(patch.scale(parameter).values))
 
     def select(self):
-        self.instrument.run(loading.choose(self.instrument, self.random.choice(self.slots)), yields=True)
+        self.instrument.run(loading.open_slot(self.instrument, self.random.choice(self.slots)), yields=True)
 
     def select_on_panel(self):
         # A GT-5 cannot be asked, so nobody could tell which of two crossing messages came last.

@@ -117,8 +117,8 @@ async def test_edits_that_are_put_away_are_a_file_that_aims_at_no_slot():
     edited = await quit_with_an_edit()
     async with rigged() as rig:
         await answer(rig, await started(rig), OFFER, accepted=False)
-        (path,) = (one for one in rig.studio.backups.folder.rglob("*.syx") if str(one) in rig.user.told[-1])
-        (entry,) = open_patches(path, rig.studio.catalogue).entries
+        (path,) = (one for one in rig.context.backups.folder.rglob("*.syx") if str(one) in rig.user.told[-1])
+        (entry,) = open_patches(path, rig.context.catalogue).entries
         assert (entry.patch, entry.slot) == (edited, None)
 
 

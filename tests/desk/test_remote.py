@@ -28,7 +28,7 @@ def cutoff(screen):
 
 
 def learnt(screen):
-    return [(one.port, one.type, one.number) for one in screen.rig.desk.remote.bindings.value]
+    return [(one.port, one.type, one.number) for one in screen.rig.desk.midi_learn.bindings.value]
 
 
 @pytest.mark.parametrize("device", AMOUNTS)

@@ -3,24 +3,24 @@
 import pytest
 
 from patchdesk.desk import files, loading, saving
-from patchdesk.desk.monitor import Line
+from patchdesk.desk.monitor import LogLine
 from support.patch_files import IDENTITY_REQUEST, dump, with_wrong_checksum
 from support.rig import rigged
 
 
 async def save_patch(rig, source, target):
-    patch = files.patches_in(rig.studio, source)[0]
+    patch = files.patches_in(rig.context, source)[0]
     instrument = rig.desk.instrument("sh201")
     loading.open_file(instrument, patch)
     return await saving.save(instrument, patch.entry.patch.kind, target)
 
 
 async def save_item(rig, source, target):
-    return await files.save_item(rig.studio, rig.studio.library.add_paths([source]).items[0], target)
+    return await files.save_item(rig.context, rig.context.library.add_paths([source]).items[0], target)
 
 
 async def save_log(rig, source, target):
-    return await files.save_log(rig.studio, [Line(0, "in", "A", IDENTITY_REQUEST, "", "sysex")], target)
+    return await files.save_log(rig.context, [LogLine(0, "in", "A", IDENTITY_REQUEST, "", "sysex")], target)
 
 
 @pytest.mark.parametrize("save", [save_patch, save_item, save_log])
@@ -29,7 +29,7 @@ async def test_a_save_says_where_the_replaced_file_went(save, tmp_path):
     (target := tmp_path / "out.syx").write_bytes(b"precious")
     async with rigged() as rig:
         report = await save(rig, source, target)
-        (kept,) = (rig.studio.folders.backups / "files").iterdir()
+        (kept,) = (rig.context.folders.backups / "files").iterdir()
     assert kept.read_bytes() == b"precious" and str(kept) in report
 
 
@@ -42,8 +42,8 @@ async def test_a_damaged_patch_that_is_saved_alone_is_not_passed_off_as_sound(tm
 
 async def test_a_log_saved_as_sysex_counts_the_damaged_messages_that_it_leaves_out(tmp_path):
     lines = [
-        Line(0, "in", "A", IDENTITY_REQUEST, "", "sysex"),
-        Line(1, "in", "A", b"\xf0\x41", "", "damaged"),
+        LogLine(0, "in", "A", IDENTITY_REQUEST, "", "sysex"),
+        LogLine(1, "in", "A", b"\xf0\x41", "", "damaged"),
     ]
     async with rigged() as rig:
-        assert "Left out: 1 damaged message" in await files.save_log(rig.studio, lines, tmp_path / "log.syx")
+        assert "Left out: 1 damaged message" in await files.save_log(rig.context, lines, tmp_path / "log.syx")

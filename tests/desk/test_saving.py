@@ -28,8 +28,8 @@ def names_in(path):
 
 def opened(rig, path, position=0, name="Oxd"):
     """With one letter of its name changed."""
-    rig.studio.catalogue = SMALL
-    source = files.patches_in(rig.studio, path)[position]
+    rig.context.catalogue = SMALL
+    source = files.patches_in(rig.context, path)[position]
     instrument = rig.desk.instrument(source.entry.device)
     loading.open_file(instrument, source)
     rename(instrument, name)
@@ -159,12 +159,12 @@ async def test_a_full_disk_leaves_the_file_and_the_edits(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("point", range(6))
 def test_a_kill_at_any_point_of_a_save_leaves_a_whole_file_and_the_earlier_sound(point, tmp_path):
-    async def save(killer):
+    async def saving_job(killer):
         async with rigged() as rig:
             await saving.save(opened(rig, path, 1), KIND, path)
 
     (path := tmp_path / "a.syx").write_bytes(FILES["a.syx"])
-    killed_at(point, save)
+    killed_at(point, saving_job)
     if path.read_bytes() != FILES["a.syx"]:
         assert names_in(path) == ["One", "Oxd"]
         assert new_sound("sh201", "Old").data in automatic_backups()

@@ -26,7 +26,7 @@ async def test_one_key_selects_a_scene_on_all_five_and_saves_the_edits_that_it_r
         await asyncio.sleep(12)
         await screen.wait()
         assert selected(screen.rig.simulators) == VERSE and said(screen).startswith("Scene Verse: sh01 B-2")
-        assert any(screen.rig.studio.folders.backups.rglob("*Brass*"))
+        assert any(screen.rig.context.folders.backups.rglob("*Brass*"))
 
 
 async def test_of_two_scenes_in_quick_succession_the_second_stays():

@@ -57,7 +57,7 @@ async def test_a_program_change_by_hand_saves_the_edits_and_is_followed():
         await send(screen, "pc 3")
         await screen.settle()
         assert shown(screen) == heard(screen) and f"A-3 {heard(screen).name}" in screen.text
-        assert any(screen.rig.studio.folders.backups.rglob("*Brass*"))
+        assert any(screen.rig.context.folders.backups.rglob("*Brass*"))
 
 
 async def test_a_setting_is_saved_before_it_is_changed_by_hand():
@@ -65,7 +65,7 @@ async def test_a_setting_is_saved_before_it_is_changed_by_hand():
         await send(screen, in_hex(screen, {"system.master.level": 5}))
         await screen.settle()
         assert shown(screen, "system").value_of("system.master.level") == 5
-        assert len(list(screen.rig.studio.folders.backups.rglob("*.syx"))) == 1
+        assert len(list(screen.rig.context.folders.backups.rglob("*.syx"))) == 1
 
 
 async def test_a_note_by_hand_on_any_channel_ends_with_the_desk():

@@ -53,9 +53,9 @@ def journalled():
 async def test_the_watch_notices_disk_work_on_the_loop_and_not_on_a_thread(tmp_path):
     async with rigged() as rig:
         with disk_work_on_loop() as found:
-            await asyncio.to_thread(rig.studio.settings_file.set, ["theme"], "light")
+            await asyncio.to_thread(rig.context.settings_file.set, ["theme"], "light")
             assert not found
-            rig.studio.settings_file.set(["theme"], "dark")
+            rig.context.settings_file.set(["theme"], "dark")
     assert any("write_atomically" in line for line in found) and any("_try_to_lock" in line for line in found)
 
 
@@ -110,13 +110,13 @@ async def test_a_setting_is_never_sent_while_its_backup_fails():
     async with rigged() as rig:
         instrument = await online(rig, "sh01")
         before, since = buffer_of(instrument, SETTING).heard, len(rig.traffic)
-        with blocked(rig.studio.folders.data):
+        with blocked(rig.context.folders.data):
             for level in (1, 2):
                 type_in(instrument, SETTING, level)
                 await rig.settle()
             assert not rig.sent(since) and buffer_of(instrument, SETTING).held
             assert ["could not be saved first" in error for error in rig.user.errors] == [True, True]
-            said = await send_line.prepared(f"{CUTOFF}=3", instrument, [instrument])()
+            said = await send_line.prepare_line(f"{CUTOFF}=3", instrument, [instrument])()
             await rig.settle()
             assert "waits" not in said and actual(rig, instrument, CUTOFF) == 3
         type_in(instrument, SETTING, 3)
@@ -155,7 +155,7 @@ async def test_replaced_edits_whose_backup_fails_are_offered_at_the_next_start()
 
 async def test_a_failed_journal_write_is_tried_again_without_another_edit():
     async with rigged() as rig:
-        with blocked(rig.studio.folders.journal):
+        with blocked(rig.context.folders.journal):
             await rig.desk.start(detects=False)
             type_in(await online(rig, "sh01"), CUTOFF, 7)
             await asyncio.sleep(5)

@@ -119,7 +119,9 @@ async def test_a_slow_morph_is_one_step():
 async def test_redoing_a_change_of_the_whole_patch_streams_nothing_to_a_gt5():
     async with rigged() as rig:
         gt5, since = await online(rig, "gt5"), len(rig.traffic)
-        shaping.become(gt5, typed(playing(rig, gt5), {"master.level": 1, "noise.threshold": 1}), "a mutation")
+        shaping.replace_values(
+            gt5, typed(playing(rig, gt5), {"master.level": 1, "noise.threshold": 1}), "a mutation"
+        )
         editing.undo(gt5)
         editing.redo(gt5)
         await rig.settle()

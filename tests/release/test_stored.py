@@ -58,13 +58,13 @@ def test_doctor_finds_nothing_wrong(stored, shell):
 
 async def test_settings_favourites_and_bindings_are_read(stored):
     async with rigged() as rig:
-        settings, favourites = rig.studio.settings, rig.studio.favourites
+        settings, favourites = rig.context.settings, rig.context.favourites
         assert (settings.theme, settings.monitor, settings.middle_c) == ("light", "below", "C3")
         sh01 = settings.instruments["sh01"]
         assert (sh01.port, sh01.device_id, sh01.speed) == ("SH-01", 18, "usb")
         assert favourites.of("sh01", "patches") == ("A-3",)
         assert favourites.of("sh01", "parameters") == ("tone1.filter.cutoff",)
-        (knob,) = rig.desk.remote.bindings.value
+        (knob,) = rig.desk.midi_learn.bindings.value
         assert (knob.port, knob.number, knob.parameter) == ("Knob Box", 74, "tone1.filter.cutoff")
 
 

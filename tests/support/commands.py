@@ -23,7 +23,7 @@ from patchdesk.cli import running
 from patchdesk.cli.main import main
 from patchdesk.cli.terminal import Terminal
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.simulators import panel
 from support.midi_system import MidiSystem
 from support.rig import CATALOGUE
@@ -99,8 +99,8 @@ class Shell(MidiSystem):
         with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
             patch.setattr("sys.stdin", io.StringIO() if answers is None else _Keyboard())
             patch.setattr(asyncio, "run", self._run_in_virtual_time)
-            patch.setattr(running, "Studio", self._studio)
-            patch.setattr(running, "Desk", lambda studio: Desk(studio, self.connections))
+            patch.setattr(running, "Context", self._context)
+            patch.setattr(running, "Desk", lambda context: Desk(context, self.connections))
             patch.setattr(Terminal, "_ask", ask)
             with pytest.raises(SystemExit) as exit:
                 main([*shlex.split(line), *map(str, more)], prog_name="patchdesk")
@@ -125,11 +125,11 @@ class Shell(MidiSystem):
             finally:
                 self._now, self._loop = loop.time(), None
 
-    def _studio(self, folders, user):
-        studio = Studio(folders, user, clock=self.now)
-        if not (folders.devices.exists() or list(studio.settings.devices)):
-            studio.catalogue = CATALOGUE
-        return studio
+    def _context(self, folders, user):
+        context = Context(folders, user, clock=self.now)
+        if not (folders.devices.exists() or list(context.settings.devices)):
+            context.catalogue = CATALOGUE
+        return context
 
 
 @pytest.fixture

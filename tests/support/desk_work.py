@@ -26,7 +26,7 @@ AMOUNTS = {
 
 async def online(rig, device, *, reports=True, fast=True, wrap=lambda port: port):
     """Connected, with what it plays on show. `reports` is the panel's Tx Edit switch."""
-    simulator = simulate(rig.studio.catalogue[device], *([USB_SPEED] if fast else []))
+    simulator = simulate(rig.context.catalogue[device], *([USB_SPEED] if fast else []))
     rig.plug(device, wrap=wrap, simulator=simulator)
     if switch := simulator.device.links.reports_edits:
         set_quietly(simulator, switch, int(reports))
@@ -89,7 +89,7 @@ def unlike(one, other):
 
 
 async def choose(instrument, slot):
-    await loading.choose(instrument, instrument.device.slot(slot))
+    await loading.open_slot(instrument, instrument.device.slot(slot))
 
 
 def open_as_file(instrument, patch, slot=None):
@@ -98,8 +98,8 @@ def open_as_file(instrument, patch, slot=None):
 
 
 def backups(rig):
-    paths = sorted(rig.studio.backups.folder.rglob("*.syx"))
-    return [entry.patch for path in paths for entry in open_patches(path, rig.studio.catalogue).entries]
+    paths = sorted(rig.context.backups.folder.rglob("*.syx"))
+    return [entry.patch for path in paths for entry in open_patches(path, rig.context.catalogue).entries]
 
 
 def notice(instrument, words):

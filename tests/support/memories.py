@@ -141,7 +141,7 @@ def attend(rig, device, *, writes_to=None):
         progress = rig.desk.instrument(device).progress
         is_waiting = bool(progress and progress.text.startswith("Waiting for a dump"))
         if is_waiting and not was_waiting:
-            simulator.transmit(rig.studio.clock())
+            simulator.transmit(rig.context.clock())
             for kind, slot in dumped(simulator):
                 simulator.dump(slot, kind)
         was_waiting = is_waiting
@@ -162,14 +162,14 @@ async def press_exit(rig, device):
 
 
 @asynccontextmanager
-async def filled(device, user=None, wrap=lambda port: port, *, is_followed=False, speed=USB_SPEED):
+async def filled(device, user=None, wrap=lambda port: port, *, is_interactive=False, speed=USB_SPEED):
     """Gives the rig, the instrument and its simulator, with someone at the panel."""
     async with rigged(user) as rig:
-        rig.studio.catalogue = SMALL
+        rig.context.catalogue = SMALL
         simulator = rig.plug(device, wrap=wrap, simulator=filled_simulator(device, speed))
         instrument = rig.on_port(device)
         instrument.settings = replace(instrument.settings, speed="usb" if speed == USB_SPEED else "cable")
-        await (rig.connected(device) if is_followed else rig.reached(device))
+        await (rig.connected(device) if is_interactive else rig.reached(device))
         attend(rig, device)
         yield rig, instrument, simulator
         assert simulator.faults == []

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.desk.user import DeclinedError
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.simulators import panel
@@ -52,10 +52,10 @@ class Rig(MidiSystem):
         loop = self._loop = asyncio.get_running_loop()
         self.user = user
         self.faults = []
-        self.studio = Studio(Folders.of_user(), user, clock=loop.time)
-        if not (self.studio.folders.devices.exists() or list(self.studio.settings.devices)):
-            self.studio.catalogue = CATALOGUE
-        self.desk = Desk(self.studio, self.connections)
+        self.context = Context(Folders.of_user(), user, clock=loop.time)
+        if not (self.context.folders.devices.exists() or list(self.context.settings.devices)):
+            self.context.catalogue = CATALOGUE
+        self.desk = Desk(self.context, self.connections)
         loop.set_exception_handler(lambda _, fault: self.faults.append(fault))
 
     def now(self):
@@ -64,7 +64,7 @@ class Rig(MidiSystem):
     def plug(self, device, name=None, wrap=lambda port: port, simulator=None):
         """Puts a simulator on a port, which is named after its device unless a name is given."""
         name = name or device
-        simulator = self.simulators[name] = simulator or panel.simulate(self.studio.catalogue[device])
+        simulator = self.simulators[name] = simulator or panel.simulate(self.context.catalogue[device])
         self.attach(name, simulator, wrap)
         return simulator
 

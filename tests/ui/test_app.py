@@ -60,7 +60,7 @@ async def test_the_mouse_turns_pages_and_the_wheel_moves_the_cursor():
 async def test_a_change_on_the_page_does_not_scroll_the_monitor_before_its_time():
     now = [0.0]
     async with rigged(ScreenUser()) as rig, (app := app_of(rig)).run_test() as pilot:
-        app._pace = Pace(rig.desk.studio.settings, lambda: now[0])
+        app._pace = Pace(rig.desk.context.settings, lambda: now[0])
         await pilot.press("m")
         rig.desk.monitor.hear(Traffic(0, "in", "Keys", b"\x90\x3c\x40"), None)
         rig.user.tell("A change")

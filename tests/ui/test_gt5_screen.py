@@ -18,7 +18,7 @@ async def test_a_dump_that_nobody_asked_for_fills_the_patch_list_and_is_kept():
         assert "Receiving a dump" in screen.text
         await screen.settle()
         assert name in screen.row("U1-1-2") and not screen.rig.sent()
-        assert list(screen.rig.studio.folders.backups.rglob("*Panel dump*"))
+        assert list(screen.rig.context.folders.backups.rglob("*Panel dump*"))
 
 
 async def test_comparing_many_edits_never_streams_them():

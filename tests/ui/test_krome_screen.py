@@ -35,7 +35,7 @@ def held(screen, id, slot=None):
 
 
 def backups(screen):
-    return list(screen.rig.studio.folders.backups.rglob("*.syx"))
+    return list(screen.rig.context.folders.backups.rglob("*.syx"))
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ async def test_a_bank_is_arranged_offline_reviewed_and_written(tmp_path):
     write_bank(tmp_path / "new.syx", "sh201", "New")
     async with on_screen("sh201") as screen:
         simulator = fill(screen.rig.simulators["sh201"])
-        screen.rig.studio.library.add_paths([tmp_path])
+        screen.rig.context.library.add_paths([tmp_path])
         await screen.press("W", "enter")
         await screen.settle()
         await screen.press("right", "enter", "down", "%", "down", "b", "escape", "b", "enter", "g", "R")

@@ -168,7 +168,7 @@ async def test_a_drum_kit_has_no_edit_buffer_and_is_saved_before_it_is_mutated()
         buffer = instrument.buffer("drumkit")
         assert buffer.sound.edits
         assert screen.rig.simulators["krome"].patch(buffer.kind, buffer.address).data == buffer.patch.data
-        assert any(screen.rig.studio.folders.backups.rglob("*.syx"))
+        assert any(screen.rig.context.folders.backups.rglob("*.syx"))
 
 
 async def load(screen):

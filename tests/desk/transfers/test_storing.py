@@ -2,7 +2,7 @@ import pytest
 
 from patchdesk.desk import editing, loading
 from patchdesk.desk.transfers.backup import backup
-from patchdesk.desk.transfers.storing import restore, store, store_shown
+from patchdesk.desk.transfers.storing import restore, store, store_current
 from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError
@@ -178,15 +178,15 @@ async def test_storing_a_krome_arpeggio_lists_the_other_edited_ones_and_can_undo
     device = SMALL["krome"]
     kind, slots = device.kinds["arp"], [device.slot(f"arp:U000{n}") for n in (0, 1)]
     title = kind.parameter(kind.title)
-    async with filled("krome", is_followed=True) as (rig, instrument, simulator):
+    async with filled("krome", is_interactive=True) as (rig, instrument, simulator):
         before = contents(simulator)
         for slot in slots:
-            await loading.choose(instrument, slot)
+            await loading.open_slot(instrument, slot)
             editing.change(
                 instrument, kind, "name", lambda p: p.with_value(title, title.scale.parse("Edited"))
             )
             await rig.settle()
-        await store_shown(instrument, kind, slots[1])
+        await store_current(instrument, kind, slots[1])
         assert "This also stores your edits of arp:U0000." in rig.user.questions[-1]
         simulator.power_cycle()
         assert [name_in(simulator, str(slot)) for slot in slots] == ["Edited", "Edited"]
@@ -196,7 +196,7 @@ async def test_storing_a_krome_arpeggio_lists_the_other_edited_ones_and_can_undo
 
 
 async def test_a_gt5_slot_is_written_only_after_a_fresh_dump_and_is_called_unverified():
-    async with filled("gt5", is_followed=True) as (rig, instrument, simulator):
+    async with filled("gt5", is_interactive=True) as (rig, instrument, simulator):
         rig.press("gt5", "dump U1-1-2")
         await rig.settle()
         slot = simulator.device.slot("U1-1-2")

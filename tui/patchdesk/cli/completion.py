@@ -11,8 +11,8 @@ from patchdesk.errors import PatchdeskError
 
 def devices(context: click.Context, option: click.Parameter, typed: str) -> list[str]:
     with suppress(PatchdeskError):
-        studio = open_desk().studio
-        names = {*studio.catalogue.ids, *studio.settings.instruments}
+        own = open_desk().context
+        names = {*own.catalogue.ids, *own.settings.instruments}
         return sorted(name for name in names if name.startswith(typed.lower()))
     return []
 

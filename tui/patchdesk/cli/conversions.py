@@ -16,8 +16,8 @@ from patchdesk.desk.comparing import (
     Difference,
     check_comparable,
     differences_between,
-    taken,
     unnamed_differences,
+    with_values_from,
 )
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.fetching import fetch, place_named
@@ -61,8 +61,8 @@ def diff(
         mine, other = pairs[0]
         if mine.damage:
             raise FileError(f"A is damaged ({mine.damage[0]}), and would look sound in a new file.")
-        patch = taken(mine.patch, other.patch, _to_take(mine, other, [id.lower() for id in take]))
-        kept = files.write_messages(desk.studio, output, messages_of(replace(mine, patch=patch)))
+        patch = with_values_from(mine.patch, other.patch, _to_take(mine, other, [id.lower() for id in take]))
+        kept = files.write_messages(desk.context, output, messages_of(replace(mine, patch=patch)))
         warn(files.written(f"Wrote {output}.", output, kept).message)
         pairs = [(replace(mine, patch=patch), other)]
     _print(pairs, as_json)
@@ -80,14 +80,14 @@ def _to_take(mine: Entry, other: Entry, ids: list[str]) -> list[Parameter]:
 async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
     name, _, slot = typed.partition(":")
     if not Path(typed).exists() and (
-        name in desk.studio.catalogue or name.lower() in desk.studio.settings.instruments
+        name in desk.context.catalogue or name.lower() in desk.context.settings.instruments
     ):
         instrument = desk.instrument(name)
         kind, place = place_named(instrument.device, slot)
         if instrument.link is None:
             await desk.reach(route.apply(instrument))
         return [instrument.entry(await fetch(instrument, kind, place), place)]
-    return [one.entry for one in await asyncio.to_thread(opened, desk.studio, Path(typed))]
+    return [one.entry for one in await asyncio.to_thread(opened, desk.context, Path(typed))]
 
 
 def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
@@ -147,7 +147,7 @@ def convert(source: Path, target: Path, patch: str | None, as_json: bool) -> Non
 
     That is .syx, .mid, .toml, .txt or .zip; or .midnam or .csv for its list of patches.
     """
-    conclude_writing(target, exporting.convert(open_desk().studio, source, target, patch), as_json)
+    conclude_writing(target, exporting.convert(open_desk().context, source, target, patch), as_json)
 
 
 @click.command()
@@ -161,11 +161,11 @@ def export(device: str, path: Path, remembered: bool, route: Route, as_json: boo
     desk = open_desk()
     instrument = route.apply(desk.instrument(device))
     exporting.check_list_path(path)
-    instrument.names = desk.studio.name_cache.read(instrument.key)
+    instrument.names = desk.context.name_cache.read(instrument.key)
 
-    async def job() -> files.Written:
+    async def job() -> files.WriteResult:
         if not remembered:
-            await exporting.read_what_changes_nothing(instrument)
+            await exporting.read_selectable_names(instrument)
         return await asyncio.to_thread(exporting.export_names, instrument, path)
 
     conclude_writing(path, run(desk, job, None if remembered else instrument), as_json)

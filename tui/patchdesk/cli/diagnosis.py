@@ -30,7 +30,7 @@ PATHS = (*ROOTS, "settings", "favourites", "devices", "themes", "backups", "jour
 @json_option
 def check(device: str, as_json: bool) -> None:
     """Check a device file, and point at each faulty line."""
-    model = open_desk().studio.catalogue.by_name_or_path(device)
+    model = open_desk().context.catalogue.by_name_or_path(device)
     found = [str(fault) for fault in faults(model)] or [str(fault) for fault in shaping_faults(model)]
     if as_json:
         say_json({"device": model.id, "faults": found})
@@ -52,7 +52,7 @@ def doctor(as_json: bool) -> None:
     listing = run(desk, desk.connections.listing)
     problems = list(dict.fromkeys(filter(None, _file_problems(desk))))
     midi_problems = list(_midi_problems(desk, listing))
-    paths = {name: str(getattr(desk.studio.folders, name)) for name in PATHS}
+    paths = {name: str(getattr(desk.context.folders, name)) for name in PATHS}
     versions = {name: version(name) for name in ("patchdesk", "textual", "python-rtmidi")}
     versions["python"] = platform.python_version()
     ports = [pair.name for pair in listing.pairs]
@@ -69,7 +69,7 @@ def doctor(as_json: bool) -> None:
 
 def _midi_problems(desk: Desk, listing: Listing) -> Iterator[str]:
     yield from listing.warnings
-    for key, unit in desk.studio.settings.instruments.items():
+    for key, unit in desk.context.settings.instruments.items():
         port = unit.port.lower()
         is_listed = any(
             port in pair.name.lower()
@@ -86,16 +86,16 @@ def _file_problems(desk: Desk) -> Iterator[str | None]:
     from patchdesk.ui.keys import Keymap
     from patchdesk.ui.theme import read_theme, theme_problems
 
-    studio, folders = desk.studio, desk.studio.folders
-    yield from (studio.settings_file.problem, studio.favourites.problem, desk.remote.bindings.problem)
-    yield from Keymap(ACTIONS, studio.settings.keys).problems
+    context, folders = desk.context, desk.context.folders
+    yield from (context.settings_file.problem, context.favourites.problem, desk.midi_learn.bindings.problem)
+    yield from Keymap(ACTIONS, context.settings.keys).problems
     yield from desk.add_remembered()
-    for device in studio.catalogue:
-        if device.path.is_relative_to(folders.devices) or device.id in studio.settings.devices:
+    for device in context.catalogue:
+        if device.path.is_relative_to(folders.devices) or device.id in context.settings.devices:
             yield from map(str, faults(device))
-    yield from studio.catalogue.problems.values()
+    yield from context.catalogue.problems.values()
     yield from theme_problems(folders.themes)
-    for read in (lambda: scenes_of(desk), lambda: read_theme(studio.settings.theme, folders.themes)):
+    for read in (lambda: scenes_of(desk), lambda: read_theme(context.settings.theme, folders.themes)):
         try:
             read()
         except FileError as error:

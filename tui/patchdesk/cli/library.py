@@ -23,16 +23,16 @@ _FIELDS = ("id", "device", "kind", "name", "slot", "sources", "tags", "note", "f
 
 
 def _library(desk: Desk) -> "Library":
-    found = desk.studio.library
+    found = desk.context.library
     for warning in found.refresh():
         warn(warning)
     return found
 
 
 def _print(desk: Desk, items: Sequence[Item], as_json: bool, distances: Sequence[float] = ()) -> None:
-    studio, slots = desk.studio, dict[str, list[str]]()
-    for unit in {*studio.settings.instruments, *(item.device for item in items)}:
-        slots |= librarian.slots_by_sound(studio.name_cache.read(unit))
+    context, slots = desk.context, dict[str, list[str]]()
+    for unit in {*context.settings.instruments, *(item.device for item in items)}:
+        slots |= librarian.slots_by_sound(context.name_cache.read(unit))
     records, rows = [], []
     for item, far in zip_longest(items, distances):
         sits = slots.get(item.sound, [])
@@ -112,7 +112,7 @@ def similar(source: str, limit: int, as_json: bool) -> None:
     desk = open_desk()
     shelf = _library(desk)
     if Path(source).exists() or Path(source.rpartition("#")[0]).is_file():
-        entry = files.one_of(opened(desk.studio, Path(source)), None, may_guess=True).entry
+        entry = files.one_of(opened(desk.context, Path(source)), None, may_guess=True).entry
     else:
         entry = shelf.entry(shelf.find(source.removeprefix(files.LIBRARY)))
     nearest = shelf.similar(entry.patch, limit)
@@ -183,6 +183,6 @@ def record(name: str, port: str, as_json: bool) -> None:
     async def job() -> Item:
         connection = await desk.connections.open(port, listen_only=True)
         warn(f"Start the dump. Recording from {connection.name} ends when it does, or with Ctrl+C.")
-        return await librarian.record(desk.studio, connection, name)
+        return await librarian.record(desk.context, connection, name)
 
     _print(desk, [run(desk, job)], as_json)

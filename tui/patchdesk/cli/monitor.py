@@ -12,7 +12,7 @@ from patchdesk.cli.output import warn
 from patchdesk.cli.patches import FILE
 from patchdesk.cli.running import InterruptError, json_option, open_desk, run
 from patchdesk.desk.decoding import lines_of
-from patchdesk.desk.monitor import Line
+from patchdesk.desk.monitor import LogLine
 from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
 from patchdesk.desk.watching import watch
 from patchdesk.errors import InputError
@@ -25,7 +25,7 @@ class Printer:
     as_json: bool
     left: int | None
 
-    def show(self, line: Line) -> bool:
+    def show(self, line: LogLine) -> bool:
         """Returns whether that was enough."""
         if self.filter.passes(line):
             print(line.as_json() if self.as_json else line.as_text())
@@ -68,10 +68,10 @@ def monitor(
     desk, printer = open_desk(), Printer(parse_filter(typed), as_json, count)
     model = desk.instrument(device).device if device else None
     if path:
-        recording = open_recording(path, desk.studio.catalogue)
+        recording = open_recording(path, desk.context.catalogue)
         for note in recording.skipped:
             warn(f"{path}: {note}")
-        for line in lines_of(recording, desk.studio.catalogue, model):
+        for line in lines_of(recording, desk.context.catalogue, model):
             if (clock or not line.is_pulse) and printer.show(line):
                 break
         printer.flush()

@@ -13,7 +13,7 @@ from patchdesk.cli.values import value_json
 from patchdesk.desk import files, loading, sending
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.fetching import fetch, place_named
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 
 if TYPE_CHECKING:
     from patchdesk.formats.patch_file import Entry
@@ -26,9 +26,9 @@ unit_option = click.option("--to", "unit", metavar="NAME", help="Which of two in
 output_option = click.option("--output", "-o", "path", type=FILE, required=True, help="The file to write.")
 
 
-def opened(studio: Studio, path: Path) -> list[OpenFile]:
+def opened(context: Context, path: Path) -> list[OpenFile]:
     """The file's patches, after a word on whatever was wrong or passed over."""
-    patches = files.patches_in(studio, path)
+    patches = files.patches_in(context, path)
     for problem in patches[0].file.problems:
         warn(f"{path}, {problem}")
     for note in patches[0].file.skipped:
@@ -36,7 +36,7 @@ def opened(studio: Studio, path: Path) -> list[OpenFile]:
     return patches
 
 
-def conclude_writing(path: Path, result: files.Written, as_json: bool) -> None:
+def conclude_writing(path: Path, result: files.WriteResult, as_json: bool) -> None:
     """Print the result of a command that wrote a file, and fail if the file lacks patch data."""
     kept = result.kept and str(result.kept)
     conclude(result.message, as_json, file=str(path), old_file=kept, lost=list(result.lost))
@@ -50,7 +50,7 @@ def conclude_writing(path: Path, result: files.Written, as_json: bool) -> None:
 @json_option
 def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
     """Print the patches of a file, with their values."""
-    patches = opened(open_desk().studio, path)
+    patches = opened(open_desk().context, path)
     numbered = [(n, one.entry) for n, one in enumerate(patches, 1)]
     if patch:
         chosen = files.one_of(patches, patch).entry
@@ -94,7 +94,7 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
     kind, place = place_named(instrument.device, slot)
     files.check_writable(path)
 
-    async def job() -> files.Written:
+    async def job() -> files.WriteResult:
         patch = await fetch(instrument, kind, place)
         return await asyncio.to_thread(files.write_patch, instrument, patch, place, path)
 
@@ -111,7 +111,7 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
 def push(path: Path, patch: str | None, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
     """Send a patch to the edit buffer. What was playing is saved first, and no memory is written."""
     desk = open_desk(agrees=yes)
-    source = files.one_of(opened(desk.studio, path), patch)
+    source = files.one_of(opened(desk.context, path), patch)
     kind = source.entry.patch.kind
     sending.refuse_without_buffer(kind)
     instrument = unit_for(desk, source.entry.device, unit, route)

@@ -14,7 +14,7 @@ import click
 from patchdesk.cli.terminal import Terminal
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
 from patchdesk.frozen import frozen
@@ -81,14 +81,14 @@ def route_options(command: Command) -> Command:
 
 
 def new_desk(user: User) -> Desk:
-    return Desk(Studio(Folders.of_user(), user))
+    return Desk(Context(Folders.of_user(), user))
 
 
 def open_desk(*, agrees: bool = False) -> Desk:
     """Broken settings stop a command, since they say where and how to send."""
     terminal = Terminal(agrees=agrees)
     desk = new_desk(terminal)
-    if problem := desk.studio.settings_file.problem:
+    if problem := desk.context.settings_file.problem:
         raise FileError(problem)
     desk.is_monitored = False
     terminal.progress = lambda: next((one.progress for one in desk.instruments if one.progress), None)
@@ -97,7 +97,7 @@ def open_desk(*, agrees: bool = False) -> Desk:
 
 def unit_for(desk: Desk, device: Device, unit: str | None, route: Route) -> Instrument:
     """The instrument that a file goes to. Of two of a model, neither is written to on a guess."""
-    remembered = desk.studio.settings.instruments
+    remembered = desk.context.settings.instruments
     units = [key for key, settings in remembered.items() if settings.device == device.id]
     if len(units) > 1 and not unit:
         on_port = [key for key in units if remembered[key].port == route.port]
@@ -152,5 +152,5 @@ async def _note_learnt_id(instrument: Instrument, assumed: int) -> None:
     if instrument.device.identities or not instrument.link or instrument.link.unit.device_id == assumed:
         return
     learnt = instrument.link.unit.device_id + 1
-    await instrument.studio.remember(["instruments", instrument.key], device_id=learnt)
+    await instrument.context.remember(["instruments", instrument.key], device_id=learnt)
     instrument.user.tell(f"The {instrument.name} has device ID {learnt}, which is used from now on.")

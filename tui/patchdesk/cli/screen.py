@@ -12,7 +12,7 @@ from patchdesk.cli import completion
 from patchdesk.cli.main import collect_garbage_briefly
 from patchdesk.cli.running import Route, route_options
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.settings import SIMULATED
@@ -31,7 +31,7 @@ def open_screen(
         else:
             folders = Folders.of_user()
         user = ScreenUser()
-        desk = Desk(Studio(folders, user))
+        desk = Desk(Context(folders, user))
         opening = _opening(desk, is_demo, target, route or Route(), goto)
         if not (sys.stdin.isatty() and sys.stdout.isatty()):
             raise InputError(
@@ -43,20 +43,20 @@ def open_screen(
 
 
 def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | None) -> Opening:
-    studio = desk.studio
-    problems = desk.add_remembered() if studio.settings.instruments or is_demo or not target else []
+    context = desk.context
+    problems = desk.add_remembered() if context.settings.instruments or is_demo or not target else []
     if is_demo:
         for one in desk.instruments:
             one.settings = replace(one.settings, port=SIMULATED)
     if not target:
         return Opening(problems=problems, detects=not is_demo)
-    is_device = target in studio.catalogue or target.lower() in studio.settings.instruments
+    is_device = target in context.catalogue or target.lower() in context.settings.instruments
     if is_device or not (Path(target).exists() or Path(target).suffix or Path(target).name != target):
         files, instrument = [], desk.instrument(target)
     else:
         from patchdesk.desk.files import patches_in
 
-        files = patches_in(studio, Path(target))
+        files = patches_in(context, Path(target))
         instrument = desk.instrument(files[0].entry.device)
     if is_demo:
         instrument.settings = replace(instrument.settings, port=SIMULATED)

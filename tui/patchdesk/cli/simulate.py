@@ -38,7 +38,7 @@ def simulate(device: str, port: str | None, device_id: int | None, speed: str) -
         loop = asyncio.get_running_loop()
 
         def press(line: str) -> None:
-            loop.call_soon_threadsafe(desk.studio.attempt, partial(panel.press, simulator, line))
+            loop.call_soon_threadsafe(desk.context.attempt, partial(panel.press, simulator, line))
 
         with closing(open_served(port, f"{model.short} simulator")) as served:
             say(served.name)

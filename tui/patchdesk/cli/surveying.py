@@ -7,7 +7,7 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.output import say_json, say_table, warn
 from patchdesk.cli.running import json_option, open_desk, run
-from patchdesk.desk.detection import Survey
+from patchdesk.desk.detection import Detection
 from patchdesk.desk.detection import detect as detect_instruments
 from patchdesk.errors import FileError, InstrumentError
 from patchdesk.model.parameter import Parameter
@@ -38,8 +38,8 @@ def detect(names: tuple[str, ...], as_json: bool) -> None:
     """Ask every port who is there, and remember the answers."""
     desk = open_desk()
 
-    async def ask() -> Survey:
-        survey = await detect_instruments(desk.connections, desk.studio.catalogue, names)
+    async def ask() -> Detection:
+        survey = await detect_instruments(desk.connections, desk.context.catalogue, names)
         desk.add_remembered()
         for instrument in filter(None, map(desk.claim, survey.found)):
             await desk.remember(instrument)
@@ -62,7 +62,7 @@ def detect(names: tuple[str, ...], as_json: bool) -> None:
 @json_option
 def devices(as_json: bool) -> None:
     """List the instruments that patchdesk knows."""
-    catalogue = open_desk().studio.catalogue
+    catalogue = open_desk().context.catalogue
     known = catalogue.in_order()
     if as_json:
         say_json([{"id": d.id, "name": d.name, "kinds": list(d.kinds), "file": str(d.path)} for d in known])

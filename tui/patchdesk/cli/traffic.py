@@ -10,7 +10,7 @@ from patchdesk.cli.output import conclude, warn
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
 from patchdesk.desk import files, raw
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.formats.opening import open_recording
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
@@ -36,10 +36,10 @@ def send(
     """Send messages as they are, paced. Plain words work too, such as `note C4`."""
     desk = open_desk()
     instrument = route.apply(desk.instrument(device)) if device else None
-    messages = _messages(desk.studio, " ".join(words), instrument, force)
+    messages = _messages(desk.context, " ".join(words), instrument, force)
     if not force:
-        raw.refuse_dangers(desk.studio, messages)
-    if instrument is None and (model := raw.addressee(desk.studio, messages)):
+        raw.refuse_dangers(desk.context, messages)
+    if instrument is None and (model := raw.device_addressed(desk.context, messages)):
         instrument = route.apply(desk.instrument(model))
     if instrument is None and not route.port:
         raise InputError("Say where to send it, with --port or --device.")
@@ -51,27 +51,27 @@ def send(
             speed = USB_SPEED if route.speed == "usb" else CABLE_SPEED
             connection = await desk.connections.open(route.port or "", route.input or "", speed=speed)
         # Live edits count against the instrument that they address, whichever port they leave by.
-        models = (raw.addressee(desk.studio, [message]) for message in messages)
+        models = (raw.device_addressed(desk.context, [message]) for message in messages)
         limited = next((desk.instrument(model) for model in models if model and model.limits.stream), None)
         seconds = None if gap is None else gap / 1000
-        await raw.send_raw(desk.studio, connection, messages, seconds, None if force else limited)
+        await raw.send_raw(desk.context, connection, messages, seconds, None if force else limited)
 
     run(desk, job)
     conclude(f"Sent {counted(len(messages), 'message')}.", as_json, messages=len(messages))
 
 
-def _messages(studio: Studio, typed: str, instrument: Instrument | None, is_forced: bool) -> list[bytes]:
+def _messages(context: Context, typed: str, instrument: Instrument | None, is_forced: bool) -> list[bytes]:
     is_file = os.path.lexists(typed)
     if typed.startswith(files.LIBRARY) and not is_file:
-        studio.library.refresh()
-        item = studio.library.find(typed.removeprefix(files.LIBRARY))
+        context.library.refresh()
+        item = context.library.find(typed.removeprefix(files.LIBRARY))
         if item.flaws and not is_forced:
             raise PatchdeskError(
                 f"Nothing was sent. {item.name} is not whole: {item.flaws[0]}. --force sends it."
             )
-        return studio.library.messages(item)
+        return context.library.messages(item)
     if is_file or (Path(typed).suffix[1:].isalpha() and "=" not in typed):
-        recording = open_recording(Path(typed), studio.catalogue)
+        recording = open_recording(Path(typed), context.catalogue)
         if recording.problems and not is_forced:
             first = recording.problems[0]
             raise PatchdeskError(

@@ -10,9 +10,9 @@ from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, opened, output_option, patch_option, unit_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
 from patchdesk.desk import files
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.desk.transfers import storing
-from patchdesk.desk.transfers.arranging import Arrangement
+from patchdesk.desk.transfers.arranging import BankEdit
 from patchdesk.desk.transfers.backup import IncompleteBackupError
 from patchdesk.desk.transfers.backup import backup as back_up
 from patchdesk.desk.transfers.backup_file import BackupFile, backup_bytes
@@ -42,7 +42,7 @@ def store(
 ) -> None:
     """Write a patch into a slot. What is there is shown and saved first."""
     desk = open_desk(agrees=yes)
-    entry = files.one_of(opened(desk.studio, path), patch).entry
+    entry = files.one_of(opened(desk.context, path), patch).entry
     instrument, place = unit_for(desk, entry.device, unit, route), entry.device.slot(slot)
     check_writes({(entry.device.kinds[place.bank.kind], place): entry.patch})
     conclude(
@@ -118,7 +118,7 @@ def backup(
 def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
     """Write a backup's patches into their slots. Only what differs is sent, and what goes is saved first."""
     desk = open_desk(agrees=yes)
-    patches = opened(desk.studio, path)
+    patches = opened(desk.context, path)
     entries = [one.entry for one in patches]
     devices = list(dict.fromkeys(entry.device for entry in entries))
     if len(devices) > 1 and not unit:
@@ -143,7 +143,7 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
     Each step, in quotes: swap A B, move A B, copy A B, rename A NAME or fill A FILE.
     """
     desk = open_desk()
-    found = opened(desk.studio, path)
+    found = opened(desk.context, path)
     entries, lost = [one.entry for one in found], [str(loss) for loss in found[0].file.losses]
     device = entries[0].device
     if flawed := next((entry for entry in entries if entry.damage), None):
@@ -152,14 +152,14 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
         if entry.flaws:
             warn(f"{path}, {files.describe(entry)}: {entry.flaws[0]}")
     patches = {entry.slot: entry.patch for entry in entries if entry.slot and entry.device is device}
-    bank = Arrangement(patches, patches)
+    bank = BankEdit(patches, patches)
     for step in steps:
-        bank = _after_step(desk.studio, device, bank, step)
+        bank = _after_step(desk.context, device, bank, step)
     if output:
         files.check_writable(output)
         others = [entry for entry in entries if entry.slot not in patches]
         arranged = [Entry(device, patch, slot, entries[0].device_id) for slot, patch in bank.patches.items()]
-        kept = files.write_file(desk.studio, output, backup_bytes(device, others + arranged, output.suffix))
+        kept = files.write_file(desk.context, output, backup_bytes(device, others + arranged, output.suffix))
         warn(files.written(f"Wrote {output}.", output, kept).message)
     if as_json:
         say_json(bank.review())
@@ -173,7 +173,7 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
     warn("Nothing was written. Add -o FILE, and then `patchdesk restore` that.")
 
 
-def _after_step(studio: Studio, device: Device, bank: Arrangement, step: str) -> Arrangement:
+def _after_step(context: Context, device: Device, bank: BankEdit, step: str) -> BankEdit:
     moves = {"swap": bank.swapped, "move": bank.moved, "copy": bank.copied}
     verb, *words = step.split(maxsplit=2) or [""]
     if len(words) != 2 or verb not in (*moves, "rename", "fill"):
@@ -183,7 +183,7 @@ def _after_step(studio: Studio, device: Device, bank: Arrangement, step: str) ->
         return moves[verb](slot, device.slot(rest))
     if verb == "rename":
         return bank.renamed(slot, rest)
-    entry = files.one_of(opened(studio, Path(rest)), None).entry
+    entry = files.one_of(opened(context, Path(rest)), None).entry
     if entry.flaws:
         raise FileError(f"{rest} is not whole: {entry.flaws[0]}.")
     return bank.filled(slot, entry.patch)

@@ -7,8 +7,8 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.output import say, say_json, say_table
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
-from patchdesk.desk.assignments import assignments, dry_run
-from patchdesk.desk.values import check_slot, get_values, readable, set_values
+from patchdesk.desk.assignments import dry_run, parse_assignments
+from patchdesk.desk.values import check_slot, get_values, readable_parameters, set_values
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -36,7 +36,7 @@ def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: 
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
     model = instrument.device
-    named, place = readable(model, ids), model.slot(slot) if slot else None
+    named, place = readable_parameters(model, ids), model.slot(slot) if slot else None
     check_slot({model.kinds[parameter.kind] for parameter in named}, place)
     patches = run(desk, lambda: get_values(instrument, named, place), instrument)
     values = []
@@ -78,7 +78,7 @@ def set_(
     if is_dry:
         instrument.settings = replace(instrument.settings, device_id=None, channel=None)
     model = route.apply(instrument).device
-    wanted, place = assignments(model, words, stored=raw), model.slot(slot) if slot else None
+    wanted, place = parse_assignments(model, words, stored=raw), model.slot(slot) if slot else None
     if place and any(kind.has_buffer for kind in wanted):
         raise InputError("`set` changes the edit buffer, not a slot. Leave --slot out, and then `store` it.")
     if place or not is_dry:

@@ -27,7 +27,7 @@ class Assignment:
     is_stored: bool
 
 
-def assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[Kind, list[Assignment]]:
+def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[Kind, list[Assignment]]:
     """Checks all that can be checked before a port is opened."""
     by_kind: dict[Kind, list[Assignment]] = {}
     for word in words:
@@ -53,11 +53,11 @@ def assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[K
             for one in wanted
             if not one.parameter.order and not (one.parameter.by and device.protocol.requests)
         ]
-        applied(Patch.unknown(kind), sure)
+        with_assignments(Patch.unknown(kind), sure)
     return by_kind
 
 
-def applied(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
+def with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
     """A type is set before the values that depend on it. An order can be given all at once."""
     ordered = {
         one.parameter: parsed(patch, one.parameter, one.typed, stored=one.is_stored)
@@ -92,7 +92,9 @@ def dry_run(
     family = family_of(device)
     for kind, group in wanted.items():
         heard = Patch.unknown(kind)
-        patch = applied(_with_initial_order(instrument, heard, group) if may_assume else heard, group)
+        patch = with_assignments(
+            _with_initial_order(instrument, heard, group) if may_assume else heard, group
+        )
         changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
         unit = instrument.link.unit if instrument.link else _unit_at_start(instrument, kind)
         if not instrument.link and (mode := mode_to_enter(kind, changes, unit.mode)) is not None:

@@ -5,7 +5,7 @@ import re
 
 from patchdesk.desk import playing
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import InputError, PortError
 from patchdesk.notes import note_number
 
@@ -32,12 +32,12 @@ def _note(name: str) -> int:
     return note
 
 
-class Audition:
-    def __init__(self, studio: Studio) -> None:
-        self.phrase = studio.settings.audition.notes
+class PhrasePlayer:
+    def __init__(self, context: Context) -> None:
+        self.phrase = context.settings.audition.notes
         self.repeats = False
-        self.follows_changes = studio.settings.audition.after_change
-        self._studio = studio
+        self.follows_changes = context.settings.audition.after_change
+        self._context = context
         self._task: asyncio.Task[None] | None = None
         self._next: Phrase | None = None
         """What a change wants played once the phrase has ended."""
@@ -53,12 +53,12 @@ class Audition:
         if struck:
             # Not in the task, so that the note is on its way before anything is drawn.
             self._strike(instrument, steps[0])
-        self._task = self._studio.spawn(self._go_on(instrument, steps, struck))
+        self._task = self._context.spawn(self._go_on(instrument, steps, struck))
 
     def changed(self, instrument: Instrument, note: int | None) -> None:
         """A sweep does not stutter: the phrase ends first, and then the newest value is played."""
         if self.follows_changes and _can_play(instrument):
-            self._studio.attempt(lambda: self._play_next(instrument, self._steps(note)))
+            self._context.attempt(lambda: self._play_next(instrument, self._steps(note)))
 
     def toggle_repeat(self, instrument: Instrument) -> None:
         if self.repeats:
@@ -85,16 +85,16 @@ class Audition:
         if self._task and not self._task.done():
             self._next = steps
         else:
-            self._task = self._studio.spawn(self._go_on(instrument, steps, 0))
+            self._task = self._context.spawn(self._go_on(instrument, steps, 0))
 
-    def _strike(self, instrument: Instrument, notes: list[int]) -> None:
-        settings = self._studio.settings.audition
-        for note in notes:
+    def _strike(self, instrument: Instrument, chord: list[int]) -> None:
+        settings = self._context.settings.audition
+        for note in chord:
             playing.play(instrument, note, settings.velocity, settings.step * _GATE)
 
     async def _go_on(self, instrument: Instrument, steps: Phrase, struck: int) -> None:
         """`struck` steps have begun. A repeat keeps its beat, whatever is being sent."""
-        step = self._studio.settings.audition.step
+        step = self._context.settings.audition.step
         try:
             while True:
                 if struck:

@@ -40,7 +40,7 @@ def unnamed_differences(a: Patch, b: Patch) -> int:
     return sum(bool(a.known[offset]) and not a.kind.layout.at(offset) for offset in offsets)
 
 
-def taken(into: Patch, source: Patch, parameters: Iterable[Parameter]) -> Patch:
+def with_values_from(into: Patch, source: Patch, parameters: Iterable[Parameter]) -> Patch:
     for parameter in parameters:
         value = source.value(parameter)
         if value is None or not source.owns_bytes(parameter):

@@ -3,9 +3,9 @@
 import asyncio
 from contextlib import suppress
 
-from patchdesk.desk.catching_up import catch_up
+from patchdesk.desk.catching_up import resync
 from patchdesk.desk.connections import Connections
-from patchdesk.desk.following import Follower
+from patchdesk.desk.following import Receiver
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
 from patchdesk.desk.notice import Notice
@@ -27,7 +27,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     instrument.check_device_id()
     is_fast = settings.speed == "usb" or settings.port == SIMULATED
     speed = USB_SPEED if is_fast else CABLE_SPEED
-    units = (unit for key, unit in instrument.studio.settings.instruments.items() if key != instrument.key)
+    units = (unit for key, unit in instrument.context.settings.instruments.items() if key != instrument.key)
     others = [name for unit in units for name in (unit.port, unit.input)]
     connection = await connections.open(
         settings.port, settings.input, device=device, speed=speed, others=others
@@ -42,7 +42,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     return link
 
 
-async def greet(instrument: Instrument, tries: int = 3) -> None:
+async def handshake(instrument: Instrument, tries: int = 3) -> None:
     """Makes sure that the instrument is there, where it can be asked, and learns its ID and mode."""
     link, wanted = instrument.linked(), instrument.settings.device_id
     if instrument.device.identities:
@@ -82,31 +82,31 @@ async def stay_connected(instrument: Instrument, connections: Connections) -> No
 
 async def _follow(instrument: Instrument, link: Link) -> None:
     """Returns when the port is lost."""
-    follower = Follower(instrument, link)
+    receiver = Receiver(instrument, link)
     try:
         while not link.worker.lost:
             if await _answers(instrument, tries=1 if instrument.status == "silent" else 3):
-                await _stay_online(instrument, link, follower)
+                await _stay_online(instrument, link, receiver)
             else:
                 await _pause(link, ASK_AGAIN_AFTER)
     finally:
-        follower.stop()
+        receiver.stop()
 
 
-async def _stay_online(instrument: Instrument, link: Link, follower: Follower) -> None:
+async def _stay_online(instrument: Instrument, link: Link, receiver: Receiver) -> None:
     """Returns when it may have missed something."""
     clock = asyncio.get_running_loop().time
     release_after_return(instrument)
-    catch_up(instrument)
+    resync(instrument)
     instrument.status = "online"
     instrument.dismiss("connection")
-    names = instrument.studio.spawn(read_names_in_background(instrument, link))
+    names = instrument.context.spawn(read_names_in_background(instrument, link))
     try:
         while not link.worker.lost:
             await _pause(link, SILENT_AFTER / 2)
-            last_heard = follower.heard_at
-            if follower.senses and clock() > last_heard + SILENT_AFTER and not link.worker.is_receiving:
-                follower.senses = False
+            last_heard = receiver.heard_at
+            if receiver.senses and clock() > last_heard + SILENT_AFTER and not link.worker.is_receiving:
+                receiver.senses = False
                 # Even if it answers now, what was sent into the silence may be lost.
                 if not await _answers(instrument, tries=3) or instrument.last_edit > last_heard:
                     return
@@ -116,7 +116,7 @@ async def _stay_online(instrument: Instrument, link: Link, follower: Follower) -
 
 async def _answers(instrument: Instrument, tries: int) -> bool:
     try:
-        await greet(instrument, tries)
+        await handshake(instrument, tries)
     except PortError:
         return False
     except InstrumentError as error:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.detour import Detour
+from patchdesk.desk.detour import RawFallback
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import CABLE_SPEED
 from patchdesk.midi.ports.directory import Listing, list_ports, open_port, raw_device_for
@@ -33,7 +33,7 @@ class Connection:
     users: int = 1
     device: Device | None = None
     """Whose controllers and banks the monitor takes its traffic to be."""
-    detour: Detour | None = None
+    raw_fallback: RawFallback | None = None
     _speeds: dict[str, float] = field(default_factory=dict)
 
     def press(self, command: str) -> bool:
@@ -52,10 +52,10 @@ class Connection:
     @asynccontextmanager
     async def carrying(self, size: int) -> AsyncIterator[None]:
         """Makes sure that a message of this size arrives whole, by the raw device if need be."""
-        if self.detour is None or size <= self.detour.longest:
+        if self.raw_fallback is None or size <= self.raw_fallback.longest:
             yield
         else:
-            async with self.detour.taken(size):
+            async with self.raw_fallback.taken(size):
                 yield
 
 
@@ -108,7 +108,7 @@ class Connections:
             if port.longest is not None:
                 # Through the raw device, answers on a separate input would go unheard.
                 find = (lambda name: None) if input else self._raw_finder
-                connection.detour = Detour(connection.worker, port.longest, self._opener, find)
+                connection.raw_fallback = RawFallback(connection.worker, port.longest, self._opener, find)
             return self._started(connection)
 
     async def release(self, connection: Connection) -> None:

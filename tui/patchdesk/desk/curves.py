@@ -16,7 +16,7 @@ def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
         raise InputError("Select three or more keys first. The ramp runs between the values at the two ends.")
 
     def ramped(patch: Patch) -> Patch:
-        values = _values(patch, keys)
+        values = _curve_values(patch, keys)
         for index, key in enumerate(keys):
             patch = assigned(
                 patch, key, round(values[0] + (values[-1] - values[0]) * index / (len(keys) - 1))
@@ -30,7 +30,7 @@ def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Pa
     """Each of `keys` moves halfway to the mean of its neighbours in the table."""
 
     def smoothed(patch: Patch) -> Patch:
-        values = _values(patch, table)
+        values = _curve_values(patch, table)
         padded = [values[0], *values, values[-1]]
         for index, key in enumerate(table):
             if key in keys:
@@ -42,7 +42,7 @@ def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Pa
     change(instrument, instrument.device.kinds[keys[0].kind], f"smoothing {keys[0].path[0]}", smoothed)
 
 
-def _values(patch: Patch, keys: Sequence[Parameter]) -> list[int]:
+def _curve_values(patch: Patch, keys: Sequence[Parameter]) -> list[int]:
     values = [value for key in keys if (value := patch.value(key)) is not None]
     if len(values) < len(keys):
         raise InputError(f"This table has not been read. Read the {patch.kind.name} first.")

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from patchdesk.desk.monitor import Line
+from patchdesk.desk.monitor import LogLine
 from patchdesk.formats.recording import Recording
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -37,16 +37,16 @@ class Decoder:
         data: bytes,
         problem: str | None,
         device: Device | None,
-    ) -> Line:
+    ) -> LogLine:
         if problem:
-            return Line(at, direction, port, data, f"Damaged: {problem}", "damaged")
+            return LogLine(at, direction, port, data, f"Damaged: {problem}", "damaged")
         self._translator.device = device
         words = self._translator.words(data, direction or "in")
         type = _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
-        return Line(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)
+        return LogLine(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)
 
 
-def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[Line]:
+def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[LogLine]:
     decoder, problems = Decoder(devices), deque(recording.problems)
     for index in range(len(recording.messages) + 1):
         while problems and problems[0].before <= index:
@@ -57,7 +57,7 @@ def lines_of(recording: Recording, devices: Iterable[Device], device: Device | N
             yield decoder.line(stamp.time, stamp.direction, stamp.port, message, None, device)
 
 
-def values_in(line: Line, devices: Iterable[Device]) -> list[str]:
+def values_in(line: LogLine, devices: Iterable[Device]) -> list[str]:
     """Every value that a message carries, by name."""
     found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
     contents = [event for event in found[1].events if isinstance(event, Data)] if found else []

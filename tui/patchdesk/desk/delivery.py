@@ -11,9 +11,9 @@ from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.current_song import current_sequence, goes_with_song
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notice import Notice
-from patchdesk.desk.reading import is_readable, refresh, reread_at_rest
-from patchdesk.desk.resting import at_rest
-from patchdesk.desk.safekeeping import keep_playing, waits_for_backup, write_due_backups
+from patchdesk.desk.reading import is_readable, refresh, reread_later
+from patchdesk.desk.resting import debounce
+from patchdesk.desk.safekeeping import back_up_playing, waits_for_backup, write_due_backups
 from patchdesk.desk.sent import hold, note_sent, with_types_whole, write_whole
 from patchdesk.desk.studio import Job
 from patchdesk.errors import PatchdeskError
@@ -28,16 +28,18 @@ if TYPE_CHECKING:
 ORDER_REST = 0.7
 
 
-def deliver(
+def send_edits(
     instrument: Instrument, buffer: Buffer, changes: Iterable[Parameter], *, is_whole: bool = False
 ) -> None:
     """What changes a whole patch is never streamed: it goes in blocks, or waits for a write."""
     if buffer.sound.is_on_instrument:
         buffer.is_whole |= is_whole
         buffer.pending.update(dict.fromkeys(changes))
-        if instrument.is_followed and any(change.order for change in buffer.pending):
+        if instrument.is_interactive and any(change.order for change in buffer.pending):
             # An order goes whole, so an effect that is moved along by several places is sent once.
-            at_rest(instrument.studio, buffer, "order", ORDER_REST, partial(_flush_later, instrument, buffer))
+            debounce(
+                instrument.context, buffer, "order", ORDER_REST, partial(_flush_later, instrument, buffer)
+            )
         else:
             flush(instrument, buffer)
 
@@ -56,10 +58,10 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     if buffer.is_sending or instrument.is_visiting or not buffer.pending:
         return
     if waits_for_backup(instrument, buffer):
-        _meanwhile(instrument, buffer, (), write_due_backups(instrument))
+        _pause_edits_for(instrument, buffer, (), write_due_backups(instrument))
         return
     if buffer.is_replaced and link and not instrument.device.protocol.needs_bulk_load:
-        _meanwhile(instrument, buffer, (), _replace(instrument, buffer))
+        _pause_edits_for(instrument, buffer, (), _replace(instrument, buffer))
         return
     patch, heard = buffer.patch, buffer.heard
     changes = [
@@ -86,14 +88,19 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
         plan = plan_edits(
             link.family, heard, patch, changes, slot, link.unit, waiting, is_whole=is_whole, in_bulk=in_bulk
         )
-        if plan.held and not heard.is_complete and instrument.is_followed and is_readable(instrument, kind):
-            _meanwhile(instrument, buffer, changes, _read_first(instrument, buffer, changes))
+        if (
+            plan.held
+            and not heard.is_complete
+            and instrument.is_interactive
+            and is_readable(instrument, kind)
+        ):
+            _pause_edits_for(instrument, buffer, changes, _read_first(instrument, buffer, changes))
         else:
-            _carry_out(instrument, link, buffer, plan)
+            _send_plan(instrument, link, buffer, plan)
 
 
 @contextmanager
-def gathered(instrument: Instrument) -> Iterator[None]:
+def batched(instrument: Instrument) -> Iterator[None]:
     """Makes one action of many edits."""
     instrument.is_gathering = True
     try:
@@ -105,7 +112,7 @@ def gathered(instrument: Instrument) -> Iterator[None]:
 
 
 @contextmanager
-def edits_held(instrument: Instrument, buffer: Buffer) -> Iterator[None]:
+def edits_paused(instrument: Instrument, buffer: Buffer) -> Iterator[None]:
     """For a dump that later edits could overtake."""
     buffer.is_sending = True
     try:
@@ -115,28 +122,28 @@ def edits_held(instrument: Instrument, buffer: Buffer) -> Iterator[None]:
         flush(instrument, buffer)
 
 
-async def delivered(instrument: Instrument, buffer: Buffer) -> None:
+async def wait_until_sent(instrument: Instrument, buffer: Buffer) -> None:
     """Returns when all that can go live has left."""
     await buffer.finish_sending()
     await instrument.linked().worker.drain()
 
 
-def _carry_out(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan) -> None:
+def _send_plan(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan) -> None:
     buffer.held = buffer.held | plan.held
     waiting = link.worker.waiting_keys()
     fresh = [str(packet.key) for packet in plan.packets if packet.key not in waiting and packet.key_gap]
     if fresh and (stream := instrument.stream):
         if stream.is_stale:
             buffer.pending.update(dict.fromkeys(plan.sent))
-            _meanwhile(instrument, buffer, (), asyncio.to_thread(stream.sync))
+            _pause_edits_for(instrument, buffer, (), asyncio.to_thread(stream.sync))
             return
         if not stream.admit(fresh):
             hold(buffer, plan.sent, f"a long stream of different edits can restart the {instrument.name}")
             return
         if stream.has_unsaved:
-            instrument.studio.write_in_background(asyncio.to_thread(stream.sync))
+            instrument.context.write_in_background(asyncio.to_thread(stream.sync))
     if plan.by_dump:
-        _meanwhile(instrument, buffer, plan.sent, _dump(instrument, link, buffer, plan))
+        _pause_edits_for(instrument, buffer, plan.sent, _dump(instrument, link, buffer, plan))
         return
     for packet in plan.packets:
         sending = link.worker.send(packet)
@@ -151,7 +158,7 @@ async def _dump(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan
         await link.write(plan.heard, buffer.address)
     if buffer.generation == generation:
         if buffer.heard != heard:
-            reread_at_rest(instrument, buffer, None)
+            reread_later(instrument, buffer, None)
         note_sent(instrument, buffer, plan)
 
 
@@ -165,7 +172,7 @@ async def _read_first(instrument: Instrument, buffer: Buffer, changes: list[Para
 
 async def _replace(instrument: Instrument, buffer: Buffer) -> None:
     """Another patch goes whole, as a file does, once what is playing is saved."""
-    await keep_playing(instrument, buffer.kind)
+    await back_up_playing(instrument, buffer.kind)
     if buffer.is_replaced:
         with instrument.working(f"Sending the {buffer.kind.name}"):
             await write_whole(instrument, buffer)
@@ -174,10 +181,10 @@ async def _replace(instrument: Instrument, buffer: Buffer) -> None:
 def _change_mode_first(instrument: Instrument, buffer: Buffer, changes: list[Parameter], mode: int) -> None:
     async def change(agreed: bool) -> None:
         await modes.enter(instrument, mode, agreed=agreed)
-        deliver(instrument, buffer, buffer.waiting)
+        send_edits(instrument, buffer, buffer.waiting)
 
-    if modes.is_harmless(instrument, mode) or not instrument.is_followed:
-        _meanwhile(instrument, buffer, changes, change(agreed=False))
+    if modes.is_harmless(instrument, mode) or not instrument.is_interactive:
+        _pause_edits_for(instrument, buffer, changes, change(agreed=False))
     else:
         hold(buffer, changes, f"it needs {mode_name(mode)} mode")
         instrument.notify(
@@ -185,7 +192,7 @@ def _change_mode_first(instrument: Instrument, buffer: Buffer, changes: list[Par
         )
 
 
-def _meanwhile(instrument: Instrument, buffer: Buffer, changes: Sequence[Parameter], job: Job) -> None:
+def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[Parameter], job: Job) -> None:
     """Further edits gather until the job is done, and then only their newest values go."""
 
     async def run() -> None:
@@ -195,11 +202,11 @@ def _meanwhile(instrument: Instrument, buffer: Buffer, changes: Sequence[Paramet
             hold(buffer, [*changes, *buffer.pending], str(error).rstrip("."))
             buffer.pending.clear()
             buffer.is_replaced = False
-            if instrument.is_followed:
+            if instrument.is_interactive:
                 raise
         finally:
             buffer.is_sending = False
         flush(instrument, buffer)
 
     buffer.is_sending = True
-    instrument.studio.spawn(run()).add_done_callback(lambda _: job.close())
+    instrument.context.spawn(run()).add_done_callback(lambda _: job.close())

@@ -29,7 +29,7 @@ class Found:
 
 
 @frozen
-class Survey:
+class Detection:
     found: list[Found]
     asked: list[str]
     problems: list[str]
@@ -43,8 +43,8 @@ class Survey:
         return " ".join(self.problems) or NO_PORTS
 
 
-async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Survey:
-    survey = Survey([], [], [])
+async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Detection:
+    survey = Detection([], [], [])
     if not ports:
         listing = await connections.listing()
         survey.problems.extend(listing.problems)
@@ -54,7 +54,7 @@ async def detect(connections: Connections, catalogue: Catalogue, ports: Collecti
     return survey
 
 
-async def _ask(connections: Connections, catalogue: Catalogue, port: str, survey: Survey) -> None:
+async def _ask(connections: Connections, catalogue: Catalogue, port: str, survey: Detection) -> None:
     def hear(traffic: Traffic) -> None:
         if traffic.direction == "out":
             return

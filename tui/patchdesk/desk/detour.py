@@ -4,13 +4,13 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
-from patchdesk.desk.foreground import to_the_end
+from patchdesk.desk.foreground import uncancellable
 from patchdesk.errors import PortError
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.worker import Worker
 
 
-class Detour:
+class RawFallback:
     def __init__(
         self, worker: Worker, longest: int, open: Callable[[str], Port], find_raw: Callable[[str], str | None]
     ) -> None:
@@ -42,7 +42,7 @@ class Detour:
             finally:
                 try:
                     # The rest of a message that has begun could not go on through the other port.
-                    await to_the_end(self._worker.drain())
+                    await uncancellable(self._worker.drain())
                 finally:
                     self._switch_back()
 

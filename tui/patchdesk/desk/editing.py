@@ -5,12 +5,12 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer
-from patchdesk.desk.delivery import deliver
+from patchdesk.desk.delivery import send_edits
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import reread_at_rest
-from patchdesk.desk.retracing import back_to_edits, bring_back, go_to, retrace
-from patchdesk.desk.safekeeping import keep_before_first_edit, keep_before_sending
+from patchdesk.desk.reading import reread_later
+from patchdesk.desk.retracing import apply_load, apply_step, end_compare, show_and_send
+from patchdesk.desk.safekeeping import back_up_before_first_edit, back_up_before_sending
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import assigned, parsed
 from patchdesk.model.kind import Kind
@@ -34,7 +34,7 @@ def change(
 ) -> None:
     """Every edit comes through here, as one undo step. Quick repeats of one gesture merge."""
     buffer = instrument.buffer(kind)
-    back_to_edits(instrument, buffer)
+    end_compare(instrument, buffer)
     before = buffer.sound
     patch = edit(before.patch)
     changes = before.patch.changes_to(patch)
@@ -45,13 +45,13 @@ def change(
             f"Read the {kind.name} first: it has no edit buffer, so it is saved before it is edited."
         )
     for setting in (instrument.device.parameter(changed.changes) for changed in changes if changed.changes):
-        keep_before_first_edit(instrument, instrument.buffer(setting.kind))
-    keep_before_first_edit(instrument, buffer)
+        back_up_before_first_edit(instrument, instrument.buffer(setting.kind))
+    back_up_before_first_edit(instrument, buffer)
     if instrument.link and any(selects_patch(changed, instrument.link.unit) for changed in changes):
         _before_program_change(instrument, buffer)
     buffer.show(patch)
     buffer.estimates = buffer.estimates.difference(changes)
-    deliver(instrument, buffer, changes, is_whole=is_whole)
+    send_edits(instrument, buffer, changes, is_whole=is_whole)
     instrument.on_edit(changes[0].index("key") if len(changes) == 1 else None)
     now = asyncio.get_running_loop().time()
     instrument.history.record(Step(label, before, buffer.sound, is_whole=is_whole, gesture=gesture, time=now))
@@ -73,7 +73,7 @@ def set_value(
         # An action leaves nothing to show or undo, and a control may be sent again: it cannot be read back.
         instrument.linked()
         buffer.show(edit(buffer.patch))
-        deliver(instrument, buffer, parameters)
+        send_edits(instrument, buffer, parameters)
     else:
         change(instrument, buffer.kind, first.title, edit, gesture)
 
@@ -115,10 +115,10 @@ def undo(instrument: Instrument) -> Step:
         raise InputError("There is nothing to undo.")
     step, is_undone = instrument.history.done[-1], True
     if step.is_load:
-        left, heard = bring_back(instrument, step, step.before)
+        left, heard = apply_load(instrument, step, step.before)
         step = replace(step, after=left, heard=heard)
     else:
-        is_undone = retrace(instrument, step, step.after.patch, step.before.patch)
+        is_undone = apply_step(instrument, step, step.after.patch, step.before.patch)
     instrument.history.stepped_back(step)
     instrument.on_edit(None)
     return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
@@ -129,10 +129,10 @@ def redo(instrument: Instrument) -> Step:
         raise InputError("There is nothing to redo.")
     step = instrument.history.undone[-1]
     if step.is_load:
-        left, heard = bring_back(instrument, step, step.after)
+        left, heard = apply_load(instrument, step, step.after)
         step = replace(step, before=left, heard=heard)
     else:
-        retrace(instrument, step, step.before.patch, step.after.patch)
+        apply_step(instrument, step, step.before.patch, step.after.patch)
     instrument.history.stepped_forward(step)
     instrument.on_edit(None)
     return step
@@ -142,10 +142,10 @@ def compare(instrument: Instrument, kind: Kind) -> None:
     """Switches between the original and the edited patch, on the instrument too."""
     buffer = instrument.buffer(kind)
     if buffer.aside is not None:
-        back_to_edits(instrument, buffer)
+        end_compare(instrument, buffer)
     elif buffer.patch.changes_to(buffer.sound.original):
         buffer.aside = buffer.patch
-        go_to(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
+        show_and_send(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
     else:
         raise InputError("There is nothing to compare: no value differs from the original.")
     instrument.on_edit(None)
@@ -153,7 +153,7 @@ def compare(instrument: Instrument, kind: Kind) -> None:
 
 def stop_comparing(instrument: Instrument) -> None:
     for buffer in instrument.buffers:
-        back_to_edits(instrument, buffer)
+        end_compare(instrument, buffer)
 
 
 def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
@@ -162,11 +162,11 @@ def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
 
     async def reread_once_sent() -> None:
         await mixer.finish_sending()
-        reread_at_rest(instrument, playing, None, step="a program change")
+        reread_later(instrument, playing, None, step="a program change")
 
     if not playing.kind.is_controls:
-        keep_before_sending(instrument, playing.heard)
-        instrument.studio.spawn(reread_once_sent())
+        back_up_before_sending(instrument, playing.heard)
+        instrument.context.spawn(reread_once_sent())
 
 
 def _large_step(scale: Scale) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.files import (
-    Written,
+    WriteResult,
     check_writable,
     describe,
     one_of,
@@ -18,7 +18,7 @@ from patchdesk.desk.files import (
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patch_names import read_names
 from patchdesk.desk.reading import bank_map
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import open_recording
 from patchdesk.formats.patch_file import assemble
@@ -42,7 +42,7 @@ def refuse_original(source: Path, target: Path) -> None:
         raise InputError("The original file is never changed. Name another for the result.")
 
 
-def convert(studio: Studio, source: Path, target: Path, which: str | None = None) -> Written:
+def convert(context: Context, source: Path, target: Path, which: str | None = None) -> WriteResult:
     """Write a file, or one patch of it, in the form that the target's ending names."""
     suffix = target.suffix.lower()
     check_writable(target)
@@ -50,27 +50,27 @@ def convert(studio: Studio, source: Path, target: Path, which: str | None = None
         raise InputError(f"The ending of {target.name} names no form. Use {listed(FORMS, 'or')}.")
     refuse_original(source, target)
     if source.exists() and not which and suffix not in LISTS:
-        return _convert_messages(studio, source, target)
-    patches = patches_in(studio, source)
+        return _convert_messages(context, source, target)
+    patches = patches_in(context, source)
     refuse_original(patches[0].path, target)
     if which:
         patches = [one_of(patches, which)]
     entry, losses = patches[0].entry, patches[0].file.losses
     if suffix in LISTS:
-        return _convert_to_list(studio, patches, target)
+        return _convert_to_list(context, patches, target)
     if entry.damage:
         raise FileError(
             f"That patch is damaged ({entry.damage[0]}), and would look sound in a file of its own."
         )
-    kept = write_messages(studio, target, messages_of(entry))
+    kept = write_messages(context, target, messages_of(entry))
     return written(f"Wrote {describe(entry)} to {target}.", target, kept, list(map(str, losses)))
 
 
-def _convert_to_list(studio: Studio, patches: Sequence[OpenFile], target: Path) -> Written:
+def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path) -> WriteResult:
     """Write the patches' names. Damage counts as a loss only where it may have cost a name."""
     sounds = [one.entry for one in patches if one.entry.patch.kind.holds == "sound"]
     for problem in patches[0].file.problems:
-        studio.user.tell(f"{patches[0].path}: {problem}")
+        context.user.tell(f"{patches[0].path}: {problem}")
     named = {(one.patch.kind, one.slot) for one in sounds if one.slot and one.patch.name is not None}
     lost = [
         str(loss)
@@ -78,30 +78,30 @@ def _convert_to_list(studio: Studio, patches: Sequence[OpenFile], target: Path) 
         if loss.kind is None or (loss.kind.holds == "sound" and (loss.kind, loss.slot) not in named)
     ]
     rows = [Listed(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
-    return replace(_write_list(studio, rows, target, 0), lost=lost)
+    return replace(_write_list(context, rows, target, 0), lost=lost)
 
 
-def _convert_messages(studio: Studio, source: Path, target: Path) -> Written:
+def _convert_messages(context: Context, source: Path, target: Path) -> WriteResult:
     """Messages that are not understood are carried over as they are."""
-    recording = open_recording(source, studio.catalogue)
+    recording = open_recording(source, context.catalogue)
     if not recording.messages:
         raise FileError(f"{source} holds no whole MIDI message.")
-    file = assemble(recording, studio.catalogue)
+    file = assemble(recording, context.catalogue)
     kept = write_file(
-        studio, target, file_bytes(recording.messages, target.suffix, studio.catalogue, recording.parts)
+        context, target, file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
     )
     for note in [*file.problems, *recording.skipped]:
-        studio.user.tell(f"{source}: {note}")
+        context.user.tell(f"{source}: {note}")
     has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
     if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
-        studio.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
+        context.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
     wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
     named = {loss.damage: str(loss) for loss in file.losses}
     dropped = (f"{problem.place}: {problem.reason}" for problem in recording.problems)
     return written(wrote, target, kept, [named.get(damage, damage) for damage in dropped])
 
 
-async def read_what_changes_nothing(instrument: Instrument) -> None:
+async def read_selectable_names(instrument: Instrument) -> None:
     """The names of the banks that a DAW can select, and that can be read without selecting them."""
     link = instrument.linked()
     for bank in instrument.device.banks.values():
@@ -109,7 +109,7 @@ async def read_what_changes_nothing(instrument: Instrument) -> None:
             await read_names(instrument, bank)
 
 
-def export_names(instrument: Instrument, path: Path) -> Written:
+def export_names(instrument: Instrument, path: Path) -> WriteResult:
     check_list_path(path)
     device = instrument.device
     rows = [
@@ -118,17 +118,17 @@ def export_names(instrument: Instrument, path: Path) -> Written:
         for slot in bank.slots
         if (name := instrument.slot_name(slot))
     ]
-    return _write_list(instrument.studio, rows, path, bank_map(instrument))
+    return _write_list(instrument.context, rows, path, bank_map(instrument))
 
 
-def _write_list(studio: Studio, rows: Sequence[Listed], path: Path, chosen_map: int) -> Written:
+def _write_list(context: Context, rows: Sequence[Listed], path: Path, chosen_map: int) -> WriteResult:
     if not rows:
         raise FileError("No names are known. Read them in the desk's patch list, or convert a backup.")
     if path.suffix.lower() == ".csv":
-        kept = write_file(studio, path, csv_list(rows))
+        kept = write_file(context, path, csv_list(rows))
         return written(f"Wrote {counted(len(rows), 'name')} to {path}.", path, kept)
     slotted = [row for row in rows if row.slot and row.slot.bank.selectable and row.device is rows[0].device]
     if not slotted:
         raise FileError("A DAW selects patches by their slots, and these have none.")
-    kept = write_file(studio, path, midnam(rows[0].device, slotted, chosen_map))
+    kept = write_file(context, path, midnam(rows[0].device, slotted, chosen_map))
     return written(f"Wrote {counted(len(slotted), 'name')} to {path}.", path, kept)

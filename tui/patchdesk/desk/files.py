@@ -8,8 +8,8 @@ from pathlib import Path
 
 from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor import Line
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.monitor import LogLine
+from patchdesk.desk.studio import Context
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.losses import Loss
@@ -29,7 +29,7 @@ LIBRARY = "library:"
 
 
 @frozen
-class Written:
+class WriteResult:
     """What writing a file came to."""
 
     message: str
@@ -39,22 +39,22 @@ class Written:
     """Patch data of its source that could not be read, and is not in it."""
 
 
-def opened_item(studio: Studio, item: Item) -> OpenFile:
+def opened_item(context: Context, item: Item) -> OpenFile:
     """Saving it from the desk makes a file of the user's own, and never touches the library's."""
-    entry = studio.library.entry(item)
+    entry = context.library.entry(item)
     return OpenFile(Path(f"{LIBRARY}{safe_name(item.name)}"), PatchFile("library", [entry], []), entry)
 
 
-def patches_in(studio: Studio, path: Path) -> list[OpenFile]:
+def patches_in(context: Context, path: Path) -> list[OpenFile]:
     """`library:NAME` is a patch of the library, and `FILE#WHICH` one of a file's."""
     if str(path).startswith(LIBRARY) and not path.exists():
-        studio.library.refresh()
-        return [opened_item(studio, studio.library.find(str(path).removeprefix(LIBRARY)))]
+        context.library.refresh()
+        return [opened_item(context, context.library.find(str(path).removeprefix(LIBRARY)))]
     if "#" in path.name and not path.exists():
         whole, _, which = str(path).rpartition("#")
         if Path(whole).is_file():
-            return [one_of(patches_in(studio, Path(whole)), which)]
-    file = open_patches(path, studio.catalogue)
+            return [one_of(patches_in(context, Path(whole)), which)]
+    file = open_patches(path, context.catalogue)
     return [OpenFile(path, file, entry) for entry in file.entries]
 
 
@@ -132,27 +132,27 @@ def check_writable(path: Path) -> None:
         raise FileError(f"You have no permission to write {plain(str(path))}.")
 
 
-async def confirm_replacing(studio: Studio, path: Path) -> None:
+async def confirm_replacing(context: Context, path: Path) -> None:
     if path.exists():
-        await studio.user.confirm(f"Replace {plain(path.name)}? The old file is kept among the backups.")
+        await context.user.confirm(f"Replace {plain(path.name)}? The old file is kept among the backups.")
 
 
-def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> Written:
+def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> WriteResult:
     entry = instrument.entry(patch, slot)
-    kept = write_messages(instrument.studio, path, messages_of(entry))
+    kept = write_messages(instrument.context, path, messages_of(entry))
     return written(f"Saved {describe(entry)} to {path}.", path, kept)
 
 
-def keep_file(studio: Studio, path: Path, unless: bytes = b"") -> Path | None:
+def keep_file(context: Context, path: Path, unless: bytes = b"") -> Path | None:
     """Copy a file to the backups and return the copy. None if it is absent or empty, or holds `unless`."""
     if path.is_file() and (old := read_file_bytes(path)) and old != unless:
-        return studio.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
+        return context.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
     return None
 
 
-def write_file(studio: Studio, path: Path, data: bytes) -> Path | None:
+def write_file(context: Context, path: Path, data: bytes) -> Path | None:
     """Write a file, and return where its old contents were kept, or None if it had no other contents."""
-    kept = keep_file(studio, path, unless=data)
+    kept = keep_file(context, path, unless=data)
     write_atomically(path, data, make_folder=False)
     return kept
 
@@ -162,9 +162,9 @@ def replacement_note(path: Path, kept: Path | None) -> str:
     return f"It replaced the old {plain(path.name)}, which is kept as {plain(str(kept))}." if kept else ""
 
 
-def written(message: str, path: Path, kept: Path | None, lost: Sequence[str] = ()) -> Written:
+def written(message: str, path: Path, kept: Path | None, lost: Sequence[str] = ()) -> WriteResult:
     """Complete the `message` about a new file with what it replaced."""
-    return Written(f"{message} {replacement_note(path, kept)}".rstrip(), kept, lost)
+    return WriteResult(f"{message} {replacement_note(path, kept)}".rstrip(), kept, lost)
 
 
 def check_nothing_lost(path: Path, lost: Sequence[str]) -> None:
@@ -176,20 +176,20 @@ def check_nothing_lost(path: Path, lost: Sequence[str]) -> None:
         )
 
 
-def write_messages(studio: Studio, path: Path, messages: list[bytes]) -> Path | None:
-    return write_file(studio, path, file_bytes(messages, path.suffix, studio.catalogue))
+def write_messages(context: Context, path: Path, messages: list[bytes]) -> Path | None:
+    return write_file(context, path, file_bytes(messages, path.suffix, context.catalogue))
 
 
-async def save_item(studio: Studio, item: Item, path: Path) -> str:
-    await confirm_replacing(studio, path)
-    kept = await asyncio.to_thread(lambda: write_messages(studio, path, studio.library.messages(item)))
+async def save_item(context: Context, item: Item, path: Path) -> str:
+    await confirm_replacing(context, path)
+    kept = await asyncio.to_thread(lambda: write_messages(context, path, context.library.messages(item)))
     flaw = f" It is not whole: {item.flaws[0]}." if item.flaws else ""
     return written(f"Saved {item.name} to {plain(str(path))}.{flaw}", path, kept).message
 
 
-async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:
+async def save_log(context: Context, lines: Sequence[LogLine], path: Path) -> str:
     """The monitor's lines as text or JSON; or just their messages, as SysEx or a MIDI file."""
-    await confirm_replacing(studio, path)
+    await confirm_replacing(context, path)
     suffix = path.suffix.lower()
 
     def write() -> tuple[int, int, Path | None]:
@@ -198,9 +198,9 @@ async def save_log(studio: Studio, lines: Sequence[Line], path: Path) -> str:
                 line.data for line in lines if line.type == "sysex" or (suffix != ".syx" and line.channel)
             ]
             damaged = sum(line.type == "damaged" for line in lines)
-            return len(messages), damaged, write_messages(studio, path, messages)
-        form = Line.as_json if suffix in (".json", ".jsonl") else Line.as_text
-        return len(lines), 0, write_file(studio, path, "".join(f"{form(line)}\n" for line in lines).encode())
+            return len(messages), damaged, write_messages(context, path, messages)
+        form = LogLine.as_json if suffix in (".json", ".jsonl") else LogLine.as_text
+        return len(lines), 0, write_file(context, path, "".join(f"{form(line)}\n" for line in lines).encode())
 
     saved, damaged, kept = await asyncio.to_thread(write)
     message = f"Saved {counted(saved, 'message')} to {plain(str(path))}."

@@ -6,12 +6,12 @@ from dataclasses import replace
 from patchdesk.desk.current_song import current_sequence, goes_with_song
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
-from patchdesk.desk.loading import want
-from patchdesk.desk.modes import left_behind
+from patchdesk.desk.loading import request_read
+from patchdesk.desk.modes import note_mode_left
 from patchdesk.desk.panel_edits import may_have_crossed, take_dump, take_edit, take_knob
-from patchdesk.desk.reading import bank_map, is_readable, playing_kind, read_values, reread_at_rest
-from patchdesk.desk.safekeeping import try_to_keep_edits
-from patchdesk.desk.selecting import now_playing
+from patchdesk.desk.reading import bank_map, is_readable, playing_kind, read_values, reread_later
+from patchdesk.desk.safekeeping import back_up_edits_soon
+from patchdesk.desk.selecting import note_selected
 from patchdesk.desk.slot_listener import SlotListener
 from patchdesk.errors import PatchdeskError
 from patchdesk.midi.packet import Traffic
@@ -28,7 +28,7 @@ _SYSEX, _SONG_SELECT, _CLOCK, _SENSING = 0xF0, 0xF3, 0xF8, 0xFE
 _BANK_MSB, _BANK_LSB = 0, 32
 
 
-class Follower:
+class Receiver:
     def __init__(self, instrument: Instrument, link: Link) -> None:
         self._now = asyncio.get_running_loop().time
         self.heard_at = self._now()
@@ -78,7 +78,7 @@ class Follower:
             link.set_id(decoded.device_id)
             instrument.settings = replace(instrument.settings, device_id=decoded.device_id + 1)
             trail = ["instruments", instrument.key]
-            instrument.studio.spawn(instrument.studio.remember(trail, device_id=decoded.device_id + 1))
+            instrument.context.spawn(instrument.context.remember(trail, device_id=decoded.device_id + 1))
         if decoded.device_id != link.unit.device_id:
             return
         for event in decoded.events:
@@ -87,20 +87,20 @@ class Follower:
             elif isinstance(event, Mode) and event.protected is None:
                 self._mode(event.number)
             elif isinstance(event, Remark) and event.rereads and (playing := playing_kind(instrument)):
-                reread_at_rest(instrument, instrument.buffer(playing), None, step=event.text)
+                reread_later(instrument, instrument.buffer(playing), None, step=event.text)
 
     def _mode(self, number: int) -> None:
         instrument, before = self._instrument, playing_kind(self._instrument)
         self._link.unit = replace(self._link.unit, mode=number)
         now = playing_kind(instrument)
         if before and before is not now:
-            left_behind(instrument, instrument.buffer(before))
+            note_mode_left(instrument, instrument.buffer(before))
         if now and before is not now:
-            want(instrument, now)
+            request_read(instrument, now)
         for buffer in instrument.buffers:
             # An edit that was on its way may have met a mode that does not take it.
             if modes_of(buffer.kind) and buffer.edited_at and may_have_crossed(instrument, buffer):
-                reread_at_rest(instrument, buffer, None)
+                reread_later(instrument, buffer, None)
 
     def _content(self, content: Content) -> None:
         instrument, buffer = self._instrument, self._instrument.buffer(content.kind)
@@ -110,7 +110,7 @@ class Follower:
             if content.slot is None:
                 # Only reading it again tells whether the song on show was meant.
                 if buffer.heard.is_complete:
-                    reread_at_rest(instrument, buffer, None, step=content.parameter.title)
+                    reread_later(instrument, buffer, None, step=content.parameter.title)
                 return
         if content.slot and not isinstance(content, Value):
             self._slots.hear(content.slot, content)
@@ -154,12 +154,12 @@ class Follower:
         must_ask = not self._bank and bool(device.links.selected)
         slot = None if must_ask else slot
         if buffer.sound.is_on_instrument:
-            try_to_keep_edits(instrument, buffer)
-            now_playing(instrument, kind, slot)
+            back_up_edits_soon(instrument, buffer)
+            note_selected(instrument, kind, slot)
         else:
             # The file on show stays, and only what lies behind it has changed.
             buffer.now_plays(slot, (slot and instrument.dumped.get(slot)) or Patch.unknown(kind))
         if is_readable(instrument, kind):
-            reread_at_rest(instrument, buffer, None, rest=device.limits.settle)
+            reread_later(instrument, buffer, None, rest=device.limits.settle)
             if must_ask:
-                instrument.studio.spawn(read_values(instrument, *device.links.selected, again=True))
+                instrument.context.spawn(read_values(instrument, *device.links.selected, again=True))

@@ -4,14 +4,14 @@ import asyncio
 from collections.abc import Coroutine
 from typing import Any
 
-from patchdesk.desk.studio import Job, Studio
+from patchdesk.desk.studio import Context, Job
 
 
 class Foreground:
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, context: Context) -> None:
         self.task: asyncio.Task[None] | None = None
         """The latest job."""
-        self._studio = studio
+        self._context = context
         self._yields = False
         self._unfinished: set[asyncio.Task[None]] = set()
 
@@ -31,7 +31,7 @@ class Foreground:
                 await asyncio.wait(earlier)
             await job
 
-        self.task, self._yields = self._studio.spawn(after_earlier()), yields
+        self.task, self._yields = self._context.spawn(after_earlier()), yields
         self._unfinished.add(self.task)
         self.task.add_done_callback(self._unfinished.discard)
         self.task.add_done_callback(lambda _: job.close())
@@ -50,7 +50,7 @@ class Foreground:
         return running
 
 
-async def to_the_end(job: Coroutine[Any, Any, None]) -> None:
+async def uncancellable(job: Coroutine[Any, Any, None]) -> None:
     """For what must not be left half done. A cancellation takes effect afterwards."""
     task, is_cancelled = asyncio.ensure_future(job), False
     while not task.done():

@@ -12,7 +12,7 @@ SAME_GESTURE = 0.7
 LONGEST = 1000
 
 
-class Session:
+class LongGesture:
     """A gesture that lasts, however slow: a whole morph is one step."""
 
 
@@ -31,7 +31,7 @@ class Step:
     time: float = 0.0
 
 
-class History:
+class UndoHistory:
     def __init__(self) -> None:
         self.done: tuple[Step, ...] = ()
         self.undone: tuple[Step, ...] = ()
@@ -43,7 +43,7 @@ class History:
             last
             and step.gesture is not None
             and step.gesture == last.gesture
-            and (isinstance(step.gesture, Session) or step.time - last.time < SAME_GESTURE)
+            and (isinstance(step.gesture, LongGesture) or step.time - last.time < SAME_GESTURE)
         ):
             self.done, step = self.done[:-1], replace(step, before=last.before)
         self.done, self.undone = (*self.done[-LONGEST + 1 :], step), ()

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Literal
 
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.foreground import Foreground
-from patchdesk.desk.history import History, Session, Step
+from patchdesk.desk.history import LongGesture, Step, UndoHistory
 from patchdesk.desk.notice import Notice, edits_topic
 from patchdesk.desk.progress import Progress, ProgressBoard
-from patchdesk.desk.studio import Job, Studio
+from patchdesk.desk.studio import Context, Job
 from patchdesk.desk.wish import Wish
 from patchdesk.errors import InputError, PortError
 from patchdesk.frozen import frozen
@@ -37,7 +37,7 @@ class Morph:
     start: Patch
     end: Patch
     locked: tuple[str, ...]
-    session: Session
+    session: LongGesture
     position: float = 0.0
 
 
@@ -47,16 +47,16 @@ class Instrument:
     """Those whose names are read first: in the patch list, and named on a page such as a mixer."""
     wants_names = Wish[Literal["none", "visible", "all"]]("all")
 
-    def __init__(self, studio: Studio, key: str, device: Device, settings: InstrumentSettings) -> None:
-        self.studio = studio
-        self.user = studio.user
+    def __init__(self, context: Context, key: str, device: Device, settings: InstrumentSettings) -> None:
+        self.context = context
+        self.user = context.user
         self.key = key
         """What settings and commands call it: its device's ID, unless there are two of a model."""
         self.device = device
         self.settings = settings
         self.link: Link | None = None
         self.status: Status = "offline"
-        self.history = History()
+        self.history = UndoHistory()
         self.notices: tuple[Notice, ...] = ()
         self.names: dict[str, SlotName] = {}
         self.dumped: dict[Slot, Patch] = {}
@@ -77,10 +77,10 @@ class Instrument:
         self.has_played = False
         self.is_gathering = False
         self.is_visiting = False
-        self.is_followed = False
+        self.is_interactive = False
         self.last_edit = -1e9
         self.is_bank_map_sure = False
-        self.foreground = Foreground(studio)
+        self.foreground = Foreground(context)
         self._board = ProgressBoard(lambda: self.user.changed())
         self.working = self._board.working
         self.due_backups: list[tuple[Patch, Slot | None]] = []
@@ -90,8 +90,8 @@ class Instrument:
         self.stream: StreamCount | None = None
         """Counts edits of different parameters, on an instrument that a long stream of them can stop."""
         if device.limits.stream is not None:
-            path = studio.folders.state / f"stream-{device.id}.json"
-            self.stream = StreamCount(path, studio.clock, device.limits.stream, device.limits.stream_time)
+            path = context.folders.state / f"stream-{device.id}.json"
+            self.stream = StreamCount(path, context.clock, device.limits.stream, device.limits.stream_time)
         self._buffers: dict[Kind, Buffer] = {}
 
     @property

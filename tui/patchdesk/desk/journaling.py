@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from patchdesk.desk.buffer import Sound
-from patchdesk.desk.foreground import to_the_end
-from patchdesk.desk.loading import show_offline
+from patchdesk.desk.foreground import uncancellable
+from patchdesk.desk.loading import load_sound
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.roster import Roster
-from patchdesk.desk.safekeeping import keep, keep_edits
+from patchdesk.desk.safekeeping import back_up, back_up_edits
 from patchdesk.errors import FileError, PatchdeskError
 from patchdesk.storage.journal import Journal, Record, record_of
 
@@ -17,11 +17,11 @@ from patchdesk.storage.journal import Journal, Record, record_of
 INTERVAL = 0.5
 
 
-class Journaling:
+class Recovery:
     def __init__(self, roster: Roster) -> None:
         self._roster = roster
-        self._studio = roster.studio
-        self._journal = Journal(roster.studio.folders.journal)
+        self._context = roster.context
+        self._journal = Journal(roster.context.folders.journal)
         self._offered: list[Record] = []
         self._written: object = None
         self._is_running = False
@@ -29,22 +29,22 @@ class Journaling:
 
     async def run(self) -> None:
         """Offers the edits of earlier runs, then writes each change. A failed write is tried again."""
-        await to_the_end(self._take_over())
+        await uncancellable(self._take_over())
         while True:
             if (state := self._state()) != self._written:
-                await to_the_end(self._write(state))
+                await uncancellable(self._write(state))
             await asyncio.sleep(INTERVAL)
 
     async def _take_over(self) -> None:
         records, problems = await asyncio.to_thread(self._journal.left_behind)
         for problem in problems:
-            self._studio.user.tell(problem, is_error=True)
+            self._context.user.tell(problem, is_error=True)
         for record in records:
             self._offered.append(record)
             try:
                 self._offer(record)
             except PatchdeskError as error:
-                self._studio.user.tell(
+                self._context.user.tell(
                     f"Earlier edits are kept, but cannot be offered: {error}", is_error=True
                 )
         self._is_running = True
@@ -84,11 +84,11 @@ class Journaling:
             await asyncio.to_thread(self._journal.write, self._records())
         except FileError as error:
             if not self._has_failed:
-                self._studio.user.tell(f"Unsaved edits will not outlive this run. {error}", is_error=True)
+                self._context.user.tell(f"Unsaved edits will not outlive this run. {error}", is_error=True)
             self._has_failed = True
         else:
             if self._has_failed:
-                self._studio.user.tell("Unsaved edits are kept on disk again.")
+                self._context.user.tell("Unsaved edits are kept on disk again.")
             self._written, self._has_failed = state, False
 
     def _offer(self, record: Record) -> None:
@@ -99,10 +99,10 @@ class Journaling:
 
         async def answer(accepts: bool) -> None:
             if accepts:
-                await keep_edits(instrument, instrument.buffer(patch.kind))
+                await back_up_edits(instrument, instrument.buffer(patch.kind))
                 is_playing = instrument.buffer(patch.kind).heard == patch and patch.kind.has_buffer
-                show_offline(instrument, replace(sound, is_on_instrument=is_playing), "restoring edits")
-            elif path := await keep(instrument, patch, None if patch.kind.has_buffer else slot):
+                load_sound(instrument, replace(sound, is_on_instrument=is_playing), "restoring edits")
+            elif path := await back_up(instrument, patch, None if patch.kind.has_buffer else slot):
                 instrument.user.tell(f"They are kept in {path}.")
             self._offered.remove(record)
 

@@ -25,7 +25,7 @@ class _Heard(NamedTuple):
     motion: Motion
 
 
-class Learning:
+class KnobFinder:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
         self._heard: list[_Heard] = []

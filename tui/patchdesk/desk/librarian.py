@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from patchdesk.desk.connections import Connection
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.desk.transfers.backup import read_until_stopped, wanted_places
 from patchdesk.desk.transfers.memory import Memory
 from patchdesk.desk.transfers.places import named
@@ -47,7 +47,7 @@ async def import_instrument(instrument: Instrument) -> str:
     places, memory = [place for place in wanted_places(instrument)[0] if place[1]], Memory()
     await read_until_stopped(instrument, places, memory, f"Reading the {instrument.name}")
     entries = [instrument.entry(patch, slot) for (_, slot), patch in memory.patches.items()]
-    added = await asyncio.to_thread(instrument.studio.library.add_entries, entries, instrument.name)
+    added = await asyncio.to_thread(instrument.context.library.add_entries, entries, instrument.name)
     if missing := memory.missing(places):
         raise InstrumentError(f"{added_words(added)} Missing: {named(missing)}. {memory.error}")
     if added.problems:
@@ -55,7 +55,7 @@ async def import_instrument(instrument: Instrument) -> str:
     return added_words(added)
 
 
-async def record(studio: Studio, connection: Connection, name: str) -> Item:
+async def record(context: Context, connection: Connection, name: str) -> Item:
     """Keeps the SysEx that comes in, until a dump has ended or this is cancelled."""
     messages: list[bytes] = []
     damage: list[str] = []
@@ -64,9 +64,9 @@ async def record(studio: Studio, connection: Connection, name: str) -> Item:
     if not messages:
         cause = f"Only damage came ({damage[0]})." if damage else connection.worker.lost
         raise InstrumentError(f"No SysEx was recorded. {cause or 'Is the MIDI OUT connected?'}")
-    item = await asyncio.to_thread(studio.library.add_recording, messages, name)
+    item = await asyncio.to_thread(context.library.add_recording, messages, name)
     if fault := connection.worker.lost or (damage and f"A message came damaged ({damage[0]})."):
-        await asyncio.to_thread(studio.library.set_note, item, f"Incomplete. {fault}")
+        await asyncio.to_thread(context.library.set_note, item, f"Incomplete. {fault}")
         raise InstrumentError(f"{fault} The rest is kept as {item.name}, but record it again.")
     return item
 

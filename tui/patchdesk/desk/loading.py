@@ -11,8 +11,8 @@ from patchdesk.desk.fetching import fetch, place_name
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notice import Notice
 from patchdesk.desk.patch_names import note_name, save_names
-from patchdesk.desk.reading import is_readable, learn_from, refresh
-from patchdesk.desk.safekeeping import keep_edits, try_to_keep_edits
+from patchdesk.desk.reading import adopt_settings, is_readable, refresh
+from patchdesk.desk.safekeeping import back_up_edits, back_up_edits_soon
 from patchdesk.desk.selecting import select
 from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.model.bank import Slot
@@ -21,7 +21,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.modes import mode_to_enter
 
 
-async def choose(instrument: Instrument, slot: Slot) -> None:
+async def open_slot(instrument: Instrument, slot: Slot) -> None:
     """What Enter does in the patch list."""
     kind = instrument.device.kinds[slot.bank.kind]
     buffer = instrument.buffer(kind)
@@ -35,7 +35,7 @@ async def choose(instrument: Instrument, slot: Slot) -> None:
     else:
         await buffer.finish_sending()
         patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
-        await keep_edits(instrument, buffer)
+        await back_up_edits(instrument, buffer)
         await buffer.finish_sending()
         _show_instruments_own(instrument, patch, slot, f"opening {slot}")
 
@@ -47,7 +47,7 @@ async def read_again(instrument: Instrument, kind: Kind) -> None:
     await buffer.finish_sending()
     if link.can_ask(kind, slot) and buffer.address == slot:
         await modes.enter_mode_of(instrument, kind)
-        await keep_edits(instrument, buffer)
+        await back_up_edits(instrument, buffer)
         loads, generation = buffer.loads, buffer.generation
         with instrument.working(f"Reading {place_name(kind, slot)}"):
             await refresh(instrument, kind, step=label)
@@ -60,17 +60,17 @@ async def read_again(instrument: Instrument, kind: Kind) -> None:
             _show_instruments_own(instrument, patch, slot or buffer.selected, label)
     if not buffer.sound.is_on_instrument:
         buffer.selected = slot or buffer.selected
-        show_offline(instrument, Sound(buffer.heard, buffer.heard, buffer.selected), label)
+        load_sound(instrument, Sound(buffer.heard, buffer.heard, buffer.selected), label)
     elif buffer.held or buffer.aside:
-        show_offline(instrument, replace(buffer.sound, patch=buffer.heard), label)
-    learn_from(instrument, buffer)
+        load_sound(instrument, replace(buffer.sound, patch=buffer.heard), label)
+    adopt_settings(instrument, buffer)
 
 
 def first_slot(instrument: Instrument, kind: Kind) -> Slot | None:
     return next((Slot(bank, 0) for bank in instrument.device.banks.values() if bank.kind == kind.id), None)
 
 
-def want(instrument: Instrument, kind: Kind) -> None:
+def request_read(instrument: Instrument, kind: Kind) -> None:
     """Its page is on show: reads it if that changes nothing on the instrument, and else offers to."""
     buffer, link = instrument.buffer(kind), instrument.link
     if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
@@ -87,14 +87,14 @@ def want(instrument: Instrument, kind: Kind) -> None:
             buffer.sound = replace(buffer.sound, slot=buffer.selected)
         if is_readable(instrument, kind):
             buffer.is_wanted = True
-            instrument.studio.spawn(read_quietly(instrument, buffer))
+            instrument.context.spawn(read_in_background(instrument, buffer))
 
 
 def open_file(instrument: Instrument, source: OpenFile) -> None:
     """Nothing is sent until the user asks for that."""
     entry = source.entry
     sound = Sound(entry.patch, entry.patch, entry.slot, source, False, flaws=tuple(entry.flaws))
-    show_offline(instrument, sound, f"opening {source.path.name}")
+    load_sound(instrument, sound, f"opening {source.path.name}")
 
 
 def new_patch(instrument: Instrument, kind: Kind) -> None:
@@ -104,28 +104,28 @@ def new_patch(instrument: Instrument, kind: Kind) -> None:
     if kind.title:
         title = kind.parameter(kind.title)
         patch = patch.with_value(title, title.scale.parse("New"[: title.encoding.size]))
-    show_offline(instrument, Sound(patch, patch, is_on_instrument=False), f"a new {kind.name}")
+    load_sound(instrument, Sound(patch, patch, is_on_instrument=False), f"a new {kind.name}")
 
 
-def show_offline(instrument: Instrument, sound: Sound, label: str) -> None:
+def load_sound(instrument: Instrument, sound: Sound, label: str) -> None:
     buffer = instrument.buffer(sound.patch.kind)
-    try_to_keep_edits(instrument, buffer)
+    back_up_edits_soon(instrument, buffer)
     instrument.load(buffer, sound, label)
 
 
 def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
     buffer = instrument.buffer(patch.kind)
-    show_offline(instrument, Sound(patch, patch, slot), label)
+    load_sound(instrument, Sound(patch, patch, slot), label)
     buffer.now_holds(patch)
     buffer.selected = slot
 
 
 async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> None:
     await modes.enter(instrument, mode, agreed=True)
-    want(instrument, kind)
+    request_read(instrument, kind)
 
 
-async def read_quietly(instrument: Instrument, buffer: Buffer) -> None:
+async def read_in_background(instrument: Instrument, buffer: Buffer) -> None:
     try:
         with instrument.working(f"Reading the {buffer.kind.name}"):
             await refresh(instrument, buffer.kind)

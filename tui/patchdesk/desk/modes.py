@@ -5,7 +5,7 @@ from dataclasses import replace
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.reading import is_in_reach, playing_kind
-from patchdesk.desk.safekeeping import keep_playing, try_to_keep_edits
+from patchdesk.desk.safekeeping import back_up_edits_soon, back_up_playing
 from patchdesk.errors import InstrumentError
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
@@ -31,10 +31,10 @@ async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> N
         if not agreed:
             await instrument.user.confirm(mode_question(instrument, mode))
         await instrument.buffer(playing).finish_sending()
-        await keep_playing(instrument, playing)
+        await back_up_playing(instrument, playing)
     await link.enter_mode(mode)
     if playing and playing is not playing_kind(instrument):
-        left_behind(instrument, instrument.buffer(playing))
+        note_mode_left(instrument, instrument.buffer(playing))
     instrument.dismiss("mode")
 
 
@@ -51,9 +51,9 @@ def require_mode_of(instrument: Instrument, kind: Kind) -> None:
         raise InstrumentError(f"The {instrument.name}'s mode was changed meanwhile. Try again.")
 
 
-def left_behind(instrument: Instrument, buffer: Buffer) -> None:
+def note_mode_left(instrument: Instrument, buffer: Buffer) -> None:
     """The instrument has left this kind's mode, so nobody knows what its edit buffer holds now."""
-    try_to_keep_edits(instrument, buffer)
+    back_up_edits_soon(instrument, buffer)
     if buffer.sound.is_on_instrument:
         edited = replace(buffer.edited, is_on_instrument=False)
         buffer.replace_sound(edited if edited.edits else Sound.unknown(buffer.kind, buffer.selected))

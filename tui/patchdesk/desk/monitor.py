@@ -24,7 +24,7 @@ TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damage
 
 
 @frozen(slots=True)
-class Line:
+class LogLine:
     time: float | None
     direction: str | None
     port: str | None
@@ -61,7 +61,7 @@ class Line:
 
 class Monitor:
     def __init__(
-        self, devices: Iterable[Device], added: Callable[[Line | None], None], history: int = HISTORY
+        self, devices: Iterable[Device], added: Callable[[LogLine | None], None], history: int = HISTORY
     ) -> None:
         """`added` gets each line, and None for clock or sensing that was only counted."""
         self.first = 0
@@ -75,13 +75,13 @@ class Monitor:
         self._devices = devices
         self._added = added
         self._history = history
-        self._ring: list[Line | None] = []
+        self._ring: list[LogLine | None] = []
         self._bytes = 0
         self._decoders: dict[str, Decoder] = {}
         self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
         self._latest = 0.0
 
-    def __getitem__(self, number: int) -> Line | None:
+    def __getitem__(self, number: int) -> LogLine | None:
         line = self._ring[number % self._history] if self.first <= number < self.count else None
         return line if number >= self.first else None
 
@@ -122,7 +122,7 @@ class Monitor:
 
         return self._decoders.setdefault(port, Decoder(self._devices))
 
-    def _add(self, line: Line) -> None:
+    def _add(self, line: LogLine) -> None:
         self._bytes += len(line.data)
         while self.count - self.first >= self._history or (
             self._bytes > HISTORY_BYTES and self.first < self.count

@@ -1,6 +1,6 @@
 """Which of the monitor's lines are shown."""
 
-from patchdesk.desk.monitor import TYPES, Line
+from patchdesk.desk.monitor import TYPES, LogLine
 from patchdesk.errors import InputError
 from patchdesk.frozen import frozen
 from patchdesk.words import hex_bytes, listed
@@ -18,7 +18,7 @@ class Filter:
     ports: tuple[str, ...] = ()
     direction: str = ""
 
-    def passes(self, line: Line) -> bool:
+    def passes(self, line: LogLine) -> bool:
         if self.types and line.type not in self.types:
             return False
         if self.channels and line.channel not in self.channels:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import learn_from, reread_at_rest, take_in
-from patchdesk.desk.safekeeping import try_to_keep_edits
+from patchdesk.desk.reading import adopt_settings, reread_later, take_in
+from patchdesk.desk.safekeeping import back_up_edits_soon
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.events import Content, Data
@@ -44,8 +44,8 @@ def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Pa
     has_crossed = may_have_crossed(instrument, buffer)
     for change in changes:
         if change.rereads or has_crossed:
-            reread_at_rest(instrument, buffer, [buffer.kind.block_at(change.offset)])
-    learn_from(instrument, buffer)
+            reread_later(instrument, buffer, [buffer.kind.block_at(change.offset)])
+    adopt_settings(instrument, buffer)
 
 
 def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position: int) -> None:
@@ -60,19 +60,19 @@ def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position:
         take_edit(instrument, buffer, lambda patch: patch.with_value(turn.parameter, turn.value))
         if not turn.is_exact:
             buffer.estimates |= {turn.parameter}
-            reread_at_rest(instrument, buffer, [kind.block_at(turn.parameter.offset)])
+            reread_later(instrument, buffer, [kind.block_at(turn.parameter.offset)])
     elif turn:
         # The patch counts as touched, and an answer that is already on its way as out of date.
         buffer.edited_at.update(dict.fromkeys(turn.candidates, asyncio.get_running_loop().time()))
         blocks = dict.fromkeys(kind.block_at(one.offset) for one in (*turn.deciders, *turn.candidates))
-        reread_at_rest(instrument, buffer, list(blocks), step="a knob on the panel")
+        reread_later(instrument, buffer, list(blocks), step="a knob on the panel")
 
 
 def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
     """One message of what cannot be asked for. A file that is on show stays."""
     if isinstance(content, Data) and content.offset == 0:
         if buffer.sound.is_on_instrument:
-            try_to_keep_edits(instrument, buffer)
+            back_up_edits_soon(instrument, buffer)
             instrument.load(buffer, Sound.unknown(buffer.kind, buffer.selected), "a dump from the panel")
         buffer.withdraw()
         buffer.now_holds(Patch.unknown(buffer.kind))

@@ -40,7 +40,7 @@ def note_name(instrument: Instrument, slot: Slot, patch: Patch) -> None:
 async def save_names(instrument: Instrument) -> None:
     fresh = {slot: name for slot, name in instrument.names.items() if not name.is_stale}
     if fresh and not (instrument.link and instrument.link.connection.simulator):
-        await asyncio.to_thread(instrument.studio.name_cache.write, instrument.key, fresh)
+        await asyncio.to_thread(instrument.context.name_cache.write, instrument.key, fresh)
 
 
 async def read_names_in_background(instrument: Instrument, link: "Link") -> None:

@@ -31,7 +31,7 @@ async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hu
     if device.bank_maps > 1 and links.selected and not links.bank_map:
         is_selected = await _guess(instrument, slot)
     else:
-        await _send(instrument, slot, bank_map(instrument), hurried=hurried and not verify)
+        await _send_program_change(instrument, slot, bank_map(instrument), hurried=hurried and not verify)
         is_selected = not (verify and links.selected) or await _agrees(instrument, slot, bank_map(instrument))
     if not is_selected:
         if not instrument.is_visiting:
@@ -48,20 +48,20 @@ async def _guess(instrument: Instrument, slot: Slot) -> bool:
     is_proven = instrument.is_bank_map_sure or first != 0
     probe = slot if is_proven else _telling_slot(device, slot, first)
     for candidate in dict.fromkeys([first, *range(device.bank_maps)]):
-        await _send(instrument, probe, candidate)
+        await _send_program_change(instrument, probe, candidate)
         if await _agrees(instrument, probe, candidate):
             break
     else:
         return False
     instrument.is_bank_map_sure = True
     if probe != slot:
-        await _send(instrument, slot, candidate)
+        await _send_program_change(instrument, slot, candidate)
     if (probe, candidate) != (slot, first) and not instrument.is_visiting:
         _start_afresh(instrument, slot, slot, is_stored=True)
     if candidate != first:
         instrument.settings = replace(instrument.settings, bank_map=candidate)
         if not instrument.linked().connection.simulator:
-            await instrument.studio.remember(["instruments", instrument.key], bank_map=candidate)
+            await instrument.context.remember(["instruments", instrument.key], bank_map=candidate)
     return True
 
 
@@ -77,7 +77,9 @@ def _telling_slot(device: Device, slot: Slot, map: int) -> Slot:
     return next(filter(is_telling, [slot, *firsts]), slot)
 
 
-async def _send(instrument: Instrument, slot: Slot, map: int, *, hurried: bool = False) -> None:
+async def _send_program_change(
+    instrument: Instrument, slot: Slot, map: int, *, hurried: bool = False
+) -> None:
     device, link, selected = instrument.device, instrument.linked(), instrument.device.links.selected
     own_msb = instrument.setting(selected[0]) if selected else None
     messages = select_messages(device, slot, link.unit.channel, map, own_msb)

@@ -4,10 +4,10 @@ import asyncio
 import random
 from collections.abc import Sequence
 
-from patchdesk.desk.assignments import assignments, dry_run
+from patchdesk.desk.assignments import dry_run, parse_assignments
 from patchdesk.desk.connections import Connection
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import InputError, PatchdeskError, PortError
 from patchdesk.formats.hex_text import parse_hex
 from patchdesk.formats.hex_words import fault_in, spelt, split_words
@@ -32,7 +32,7 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
     if "=" in text:
         if instrument is None:
             raise InputError("Say whose parameter that is, with --device.")
-        return dry_run(instrument, assignments(instrument.device, [text.strip()], stored=False), None)
+        return dry_run(instrument, parse_assignments(instrument.device, [text.strip()], stored=False), None)
     if typed.is_words(text):
         return typed.from_words(text, _channel(instrument))
     values: list[int | None] = []
@@ -46,24 +46,24 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
     return parse_hex(hex_bytes(typed.with_checksums(values)))
 
 
-def refuse_dangers(studio: Studio, messages: Sequence[bytes]) -> None:
-    if reasons := dangers(messages, studio.catalogue) or _unjudged(studio, messages):
+def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:
+    if reasons := dangers(messages, context.catalogue) or _unjudged(context, messages):
         raise PatchdeskError(f"Nothing was sent. {' '.join(reasons)} To send it as it is, add --force.")
 
 
-def addressee(studio: Studio, messages: Sequence[bytes]) -> Device | None:
-    return next((found[0] for message in messages if (found := recognise(message, studio.catalogue))), None)
+def device_addressed(context: Context, messages: Sequence[bytes]) -> Device | None:
+    return next((found[0] for message in messages if (found := recognise(message, context.catalogue))), None)
 
 
 async def send_raw(
-    studio: Studio,
+    context: Context,
     connection: Connection,
     messages: Sequence[bytes],
     gap: float | None = None,
     to: Instrument | None = None,
 ) -> None:
     """With `to`, live edits count towards the longest stream that this instrument takes."""
-    packets = paced(messages, studio.catalogue, gap)
+    packets = paced(messages, context.catalogue, gap)
     # Without its value, checksum and end, a message names its parameter.
     live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
     if to and to.stream and live and not await asyncio.to_thread(to.stream.admit_on_disk, live):
@@ -99,9 +99,9 @@ async def loopback(connection: Connection) -> str:
     )
 
 
-def _unjudged(studio: Studio, messages: Sequence[bytes]) -> list[str]:
+def _unjudged(context: Context, messages: Sequence[bytes]) -> list[str]:
     """SysEx that no device claims may be a danger to one whose file cannot be read."""
-    catalogue = studio.catalogue
+    catalogue = context.catalogue
     if all(message[0] != 0xF0 or recognise(message, catalogue) for message in messages):
         return []
     readable = {device.id for device in catalogue}

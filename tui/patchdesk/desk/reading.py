@@ -7,7 +7,7 @@ from dataclasses import replace
 from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.resting import at_rest
+from patchdesk.desk.resting import debounce
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Block, Kind
@@ -72,16 +72,16 @@ async def refresh(
     if is_current():
         # An edit and the answer have crossed, and only the instrument knows which came last.
         for block in {kind.block_at(one.offset) for one in buffer.heard.changes_to(patch)}:
-            reread_at_rest(instrument, buffer, [block])
+            reread_later(instrument, buffer, [block])
         differs = any(before.patch.value(one) is not None for one in before.patch.changes_to(buffer.patch))
         if step and differs and buffer.loads == loads:
             instrument.history.record(Step(step, before, buffer.sound))
-        learn_from(instrument, buffer)
+        adopt_settings(instrument, buffer)
     _check_byte_order(instrument, patch)
     return patch
 
 
-def reread_at_rest(
+def reread_later(
     instrument: Instrument, buffer: Buffer, blocks: Sequence[Block] | None, step: str = "", rest: float = REST
 ) -> None:
     async def reread() -> None:
@@ -90,8 +90,8 @@ def reread_at_rest(
         if instrument.status == "online" and is_own_slot and is_readable(instrument, buffer.kind):
             await refresh(instrument, buffer.kind, blocks, step=step)
 
-    if instrument.is_followed:
-        at_rest(instrument.studio, buffer, tuple(blocks or ()), rest, reread)
+    if instrument.is_interactive:
+        debounce(instrument.context, buffer, tuple(blocks or ()), rest, reread)
 
 
 def take_in(buffer: Buffer, part: Patch, since: float | None) -> None:
@@ -125,7 +125,7 @@ def _check_byte_order(instrument: Instrument, patch: Patch) -> None:
         )
 
 
-def learn_from(instrument: Instrument, buffer: Buffer) -> None:
+def adopt_settings(instrument: Instrument, buffer: Buffer) -> None:
     """Picks up the channel and the selected patch, if this buffer holds them."""
     device, link, links = instrument.device, instrument.link, instrument.device.links
     if links.channel and device.kind_of(links.channel) is buffer.kind and not instrument.settings.channel:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk import editing
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.learning import Learning
-from patchdesk.desk.loading import want
+from patchdesk.desk.learning import KnobFinder
+from patchdesk.desk.loading import request_read
 from patchdesk.desk.pickup import Pickup
 from patchdesk.errors import FileError, InputError
 from patchdesk.midi.packet import Traffic
@@ -24,12 +24,12 @@ if TYPE_CHECKING:
 MORPH_STEP = 0.01
 
 
-class Remote:
+class MidiLearn:
     def __init__(self, desk: "Desk") -> None:
-        self.bindings = Bindings(desk.studio.folders.config / "bindings.toml")
+        self.bindings = Bindings(desk.context.folders.config / "bindings.toml")
         self._desk = desk
         self._pickups: defaultdict[Binding, Pickup] = defaultdict(Pickup)
-        self._learning: Learning | None = None
+        self._learning: KnobFinder | None = None
 
     def watch(self, connection: "Connection") -> None:
         connection.worker.listen(partial(self._hear, connection, RemoteReader()))
@@ -43,7 +43,7 @@ class Remote:
         if self._learning:
             raise InputError(f"A knob is still being learnt for the {self._learning.instrument.name}.")
         title = parameter.title if parameter else "the morph"
-        self._learning = Learning(instrument)
+        self._learning = KnobFinder(instrument)
         try:
             with instrument.working(f"Turn a knob to and fro, to bind it to {title}.", is_instruction=True):
                 async with self._desk.inputs.all_open():
@@ -68,7 +68,7 @@ class Remote:
         for motion in motions:
             for instrument, binding in self._bound_to(connection, motion):
                 turn = self._morph if binding.parameter == MORPH else self._turn
-                self._desk.studio.attempt(partial(turn, instrument, binding, motion))
+                self._desk.context.attempt(partial(turn, instrument, binding, motion))
 
     def _bound_to(self, connection: "Connection", motion: Motion) -> list[tuple[Instrument, Binding]]:
         """A knob that is bound on several instruments moves the one on show, or else the first."""
@@ -99,7 +99,7 @@ class Remote:
         instrument.user.tell(f"Morph: {instrument.morph.position:.0%}")
 
     def _turn(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
-        from patchdesk.desk.shaping import outcome
+        from patchdesk.desk.shaping import describe_value
 
         parameter = instrument.device.find(binding.parameter)
         if parameter is None:
@@ -112,7 +112,7 @@ class Remote:
         if other := patch.unmet(parameter.when):
             raise InputError(f"{parameter.title} has no effect while {other.title} is {patch.text(other)}.")
         if value is None and not buffer.kind.is_controls:
-            want(instrument, buffer.kind)
+            request_read(instrument, buffer.kind)
             raise InputError(f"{parameter.title} has not been read, so a knob would make it jump.")
         if binding.type in RELATIVE:
             editing.nudge(instrument, [parameter], RELATIVE[binding.type](motion.value))
@@ -127,7 +127,7 @@ class Remote:
                 return
             if scale.at(motion.position) != value:
                 editing.set_value(instrument, [parameter], scale.at(motion.position), binding)
-        instrument.user.tell(outcome(instrument, parameter))
+        instrument.user.tell(describe_value(instrument, parameter))
 
 
 def _require_movable(parameter: Parameter) -> None:

@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Callable, Hashable
 
 from patchdesk.desk.buffer import Buffer
-from patchdesk.desk.studio import Job, Studio
+from patchdesk.desk.studio import Context, Job
 
 
-def at_rest(studio: Studio, buffer: Buffer, key: Hashable, rest: float, job: Callable[[], Job]) -> None:
+def debounce(context: Context, buffer: Buffer, key: Hashable, rest: float, job: Callable[[], Job]) -> None:
     """Runs the job once this has not been called with the key for `rest` seconds."""
 
     async def wait() -> None:
@@ -17,4 +17,4 @@ def at_rest(studio: Studio, buffer: Buffer, key: Hashable, rest: float, job: Cal
 
     if key in buffer.resting:
         buffer.resting[key].cancel()
-    buffer.resting[key] = studio.spawn(wait())
+    buffer.resting[key] = context.spawn(wait())

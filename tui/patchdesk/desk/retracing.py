@@ -3,34 +3,34 @@
 from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer, Sound
-from patchdesk.desk.delivery import deliver, flush_now
+from patchdesk.desk.delivery import flush_now, send_edits
 from patchdesk.desk.history import Step
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import is_in_reach, reread_at_rest
-from patchdesk.desk.safekeeping import keep_before_first_edit, try_to_keep_edits
+from patchdesk.desk.reading import is_in_reach, reread_later
+from patchdesk.desk.safekeeping import back_up_before_first_edit, back_up_edits_soon
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import places
 from patchdesk.model.patch import Patch
 
 
-def go_to(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
+def show_and_send(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
     changes = buffer.patch.changes_to(patch)
     buffer.show(patch)
-    deliver(instrument, buffer, changes, is_whole=is_whole)
+    send_edits(instrument, buffer, changes, is_whole=is_whole)
 
 
-def back_to_edits(instrument: Instrument, buffer: Buffer) -> None:
+def end_compare(instrument: Instrument, buffer: Buffer) -> None:
     """Ends a comparison, if there is one."""
     if buffer.aside is not None:
         edited, buffer.aside = buffer.aside, None
-        go_to(instrument, buffer, buffer.patch.overlaid(edited))
+        show_and_send(instrument, buffer, buffer.patch.overlaid(edited))
 
 
-def retrace(instrument: Instrument, step: Step, start: Patch, end: Patch) -> bool:
+def apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> bool:
     """Sets the values that differ between the two. False if none of them is known at the end."""
     buffer = instrument.buffer(end.kind)
-    back_to_edits(instrument, buffer)
-    keep_before_first_edit(instrument, buffer)
+    end_compare(instrument, buffer)
+    back_up_before_first_edit(instrument, buffer)
     # A value that was typed before it had been read goes back to what was read afterwards.
     unread = [one for one in end.changes_to(start) if end.value(one) is None]
     for parameter in unread:
@@ -41,20 +41,20 @@ def retrace(instrument: Instrument, step: Step, start: Patch, end: Patch) -> boo
     if ordered := next((one for one in start.changes_to(end) if one.order), None):
         for place in places(end, ordered):
             patch = patch.with_value(place, end.value(place) or 0)
-    go_to(instrument, buffer, patch, is_whole=step.is_whole)
+    show_and_send(instrument, buffer, patch, is_whole=step.is_whole)
     return not unread or bool(start.changes_to(end))
 
 
-def bring_back(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound, Patch]:
+def apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound, Patch]:
     """Undoes or redoes a load. Returns the sound that is left, and what the instrument has of it."""
     buffer = instrument.buffer(sound.patch.kind)
-    back_to_edits(instrument, buffer)
+    end_compare(instrument, buffer)
     if buffer.address:
         # Its edits could not follow once another slot is on show.
         flush_now(instrument, buffer)
         if buffer.is_sending:
             raise InputError(f"The {buffer.kind.name} is still being sent. Try again in a moment.")
-    try_to_keep_edits(instrument, buffer)
+    back_up_edits_soon(instrument, buffer)
     left = buffer.sound, buffer.heard
     if not sound.is_on_instrument:
         instrument.put_on_show(buffer, sound)
@@ -72,7 +72,7 @@ def _into_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> N
     if is_in_reach(instrument, buffer.kind) and (patch.is_complete or is_playing):
         instrument.put_on_show(buffer, replace(sound, patch=heard.overlaid(patch)))
         buffer.is_replaced = bool(buffer.waiting)
-        deliver(instrument, buffer, buffer.waiting, is_whole=buffer.is_replaced)
+        send_edits(instrument, buffer, buffer.waiting, is_whole=buffer.is_replaced)
     else:
         instrument.put_on_show(buffer, replace(sound, is_on_instrument=False))
 
@@ -85,7 +85,7 @@ def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, heard:
         buffer.show(buffer.heard)
         buffer.selected, was_away = sound.slot, True
     elif buffer.waiting:
-        keep_before_first_edit(instrument, buffer)
-        deliver(instrument, buffer, buffer.waiting, is_whole=True)
+        back_up_before_first_edit(instrument, buffer)
+        send_edits(instrument, buffer, buffer.waiting, is_whole=True)
     if was_away and sound.slot:
-        reread_at_rest(instrument, buffer, None)
+        reread_later(instrument, buffer, None)

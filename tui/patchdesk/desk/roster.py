@@ -5,7 +5,7 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.storage.settings import SIMULATED, InstrumentSettings
@@ -15,22 +15,22 @@ if TYPE_CHECKING:
 
 
 class Roster:
-    def __init__(self, studio: Studio) -> None:
-        self.studio = studio
+    def __init__(self, context: Context) -> None:
+        self.context = context
         self.instruments: tuple[Instrument, ...] = ()
 
     def instrument(self, name: str | Device) -> Instrument:
         """By its key in the settings or by its device, put on the desk if it is not there yet."""
-        remembered = self.studio.settings.instruments
+        remembered = self.context.settings.instruments
         key = name.lower() if isinstance(name, str) else name.id
         if key not in remembered:
-            device = self.studio.catalogue[name] if isinstance(name, str) else name
+            device = self.context.catalogue[name] if isinstance(name, str) else name
             key = next((key for key, unit in remembered.items() if unit.device == device.id), device.id)
         for instrument in self.instruments:
             if instrument.key == key:
                 return instrument
         settings = remembered.get(key) or InstrumentSettings(key)
-        instrument = Instrument(self.studio, key, self.studio.catalogue[settings.device], settings)
+        instrument = Instrument(self.context, key, self.context.catalogue[settings.device], settings)
         self.instruments += (instrument,)
         return instrument
 
@@ -39,34 +39,34 @@ class Roster:
         first = self.instrument(device)
         if not first.settings.port:
             return first
-        taken = {*self.studio.settings.instruments, *(one.key for one in self.instruments)}
+        taken = {*self.context.settings.instruments, *(one.key for one in self.instruments)}
         number = next(n for n in count(2) if f"{device.id}-{n}" not in taken)
         settings = InstrumentSettings(device.id, f"{device.short} #{number}")
-        self.instruments += (Instrument(self.studio, f"{device.id}-{number}", device, settings),)
+        self.instruments += (Instrument(self.context, f"{device.id}-{number}", device, settings),)
         return self.instruments[-1]
 
     def add_remembered(self) -> list[str]:
         """The instruments of the settings; or, for a new user, all. Returns what could not be read."""
         problems = []
-        for key in self.studio.settings.instruments:
+        for key in self.context.settings.instruments:
             try:
                 self.instrument(key)
             except PatchdeskError as error:
                 problems.append(str(error))
         if not self.instruments:
-            for device in self.studio.catalogue.in_order():
+            for device in self.context.catalogue.in_order():
                 if device.position is not None:
                     self.instrument(device)
         by_place = sorted(
             self.instruments, key=lambda one: (one.device.position is None, one.device.position)
         )
         self.instruments = tuple(by_place)
-        return list(dict.fromkeys([*problems, *self.studio.catalogue.problems.values()]))
+        return list(dict.fromkeys([*problems, *self.context.catalogue.problems.values()]))
 
     async def remember(self, instrument: Instrument) -> None:
         settings = instrument.settings
         if settings.port != SIMULATED:
-            await self.studio.remember(
+            await self.context.remember(
                 ["instruments", instrument.key],
                 device=None if settings.device == instrument.key else settings.device,
                 name=settings.name or None,

@@ -16,20 +16,20 @@ from patchdesk.model.patch import Patch
 UNTOUCHED_FOR = 2.0
 
 
-async def keep(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> Path | None:
+async def back_up(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> Path | None:
     """Saves a patch among the backups. Returns None if too little of it is known to make a file."""
     if not _makes_a_file(patch):
         return None
-    return await asyncio.to_thread(instrument.studio.backups.keep, instrument.entry(patch, slot))
+    return await asyncio.to_thread(instrument.context.backups.keep, instrument.entry(patch, slot))
 
 
-async def keep_edits(instrument: Instrument, buffer: Buffer) -> None:
+async def back_up_edits(instrument: Instrument, buffer: Buffer) -> None:
     """Saves the current patch, if it has edits."""
     if buffer.edited.edits:
-        await keep(instrument, buffer.edited.patch, buffer.address)
+        await back_up(instrument, buffer.edited.patch, buffer.address)
 
 
-def try_to_keep_edits(instrument: Instrument, buffer: Buffer) -> None:
+def back_up_edits_soon(instrument: Instrument, buffer: Buffer) -> None:
     """Saves the current patch in the background, if it has edits, for a caller that cannot wait.
 
     Until that has succeeded, the edits stay in the journal, which offers them at the next start.
@@ -38,7 +38,7 @@ def try_to_keep_edits(instrument: Instrument, buffer: Buffer) -> None:
 
     async def write() -> None:
         try:
-            await keep(instrument, sound.patch, address)
+            await back_up(instrument, sound.patch, address)
         except FileError as error:
             raise FileError(
                 f"The edits to the {buffer.kind.name} are not among the backups. {error.__cause__}"
@@ -47,10 +47,10 @@ def try_to_keep_edits(instrument: Instrument, buffer: Buffer) -> None:
 
     if sound.edits:
         instrument.replaced_edits.append(sound)
-        instrument.studio.write_in_background(write())
+        instrument.context.write_in_background(write())
 
 
-def keep_before_sending(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> bool:
+def back_up_before_sending(instrument: Instrument, patch: Patch, slot: Slot | None = None) -> bool:
     """Queues a backup that must be on disk before the next edit that could replace the patch is sent.
 
     Returns False if too little of the patch is known to make a file.
@@ -60,10 +60,10 @@ def keep_before_sending(instrument: Instrument, patch: Patch, slot: Slot | None 
     return _makes_a_file(patch)
 
 
-def keep_before_first_edit(instrument: Instrument, buffer: Buffer) -> None:
+def back_up_before_first_edit(instrument: Instrument, buffer: Buffer) -> None:
     """Queues a backup of settings or a drum kit. With no edit buffer, an edit changes the thing itself."""
     if not buffer.kind.has_buffer and not buffer.is_backed_up and buffer.sound.is_on_instrument:
-        buffer.is_backed_up = keep_before_sending(instrument, buffer.heard, buffer.address)
+        buffer.is_backed_up = back_up_before_sending(instrument, buffer.heard, buffer.address)
 
 
 def waits_for_backup(instrument: Instrument, buffer: Buffer) -> bool:
@@ -79,15 +79,15 @@ async def write_due_backups(instrument: Instrument) -> None:
     """Writes the queued backups. One that fails stays queued, and so goes on holding edits back."""
     while instrument.due_backups:
         due = instrument.due_backups[0]
-        await keep(instrument, *due)
+        await back_up(instrument, *due)
         with suppress(ValueError):  # Another buffer's edits may have waited for the same one.
             instrument.due_backups.remove(due)
 
 
-async def keep_playing(instrument: Instrument, kind: Kind) -> None:
+async def back_up_playing(instrument: Instrument, kind: Kind) -> None:
     """Saves the edit buffer. It is read first, unless the desk can be sure that it knows it."""
     buffer = instrument.buffer(kind)
-    await keep_edits(instrument, buffer)
+    await back_up_edits(instrument, buffer)
     is_new = asyncio.get_running_loop().time() - buffer.selected_at < UNTOUCHED_FOR
     if is_new and all(time < buffer.selected_at for time in buffer.edited_at.values()):
         return
@@ -99,7 +99,7 @@ async def keep_playing(instrument: Instrument, kind: Kind) -> None:
             question = f"{error} So the {kind.name} that is playing cannot be saved. Replace it?"
             await instrument.user.confirm(question)
     if not (buffer.sound.is_stored and buffer.sound.original == buffer.heard):
-        await keep(instrument, buffer.heard)
+        await back_up(instrument, buffer.heard)
 
 
 def _makes_a_file(patch: Patch) -> bool:
@@ -107,6 +107,6 @@ def _makes_a_file(patch: Patch) -> bool:
 
 
 def _is_known(instrument: Instrument, buffer: Buffer) -> bool:
-    is_reported = instrument.is_followed and instrument.setting(instrument.device.links.reports_edits)
+    is_reported = instrument.is_interactive and instrument.setting(instrument.device.links.reports_edits)
     is_in_doubt = buffer.estimates or buffer.resting or buffer.readers
     return bool(is_reported) and buffer.heard.is_complete and not is_in_doubt

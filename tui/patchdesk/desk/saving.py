@@ -9,7 +9,7 @@ from patchdesk.desk.buffer import OpenFile, Sound
 from patchdesk.desk.editing import stop_comparing
 from patchdesk.desk.files import confirm_replacing, patches_in, write_file, written
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Studio
+from patchdesk.desk.studio import Context
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.opening import read_patches
@@ -38,20 +38,20 @@ def suggested_path(instrument: Instrument, kind: Kind) -> Path:
 
 async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     stop_comparing(instrument)
-    studio, buffer = instrument.studio, instrument.buffer(kind)
+    context, buffer = instrument.context, instrument.buffer(kind)
     sound, source = buffer.sound, buffer.sound.source
     if kind.is_controls or sound.patch.is_unknown:
         raise InputError(f"There is no {kind.name} to save. Open a file or read the instrument first.")
     if source and source.file.messages and source.path.resolve() == path.resolve():
         position = source.file.entries.index(source.entry)
-        data, doubt = await asyncio.to_thread(_own_file, studio, source, sound.patch)
+        data, doubt = await asyncio.to_thread(_own_file, context, source, sound.patch)
         if doubt:
-            await studio.user.confirm(f"{doubt} {_KEPT}\nReplace {path.name}?")
+            await context.user.confirm(f"{doubt} {_KEPT}\nReplace {path.name}?")
     else:
         position, data = 0, await asyncio.to_thread(_new_file, instrument, sound, path.suffix)
-        await confirm_replacing(studio, path)
-    kept = await asyncio.to_thread(write_file, studio, path, data)
-    saved = await asyncio.to_thread(patches_in, studio, path) if path.is_file() else []
+        await confirm_replacing(context, path)
+    kept = await asyncio.to_thread(write_file, context, path, data)
+    saved = await asyncio.to_thread(patches_in, context, path) if path.is_file() else []
     if buffer.sound.original is sound.original and position < len(saved):
         buffer.sound = replace(buffer.sound, original=sound.patch, source=saved[position], is_stored=False)
     message = f"Saved {path}."
@@ -64,7 +64,7 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
 
 def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
     """A patch that was alone in its file takes that file's other messages along."""
-    source, devices = sound.source, instrument.studio.catalogue
+    source, devices = sound.source, instrument.context.catalogue
     if source and source.file.messages and len(source.file.entries) == 1:
         return file_bytes(
             with_patch(source.file, source.entry, sound.patch), suffix, devices, source.file.parts
@@ -73,18 +73,18 @@ def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
     return file_bytes(messages_of(entry), suffix, devices)
 
 
-def _own_file(studio: Studio, source: OpenFile, patch: Patch) -> tuple[bytes, str]:
+def _own_file(context: Context, source: OpenFile, patch: Patch) -> tuple[bytes, str]:
     """The new contents, and what they would lose of the file as it is now."""
-    name, devices, form = source.path.name, studio.catalogue, source.file.form
+    name, devices, form = source.path.name, context.catalogue, source.file.form
     if form not in _SUFFIXES:
         raise InputError(f"patchdesk reads the form of {name}, but cannot write it. Save under another name.")
     old = read_file_bytes(source.path) if source.path.exists() else b""
-    now = _as_it_is_now(studio, source, old) if old else source
+    now = _as_it_is_now(context, source, old) if old else source
     file, entry = (now or source).file, (now or source).entry
     if file.problems:
         raise FileError(f"{name} is damaged, so it is left as it is. Save under another name.")
     messages = with_patch(file, entry, patch)
-    if now and (in_place := spliced(old, file.messages, messages)) and _holds(studio, in_place, messages):
+    if now and (in_place := spliced(old, file.messages, messages)) and _holds(context, in_place, messages):
         return in_place, ""
     data = file_bytes(messages, _SUFFIXES[form], devices, file.parts)
     if now is None:
@@ -94,10 +94,10 @@ def _own_file(studio: Studio, source: OpenFile, patch: Patch) -> tuple[bytes, st
     return data, ""
 
 
-def _as_it_is_now(studio: Studio, source: OpenFile, data: bytes) -> OpenFile | None:
+def _as_it_is_now(context: Context, source: OpenFile, data: bytes) -> OpenFile | None:
     """None unless the patch is still there as it was opened. Other patches may have changed meanwhile."""
     try:
-        file = read_patches(data, studio.catalogue)
+        file = read_patches(data, context.catalogue)
     except FileError:
         return None
     position, opened = source.file.entries.index(source.entry), source.entry
@@ -108,8 +108,8 @@ def _as_it_is_now(studio: Studio, source: OpenFile, data: bytes) -> OpenFile | N
     return OpenFile(source.path, file, entry) if is_unchanged else None
 
 
-def _holds(studio: Studio, data: bytes, messages: list[bytes]) -> bool:
+def _holds(context: Context, data: bytes, messages: list[bytes]) -> bool:
     try:
-        return list(read_patches(data, studio.catalogue).messages) == messages
+        return list(read_patches(data, context.catalogue).messages) == messages
     except FileError:
         return False

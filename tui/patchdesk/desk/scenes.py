@@ -23,7 +23,7 @@ Scene = dict[str, str]
 
 def scenes_of(desk: "Desk") -> ConfigFile[dict[str, Scene]]:
     """It is read anew each time, so that the file can be edited while the desk is open."""
-    file = ConfigFile(desk.studio.folders.config / "scenes.toml", _read)
+    file = ConfigFile(desk.context.folders.config / "scenes.toml", _read)
     if file.problem:
         raise FileError(file.problem)
     return file

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 from patchdesk.desk.buffer import Buffer, Sound
 from patchdesk.desk.delivery import flush
-from patchdesk.desk.foreground import to_the_end
+from patchdesk.desk.foreground import uncancellable
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.modes import enter_mode_of, require_mode_of
 from patchdesk.desk.program_change import check_reception, send_selection
@@ -16,11 +16,11 @@ from patchdesk.desk.reading import (
     read_values,
     refresh,
     reported_slot,
-    reread_at_rest,
+    reread_later,
     take_in,
 )
-from patchdesk.desk.resting import at_rest
-from patchdesk.desk.safekeeping import keep, keep_edits, keep_playing, try_to_keep_edits
+from patchdesk.desk.resting import debounce
+from patchdesk.desk.safekeeping import back_up, back_up_edits, back_up_edits_soon, back_up_playing
 from patchdesk.errors import InstrumentError
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
@@ -34,12 +34,12 @@ async def select(instrument: Instrument, slot: Slot) -> None:
     await enter_mode_of(instrument, kind)
     await check_reception(instrument, slot)
     await buffer.finish_sending()
-    await keep_playing(instrument, kind)
-    await keep_edits(instrument, buffer)
+    await back_up_playing(instrument, kind)
+    await back_up_edits(instrument, buffer)
     await buffer.finish_sending()
     require_mode_of(instrument, kind)
-    try_to_keep_edits(instrument, buffer)
-    now_playing(instrument, kind, slot)
+    back_up_edits_soon(instrument, buffer)
+    note_selected(instrument, kind, slot)
     try:
         await send_selection(instrument, slot, verify=False)
         if is_readable(instrument, kind):
@@ -50,7 +50,7 @@ async def select(instrument: Instrument, slot: Slot) -> None:
         raise
 
 
-def now_playing(instrument: Instrument, kind: Kind, slot: Slot | None) -> None:
+def note_selected(instrument: Instrument, kind: Kind, slot: Slot | None) -> None:
     """The instrument's edit buffer has been filled from a slot."""
     buffer = instrument.buffer(kind)
     patch = (instrument.dumped.get(slot) if slot else None) or Patch.unknown(kind)
@@ -64,10 +64,10 @@ def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
 
     async def read() -> None:
         if buffer.generation == generation and not instrument.is_busy and not buffer.heard.is_complete:
-            reread_at_rest(instrument, buffer, None, rest=0)
+            reread_later(instrument, buffer, None, rest=0)
 
-    if instrument.is_followed:
-        at_rest(instrument.studio, buffer, "unfinished", REST, read)
+    if instrument.is_interactive:
+        debounce(instrument.context, buffer, "unfinished", REST, read)
 
 
 @asynccontextmanager
@@ -88,14 +88,14 @@ async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]
     try:
         playing = await link.read(kind)
         take_in(buffer, playing, since=None)
-        await keep(instrument, playing)
+        await back_up(instrument, playing)
         visit = Visit(instrument, kind, home)
         try:
             yield visit
         finally:
             if visit.has_moved and not link.worker.lost:
                 with instrument.working(f"Putting back the {kind.name} that was playing"):
-                    await to_the_end(put_back())
+                    await uncancellable(put_back())
     finally:
         instrument.is_visiting = False
         for held in instrument.buffers:

@@ -5,8 +5,8 @@ from functools import partial
 
 from patchdesk.desk import editing, playing, raw, shaping
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import is_readable, playing_kind, refresh, reread_at_rest
-from patchdesk.desk.safekeeping import keep_before_first_edit, keep_playing, write_due_backups
+from patchdesk.desk.reading import is_readable, playing_kind, refresh, reread_later
+from patchdesk.desk.safekeeping import back_up_before_first_edit, back_up_playing, write_due_backups
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.contents import is_dump
@@ -17,7 +17,9 @@ FORCE = "--force"
 _PROGRAM_CHANGE, _CONTROLLER = 0xC0, 0xB0
 
 
-def prepared(text: str, instrument: Instrument, others: Sequence[Instrument]) -> Callable[[], Awaitable[str]]:
+def prepare_line(
+    text: str, instrument: Instrument, others: Sequence[Instrument]
+) -> Callable[[], Awaitable[str]]:
     """Refuses at once what is mistyped or dangerous. The job sends it, and returns a sentence.
 
     Those of `others` that share the port hear the messages too.
@@ -29,9 +31,9 @@ def prepared(text: str, instrument: Instrument, others: Sequence[Instrument]) ->
         return partial(_edit, instrument, instrument.device.parameter(id), value.strip())
     messages = raw.typed_messages(text, instrument)
     if not is_forced:
-        raw.refuse_dangers(instrument.studio, messages)
+        raw.refuse_dangers(instrument.context, messages)
     hearers = [one for one in others if one.link and one.link.connection is connection]
-    return partial(_send, instrument, hearers, messages, is_forced=is_forced)
+    return partial(_send_and_follow, instrument, hearers, messages, is_forced=is_forced)
 
 
 async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str:
@@ -43,17 +45,19 @@ async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str
         await refresh(instrument, buffer.kind)
     editing.type_value(instrument, [parameter], value)
     await buffer.finish_sending()
-    return shaping.outcome(instrument, parameter)
+    return shaping.describe_value(instrument, parameter)
 
 
-async def _send(
+async def _send_and_follow(
     instrument: Instrument, hearers: list[Instrument], messages: list[bytes], *, is_forced: bool
 ) -> str:
-    studio, connection = instrument.studio, instrument.linked().connection
+    context, connection = instrument.context, instrument.linked().connection
     for one in hearers:
         await _keep_what_may_be_lost(one, messages)
-    addressee = next((one for one in hearers if one.device is raw.addressee(studio, messages)), instrument)
-    await raw.send_raw(studio, connection, messages, None, None if is_forced else addressee)
+    addressee = next(
+        (one for one in hearers if one.device is raw.device_addressed(context, messages)), instrument
+    )
+    await raw.send_raw(context, connection, messages, None, None if is_forced else addressee)
     for message in messages:
         playing.remember(instrument, message)
         for one in hearers:
@@ -68,14 +72,14 @@ async def _keep_what_may_be_lost(instrument: Instrument, messages: list[bytes]) 
             buffer = instrument.buffer(event.kind)
             if not buffer.heard.is_complete and is_readable(instrument, event.kind):
                 await refresh(instrument, event.kind)
-            keep_before_first_edit(instrument, buffer)
+            back_up_before_first_edit(instrument, buffer)
             await write_due_backups(instrument)
     replaces = any(_is_on_channel(instrument, message, _PROGRAM_CHANGE) for message in messages) or any(
         isinstance(event, Mode) or (isinstance(event, Data) and is_dump(instrument.device, event))
         for event in events
     )
     if replaces and (kind := playing_kind(instrument)):
-        await keep_playing(instrument, kind)
+        await back_up_playing(instrument, kind)
 
 
 def _follow(instrument: Instrument, message: bytes) -> None:
@@ -90,9 +94,9 @@ def _follow(instrument: Instrument, message: bytes) -> None:
         buffer = instrument.buffer(edit.kind)
         offset = edit.offset if isinstance(edit, Data) else edit.parameter.offset
         if edit.slot == buffer.address:
-            reread_at_rest(instrument, buffer, [edit.kind.block_at(offset)])
+            reread_later(instrument, buffer, [edit.kind.block_at(offset)])
     if _is_on_channel(instrument, message, _CONTROLLER) and (kind := playing_kind(instrument)):
-        reread_at_rest(instrument, instrument.buffer(kind), None, step="a controller sent by hand")
+        reread_later(instrument, instrument.buffer(kind), None, step="a controller sent by hand")
 
 
 def _events(instrument: Instrument, message: bytes) -> tuple[Event, ...]:

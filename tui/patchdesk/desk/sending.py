@@ -5,14 +5,14 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer
-from patchdesk.desk.delivery import edits_held
+from patchdesk.desk.delivery import edits_paused
 from patchdesk.desk.editing import stop_comparing
 from patchdesk.desk.fetching import fetch
-from patchdesk.desk.foreground import to_the_end
+from patchdesk.desk.foreground import uncancellable
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.modes import enter_mode_of, require_mode_of
 from patchdesk.desk.reading import refresh
-from patchdesk.desk.safekeeping import keep, keep_playing
+from patchdesk.desk.safekeeping import back_up, back_up_playing
 from patchdesk.desk.sent import hold, write_whole
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.model.kind import Kind
@@ -92,14 +92,14 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
         back = await refresh(instrument, kind)
     if buffer.loads != loads + 1 or buffer.resting:
         return f"{sent} It was changed meanwhile, so nothing was checked."
-    return f"{sent} {checked(instrument, patch, back, buffer.edited_at)}"
+    return f"{sent} {check_read_back(instrument, patch, back, buffer.edited_at)}"
 
 
 async def _write(instrument: Instrument, buffer: Buffer) -> None:
     """A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this."""
     if instrument.linked().family.confirms or instrument.device.protocol.needs_bulk_load:
-        with edits_held(instrument, buffer):
-            await to_the_end(write_whole(instrument, buffer))
+        with edits_paused(instrument, buffer):
+            await uncancellable(write_whole(instrument, buffer))
             if instrument.device.protocol.needs_bulk_load:
                 # Sent now, they would be lost when the panel stores the dump.
                 hold(buffer, buffer.pending, "it was changed while the dump was being sent")
@@ -111,25 +111,27 @@ async def _write(instrument: Instrument, buffer: Buffer) -> None:
 async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:
     if kind.has_buffer:
         await enter_mode_of(instrument, kind)
-        await keep_playing(instrument, kind)
+        await back_up_playing(instrument, kind)
         return
     buffer = instrument.buffer(kind)
     await instrument.user.confirm(
         f"Replace the {instrument.name}'s {kind.name} settings? The old ones are saved."
     )
     old = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind)
-    await keep(instrument, old)
+    await back_up(instrument, old)
 
 
-def differences(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:
+def unsent_values(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:
     """The values that did not arrive. An instrument may tidy up slots that have no meaning."""
     changes = back.changes_to(sent)
     return [change for change in changes if not (change.read_only or change.hidden or change in edited)]
 
 
-def checked(instrument: Instrument, sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> str:
+def check_read_back(
+    instrument: Instrument, sent: Patch, back: Patch, edited: Container[Parameter] = ()
+) -> str:
     """A sentence on how what was read back compares. Values that differ are an error."""
-    if wrong := differences(sent, back, edited):
+    if wrong := unsent_values(sent, back, edited):
         titles = listed((parameter.title for parameter in wrong), most=3)
         raise InstrumentError(
             f"It was sent, but the {instrument.name} has {counted(len(wrong), 'other value')}: {titles}."

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from patchdesk.desk.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import learn_from, reread_at_rest
+from patchdesk.desk.reading import adopt_settings, reread_later
 from patchdesk.errors import PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
@@ -32,13 +32,13 @@ def note_sent(instrument: Instrument, buffer: Buffer, plan: Plan) -> None:
     for parameter in plan.sent:
         buffer.edited_at[parameter] = now
         if parameter.rereads and not (plan.by_dump or kind.is_controls):
-            reread_at_rest(instrument, buffer, [kind.block_at(parameter.offset)])
+            reread_later(instrument, buffer, [kind.block_at(parameter.offset)])
         if parameter.changes:
             setting = instrument.device.parameter(parameter.changes)
             other = instrument.buffer(setting.kind)
-            reread_at_rest(instrument, other, [other.kind.block_at(setting.offset)])
+            reread_later(instrument, other, [other.kind.block_at(setting.offset)])
     if kind.holds == "settings":
-        learn_from(instrument, buffer)
+        adopt_settings(instrument, buffer)
 
 
 def with_types_whole(device: Device, heard: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from patchdesk.desk import editing
-from patchdesk.desk.delivery import gathered
-from patchdesk.desk.history import Session
+from patchdesk.desk.delivery import batched
+from patchdesk.desk.history import LongGesture
 from patchdesk.desk.instrument import Instrument, Morph
-from patchdesk.desk.safekeeping import keep
+from patchdesk.desk.safekeeping import back_up
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
@@ -25,23 +25,25 @@ def whole_patch(instrument: Instrument, kind: Kind) -> Patch:
     return patch
 
 
-def become(instrument: Instrument, patch: Patch, label: str, session: Session | None = None) -> None:
+def replace_values(
+    instrument: Instrument, patch: Patch, label: str, session: LongGesture | None = None
+) -> None:
     """On an instrument that cannot take a stream of edits, it waits for a write."""
     editing.change(instrument, patch.kind, label, lambda shown: shown.overlaid(patch), session, is_whole=True)
 
 
-def take_back(instrument: Instrument, start: Patch, session: Session) -> None:
+def cancel_gesture(instrument: Instrument, start: Patch, session: LongGesture) -> None:
     """Goes back to where a morph or the like began, and leaves no step to undo if it can."""
     history = instrument.history
     if not any(step.gesture is session for step in history.done):
         return
-    become(instrument, start, "going back", session)
+    replace_values(instrument, start, "going back", session)
     last = history.done[-1]
     if last.gesture is session and last.before.patch == last.after.patch:
         history.done = history.done[:-1]
 
 
-def outcome(instrument: Instrument, parameter: Parameter) -> str:
+def describe_value(instrument: Instrument, parameter: Parameter) -> str:
     """A value that may be on no page in sight, and whether it has gone to the instrument."""
     buffer = instrument.buffer(parameter.kind)
     value = f"{instrument.name}: {parameter.title} = {buffer.patch.text(parameter) or 'sent'}"
@@ -54,7 +56,7 @@ def start_morph(instrument: Instrument, other: Patch, locked: Collection[str]) -
     if blend.morphed(start, other, 1, locked) == start:
         apart = "but for what is locked" if locked else "but for its name, at most"
         raise InputError(f"That is the same sound, {apart}. Choose another to morph to.")
-    instrument.morph = Morph(start, other, tuple(locked), Session())
+    instrument.morph = Morph(start, other, tuple(locked), LongGesture())
 
 
 def morph_to(instrument: Instrument, position: float) -> None:
@@ -62,13 +64,13 @@ def morph_to(instrument: Instrument, position: float) -> None:
         position = round(min(1.0, max(0.0, position)), 6)
         instrument.morph = replace(morph, position=position)
         between = blend.morphed(morph.start, morph.end, position, morph.locked, instrument.device)
-        become(instrument, between, "the morph", morph.session)
+        replace_values(instrument, between, "the morph", morph.session)
 
 
 def end_morph(instrument: Instrument, *, is_kept: bool) -> None:
     morph, instrument.morph = instrument.morph, None
     if morph and not (is_kept and morph.position):
-        take_back(instrument, morph.start, morph.session)
+        cancel_gesture(instrument, morph.start, morph.session)
 
 
 def take_snapshot(instrument: Instrument, kind: Kind) -> str:
@@ -76,7 +78,7 @@ def take_snapshot(instrument: Instrument, kind: Kind) -> str:
     patch = whole_patch(instrument, kind)
     if same := next((name for name, kept in instrument.snapshots if kept == patch), None):
         return same
-    instrument.studio.write_in_background(keep(instrument, patch, instrument.buffer(kind).address))
+    instrument.context.write_in_background(back_up(instrument, patch, instrument.buffer(kind).address))
     name = f"{len(instrument.snapshots) + 1} {patch.name or kind.name}"
     instrument.snapshots += ((name, patch),)
     return name
@@ -85,7 +87,7 @@ def take_snapshot(instrument: Instrument, kind: Kind) -> str:
 def go_back_to(instrument: Instrument, steps_done: int) -> None:
     """Only where the walk ends is sent, not each step on the way."""
     history = instrument.history
-    with gathered(instrument):
+    with batched(instrument):
         while len(history.done) > steps_done:
             editing.undo(instrument)
         while len(history.done) < steps_done and history.undone:

@@ -27,7 +27,7 @@ class SlotListener:
                 note_name(instrument, slot, with_content(Patch.unknown(kind), content))
             return
         if not self._arrived:
-            instrument.studio.spawn(self._until_quiet())
+            instrument.context.spawn(self._until_quiet())
         earlier = self._arrived.get(slot)
         if earlier is None or (isinstance(content, Data) and content.offset == 0):
             earlier = Patch.unknown(kind)
@@ -52,7 +52,7 @@ class SlotListener:
         if whole:
             from patchdesk.formats.saving import syx_of  # The file formats would slow every start.
 
-            keep_bytes = instrument.studio.backups.keep_bytes
+            keep_bytes = instrument.context.backups.keep_bytes
             await asyncio.to_thread(keep_bytes, instrument.device.id, "Panel dump", syx_of(whole), ".syx")
         if not (was_expected or instrument.is_busy):
             report = f"Received {counted(len(whole), 'patch')} from the panel."

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Job = Coroutine[Any, Any, object]
 
 
-class Studio:
+class Context:
     def __init__(self, folders: Folders, user: User, clock: Callable[[], float] = time.time) -> None:
         self.clock = clock
         """The time of day, for what is counted across runs."""

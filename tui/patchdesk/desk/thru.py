@@ -18,7 +18,7 @@ UNPLUGGED_AFTER = 0.6
 
 class Thru:
     def __init__(self, desk: "Desk") -> None:
-        self.port = desk.studio.settings.thru
+        self.port = desk.context.settings.thru
         self._desk = desk
         self._watchdog: asyncio.TimerHandle | None = None
 
@@ -31,7 +31,7 @@ class Thru:
         self.port = port
         self._let_go()
         await self._desk.inputs.update()
-        await self._desk.studio.remember([], thru=port or None)
+        await self._desk.context.remember([], thru=port or None)
         if not port:
             return "No notes are passed on."
         if problem := self._desk.inputs.problems.get(port):

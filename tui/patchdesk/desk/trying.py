@@ -6,13 +6,13 @@ from patchdesk.desk.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.loading import open_file
 from patchdesk.desk.modes import enter_mode_of
-from patchdesk.desk.safekeeping import keep_playing
+from patchdesk.desk.safekeeping import back_up_playing
 from patchdesk.desk.sending import push, refuse_without_buffer
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 
 
-class Trials:
+class Auditioner:
     """Each audition cancels the one before, but waits for its saving of what was playing."""
 
     def __init__(self) -> None:
@@ -37,6 +37,6 @@ class Trials:
 
 async def _save(instrument: Instrument, kind: Kind) -> None:
     await enter_mode_of(instrument, kind)
-    await keep_playing(instrument, kind)
+    await back_up_playing(instrument, kind)
     # So that sending does not read it once more.
     instrument.buffer(kind).selected_at = asyncio.get_running_loop().time()

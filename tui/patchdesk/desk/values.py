@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from patchdesk.desk.assignments import Assignment, applied, depends_on, in_order, refuse_held
+from patchdesk.desk.assignments import Assignment, depends_on, in_order, refuse_held, with_assignments
 from patchdesk.desk.buffer import Sound
-from patchdesk.desk.delivery import deliver, delivered
+from patchdesk.desk.delivery import send_edits, wait_until_sent
 from patchdesk.desk.fetching import fetch
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.modes import enter_mode_of
 from patchdesk.desk.reading import read_values
-from patchdesk.desk.safekeeping import keep, keep_before_first_edit, keep_playing, write_due_backups
+from patchdesk.desk.safekeeping import back_up, back_up_before_first_edit, back_up_playing, write_due_backups
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
@@ -22,7 +22,7 @@ from patchdesk.protocols.live import plan_edits
 from patchdesk.words import listed
 
 
-def readable(device: Device, ids: Sequence[str]) -> list[Parameter]:
+def readable_parameters(device: Device, ids: Sequence[str]) -> list[Parameter]:
     """The ID of a group stands for all that is shown of it."""
     parameters = []
     for id in (id.strip().lower() for id in ids):
@@ -84,21 +84,21 @@ async def _send_values(
     for kind, group in wanted.items():
         await _read_what_is_needed(instrument, kind, [one.parameter for one in group], slot)
         buffer = instrument.buffer(kind)
-        patch = applied(buffer.heard, group)
+        patch = with_assignments(buffer.heard, group)
         changes = list(
             dict.fromkeys([*(one.parameter for one in in_order(group)), *buffer.heard.changes_to(patch)])
         )
         refuse_held(plan_edits(link.family, buffer.heard, patch, changes, buffer.address, link.unit).held)
         edited[buffer] = patch, changes
     for buffer, (patch, changes) in edited.items():
-        keep_before_first_edit(instrument, buffer)
+        back_up_before_first_edit(instrument, buffer)
         await write_due_backups(instrument)
         # Another type brings its own values, so those that were read say nothing of what must be sent.
         types = [change for change in changes if change.rereads]
         for action in filter(None, [types, [change for change in changes if not change.rereads]]):
             buffer.show(patch)
-            deliver(instrument, buffer, action)
-            await delivered(instrument, buffer)
+            send_edits(instrument, buffer, action)
+            await wait_until_sent(instrument, buffer)
             for parameter, reason in buffer.held.items():
                 raise InstrumentError(f"{parameter.id} was not sent: {reason}.")
             if action is types and link.can_ask(buffer.kind, buffer.address) and len(changes) > len(types):
@@ -130,11 +130,11 @@ async def _read_what_is_needed(
         if has_channel and not (link.family.confirms or instrument.settings.channel):
             await read_values(instrument, device.links.channel)
         for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
-            await keep(instrument, await fetch(instrument, other))
+            await back_up(instrument, await fetch(instrument, other))
         if link.can_ask(device.main_kind) and any(
             selects_patch(parameter, link.unit) for parameter in parameters
         ):
-            await keep_playing(instrument, device.main_kind)
+            await back_up_playing(instrument, device.main_kind)
         return
     address = None if kind.has_buffer or kind.holds == "settings" else slot
     await enter_mode_of(instrument, kind)

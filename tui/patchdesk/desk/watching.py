@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from patchdesk.desk.connections import Connection
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.monitor import Line
+from patchdesk.desk.monitor import LogLine
 from patchdesk.errors import PortError
 from patchdesk.model.device import Device
 from patchdesk.words import listed
@@ -18,7 +18,7 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
     if not ports:
         listing = await desk.connections.listing()
         names, problems = listing.inputs, list(listing.problems)
-    owners = {unit.port: unit.device for unit in desk.studio.settings.instruments.values()}
+    owners = {unit.port: unit.device for unit in desk.context.settings.instruments.values()}
     for name in names:
         try:
             connection = await desk.connections.open(name, device=device, listen_only=True)
@@ -28,12 +28,12 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
             problems.append(str(error))
             continue
         owner = owners.get(connection.name)
-        connection.device = connection.device or device or (desk.studio.catalogue[owner] if owner else None)
+        connection.device = connection.device or device or (desk.context.catalogue[owner] if owner else None)
         connections.append(connection)
     if not connections:
         raise PortError(f"There is no MIDI input to listen to. {' '.join(problems)}")
     for problem in problems:
-        desk.studio.user.tell(problem, is_error=True)
+        desk.context.user.tell(problem, is_error=True)
     return connections
 
 
@@ -41,15 +41,15 @@ async def watch(
     desk: Desk,
     ports: Sequence[str],
     device: Device | None,
-    show: Callable[[Line], bool],
+    show: Callable[[LogLine], bool],
     flush: Callable[[], None],
 ) -> None:
     """Runs until `show` has had enough, or every port is lost."""
-    arrived: list[Line] = []
+    arrived: list[LogLine] = []
     desk.is_monitored = True
     desk.on_line = lambda line: arrived.append(line) if line else None
     connections = await listen_to(desk, ports, device)
-    desk.studio.user.tell(
+    desk.context.user.tell(
         f"Listening to {listed(connection.name for connection in connections)}. Ctrl+C stops."
     )
 
@@ -65,7 +65,7 @@ async def watch(
                 connections.remove(connection)
                 if not connections:
                     raise PortError(connection.worker.lost)
-                desk.studio.user.tell(str(connection.worker.lost), is_error=True)
+                desk.context.user.tell(str(connection.worker.lost), is_error=True)
             await asyncio.sleep(0.02)
     except asyncio.CancelledError:
         shown()

@@ -31,17 +31,17 @@ def with_followers_in_range(before: Patch, after: Patch, leader: Parameter) -> P
     An assign's minimum keeps its place in the new target's range. Bytes that another type left behind
     get their default if they mean nothing now, unless the instrument fills them in by itself.
     """
-    for follower in after.kind.layout.under(leader.group):
-        if not (follower.by or follower.when) or (value := after.value(follower)) is None:
+    for receiver in after.kind.layout.under(leader.group):
+        if not (receiver.by or receiver.when) or (value := after.value(receiver)) is None:
             continue
-        old, new = before.scale(follower), after.scale(follower)
-        if follower.by == leader.id and isinstance(old, Scale) and isinstance(new, Scale):
+        old, new = before.scale(receiver), after.scale(receiver)
+        if receiver.by == leader.id and isinstance(old, Scale) and isinstance(new, Scale):
             if old.values != new.values:
-                after = after.with_value(follower, new.at(old.position(value)))
-        elif leader.rereads or new.holds(value) or before.owns_bytes(follower):
+                after = after.with_value(receiver, new.at(old.position(value)))
+        elif leader.rereads or new.holds(value) or before.owns_bytes(receiver):
             continue
-        elif after.applies(follower):
-            after = after.with_value(follower, follower.default)
+        elif after.applies(receiver):
+            after = after.with_value(receiver, receiver.default)
     return after
 
 

@@ -14,7 +14,7 @@ from textual.app import App, ComposeResult
 from textual.driver import Driver
 from textual.screen import Screen
 
-from patchdesk.desk.monitor import Line
+from patchdesk.desk.monitor import LogLine
 from patchdesk.ui.canvas import Canvas, shows_unicode
 from patchdesk.ui.composition import compose
 from patchdesk.ui.drawn import UNREPORTED_DELAY, Answerable, DrawnFrames, WatchedOutput
@@ -39,8 +39,8 @@ class DeskApp(App[None], inherit_bindings=False):
         self.stage = stage
         self._opening = opening
         self._when_drawn = on_drawn
-        self.canvas = Canvas(stage.theme, is_plain=stage.desk.studio.settings.plain or not shows_unicode())
-        self._pace = Pace(stage.desk.studio.settings)
+        self.canvas = Canvas(stage.theme, is_plain=stage.desk.context.settings.plain or not shows_unicode())
+        self._pace = Pace(stage.desk.context.settings)
         self._arrows = SplitArrows()
         self._timer: asyncio.TimerHandle | None = None
         self._release: asyncio.TimerHandle | None = None
@@ -151,7 +151,7 @@ class DeskApp(App[None], inherit_bindings=False):
             self._requested = None  # The report may have been lost.
         self.paint()
 
-    def _on_line(self, line: Line | None) -> None:
+    def _on_line(self, line: LogLine | None) -> None:
         if self.stage.monitor_place != "closed":
             self._wake(self._pace.after_line(self.stage.monitor.cells) if line else self._pace.after_pulse())
 

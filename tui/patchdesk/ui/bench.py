@@ -45,10 +45,10 @@ class Bench:
         return self.instrument.buffer(playing if self.kind.is_controls else self.kind)
 
     def favourites(self, sort: Sort) -> tuple[str, ...]:
-        return self.stage.desk.studio.favourites.of(self.instrument.key, sort)
+        return self.stage.desk.context.favourites.of(self.instrument.key, sort)
 
     def toggle_favourite(self, sort: Sort, id: str, title: str) -> None:
-        is_favourite = self.stage.desk.studio.favourites.toggle(self.instrument.key, sort, id)
+        is_favourite = self.stage.desk.context.favourites.toggle(self.instrument.key, sort, id)
         where = ", on the ★ page" if sort == "parameters" else ""
         self.stage.tell(
             f"{title} is a favourite{where}." if is_favourite else f"{title} is no longer a favourite."

@@ -27,7 +27,7 @@ def run_app(desk: Desk, user: ScreenUser, opening: Opening, on_drawn: Callable[[
     midi = MidiThread(partial(report_fault, desk))
     midi.start()
     close = cache(lambda: midi.submit(desk.close()))
-    with divert_native_errors(desk.studio.folders.log):
+    with divert_native_errors(desk.context.folders.log):
         try:
             app = DeskApp(set_stage(desk, user, midi.call, opening), opening, on_drawn)
             _end_on_signals(app.stage, close)
@@ -55,7 +55,7 @@ def _end_on_signals(stage: Stage, close: Callable[[], Future[None]]) -> None:
 
 def report_fault(desk: Desk, fault: BaseException) -> None:
     """A fault of the program on the MIDI thread must not take the user's edits down with it."""
-    log = desk.studio.folders.log
+    log = desk.context.folders.log
     with suppress(OSError), log.open("a", encoding="utf-8") as file:
         traceback.print_exception(fault, file=file)
-    desk.studio.user.tell(f"patchdesk has a fault ({fault!r}). The details are in {log}.", is_error=True)
+    desk.context.user.tell(f"patchdesk has a fault ({fault!r}). The details are in {log}.", is_error=True)

@@ -43,7 +43,7 @@ class Stage:
         self.is_chosen = False
         """Whether the user has said which instrument they want, by a key or on the command line."""
         self.monitor = MonitorPane(self)
-        self.monitor_place = desk.studio.settings.monitor
+        self.monitor_place = desk.context.settings.monitor
         self.last_monitor_place = "below" if self.monitor_place == "closed" else self.monitor_place
         self.focus = "monitor" if self.monitor_place == "alone" else "page"
         self.cover: Pane | None = None
@@ -174,7 +174,7 @@ class Stage:
         async def run() -> None:
             self.post(partial(then, await job()))
 
-        self.do(lambda: self.desk.studio.spawn(run()))
+        self.do(lambda: self.desk.context.spawn(run()))
 
     def in_thread(self, work: Callable[[], T], then: Callable[[T], object]) -> None:
         """The same for work on the disk."""
@@ -197,7 +197,7 @@ class Stage:
             if not self.is_chosen and self.instrument.status == "offline":
                 self.instrument = next((one for one in self.desk.instruments if one.link), self.instrument)
             if self.desk.current is not self.instrument:
-                self.do(self.desk.turn_to, self.instrument)
+                self.do(self.desk.set_current, self.instrument)
             for one in self.desk.instruments:
                 if one is self.instrument:
                     # Requests for names would bury what someone is looking for in the monitor.

@@ -15,16 +15,16 @@ from patchdesk.ui.theme import bundled_theme, colourless, read_theme
 
 def set_stage(desk: Desk, user: ScreenUser, call: Caller, opening: Opening) -> Stage:
     """Nothing that is wrong in the user's files keeps the desk from opening."""
-    studio = desk.studio
-    keymap = Keymap(ACTIONS, studio.settings.keys)
+    context = desk.context
+    keymap = Keymap(ACTIONS, context.settings.keys)
     problems = [*opening.problems, *keymap.problems]
-    unread = [studio.settings_file.problem, studio.favourites.problem, desk.remote.bindings.problem]
+    unread = [context.settings_file.problem, context.favourites.problem, desk.midi_learn.bindings.problem]
     problems += [f"{problem} The file is left as it is, and not used." for problem in unread if problem]
     try:
         theme = (
             colourless()
             if os.environ.get("NO_COLOR")
-            else read_theme(studio.settings.theme, studio.folders.themes)
+            else read_theme(context.settings.theme, context.folders.themes)
         )
     except FileError as error:
         theme = bundled_theme()

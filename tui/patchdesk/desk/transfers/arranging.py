@@ -13,7 +13,7 @@ from patchdesk.model.patch import Patch
 
 
 @frozen
-class Arrangement:
+class BankEdit:
     """Each change gives a new one, so undo is keeping the old."""
 
     before: Mapping[Slot, Patch]
@@ -38,20 +38,20 @@ class Arrangement:
             raise InputError(f"{slot} is not in this bank.")
         return self.patches[slot]
 
-    def filled(self, slot: Slot, patch: Patch) -> "Arrangement":
+    def filled(self, slot: Slot, patch: Patch) -> "BankEdit":
         if any(other.kind.device != patch.kind.device for other in self.patches.values()):
             raise InputError("That patch is for another instrument.")
         if patch.kind.id != slot.bank.kind or not slot.bank.writable:
             raise InputError(f"{slot} cannot take a {patch.kind.name}.")
         return replace(self, patches={**self.patches, slot: patch})
 
-    def copied(self, source: Slot, target: Slot) -> "Arrangement":
+    def copied(self, source: Slot, target: Slot) -> "BankEdit":
         return self.filled(target, self.patch(source))
 
-    def swapped(self, one: Slot, other: Slot) -> "Arrangement":
+    def swapped(self, one: Slot, other: Slot) -> "BankEdit":
         return self.filled(one, self.patch(other)).filled(other, self.patch(one))
 
-    def moved(self, source: Slot, target: Slot) -> "Arrangement":
+    def moved(self, source: Slot, target: Slot) -> "BankEdit":
         """What lies between closes up, so nothing is lost."""
         if self.patch(source).kind is not self.patch(target).kind:
             raise InputError(f"{target} holds another kind of patch.")
@@ -60,7 +60,7 @@ class Arrangement:
         patches.insert(slots.index(target), patches.pop(slots.index(source)))
         return replace(self, patches={**self.patches, **dict(zip(slots, patches, strict=True))})
 
-    def renamed(self, slot: Slot, name: str) -> "Arrangement":
+    def renamed(self, slot: Slot, name: str) -> "BankEdit":
         patch = self.patch(slot)
         if not patch.kind.title:
             raise InputError(f"A {patch.kind.name} has no name.")

@@ -5,8 +5,8 @@ import time
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from patchdesk.desk.files import Written, replacement_note
-from patchdesk.desk.foreground import to_the_end
+from patchdesk.desk.files import WriteResult, replacement_note
+from patchdesk.desk.foreground import uncancellable
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.transfers.backup_file import BackupFile, is_archived
@@ -56,7 +56,7 @@ async def backup(
     only: Collection[str] = (),
     resume: bool = False,
     verify: bool = False,
-) -> Written:
+) -> WriteResult:
     """Saves the instrument's memory to a file, and returns the report. However it ends, a file has what came.
 
     With `verify`, what has no checksum is read twice.
@@ -66,15 +66,15 @@ async def backup(
     if resume:
         earlier = await asyncio.to_thread(file.resume)
     else:
-        await to_the_end(asyncio.to_thread(file.begin))
-    memory = await _read(instrument, places, earlier, file, verify=verify)
+        await uncancellable(asyncio.to_thread(file.begin))
+    memory = await _read_with_checkpoints(instrument, places, earlier, file, verify=verify)
     if file.may_be_finished and memory.patches == earlier and not memory.missing(places):
         instrument.user.tell(
             f"{path.name} is a finished backup. There is nothing to resume, so it is made anew."
         )
         earlier = {place: patch for place, patch in earlier.items() if place not in set(places)}
-        await to_the_end(asyncio.to_thread(file.begin))
-        memory = await _read(instrument, places, earlier, file, verify=verify)
+        await uncancellable(asyncio.to_thread(file.begin))
+        memory = await _read_with_checkpoints(instrument, places, earlier, file, verify=verify)
     missing = memory.missing(places)
     if not memory.patches:
         raise InstrumentError(f"Nothing was backed up. {memory.error or 'Those slots are empty.'}")
@@ -94,10 +94,10 @@ async def backup(
     if left_out:
         only_them = f"--only {left_out[0][0].id}"
         sentences.append(f"Not in it, as only the panel sends them: {named(left_out)} ({only_them}).")
-    return Written(" ".join(filter(None, sentences)), file.replaced)
+    return WriteResult(" ".join(filter(None, sentences)), file.replaced)
 
 
-async def _read(
+async def _read_with_checkpoints(
     instrument: Instrument, places: Sequence[Place], earlier: Patches, file: BackupFile, *, verify: bool
 ) -> Memory:
     """Reads the places that `earlier` lacks, and saves what has come every few seconds."""

@@ -49,7 +49,7 @@ def entries_of(instrument: Instrument, patches: Patches) -> list[Entry]:
 def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
     device, suffix = instrument.device, backup_suffix(instrument.device)
     data = backup_bytes(device, entries_of(instrument, patches), suffix)
-    return instrument.studio.backups.keep_bytes(device.id, words, data, suffix)
+    return instrument.context.backups.keep_bytes(device.id, words, data, suffix)
 
 
 def unfinished_path(path: Path) -> Path:
@@ -74,7 +74,7 @@ class BackupFile:
         self._instrument = instrument
         self._path = self._draft = path
         name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:16]
-        self._record = instrument.studio.folders.state / f"backup-{name}.json"
+        self._record = instrument.context.folders.state / f"backup-{name}.json"
         self._fields: dict[str, object] = {}
         self._written: set[Path] = set()
 
@@ -109,7 +109,7 @@ class BackupFile:
             self.began, self._fields, self.may_be_finished = None, {}, self._draft == self._path
         self.began = self.began or self._draft.stat().st_mtime
         device = self._instrument.device
-        entries = open_patches(self._draft, self._instrument.studio.catalogue).entries
+        entries = open_patches(self._draft, self._instrument.context.catalogue).entries
         if any(entry.device is not device for entry in entries):
             raise InputError(f"{self._draft} is no backup of a {device.short}, so it cannot be resumed.")
         if unit != unit_key(self._instrument):
@@ -136,7 +136,7 @@ class BackupFile:
         if target != self._draft:
             with suppress(OSError, FileError):
                 if self._draft not in self._written:
-                    keep_file(self._instrument.studio, self._draft)
+                    keep_file(self._instrument.context, self._draft)
                 self._draft.unlink()
         if is_whole:
             with suppress(OSError):
@@ -156,7 +156,7 @@ class BackupFile:
         if path in self._written:
             write_atomically(path, data, make_folder=False)
         else:
-            kept = write_file(instrument.studio, path, data)
+            kept = write_file(instrument.context, path, data)
             self._written.add(path)
             # A draft that is resumed loses nothing, so replacing it is no news.
             if path == self._path != self._draft:

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from patchdesk.desk.foreground import to_the_end
+from patchdesk.desk.foreground import uncancellable
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.link import Link
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.patch_names import note_name
-from patchdesk.desk.sending import differences, ready_for_dump
+from patchdesk.desk.sending import ready_for_dump, unsent_values
 from patchdesk.desk.transfers.places import Patches, is_same, named
 from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.errors import InstrumentError
@@ -40,7 +40,9 @@ async def write_and_check(
                     del todo[place]
                 advance(count)
         fruitless = 0 if len(todo) < before else fruitless + 1
-    if wrong := [p for p, new in todo.items() if differences(new, held[p]) or new.packets != held[p].packets]:
+    if wrong := [
+        p for p, new in todo.items() if unsent_values(new, held[p]) or new.packets != held[p].packets
+    ]:
         raise InstrumentError(
             f"{named(wrong)} did not read back as sent. Is the memory write-protected, or a cable faulty?"
         )
@@ -89,7 +91,7 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
             for count, ((_, slot), patch) in enumerate(writes.items(), 1):
                 try:
                     if not patch.is_unknown:
-                        await to_the_end(_insist(partial(_write, link, patch, slot)))
+                        await uncancellable(_retry(partial(_write, link, patch, slot)))
                 finally:
                     requests |= dict.fromkeys(link.family.store_requests(slot, link.unit) if slot else ())
                 advance(count)
@@ -116,10 +118,10 @@ async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
 async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None:
     with instrument.working("Storing"):
         for request in requests:
-            await to_the_end(_insist(partial(instrument.linked().command, request, Priority.BULK)))
+            await uncancellable(_retry(partial(instrument.linked().command, request, Priority.BULK)))
 
 
-async def _insist(action: Callable[[], Awaitable[None]]) -> None:
+async def _retry(action: Callable[[], Awaitable[None]]) -> None:
     """A result code has no checksum, so a refusal is not believed at once."""
     for _ in range(TRIES - 1):
         with suppress(InstrumentError):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from patchdesk.desk.buffer import Sound
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.loading import show_offline
+from patchdesk.desk.loading import load_sound
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.reading import read_values, reported_slot
 from patchdesk.desk.selecting import select
-from patchdesk.desk.sending import differences, push
+from patchdesk.desk.sending import push, unsent_values
 from patchdesk.desk.transfers.by_dump import note_stored
 from patchdesk.desk.transfers.memory import Memory, read_memory
 from patchdesk.desk.transfers.places import Patches
@@ -19,7 +19,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch
 
 # Of sending a patch to the edit buffer, until it reads back the same.
-TRIES = 3
+PUSH_TRIES = 3
 
 
 async def goes_to_panel(instrument: Instrument, places: Sequence[Place]) -> bool:
@@ -43,7 +43,7 @@ async def store_on_panel(instrument: Instrument, writes: Patches, old: Patches, 
     for count, (place, patch) in enumerate(writes.items(), 1):
         step = f"{count} of {len(writes)}: " if len(writes) > 1 else ""
         back = await _store(instrument, place, patch, old, step)
-        record.note(place, Outcome.STORED if differences(patch, old[place]) else Outcome.UNPROVEN, back)
+        record.note(place, Outcome.STORED if unsent_values(patch, old[place]) else Outcome.UNPROVEN, back)
 
 
 async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patches, step: str) -> Patch:
@@ -59,10 +59,10 @@ async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patche
     await read_values(instrument, *device.links.selected, again=True)
     chosen = reported_slot(instrument)
     replaced = old.get((kind, chosen)) if chosen != slot else None
-    if replaced and differences(replaced, await _read_back(instrument, (kind, chosen))):
+    if replaced and unsent_values(replaced, await _read_back(instrument, (kind, chosen))):
         raise InstrumentError(f'"{patch.name}" went to {chosen}, not {slot}, over "{replaced.name}".')
     back = await _read_back(instrument, place)
-    if differences(patch, back):
+    if unsent_values(patch, back):
         raise InstrumentError(f'{slot} does not hold "{patch.name}" as it was sent. Was WRITE pressed?')
     return back
 
@@ -77,9 +77,9 @@ async def _read_back(instrument: Instrument, place: Place) -> Patch:
 
 
 async def _put_in_edit_buffer(instrument: Instrument, patch: Patch, slot: Slot) -> None:
-    show_offline(instrument, Sound(patch, patch, slot, is_on_instrument=False), f"storing to {slot}")
+    load_sound(instrument, Sound(patch, patch, slot, is_on_instrument=False), f"storing to {slot}")
     buffer = instrument.buffer(patch.kind)
-    for tries_left in reversed(range(TRIES)):
+    for tries_left in reversed(range(PUSH_TRIES)):
         try:
             await push(instrument, patch.kind)
             return

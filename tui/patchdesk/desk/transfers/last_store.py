@@ -40,8 +40,8 @@ class LastStore:
 
     def __init__(self, instrument: Instrument) -> None:
         self._instrument = instrument
-        self._path = instrument.studio.folders.state / f"last-store-{safe_name(unit_key(instrument))}.json"
-        self._folder = instrument.studio.backups.folder / safe_name(instrument.device.id)
+        self._path = instrument.context.folders.state / f"last-store-{safe_name(unit_key(instrument))}.json"
+        self._folder = instrument.context.backups.folder / safe_name(instrument.device.id)
         self._saved: list[_Saved] = []
         self._volatile: set[tuple[str, str]] = set()
         """Each place and patch that was sent as a dump, and may read right and yet be lost at power-off."""
@@ -138,7 +138,9 @@ class LastStore:
         self._saved = [_as_saved(record, before, sent)]
 
     def _patches(self, name: str) -> dict[Place, Patch]:
-        entries = open_patches(self._folder / name, self._instrument.studio.catalogue).entries if name else []
+        entries = (
+            open_patches(self._folder / name, self._instrument.context.catalogue).entries if name else []
+        )
         if flawed := next((entry for entry in entries if entry.flaws), None):
             raise FileError(f"The automatic backup {name} is damaged ({flawed.flaws[0]}). Use restore on it.")
         return {(entry.patch.kind, entry.slot): entry.patch for entry in entries}

@@ -25,7 +25,7 @@ from patchdesk.words import counted
 
 
 @frozen
-class Plan:
+class StorePlan:
     todo: Patches
     memory: Memory
     """What the instrument holds now."""
@@ -51,9 +51,9 @@ def check_agreement(instrument: Instrument, places: Collection[Place]) -> None:
         raise DeclinedError(" ".join([*filter(None, sentences), "Run it in a terminal, or add --yes."]))
 
 
-async def plan(
+async def plan_store(
     instrument: Instrument, writes: Patches, memory: Memory, last_store: LastStore, *, is_restore: bool
-) -> Plan:
+) -> StorePlan:
     """Reads the places that `memory` lacks, and finds those that need writing.
 
     A restore passes over protected slots. It takes a slot that reads the same to be stored, unless that
@@ -62,7 +62,7 @@ async def plan(
     device = instrument.device
     protected = await _protected(instrument, list(writes))
     if protected and not is_restore:
-        raise InstrumentError(protection(instrument, protected))
+        raise InstrumentError(protection_message(instrument, protected))
     await read_all(instrument, list(writes), memory, "Reading what is there")
     # What is about to be replaced is the only copy, so it has to be the true one.
     await read_until_sure(instrument, _differing(device, writes, memory), memory)
@@ -74,10 +74,10 @@ async def plan(
         or (is_volatile(device, place) and (not is_restore or last_store.may_be_forgotten(place, now[place])))
     }
     protected = [place for place in protected if todo.pop(place, None)]
-    return Plan(todo, memory, protected)
+    return StorePlan(todo, memory, protected)
 
 
-def review(instrument: Instrument, plan: Plan) -> str:
+def review(instrument: Instrument, plan: StorePlan) -> str:
     """A line for each place, and then the question."""
     lines = [_change(place, plan.memory.patches.get(place), new) for place, new in plan.todo.items()]
     # A Korg's store request takes along every edited object of a kind that has no edit buffer.
@@ -95,7 +95,7 @@ def review(instrument: Instrument, plan: Plan) -> str:
     return "\n".join([*lines, f"Overwrite {what} in the {instrument.name}? A copy is kept."])
 
 
-def protection(instrument: Instrument, places: list[Place]) -> str:
+def protection_message(instrument: Instrument, places: list[Place]) -> str:
     return (
         f"Not written, as the memory is write-protected: {named(places)}. "
         f"Switch that off on the {instrument.name}."

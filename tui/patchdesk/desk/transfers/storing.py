@@ -33,7 +33,7 @@ async def store(
     return await write_memory(instrument, {place: patch}, unedited=unedited)
 
 
-async def store_shown(instrument: Instrument, kind: Kind, slot: Slot) -> str:
+async def store_current(instrument: Instrument, kind: Kind, slot: Slot) -> str:
     stop_comparing(instrument)
     buffer = instrument.buffer(kind)
     sound = buffer.sound

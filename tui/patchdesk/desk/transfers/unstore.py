@@ -9,7 +9,7 @@ from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.memory import Memory, read_all, read_until_sure
 from patchdesk.desk.transfers.places import Patches, named, quoted, unit_of
-from patchdesk.desk.transfers.planning import Plan, check_agreement, plan, protection
+from patchdesk.desk.transfers.planning import StorePlan, check_agreement, plan_store, protection_message
 from patchdesk.desk.transfers.record import StoreRecord
 from patchdesk.desk.transfers.writing import carry_out, nothing_differs
 from patchdesk.desk.user import DeclinedError
@@ -29,7 +29,7 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
     last, depth = await _last_with_effect(instrument, last_store, memory)
     now, is_retry = memory.patches, last.is_unstore and bool(last.unfinished)
     writes = _writes(last, now, is_retry=is_retry)
-    planned = await plan(instrument, writes, memory, last_store, is_restore=True)
+    planned = await plan_store(instrument, writes, memory, last_store, is_restore=True)
     preface = _preface(last, depth, is_retry=is_retry)
     left = await _left_alone(instrument, last, planned, preface, if_changed)
     planned = replace(planned, todo={place: new for place, new in planned.todo.items() if place not in left})
@@ -49,7 +49,7 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
     if planned.todo or (is_found_done and not _other_unit(instrument, last)):
         report = await carry_out(instrument, planned, record, last_store, preface, replacing=depth + is_retry)
 
-    failures = [protection(instrument, planned.protected)] if planned.protected else []
+    failures = [protection_message(instrument, planned.protected)] if planned.protected else []
     if left:
         why = _other_unit(instrument, last) or "That has changed since the store."
         advice = " To overwrite it, add --force." if if_changed == "leave" else ""
@@ -100,7 +100,7 @@ def _preface(last: StoreRecord, depth: int, *, is_retry: bool) -> list[str]:
 
 
 async def _left_alone(
-    instrument: Instrument, last: StoreRecord, plan: Plan, preface: list[str], if_changed: IfChanged
+    instrument: Instrument, last: StoreRecord, plan: StorePlan, preface: list[str], if_changed: IfChanged
 ) -> list[Place]:
     """The places in doubt that are not to be overwritten. The user is told of them before any question."""
     now, other_unit = plan.memory.patches, _other_unit(instrument, last)

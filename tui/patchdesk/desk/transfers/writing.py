@@ -4,12 +4,12 @@ import asyncio
 from contextlib import suppress
 from pathlib import Path
 
-from patchdesk.desk.foreground import to_the_end
+from patchdesk.desk.foreground import uncancellable
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.panel_dumps import Place
 from patchdesk.desk.patch_names import save_names
-from patchdesk.desk.safekeeping import keep_playing
-from patchdesk.desk.sending import checked
+from patchdesk.desk.safekeeping import back_up_playing
+from patchdesk.desk.sending import check_read_back
 from patchdesk.desk.transfers.by_dump import write_and_check, write_blind
 from patchdesk.desk.transfers.by_panel import goes_to_panel, store_on_panel
 from patchdesk.desk.transfers.last_store import LastStore
@@ -23,7 +23,14 @@ from patchdesk.desk.transfers.places import (
     places_of,
     unit_of,
 )
-from patchdesk.desk.transfers.planning import Plan, check_agreement, check_writes, plan, protection, review
+from patchdesk.desk.transfers.planning import (
+    StorePlan,
+    check_agreement,
+    check_writes,
+    plan_store,
+    protection_message,
+    review,
+)
 from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError, PatchdeskError
@@ -41,7 +48,7 @@ async def write_memory(
         _check_presence(instrument, writes)
     check_agreement(instrument, writes)
     last_store = await asyncio.to_thread(LastStore, instrument)
-    planned = await plan(instrument, writes, Memory(), last_store, is_restore=is_restore)
+    planned = await plan_store(instrument, writes, Memory(), last_store, is_restore=is_restore)
     record, now = StoreRecord(instrument.device, unit_of(instrument)), planned.memory.patches
     for place, new in planned.todo.items():
         is_edited = unedited and place in unedited and now.get(place) == new
@@ -58,13 +65,13 @@ async def write_memory(
     else:
         report = ""
     if planned.protected:
-        raise InstrumentError(f"{protection(instrument, planned.protected)} {report}".strip())
+        raise InstrumentError(f"{protection_message(instrument, planned.protected)} {report}".strip())
     return report or nothing_differs(instrument, writes)
 
 
 async def carry_out(
     instrument: Instrument,
-    plan: Plan,
+    plan: StorePlan,
     record: StoreRecord,
     last_store: LastStore,
     preface: list[str],
@@ -79,7 +86,7 @@ async def carry_out(
     is_guided = bool(plan.todo) and await _prepare(instrument, plan, record, preface)
     by_dump = {p: new for p, new in plan.todo.items() if not (is_guided and is_stored_by_panel(device, p))}
     volatile = {p: new for p, new in by_dump.items() if is_volatile(device, p) and new != now.get(p)}
-    await to_the_end(asyncio.to_thread(last_store.begin, record, volatile, replacing=replacing))
+    await uncancellable(asyncio.to_thread(last_store.begin, record, volatile, replacing=replacing))
     kept, problem = last_store.file_of("before"), ""
     try:
         await _write(instrument, plan, record, is_guided=is_guided)
@@ -88,7 +95,7 @@ async def carry_out(
     finally:
         # From here on the record and the report must agree, so it is too late to cancel.
         with suppress(asyncio.CancelledError):
-            await to_the_end(_finish(instrument, record, last_store))
+            await uncancellable(_finish(instrument, record, last_store))
     report = _report(instrument, record, problem, kept) if plan.todo else ""
     if problem or any(place in plan.todo for place in record.unfinished):
         raise InstrumentError(report)
@@ -117,7 +124,7 @@ def _unstore_warning(last_store: LastStore, unstore: StoreRecord) -> str:
     )
 
 
-async def _prepare(instrument: Instrument, plan: Plan, record: StoreRecord, preface: list[str]) -> bool:
+async def _prepare(instrument: Instrument, plan: StorePlan, record: StoreRecord, preface: list[str]) -> bool:
     """Gets the user's yes, and reads whatever else may be lost. Returns whether they will press WRITE."""
     device, todo = instrument.device, plan.todo
     _check_presence(instrument, {p: new for p, new in todo.items() if p[1] and not p[1].bank.has_dumps})
@@ -130,11 +137,11 @@ async def _prepare(instrument: Instrument, plan: Plan, record: StoreRecord, pref
         record.watch({place: plan.memory.patches[place] for place in slots if place in plan.memory.patches})
     if device.links.selected and (device.kind_of(device.links.selected[0]), None) in todo:
         # These settings name the selected patch, so writing them may load it afresh.
-        await keep_playing(instrument, device.main_kind)
+        await back_up_playing(instrument, device.main_kind)
     return is_guided
 
 
-async def _write(instrument: Instrument, plan: Plan, record: StoreRecord, *, is_guided: bool) -> None:
+async def _write(instrument: Instrument, plan: StorePlan, record: StoreRecord, *, is_guided: bool) -> None:
     """Writes each place by the way that it takes, and notes the outcomes in the record."""
     link, old = instrument.linked(), plan.memory.patches
     by_panel = {p: new for p, new in plan.todo.items() if is_stored_by_panel(instrument.device, p)}
@@ -193,7 +200,10 @@ def _sentences(
                 sentences.append("Whether that outlives a power cycle is unsure: check one patch afterwards.")
             return sentences
         case Outcome.STORED:
-            return [f"Stored {slots}.", *dict.fromkeys(checked(instrument, sent[p], back[p]) for p in places)]
+            return [
+                f"Stored {slots}.",
+                *dict.fromkeys(check_read_back(instrument, sent[p], back[p]) for p in places),
+            ]
         case Outcome.UNPROVEN:
             return [
                 f"{slots} read the same before WRITE as after, so that is not confirmed.",

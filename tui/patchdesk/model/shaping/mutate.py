@@ -126,16 +126,16 @@ def _reordered(patch: Patch, place: Parameter, rng: Random) -> Patch:
 
 def _settled(before: Patch, after: Patch, followers: list[Parameter]) -> Patch:
     """A value keeps its place in a new range. One that a new type finds no use for gets its default."""
-    for follower in followers:
-        old, new, value = before.scale(follower), after.scale(follower), after.value(follower)
-        if value is None or not after.applies(follower):
+    for receiver in followers:
+        old, new, value = before.scale(receiver), after.scale(receiver), after.value(receiver)
+        if value is None or not after.applies(receiver):
             continue
         if not (isinstance(old, Scale) and isinstance(new, Scale)):
             continue
-        if not before.owns_bytes(follower) or not (before.applies(follower) or new.holds(value)):
-            after = after.with_value(follower, follower.default)
+        if not before.owns_bytes(receiver) or not (before.applies(receiver) or new.holds(value)):
+            after = after.with_value(receiver, receiver.default)
         elif old.values != new.values:
-            after = after.with_value(follower, new.at(old.position(value)))
+            after = after.with_value(receiver, new.at(old.position(value)))
     return after
 
 

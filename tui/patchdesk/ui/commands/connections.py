@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from patchdesk.desk import watching
-from patchdesk.desk.detection import Survey
+from patchdesk.desk.detection import Detection
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
@@ -57,7 +57,7 @@ def _state(instrument: Instrument) -> str:
 
 
 def _detect(stage: Stage) -> None:
-    def report(survey: Survey) -> None:
+    def report(survey: Detection) -> None:
         found = listed(f"{one.name} on {one.port}" for one in survey.found)
         if found:
             stage.tell(f"Found {found}.")
@@ -83,7 +83,7 @@ def _add(stage: Stage) -> None:
         stage.show(instrument)
         _instrument(stage, instrument)
 
-    catalogue = stage.desk.studio.catalogue
+    catalogue = stage.desk.context.catalogue
     Picker(
         stage,
         "Add an instrument",

@@ -15,7 +15,7 @@ from patchdesk.ui.stage import Stage
 
 def open_file(stage: Stage) -> None:
     def read(path: Path) -> None:
-        show_file(stage, files.patches_in(stage.desk.studio, path))
+        show_file(stage, files.patches_in(stage.desk.context, path))
 
     FilePicker(stage, "Open", read).open()
 

@@ -143,14 +143,14 @@ def help(stage: Stage) -> None:
 
 
 def choose_theme(stage: Stage) -> None:
-    folder, before = stage.desk.studio.folders.themes, stage.theme
+    folder, before = stage.desk.context.folders.themes, stage.theme
 
     def preview(name: str) -> None:
         stage.theme = read_theme(name, folder)
 
     def keep(name: str) -> None:
         preview(name)
-        stage.later(partial(stage.desk.studio.remember, [], theme=name))
+        stage.later(partial(stage.desk.context.remember, [], theme=name))
 
     names = list(theme_files(folder))
     choices = [Choice(name, partial(keep, name), preview=partial(preview, name)) for name in names]

@@ -21,7 +21,7 @@ class Adding:
         self.is_running = False
         """Whether files are being added."""
         self._stage = stage
-        self._library = stage.desk.studio.library
+        self._library = stage.desk.context.library
         self._changed = changed
 
     def choose(self) -> None:
@@ -75,7 +75,7 @@ class Adding:
         try:
             text = f"Recording from {connection.name}. Start the dump on the instrument."
             with self._stage.instrument.working(text, is_instruction=True):
-                return f"Recorded {(await librarian.record(desk.studio, connection, name)).name}."
+                return f"Recorded {(await librarian.record(desk.context, connection, name)).name}."
         finally:
             self._stage.post(self._changed)
             await desk.connections.release(connection)

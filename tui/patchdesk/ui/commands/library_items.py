@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from patchdesk.desk import files, raw
-from patchdesk.desk.trying import Trials
+from patchdesk.desk.trying import Auditioner
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.file_names import safe_name
@@ -18,15 +18,15 @@ from patchdesk.ui.stage import Stage
 
 
 def open_item(stage: Stage, item: Item) -> None:
-    show_file(stage, [files.opened_item(stage.desk.studio, item)])
+    show_file(stage, [files.opened_item(stage.desk.context, item)])
 
 
 def save(stage: Stage, item: Item) -> None:
-    studio = stage.desk.studio
+    context = stage.desk.context
 
     def write(path: Path) -> None:
         files.check_writable(path)
-        stage.later(partial(files.save_item, studio, item, path), stage.tell)
+        stage.later(partial(files.save_item, context, item, path), stage.tell)
 
     FilePicker(
         stage, f"Save {item.name} as .syx, .mid or .toml", write, Path(f"{safe_name(item.name)}.syx")
@@ -38,27 +38,27 @@ def is_plain_sound(stage: Stage, item: Item) -> bool:
     return (
         bool(item.device)
         and not item.flaws
-        and stage.desk.studio.catalogue[item.device].kinds[item.kind].has_buffer
+        and stage.desk.context.catalogue[item.device].kinds[item.kind].has_buffer
     )
 
 
-def audition(stage: Stage, trials: Trials, item: Item) -> None:
+def audition(stage: Stage, trials: Auditioner, item: Item) -> None:
     if not item.device:
         _send_unknown(stage, item)
         return
-    source = files.opened_item(stage.desk.studio, item)
+    source = files.opened_item(stage.desk.context, item)
     instrument = stage.instrument = instrument_for(stage, source.entry.device)
 
     async def job() -> str:
         report = await trials.audition(instrument, source)
-        stage.desk.audition.play(instrument, if_able=True)
+        stage.desk.phrase_player.play(instrument, if_able=True)
         return report
 
     stage.run(job, yields=True)
 
 
 def diff(stage: Stage, item: Item) -> None:
-    entry = stage.desk.studio.library.entry(item)
+    entry = stage.desk.context.library.entry(item)
     stage.instrument = instrument_for(stage, entry.device)
     if stage.instrument.buffer(entry.patch.kind).patch.is_unknown:
         raise InputError(
@@ -74,12 +74,12 @@ def choose_filter(stage: Stage, apply: Callable[[str], object]) -> None:
 
 
 def trash(stage: Stage, item: Item) -> None:
-    name = stage.desk.studio.library.trash(item).name
+    name = stage.desk.context.library.trash(item).name
     stage.tell(f"{name} is in the trash. {stage.keymap.label('undo')} brings it back.")
 
 
 def untrash(stage: Stage) -> Item:
-    library = stage.desk.studio.library
+    library = stage.desk.context.library
     if not (trashed := library.trashed()):
         raise InputError("The trash is empty.")
     item = library.untrash(max(trashed, key=lambda one: one.time))
@@ -112,12 +112,12 @@ def keep_shown(stage: Stage) -> Added:
         raise InputError(f"Not all of this {buffer.kind.name} is known. Read it first.")
     entry = stage.do(instrument.entry, patch, buffer.sound.slot)
     entry.damage = list(buffer.sound.flaws)
-    return stage.desk.studio.library.add_entries([entry], instrument.name)
+    return stage.desk.context.library.add_entries([entry], instrument.name)
 
 
 def _send_unknown(stage: Stage, item: Item) -> None:
-    desk, messages = stage.desk, stage.desk.studio.library.messages(item)
-    raw.refuse_dangers(desk.studio, messages)
+    desk, messages = stage.desk, stage.desk.context.library.messages(item)
+    raw.refuse_dangers(desk.context, messages)
 
     async def send(port: str) -> str:
         flaws = f" It is damaged: {item.flaws[0]}." if item.flaws else ""
@@ -127,7 +127,7 @@ def _send_unknown(stage: Stage, item: Item) -> None:
         connection = await desk.connections.open(port)
         try:
             with stage.instrument.working(f"Sending {item.name}"):
-                await raw.send_raw(desk.studio, connection, messages)
+                await raw.send_raw(desk.context, connection, messages)
         finally:
             await desk.connections.release(connection)
         return f"Sent {item.name}."

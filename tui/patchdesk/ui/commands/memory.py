@@ -32,7 +32,7 @@ def store(stage: Stage) -> None:
         stage,
         f"Store {buffer.patch.name or buffer.kind.name} in",
         [bank for bank in instrument.device.banks.values() if bank.kind == buffer.kind.id and bank.writable],
-        lambda slot: stage.run(partial(storing.store_shown, instrument, buffer.kind, slot)),
+        lambda slot: stage.run(partial(storing.store_current, instrument, buffer.kind, slot)),
     )
 
 
@@ -78,7 +78,7 @@ def _resume_or_replace(stage: Stage, start: Callable[[Path, bool], None], path: 
 
 def restore(stage: Stage) -> None:
     def chosen(path: Path) -> None:
-        patches = files.patches_in(stage.desk.studio, path)
+        patches = files.patches_in(stage.desk.context, path)
         file, entries = patches[0].file, [one.entry for one in patches]
         devices = [entry.device for entry in entries]
         device = stage.instrument.device if stage.instrument.device in devices else devices[0]
@@ -107,7 +107,7 @@ def export(stage: Stage) -> None:
     instrument = stage.instrument
 
     async def write(path: Path) -> str:
-        await files.confirm_replacing(stage.desk.studio, path)
+        await files.confirm_replacing(stage.desk.context, path)
         return (await asyncio.to_thread(exporting.export_names, instrument, path)).message
 
     def chosen(path: Path) -> None:
@@ -135,7 +135,7 @@ def arrange(stage: Stage) -> None:
         stage.post(partial(show, patches))
 
     def from_file(path: Path) -> None:
-        patches = files.patches_in(stage.desk.studio, path)
+        patches = files.patches_in(stage.desk.context, path)
         entries = [one.entry for one in patches]
         own = [entry for entry in entries if entry.device is instrument.device and not entry.flaws]
         show({one.slot: one.patch for one in own if one.slot and one.slot.bank.writable}, is_from_file=True)

@@ -99,4 +99,4 @@ def _place_monitor(stage: Stage, place: str) -> None:
         stage.last_monitor_place = place
     if place == "alone" or stage.focus == "monitor":
         stage.focus = "page" if place == "closed" else "monitor"
-    stage.later(partial(stage.desk.studio.remember, [], monitor=place))
+    stage.later(partial(stage.desk.context.remember, [], monitor=place))

@@ -80,7 +80,9 @@ def pick_slot(stage: Stage, title: str, banks: list[Bank], pick: Callable[[Slot]
 
 
 def _from_file(stage: Stage, kind: Kind, use: Use, path: Path) -> None:
-    entries = [one.entry for one in files.patches_in(stage.desk.studio, path) if one.entry.patch.kind is kind]
+    entries = [
+        one.entry for one in files.patches_in(stage.desk.context, path) if one.entry.patch.kind is kind
+    ]
     choices = [
         Choice(files.describe(entry), partial(use, entry.patch, entry.patch.name or path.name))
         for entry in entries
@@ -92,6 +94,6 @@ def _from_file(stage: Stage, kind: Kind, use: Use, path: Path) -> None:
 
 def _from_library(stage: Stage, kind: Kind, use: Use) -> None:
     def pick(item: Item) -> None:
-        use(stage.desk.studio.library.entry(item).patch, item.name)
+        use(stage.desk.context.library.entry(item).patch, item.name)
 
     LibraryPane(stage, (kind, pick)).open()

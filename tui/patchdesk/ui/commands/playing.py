@@ -3,7 +3,7 @@
 from functools import partial
 
 from patchdesk.desk import audition, playing, raw, scenes
-from patchdesk.desk.send_line import FORCE, prepared
+from patchdesk.desk.send_line import FORCE, prepare_line
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.bindings import Binding
@@ -17,7 +17,7 @@ from patchdesk.words import listed
 
 def play(stage: Stage) -> None:
     parameter = None if stage.cover else stage.bench.pages.view.parameter
-    stage.do(stage.desk.audition.play, stage.instrument, parameter.index("key") if parameter else None)
+    stage.do(stage.desk.phrase_player.play, stage.instrument, parameter.index("key") if parameter else None)
 
 
 def panic(stage: Stage) -> None:
@@ -33,27 +33,27 @@ def piano(stage: Stage) -> None:
 def set_phrase(stage: Stage) -> None:
     def apply(text: str) -> None:
         audition.parse_phrase(text)
-        stage.desk.audition.phrase = text
-        stage.later(partial(stage.desk.studio.remember, ["audition"], notes=text))
-        stage.do(stage.desk.audition.play, stage.instrument, if_able=True)
+        stage.desk.phrase_player.phrase = text
+        stage.later(partial(stage.desk.context.remember, ["audition"], notes=text))
+        stage.do(stage.desk.phrase_player.play, stage.instrument, if_able=True)
 
     title = f"What {stage.keymap.label('play')} plays"
-    Prompt(stage, title, apply, stage.desk.audition.phrase, audition.HELP).open()
+    Prompt(stage, title, apply, stage.desk.phrase_player.phrase, audition.HELP).open()
 
 
 def repeat(stage: Stage) -> None:
-    stage.do(stage.desk.audition.toggle_repeat, stage.instrument)
+    stage.do(stage.desk.phrase_player.toggle_repeat, stage.instrument)
     stage.tell(
         f"Repeating. {stage.keymap.label('repeat')} stops it."
-        if stage.desk.audition.repeats
+        if stage.desk.phrase_player.repeats
         else "No longer repeating."
     )
 
 
 def after_change(stage: Stage) -> None:
-    follows = not stage.desk.audition.follows_changes
-    stage.desk.audition.follows_changes = follows
-    stage.later(partial(stage.desk.studio.remember, ["audition"], after_change=follows))
+    follows = not stage.desk.phrase_player.follows_changes
+    stage.desk.phrase_player.follows_changes = follows
+    stage.later(partial(stage.desk.context.remember, ["audition"], after_change=follows))
     stage.tell("Each change is played." if follows else "Changes are no longer played.")
 
 
@@ -74,11 +74,11 @@ def thru(stage: Stage) -> None:
 
 
 def learn(stage: Stage) -> None:
-    stage.run(partial(stage.desk.remote.learn, stage.instrument, under_cursor(stage)), yields=True)
+    stage.run(partial(stage.desk.midi_learn.learn, stage.instrument, under_cursor(stage)), yields=True)
 
 
 def bindings(stage: Stage) -> None:
-    file, absent = stage.desk.remote.bindings, stage.desk.inputs.problems
+    file, absent = stage.desk.midi_learn.bindings, stage.desk.inputs.problems
 
     def forget(binding: Binding) -> None:
         file.unbind(binding)
@@ -125,7 +125,7 @@ def send_line(stage: Stage) -> None:
     instrument = stage.instrument
 
     def send(text: str) -> None:
-        stage.later(stage.do(prepared, text, instrument, stage.desk.instruments), stage.tell)
+        stage.later(stage.do(prepare_line, text, instrument, stage.desk.instruments), stage.tell)
         # Forcing is decided anew each time.
         stage.monitor.last_sent = text.replace(FORCE, "").strip()
 

@@ -132,7 +132,7 @@ def _roll(stage: Stage, strength: float, within: tuple[str, ...], base: Patch | 
     result = mutated(bench.device, base, strength, stage.rng, bench.locks, within)
     if result == base:
         raise InputError("Nothing changed. What could be mutated is locked or switched off.")
-    stage.do(shaping.become, stage.instrument, result, "a mutation")
+    stage.do(shaping.replace_values, stage.instrument, result, "a mutation")
     bench.roll = Roll(base, stage.instrument.buffer(base.kind).patch, strength, within)
     stage.tell(
         f"Mutated {counted(len(base.changes_to(result)), 'value')}. {key('roll_again')} rolls again, "
@@ -150,5 +150,5 @@ def _snapshots(stage: Stage) -> list[tuple[str, Patch]]:
 
 
 def _recall(stage: Stage, name: str, patch: Patch) -> None:
-    stage.do(shaping.become, stage.instrument, patch, f"snapshot {name}")
+    stage.do(shaping.replace_values, stage.instrument, patch, f"snapshot {name}")
     stage.tell(f"Snapshot {name}. {how_to_hear(stage, patch.kind)}")

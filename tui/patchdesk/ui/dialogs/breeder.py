@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import shaping
-from patchdesk.desk.history import Session
+from patchdesk.desk.history import LongGesture
 from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.blend import bred
@@ -21,7 +21,7 @@ _PERCENTAGES = {"down": -5, "up": 5}
 class Breeder(Shaper):
     def __init__(self, stage: "Stage", patch: Patch) -> None:
         super().__init__(stage, "Breed", patch.kind)
-        self._session = Session()
+        self._session = LongGesture()
         self._start = patch
         self._percentage = 25
         self._generation = 0
@@ -40,7 +40,7 @@ class Breeder(Shaper):
         elif action in ("back", "undo"):
             self.close()
             if action == "undo" or self._patches[self._cursor] == self._start:
-                self.stage.do(shaping.take_back, self.instrument, self._start, self._session)
+                self.stage.do(shaping.cancel_gesture, self.instrument, self._start, self._session)
             self.tell_result(self._start, "that variation")
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -69,6 +69,8 @@ class Breeder(Shaper):
 
     def _hear(self, number: int) -> None:
         self._cursor = number
-        self.stage.do(shaping.become, self.instrument, self._patches[number], "breeding", self._session)
-        if not self.stage.desk.audition.repeats:
-            self.stage.do(self.stage.desk.audition.play, self.instrument, if_able=True)
+        self.stage.do(
+            shaping.replace_values, self.instrument, self._patches[number], "breeding", self._session
+        )
+        if not self.stage.desk.phrase_player.repeats:
+            self.stage.do(self.stage.desk.phrase_player.play, self.instrument, if_able=True)

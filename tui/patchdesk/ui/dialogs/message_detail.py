@@ -8,11 +8,11 @@ from patchdesk.ui.stage import Stage
 from patchdesk.words import counted, hex_bytes
 
 
-def show_message(stage: Stage, message: monitor.Line) -> None:
+def show_message(stage: Stage, message: monitor.LogLine) -> None:
     def lines(width: int) -> list[Line]:
         origin = f"{message.clock} {message.direction} {message.port}, {counted(len(message.data), 'byte')}"
         words = [[Span(text, "strong")] for text in wrapped(message.text, width)]
-        values = [[Span(text)] for text in values_in(message, stage.desk.studio.catalogue)]
+        values = [[Span(text)] for text in values_in(message, stage.desk.context.catalogue)]
         return [[Span(origin, "dim")], *words, [], *_hex_lines(message.data, width), [], *values]
 
     Reader(stage, "Message", lines).open()

@@ -39,7 +39,7 @@ class Morpher(Shaper):
         if action in _MOVES:
             self._go_to(self._position + _MOVES[action])
         elif action == "learn":
-            stage.run(partial(stage.desk.remote.learn, instrument, None), yields=True)
+            stage.run(partial(stage.desk.midi_learn.learn, instrument, None), yields=True)
         elif action in ("back", "enter"):
             self.close()
             stage.do(shaping.end_morph, instrument, is_kept=action == "enter")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import files
-from patchdesk.desk.transfers.arranging import Arrangement
+from patchdesk.desk.transfers.arranging import BankEdit
 from patchdesk.desk.transfers.backup_file import backup_bytes, backup_suffix
 from patchdesk.desk.transfers.places import Patches
 from patchdesk.desk.transfers.writing import write_memory
@@ -43,11 +43,11 @@ class ArrangerPane(Rows):
     places = ("arranger",)
 
     def __init__(self, stage: "Stage", patches: Mapping[Slot, Patch], *, is_from_file: bool) -> None:
-        self.bank = Arrangement(patches, patches)
+        self.bank = BankEdit(patches, patches)
         self._stage = stage
         self._is_from_file = is_from_file
         self._instrument = stage.instrument
-        self._earlier: list[Arrangement] = []
+        self._earlier: list[BankEdit] = []
         self._marked: Slot | None = None
 
     @property
@@ -99,7 +99,7 @@ class ArrangerPane(Rows):
         def fill(item: Item) -> None:
             if item.flaws:
                 raise InputError(f"{item.name} is not whole: {item.flaws[0]}.")
-            self._apply(self.bank.filled(self.slot, self._stage.desk.studio.library.entry(item).patch))
+            self._apply(self.bank.filled(self.slot, self._stage.desk.context.library.entry(item).patch))
 
         LibraryPane(self._stage, (self.bank.patch(self.slot).kind, fill)).open()
 
@@ -134,8 +134,8 @@ class ArrangerPane(Rows):
 
         async def save(path: Path) -> str:
             data = backup_bytes(device, entries, path.suffix)
-            await files.confirm_replacing(stage.desk.studio, path)
-            kept = await asyncio.to_thread(files.write_file, stage.desk.studio, path, data)
+            await files.confirm_replacing(stage.desk.context, path)
+            kept = await asyncio.to_thread(files.write_file, stage.desk.context, path, data)
             return files.written(f"Saved {counted(len(entries), 'patch')} to {path}.", path, kept).message
 
         def chosen(path: Path) -> None:
@@ -184,10 +184,10 @@ class ArrangerPane(Rows):
         self.move_to(self.cursor + steps)
         self._apply(self.bank.moved(source, self.slot))
 
-    def _apply(self, bank: Arrangement) -> None:
+    def _apply(self, bank: BankEdit) -> None:
         if bank != self.bank:
             self._earlier.append(self.bank)
         self.bank, self._marked = bank, None
 
-    def _written(self, bank: Arrangement) -> None:
-        self.bank, self._earlier = Arrangement(bank.patches, self.bank.patches), []
+    def _written(self, bank: BankEdit) -> None:
+        self.bank, self._earlier = BankEdit(bank.patches, self.bank.patches), []

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import editing
-from patchdesk.desk.comparing import Difference, differences_between, taken, unnamed_differences
+from patchdesk.desk.comparing import Difference, differences_between, unnamed_differences, with_values_from
 from patchdesk.model.patch import Patch
 from patchdesk.ui.panes.cover import Cover
 from patchdesk.ui.panes.pane import Hint
@@ -39,7 +39,7 @@ class DiffPane(Cover):
     def on_enter(self) -> None:
         if self.differences:
             parameter = self.differences[min(self.cursor, self.count - 1)].parameter
-            take = partial(taken, source=self._other, parameters=[parameter])
+            take = partial(with_values_from, source=self._other, parameters=[parameter])
             self.stage.do(editing.change, self._instrument, self._buffer.kind, parameter.title, take)
 
     def hints(self) -> list[Hint]:

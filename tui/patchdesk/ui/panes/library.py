@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.librarian import slots_by_sound
-from patchdesk.desk.trying import Trials
+from patchdesk.desk.trying import Auditioner
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.storage.library.items import Item
@@ -34,12 +34,12 @@ class LibraryPane(Cover):
     def __init__(self, stage: "Stage", wanted: tuple[Kind, Callable[[Item], object]] | None = None) -> None:
         """With `wanted`, it is open to choose one patch of that kind for something else."""
         super().__init__(stage)
-        self._library = stage.desk.studio.library
+        self._library = stage.desk.context.library
         self._wanted = wanted
         self._editor = LineEditor()
         self._list = LibraryList(self._library)
         self._adding = Adding(stage, self.search)
-        self._trials = Trials()
+        self._trials = Auditioner()
         self._is_ready = False
         stage.in_thread(self._library.refresh, self._refreshed)
 
@@ -103,7 +103,7 @@ class LibraryPane(Cover):
         kind, pick = self._wanted
         if (item.device, item.kind) != (kind.device, kind.id):
             raise InputError(
-                f"That is no {kind.name} of the {self.stage.desk.studio.catalogue[kind.device].short}."
+                f"That is no {kind.name} of the {self.stage.desk.context.catalogue[kind.device].short}."
             )
         self.close()
         pick(item)

@@ -156,7 +156,9 @@ class MonitorPane(Rows):
         lines = [line for number in self.numbers if (line := self._monitor[number])]
 
         def save(path: Path) -> None:
-            self._stage.later(partial(files.save_log, self._stage.desk.studio, lines, path), self._stage.tell)
+            self._stage.later(
+                partial(files.save_log, self._stage.desk.context, lines, path), self._stage.tell
+            )
 
         FilePicker(
             self._stage, "Save the monitor as .log, .jsonl, .syx or .mid", save, Path("monitor.log")

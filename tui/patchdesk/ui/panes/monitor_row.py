@@ -6,7 +6,7 @@ from patchdesk.ui.spans import Click, Line, Span, clipped, left
 from patchdesk.words import hex_bytes
 
 
-def monitor_row(line: monitor.Line | None, width: int, click: Click) -> Line:
+def monitor_row(line: monitor.LogLine | None, width: int, click: Click) -> Line:
     if line is None:
         return [Span(left(" (dropped)", width), "dim", click)]
     if width < 70:

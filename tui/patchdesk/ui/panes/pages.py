@@ -4,7 +4,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.loading import want
+from patchdesk.desk.loading import request_read
 from patchdesk.desk.reading import playing_kind
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
@@ -115,7 +115,7 @@ class Pages:
         if wanted != self._wanted:
             self._wanted = wanted
             for kind in self.view.kinds:
-                stage.do(want, instrument, kind)
+                stage.do(request_read, instrument, kind)
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
         lines = self.view.draw(width - 2, height - 2, is_focused)

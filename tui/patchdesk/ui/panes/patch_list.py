@@ -95,7 +95,7 @@ class PatchList(Rows):
 
     def on_enter(self) -> None:
         if slot := self.slot:
-            self._bench.stage.run(partial(loading.choose, self._instrument, slot), yields=True)
+            self._bench.stage.run(partial(loading.open_slot, self._instrument, slot), yields=True)
 
     def on_favourite(self) -> None:
         if slot := self.slot:
