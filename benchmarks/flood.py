@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pyte
 
 from benchmarks.stand import COLUMNS, LINES, PROGRAM, RING, Peer, Stand, now, running
-from patchdesk.desk.monitor import HISTORY
+from patchdesk.desk.monitor.history import HISTORY
 
 PART, PARTS = 200_000, 5
 # Song Select 0, 1…: nothing else here is shown as F3.

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 
 from rich.terminal_theme import MONOKAI
 
-from patchdesk.desk.connections import SIMULATED
+from patchdesk.desk.connection.pool import SIMULATED
+from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Context
 from patchdesk.storage.folders import Folders
 from patchdesk.ui.composition import compose
 from patchdesk.ui.opening import Opening

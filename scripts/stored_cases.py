@@ -21,7 +21,7 @@ import pytest
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 from patchdesk.bundle import bundled
-from patchdesk.desk.transfers.backup_file import backup_bytes
+from patchdesk.desk.transfers.backup import backup_bytes
 from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.assignment import assigned

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from patchdesk.desk.connections import Connection
+from patchdesk.desk.connection.pool import Connection
 from support.memories import (
     DEVICE_IDS,
     SMALL,

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from patchdesk.desk.connections import Connection
+from patchdesk.desk.connection.pool import Connection
 from patchdesk.protocols.korg.messages import NO_SUCH_PLACE
 from patchdesk.storage.folders import Folders
 from support.memories import (

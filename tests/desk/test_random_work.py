@@ -6,8 +6,11 @@ from contextlib import suppress
 
 import pytest
 
-from patchdesk.desk import editing, loading, sending, shaping
-from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.morph import go_back_to
+from patchdesk.desk.patches import load
+from patchdesk.desk.sync import send_patch
+from patchdesk.desk.sync.read import playing_kind
 from patchdesk.errors import InputError
 from patchdesk.model.scale import Scale
 from support.desk_work import DEVICES, online, open_as_file, unlike
@@ -38,27 +41,27 @@ class Player:
             self.actions += [self.turn_knob] * 3 + [self.read]
 
     def nudge(self):
-        editing.nudge(self.instrument, [self.random.choice(self.parameters)], self.random.choice([-3, 1, 5]))
+        edits.nudge(self.instrument, [self.random.choice(self.parameters)], self.random.choice([-3, 1, 5]))
 
     def undo(self):
-        editing.undo(self.instrument)
+        edits.undo(self.instrument)
 
     def redo(self):
-        editing.redo(self.instrument)
+        edits.redo(self.instrument)
 
     def jump(self):
-        shaping.go_back_to(self.instrument, self.random.randrange(len(self.instrument.history.done) + 3))
+        go_back_to(self.instrument, self.random.randrange(len(self.instrument.history.done) + 3))
 
     def compare(self):
-        editing.compare(self.instrument, self.kind)
+        edits.compare(self.instrument, self.kind)
 
     def rename(self):
         name = "".join(self.random.choices("ABCDEF", k=self.random.randint(1, 11)))
-        editing.type_value(self.instrument, [self.kind.parameter(self.kind.title)], name)
+        edits.type_value(self.instrument, [self.kind.parameter(self.kind.title)], name)
 
     def paste(self):
         other = self._any_patch()
-        editing.change(
+        edits.change(
             self.instrument, self.kind, "pasting", lambda _: other, is_whole=self.random.random() < 0.5
         )
 
@@ -70,7 +73,7 @@ class Player:
             self.simulator.turn(parameter, self.random.choice(patch.scale(parameter).values))
 
     def select(self):
-        self.instrument.run(loading.open_slot(self.instrument, self.random.choice(self.slots)), yields=True)
+        self.instrument.run(load.open_slot(self.instrument, self.random.choice(self.slots)), yields=True)
 
     def select_on_panel(self):
         # A GT-5 cannot be asked, so nobody could tell which of two crossing messages came last.
@@ -83,7 +86,7 @@ class Player:
     def push(self):
         async def push():
             try:
-                await sending.push(self.instrument, self.kind)
+                await send_patch.push(self.instrument, self.kind)
             finally:
                 if self.instrument.device.protocol.needs_bulk_load:
                     self.rig.press(self.instrument.key, "exit")
@@ -91,7 +94,7 @@ class Player:
         self.instrument.run(push())
 
     def read(self):
-        self.instrument.run(loading.read_again(self.instrument, self.kind), yields=True)
+        self.instrument.run(load.read_again(self.instrument, self.kind), yields=True)
 
     def _any_patch(self):
         return self.simulator.patch(self.kind, self.random.choice(self.slots))

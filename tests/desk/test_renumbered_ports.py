@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from patchdesk.desk.connections import Connections
+from patchdesk.desk.connection.pool import Connections
 from patchdesk.errors import PortError
 from support.config import write_settings
 from support.rig import rigged

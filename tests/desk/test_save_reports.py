@@ -2,8 +2,10 @@
 
 import pytest
 
-from patchdesk.desk import files, loading, saving
-from patchdesk.desk.monitor import LogLine
+from patchdesk.desk import files
+from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.patches import load
+from patchdesk.desk.save import save
 from support.patch_files import IDENTITY_REQUEST, dump, with_wrong_checksum
 from support.rig import rigged
 
@@ -11,8 +13,8 @@ from support.rig import rigged
 async def save_patch(rig, source, target):
     patch = files.patches_in(rig.context, source)[0]
     instrument = rig.desk.instrument("sh201")
-    loading.open_file(instrument, patch)
-    return await saving.save(instrument, patch.entry.patch.kind, target)
+    load.open_file(instrument, patch)
+    return await save(instrument, patch.entry.patch.kind, target)
 
 
 async def save_item(rig, source, target):

@@ -5,7 +5,11 @@ from contextlib import contextmanager
 
 import pytest
 
-from patchdesk.desk import editing, loading, playing, send_line, shaping
+from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.morph import take_snapshot
+from patchdesk.desk.monitor import send
+from patchdesk.desk.patches import load
+from patchdesk.desk.play import notes
 from patchdesk.storage.folders import Folders
 from support.desk_work import (
     AMOUNTS,
@@ -66,21 +70,21 @@ async def test_work_at_the_desk_neither_writes_nor_locks_on_the_loop(device):
             await rig.desk.start(detects=False)
             instrument = await online(rig, device)
             kind, first = instrument.device.main_kind, buffer_of(instrument).patch
-            slot = loading.first_slot(instrument, kind)
+            slot = load.first_slot(instrument, kind)
             for replace in (
-                lambda: shaping.take_snapshot(instrument, kind),
+                lambda: take_snapshot(instrument, kind),
                 lambda: rig.press(device, f"select {slot}"),
                 lambda: instrument.run(choose(instrument, str(slot))),
                 lambda: open_as_file(instrument, first),
-                lambda: editing.undo(instrument),
-                lambda: loading.new_patch(instrument, kind),
+                lambda: edits.undo(instrument),
+                lambda: load.new_patch(instrument, kind),
             ):
                 parameter = instrument.device.parameter(AMOUNTS[device])
-                editing.set_value(instrument, [parameter], 8 if shown(instrument, parameter.id) == 7 else 7)
+                edits.set_value(instrument, [parameter], 8 if shown(instrument, parameter.id) == 7 else 7)
                 await rig.settle()
                 replace()
                 await rig.settle()
-            editing.set_value(instrument, [parameter], 9)
+            edits.set_value(instrument, [parameter], 9)
         assert backups(rig) and journalled()
         async with rigged() as rig:
             await rig.desk.start(detects=False)
@@ -98,7 +102,7 @@ async def test_a_setting_waits_for_its_backup_while_notes_and_patch_edits_go_on(
             for id, value in ((SETTING, 1), (SETTING, 2), (CUTOFF, 3)):
                 type_in(instrument, id, value)
             since = len(rig.traffic)
-            playing.panic(instrument)
+            notes.panic(instrument)
             await asyncio.sleep(4)
             assert rig.sent(since) and actual(rig, instrument, CUTOFF) == 3
             assert actual(rig, instrument, SETTING) == before.value_of(SETTING) and not backups(rig)
@@ -116,7 +120,7 @@ async def test_a_setting_is_never_sent_while_its_backup_fails():
                 await rig.settle()
             assert not rig.sent(since) and buffer_of(instrument, SETTING).held
             assert ["could not be saved first" in error for error in rig.user.errors] == [True, True]
-            said = await send_line.prepare_line(f"{CUTOFF}=3", instrument, [instrument])()
+            said = await send.prepare_line(f"{CUTOFF}=3", instrument, [instrument])()
             await rig.settle()
             assert "waits" not in said and actual(rig, instrument, CUTOFF) == 3
         type_in(instrument, SETTING, 3)
@@ -142,7 +146,7 @@ async def test_replaced_edits_whose_backup_fails_are_offered_at_the_next_start()
             await rig.desk.start(detects=False)
             instrument = await online(rig, "sh01")
             type_in(instrument, CUTOFF, 7)
-            loading.new_patch(instrument, instrument.device.main_kind)
+            load.new_patch(instrument, instrument.device.main_kind)
     assert "not among the backups. Cannot write" in rig.user.errors[0]
     async with rigged() as rig:
         await rig.desk.start(detects=False)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from patchdesk.desk.raw import typed_messages
+from patchdesk.desk.monitor.send import typed_messages
 from patchdesk.errors import InputError
 from patchdesk.words import hex_bytes
 

@@ -22,8 +22,8 @@ import pytest
 from patchdesk.cli import running
 from patchdesk.cli.main import main
 from patchdesk.cli.terminal import Terminal
+from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Context
 from patchdesk.simulators import panel
 from support.midi_system import MidiSystem
 from support.rig import CATALOGUE

@@ -4,8 +4,9 @@ import asyncio
 from dataclasses import replace
 from pathlib import Path
 
-from patchdesk.desk import editing, loading
-from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.buffer import OpenFile
+from patchdesk.desk.patches import load
 from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.midi.packet import USB_SPEED
@@ -51,11 +52,11 @@ def buffer_of(instrument, id=""):
 
 
 def type_in(instrument, id, text):
-    editing.type_value(instrument, [instrument.device.parameter(id)], str(text))
+    edits.type_value(instrument, [instrument.device.parameter(id)], str(text))
 
 
 def nudge(instrument, id, steps=1):
-    editing.nudge(instrument, [instrument.device.parameter(id)], steps)
+    edits.nudge(instrument, [instrument.device.parameter(id)], steps)
 
 
 def shown(instrument, id):
@@ -89,12 +90,12 @@ def unlike(one, other):
 
 
 async def choose(instrument, slot):
-    await loading.open_slot(instrument, instrument.device.slot(slot))
+    await load.open_slot(instrument, instrument.device.slot(slot))
 
 
 def open_as_file(instrument, patch, slot=None):
     entry = Entry(instrument.device, patch, slot, None)
-    loading.open_file(instrument, OpenFile(Path("sound.syx"), PatchFile("syx", [entry], []), entry))
+    load.open_file(instrument, OpenFile(Path("sound.syx"), PatchFile("syx", [entry], []), entry))
 
 
 def backups(rig):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from patchdesk.desk.transfers.backup_file import backup_bytes
+from patchdesk.desk.transfers.backup import backup_bytes
 from patchdesk.desk.transfers.places import places_of
 from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patch_file import Entry

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from patchdesk.desk.connections import Connections
+from patchdesk.desk.connection.pool import Connections
 from patchdesk.errors import PortError
 from patchdesk.midi.framer import FIRST_REAL_TIME
 from patchdesk.midi.ports.directory import Listing, PortPair

@@ -4,8 +4,8 @@ import asyncio
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
+from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Context
 from patchdesk.desk.user import DeclinedError
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.simulators import panel

@@ -1,7 +1,7 @@
 import asyncio
 from functools import partial
 
-from patchdesk.desk.notice import Notice
+from patchdesk.desk.notices import Notice
 from patchdesk.storage.folders import Folders
 from support.screen import on_screen
 

@@ -1,6 +1,6 @@
 """Failures stay until they are dismissed, refusals go with the next key, and both can be listed."""
 
-from patchdesk.desk.notice import HISTORY_LENGTH, MessageLog
+from patchdesk.desk.notices import HISTORY_LENGTH, MessageLog
 from patchdesk.storage.folders import Folders
 from support.screen import on_screen
 

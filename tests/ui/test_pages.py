@@ -1,6 +1,6 @@
 import pytest
 
-from patchdesk.desk.notice import Notice
+from patchdesk.desk.notices import Notice
 from support.rig import CATALOGUE
 from support.screen import on_screen
 

@@ -5,7 +5,7 @@ import string
 
 import pytest
 
-from patchdesk.desk.notice import Notice
+from patchdesk.desk.notices import Notice
 from patchdesk.ui.drawn import DrawnFrames
 from support.memories import fill, name_in, small  # noqa: F401
 from support.screen import on_screen

@@ -7,7 +7,7 @@ import random
 
 import pytest
 
-from patchdesk.desk.transfers.storing import restore, store
+from patchdesk.desk.transfers.store import restore, store
 from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.errors import FileError, InstrumentError
 from patchdesk.formats.patch_file import Entry

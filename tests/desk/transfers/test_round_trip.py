@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from patchdesk.desk.transfers.backup import backup
-from patchdesk.desk.transfers.storing import restore
+from patchdesk.desk.transfers.store import restore
 from patchdesk.midi.packet import CABLE_SPEED
 from support.memories import (
     DEVICE_IDS,

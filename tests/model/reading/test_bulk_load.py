@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from patchdesk.bundle import bundled
-from patchdesk.desk.sending import push
+from patchdesk.desk.sync.send_patch import push
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError
 from patchdesk.model.catalogue import Catalogue

@@ -11,16 +11,17 @@ from patchdesk.cli.output import say, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, conclude_writing, opened, output_option, patch_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
 from patchdesk.cli.values import value_json
-from patchdesk.desk import exporting, files
-from patchdesk.desk.comparing import (
+from patchdesk.desk import export as exporting
+from patchdesk.desk import files
+from patchdesk.desk.desk import Desk
+from patchdesk.desk.edit.diff import (
     Difference,
     check_comparable,
     differences_between,
     unnamed_differences,
     with_values_from,
 )
-from patchdesk.desk.desk import Desk
-from patchdesk.desk.fetching import fetch, place_named
+from patchdesk.desk.sync.fetch import fetch, place_named
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.saving import messages_of

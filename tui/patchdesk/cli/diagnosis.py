@@ -13,7 +13,7 @@ from patchdesk.cli.output import say, say_json, say_table, warn
 from patchdesk.cli.running import json_option, new_desk, open_desk, run
 from patchdesk.cli.terminal import Terminal
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.scenes import scenes_of
+from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.midi.ports.names import unnumbered

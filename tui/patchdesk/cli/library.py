@@ -11,7 +11,8 @@ from patchdesk.cli import completion
 from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, opened
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
-from patchdesk.desk import files, librarian
+from patchdesk.desk import files
+from patchdesk.desk import library as librarian
 from patchdesk.desk.desk import Desk
 from patchdesk.errors import FileError, InputError
 from patchdesk.storage.library.items import Item

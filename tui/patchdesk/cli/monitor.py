@@ -11,10 +11,10 @@ from patchdesk.cli import completion
 from patchdesk.cli.output import warn
 from patchdesk.cli.patches import FILE
 from patchdesk.cli.running import InterruptError, json_option, open_desk, run
-from patchdesk.desk.decoding import lines_of
-from patchdesk.desk.monitor import LogLine
-from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
-from patchdesk.desk.watching import watch
+from patchdesk.desk.monitor.decode import lines_of
+from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
+from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.monitor.watch import watch
 from patchdesk.errors import InputError
 from patchdesk.formats.opening import open_recording
 

@@ -10,10 +10,12 @@ from patchdesk.cli import completion
 from patchdesk.cli.output import conclude, say, say_json, say_table, warn
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
 from patchdesk.cli.values import value_json
-from patchdesk.desk import files, loading, sending
-from patchdesk.desk.buffer import OpenFile
-from patchdesk.desk.fetching import fetch, place_named
-from patchdesk.desk.studio import Context
+from patchdesk.desk import files
+from patchdesk.desk.context import Context
+from patchdesk.desk.edit.buffer import OpenFile
+from patchdesk.desk.patches import load
+from patchdesk.desk.sync import send_patch
+from patchdesk.desk.sync.fetch import fetch, place_named
 
 if TYPE_CHECKING:
     from patchdesk.formats.patch_file import Entry
@@ -113,7 +115,7 @@ def push(path: Path, patch: str | None, unit: str | None, route: Route, yes: boo
     desk = open_desk(agrees=yes)
     source = files.one_of(opened(desk.context, path), patch)
     kind = source.entry.patch.kind
-    sending.refuse_without_buffer(kind)
+    send_patch.refuse_without_buffer(kind)
     instrument = unit_for(desk, source.entry.device, unit, route)
-    loading.open_file(instrument, source)
-    conclude(run(desk, lambda: sending.push(instrument, kind), instrument), as_json)
+    load.open_file(instrument, source)
+    conclude(run(desk, lambda: send_patch.push(instrument, kind), instrument), as_json)

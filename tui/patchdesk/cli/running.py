@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import click
 
 from patchdesk.cli.terminal import Terminal
+from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Context
 from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
 from patchdesk.frozen import frozen

@@ -4,7 +4,7 @@ import click
 
 from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.running import json_option, open_desk, run, yes_option
-from patchdesk.desk import scenes
+from patchdesk.desk.patches import scenes
 from patchdesk.errors import InputError
 
 

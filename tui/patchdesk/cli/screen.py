@@ -11,8 +11,8 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.main import collect_garbage_briefly
 from patchdesk.cli.running import Route, route_options
+from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.studio import Context
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.settings import SIMULATED

@@ -14,7 +14,7 @@ from patchdesk.cli import completion
 from patchdesk.cli.output import say, warn
 from patchdesk.cli.running import InterruptError, Route, open_desk, run
 from patchdesk.cli.terminal import typed_lines
-from patchdesk.desk.serving import serve
+from patchdesk.desk.simulate import serve
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
 from patchdesk.midi.ports.directory import open_served
 from patchdesk.simulators import panel

@@ -7,8 +7,8 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.output import say_json, say_table, warn
 from patchdesk.cli.running import json_option, open_desk, run
-from patchdesk.desk.detection import Detection
-from patchdesk.desk.detection import detect as detect_instruments
+from patchdesk.desk.connection.detect import Detection
+from patchdesk.desk.connection.detect import detect as detect_instruments
 from patchdesk.errors import FileError, InstrumentError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from patchdesk.cli.output import warn, write_error
-from patchdesk.desk.progress import Progress
+from patchdesk.desk.jobs import Progress
 from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
 

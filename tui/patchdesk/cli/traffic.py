@@ -8,9 +8,10 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.output import conclude, warn
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
-from patchdesk.desk import files, raw
+from patchdesk.desk import files
+from patchdesk.desk.context import Context
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.studio import Context
+from patchdesk.desk.monitor import send as raw
 from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.formats.opening import open_recording
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED

@@ -10,15 +10,14 @@ from patchdesk.cli.output import conclude, say_json, say_table, warn
 from patchdesk.cli.patches import FILE, opened, output_option, patch_option, unit_option
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
 from patchdesk.desk import files
-from patchdesk.desk.studio import Context
-from patchdesk.desk.transfers import storing
-from patchdesk.desk.transfers.arranging import BankEdit
-from patchdesk.desk.transfers.backup import IncompleteBackupError
+from patchdesk.desk.context import Context
+from patchdesk.desk.transfers import store as storing
+from patchdesk.desk.transfers.backup import BackupFile, IncompleteBackupError, backup_bytes
 from patchdesk.desk.transfers.backup import backup as back_up
-from patchdesk.desk.transfers.backup_file import BackupFile, backup_bytes
+from patchdesk.desk.transfers.bank_editor import BankEdit
 from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.places import place_key, places_of
-from patchdesk.desk.transfers.planning import check_writes
+from patchdesk.desk.transfers.plan import check_writes
 from patchdesk.desk.transfers.unstore import IfChanged
 from patchdesk.desk.transfers.unstore import unstore as undo_store
 from patchdesk.errors import FileError, InputError

@@ -7,8 +7,14 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.output import say, say_json, say_table
 from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
-from patchdesk.desk.assignments import dry_run, parse_assignments
-from patchdesk.desk.values import check_slot, get_values, readable_parameters, set_values
+from patchdesk.desk.edit.by_id import (
+    check_slot,
+    dry_run,
+    get_values,
+    parse_assignments,
+    readable_parameters,
+    set_values,
+)
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch

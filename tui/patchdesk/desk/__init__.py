@@ -1,1 +1,1 @@
-"""What a user does: detect, edit, undo, read, store, watch."""
+"""What a user does with instruments. The screen and the commands share it."""

@@ -1,36 +1,127 @@
-"""The desk: its instruments, their connections and the monitor.
-
-What works the ports is imported on first use, so that the screen can be drawn before.
-"""
+"""Which instruments there are, and what the settings remember of them."""
 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.audition import PhrasePlayer
-from patchdesk.desk.delivery import flush
-from patchdesk.desk.editing import stop_comparing
+from patchdesk.desk.context import Context
+from patchdesk.desk.edit.edits import stop_comparing
+from patchdesk.desk.edit.recovery import Recovery
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.journaling import Recovery
-from patchdesk.desk.monitor import LogLine, Monitor
-from patchdesk.desk.notice import Notice
-from patchdesk.desk.patch_names import save_names
-from patchdesk.desk.playing import panic, release_all
-from patchdesk.desk.remote import MidiLearn
-from patchdesk.desk.roster import Roster
-from patchdesk.desk.studio import Context
-from patchdesk.desk.thru import Thru
+from patchdesk.desk.monitor.history import LogLine, Monitor
+from patchdesk.desk.notices import Notice
+from patchdesk.desk.patches.names import save_names
+from patchdesk.desk.play.midi_learn import MidiLearn
+from patchdesk.desk.play.notes import panic, release_all
+from patchdesk.desk.play.phrase import PhrasePlayer
+from patchdesk.desk.play.thru import Thru
+from patchdesk.desk.sync.send_edits import flush
 from patchdesk.errors import InstrumentError, PatchdeskError
+from patchdesk.model.device import Device
 from patchdesk.model.once import once
 from patchdesk.storage.settings import SIMULATED, InstrumentSettings
 
 if TYPE_CHECKING:
-    from patchdesk.desk.connections import Connection, Connections
-    from patchdesk.desk.detection import Detection
-    from patchdesk.desk.inputs import Inputs
-    from patchdesk.desk.link import Link
+    from patchdesk.desk.connection.detect import Found
+
+
+class Roster:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.instruments: tuple[Instrument, ...] = ()
+
+    def instrument(self, name: str | Device) -> Instrument:
+        """By its key in the settings or by its device, put on the desk if it is not there yet."""
+        remembered = self.context.settings.instruments
+        key = name.lower() if isinstance(name, str) else name.id
+        if key not in remembered:
+            device = self.context.catalogue[name] if isinstance(name, str) else name
+            key = next((key for key, unit in remembered.items() if unit.device == device.id), device.id)
+        for instrument in self.instruments:
+            if instrument.key == key:
+                return instrument
+        settings = remembered.get(key) or InstrumentSettings(key)
+        instrument = Instrument(self.context, key, self.context.catalogue[settings.device], settings)
+        self.instruments += (instrument,)
+        return instrument
+
+    def add_unit(self, device: Device) -> Instrument:
+        """The desk's instrument of this model; or, if that one has a port, a second."""
+        first = self.instrument(device)
+        if not first.settings.port:
+            return first
+        taken = {*self.context.settings.instruments, *(one.key for one in self.instruments)}
+        number = next(n for n in count(2) if f"{device.id}-{n}" not in taken)
+        settings = InstrumentSettings(device.id, f"{device.short} #{number}")
+        self.instruments += (Instrument(self.context, f"{device.id}-{number}", device, settings),)
+        return self.instruments[-1]
+
+    def add_remembered(self) -> list[str]:
+        """The instruments of the settings; or, for a new user, all. Returns what could not be read."""
+        problems = []
+        for key in self.context.settings.instruments:
+            try:
+                self.instrument(key)
+            except PatchdeskError as error:
+                problems.append(str(error))
+        if not self.instruments:
+            for device in self.context.catalogue.in_order():
+                if device.position is not None:
+                    self.instrument(device)
+        by_place = sorted(
+            self.instruments, key=lambda one: (one.device.position is None, one.device.position)
+        )
+        self.instruments = tuple(by_place)
+        return list(dict.fromkeys([*problems, *self.context.catalogue.problems.values()]))
+
+    async def remember(self, instrument: Instrument) -> None:
+        settings = instrument.settings
+        if settings.port != SIMULATED:
+            await self.context.remember(
+                ["instruments", instrument.key],
+                device=None if settings.device == instrument.key else settings.device,
+                name=settings.name or None,
+                port=settings.port or None,
+                input=settings.input or None,
+                device_id=settings.device_id,
+                channel=settings.channel,
+                speed=None if settings.speed == "cable" else settings.speed,
+            )
+
+    def claim(self, found: "Found") -> Instrument | None:
+        """The instrument that this answer belongs to, now set to its port; None if it has a working one."""
+        if found.device is None:
+            return None
+        self.instrument(found.device)
+        units = [instrument for instrument in self.instruments if instrument.device is found.device]
+        if any(
+            unit.settings.port == found.port and unit.settings.device_id in (None, found.device_id)
+            for unit in units
+        ):
+            return None
+        for unit in units:
+            # With two of a model, only the device ID can tell which one has moved.
+            fits = unit.settings.device_id == found.device_id or (
+                unit.settings.device_id is None and (len(units) == 1 or not unit.settings.port)
+            )
+            if fits and unit.status in ("offline", "silent"):
+                is_usb = any(hint.lower() in found.port.lower() for hint in found.device.port_hints)
+                unit.settings = replace(
+                    unit.settings, port=found.port, input="", speed="usb" if is_usb else "cable"
+                )
+                return unit
+        return None
+
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.detect import Detection
+    from patchdesk.desk.connection.link import Link
+    from patchdesk.desk.connection.pool import Connection, Connections
+    from patchdesk.desk.play.thru import Inputs
 
 MakeConnections = Callable[[Callable[["Connection"], None]], "Connections"]
 
@@ -52,13 +143,13 @@ class Desk(Roster):
 
     @once
     def connections(self) -> "Connections":
-        from patchdesk.desk.connections import Connections
+        from patchdesk.desk.connection.pool import Connections
 
         return (self._make_connections or Connections)(self._watch)
 
     @once
     def inputs(self) -> "Inputs":
-        from patchdesk.desk.inputs import Inputs
+        from patchdesk.desk.play.thru import Inputs
 
         return Inputs(self.connections, self._wanted_inputs, lambda: self.thru.port)
 
@@ -77,7 +168,7 @@ class Desk(Roster):
 
     def connect(self, instrument: Instrument) -> None:
         """Connects it by its settings, and keeps it connected."""
-        from patchdesk.desk.connecting import stay_connected
+        from patchdesk.desk.connection.reconnect import stay_connected
 
         earlier = self._connecting.get(instrument)
 
@@ -102,7 +193,7 @@ class Desk(Roster):
 
     async def detect(self) -> "Detection":
         """Connects whatever answers and is not connected yet."""
-        from patchdesk.desk.detection import detect
+        from patchdesk.desk.connection.detect import detect
 
         survey = await detect(self.connections, self.context.catalogue)
         for found in survey.found:
@@ -112,7 +203,7 @@ class Desk(Roster):
 
     async def reach(self, instrument: Instrument, *, greets: bool = True) -> "Link":
         """Connects it for one command: by its port, or else wherever it answers."""
-        from patchdesk.desk.connecting import handshake, open_link
+        from patchdesk.desk.connection.reconnect import handshake, open_link
 
         if not instrument.settings.port:
             await self._find(instrument)
@@ -149,7 +240,7 @@ class Desk(Roster):
         await self.connections.close()
 
     async def _find(self, instrument: Instrument) -> None:
-        from patchdesk.desk.detection import detect
+        from patchdesk.desk.connection.detect import detect
 
         why = "It cannot be detected."
         if instrument.device.identities:

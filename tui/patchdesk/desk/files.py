@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk.context import Context
+from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor import LogLine
-from patchdesk.desk.studio import Context
+from patchdesk.desk.monitor.history import LogLine
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.losses import Loss

@@ -1,20 +1,14 @@
-"""One instrument on the desk: its link, its buffers, and what it is busy with.
-
-Only the MIDI thread changes any of this. The screen's thread reads it, so whatever the screen walks
-through is replaced whole and never changed in place.
-"""
+"""What the screen would like the desk to do in the background."""
 
 import asyncio
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Generic, Literal, Protocol, TypeVar, cast
 
-from patchdesk.desk.buffer import Buffer, Sound
-from patchdesk.desk.foreground import Foreground
-from patchdesk.desk.history import LongGesture, Step, UndoHistory
-from patchdesk.desk.notice import Notice, edits_topic
-from patchdesk.desk.progress import Progress, ProgressBoard
-from patchdesk.desk.studio import Context, Job
-from patchdesk.desk.wish import Wish
+from patchdesk.desk.context import Context, Job
+from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.edit.undo_history import LongGesture, Step, UndoHistory
+from patchdesk.desk.jobs import Foreground, Progress, ProgressBoard
+from patchdesk.desk.notices import Notice, edits_topic
 from patchdesk.errors import InputError, PortError
 from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
@@ -25,8 +19,33 @@ from patchdesk.storage.names import SlotName
 from patchdesk.storage.settings import InstrumentSettings
 from patchdesk.storage.stream import StreamCount
 
+T = TypeVar("T")
+
+
+class Wisher(Protocol):
+    on_wish: Callable[[], object]
+
+
+class Wish(Generic[T]):
+    """An attribute that the screen sets, and whose change wakes whatever waits on the MIDI thread."""
+
+    def __init__(self, default: T) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, wisher: Wisher, owner: type) -> T:
+        return cast(T, vars(wisher).get(self._name, self._default))
+
+    def __set__(self, wisher: Wisher, value: T) -> None:
+        if value != self.__get__(wisher, type(wisher)):
+            vars(wisher)[self._name] = value
+            wisher.on_wish()
+
+
 if TYPE_CHECKING:
-    from patchdesk.desk.link import Link
+    from patchdesk.desk.connection.link import Link
     from patchdesk.formats.patch_file import Entry
 
 Status = Literal["offline", "connecting", "online", "silent"]

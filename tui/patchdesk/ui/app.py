@@ -14,7 +14,7 @@ from textual.app import App, ComposeResult
 from textual.driver import Driver
 from textual.screen import Screen
 
-from patchdesk.desk.monitor import LogLine
+from patchdesk.desk.monitor.history import LogLine
 from patchdesk.ui.canvas import Canvas, shows_unicode
 from patchdesk.ui.composition import compose
 from patchdesk.ui.drawn import UNREPORTED_DELAY, Answerable, DrawnFrames, WatchedOutput

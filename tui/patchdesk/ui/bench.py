@@ -3,9 +3,9 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.buffer import Buffer
+from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.sync.read import playing_kind
 from patchdesk.model.kind import Kind
 from patchdesk.storage.favourites import Sort
 from patchdesk.ui.panes.pages import Pages

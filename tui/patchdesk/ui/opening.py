@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
 from patchdesk.frozen import frozen
 from patchdesk.model.parameter import Parameter

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterable
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.notice import Level, Message, MessageLog
+from patchdesk.desk.notices import Level, Message, MessageLog
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import PortError
 from patchdesk.frozen import frozen

@@ -6,10 +6,10 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
+from patchdesk.desk.context import Job
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.notice import level_of
-from patchdesk.desk.studio import Job
+from patchdesk.desk.notices import level_of
 from patchdesk.errors import PatchdeskError
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.dialog import Dialog

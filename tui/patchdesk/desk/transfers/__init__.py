@@ -1,1 +1,1 @@
-"""Whole memories: backup, store and restore."""
+"""An instrument's memory: store, unstore, backup, restore and the bank editor."""

@@ -1,19 +1,183 @@
-"""Saves all that an instrument gives."""
+"""The file of a backup. An earlier backup gives way only to a whole one."""
 
 import asyncio
+import hashlib
+import json
+import os
 import time
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from patchdesk.desk.files import WriteResult, replacement_note
-from patchdesk.desk.foreground import uncancellable
+from patchdesk.desk.files import WriteResult, keep_file, replacement_note, write_file
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.panel_dumps import Place
-from patchdesk.desk.transfers.backup_file import BackupFile, is_archived
-from patchdesk.desk.transfers.memory import Memory, read_memory
-from patchdesk.desk.transfers.places import Patches, is_dumped_by_panel, may_be_misread, named, places_of
-from patchdesk.errors import InputError, InstrumentError, PortError
+from patchdesk.desk.jobs import uncancellable
+from patchdesk.desk.sync.panel_dumps import Place
+from patchdesk.desk.transfers.places import (
+    Patches,
+    is_dumped_by_panel,
+    may_be_misread,
+    named,
+    places_of,
+    unit_key,
+)
+from patchdesk.desk.transfers.read_memory import Memory, read_memory
+from patchdesk.errors import FileError, InputError, InstrumentError, PortError
+from patchdesk.formats.containers import read_file_bytes
+from patchdesk.formats.opening import open_patches
+from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.saving import archive_of, file_bytes, messages_of
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.storage.atomic import write_atomically
 from patchdesk.words import counted
+
+FORMAT = 1
+
+
+def is_archived(device: Device) -> bool:
+    """Whether its dumps carry no slot, so that a backup is a zip of files named by slot."""
+    return any(bank.writable and not bank.has_dumps for bank in device.banks.values())
+
+
+def backup_suffix(device: Device) -> str:
+    return ".zip" if is_archived(device) else ".syx"
+
+
+def backup_bytes(device: Device, entries: Sequence[Entry], suffix: str) -> bytes:
+    if is_archived(device) or suffix.lower() == ".zip":
+        return archive_of(entries)
+    return file_bytes([message for entry in entries for message in messages_of(entry)], suffix, [device])
+
+
+def entries_of(instrument: Instrument, patches: Patches) -> list[Entry]:
+    """In the order of the instrument's memory."""
+    order = {place: number for number, place in enumerate(places_of(instrument.device))}
+    places = sorted(patches, key=lambda place: order.get(place, len(order)))
+    return [instrument.entry(patches[place], place[1]) for place in places]
+
+
+def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
+    device, suffix = instrument.device, backup_suffix(instrument.device)
+    data = backup_bytes(device, entries_of(instrument, patches), suffix)
+    return instrument.context.backups.keep_bytes(device.id, words, data, suffix)
+
+
+def unfinished_path(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.incomplete{path.suffix}")
+
+
+class BackupFile:
+    """The file that a backup goes to, and the record from which it is resumed. Its methods block.
+
+    While there is an earlier file at the path, what has come goes into a draft beside it. The record says
+    which of the two is the draft, what that held beforehand, and what was last written to it, so that an
+    old file never passes for new.
+    """
+
+    def __init__(self, instrument: Instrument, path: Path) -> None:
+        self.replaced: Path | None = None
+        """Where the file that was at the path has been kept."""
+        self.began: float | None = None
+        """When the try that is resumed began, or, for one with no record, when its file was written."""
+        self.may_be_finished = False
+        """Whether what is resumed is not on record, and so may be an earlier backup that lacks nothing."""
+        self._instrument = instrument
+        self._path = self._draft = path
+        name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:16]
+        self._record = instrument.context.folders.state / f"backup-{name}.json"
+        self._fields: dict[str, object] = {}
+        self._written: set[Path] = set()
+
+    def begin(self) -> None:
+        """Records that a new backup begins. With no room for the record, the backup is still made."""
+        beside = unfinished_path(self._path)
+        self._draft = beside if beside.exists() or self._path.is_file() else self._path
+        self.may_be_finished = False
+        self._fields = {
+            "format": FORMAT,
+            "unit": unit_key(self._instrument),
+            "began": time.time(),
+            "is_beside": self._draft == beside,
+            "held": _digest(self._draft),
+        }
+        self._save_record()
+
+    def resume(self) -> dict[Place, Patch]:
+        """Returns the patches that the unfinished backup has."""
+        beside, unit = unfinished_path(self._path), unit_key(self._instrument)
+        try:
+            fields = json.loads(self._record.read_bytes())
+            self._draft = beside if fields["is_beside"] else self._path
+            self.began, unit, held = float(fields["began"]), str(fields["unit"]), fields["held"]
+            self._fields, own = fields, list(fields["own"])
+        except (OSError, ValueError, KeyError, TypeError):
+            self._draft, held, own = beside if beside.exists() else self._path, "", []
+        if (found := _digest(self._draft)) in ("", held):
+            self.begin()
+            return {}
+        if found not in own:
+            self.began, self._fields, self.may_be_finished = None, {}, self._draft == self._path
+        self.began = self.began or self._draft.stat().st_mtime
+        device = self._instrument.device
+        entries = open_patches(self._draft, self._instrument.context.catalogue).entries
+        if any(entry.device is not device for entry in entries):
+            raise InputError(f"{self._draft} is no backup of a {device.short}, so it cannot be resumed.")
+        if unit != unit_key(self._instrument):
+            raise InputError(f"{self._draft} was begun on another unit ({unit}), so it cannot be resumed.")
+        return {(entry.patch.kind, entry.slot): entry.patch for entry in entries if not entry.flaws}
+
+    def checkpoint(self, patches: Patches) -> None:
+        """Saves what has come so far. A full disk may have room later, and a pipe is written only once."""
+        if self._draft.is_file() or not self._draft.exists():
+            with suppress(FileError):
+                self._write(self._draft, patches)
+
+    def finish(self, patches: Patches, *, is_whole: bool) -> Path:
+        """Saves what came, and returns the file that has it."""
+        target = self._path if is_whole else self._draft
+        try:
+            self._write(target, patches)
+        except FileError as error:
+            try:
+                kept = keep_among_backups(self._instrument, "Backup", patches)
+            except FileError:
+                raise error from None
+            raise FileError(f"{error} What came is in {kept}.") from None
+        if target != self._draft:
+            with suppress(OSError, FileError):
+                if self._draft not in self._written:
+                    keep_file(self._instrument.context, self._draft)
+                self._draft.unlink()
+        if is_whole:
+            with suppress(OSError):
+                self._record.unlink()
+        return target
+
+    def _save_record(self, *own: str) -> None:
+        """`own` has the digests that the draft can have, if nothing else has written to it."""
+        with suppress(FileError):
+            write_atomically(self._record, json.dumps(self._fields | {"own": own}).encode())
+
+    def _write(self, path: Path, patches: Patches) -> None:
+        instrument = self._instrument
+        data = backup_bytes(instrument.device, entries_of(instrument, patches), path.suffix)
+        if path == self._draft and self._fields:
+            self._save_record(_digest(path), hashlib.sha256(data).hexdigest())
+        if path in self._written:
+            write_atomically(path, data, make_folder=False)
+        else:
+            kept = write_file(instrument.context, path, data)
+            self._written.add(path)
+            # A draft that is resumed loses nothing, so replacing it is no news.
+            if path == self._path != self._draft:
+                self.replaced = kept
+
+
+def _digest(path: Path) -> str:
+    """A hash of the file. Empty if there is none."""
+    return hashlib.sha256(read_file_bytes(path)).hexdigest() if path.is_file() else ""
+
 
 # What has come is written out this often, so that even a kill loses little.
 CHECKPOINT = 10.0

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TypedDict
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.panel_dumps import Place
-from patchdesk.desk.transfers.backup_file import keep_among_backups
+from patchdesk.desk.sync.panel_dumps import Place
+from patchdesk.desk.transfers.backup import keep_among_backups
 from patchdesk.desk.transfers.places import Patches, named, place_key, unit_key
 from patchdesk.desk.transfers.record import Outcome, StoreRecord, digest
 from patchdesk.errors import FileError

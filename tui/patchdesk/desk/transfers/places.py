@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from patchdesk.desk.fetching import needs_visit, place_name
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.panel_dumps import Place
+from patchdesk.desk.sync.fetch import needs_visit, place_name
+from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.errors import InputError
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Literal
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.panel_dumps import Place
+from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.last_store import LastStore
-from patchdesk.desk.transfers.memory import Memory, read_all, read_until_sure
 from patchdesk.desk.transfers.places import Patches, named, quoted, unit_of
-from patchdesk.desk.transfers.planning import StorePlan, check_agreement, plan_store, protection_message
+from patchdesk.desk.transfers.plan import StorePlan, check_agreement, plan_store, protection_message
+from patchdesk.desk.transfers.read_memory import Memory, read_all, read_until_sure
 from patchdesk.desk.transfers.record import StoreRecord
-from patchdesk.desk.transfers.writing import carry_out, nothing_differs
+from patchdesk.desk.transfers.store import carry_out, nothing_differs
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
 from patchdesk.model.patch import Patch

@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from patchdesk.desk import watching
-from patchdesk.desk.detection import Detection
+from patchdesk.desk.connection.detect import Detection
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.monitor import watch
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.model.device import Device
@@ -72,7 +72,7 @@ def _watch(stage: Stage) -> None:
     if stage.monitor_place == "closed":
         stage.act("monitor")
     stage.later(
-        partial(watching.listen_to, stage.desk, ()),
+        partial(watch.listen_to, stage.desk, ()),
         lambda open: stage.tell(f"Watching {listed(c.name for c in open)}."),
     )
 

@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from patchdesk.desk import editing, loading, sending
+from patchdesk.desk.edit import edits
+from patchdesk.desk.patches import load
+from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InputError
 from patchdesk.ui.dialogs.value_entry import enter_value
 from patchdesk.ui.hearing import how_to_hear
@@ -10,16 +12,16 @@ from patchdesk.ui.stage import Stage
 
 
 def undo(stage: Stage) -> None:
-    _tell_step(stage, f"Undid {stage.do(editing.undo, stage.instrument).label}.")
+    _tell_step(stage, f"Undid {stage.do(edits.undo, stage.instrument).label}.")
 
 
 def redo(stage: Stage) -> None:
-    _tell_step(stage, f"Redid {stage.do(editing.redo, stage.instrument).label}.")
+    _tell_step(stage, f"Redid {stage.do(edits.redo, stage.instrument).label}.")
 
 
 def compare(stage: Stage) -> None:
     buffer = stage.bench.subject
-    stage.do(editing.compare, stage.instrument, buffer.kind)
+    stage.do(edits.compare, stage.instrument, buffer.kind)
     again = f"The original. {stage.keymap.label('compare')} goes back to your edits."
     _tell_step(stage, "Your edits." if buffer.aside is None else again)
 
@@ -32,15 +34,15 @@ def rename(stage: Stage) -> None:
 
 
 def read(stage: Stage) -> None:
-    stage.run(partial(loading.read_again, stage.instrument, stage.bench.subject.kind), yields=True)
+    stage.run(partial(load.read_again, stage.instrument, stage.bench.subject.kind), yields=True)
 
 
 def send(stage: Stage) -> None:
-    stage.run(partial(sending.push, stage.instrument, stage.bench.subject.kind))
+    stage.run(partial(send_patch.push, stage.instrument, stage.bench.subject.kind))
 
 
 def new(stage: Stage) -> None:
-    stage.do(loading.new_patch, stage.instrument, stage.bench.subject.kind)
+    stage.do(load.new_patch, stage.instrument, stage.bench.subject.kind)
     stage.tell(f"A new patch. {stage.keymap.label('send')} sends it to the {stage.instrument.name}.")
 
 

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk import files, loading, saving
-from patchdesk.desk.buffer import OpenFile
+from patchdesk.desk import files
+from patchdesk.desk import save as saving
+from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches import load
 from patchdesk.model.device import Device
 from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -46,7 +48,7 @@ def _show(stage: Stage, source: OpenFile, instrument: Instrument | None) -> None
     entry = source.entry
     if instrument is None or instrument.device is not entry.device:
         instrument = instrument_for(stage, entry.device)
-    stage.do(loading.open_file, instrument, source)
+    stage.do(load.open_file, instrument, source)
     stage.show(instrument)
     stage.bench.pages.open_kind(entry.patch.kind)
     flaws = list(dict.fromkeys([*source.file.problems, *entry.flaws]))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk import librarian
+from patchdesk.desk.library import added_words, import_instrument, record
 from patchdesk.desk.user import DeclinedError
 from patchdesk.storage.library.items import Added
 from patchdesk.ui.commands.library_items import choose_port, first_of, keep_shown
@@ -62,7 +62,7 @@ class Adding:
 
     async def _from_instrument(self) -> str:
         try:
-            return await librarian.import_instrument(self._stage.instrument)
+            return await import_instrument(self._stage.instrument)
         finally:
             self._stage.post(self._changed)
 
@@ -75,7 +75,7 @@ class Adding:
         try:
             text = f"Recording from {connection.name}. Start the dump on the instrument."
             with self._stage.instrument.working(text, is_instruction=True):
-                return f"Recorded {(await librarian.record(desk.context, connection, name)).name}."
+                return f"Recorded {(await record(desk.context, connection, name)).name}."
         finally:
             self._stage.post(self._changed)
             await desk.connections.release(connection)
@@ -87,5 +87,5 @@ class Adding:
 
     def _report(self, added: Added) -> None:
         self._changed()
-        words = f"{librarian.added_words(added)} {first_of([*added.problems, *added.skipped])}"
+        words = f"{added_words(added)} {first_of([*added.problems, *added.skipped])}"
         self._stage.tell(words, is_error=bool(added.problems))

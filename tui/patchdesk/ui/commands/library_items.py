@@ -4,8 +4,9 @@ from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk import files, raw
-from patchdesk.desk.trying import Auditioner
+from patchdesk.desk import files
+from patchdesk.desk.monitor.send import refuse_dangers, send_raw
+from patchdesk.desk.patches.audition import Auditioner
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.file_names import safe_name
@@ -117,7 +118,7 @@ def keep_shown(stage: Stage) -> Added:
 
 def _send_unknown(stage: Stage, item: Item) -> None:
     desk, messages = stage.desk, stage.desk.context.library.messages(item)
-    raw.refuse_dangers(desk.context, messages)
+    refuse_dangers(desk.context, messages)
 
     async def send(port: str) -> str:
         flaws = f" It is damaged: {item.flaws[0]}." if item.flaws else ""
@@ -127,7 +128,7 @@ def _send_unknown(stage: Stage, item: Item) -> None:
         connection = await desk.connections.open(port)
         try:
             with stage.instrument.working(f"Sending {item.name}"):
-                await raw.send_raw(desk.context, connection, messages)
+                await send_raw(desk.context, connection, messages)
         finally:
             await desk.connections.release(connection)
         return f"Sent {item.name}."

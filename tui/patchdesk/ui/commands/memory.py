@@ -6,12 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk import exporting, files
-from patchdesk.desk.transfers import storing
+from patchdesk.desk import files
+from patchdesk.desk.export import check_list_path, export_names
+from patchdesk.desk.transfers import store as storing
 from patchdesk.desk.transfers.backup import backup as back_up
-from patchdesk.desk.transfers.backup_file import backup_suffix, unfinished_path
-from patchdesk.desk.transfers.memory import Memory, read_all
+from patchdesk.desk.transfers.backup import backup_suffix, unfinished_path
 from patchdesk.desk.transfers.places import may_be_misread, places_of
+from patchdesk.desk.transfers.read_memory import Memory, read_all
 from patchdesk.desk.transfers.unstore import unstore as undo_store
 from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
@@ -108,10 +109,10 @@ def export(stage: Stage) -> None:
 
     async def write(path: Path) -> str:
         await files.confirm_replacing(stage.desk.context, path)
-        return (await asyncio.to_thread(exporting.export_names, instrument, path)).message
+        return (await asyncio.to_thread(export_names, instrument, path)).message
 
     def chosen(path: Path) -> None:
-        exporting.check_list_path(path)
+        check_list_path(path)
         stage.later(partial(write, path), stage.tell)
 
     title = "Export the patch list as .midnam or .csv"

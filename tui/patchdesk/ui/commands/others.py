@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk import files, librarian
-from patchdesk.desk.fetching import fetch
+from patchdesk.desk import files
+from patchdesk.desk.library import added_words
+from patchdesk.desk.sync.fetch import fetch
 from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
@@ -29,7 +30,7 @@ def library(stage: Stage) -> None:
 
 
 def keep(stage: Stage) -> None:
-    stage.tell(f"Library: {librarian.added_words(keep_shown(stage))}")
+    stage.tell(f"Library: {added_words(keep_shown(stage))}")
 
 
 def diff(stage: Stage) -> None:

@@ -2,8 +2,10 @@
 
 from functools import partial
 
-from patchdesk.desk import audition, playing, raw, scenes
-from patchdesk.desk.send_line import FORCE, prepare_line
+from patchdesk.desk.monitor import send as raw
+from patchdesk.desk.monitor.send import FORCE, prepare_line
+from patchdesk.desk.patches import scenes
+from patchdesk.desk.play import notes, phrase
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.bindings import Binding
@@ -26,19 +28,19 @@ def panic(stage: Stage) -> None:
 
 
 def piano(stage: Stage) -> None:
-    playing.require_keys(stage.instrument)
+    notes.require_keys(stage.instrument)
     stage.piano = Piano(stage)
 
 
 def set_phrase(stage: Stage) -> None:
     def apply(text: str) -> None:
-        audition.parse_phrase(text)
+        phrase.parse_phrase(text)
         stage.desk.phrase_player.phrase = text
         stage.later(partial(stage.desk.context.remember, ["audition"], notes=text))
         stage.do(stage.desk.phrase_player.play, stage.instrument, if_able=True)
 
     title = f"What {stage.keymap.label('play')} plays"
-    Prompt(stage, title, apply, stage.desk.phrase_player.phrase, audition.HELP).open()
+    Prompt(stage, title, apply, stage.desk.phrase_player.phrase, phrase.HELP).open()
 
 
 def repeat(stage: Stage) -> None:

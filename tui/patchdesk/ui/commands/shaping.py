@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from patchdesk.desk import shaping
-from patchdesk.desk.history import Step
+from patchdesk.desk.edit.morph import go_back_to, replace_values, take_snapshot, whole_patch
+from patchdesk.desk.edit.undo_history import Step
 from patchdesk.errors import InputError
 from patchdesk.frozen import frozen
 from patchdesk.model.patch import Patch
@@ -71,7 +71,7 @@ def breed(stage: Stage) -> None:
 
 
 def snapshot(stage: Stage) -> None:
-    name = stage.do(shaping.take_snapshot, stage.instrument, stage.bench.subject.kind)
+    name = stage.do(take_snapshot, stage.instrument, stage.bench.subject.kind)
     stage.tell(f"Took snapshot {name}. {stage.keymap.label('next_snapshot')} switches between snapshots.")
 
 
@@ -98,7 +98,7 @@ def history(stage: Stage) -> None:
         raise InputError("There are no edits yet.")
 
     def go_to(count: int) -> None:
-        stage.do(shaping.go_back_to, instrument, count)
+        stage.do(go_back_to, instrument, count)
         place = f"after {steps[count - 1].label}" if count else "at the start"
         stage.tell(f"Now {place}. {how_to_hear(stage, stage.bench.subject.kind)}")
 
@@ -124,7 +124,7 @@ def _gist(step: Step) -> str:
 
 
 def _whole(stage: Stage) -> Patch:
-    return stage.do(shaping.whole_patch, stage.instrument, stage.bench.subject.kind)
+    return stage.do(whole_patch, stage.instrument, stage.bench.subject.kind)
 
 
 def _roll(stage: Stage, strength: float, within: tuple[str, ...], base: Patch | None = None) -> None:
@@ -132,7 +132,7 @@ def _roll(stage: Stage, strength: float, within: tuple[str, ...], base: Patch | 
     result = mutated(bench.device, base, strength, stage.rng, bench.locks, within)
     if result == base:
         raise InputError("Nothing changed. What could be mutated is locked or switched off.")
-    stage.do(shaping.replace_values, stage.instrument, result, "a mutation")
+    stage.do(replace_values, stage.instrument, result, "a mutation")
     bench.roll = Roll(base, stage.instrument.buffer(base.kind).patch, strength, within)
     stage.tell(
         f"Mutated {counted(len(base.changes_to(result)), 'value')}. {key('roll_again')} rolls again, "
@@ -150,5 +150,5 @@ def _snapshots(stage: Stage) -> list[tuple[str, Patch]]:
 
 
 def _recall(stage: Stage, name: str, patch: Patch) -> None:
-    stage.do(shaping.replace_values, stage.instrument, patch, f"snapshot {name}")
+    stage.do(replace_values, stage.instrument, patch, f"snapshot {name}")
     stage.tell(f"Snapshot {name}. {how_to_hear(stage, patch.kind)}")

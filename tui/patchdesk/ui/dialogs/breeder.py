@@ -3,8 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import shaping
-from patchdesk.desk.history import LongGesture
+from patchdesk.desk.edit.morph import cancel_gesture, replace_values
+from patchdesk.desk.edit.undo_history import LongGesture
 from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.blend import bred
@@ -40,7 +40,7 @@ class Breeder(Shaper):
         elif action in ("back", "undo"):
             self.close()
             if action == "undo" or self._patches[self._cursor] == self._start:
-                self.stage.do(shaping.cancel_gesture, self.instrument, self._start, self._session)
+                self.stage.do(cancel_gesture, self.instrument, self._start, self._session)
             self.tell_result(self._start, "that variation")
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -69,8 +69,6 @@ class Breeder(Shaper):
 
     def _hear(self, number: int) -> None:
         self._cursor = number
-        self.stage.do(
-            shaping.replace_values, self.instrument, self._patches[number], "breeding", self._session
-        )
+        self.stage.do(replace_values, self.instrument, self._patches[number], "breeding", self._session)
         if not self.stage.desk.phrase_player.repeats:
             self.stage.do(self.stage.desk.phrase_player.play, self.instrument, if_able=True)

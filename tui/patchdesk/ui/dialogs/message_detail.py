@@ -1,14 +1,14 @@
 """One message of the monitor in full: its words, its bytes, and the values in it."""
 
-from patchdesk.desk import monitor
-from patchdesk.desk.decoding import values_in
+from patchdesk.desk.monitor.decode import values_in
+from patchdesk.desk.monitor.history import LogLine
 from patchdesk.ui.dialogs.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 from patchdesk.ui.stage import Stage
 from patchdesk.words import counted, hex_bytes
 
 
-def show_message(stage: Stage, message: monitor.LogLine) -> None:
+def show_message(stage: Stage, message: LogLine) -> None:
     def lines(width: int) -> list[Line]:
         origin = f"{message.clock} {message.direction} {message.port}, {counted(len(message.data), 'byte')}"
         words = [[Span(text, "strong")] for text in wrapped(message.text, width)]

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import shaping
+from patchdesk.desk.edit.morph import end_morph, morph_to, start_morph
 from patchdesk.model.patch import Patch
 from patchdesk.ui.dialogs.shaper import Shaper
 from patchdesk.ui.spans import Line, Span, cells, clipped
@@ -25,7 +25,7 @@ _MOVES = {
 class Morpher(Shaper):
     def __init__(self, stage: "Stage", other: Patch, name: str) -> None:
         super().__init__(stage, "Morph", other.kind)
-        stage.do(shaping.start_morph, self.instrument, other, stage.bench.locks)
+        stage.do(start_morph, self.instrument, other, stage.bench.locks)
         self._start = self.instrument.buffer(other.kind).patch
         self._name = name.strip()
 
@@ -42,7 +42,7 @@ class Morpher(Shaper):
             stage.run(partial(stage.desk.midi_learn.learn, instrument, None), yields=True)
         elif action in ("back", "enter"):
             self.close()
-            stage.do(shaping.end_morph, instrument, is_kept=action == "enter")
+            stage.do(end_morph, instrument, is_kept=action == "enter")
             self.tell_result(self._start, "the morph")
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -62,4 +62,4 @@ class Morpher(Shaper):
         return {"increase": "morph", "enter": "keep", "back": "cancel", "learn": "bind a knob"}
 
     def _go_to(self, position: float) -> None:
-        self.stage.do(shaping.morph_to, self.instrument, position)
+        self.stage.do(morph_to, self.instrument, position)

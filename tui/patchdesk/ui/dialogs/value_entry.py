@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk import editing
+from patchdesk.desk.edit import edits
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
@@ -19,7 +19,7 @@ def enter_value(bench: Bench, targets: list[Parameter]) -> None:
         raise InputError(f"{parameter.name} can only be read. {parameter.note}")
     patch = bench.instrument.buffer(parameter.kind).patch
     scale = patch.scale(parameter)
-    apply = partial(stage.do, editing.type_value, bench.instrument, targets)
+    apply = partial(stage.do, edits.type_value, bench.instrument, targets)
     if isinstance(scale, Scale) and scale.is_list:
         value = patch.value(parameter)
         choices = [Choice(scale.text(one), partial(apply, scale.text(one))) for one in scale.values]

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from patchdesk.desk import files
-from patchdesk.desk.transfers.arranging import BankEdit
-from patchdesk.desk.transfers.backup_file import backup_bytes, backup_suffix
+from patchdesk.desk.transfers.backup import backup_bytes, backup_suffix
+from patchdesk.desk.transfers.bank_editor import BankEdit
 from patchdesk.desk.transfers.places import Patches
-from patchdesk.desk.transfers.writing import write_memory
+from patchdesk.desk.transfers.store import write_memory
 from patchdesk.errors import InputError
 from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch

@@ -1,6 +1,6 @@
 """The monitor's other face: what each channel that has been heard is doing now."""
 
-from patchdesk.desk.monitor import Monitor
+from patchdesk.desk.monitor.history import Monitor
 from patchdesk.ui.spans import Line, Span, left, right
 
 _FIXED = len(" out 16  128 -8192 ")

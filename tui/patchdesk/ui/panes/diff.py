@@ -3,8 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import editing
-from patchdesk.desk.comparing import Difference, differences_between, unnamed_differences, with_values_from
+from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.diff import Difference, differences_between, unnamed_differences, with_values_from
 from patchdesk.model.patch import Patch
 from patchdesk.ui.panes.cover import Cover
 from patchdesk.ui.panes.pane import Hint
@@ -40,7 +40,7 @@ class DiffPane(Cover):
         if self.differences:
             parameter = self.differences[min(self.cursor, self.count - 1)].parameter
             take = partial(with_values_from, source=self._other, parameters=[parameter])
-            self.stage.do(editing.change, self._instrument, self._buffer.kind, parameter.title, take)
+            self.stage.do(edits.change, self._instrument, self._buffer.kind, parameter.title, take)
 
     def hints(self) -> list[Hint]:
         return [("enter", "take the other value"), ("play", "play"), ("undo", "undo"), ("back", "close")]

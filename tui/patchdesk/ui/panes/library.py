@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.librarian import slots_by_sound
-from patchdesk.desk.trying import Auditioner
+from patchdesk.desk.library import slots_by_sound
+from patchdesk.desk.patches.audition import Auditioner
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.storage.library.items import Item

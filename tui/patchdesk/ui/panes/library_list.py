@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.librarian import item_marks
+from patchdesk.desk.library import item_marks
 from patchdesk.errors import InputError
 from patchdesk.storage.library.items import Item
 from patchdesk.ui.spans import Click, Line, Span, left

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.monitor_filter import HELP, Filter, parse_filter
+from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
 from patchdesk.errors import InputError
 from patchdesk.ui.dialogs.prompt import Prompt
 from patchdesk.ui.panes.channels import channel_lines

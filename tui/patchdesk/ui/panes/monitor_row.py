@@ -1,12 +1,12 @@
 """One message as a line of the monitor, at any width."""
 
-from patchdesk.desk import monitor
+from patchdesk.desk.monitor.history import LogLine
 from patchdesk.model.parameter import SEPARATOR
 from patchdesk.ui.spans import Click, Line, Span, clipped, left
 from patchdesk.words import hex_bytes
 
 
-def monitor_row(line: monitor.LogLine | None, width: int, click: Click) -> Line:
+def monitor_row(line: LogLine | None, width: int, click: Click) -> Line:
     if line is None:
         return [Span(left(" (dropped)", width), "dim", click)]
     if width < 70:

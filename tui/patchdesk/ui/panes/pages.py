@@ -4,8 +4,8 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.loading import request_read
-from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.patches.load import request_read
+from patchdesk.desk.sync.read import playing_kind
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page

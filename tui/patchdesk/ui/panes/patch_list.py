@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import loading, patch_names
-from patchdesk.desk.reading import playing_kind
+from patchdesk.desk.patches import load, names
+from patchdesk.desk.sync.read import playing_kind
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -95,7 +95,7 @@ class PatchList(Rows):
 
     def on_enter(self) -> None:
         if slot := self.slot:
-            self._bench.stage.run(partial(loading.open_slot, self._instrument, slot), yields=True)
+            self._bench.stage.run(partial(load.open_slot, self._instrument, slot), yields=True)
 
     def on_favourite(self) -> None:
         if slot := self.slot:
@@ -103,7 +103,7 @@ class PatchList(Rows):
 
     def on_read(self) -> None:
         if slot := self.slot:
-            self._bench.stage.run(partial(patch_names.read_names, self._instrument, slot.bank))
+            self._bench.stage.run(partial(names.read_names, self._instrument, slot.bank))
 
     def on_previous_item(self) -> None:
         self._turn_bank(-1)

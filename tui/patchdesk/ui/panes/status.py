@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk.notice import Message
+from patchdesk.desk.notices import Message
 from patchdesk.ui.drawn import Answerable
 from patchdesk.ui.spans import Line, Span, clipped, fitted, width_of, wrapped
 from patchdesk.ui.stage import Stage

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk.buffer import Buffer
+from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.ui.spans import Line, Span, clipped, spread, width_of
 from patchdesk.ui.stage import Stage
 from patchdesk.words import counted

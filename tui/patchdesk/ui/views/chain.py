@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk import editing
+from patchdesk.desk.edit import edits
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.panes.pane import Hint
@@ -41,7 +41,7 @@ class ChainView(TableView):
         if (effect := self.buffer(place).patch.value(place)) is None:
             raise InputError("The chain has not been read. Read the patch first.")
         goal = chain[max(0, min(len(chain) - 1, chain.index(place) + steps * (len(chain) if large else 1)))]
-        self.stage.do(editing.set_value, self.instrument, [goal], effect, ("chain", effect))
+        self.stage.do(edits.set_value, self.instrument, [goal], effect, ("chain", effect))
         self.go_to(goal)
 
     def on_switch(self) -> None:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk import curves
+from patchdesk.desk.edit import edits
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.panes.pane import Hint
@@ -81,11 +81,11 @@ class CurveView(View):
         self.anchor, self.key_index = 0, len(self.keys) - 1
 
     def on_ramp(self) -> None:
-        self.stage.do(curves.ramp, self.instrument, self.targets)
+        self.stage.do(edits.ramp, self.instrument, self.targets)
 
     def on_smooth(self) -> None:
         self.stage.do(
-            curves.smooth, self.instrument, self.keys, self.keys if self.anchor is None else self.targets
+            edits.smooth, self.instrument, self.keys, self.keys if self.anchor is None else self.targets
         )
 
     def own_hints(self) -> list[Hint]:

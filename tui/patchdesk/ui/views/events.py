@@ -1,6 +1,6 @@
 """A song's or pattern's sequencer events, read-only."""
 
-from patchdesk.desk.sequences import event_list
+from patchdesk.desk.export import event_list
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.panes.pane import Hint
 from patchdesk.ui.spans import Line, Span, left, right, under_cursor, window

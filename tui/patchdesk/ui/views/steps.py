@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk import editing
+from patchdesk.desk.edit import edits
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.panes.pane import Hint
@@ -27,7 +27,7 @@ class StepsView(GridView):
             self._toggle(_STRUCK)
         elif note := self.parameter:
             is_off = self.text(note) in (UNKNOWN, "OFF")
-            self.stage.do(editing.type_value, self.instrument, [note], "C4" if is_off else "OFF")
+            self.stage.do(edits.type_value, self.instrument, [note], "C4" if is_off else "OFF")
 
     def on_tie(self) -> None:
         self._toggle(1.0)
@@ -82,5 +82,5 @@ class StepsView(GridView):
             value, wanted = self.buffer(parameter).patch.value(parameter), scale.at(position)
             is_set = value == wanted or (position < 1 and value != scale.values[0])
             self.stage.do(
-                editing.set_value, self.instrument, [parameter], scale.values[0] if is_set else wanted
+                edits.set_value, self.instrument, [parameter], scale.values[0] if is_set else wanted
             )

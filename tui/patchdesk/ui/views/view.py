@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from patchdesk.desk import editing
-from patchdesk.desk.buffer import Buffer
+from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
@@ -125,7 +125,7 @@ class View(Rows):
 
     def change(self, steps: int, *, large: bool = False) -> None:
         if targets := self.targets:
-            self.stage.do(editing.nudge, self.instrument, targets, steps, large=large)
+            self.stage.do(edits.nudge, self.instrument, targets, steps, large=large)
 
     def flip(self, switch: Parameter, targets: list[Parameter]) -> None:
         """The targets all take the value that `switch` does not have."""
@@ -134,7 +134,7 @@ class View(Rows):
         if not isinstance(scale, Scale) or len(scale.values) != 2:
             raise InputError(f"{switch.name} is no switch.")
         off, on = scale.values
-        self.stage.do(editing.set_value, self.instrument, targets, off if patch.value(switch) == on else on)
+        self.stage.do(edits.set_value, self.instrument, targets, off if patch.value(switch) == on else on)
 
     def on_increase(self) -> None:
         self.change(1)

@@ -1,0 +1,275 @@
+"""An instrument with modes, results, objects that have no edit buffer, and very long messages."""
+
+import asyncio
+from dataclasses import replace
+
+import pytest
+
+from patchdesk.desk.edit import edits
+from patchdesk.desk.export import event_list
+from patchdesk.desk.patches import load
+from patchdesk.desk.sync import send_patch
+from patchdesk.errors import InstrumentError, PortError
+from patchdesk.protocols.korg.decoding import FULL_PACKET
+from support.desk_work import (
+    actual,
+    answer,
+    backups,
+    buffer_of,
+    choose,
+    notice,
+    nudge,
+    online,
+    open_as_file,
+    playing,
+    set_quietly,
+    shown,
+    stored,
+    type_in,
+)
+from support.ports import FaultyPort, cut_off
+from support.rig import ScriptedUser, rigged
+
+COMBI, PROG_PLAY, PROG_EDIT = 0, 2, 3
+KIT_VALUE = "drumkit.key0.voice.note_on"
+
+
+async def test_the_edit_mode_is_entered_without_a_question():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        type_in(krome, "common.name", "Kept")
+        nudge(krome, "voice.mode", -1 if shown(krome, "voice.mode") else 1)
+        await rig.settle()
+        assert rig.simulators["krome"].mode == PROG_EDIT and not (rig.user.questions or krome.notices)
+        assert playing(rig, krome) == buffer_of(krome).patch and playing(rig, krome).name == "Kept"
+
+
+async def test_a_mode_that_could_discard_edits_is_only_offered_and_they_are_saved_first():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        nudge(krome, "common.tempo")
+        work = buffer_of(krome).patch
+        load.request_read(krome, krome.device.kinds["combi"])
+        await rig.settle()
+        assert rig.simulators["krome"].mode == PROG_PLAY
+        await answer(rig, krome, "may discard its Program edits")
+        assert rig.simulators["krome"].mode == COMBI and krome.buffer("combi").patch.is_complete
+        assert work in backups(rig) and buffer_of(krome).patch == work
+
+
+async def test_a_no_leaves_the_mode_as_it_is():
+    async with rigged(ScriptedUser(agrees=False)) as rig:
+        krome = await online(rig, "krome")
+        krome.run(choose(krome, "combi:A001"))
+        await rig.settle()
+        assert len(rig.user.questions) == 1 and rig.simulators["krome"].mode == PROG_PLAY
+
+
+async def test_the_panels_mode_and_selection_are_followed():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        rig.press("krome", "select combi:B003")
+        await rig.settle()
+        assert krome.buffer("combi").patch == stored(rig, krome, "combi:B003")
+        assert str(krome.buffer("combi").sound.slot) == "combi:B003" and buffer_of(krome).patch.is_unknown
+
+
+@pytest.mark.parametrize(
+    ("slots", "id"),
+    [
+        (["A000"], "common.tempo"),
+        (["combi:A000"], "combi.common.tempo"),
+        (["drumkit:INT00"], KIT_VALUE),
+        (["arp:U0000"], "arp.common.length"),
+        (["song:S000"], "song.common.tempo"),
+        (["song:S000", "sequence:S000"], "song_control.common.tempo"),
+    ],
+)
+async def test_each_kind_is_edited_live_in_both_directions(slots, id):
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        for slot in slots:
+            await choose(krome, slot)
+        parameter, first, since = krome.device.parameter(id), shown(krome, id), len(rig.traffic)
+        edits.set_value(krome, [parameter], first ^ 1)
+        await asyncio.sleep(3)
+        assert actual(rig, krome, id) == first ^ 1 and [len(one) < 32 for one in rig.sent(since)] == [True]
+        rig.simulators["krome"].turn(parameter, first)
+        await rig.settle()
+        assert shown(krome, id) == first and len(rig.sent(since)) == 1
+
+
+async def test_a_controller_goes_out_and_shows_when_it_is_heard():
+    async with rigged() as rig:
+        krome, id = await online(rig, "krome"), "control.sound.cutoff"
+        edits.set_value(krome, [krome.device.parameter(id)], 80)
+        assert rig.sent()[-1] == bytes([0xB0, 74, 80])
+        rig.simulators["krome"].send(bytes([0xB0, 74, 20]))
+        await rig.settle()
+        assert shown(krome, id) == 20
+
+
+async def test_edits_that_go_by_dump_are_gathered_while_one_is_under_way():
+    async with rigged() as rig:
+        krome, since = await online(rig, "krome", fast=False), len(rig.traffic)
+        for number in range(20):
+            type_in(krome, "common.name", f"Name {number}")
+            await asyncio.sleep(0.03)
+        await rig.settle()
+        assert playing(rig, krome).name == "Name 19" and len(rig.sent(since)) == 2
+
+
+async def test_a_dump_that_waits_for_its_turn_does_not_land_on_the_next_program():
+    async with rigged() as rig:
+        krome = await online(rig, "krome", fast=False)
+        await choose(krome, "A001")
+        krome.wants_names = "all"
+        await asyncio.sleep(1.1)
+        type_in(krome, "common.name", "Old")
+        await choose(krome, "A002")
+        assert playing(rig, krome) == stored(rig, krome, "A002")
+
+
+async def test_an_edit_does_not_overtake_a_patch_that_is_being_sent():
+    async with rigged() as rig:
+        krome = await online(rig, "krome", fast=False)
+        await choose(krome, "A001")
+        krome.wants_names = "all"
+        await asyncio.sleep(0.1)
+        open_as_file(krome, stored(rig, krome, "A003"))
+        krome.run(send_patch.push(krome, krome.device.main_kind))
+        await asyncio.sleep(0.1)
+        type_in(krome, "common.tempo", 99)
+        krome.wants_names = "none"
+        await rig.settle()
+        assert playing(rig, krome) == buffer_of(krome).patch and shown(krome, "common.tempo") == 9900
+
+
+async def test_a_refusal_is_a_sentence_and_the_edit_waits():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        await choose(krome, "arp:U0001")
+        rig.simulators["krome"].protected = 0xFF
+        type_in(krome, "arp.common.name", "Mine")
+        await rig.settle()
+        assert "memory is protected" in rig.user.errors[0] and len(krome.buffer("arp").held) == 1
+
+
+@pytest.mark.parametrize("bank_map", [0, 1])
+async def test_both_bank_maps_select_and_are_followed(bank_map):
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        set_quietly(rig.simulators["krome"], "global.system.bank_map", bank_map)
+        await choose(krome, "C005")
+        assert str(rig.simulators["krome"].slot_of(krome.device.main_kind)) == "C005"
+        rig.press("krome", "select E100")
+        await rig.settle()
+        assert str(buffer_of(krome).sound.slot) == "E100"
+
+
+async def test_a_drum_kit_is_saved_before_its_first_edit_and_undo_finds_the_right_kit():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        kits = {slot: stored(rig, krome, slot) for slot in ("drumkit:INT00", "drumkit:INT01")}
+        for slot in kits:
+            await choose(krome, slot)
+            edits.set_value(krome, [krome.device.parameter(KIT_VALUE)], shown(krome, KIT_VALUE) ^ 1)
+        await rig.settle()
+        assert len(krome.unstored) == 2 and all(kit in backups(rig) for kit in kits.values())
+        for _ in range(3):
+            edits.undo(krome)
+        await rig.settle()
+        assert {slot: stored(rig, krome, slot) for slot in kits} == kits
+
+
+async def test_a_cue_list_comes_by_a_dump_from_the_panel_and_keeps_its_edits():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        for after, slot in enumerate(("cue:01", "cue:02"), 1):
+            asyncio.get_running_loop().call_later(after, rig.press, "krome", f"dump {slot}")
+        await choose(krome, "cue:01")
+        type_in(krome, "cue.common.name", "Encore")
+        for slot in ("cue:02", "cue:01"):
+            await choose(krome, slot)
+        assert krome.buffer("cue").patch.name == stored(rig, krome, "cue:01").name == "Encore"
+
+
+@pytest.mark.parametrize("spoilt", [None, 2, 4])
+async def test_a_songs_events_come_whole_in_several_packets(spoilt):
+    async with rigged() as rig:
+        krome = await online(rig, "krome", wrap=lambda port: FaultyPort(port, lambda message: message))
+        faulty = krome.link.worker.port
+        note, end = bytes([9, 60, 100, 0, 0, 48, 0, 0]), bytes([3, 0, 0, 0, 0, 0, 0, 1])
+        packets = (bytes(2) + note * FULL_PACKET,) * 2 + (bytes(2) + end,)
+        song = replace(stored(rig, krome, "sequence:S001"), packets=packets)
+        rig.simulators["krome"].put(song, krome.device.slot("sequence:S001"))
+        numbers = iter(range(1, 100))
+        faulty.damage = lambda message: cut_off(message) if next(numbers) == spoilt else message
+        await choose(krome, "sequence:S001")
+        patch = krome.buffer("song_control").patch
+        assert patch.packets == packets and len(event_list(patch)) == 2 * FULL_PACKET + 1
+
+
+def narrow(port):
+    port.longest, port.streams = 4096, False
+    return port
+
+
+async def with_kit_on_a_narrow_port(rig, *, has_raw_device):
+    krome = await online(rig, "krome", wrap=narrow)
+    if has_raw_device:
+        rig.plug("krome", "raw:krome", simulator=rig.simulators["krome"])
+        rig.raw_devices["krome"] = "raw:krome"
+    await choose(krome, "drumkit:INT00")
+    return krome
+
+
+async def test_a_message_too_long_for_the_port_is_refused_unsent():
+    async with rigged() as rig:
+        krome = await with_kit_on_a_narrow_port(rig, has_raw_device=False)
+        since = len(rig.traffic)
+        type_in(krome, "drumkit.common.name", "Long")
+        await rig.settle()
+        assert "nothing was sent" in rig.user.errors[0] and not rig.sent(since)
+
+
+async def test_long_messages_go_by_the_raw_device_one_after_the_other():
+    async with rigged() as rig:
+        krome = await with_kit_on_a_narrow_port(rig, has_raw_device=True)
+        await load.read_again(krome, krome.device.kinds["global"])
+        type_in(krome, "drumkit.common.name", "Long")
+        nudge(krome, "global.basic.transpose")
+        await rig.settle()
+        assert stored(rig, krome, "drumkit:INT00").name == "Long" and not rig.user.errors
+        assert actual(rig, krome, "global.basic.transpose") == 1 and krome.link.worker.port.name == "krome"
+
+
+async def test_a_busy_raw_device_is_reported_and_the_port_goes_on_working():
+    async with rigged() as rig:
+        krome = await with_kit_on_a_narrow_port(rig, has_raw_device=True)
+        del rig.ports["raw:krome"]
+        with pytest.raises(PortError, match="raw:krome"):
+            await krome.link.write(krome.buffer("drumkit").patch, krome.buffer("drumkit").address)
+        assert await krome.link.read(krome.device.main_kind) == playing(rig, krome)
+
+
+async def test_a_port_that_does_not_open_again_after_the_raw_device_counts_as_unplugged():
+    async with rigged() as rig:
+        krome = await with_kit_on_a_narrow_port(rig, has_raw_device=True)
+        type_in(krome, "drumkit.common.name", "Long")
+        await asyncio.sleep(0.1)
+        opener = rig.ports.pop("krome")
+        await rig.settle()
+        assert krome.status == "offline" and notice(krome, "as soon as it returns")
+        rig.ports["krome"] = opener
+        await asyncio.sleep(2)
+        await rig.settle()
+        assert krome.status == "online" and krome.buffer("drumkit").patch.name == "Long"
+        assert not krome.notices
+
+
+async def test_a_request_in_the_wrong_mode_is_refused_in_words():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        with pytest.raises(InstrumentError, match="refused, because"):
+            await krome.link.read(krome.device.kinds["combi"])

@@ -1,0 +1,84 @@
+"""Finds instruments by asking every port at once who is there."""
+
+import asyncio
+from collections.abc import Collection
+
+from patchdesk.desk.connection.link import damage_in
+from patchdesk.desk.connection.pool import Connections
+from patchdesk.errors import PortError
+from patchdesk.frozen import frozen
+from patchdesk.midi.packet import Packet, Traffic
+from patchdesk.midi.ports.directory import NO_PORTS
+from patchdesk.model.catalogue import Catalogue
+from patchdesk.model.device import Device
+from patchdesk.protocols.standard.universal import describe_universal, identity_request, parse_identity
+from patchdesk.words import listed
+
+ANSWER_TIME = 0.5
+# A V-Piano Grand does not list the broadcast ID, so Roland's factory ID is asked too.
+_REQUESTS = Packet((identity_request(), identity_request(0x10)), gap=0.02)
+
+
+@frozen
+class Found:
+    port: str
+    device: Device | None
+    device_id: int
+    """As the panel shows it."""
+    name: str
+
+
+@frozen
+class Detection:
+    found: list[Found]
+    asked: list[str]
+    problems: list[str]
+
+    @property
+    def advice(self) -> str:
+        """Why nobody answered, and what to try."""
+        if self.asked:
+            silent = f"No instrument answered on {listed(self.asked, most=3)}."
+            return " ".join([silent, "Is it on, with both its MIDI IN and OUT connected?", *self.problems])
+        return " ".join(self.problems) or NO_PORTS
+
+
+async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Detection:
+    survey = Detection([], [], [])
+    if not ports:
+        listing = await connections.listing()
+        survey.problems.extend(listing.problems)
+        ports = [pair.name for pair in listing.pairs if pair.output and pair.name in listing.inputs]
+    await asyncio.gather(*(_ask(connections, catalogue, port, survey) for port in ports))
+    survey.found.sort(key=lambda found: (found.port, found.device_id))
+    return survey
+
+
+async def _ask(connections: Connections, catalogue: Catalogue, port: str, survey: Detection) -> None:
+    def hear(traffic: Traffic) -> None:
+        if traffic.direction == "out":
+            return
+        if damage_in(traffic):
+            problem = f"A reply on {port} came damaged: test the interface with `patchdesk loopback`."
+            if traffic.data[:1] == b"\xf0" and problem not in survey.problems:
+                survey.problems.append(problem)
+        elif identity := parse_identity(traffic.data):
+            device = next((device for device in catalogue if identity.code in device.identities), None)
+            name = device.name if device else describe_universal(traffic.data)
+            found = Found(connection.name, device, identity.device_id + 1, name)
+            if found not in survey.found:
+                survey.found.append(found)
+
+    try:
+        connection = await connections.open(port)
+    except PortError as error:
+        survey.problems.append(str(error))
+        return
+    stop = connection.worker.listen(hear)
+    try:
+        survey.asked.append(connection.name)
+        await connection.worker.send(_REQUESTS)
+        await asyncio.sleep(ANSWER_TIME)
+    finally:
+        stop()
+        await connections.release(connection)

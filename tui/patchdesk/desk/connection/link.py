@@ -1,0 +1,298 @@
+"""Gathers the answer to a request, message by message."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.connection.pool import Connection
+from patchdesk.errors import InstrumentError, PortError
+from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Block, Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.events import Data, Event, Mode, Result, SequencerEvents
+from patchdesk.protocols.families import family_of
+from patchdesk.protocols.family import Family, Question, Unit
+from patchdesk.protocols.korg.modes import mode_change, mode_request
+from patchdesk.protocols.korg.sequencer import skips_a_packet
+from patchdesk.protocols.standard.universal import identity_request, parse_identity
+
+# More than any answer has messages. A port that babbles must not keep a request waiting for ever.
+MOST_DAMAGED = 100
+
+
+class EmptySlotError(InstrumentError):
+    """The instrument says that nothing is there, as for a song that was never made."""
+
+
+def damage_in(traffic: Traffic) -> str | None:
+    """What can be seen to be wrong without knowing whose message it is."""
+    return traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else None)
+
+
+class Reply:
+    def __init__(
+        self, family: Family, kind: Kind, slot: Slot | None, on_part: Callable[[Patch], None] | None = None
+    ) -> None:
+        self.patch = Patch.unknown(kind)
+        self.slot = slot
+        self.damage: str | None = None
+        self.refusal: Result | None = None
+        self.has_all_events = False
+        self.on_part = on_part
+        self._family = family
+        self._spoilt = 0
+
+    def answers(self, question: Question) -> bool:
+        block = self.patch.kind.block_at(question.start)
+        end = min(question.end, block.offset + block.least) if question.end <= block.end else question.end
+        has_bytes = self.patch.known.count(0xFF, question.start, end) >= end - question.start
+        return has_bytes and (self.has_all_events or not question.brings_events)
+
+    def begin(self, question: Question) -> None:
+        self._spoilt = 0
+        if question.brings_events:
+            self.patch, self.has_all_events = replace(self.patch, packets=()), False
+
+    def accept(self, question: Question, device_id: int, traffic: Traffic) -> Verdict:
+        if damage := damage_in(traffic):
+            return self._damaged(damage)
+        decoded = self._family.decode(traffic.data)
+        if decoded is None or decoded.device_id != device_id:
+            return Verdict.IGNORE
+        if decoded.damage:
+            return self._damaged(decoded.damage)
+        verdict = Verdict.IGNORE
+        for event in decoded.events:
+            if isinstance(event, Result) and event.refusal:
+                self.has_all_events = event.is_absent and not question.end
+                self.refusal = None if self.has_all_events else event
+                return Verdict.DONE
+            if isinstance(event, Data | SequencerEvents) and (event.kind, event.slot) == (
+                self.patch.kind,
+                self.slot,
+            ):
+                verdict = self._take(question, event)
+        return verdict
+
+    def _take(self, question: Question, event: Data | SequencerEvents) -> Verdict:
+        if isinstance(event, SequencerEvents) and not question.brings_events:
+            return Verdict.IGNORE
+        self.patch = with_content(self.patch, event)
+        if isinstance(event, SequencerEvents):
+            if skips_a_packet(self.patch.packets):
+                self._damaged("a packet of events is missing")
+            # After a full packet there is no telling whether more will come, until nothing does.
+            self.has_all_events = not self._spoilt
+            return Verdict.DONE if event.is_last else Verdict.MORE
+        if self.on_part:
+            self.on_part(self.patch)
+        is_last = event.end >= question.end and not question.brings_events
+        # The edit of a knob can look like the end of a reply, but only the real end makes its block whole.
+        block = event.kind.block_at(event.offset)
+        is_whole = self.patch.has(block) or event.offset == question.start or self._spoilt
+        return Verdict.DONE if is_last and is_whole else Verdict.MORE
+
+    def _damaged(self, reason: str) -> Verdict:
+        self.damage, self.has_all_events = reason, False
+        self._spoilt += 1
+        return Verdict.MORE if self._spoilt < MOST_DAMAGED else Verdict.DONE
+
+
+TRIES = 3
+ANSWER_TIME = 0.5
+# Writing to flash memory takes a Korg a while, and no source says how long.
+RESULT_TIME = 5.0
+
+
+class Link:
+    def __init__(self, device: Device, connection: Connection, unit: Unit) -> None:
+        self.device = device
+        self.family = family_of(device)
+        self.connection = connection
+        self.worker = connection.worker
+        self.unit = unit
+        self.protected: int | None = None
+        self.reading: Counter[tuple[Kind, Slot | None]] = Counter()
+        """What has been asked for, so that the answer is not taken for an edit on the panel."""
+        self.follow: Callable[[bytes], None] = lambda message: None
+        """Takes a message that was sent by hand as if the panel had done the same."""
+
+    def can_ask(self, kind: Kind, slot: Slot | None = None) -> bool:
+        if kind.is_controls or (slot is None and not kind.has_buffer and kind.holds != "settings"):
+            return False
+        return bool(self.family.questions(kind, slot, kind.blocks[:1], self.unit))
+
+    def silence(self, damage: str | None = None) -> InstrumentError:
+        who, port = self.device.short, self.connection.name
+        if self.worker.looped:
+            return InstrumentError(
+                f"What is sent to {port} comes straight back, and the {who} does not answer. "
+                "That is a MIDI loop: check the cables and any MIDI thru setting."
+            )
+        if damage:
+            return InstrumentError(
+                f"The {who}'s reply on {port} keeps arriving damaged ({damage}). Some cheap MIDI interfaces "
+                "spoil SysEx: test yours with `patchdesk loopback`."
+            )
+        return InstrumentError(f"No answer from the {who} on {port}. {self.device.guide.connect}".strip())
+
+    async def identify(self, wanted: int | None, tries: int = TRIES) -> None:
+        """Learns the device ID. With `wanted`, only the unit that has that ID counts."""
+        damage = None
+
+        def accept(traffic: Traffic) -> Verdict:
+            nonlocal damage
+            damage = damage_in(traffic) or damage
+            identity = None if traffic.problem else parse_identity(traffic.data)
+            if (
+                not identity
+                or identity.code not in self.device.identities
+                or wanted not in (None, identity.device_id)
+            ):
+                return Verdict.IGNORE
+            self.set_id(identity.device_id)
+            return Verdict.DONE
+
+        ids = [0x7F] if self.device.protocol.broadcast else [0x7F, self.unit.device_id]
+        packet = Packet(
+            tuple(map(identity_request, ids if wanted is None else [wanted])), self.device.limits.gap
+        )
+        if not await self.worker.request(
+            packet, accept, timeout=ANSWER_TIME, retries=tries - 1, priority=Priority.LIVE
+        ):
+            raise self.silence(damage)
+
+    def set_id(self, device_id: int) -> None:
+        # A Korg's ID is its global channel.
+        channel = device_id & 0x0F if self.device.protocol.family == "korg" else self.unit.channel
+        self.unit = replace(self.unit, device_id=device_id, channel=channel)
+
+    async def read(
+        self,
+        kind: Kind,
+        slot: Slot | None = None,
+        blocks: Sequence[Block] | None = None,
+        priority: Priority = Priority.LIVE,
+        on_part: Callable[[Patch], None] | None = None,
+    ) -> Patch:
+        """Asks again for whatever is lost or damaged, as long as that brings something."""
+        wanted = kind.blocks if blocks is None else blocks
+
+        def questions(patch: Patch) -> list[Question]:
+            missing = [block for block in wanted if not patch.has(block)]
+            return self.family.questions(kind, slot, missing, self.unit)
+
+        return await self._gather(Reply(self.family, kind, slot, on_part), questions, priority)
+
+    async def read_name(self, slot: Slot) -> Patch:
+        question, kind = self.family.name_question(slot, self.unit), self.device.kinds[slot.bank.kind]
+        return await self._gather(
+            Reply(self.family, kind, slot), lambda _: [question] if question else [], Priority.BULK
+        )
+
+    async def write(self, patch: Patch, slot: Slot | None = None, priority: Priority = Priority.LIVE) -> None:
+        messages = self.family.dump(patch, slot, self.unit)
+        async with self.connection.carrying(max(map(len, messages), default=0)):
+            if self.family.confirms:
+                for message in messages:
+                    await self.command(message, priority)
+                self._follow_channel(patch)
+                return
+            # A newer dump to the edit buffer replaces what is left of this one.
+            gap, key = self.device.limits.dump_gap, (self.unit.device_id, patch.kind, slot, "dump")
+            sent = [self.worker.send(Packet((m,), gap, (*key, n)), priority) for n, m in enumerate(messages)]
+            await asyncio.shield(asyncio.gather(*sent))
+        if self.worker.lost:
+            raise PortError(self.worker.lost)
+
+    async def command(self, message: bytes, priority: Priority = Priority.LIVE) -> None:
+        """Sends something that a Korg answers with a result."""
+        result = await self._expect(message, Result, RESULT_TIME, priority)
+        if isinstance(result, Result) and result.refusal:
+            raise InstrumentError(f"The {self.device.short} refused, because {result.refusal}.")
+
+    async def ask_mode(self) -> None:
+        if self.family.confirms:
+            mode = await self._expect(mode_request(self.device, self.unit), Mode, ANSWER_TIME, Priority.LIVE)
+            assert isinstance(mode, Mode)
+            self.unit, self.protected = replace(self.unit, mode=mode.number), mode.protected
+
+    async def enter_mode(self, mode: int) -> None:
+        await self.command(mode_change(self.device, self.unit, mode))
+        self.unit = replace(self.unit, mode=mode)
+
+    def _follow_channel(self, patch: Patch) -> None:
+        """Settings that change a Korg's global channel change its ID too."""
+        id = self.device.links.channel
+        if id and self.device.kind_of(id) is patch.kind and (channel := patch.value_of(id)) is not None:
+            self.set_id(channel)
+
+    async def _expect(self, message: bytes, wanted: type[Event], timeout: float, priority: Priority) -> Event:
+        answers: list[Event] = []
+        damage = None
+
+        def accept(traffic: Traffic) -> Verdict:
+            nonlocal damage
+            decoded = None if traffic.problem else self.family.decode(traffic.data)
+            damage = damage_in(traffic) or (decoded and decoded.damage) or damage
+            if decoded is None:
+                return Verdict.IGNORE
+            # A result may come on the channel that the dump has just set.
+            for event in decoded.events:
+                if isinstance(event, wanted) and (
+                    wanted is Result or decoded.device_id == self.unit.device_id
+                ):
+                    answers.append(event)
+                    return Verdict.RETRY if isinstance(event, Result) and event.is_garbled else Verdict.DONE
+            return Verdict.IGNORE
+
+        packet = Packet((message,), self.device.limits.dump_gap)
+        await self.worker.request(packet, accept, timeout=timeout, retries=TRIES - 1, priority=priority)
+        if not answers:
+            raise self.silence(damage)
+        return answers[-1]
+
+    async def _gather(
+        self, reply: Reply, questions: Callable[[Patch], list[Question]], priority: Priority
+    ) -> Patch:
+        fruitless = 0
+        while open_questions := [
+            question for question in questions(reply.patch) if not reply.answers(question)
+        ]:
+            known = reply.patch.known
+            await self._ask(reply, open_questions[0], priority)
+            if reply.refusal:
+                error = EmptySlotError if reply.refusal.is_absent else InstrumentError
+                raise error(f"The {self.device.short} refused, because {reply.refusal.refusal}.")
+            is_fruitful = reply.patch.known != known or reply.answers(open_questions[0])
+            fruitless = 0 if is_fruitful else fruitless + 1
+            if fruitless == TRIES:
+                raise self.silence(reply.damage)
+        return reply.patch
+
+    async def _ask(self, reply: Reply, question: Question, priority: Priority) -> None:
+        packet, place = Packet((question.message,), self.device.limits.gap), (reply.patch.kind, reply.slot)
+
+        async def ask() -> None:
+            self.reading[place] += 1
+            try:
+                reply.begin(question)
+                accept = partial(reply.accept, question, self.unit.device_id)
+                timeout = ANSWER_TIME + question.longest_reply / CABLE_SPEED
+                await self.worker.request(packet, accept, timeout=timeout, retries=0, priority=priority)
+            finally:
+                self.reading[place] -= 1
+
+        asking = asyncio.ensure_future(ask())
+        asking.add_done_callback(lambda task: task.cancelled() or task.exception())
+        try:
+            await asyncio.shield(asking)
+        finally:
+            # A cancelled answer is still waited out: its rest must not be taken for the next.
+            if not self.worker.has_asked(packet):
+                asking.cancel()

@@ -1,0 +1,243 @@
+"""Connects an instrument, follows it, and connects it again when it comes back."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.connection.link import Link
+from patchdesk.desk.connection.pool import Connections
+from patchdesk.desk.edit.autobackup import back_up_before_first_edit, back_up_edits_soon
+from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.edit.edits import set_value
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.notices import Notice, edits_topic
+from patchdesk.desk.patches.load import read_again, read_in_background
+from patchdesk.desk.patches.names import read_names_in_background
+from patchdesk.desk.play.notes import release_after_return, release_all
+from patchdesk.desk.sync.fetch import fetch
+from patchdesk.desk.sync.read import is_readable, playing_kind, read_values, refresh
+from patchdesk.desk.sync.receive import Receiver
+from patchdesk.desk.sync.send_edits import send_edits
+from patchdesk.desk.sync.send_patch import push, unsent_values
+from patchdesk.errors import InputError, InstrumentError, PortError
+from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.family import Unit
+from patchdesk.storage.settings import SIMULATED
+
+# Active sensing comes every quarter of a second.
+SILENT_AFTER = 1.5
+ASK_AGAIN_AFTER = 2.0
+RETRY_SECONDS = (1,) * 30 + (4,)
+
+
+async def open_link(instrument: Instrument, connections: Connections) -> Link:
+    settings, device = instrument.settings, instrument.device
+    instrument.check_device_id()
+    is_fast = settings.speed == "usb" or settings.port == SIMULATED
+    speed = USB_SPEED if is_fast else CABLE_SPEED
+    units = (unit for key, unit in instrument.context.settings.instruments.items() if key != instrument.key)
+    others = [name for unit in units for name in (unit.port, unit.input)]
+    connection = await connections.open(
+        settings.port, settings.input, device=device, speed=speed, others=others
+    )
+    connection.pace(instrument.key, speed)
+    link = Link(device, connection, Unit(device.protocol.factory_id, (settings.channel or 1) - 1))
+    link.set_id(link.unit.device_id if settings.device_id is None else settings.device_id - 1)
+    if connection.simulator:
+        connection.simulator.device_id = link.unit.device_id
+    connection.device = connection.device or device
+    instrument.link = link
+    return link
+
+
+async def handshake(instrument: Instrument, tries: int = 3) -> None:
+    """Makes sure that the instrument is there, where it can be asked, and learns its ID and mode."""
+    link, wanted = instrument.linked(), instrument.settings.device_id
+    if instrument.device.identities:
+        await link.identify(None if wanted is None else wanted - 1, tries)
+    await link.ask_mode()
+
+
+async def stay_connected(instrument: Instrument, connections: Connections) -> None:
+    """Runs until it is cancelled, unless the settings can never work."""
+    failures = 0
+    instrument.status = "connecting"
+    while True:
+        try:
+            link = await open_link(instrument, connections)
+        except InputError as error:
+            instrument.status = "offline"
+            instrument.notify(Notice("connection", str(error)))
+            return
+        except PortError as error:
+            reason = str(error)
+        else:
+            failures, instrument.status = 0, "connecting"
+            try:
+                await _follow(instrument, link)
+            finally:
+                if not link.worker.lost:
+                    release_all(instrument)
+                instrument.link, instrument.status = None, "offline"
+                await connections.release(link.connection)
+            reason = f"{link.worker.lost} It is connected again as soon as it returns."
+        instrument.status = "offline"
+        if not failures:
+            instrument.notify(Notice("connection", reason))
+        await asyncio.sleep(RETRY_SECONDS[min(failures, len(RETRY_SECONDS) - 1)])
+        failures += 1
+
+
+async def _follow(instrument: Instrument, link: Link) -> None:
+    """Returns when the port is lost."""
+    receiver = Receiver(instrument, link)
+    try:
+        while not link.worker.lost:
+            if await _answers(instrument, tries=1 if instrument.status == "silent" else 3):
+                await _stay_online(instrument, link, receiver)
+            else:
+                await _pause(link, ASK_AGAIN_AFTER)
+    finally:
+        receiver.stop()
+
+
+async def _stay_online(instrument: Instrument, link: Link, receiver: Receiver) -> None:
+    """Returns when it may have missed something."""
+    clock = asyncio.get_running_loop().time
+    release_after_return(instrument)
+    resync(instrument)
+    instrument.status = "online"
+    instrument.dismiss("connection")
+    names = instrument.context.spawn(read_names_in_background(instrument, link))
+    try:
+        while not link.worker.lost:
+            await _pause(link, SILENT_AFTER / 2)
+            last_heard = receiver.heard_at
+            if receiver.senses and clock() > last_heard + SILENT_AFTER and not link.worker.is_receiving:
+                receiver.senses = False
+                # Even if it answers now, what was sent into the silence may be lost.
+                if not await _answers(instrument, tries=3) or instrument.last_edit > last_heard:
+                    return
+    finally:
+        names.cancel()
+
+
+async def _answers(instrument: Instrument, tries: int) -> bool:
+    try:
+        await handshake(instrument, tries)
+    except PortError:
+        return False
+    except InstrumentError as error:
+        if instrument.status != "silent":
+            instrument.status = "silent"
+            instrument.notify(Notice("connection", str(error)))
+        return False
+    return True
+
+
+async def _pause(link: Link, seconds: float) -> None:
+    """Ends early if the port is lost."""
+    lost = asyncio.Event()
+    stop_watching = link.worker.on_lost(lambda _: lost.set())
+    try:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0 if link.worker.lost else seconds):
+                await lost.wait()
+    finally:
+        stop_watching()
+
+
+def resync(instrument: Instrument) -> None:
+    """It may have been switched off meanwhile, so all that was known of it is in doubt."""
+    edited = {
+        buffer: buffer.loads for buffer in instrument.buffers if _forget_device_state(instrument, buffer)
+    }
+    playing = playing_kind(instrument)
+    first = instrument.buffer(playing) if playing and is_readable(instrument, playing) else None
+    if first:
+        first.is_wanted = True
+    elif playing and not playing.is_controls:
+        instrument.linked().connection.press("dump")
+    instrument.context.spawn(_read_again(instrument, first, edited))
+
+
+def _forget_device_state(instrument: Instrument, buffer: Buffer) -> bool:
+    """Returns whether it has edits, which stay on show but are no longer taken to be on the instrument."""
+    sound, kind = buffer.edited, buffer.kind
+    # Undo may have brought another patch back while the instrument was away.
+    has_edits = sound.is_on_instrument and sound.patch.is_complete and bool(sound.edits or buffer.held)
+    if has_edits:
+        buffer.replace_sound(replace(sound, is_on_instrument=False))
+    elif sound.is_on_instrument:
+        back_up_edits_soon(instrument, buffer)
+        buffer.replace_sound(Sound.unknown(kind, buffer.address))
+    buffer.now_holds(Patch.unknown(kind))
+    buffer.selected, buffer.is_wanted = None if kind.has_buffer else buffer.selected, False
+    return has_edits
+
+
+async def _read_again(instrument: Instrument, first: Buffer | None, edited: dict[Buffer, int]) -> None:
+    link, links = instrument.linked(), instrument.device.links
+    try:
+        if first:
+            await read_in_background(instrument, first)
+        for buffer in edited:
+            if buffer is not first and is_readable(instrument, buffer.kind):
+                await read_in_background(instrument, buffer)
+    finally:
+        # The last notice is shown first, and the patch matters more than the settings.
+        for buffer, loads in reversed(edited.items()):
+            if buffer.loads == loads:
+                _offer_edits(instrument, buffer)
+    channel = "" if link.family.confirms else links.channel
+    await read_values(instrument, links.reports_edits, *links.selected, channel)
+    if instrument.setting(links.reports_edits) == 0:
+        _offer_reports(instrument)
+    if link.worker.looped:
+        text = f"What is sent to {link.connection.name} comes back: there is a MIDI loop."
+        instrument.notify(Notice("loop", f"{text} Check the cables and any MIDI thru setting."))
+
+
+def _offer_edits(instrument: Instrument, buffer: Buffer) -> None:
+    """There is nothing to ask if the instrument turns out to have the edits."""
+    if buffer.heard.is_complete and not unsent_values(buffer.edited.patch, buffer.heard):
+        buffer.replace_sound(replace(buffer.sound, patch=buffer.heard, is_on_instrument=True))
+        return
+    kind = buffer.kind
+    text = f"The {instrument.name} is connected, and may not have your {kind.name} edits."
+    send, read = partial(_send_edits, instrument, buffer), partial(read_again, instrument, kind)
+    instrument.notify(Notice(edits_topic(kind), text, send, read, yes="send them", no="read the instrument"))
+
+
+def _offer_reports(instrument: Instrument) -> None:
+    switch = instrument.device.parameter(instrument.device.links.reports_edits)
+
+    async def switch_on() -> None:
+        await read_again(instrument, instrument.device.kinds[switch.kind])
+        set_value(instrument, [switch], 1)
+        if (playing := playing_kind(instrument)) and is_readable(instrument, playing):
+            await refresh(instrument, playing, step="edits on the panel")
+
+    instrument.dismiss("reports")
+    text = f"{switch.name} is off, so panel edits do not show."
+    # It is the least urgent, so it goes last.
+    instrument.notices += (Notice("reports", text, switch_on, yes="switch it on"),)
+
+
+async def _send_edits(instrument: Instrument, buffer: Buffer) -> None:
+    kind = buffer.kind
+    if kind.has_buffer or (kind.holds == "settings" and instrument.device.protocol.needs_bulk_load):
+        instrument.user.tell(await push(instrument, kind))
+        return
+    # With no edit buffer, only the edits are made again, on what the instrument has now.
+    loads = buffer.loads
+    heard = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind, buffer.address)
+    if buffer.loads == loads:
+        sound = buffer.edited
+        patch = heard.with_changes(sound.original, sound.patch)
+        buffer.now_holds(heard)
+        buffer.replace_sound(replace(sound, patch=patch, is_on_instrument=True))
+        back_up_before_first_edit(instrument, buffer)
+        send_edits(instrument, buffer, buffer.waiting)

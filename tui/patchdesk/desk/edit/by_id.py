@@ -1,0 +1,288 @@
+"""ID=VALUE words: what they mean, and the messages that they come to. Nothing is sent here."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from patchdesk.desk.edit.autobackup import (
+    back_up,
+    back_up_before_first_edit,
+    back_up_playing,
+    write_due_backups,
+)
+from patchdesk.desk.edit.buffer import Sound
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.load import first_slot
+from patchdesk.desk.sync.fetch import fetch
+from patchdesk.desk.sync.modes import enter_mode_of
+from patchdesk.desk.sync.read import read_values
+from patchdesk.desk.sync.send_edits import send_edits, wait_until_sent
+from patchdesk.errors import InputError, InstrumentError
+from patchdesk.frozen import frozen
+from patchdesk.midi.packet import Traffic
+from patchdesk.model.assignment import assigned, parsed, places
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Block, Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.controls import selects_patch
+from patchdesk.protocols.families import family_of
+from patchdesk.protocols.family import Unit
+from patchdesk.protocols.korg.modes import mode_change, mode_to_enter, modes_of
+from patchdesk.protocols.live import plan_edits
+from patchdesk.words import listed
+
+
+@frozen
+class Assignment:
+    parameter: Parameter
+    typed: str
+    is_stored: bool
+
+
+def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[Kind, list[Assignment]]:
+    """Checks all that can be checked before a port is opened."""
+    by_kind: dict[Kind, list[Assignment]] = {}
+    for word in words:
+        id, equals, typed = word.partition("=")
+        if not equals:
+            raise InputError(f"'{word}' needs a value: write ID=VALUE.")
+        parameter = device.parameter(id)
+        if not parameter.live and not parameter.read_only:
+            raise InputError(
+                f"The {device.short} does not take {parameter.id} live, so nothing was sent. "
+                "Change it in the desk or in a file, and send the whole patch."
+            )
+        by_kind.setdefault(device.kinds[parameter.kind], []).append(Assignment(parameter, typed, stored))
+    modal = [kind for kind in by_kind if modes_of(kind)]
+    if modal and not set.intersection(*(set(modes_of(kind)) for kind in modal)):
+        raise InputError(
+            f"The {device.short} edits {listed(kind.name for kind in modal)} values in different modes, "
+            "and leaving one may discard its edits. Set them with a command each."
+        )
+    for kind, wanted in by_kind.items():
+        sure = [
+            one
+            for one in wanted
+            if not one.parameter.order and not (one.parameter.by and device.protocol.requests)
+        ]
+        with_assignments(Patch.unknown(kind), sure)
+    return by_kind
+
+
+def with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
+    """A type is set before the values that depend on it. An order can be given all at once."""
+    ordered = {
+        one.parameter: parsed(patch, one.parameter, one.typed, stored=one.is_stored)
+        for one in wanted
+        if one.parameter.order
+    }
+    if ordered and len(set(ordered.values())) == len(places(patch, next(iter(ordered)))):
+        for place, value in ordered.items():
+            patch = patch.with_value(place, value)
+    for one in in_order(wanted):
+        patch = assigned(patch, one.parameter, parsed(patch, one.parameter, one.typed, stored=one.is_stored))
+    return patch
+
+
+def in_order(wanted: Sequence[Assignment]) -> list[Assignment]:
+    leaders = {id for one in wanted for id in depends_on(one.parameter)}
+    return sorted(wanted, key=lambda one: one.parameter.id not in leaders)
+
+
+def dry_run(
+    instrument: Instrument,
+    wanted: dict[Kind, list[Assignment]],
+    slot: Slot | None,
+    *,
+    may_assume: bool = False,
+) -> list[bytes]:
+    """The messages for an instrument whose values are unknown, and, if it is not connected, as it starts.
+
+    With `may_assume` they are only for show, so an order that is not known is taken to be a new patch's.
+    """
+    device, messages = instrument.device, []
+    family = family_of(device)
+    for kind, group in wanted.items():
+        heard = Patch.unknown(kind)
+        patch = with_assignments(
+            _with_initial_order(instrument, heard, group) if may_assume else heard, group
+        )
+        changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
+        unit = instrument.link.unit if instrument.link else _unit_at_start(instrument, kind)
+        if not instrument.link and (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
+            messages.append(mode_change(device, unit, mode))
+            unit = replace(unit, mode=mode)
+        address = None if kind.has_buffer else slot or first_slot(instrument, kind)
+        # Where an action has limits, they hold for all of its changes together.
+        for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
+            plan = plan_edits(family, heard, patch, action, address, unit)
+            if plan.held and not device.protocol.needs_bulk_load:
+                request = [one.message for one in family.questions(kind, address, kind.blocks, unit)[:1]]
+                first = "the answer to this request" if request else "a dump from the panel"
+                instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")
+                messages += request
+            else:
+                refuse_held(plan.held)
+                messages += [message for packet in plan.packets for message in packet.messages]
+    return messages
+
+
+def _unit_at_start(instrument: Instrument, kind: Kind) -> Unit:
+    """A Korg's ID is its channel, and it is taken to be playing this kind."""
+    device, settings = instrument.device, instrument.settings
+    device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
+    channel = device_id if family_of(device).confirms else (settings.channel or 1) - 1
+    return Unit(device_id, channel, next(iter(modes_of(kind)), None))
+
+
+def _with_initial_order(instrument: Instrument, patch: Patch, wanted: Sequence[Assignment]) -> Patch:
+    given = {one.parameter for one in wanted if one.parameter.order}
+    group = places(patch, next(iter(given))) if given else []
+    if len(given) < len(group):
+        instrument.user.tell("The order would be read first. These messages start from a new patch's.")
+        for place in group:
+            patch = patch.with_value(place, place.default)
+    return patch
+
+
+def depends_on(parameter: Parameter) -> list[str]:
+    return [*filter(None, [parameter.by]), *(condition.id for condition in parameter.when)]
+
+
+def refuse_held(held: dict[Parameter, str]) -> None:
+    for parameter, reason in held.items():
+        raise InstrumentError(f"{parameter.id} cannot go live, because {reason}. Nothing was sent.")
+
+
+def readable_parameters(device: Device, ids: Sequence[str]) -> list[Parameter]:
+    """The ID of a group stands for all that is shown of it."""
+    parameters = []
+    for id in (id.strip().lower() for id in ids):
+        group = device.under(id) if id and not device.find(id) else []
+        parameters += [one for one in group if not one.hidden] or [device.parameter(id)]
+    if control := next((one for one in parameters if device.kinds[one.kind].is_controls), None):
+        raise InputError(f"{control.id} can be set, but the {device.short} has no way to report it.")
+    return parameters
+
+
+def check_slot(kinds: Iterable[Kind], slot: Slot | None) -> None:
+    for kind in kinds:
+        if slot and slot.bank.kind != kind.id:
+            raise InputError(f"{slot} holds no {kind.name} values. Name another slot, or leave --slot out.")
+        if not (slot or kind.has_buffer or kind.is_controls or kind.holds == "settings"):
+            raise InputError(f"A {kind.name} has no edit buffer. Say which one, with --slot.")
+
+
+async def get_values(
+    instrument: Instrument, parameters: Sequence[Parameter], slot: Slot | None
+) -> dict[Kind, Patch]:
+    patches = {}
+    for kind in dict.fromkeys(instrument.device.kinds[parameter.kind] for parameter in parameters):
+        own = [parameter for parameter in parameters if parameter.kind == kind.id]
+        patches[kind] = await fetch(instrument, kind, slot, _blocks(kind, own, with_own=True))
+    return patches
+
+
+async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None) -> None:
+    """Change values, and warn if nothing shows that the instrument is there to hear them."""
+    link, device = instrument.linked(), instrument.device
+    # Connecting has asked it already, unless it has no identity or its device ID was given.
+    has_answered = link.family.confirms or bool(device.identities and instrument.settings.device_id is None)
+
+    def hear(traffic: Traffic) -> None:
+        nonlocal has_answered
+        if traffic.direction == "in" and link.reading.total() and not traffic.problem:
+            decoded = link.family.decode(traffic.data)
+            has_answered |= decoded is not None and decoded.device_id == link.unit.device_id
+
+    stop_listening = link.worker.listen(hear)
+    try:
+        await _send_values(instrument, wanted, slot)
+    finally:
+        stop_listening()
+    if not has_answered:
+        address = "MIDI channel" if all(kind.is_controls for kind in wanted) else "device ID"
+        instrument.user.tell(
+            f"Sent, but unverified: no answer from the {instrument.name} confirms it. "
+            f"A wrong {address} or a loose cable would not show."
+        )
+
+
+async def _send_values(
+    instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None
+) -> None:
+    """Everything is read and checked before anything is sent."""
+    link, edited = instrument.linked(), {}
+    for kind, group in wanted.items():
+        await _read_what_is_needed(instrument, kind, [one.parameter for one in group], slot)
+        buffer = instrument.buffer(kind)
+        patch = with_assignments(buffer.heard, group)
+        changes = list(
+            dict.fromkeys([*(one.parameter for one in in_order(group)), *buffer.heard.changes_to(patch)])
+        )
+        refuse_held(plan_edits(link.family, buffer.heard, patch, changes, buffer.address, link.unit).held)
+        edited[buffer] = patch, changes
+    for buffer, (patch, changes) in edited.items():
+        back_up_before_first_edit(instrument, buffer)
+        await write_due_backups(instrument)
+        # Another type brings its own values, so those that were read say nothing of what must be sent.
+        types = [change for change in changes if change.rereads]
+        for action in filter(None, [types, [change for change in changes if not change.rereads]]):
+            buffer.show(patch)
+            send_edits(instrument, buffer, action)
+            await wait_until_sent(instrument, buffer)
+            for parameter, reason in buffer.held.items():
+                raise InstrumentError(f"{parameter.id} was not sent: {reason}.")
+            if action is types and link.can_ask(buffer.kind, buffer.address) and len(changes) > len(types):
+                buffer.heard = await link.read(
+                    buffer.kind, buffer.address, _blocks(buffer.kind, changes, with_own=True)
+                )
+    if link.worker.lost:
+        raise InstrumentError(link.worker.lost)
+    for buffer, (_, changes) in edited.items():
+        _warn_of_unknown_needs(instrument, buffer.heard, changes)
+
+
+def _warn_of_unknown_needs(instrument: Instrument, heard: Patch, changes: Sequence[Parameter]) -> None:
+    """A value for an effect that is off is lost, and a unit that cannot be asked does not say so."""
+    unknown = [need.id for change in changes for need in change.needs if heard.value_of(need.id) is None]
+    if unknown:
+        instrument.user.tell(
+            f"The {instrument.name} hears this only if its effect is on, "
+            f"and {listed(dict.fromkeys(unknown))} cannot be checked."
+        )
+
+
+async def _read_what_is_needed(
+    instrument: Instrument, kind: Kind, parameters: list[Parameter], slot: Slot | None
+) -> None:
+    link, device = instrument.linked(), instrument.device
+    if kind.is_controls:
+        has_channel = any("n" in token[1:2] for parameter in parameters for token in parameter.message)
+        if has_channel and not (link.family.confirms or instrument.settings.channel):
+            await read_values(instrument, device.links.channel)
+        for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
+            await back_up(instrument, await fetch(instrument, other))
+        if link.can_ask(device.main_kind) and any(
+            selects_patch(parameter, link.unit) for parameter in parameters
+        ):
+            await back_up_playing(instrument, device.main_kind)
+        return
+    address = None if kind.has_buffer or kind.holds == "settings" else slot
+    await enter_mode_of(instrument, kind)
+    by_dump = link.family.confirms and not all(parameter.number for parameter in parameters)
+    is_whole = not kind.has_buffer or by_dump or len(parameters) > device.limits.burst
+    blocks = None if is_whole else _blocks(kind, parameters, with_own=False)
+    # Only an order is worth a dump from the panel: it cannot be changed without knowing all of it.
+    has_order = any(parameter.order for parameter in parameters)
+    if has_order or not kind.has_buffer or (blocks != [] and link.can_ask(kind)):
+        patch = await fetch(instrument, kind, address, None if has_order else blocks)
+        buffer = instrument.buffer(kind)
+        buffer.sound, buffer.heard = Sound(patch, patch, address), patch
+
+
+def _blocks(kind: Kind, parameters: Sequence[Parameter], *, with_own: bool) -> list[Block]:
+    needed = [kind.parameter(id) for parameter in parameters for id in depends_on(parameter)]
+    needed += [p for p in parameters if with_own or (p.encoding.bits and not p.number)]
+    return [block for block in kind.blocks if any(block.offset <= p.offset < block.end for p in needed)]

@@ -1,0 +1,213 @@
+"""Changing values, and undo, redo and compare."""
+
+import asyncio
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+
+from patchdesk.desk.edit.autobackup import back_up_before_first_edit, back_up_before_sending
+from patchdesk.desk.edit.buffer import Buffer
+from patchdesk.desk.edit.undo import apply_load, apply_step, end_compare, show_and_send
+from patchdesk.desk.edit.undo_history import Step
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.sync.read import reread_later
+from patchdesk.desk.sync.send_edits import send_edits
+from patchdesk.errors import InputError
+from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
+from patchdesk.protocols.controls import selects_patch
+
+# A large step is about this part of the range.
+LARGE_STEPS = 12
+
+
+def change(
+    instrument: Instrument,
+    kind: Kind,
+    label: str,
+    edit: Callable[[Patch], Patch],
+    gesture: Hashable | None = None,
+    *,
+    is_whole: bool = False,
+) -> None:
+    """Every edit comes through here, as one undo step. Quick repeats of one gesture merge."""
+    buffer = instrument.buffer(kind)
+    end_compare(instrument, buffer)
+    before = buffer.sound
+    patch = edit(before.patch)
+    changes = before.patch.changes_to(patch)
+    if not changes:
+        return
+    if not kind.has_buffer and before.is_on_instrument and not buffer.heard.is_complete:
+        raise InputError(
+            f"Read the {kind.name} first: it has no edit buffer, so it is saved before it is edited."
+        )
+    for setting in (instrument.device.parameter(changed.changes) for changed in changes if changed.changes):
+        back_up_before_first_edit(instrument, instrument.buffer(setting.kind))
+    back_up_before_first_edit(instrument, buffer)
+    if instrument.link and any(selects_patch(changed, instrument.link.unit) for changed in changes):
+        _before_program_change(instrument, buffer)
+    buffer.show(patch)
+    buffer.estimates = buffer.estimates.difference(changes)
+    send_edits(instrument, buffer, changes, is_whole=is_whole)
+    instrument.on_edit(changes[0].index("key") if len(changes) == 1 else None)
+    now = asyncio.get_running_loop().time()
+    instrument.history.record(Step(label, before, buffer.sound, is_whole=is_whole, gesture=gesture, time=now))
+
+
+def set_value(
+    instrument: Instrument, parameters: Sequence[Parameter], value: int, gesture: Hashable | None = None
+) -> None:
+    """Gives one parameter a value, or several together."""
+    first, buffer = parameters[0], instrument.buffer(parameters[0].kind)
+
+    def edit(patch: Patch) -> Patch:
+        for parameter in parameters:
+            if parameter is first or patch.applies(parameter):
+                patch = assigned(patch, parameter, value)
+        return patch
+
+    if first.action or (buffer.kind.is_controls and edit(buffer.patch) == buffer.patch):
+        # An action leaves nothing to show or undo, and a control may be sent again: it cannot be read back.
+        instrument.linked()
+        buffer.show(edit(buffer.patch))
+        send_edits(instrument, buffer, parameters)
+    else:
+        change(instrument, buffer.kind, first.title, edit, gesture)
+
+
+def type_value(instrument: Instrument, parameters: Sequence[Parameter], typed: str) -> None:
+    buffer = instrument.buffer(parameters[0].kind)
+    set_value(instrument, parameters, parsed(buffer.aside or buffer.patch, parameters[0], typed))
+
+
+def nudge(
+    instrument: Instrument, parameters: Iterable[Parameter], steps: int, *, large: bool = False
+) -> None:
+    """Moves one value, or several together."""
+    group = tuple(parameters)
+    first, kind = group[0], instrument.device.kinds[group[0].kind]
+
+    def moved(patch: Patch) -> Patch:
+        for parameter in group:
+            scale, value = patch.scale(parameter), patch.value(parameter)
+            if not isinstance(scale, Scale) or parameter.action:
+                raise InputError(f"Press Enter to change {parameter.name}.")
+            if value is None and not kind.is_controls:
+                raise InputError(
+                    f"{parameter.name} has not been read. Read the {kind.name}, or type a value with Enter."
+                )
+            distance = steps * (_large_step(scale) if large else 1)
+            if parameter is first or patch.applies(parameter):
+                patch = assigned(
+                    patch, parameter, parameter.default if value is None else scale.stepped(value, distance)
+                )
+        return patch
+
+    change(instrument, kind, first.title, moved, group)
+
+
+def undo(instrument: Instrument) -> Step:
+    """Returns the step, whose label says what was undone."""
+    if not instrument.history.done:
+        raise InputError("There is nothing to undo.")
+    step, is_undone = instrument.history.done[-1], True
+    if step.is_load:
+        left, heard = apply_load(instrument, step, step.before)
+        step = replace(step, after=left, heard=heard)
+    else:
+        is_undone = apply_step(instrument, step, step.after.patch, step.before.patch)
+    instrument.history.stepped_back(step)
+    instrument.on_edit(None)
+    return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
+
+
+def redo(instrument: Instrument) -> Step:
+    if not instrument.history.undone:
+        raise InputError("There is nothing to redo.")
+    step = instrument.history.undone[-1]
+    if step.is_load:
+        left, heard = apply_load(instrument, step, step.after)
+        step = replace(step, before=left, heard=heard)
+    else:
+        apply_step(instrument, step, step.before.patch, step.after.patch)
+    instrument.history.stepped_forward(step)
+    instrument.on_edit(None)
+    return step
+
+
+def compare(instrument: Instrument, kind: Kind) -> None:
+    """Switches between the original and the edited patch, on the instrument too."""
+    buffer = instrument.buffer(kind)
+    if buffer.aside is not None:
+        end_compare(instrument, buffer)
+    elif buffer.patch.changes_to(buffer.sound.original):
+        buffer.aside = buffer.patch
+        show_and_send(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
+    else:
+        raise InputError("There is nothing to compare: no value differs from the original.")
+    instrument.on_edit(None)
+
+
+def stop_comparing(instrument: Instrument) -> None:
+    for buffer in instrument.buffers:
+        end_compare(instrument, buffer)
+
+
+def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
+    """A mixer's sound, chosen on the instrument's own channel, may replace what is playing."""
+    playing = instrument.buffer(instrument.device.main_kind)
+
+    async def reread_once_sent() -> None:
+        await mixer.finish_sending()
+        reread_later(instrument, playing, None, step="a program change")
+
+    if not playing.kind.is_controls:
+        back_up_before_sending(instrument, playing.heard)
+        instrument.context.spawn(reread_once_sent())
+
+
+def _large_step(scale: Scale) -> int:
+    rough = len(scale.values) / LARGE_STEPS
+    return min((1, 2, 5, 10, 20, 50, 100, 200, 500, 1000), key=lambda step: abs(step - rough))
+
+
+def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
+    """A straight line from the first key's value to the last's."""
+    if len(keys) < 3:
+        raise InputError("Select three or more keys first. The ramp runs between the values at the two ends.")
+
+    def ramped(patch: Patch) -> Patch:
+        values = _curve_values(patch, keys)
+        for index, key in enumerate(keys):
+            patch = assigned(
+                patch, key, round(values[0] + (values[-1] - values[0]) * index / (len(keys) - 1))
+            )
+        return patch
+
+    change(instrument, instrument.device.kinds[keys[0].kind], f"the ramp to {keys[-1].title}", ramped)
+
+
+def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Parameter]) -> None:
+    """Each of `keys` moves halfway to the mean of its neighbours in the table."""
+
+    def smoothed(patch: Patch) -> Patch:
+        values = _curve_values(patch, table)
+        padded = [values[0], *values, values[-1]]
+        for index, key in enumerate(table):
+            if key in keys:
+                patch = assigned(
+                    patch, key, round((padded[index] + 2 * padded[index + 1] + padded[index + 2]) / 4)
+                )
+        return patch
+
+    change(instrument, instrument.device.kinds[keys[0].kind], f"smoothing {keys[0].path[0]}", smoothed)
+
+
+def _curve_values(patch: Patch, keys: Sequence[Parameter]) -> list[int]:
+    values = [value for key in keys if (value := patch.value(key)) is not None]
+    if len(values) < len(keys):
+        raise InputError(f"This table has not been read. Read the {patch.kind.name} first.")
+    return values

@@ -1,0 +1,112 @@
+"""Keeps unsaved edits on disk as they are made, and offers those of earlier runs back."""
+
+import asyncio
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.desk import Roster
+from patchdesk.desk.edit.autobackup import back_up, back_up_edits
+from patchdesk.desk.edit.buffer import Sound
+from patchdesk.desk.jobs import uncancellable
+from patchdesk.desk.notices import Notice
+from patchdesk.desk.patches.load import load_sound
+from patchdesk.errors import FileError, PatchdeskError
+from patchdesk.storage.journal import Journal, Record, record_of
+
+# A kill loses no more than this, and a sweep writes no more often.
+INTERVAL = 0.5
+
+
+class Recovery:
+    def __init__(self, roster: Roster) -> None:
+        self._roster = roster
+        self._context = roster.context
+        self._journal = Journal(roster.context.folders.journal)
+        self._offered: list[Record] = []
+        self._written: object = None
+        self._is_running = False
+        self._has_failed = False
+
+    async def run(self) -> None:
+        """Offers the edits of earlier runs, then writes each change. A failed write is tried again."""
+        await uncancellable(self._take_over())
+        while True:
+            if (state := self._state()) != self._written:
+                await uncancellable(self._write(state))
+            await asyncio.sleep(INTERVAL)
+
+    async def _take_over(self) -> None:
+        records, problems = await asyncio.to_thread(self._journal.left_behind)
+        for problem in problems:
+            self._context.user.tell(problem, is_error=True)
+        for record in records:
+            self._offered.append(record)
+            try:
+                self._offer(record)
+            except PatchdeskError as error:
+                self._context.user.tell(
+                    f"Earlier edits are kept, but cannot be offered: {error}", is_error=True
+                )
+        self._is_running = True
+
+    async def finish(self) -> None:
+        """Writes the last edits, and leaves the journal to the next run."""
+        if self._is_running:
+            await self._write(self._state())
+            await asyncio.to_thread(self._journal.close)
+
+    def _state(self) -> object:
+        """Cheap to compare, as long as nothing has changed."""
+        buffers = (buffer for one in self._roster.instruments for buffer in one.buffers)
+        replaced = [list(one.replaced_edits) for one in self._roster.instruments]
+        return (
+            len(self._offered),
+            replaced,
+            [(buffer.sound, buffer.aside, buffer.heard) for buffer in buffers],
+        )
+
+    def _records(self) -> list[Record]:
+        """Settings that reached the instrument are kept by the instrument."""
+        records = list(self._offered)
+        for instrument in self._roster.instruments:
+            for sound in instrument.replaced_edits:
+                records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
+            for buffer in instrument.buffers:
+                sound = buffer.edited
+                is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.waiting
+                if sound.edits and not is_safe:
+                    records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
+        return records
+
+    async def _write(self, state: object) -> None:
+        """Says once that writing fails, and once that it works again."""
+        try:
+            await asyncio.to_thread(self._journal.write, self._records())
+        except FileError as error:
+            if not self._has_failed:
+                self._context.user.tell(f"Unsaved edits will not outlive this run. {error}", is_error=True)
+            self._has_failed = True
+        else:
+            if self._has_failed:
+                self._context.user.tell("Unsaved edits are kept on disk again.")
+            self._written, self._has_failed = state, False
+
+    def _offer(self, record: Record) -> None:
+        instrument = self._roster.instrument(record.instrument)
+        patch, original = record.patches(instrument.device)
+        slot = instrument.device.slot(record.slot) if record.slot else None
+        sound = Sound(patch, original, slot, is_on_instrument=False)
+
+        async def answer(accepts: bool) -> None:
+            if accepts:
+                await back_up_edits(instrument, instrument.buffer(patch.kind))
+                is_playing = instrument.buffer(patch.kind).heard == patch and patch.kind.has_buffer
+                load_sound(instrument, replace(sound, is_on_instrument=is_playing), "restoring edits")
+            elif path := await back_up(instrument, patch, None if patch.kind.has_buffer else slot):
+                instrument.user.tell(f"They are kept in {path}.")
+            self._offered.remove(record)
+
+        name = f'"{patch.name}"' if patch.name else f"the {patch.kind.name}"
+        text = f"{name} had unsaved edits."
+        answers = partial(answer, True), partial(answer, False)
+        instrument.notify(Notice(f"journal {id(record)}", text, *answers, "bring them back", "put them away"))

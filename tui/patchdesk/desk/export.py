@@ -1,0 +1,147 @@
+"""Converts files, and exports patch lists."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from patchdesk.desk.context import Context
+from patchdesk.desk.edit.buffer import OpenFile
+from patchdesk.desk.files import (
+    WriteResult,
+    check_writable,
+    describe,
+    one_of,
+    patches_in,
+    write_file,
+    write_messages,
+    written,
+)
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.names import read_names
+from patchdesk.desk.sync.read import bank_map
+from patchdesk.errors import FileError, InputError
+from patchdesk.formats.opening import open_recording
+from patchdesk.formats.patch_file import assemble
+from patchdesk.formats.patch_lists import Listed, csv_list, midnam
+from patchdesk.formats.saving import file_bytes, messages_of
+from patchdesk.model.bank import Slot
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.sequencer import listed_events
+from patchdesk.words import counted, listed
+
+LISTS = (".midnam", ".csv")
+FORMS = (".syx", ".mid", ".midi", ".toml", ".txt", ".hex", ".zip", *LISTS)
+
+
+def check_list_path(path: Path) -> None:
+    if path.suffix.lower() not in LISTS:
+        raise InputError("A patch list is written as .midnam or .csv. End the file's name with one of those.")
+    check_writable(path)
+
+
+def refuse_original(source: Path, target: Path) -> None:
+    if target.exists() and source.is_file() and target.samefile(source):
+        raise InputError("The original file is never changed. Name another for the result.")
+
+
+def convert(context: Context, source: Path, target: Path, which: str | None = None) -> WriteResult:
+    """Write a file, or one patch of it, in the form that the target's ending names."""
+    suffix = target.suffix.lower()
+    check_writable(target)
+    if suffix not in FORMS:
+        raise InputError(f"The ending of {target.name} names no form. Use {listed(FORMS, 'or')}.")
+    refuse_original(source, target)
+    if source.exists() and not which and suffix not in LISTS:
+        return _convert_messages(context, source, target)
+    patches = patches_in(context, source)
+    refuse_original(patches[0].path, target)
+    if which:
+        patches = [one_of(patches, which)]
+    entry, losses = patches[0].entry, patches[0].file.losses
+    if suffix in LISTS:
+        return _convert_to_list(context, patches, target)
+    if entry.damage:
+        raise FileError(
+            f"That patch is damaged ({entry.damage[0]}), and would look sound in a file of its own."
+        )
+    kept = write_messages(context, target, messages_of(entry))
+    return written(f"Wrote {describe(entry)} to {target}.", target, kept, list(map(str, losses)))
+
+
+def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path) -> WriteResult:
+    """Write the patches' names. Damage counts as a loss only where it may have cost a name."""
+    sounds = [one.entry for one in patches if one.entry.patch.kind.holds == "sound"]
+    for problem in patches[0].file.problems:
+        context.user.tell(f"{patches[0].path}: {problem}")
+    named = {(one.patch.kind, one.slot) for one in sounds if one.slot and one.patch.name is not None}
+    lost = [
+        str(loss)
+        for loss in patches[0].file.losses
+        if loss.kind is None or (loss.kind.holds == "sound" and (loss.kind, loss.slot) not in named)
+    ]
+    rows = [Listed(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
+    return replace(_write_list(context, rows, target, 0), lost=lost)
+
+
+def _convert_messages(context: Context, source: Path, target: Path) -> WriteResult:
+    """Messages that are not understood are carried over as they are."""
+    recording = open_recording(source, context.catalogue)
+    if not recording.messages:
+        raise FileError(f"{source} holds no whole MIDI message.")
+    file = assemble(recording, context.catalogue)
+    kept = write_file(
+        context, target, file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
+    )
+    for note in [*file.problems, *recording.skipped]:
+        context.user.tell(f"{source}: {note}")
+    has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
+    if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
+        context.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
+    wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
+    named = {loss.damage: str(loss) for loss in file.losses}
+    dropped = (f"{problem.place}: {problem.reason}" for problem in recording.problems)
+    return written(wrote, target, kept, [named.get(damage, damage) for damage in dropped])
+
+
+async def read_selectable_names(instrument: Instrument) -> None:
+    """The names of the banks that a DAW can select, and that can be read without selecting them."""
+    link = instrument.linked()
+    for bank in instrument.device.banks.values():
+        if bank.selectable and bank.msb and link.can_ask(instrument.device.kinds[bank.kind], Slot(bank, 0)):
+            await read_names(instrument, bank)
+
+
+def export_names(instrument: Instrument, path: Path) -> WriteResult:
+    check_list_path(path)
+    device = instrument.device
+    rows = [
+        Listed(device, device.kinds[bank.kind], slot, name.name, name.category)
+        for bank in device.banks.values()
+        for slot in bank.slots
+        if (name := instrument.slot_name(slot))
+    ]
+    return _write_list(instrument.context, rows, path, bank_map(instrument))
+
+
+def _write_list(context: Context, rows: Sequence[Listed], path: Path, chosen_map: int) -> WriteResult:
+    if not rows:
+        raise FileError("No names are known. Read them in the desk's patch list, or convert a backup.")
+    if path.suffix.lower() == ".csv":
+        kept = write_file(context, path, csv_list(rows))
+        return written(f"Wrote {counted(len(rows), 'name')} to {path}.", path, kept)
+    slotted = [row for row in rows if row.slot and row.slot.bank.selectable and row.device is rows[0].device]
+    if not slotted:
+        raise FileError("A DAW selects patches by their slots, and these have none.")
+    kept = write_file(context, path, midnam(rows[0].device, slotted, chosen_map))
+    return written(f"Wrote {counted(len(slotted), 'name')} to {path}.", path, kept)
+
+
+def event_list(patch: Patch) -> list[tuple[str, str, str]]:
+    """The tick, the words and the hex of each."""
+    return _listed(patch.packets)
+
+
+@lru_cache(maxsize=1)
+def _listed(packets: tuple[bytes, ...]) -> list[tuple[str, str, str]]:
+    return list(listed_events(packets))

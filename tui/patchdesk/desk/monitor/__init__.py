@@ -1,0 +1,1 @@
+"""The MIDI monitor: decoding, history, filters, and sending messages by hand."""

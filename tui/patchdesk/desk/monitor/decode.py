@@ -1,0 +1,66 @@
+"""Puts messages into the monitor's words."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from patchdesk.desk.monitor.history import LogLine
+from patchdesk.formats.recording import Recording
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.events import Data
+from patchdesk.protocols.families import recognise
+from patchdesk.protocols.translator import Translator
+
+_TYPE_OF = {
+    0x8: "note",
+    0x9: "note",
+    0xA: "pressure",
+    0xB: "cc",
+    0xC: "program",
+    0xD: "pressure",
+    0xE: "bend",
+}
+
+
+class Decoder:
+    """For the messages of one port, in their order."""
+
+    def __init__(self, devices: Iterable[Device]) -> None:
+        self._translator = Translator(devices)
+
+    def line(
+        self,
+        at: float | None,
+        direction: str | None,
+        port: str | None,
+        data: bytes,
+        problem: str | None,
+        device: Device | None,
+    ) -> LogLine:
+        if problem:
+            return LogLine(at, direction, port, data, f"Damaged: {problem}", "damaged")
+        self._translator.device = device
+        words = self._translator.words(data, direction or "in")
+        type = _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
+        return LogLine(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)
+
+
+def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[LogLine]:
+    decoder, problems = Decoder(devices), deque(recording.problems)
+    for index in range(len(recording.messages) + 1):
+        while problems and problems[0].before <= index:
+            problem = problems.popleft()
+            yield decoder.line(None, None, None, problem.data, f"{problem.reason} ({problem.place})", device)
+        if index < len(recording.messages):
+            stamp, message = recording.stamp(index), recording.messages[index]
+            yield decoder.line(stamp.time, stamp.direction, stamp.port, message, None, device)
+
+
+def values_in(line: LogLine, devices: Iterable[Device]) -> list[str]:
+    """Every value that a message carries, by name."""
+    found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
+    contents = [event for event in found[1].events if isinstance(event, Data)] if found else []
+    patches = [with_content(Patch.unknown(content.kind), content) for content in contents[:1]]
+    values = [f"{p.title} = {patch.text(p)}" for patch in patches for p, _ in patch.values() if not p.hidden]
+    return [value for value in values if value not in line.text]

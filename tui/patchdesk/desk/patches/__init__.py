@@ -1,0 +1,1 @@
+"""Choosing another patch: loading, selecting, auditioning, slot names and scenes."""

@@ -1,0 +1,42 @@
+"""Auditions patches through the edit buffer, as fast as a key repeats."""
+
+import asyncio
+
+from patchdesk.desk.edit.autobackup import back_up_playing
+from patchdesk.desk.edit.buffer import OpenFile
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.load import open_file
+from patchdesk.desk.sync.modes import enter_mode_of
+from patchdesk.desk.sync.send_patch import push, refuse_without_buffer
+from patchdesk.errors import InputError
+from patchdesk.model.kind import Kind
+
+
+class Auditioner:
+    """Each audition cancels the one before, but waits for its saving of what was playing."""
+
+    def __init__(self) -> None:
+        self._saving: dict[tuple[Instrument, Kind], asyncio.Future[None]] = {}
+
+    async def audition(self, instrument: Instrument, source: OpenFile) -> str:
+        patch = source.entry.patch
+        refuse_without_buffer(patch.kind)
+        if patch.kind.korg and not patch.is_complete:
+            raise InputError(f"A {patch.kind.name} travels only whole, and not all of this one is known.")
+        instrument.linked()
+        saving = self._saving.get((instrument, patch.kind))
+        if saving is None or saving.done():
+            saving = self._saving[instrument, patch.kind] = asyncio.ensure_future(
+                _save(instrument, patch.kind)
+            )
+            saving.add_done_callback(lambda task: task.cancelled() or task.exception())
+        await asyncio.shield(saving)
+        open_file(instrument, source)
+        return await push(instrument, patch.kind, verify=False)
+
+
+async def _save(instrument: Instrument, kind: Kind) -> None:
+    await enter_mode_of(instrument, kind)
+    await back_up_playing(instrument, kind)
+    # So that sending does not read it once more.
+    instrument.buffer(kind).selected_at = asyncio.get_running_loop().time()

@@ -1,0 +1,134 @@
+"""Puts another patch on show: from a slot, from the edit buffer, from a file, or a new one."""
+
+import asyncio
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.edit.autobackup import back_up_edits, back_up_edits_soon
+from patchdesk.desk.edit.buffer import Buffer, OpenFile, Sound
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.notices import Notice
+from patchdesk.desk.patches.names import note_name, save_names
+from patchdesk.desk.patches.select import select
+from patchdesk.desk.sync import modes
+from patchdesk.desk.sync.fetch import fetch, place_name
+from patchdesk.desk.sync.modes import current_sequence
+from patchdesk.desk.sync.read import adopt_settings, is_readable, refresh
+from patchdesk.errors import InputError, PatchdeskError
+from patchdesk.model.bank import Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.modes import mode_to_enter
+
+
+async def open_slot(instrument: Instrument, slot: Slot) -> None:
+    """What Enter does in the patch list."""
+    kind = instrument.device.kinds[slot.bank.kind]
+    buffer = instrument.buffer(kind)
+    if kind.has_buffer:
+        await select(instrument, slot)
+        if buffer.sound.is_stored and buffer.sound.slot == slot and buffer.sound.original.is_complete:
+            note_name(instrument, slot, buffer.sound.original)
+            await save_names(instrument)
+    elif buffer.address == slot and buffer.sound.is_on_instrument and is_readable(instrument, kind):
+        await read_again(instrument, kind)
+    else:
+        await buffer.finish_sending()
+        patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
+        await back_up_edits(instrument, buffer)
+        await buffer.finish_sending()
+        _show_instruments_own(instrument, patch, slot, f"opening {slot}")
+
+
+async def read_again(instrument: Instrument, kind: Kind) -> None:
+    """Shows what the instrument has, in place of a file or of edits that never reached it."""
+    buffer, link, label = instrument.buffer(kind), instrument.linked(), "reading the instrument"
+    slot = None if kind.has_buffer else buffer.selected or first_slot(instrument, kind)
+    await buffer.finish_sending()
+    if link.can_ask(kind, slot) and buffer.address == slot:
+        await modes.enter_mode_of(instrument, kind)
+        await back_up_edits(instrument, buffer)
+        loads, generation = buffer.loads, buffer.generation
+        with instrument.working(f"Reading {place_name(kind, slot)}"):
+            await refresh(instrument, kind, step=label)
+        await buffer.finish_sending()
+        if (buffer.loads, buffer.generation) != (loads, generation):
+            return
+    else:
+        patch = await fetch(instrument, kind, slot)
+        if patch != buffer.heard or buffer.address != slot:
+            _show_instruments_own(instrument, patch, slot or buffer.selected, label)
+    if not buffer.sound.is_on_instrument:
+        buffer.selected = slot or buffer.selected
+        load_sound(instrument, Sound(buffer.heard, buffer.heard, buffer.selected), label)
+    elif buffer.held or buffer.aside:
+        load_sound(instrument, replace(buffer.sound, patch=buffer.heard), label)
+    adopt_settings(instrument, buffer)
+
+
+def first_slot(instrument: Instrument, kind: Kind) -> Slot | None:
+    return next((Slot(bank, 0) for bank in instrument.device.banks.values() if bank.kind == kind.id), None)
+
+
+def request_read(instrument: Instrument, kind: Kind) -> None:
+    """Its page is on show: reads it if that changes nothing on the instrument, and else offers to."""
+    buffer, link = instrument.buffer(kind), instrument.link
+    if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
+        return
+    mode = mode_to_enter(kind, (), link.unit.mode) if kind.has_buffer else None
+    if not any(other.held for other in instrument.buffers):
+        instrument.dismiss("mode")
+    if mode is not None:
+        switch = partial(_switch_and_read, instrument, kind, mode)
+        instrument.notify(Notice("mode", modes.mode_question(instrument, mode), switch, yes="switch"))
+    elif not buffer.is_wanted and not buffer.heard.is_complete:
+        if not kind.has_buffer and buffer.sound.slot is None:
+            buffer.selected = current_sequence(instrument, kind) or first_slot(instrument, kind)
+            buffer.sound = replace(buffer.sound, slot=buffer.selected)
+        if is_readable(instrument, kind):
+            buffer.is_wanted = True
+            instrument.context.spawn(read_in_background(instrument, buffer))
+
+
+def open_file(instrument: Instrument, source: OpenFile) -> None:
+    """Nothing is sent until the user asks for that."""
+    entry = source.entry
+    sound = Sound(entry.patch, entry.patch, entry.slot, source, False, flaws=tuple(entry.flaws))
+    load_sound(instrument, sound, f"opening {source.path.name}")
+
+
+def new_patch(instrument: Instrument, kind: Kind) -> None:
+    if kind.holds != "sound":
+        raise InputError(f"There is only one set of {kind.name} values. Go to a page of a patch first.")
+    patch = Patch.initial(kind)
+    if kind.title:
+        title = kind.parameter(kind.title)
+        patch = patch.with_value(title, title.scale.parse("New"[: title.encoding.size]))
+    load_sound(instrument, Sound(patch, patch, is_on_instrument=False), f"a new {kind.name}")
+
+
+def load_sound(instrument: Instrument, sound: Sound, label: str) -> None:
+    buffer = instrument.buffer(sound.patch.kind)
+    back_up_edits_soon(instrument, buffer)
+    instrument.load(buffer, sound, label)
+
+
+def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
+    buffer = instrument.buffer(patch.kind)
+    load_sound(instrument, Sound(patch, patch, slot), label)
+    buffer.now_holds(patch)
+    buffer.selected = slot
+
+
+async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> None:
+    await modes.enter(instrument, mode, agreed=True)
+    request_read(instrument, kind)
+
+
+async def read_in_background(instrument: Instrument, buffer: Buffer) -> None:
+    try:
+        with instrument.working(f"Reading the {buffer.kind.name}"):
+            await refresh(instrument, buffer.kind)
+    except (PatchdeskError, asyncio.CancelledError):
+        buffer.is_wanted = False
+        raise

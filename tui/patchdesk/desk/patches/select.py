@@ -1,0 +1,215 @@
+"""Selects a slot on the instrument."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import replace
+
+from patchdesk.desk.edit.autobackup import back_up, back_up_edits, back_up_edits_soon, back_up_playing
+from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.jobs import uncancellable
+from patchdesk.desk.sync.modes import enter_mode_of, require_mode_of
+from patchdesk.desk.sync.read import (
+    REST,
+    bank_map,
+    debounce,
+    is_readable,
+    read_values,
+    refresh,
+    reported_slot,
+    reread_later,
+    take_in,
+)
+from patchdesk.desk.sync.send_edits import flush
+from patchdesk.errors import InstrumentError
+from patchdesk.midi.packet import Packet
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.programs import bank_select, select_messages
+
+
+async def select(instrument: Instrument, slot: Slot) -> None:
+    """Saves what is playing, selects the slot, and reads it."""
+    kind = instrument.device.kinds[slot.bank.kind]
+    buffer = instrument.buffer(kind)
+    await enter_mode_of(instrument, kind)
+    await check_reception(instrument, slot)
+    await buffer.finish_sending()
+    await back_up_playing(instrument, kind)
+    await back_up_edits(instrument, buffer)
+    await buffer.finish_sending()
+    require_mode_of(instrument, kind)
+    back_up_edits_soon(instrument, buffer)
+    note_selected(instrument, kind, slot)
+    try:
+        await send_selection(instrument, slot, verify=False)
+        if is_readable(instrument, kind):
+            with instrument.working(f"Reading {slot}"):
+                await refresh(instrument, kind)
+    except (InstrumentError, asyncio.CancelledError):
+        _read_unless_replaced(instrument, buffer)
+        raise
+
+
+def note_selected(instrument: Instrument, kind: Kind, slot: Slot | None) -> None:
+    """The instrument's edit buffer has been filled from a slot."""
+    buffer = instrument.buffer(kind)
+    patch = (instrument.dumped.get(slot) if slot else None) or Patch.unknown(kind)
+    instrument.load(buffer, Sound(patch, patch, slot, is_stored=True), f"selecting {slot or 'another patch'}")
+    buffer.now_plays(slot, patch)
+
+
+def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
+    """Half a patch does not stay on show when nothing else is chosen."""
+    generation = buffer.generation
+
+    async def read() -> None:
+        if buffer.generation == generation and not instrument.is_busy and not buffer.heard.is_complete:
+            reread_later(instrument, buffer, None, rest=0)
+
+    if instrument.is_interactive:
+        debounce(instrument.context, buffer, "unfinished", REST, read)
+
+
+@asynccontextmanager
+async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]:
+    """For what takes selecting each patch. Live edits are held, and the edit buffer is put back."""
+    link, buffer = instrument.linked(), instrument.buffer(kind)
+    await enter_mode_of(instrument, kind)
+    await read_values(instrument, *instrument.device.links.selected, again=True)
+    home = reported_slot(instrument) or buffer.selected
+    await buffer.finish_sending()
+
+    async def put_back() -> None:
+        if home:
+            await send_selection(instrument, home, verify=False)
+        await link.write(playing)
+
+    instrument.is_visiting = True
+    try:
+        playing = await link.read(kind)
+        take_in(buffer, playing, since=None)
+        await back_up(instrument, playing)
+        visit = Visit(instrument, kind, home)
+        try:
+            yield visit
+        finally:
+            if visit.has_moved and not link.worker.lost:
+                with instrument.working(f"Putting back the {kind.name} that was playing"):
+                    await uncancellable(put_back())
+    finally:
+        instrument.is_visiting = False
+        for held in instrument.buffers:
+            flush(instrument, held)
+
+
+class Visit:
+    def __init__(self, instrument: Instrument, kind: Kind, home: Slot | None) -> None:
+        self.has_moved = False
+        self._instrument = instrument
+        self._kind = kind
+        self._home = home
+        self._proven: set[str] = set()
+
+    async def read(self, slot: Slot, *, name_only: bool = False, hurried: bool = False) -> Patch:
+        """Until a bank is seen to be reached, each selection is checked: else every slot would read alike."""
+        instrument, kind = self._instrument, self._kind
+        await check_reception(instrument, slot)
+        self.has_moved = True
+        await send_selection(instrument, slot, verify=slot.bank.id not in self._proven, hurried=hurried)
+        if slot != self._home:
+            self._proven.add(slot.bank.id)
+        blocks = [kind.block_at(kind.parameter(kind.title).offset)] if name_only else None
+        return await instrument.linked().read(kind, None, blocks)
+
+
+async def check_reception(instrument: Instrument, slot: Slot) -> None:
+    device, links = instrument.device, instrument.device.links
+    if not slot.bank.selectable:
+        raise InstrumentError(f"No MIDI message selects {slot} on the {instrument.name}.")
+    await read_values(instrument, links.channel, links.bank_map, *links.receives_programs, *links.selected)
+    for id in links.receives_programs:
+        if instrument.setting(id) == 0:
+            switch = device.parameter(id).title
+            raise InstrumentError(f"The {instrument.name} ignores that while {switch} is off. Switch it on.")
+
+
+async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hurried: bool = False) -> None:
+    """`hurried` waits only half the time to settle, for a caller who can tell if that was too soon."""
+    device, links = instrument.device, instrument.device.links
+    if device.bank_maps > 1 and links.selected and not links.bank_map:
+        is_selected = await _guess(instrument, slot)
+    else:
+        await _send_program_change(instrument, slot, bank_map(instrument), hurried=hurried and not verify)
+        is_selected = not (verify and links.selected) or await _agrees(instrument, slot, bank_map(instrument))
+    if not is_selected:
+        if not instrument.is_visiting:
+            _start_afresh(instrument, slot, reported_slot(instrument), is_stored=False)
+        raise InstrumentError(
+            f"The {instrument.name} did not select {slot}. Check its MIDI channel, and the bank numbers on "
+            "its page of the docs."
+        )
+
+
+async def _guess(instrument: Instrument, slot: Slot) -> bool:
+    """Where the sources disagree about bank select, each bank map is tried until the instrument agrees."""
+    device, first = instrument.device, bank_map(instrument)
+    is_proven = instrument.is_bank_map_sure or first != 0
+    probe = slot if is_proven else _telling_slot(device, slot, first)
+    for candidate in dict.fromkeys([first, *range(device.bank_maps)]):
+        await _send_program_change(instrument, probe, candidate)
+        if await _agrees(instrument, probe, candidate):
+            break
+    else:
+        return False
+    instrument.is_bank_map_sure = True
+    if probe != slot:
+        await _send_program_change(instrument, slot, candidate)
+    if (probe, candidate) != (slot, first) and not instrument.is_visiting:
+        _start_afresh(instrument, slot, slot, is_stored=True)
+    if candidate != first:
+        instrument.settings = replace(instrument.settings, bank_map=candidate)
+        if not instrument.linked().connection.simulator:
+            await instrument.context.remember(["instruments", instrument.key], bank_map=candidate)
+    return True
+
+
+def _telling_slot(device: Device, slot: Slot, map: int) -> Slot:
+    """Agreeing proves nothing for numbers that another map gives to another bank. This slot's are its own."""
+    firsts = [Slot(bank, 0) for bank in device.banks.values() if bank.kind == slot.bank.kind]
+
+    def is_telling(own: Slot) -> bool:
+        others = (other for other in firsts if other.bank is not own.bank)
+        numbers = bank_select(own, map)[:2]
+        return all(bank_select(other, n)[:2] != numbers for other in others for n in range(device.bank_maps))
+
+    return next(filter(is_telling, [slot, *firsts]), slot)
+
+
+async def _send_program_change(
+    instrument: Instrument, slot: Slot, map: int, *, hurried: bool = False
+) -> None:
+    device, link, selected = instrument.device, instrument.linked(), instrument.device.links.selected
+    own_msb = instrument.setting(selected[0]) if selected else None
+    messages = select_messages(device, slot, link.unit.channel, map, own_msb)
+    settle = max(device.limits.settle / 2, device.limits.gap) if hurried else device.limits.settle
+    # The desk already shows the slot, so a cancellation must not withdraw this.
+    await asyncio.shield(link.worker.send(Packet(tuple(messages), settle)))
+
+
+async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:
+    selected = instrument.device.links.selected
+    await read_values(instrument, *selected, again=True)
+    reported = [instrument.setting(id) for id in selected]
+    return all(sent in (None, got) for sent, got in zip(bank_select(slot, map), reported, strict=True))
+
+
+def _start_afresh(instrument: Instrument, wanted: Slot, slot: Slot | None, *, is_stored: bool) -> None:
+    """Whatever was read while the wrong patch was selected does not count."""
+    buffer = instrument.buffer(wanted.bank.kind)
+    if buffer.sound.is_on_instrument:
+        buffer.replace_sound(Sound.unknown(buffer.kind, slot, is_stored=is_stored))
+    buffer.now_plays(slot, Patch.unknown(buffer.kind))

@@ -1,0 +1,241 @@
+"""Keeps a value from jumping to where a knob happens to stand."""
+
+import asyncio
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from patchdesk.desk.edit import edits
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.load import request_read
+from patchdesk.errors import FileError, InputError, PortError
+from patchdesk.midi.packet import Traffic
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.scale import Scale
+from patchdesk.protocols.remote import RELATIVE, Motion, RemoteReader, recognised
+from patchdesk.storage.bindings import MORPH, Binding, Bindings
+
+# A knob this near the value takes it up without having crossed it.
+NEAR = 0.02
+# After a rest, a hand gets no further than this in one message. A knob that does was moved unheard:
+# while it was unplugged, or on another of the controller's pages.
+LEAP = 0.15
+REST = 0.5
+
+
+@dataclass
+class Pickup:
+    """One knob. Positions go from 0 to 1."""
+
+    position: float | None = None
+    time: float = 0.0
+
+    def reaches(self, position: float, target: float, now: float, step: float = 0.0) -> bool:
+        """Whether the move to `position` starts at `target`, or gets there. `step` is the values' spacing.
+
+        Only positions count, so it does not matter what moved the value: a key, undo or another patch.
+        """
+        start = self.position
+        if start is None or (now - self.time > REST and abs(position - start) > LEAP):
+            start = position
+        self.position, self.time = position, now
+        margin = max(NEAR, step / 2) + 1e-9
+        return min(start, position) - margin <= target <= max(start, position) + margin
+
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.pool import Connection
+
+# Only this much of the past counts, so that stray messages do not add up to a knob.
+MEMORY = 3.0
+# Once something looks like a knob, it is listened to for this long before its sort is decided.
+LISTEN_FOR = 0.6
+# Bound knobs move nothing while another is learnt, so that must not go on for ever.
+PATIENCE = 30.0
+_BANK_SELECT = (0, 32)
+
+
+class _Heard(NamedTuple):
+    time: float
+    port: str
+    motion: Motion
+
+
+class KnobFinder:
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument = instrument
+        self._heard: list[_Heard] = []
+        self._clock = asyncio.get_running_loop().time
+
+    def hear(self, connection: "Connection", message: bytes, motions: list[Motion]) -> None:
+        port = connection.input or connection.name
+        if message[0] >> 4 == 0xC:
+            # Some faders are CC 0, so only the program change tells that it was a bank select.
+            self._heard = [
+                one for one in self._heard if one.port != port or one.motion.number not in _BANK_SELECT
+            ]
+        elif not self._is_panel_edit(connection, message):
+            self._heard += [_Heard(self._clock(), port, motion) for motion in motions]
+
+    async def knob(self) -> tuple[str, Motion]:
+        """Returns, with its port, once one has been turned."""
+        deadline = self._clock() + PATIENCE
+        while self._clock() < deadline:
+            is_in_sight = self._busiest() is not None
+            await asyncio.sleep(LISTEN_FOR if is_in_sight else 0.1)
+            if is_in_sight and (found := self._busiest()):
+                return found
+        raise PortError("No knob was heard, so none was bound. `patchdesk monitor` shows what yours sends.")
+
+    def _is_panel_edit(self, connection: "Connection", message: bytes) -> bool:
+        """The instrument's own knobs already move something on it."""
+        link = self.instrument.link
+        return (
+            link is not None
+            and link.connection is connection
+            and message[0] == 0xB0 | link.unit.channel
+            and message[1] in link.device.knobs
+        )
+
+    def _busiest(self) -> tuple[str, Motion] | None:
+        """A knob of the instrument itself counts only while no other port has one."""
+        self._heard = [one for one in self._heard if one.time > self._clock() - MEMORY]
+        link, candidates = self.instrument.link, []
+        for port in dict.fromkeys(one.port for one in self._heard):
+            motions = [one.motion for one in self._heard if one.port == port]
+            if knob := recognised(motions):
+                is_other = link is None or port != (link.connection.input or link.connection.name)
+                candidates.append(((is_other, sum(one.knob == knob.knob for one in motions)), (port, knob)))
+        return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.pool import Connection
+    from patchdesk.desk.desk import Desk
+
+MORPH_STEP = 0.01
+
+
+class MidiLearn:
+    def __init__(self, desk: "Desk") -> None:
+        self.bindings = Bindings(desk.context.folders.config / "bindings.toml")
+        self._desk = desk
+        self._pickups: defaultdict[Binding, Pickup] = defaultdict(Pickup)
+        self._learning: KnobFinder | None = None
+
+    def watch(self, connection: "Connection") -> None:
+        connection.worker.listen(partial(self._hear, connection, RemoteReader()))
+
+    async def learn(self, instrument: Instrument, parameter: Parameter | None) -> str:
+        """Binds the next knob that is turned; without a parameter, to the morph."""
+        if parameter:
+            _require_movable(parameter)
+        if self.bindings.problem and (problem := Bindings(self.bindings.path).problem):
+            raise FileError(f"{problem} Mend that first: a new binding could not be kept.")
+        if self._learning:
+            raise InputError(f"A knob is still being learnt for the {self._learning.instrument.name}.")
+        title = parameter.title if parameter else "the morph"
+        self._learning = KnobFinder(instrument)
+        try:
+            with instrument.working(f"Turn a knob to and fro, to bind it to {title}.", is_instruction=True):
+                async with self._desk.inputs.all_open():
+                    port, knob = await self._learning.knob()
+                    target = parameter.id if parameter else MORPH
+                    binding = Binding(port, knob.channel, knob.type, knob.number, instrument.key, target)
+                    await asyncio.to_thread(self.bindings.bind, binding)
+                    await self._desk.inputs.update()
+        finally:
+            self._learning = None
+        return f"{binding} moves {title}."
+
+    def _hear(self, connection: "Connection", reader: RemoteReader, traffic: Traffic) -> None:
+        if traffic.direction == "out" or traffic.problem or traffic.echo:
+            return
+        motions = reader.motions(traffic.data)
+        if self._learning:
+            self._learning.hear(connection, traffic.data, motions)
+            return
+        if not self.bindings.value:
+            return
+        for motion in motions:
+            for instrument, binding in self._bound_to(connection, motion):
+                turn = self._morph if binding.parameter == MORPH else self._turn
+                self._desk.context.attempt(partial(turn, instrument, binding, motion))
+
+    def _bound_to(self, connection: "Connection", motion: Motion) -> list[tuple[Instrument, Binding]]:
+        """A knob that is bound on several instruments moves the one on show, or else the first."""
+        ports = self._desk.inputs.names_of(connection)
+        instruments = {one.key: one for one in self._desk.instruments}
+        bound = [
+            (instruments[binding.instrument], binding)
+            for binding in self.bindings.value
+            if binding.port in ports and binding.instrument in instruments and _is_from(binding, motion)
+        ]
+        on_show = [pair for pair in bound if pair[0] is self._desk.current]
+        return on_show or [pair for pair in bound if pair[0] is bound[0][0]]
+
+    def _morph(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
+        from patchdesk.desk.edit.morph import morph_to
+
+        if instrument.morph is None:
+            instrument.user.tell("That knob moves a morph, and none is under way.")
+            return
+        position = instrument.morph.position
+        if binding.type in RELATIVE:
+            morph_to(instrument, position + RELATIVE[binding.type](motion.value) * MORPH_STEP)
+        elif self._pickups[binding].reaches(motion.position, position, _now()):
+            morph_to(instrument, motion.position)
+        else:
+            instrument.user.tell(f"Turn {_way(motion, position)} to pick up the morph at {position:.0%}.")
+            return
+        instrument.user.tell(f"Morph: {instrument.morph.position:.0%}")
+
+    def _turn(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
+        from patchdesk.desk.edit.morph import describe_value
+
+        parameter = instrument.device.find(binding.parameter)
+        if parameter is None:
+            raise InputError(f"The {instrument.name} has no {binding.parameter}. Bind that knob again.")
+        _require_movable(parameter)
+        buffer = instrument.buffer(parameter.kind)
+        patch = buffer.aside or buffer.patch
+        scale, value = patch.scale(parameter), patch.value(parameter)
+        assert isinstance(scale, Scale)
+        if other := patch.unmet(parameter.when):
+            raise InputError(f"{parameter.title} has no effect while {other.title} is {patch.text(other)}.")
+        if value is None and not buffer.kind.is_controls:
+            request_read(instrument, buffer.kind)
+            raise InputError(f"{parameter.title} has not been read, so a knob would make it jump.")
+        if binding.type in RELATIVE:
+            edits.nudge(instrument, [parameter], RELATIVE[binding.type](motion.value))
+        else:
+            # A control cannot be read, so until it has been set there is nothing to pick up.
+            target = motion.position if value is None else scale.position(value)
+            spacing = 1 / max(1, len(scale.values) - 1)
+            if not self._pickups[binding].reaches(motion.position, target, _now(), spacing):
+                instrument.user.tell(
+                    f"Turn {_way(motion, target)} to pick up {parameter.title} at {patch.text(parameter)}."
+                )
+                return
+            if scale.at(motion.position) != value:
+                edits.set_value(instrument, [parameter], scale.at(motion.position), binding)
+        instrument.user.tell(describe_value(instrument, parameter))
+
+
+def _require_movable(parameter: Parameter) -> None:
+    if not isinstance(parameter.scale, Scale) or parameter.read_only or parameter.order or parameter.action:
+        raise InputError(f"{parameter.name} is not something that a knob can move.")
+
+
+def _is_from(binding: Binding, motion: Motion) -> bool:
+    type = "cc" if binding.type in RELATIVE else binding.type
+    return (type, binding.channel, binding.number) == (motion.type, motion.channel, motion.number)
+
+
+def _way(motion: Motion, target: float) -> str:
+    return "up" if motion.position < target else "down"
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

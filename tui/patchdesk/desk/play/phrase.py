@@ -1,0 +1,123 @@
+"""The note, chord or phrase that lets a sound be heard: once, over and over, or after each change."""
+
+import asyncio
+import re
+
+from patchdesk.desk.context import Context
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.play import notes
+from patchdesk.errors import InputError, PortError
+from patchdesk.notes import note_number
+
+HELP = "Write a note, C4; a chord, C3+E3+G3; or a phrase, C3 E3 - G3, where - is a rest."
+# The part of a step for which its notes are held.
+_GATE = 0.85
+
+Phrase = list[list[int]]
+"""The notes of each step."""
+
+
+def parse_phrase(text: str) -> Phrase:
+    words = re.sub(r"\s*\+\s*", "+", text).replace(",", " ").split()
+    steps = [[] if word == "-" else [_note(name) for name in word.split("+")] for word in words]
+    if not any(steps):
+        raise InputError(f"There is no note in that. {HELP}")
+    return steps
+
+
+def _note(name: str) -> int:
+    note = note_number(name)
+    if note is None or not 0 <= note <= 127:
+        raise InputError(f"'{name}' is no MIDI note. {HELP}")
+    return note
+
+
+class PhrasePlayer:
+    def __init__(self, context: Context) -> None:
+        self.phrase = context.settings.audition.notes
+        self.repeats = False
+        self.follows_changes = context.settings.audition.after_change
+        self._context = context
+        self._task: asyncio.Task[None] | None = None
+        self._next: Phrase | None = None
+        """What a change wants played once the phrase has ended."""
+
+    def play(self, instrument: Instrument, note: int | None = None, *, if_able: bool = False) -> None:
+        """Starts as soon as the edits have been sent. `note` stands in for the phrase, for a drum key."""
+        if if_able and not _can_play(instrument):
+            return
+        notes.require_keys(instrument)
+        steps = self._steps(note)
+        self.stop()
+        struck = 0 if _is_sending(instrument) else 1
+        if struck:
+            # Not in the task, so that the note is on its way before anything is drawn.
+            self._strike(instrument, steps[0])
+        self._task = self._context.spawn(self._go_on(instrument, steps, struck))
+
+    def changed(self, instrument: Instrument, note: int | None) -> None:
+        """A sweep does not stutter: the phrase ends first, and then the newest value is played."""
+        if self.follows_changes and _can_play(instrument):
+            self._context.attempt(lambda: self._play_next(instrument, self._steps(note)))
+
+    def toggle_repeat(self, instrument: Instrument) -> None:
+        if self.repeats:
+            self.stop()
+        else:
+            self.play(instrument)
+        self.repeats = not self.repeats
+
+    def stop(self) -> None:
+        """The notes that sound end by their own timers."""
+        if self._task:
+            self._task.cancel()
+        self._task = self._next = None
+
+    def end(self) -> None:
+        """Stops, and ends the repeating too."""
+        self.stop()
+        self.repeats = False
+
+    def _steps(self, note: int | None) -> Phrase:
+        return parse_phrase(self.phrase) if note is None else [[note]]
+
+    def _play_next(self, instrument: Instrument, steps: Phrase) -> None:
+        if self._task and not self._task.done():
+            self._next = steps
+        else:
+            self._task = self._context.spawn(self._go_on(instrument, steps, 0))
+
+    def _strike(self, instrument: Instrument, chord: list[int]) -> None:
+        settings = self._context.settings.audition
+        for note in chord:
+            notes.play(instrument, note, settings.velocity, settings.step * _GATE)
+
+    async def _go_on(self, instrument: Instrument, steps: Phrase, struck: int) -> None:
+        """`struck` steps have begun. A repeat keeps its beat, whatever is being sent."""
+        step = self._context.settings.audition.step
+        try:
+            while True:
+                if struck:
+                    await asyncio.sleep(step)
+                if struck == len(steps):
+                    if not (self.repeats or self._next):
+                        return
+                    if self._next and not self.repeats:
+                        steps = self._next
+                    struck = 0
+                if not struck:
+                    while _is_sending(instrument) and not self.repeats:
+                        await asyncio.sleep(0.02)
+                    self._next = None
+                self._strike(instrument, steps[struck])
+                struck += 1
+        except PortError:
+            self.repeats = False
+
+
+def _can_play(instrument: Instrument) -> bool:
+    return instrument.link is not None and instrument.device.plays_notes
+
+
+def _is_sending(instrument: Instrument) -> bool:
+    return any(buffer.is_sending for buffer in instrument.buffers)

@@ -1,0 +1,142 @@
+"""Keeps open the inputs of controllers and keyboards, also when they come and go."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from patchdesk.desk.connection.pool import Connection, Connections
+from patchdesk.desk.play import notes
+from patchdesk.errors import PatchdeskError
+from patchdesk.midi.packet import USB_SPEED, Traffic
+
+RETRY = 2.0
+
+
+class Inputs:
+    def __init__(
+        self, connections: Connections, wanted: Callable[[], set[str]], keyboard: Callable[[], str]
+    ) -> None:
+        self.problems: dict[str, str] = {}
+        """Why each input that is wanted is not open."""
+        self._connections = connections
+        self._wanted = wanted
+        self._keyboard = keyboard
+        self._open: dict[str, Connection] = {}
+        self._updating = asyncio.Lock()
+
+    def names_of(self, connection: Connection) -> list[str]:
+        """What the settings and bindings call it, which may be a part of its name."""
+        return [name for name, own in self._open.items() if own is connection]
+
+    async def run(self) -> None:
+        while True:
+            await self.update()
+            await asyncio.sleep(RETRY)
+
+    async def update(self) -> None:
+        async with self._updating:
+            wanted, problems = self._wanted(), {}
+            for name, connection in list(self._open.items()):
+                connection.worker.is_played = False
+                if name not in wanted or connection.worker.lost:
+                    await self._connections.release(self._open.pop(name))
+            for name in sorted(wanted - set(self._open)):
+                try:
+                    self._open[name] = await self._connect(name)
+                except PatchdeskError as error:
+                    problems[name] = str(error)
+            self.problems = problems
+            if keyboard := self._open.get(self._keyboard()):
+                keyboard.worker.is_played = True
+
+    @asynccontextmanager
+    async def all_open(self) -> AsyncIterator[None]:
+        opened = []
+        try:
+            for name in (await self._connections.listing()).inputs:
+                with suppress(PatchdeskError):
+                    opened.append(await self._connect(name))
+            yield
+        finally:
+            for connection in opened:
+                await self._connections.release(connection)
+
+    async def _connect(self, name: str) -> Connection:
+        """Both ways where that can be done, so that an instrument on the same port shares the connection.
+
+        A second one would hear everything twice, and raw devices open only once.
+        """
+        with suppress(PatchdeskError):
+            # Of those who share a connection, the slowest sets its speed.
+            return await self._connections.open(name, speed=USB_SPEED, others=self._wanted())
+        return await self._connections.open(name, listen_only=True, others=self._wanted())
+
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.pool import Connection
+    from patchdesk.desk.desk import Desk
+
+_SENSING = 0xFE
+# The MIDI standard lets a keyboard that sends active sensing be silent for 300 ms. The rest is for jitter.
+UNPLUGGED_AFTER = 0.6
+
+
+class Thru:
+    def __init__(self, desk: "Desk") -> None:
+        self.port = desk.context.settings.thru
+        self._desk = desk
+        self._watchdog: asyncio.TimerHandle | None = None
+
+    def watch(self, connection: "Connection") -> None:
+        connection.worker.listen(partial(self._hear, connection))
+        connection.worker.on_lost(partial(self._lost, connection))
+
+    async def choose(self, port: str) -> str:
+        """An empty name is no keyboard. The choice is remembered."""
+        self.port = port
+        self._let_go()
+        await self._desk.inputs.update()
+        await self._desk.context.remember([], thru=port or None)
+        if not port:
+            return "No notes are passed on."
+        if problem := self._desk.inputs.problems.get(port):
+            return f"{problem} Its notes are passed on as soon as it opens."
+        return f"Notes from {port} play the instrument on show."
+
+    def _is_keyboard(self, connection: "Connection") -> bool:
+        """An instrument's own keys already play it."""
+        link = self._desk.current.link if self._desk.current else None
+        if (
+            not self.port
+            or link is None
+            or connection.name == (link.connection.input or link.connection.name)
+        ):
+            return False
+        return self.port in self._desk.inputs.names_of(connection)
+
+    def _hear(self, connection: "Connection", traffic: Traffic) -> None:
+        instrument, status = self._desk.current, traffic.data[0]
+        if traffic.direction == "out" or instrument is None or not self._is_keyboard(connection):
+            return
+        if self._watchdog or status == _SENSING:
+            # A cable that is pulled from an interface leaves its port in place. Only the silence tells.
+            self._stop_watchdog()
+            self._watchdog = asyncio.get_running_loop().call_later(UNPLUGGED_AFTER, self._let_go)
+        if status < 0xF0 and not (traffic.problem or traffic.echo):
+            notes.pass_on(instrument, traffic.data)
+
+    def _lost(self, connection: "Connection", reason: str) -> None:
+        if self._is_keyboard(connection):
+            self._let_go()
+
+    def _let_go(self) -> None:
+        self._stop_watchdog()
+        if self._desk.current:
+            notes.release_all(self._desk.current)
+
+    def _stop_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.cancel()
+            self._watchdog = None

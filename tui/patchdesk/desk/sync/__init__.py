@@ -1,0 +1,1 @@
+"""Keeps the desk and the instrument in step: sending edits and patches, reading, and following the panel."""

@@ -1,0 +1,80 @@
+"""Brings a Korg into the mode that an edit needs, without losing what the mode it leaves holds."""
+
+from dataclasses import replace
+
+from patchdesk.desk.edit.autobackup import back_up_edits_soon, back_up_playing
+from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.sync.read import is_in_reach, playing_kind
+from patchdesk.errors import InstrumentError
+from patchdesk.model.bank import Slot
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.decoding import numbered_slots
+from patchdesk.protocols.korg.messages import mode_name
+from patchdesk.protocols.korg.modes import kind_in, mode_to_enter, modes_of
+
+
+def is_harmless(instrument: Instrument, mode: int) -> bool:
+    """Going from PLAY to EDIT keeps the sound. Leaving a sound's modes may discard its edits."""
+    playing = playing_kind(instrument)
+    return playing is None or playing is kind_in(instrument.device, mode)
+
+
+def mode_question(instrument: Instrument, mode: int) -> str:
+    playing = playing_kind(instrument)
+    loss = f" That may discard its {playing.name} edits, which are saved to a file first." if playing else ""
+    return f"Switch the {instrument.name} to {mode_name(mode)}?{loss}"
+
+
+async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> None:
+    link, playing = instrument.linked(), playing_kind(instrument)
+    if playing and not is_harmless(instrument, mode):
+        if not agreed:
+            await instrument.user.confirm(mode_question(instrument, mode))
+        await instrument.buffer(playing).finish_sending()
+        await back_up_playing(instrument, playing)
+    await link.enter_mode(mode)
+    if playing and playing is not playing_kind(instrument):
+        note_mode_left(instrument, instrument.buffer(playing))
+    instrument.dismiss("mode")
+
+
+async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
+    """For reading, selecting or replacing its edit buffer."""
+    mode = mode_to_enter(kind, (), instrument.linked().unit.mode)
+    if kind.has_buffer and mode is not None:
+        await enter(instrument, mode)
+
+
+def require_mode_of(instrument: Instrument, kind: Kind) -> None:
+    """For just before sending: the panel may have been used since the mode was entered."""
+    if not is_in_reach(instrument, kind):
+        raise InstrumentError(f"The {instrument.name}'s mode was changed meanwhile. Try again.")
+
+
+def note_mode_left(instrument: Instrument, buffer: Buffer) -> None:
+    """The instrument has left this kind's mode, so nobody knows what its edit buffer holds now."""
+    back_up_edits_soon(instrument, buffer)
+    if buffer.sound.is_on_instrument:
+        edited = replace(buffer.edited, is_on_instrument=False)
+        buffer.replace_sound(edited if edited.edits else Sound.unknown(buffer.kind, buffer.selected))
+    buffer.now_holds(Patch.unknown(buffer.kind))
+    buffer.is_wanted = False
+
+
+def goes_with_song(kind: Kind) -> bool:
+    return (
+        bool(modes_of(kind))
+        and not kind.has_buffer
+        and kind.korg is not None
+        and kind.korg.change == "parameter"
+    )
+
+
+def current_sequence(instrument: Instrument, kind: Kind) -> Slot | None:
+    """The selected song's slot of this kind. It cannot be asked, so None until a selection is seen."""
+    owner = kind_in(instrument.device, modes_of(kind)[0]) if goes_with_song(kind) else None
+    song = instrument.buffer(owner).selected if owner else None
+    slots = numbered_slots(instrument.device, kind, 0) if song else []
+    return slots[song.index] if song and song.index < len(slots) else None

@@ -1,0 +1,142 @@
+"""Writes slots by sending dumps to them."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.desk.connection.link import Link
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.jobs import uncancellable
+from patchdesk.desk.patches.names import note_name
+from patchdesk.desk.sync.panel_dumps import Place
+from patchdesk.desk.sync.send_patch import ready_for_dump, unsent_values
+from patchdesk.desk.transfers.places import Patches, is_same, named
+from patchdesk.desk.transfers.record import Outcome, StoreRecord
+from patchdesk.errors import InstrumentError
+from patchdesk.midi.packet import Priority
+from patchdesk.model.bank import Slot
+from patchdesk.model.patch import Patch
+
+# Of one dump, and of rounds in a row that mend nothing.
+TRIES = 3
+
+
+async def write_and_check(
+    instrument: Instrument, writes: Patches, old: Patches, record: StoreRecord, outcome: Outcome
+) -> None:
+    """Sends dumps, again where they do not read back the same, and gives those that do the `outcome`."""
+    link, todo, held, fruitless = instrument.linked(), dict(writes), dict(old), 0
+    while todo and fruitless < TRIES:
+        await _send(instrument, {place: _what_differs(held.get(place), new) for place, new in todo.items()})
+        before = len(todo)
+        with instrument.working("Checking", len(todo), sizes=[kind.size for kind, _ in todo]) as advance:
+            for count, (place, new) in enumerate(list(todo.items()), 1):
+                back = held[place] = await link.read(*place, priority=Priority.BULK)
+                note_stored(instrument, place, back)
+                if is_same(instrument.device, new, back):
+                    record.note(place, outcome, back)
+                    del todo[place]
+                advance(count)
+        fruitless = 0 if len(todo) < before else fruitless + 1
+    if wrong := [
+        p for p, new in todo.items() if unsent_values(new, held[p]) or new.packets != held[p].packets
+    ]:
+        raise InstrumentError(
+            f"{named(wrong)} did not read back as sent. Is the memory write-protected, or a cable faulty?"
+        )
+    for place in todo:
+        record.note(place, outcome, held[place])
+
+
+async def write_blind(instrument: Instrument, writes: Patches, record: StoreRecord) -> None:
+    """Sends dumps to places that cannot be asked for."""
+    async with ready_for_dump(instrument, named(writes, most=3), follows_dump=True):
+        await _send(instrument, writes)
+    for place, patch in writes.items():
+        note_stored(instrument, place, patch)
+        record.note(place, Outcome.UNVERIFIED, patch)
+
+
+def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:
+    """Brings the desk up to date with what the place holds now."""
+    kind, slot = place
+    buffer = instrument.buffer(kind)
+    if slot:
+        note_name(instrument, slot, patch)
+        # A Korg's store request takes along the others of its kind.
+        instrument.unstored -= {
+            other
+            for other in instrument.unstored
+            if other == slot or (kind.korg and other.bank.kind == kind.id)
+        }
+        if slot in instrument.dumped:
+            instrument.dumped[slot] = patch
+    if slot and kind.has_buffer:
+        if buffer.sound.slot == slot:
+            buffer.sound = replace(buffer.sound, is_stored=False)
+    elif slot is None or buffer.selected == slot:
+        buffer.heard, buffer.is_backed_up = patch, False
+        if buffer.sound.is_on_instrument:
+            buffer.replace_sound(replace(buffer.sound, patch=patch, original=patch))
+
+
+async def _send(instrument: Instrument, writes: Patches) -> None:
+    """Cancelling leaves neither half a patch, nor a dump without its store request."""
+    link = instrument.linked()
+    requests: dict[bytes, None] = {}
+    try:
+        with instrument.working("Writing", len(writes), sizes=[kind.size for kind, _ in writes]) as advance:
+            for count, ((_, slot), patch) in enumerate(writes.items(), 1):
+                try:
+                    if not patch.is_unknown:
+                        await uncancellable(_retry(partial(_write, link, patch, slot)))
+                finally:
+                    requests |= dict.fromkeys(link.family.store_requests(slot, link.unit) if slot else ())
+                advance(count)
+    except asyncio.CancelledError:
+        await _request_stores(instrument, list(requests))
+        raise
+    await _request_stores(instrument, list(requests))
+
+
+async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
+    """A message whose result is lost goes again. A packet of events may then be there twice, unseen."""
+    sent: list[bytes] = []
+    stop = link.worker.listen(lambda one: sent.append(one.data) if one.direction == "out" else None)
+    try:
+        await link.write(patch, slot, Priority.BULK)
+    finally:
+        stop()
+    if patch.packets and any(
+        sent.count(packet) > 1 for packet in link.family.dump(patch, slot, link.unit)[1:]
+    ):
+        raise InstrumentError(f"The {link.device.short} did not confirm each packet of the events of {slot}.")
+
+
+async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None:
+    with instrument.working("Storing"):
+        for request in requests:
+            await uncancellable(_retry(partial(instrument.linked().command, request, Priority.BULK)))
+
+
+async def _retry(action: Callable[[], Awaitable[None]]) -> None:
+    """A result code has no checksum, so a refusal is not believed at once."""
+    for _ in range(TRIES - 1):
+        with suppress(InstrumentError):
+            await action()
+            return
+    await action()
+
+
+def _what_differs(old: Patch | None, new: Patch) -> Patch:
+    """Only those blocks, where a patch has several."""
+    part = Patch.unknown(new.kind)
+    if old is None or len(new.kind.blocks) == 1:
+        return part if old and (old.data, old.packets) == (new.data, new.packets) else new
+    for block in new.kind.blocks:
+        for start, end in new.known_runs(block):
+            if old.data[start:end] != new.data[start:end]:
+                part = part.with_data(start, new.data[start:end])
+    return part
