@@ -52,7 +52,7 @@ def _busy() -> float:
         def flood_and_count() -> int:
             nonlocal due
             if now() >= due:
-                other.waiting += burst
+                other.unsent += burst
                 due += 0.01
             return count()
 

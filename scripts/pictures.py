@@ -3,7 +3,6 @@
 import asyncio
 import os
 import re
-from dataclasses import replace
 from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -42,7 +41,7 @@ async def played(size: tuple[int, int], theme: str, keys: list[str | float]) -> 
         desk = Desk(Context(Folders.under(Path(folder)), user))
         desk.add_remembered()
         for instrument in desk.instruments:
-            instrument.settings = replace(instrument.settings, port=SIMULATED)
+            instrument.link_state.configure(port=SIMULATED)
         stage = set_stage(desk, user, lambda action: action(), Opening())
         stage.theme = read_theme(theme, Path(folder))
         start_desk(stage, Opening())

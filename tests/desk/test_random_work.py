@@ -7,10 +7,10 @@ from contextlib import suppress
 import pytest
 
 from patchdesk.desk.edit import edits
-from patchdesk.desk.edit.morph import go_back_to
+from patchdesk.desk.edit import undo as undoing
+from patchdesk.desk.edit.undo import go_back_to
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
-from patchdesk.desk.sync.read import playing_kind
 from patchdesk.errors import InputError
 from patchdesk.model.scale import Scale
 from support.desk_work import DEVICES, online, open_as_file, unlike
@@ -44,16 +44,16 @@ class Player:
         edits.nudge(self.instrument, [self.random.choice(self.parameters)], self.random.choice([-3, 1, 5]))
 
     def undo(self):
-        edits.undo(self.instrument)
+        undoing.undo(self.instrument)
 
     def redo(self):
-        edits.redo(self.instrument)
+        undoing.redo(self.instrument)
 
     def jump(self):
         go_back_to(self.instrument, self.random.randrange(len(self.instrument.history.done) + 3))
 
     def compare(self):
-        edits.compare(self.instrument, self.kind)
+        undoing.compare(self.instrument, self.kind)
 
     def rename(self):
         name = "".join(self.random.choices("ABCDEF", k=self.random.randint(1, 11)))
@@ -73,11 +73,11 @@ class Player:
             self.simulator.turn(parameter, self.random.choice(patch.scale(parameter).values))
 
     def select(self):
-        self.instrument.run(load.open_slot(self.instrument, self.random.choice(self.slots)), yields=True)
+        self.instrument.jobs.run(load.open_slot(self.instrument, self.random.choice(self.slots)), yields=True)
 
     def select_on_panel(self):
         # A GT-5 cannot be asked, so nobody could tell which of two crossing messages came last.
-        if not (self.instrument.device.protocol.needs_bulk_load and self.instrument.is_busy):
+        if not (self.instrument.device.protocol.needs_bulk_load and self.instrument.jobs.is_busy):
             self.rig.press(self.instrument.key, f"select {self.random.choice(self.slots)}")
 
     def open(self):
@@ -91,10 +91,10 @@ class Player:
                 if self.instrument.device.protocol.needs_bulk_load:
                     self.rig.press(self.instrument.key, "exit")
 
-        self.instrument.run(push())
+        self.instrument.jobs.run(push())
 
     def read(self):
-        self.instrument.run(load.read_again(self.instrument, self.kind), yields=True)
+        self.instrument.jobs.run(load.read_again(self.instrument, self.kind), yields=True)
 
     def _any_patch(self):
         return self.simulator.patch(self.kind, self.random.choice(self.slots))
@@ -119,13 +119,15 @@ async def test_after_any_run_of_actions_desk_and_instrument_agree_and_no_harm_is
         player = Player(rig, instrument, seed)
         buffer, simulator = player.buffer, player.simulator
         if instrument.device.protocol.needs_bulk_load:
-            instrument.dumped = {slot: simulator.patch(player.kind, slot) for slot in player.slots}
+            instrument.slots.dumped = {slot: simulator.patch(player.kind, slot) for slot in player.slots}
         for _ in range(6):
             done = await player.play(15)
             assert not (simulator.faults or simulator.is_frozen), done
-            assert playing_kind(instrument) is player.kind and buffer.heard.is_complete, done
-            assert not unlike(simulator.patch(player.kind), buffer.heard), done
+            assert instrument.link_state.playing_kind is player.kind and buffer.sync.on_device.is_complete, (
+                done
+            )
+            assert not unlike(simulator.patch(player.kind), buffer.sync.on_device), done
             if buffer.sound.is_on_instrument:
-                waiting = [one.id for one in buffer.held]
-                assert set(unlike(buffer.heard, buffer.patch)) <= set(waiting), done
+                waiting = [one.id for one in buffer.sync.blocked]
+                assert set(unlike(buffer.sync.on_device, buffer.patch)) <= set(waiting), done
                 assert instrument.device.protocol.needs_bulk_load or not waiting, done

@@ -22,7 +22,7 @@ async def started(rig, *ports):
         rig.plug("sh01", port)
     rig.desk.add_remembered()
     for instrument in rig.desk.instruments:
-        instrument.wants_names = "none"
+        instrument.slots.want(scope="none")
     await rig.desk.start(detects=False)
     return await ports_in_use(rig)
 

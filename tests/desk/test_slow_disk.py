@@ -5,11 +5,10 @@ from contextlib import contextmanager
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.desk.edit.morph import take_snapshot
 from patchdesk.desk.monitor import send
 from patchdesk.desk.patches import load
-from patchdesk.desk.play import notes
 from patchdesk.storage.folders import Folders
 from support.desk_work import (
     AMOUNTS,
@@ -70,13 +69,13 @@ async def test_work_at_the_desk_neither_writes_nor_locks_on_the_loop(device):
             await rig.desk.start(detects=False)
             instrument = await online(rig, device)
             kind, first = instrument.device.main_kind, buffer_of(instrument).patch
-            slot = load.first_slot(instrument, kind)
+            slot = load.first_slot(instrument.device, kind)
             for replace in (
                 lambda: take_snapshot(instrument, kind),
                 lambda: rig.press(device, f"select {slot}"),
-                lambda: instrument.run(choose(instrument, str(slot))),
+                lambda: instrument.jobs.run(choose(instrument, str(slot))),
                 lambda: open_as_file(instrument, first),
-                lambda: edits.undo(instrument),
+                lambda: undo.undo(instrument),
                 lambda: load.new_patch(instrument, kind),
             ):
                 parameter = instrument.device.parameter(AMOUNTS[device])
@@ -96,13 +95,13 @@ async def test_work_at_the_desk_neither_writes_nor_locks_on_the_loop(device):
 async def test_a_setting_waits_for_its_backup_while_notes_and_patch_edits_go_on(monkeypatch):
     async with rigged() as rig:
         instrument = await online(rig, "sh01")
-        before = buffer_of(instrument, SETTING).heard
+        before = buffer_of(instrument, SETTING).sync.on_device
         slow_down_threads(monkeypatch, 5)
         with disk_work_on_loop() as found:
             for id, value in ((SETTING, 1), (SETTING, 2), (CUTOFF, 3)):
                 type_in(instrument, id, value)
             since = len(rig.traffic)
-            notes.panic(instrument)
+            instrument.notes.panic()
             await asyncio.sleep(4)
             assert rig.sent(since) and actual(rig, instrument, CUTOFF) == 3
             assert actual(rig, instrument, SETTING) == before.value_of(SETTING) and not backups(rig)
@@ -113,12 +112,12 @@ async def test_a_setting_waits_for_its_backup_while_notes_and_patch_edits_go_on(
 async def test_a_setting_is_never_sent_while_its_backup_fails():
     async with rigged() as rig:
         instrument = await online(rig, "sh01")
-        before, since = buffer_of(instrument, SETTING).heard, len(rig.traffic)
+        before, since = buffer_of(instrument, SETTING).sync.on_device, len(rig.traffic)
         with blocked(rig.context.folders.data):
             for level in (1, 2):
                 type_in(instrument, SETTING, level)
                 await rig.settle()
-            assert not rig.sent(since) and buffer_of(instrument, SETTING).held
+            assert not rig.sent(since) and buffer_of(instrument, SETTING).sync.blocked
             assert ["could not be saved first" in error for error in rig.user.errors] == [True, True]
             said = await send.prepare_line(f"{CUTOFF}=3", instrument, [instrument])()
             await rig.settle()

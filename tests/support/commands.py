@@ -16,6 +16,7 @@ import signal
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import partial
 
 import pytest
 
@@ -100,7 +101,7 @@ class Shell(MidiSystem):
             patch.setattr("sys.stdin", io.StringIO() if answers is None else _Keyboard())
             patch.setattr(asyncio, "run", self._run_in_virtual_time)
             patch.setattr(running, "Context", self._context)
-            patch.setattr(running, "Desk", lambda context: Desk(context, self.connections))
+            patch.setattr(running, "Desk", partial(Desk, connections=self.connections))
             patch.setattr(Terminal, "_ask", ask)
             with pytest.raises(SystemExit) as exit:
                 main([*shlex.split(line), *map(str, more)], prog_name="patchdesk")

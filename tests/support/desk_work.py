@@ -32,7 +32,7 @@ async def online(rig, device, *, reports=True, fast=True, wrap=lambda port: port
     if switch := simulator.device.links.reports_edits:
         set_quietly(simulator, switch, int(reports))
     instrument = rig.on_port(device)
-    instrument.settings = replace(instrument.settings, speed="usb" if fast else "cable")
+    instrument.link_state.configure(speed="usb" if fast else "cable")
     await rig.connected(device)
     if simulator.device.protocol.needs_bulk_load:
         rig.press(device, "dump")
@@ -104,11 +104,11 @@ def backups(rig):
 
 
 def notice(instrument, words):
-    return next((one for one in instrument.notices if words in one.text), None)
+    return next((one for one in instrument.notices.all if words in one.text), None)
 
 
 async def answer(rig, instrument, words, *, accepted=True):
-    assert notice(instrument, words), instrument.notices
+    assert notice(instrument, words), instrument.notices.all
     instrument.answer(notice(instrument, words), accepted=accepted)
     await asyncio.sleep(0)
     await rig.settle()

@@ -138,7 +138,7 @@ def attend(rig, device, *, writes_to=None):
 
     def changed():
         nonlocal was_waiting
-        progress = rig.desk.instrument(device).progress
+        progress = rig.desk.instrument(device).jobs.progress
         is_waiting = bool(progress and progress.text.startswith("Waiting for a dump"))
         if is_waiting and not was_waiting:
             simulator.transmit(rig.context.clock())
@@ -168,7 +168,7 @@ async def filled(device, user=None, wrap=lambda port: port, *, is_interactive=Fa
         rig.context.catalogue = SMALL
         simulator = rig.plug(device, wrap=wrap, simulator=filled_simulator(device, speed))
         instrument = rig.on_port(device)
-        instrument.settings = replace(instrument.settings, speed="usb" if speed == USB_SPEED else "cable")
+        instrument.link_state.configure(speed="usb" if speed == USB_SPEED else "cable")
         await (rig.connected(device) if is_interactive else rig.reached(device))
         attend(rig, device)
         yield rig, instrument, simulator

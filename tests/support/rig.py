@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import asynccontextmanager
-from dataclasses import replace
 
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
@@ -70,7 +69,7 @@ class Rig(MidiSystem):
 
     def on_port(self, device, port=None):
         instrument = self.desk.instrument(device)
-        instrument.settings = replace(instrument.settings, port=port or device)
+        instrument.link_state.configure(port=port or device)
         if instrument.settings.port not in self.ports and port is None:
             self.plug(device)
         return instrument
@@ -78,7 +77,7 @@ class Rig(MidiSystem):
     async def connected(self, device, port=None):
         """As in the desk: followed, and with what it plays read."""
         instrument = self.on_port(device, port)
-        instrument.wants_names = "none"
+        instrument.slots.want(scope="none")
         self.desk.connect(instrument)
         await asyncio.sleep(0.2)
         await self.settle()
@@ -93,7 +92,9 @@ class Rig(MidiSystem):
     async def settle(self):
         """Returns once nothing but clock and sensing has passed for a second, and nothing is running."""
         seen = None
-        while seen != len(self.traffic) or any(one.progress or one.is_busy for one in self.desk.instruments):
+        while seen != len(self.traffic) or any(
+            one.jobs.progress or one.jobs.is_busy for one in self.desk.instruments
+        ):
             seen = len(self.traffic)
             await asyncio.sleep(1)
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import asynccontextmanager
-from dataclasses import replace
 
 from patchdesk.ui.composition import compose
 from patchdesk.ui.opening import Opening
@@ -53,7 +52,9 @@ class Screen:
     async def settle(self):
         """Until the traffic has ended, or a question waits."""
         seen = None
-        while seen != len(self.rig.traffic) or (self.stage.instrument.progress and not self.stage.dialog):
+        while seen != len(self.rig.traffic) or (
+            self.stage.instrument.jobs.progress and not self.stage.dialog
+        ):
             seen = len(self.rig.traffic)
             await self.wait()
 
@@ -68,7 +69,7 @@ async def on_screen(*devices, size=(80, 24), port=None):
     async with rigged(ScreenUser()) as rig:
         for device in devices:
             instrument = rig.on_port(device, port)
-            instrument.settings = replace(instrument.settings, speed="usb")
+            instrument.link_state.configure(speed="usb")
         opening = Opening(problems=[] if devices else rig.desk.add_remembered(), detects=not devices)
         screen = Screen(rig, set_stage(rig.desk, rig.user, lambda action: action(), opening), size)
         start_desk(screen.stage, opening)

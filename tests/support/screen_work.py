@@ -4,7 +4,7 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
-from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.slots import SlotCache, WantedNames
 from support.screen import on_screen
 
 # For each instrument, an amount that is heard in the sound that its simulator starts with.
@@ -21,8 +21,8 @@ KEYBOARDS = ("sh01", "sh201", "gp7", "krome")
 @asynccontextmanager
 async def quiet_screen(*devices, **options):
     """No patch names are read in the background, so that all traffic is the test's own."""
-    never = property(lambda instrument: "none", lambda instrument, wish: None)
-    with patch.object(Instrument, "wants_names", never, create=True):
+    never = property(lambda slots: WantedNames("none"), lambda slots, wanted: None)
+    with patch.object(SlotCache, "wanted", never, create=True):
         async with on_screen(*devices, **options) as screen:
             yield screen
 

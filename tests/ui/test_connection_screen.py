@@ -76,5 +76,7 @@ async def test_an_old_error_does_not_hide_the_question_about_edits():
         await screen.settle()
         screen.stage.tell("The port is gone.", is_error=True)
         job = partial(asyncio.sleep, 0)
-        screen.stage.instrument.notify(Notice("patch edits", "Send your edits?", job, job, yes="send them"))
+        screen.stage.instrument.notices.add(
+            Notice("patch edits", "Send your edits?", job, job, yes="send them")
+        )
         assert "The port is gone." in screen.text and "y send them" in screen.row("Send your edits?")

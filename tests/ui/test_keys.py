@@ -105,7 +105,7 @@ async def test_keys_pressed_at_a_frozen_screen_are_not_played_afterwards():
         await screen.type("/cutoff")
         for key in ("right", "L", "space"):
             screen.stage.key(key, is_stale=True)
-        assert not screen.stage.instrument.history.done and not screen.stage.instrument.sounding
+        assert not screen.stage.instrument.history.done and not screen.stage.instrument.notes.sounding
 
 
 async def test_the_palette_runs_a_command_by_a_part_of_its_name():

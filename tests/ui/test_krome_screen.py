@@ -11,7 +11,7 @@ from support.screen import on_screen
 async def pause(screen):
     """Long enough for any one dump. The names would take much longer, so none is read."""
     screen.lines()
-    screen.stage.instrument.wants_names = "none"
+    screen.stage.instrument.slots.want(scope="none")
     await asyncio.sleep(20)
     screen.lines()
 

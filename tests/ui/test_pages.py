@@ -186,7 +186,7 @@ async def test_every_page_fits_and_shows_its_tab(device, size):
 async def test_a_long_notice_never_hides_the_cursor(keys, words):
     async with on_screen("sh01", size=(80, 16)) as screen:
         await screen.press(*keys)
-        screen.stage.instrument.notify(Notice("test", "word " * words))
+        screen.stage.instrument.notices.add(Notice("test", "word " * words))
         for _ in range(30):
             await screen.press("down")
             assert "word word" in screen.text

@@ -46,7 +46,7 @@ async def test_programs_are_filtered_by_the_instruments_own_flag_and_by_category
         assert "Morning Keys" in screen.row("A000") and "Init Program" not in screen.text
         await screen.press("F", "pagedown", "enter")
         slots = screen.stage.bench.patches.slots
-        categories = {screen.stage.instrument.slot_name(slot).category for slot in slots}
+        categories = {screen.stage.instrument.slots.name(slot).category for slot in slots}
         assert len(categories) == 1 and "0" not in categories
 
 

@@ -97,7 +97,7 @@ async def test_an_offer_on_the_status_line_is_answered_only_while_it_is_shown(ke
         answers.append(key)
 
     async with on_screen("sh01") as screen:
-        screen.stage.instrument.notify(Notice("patch edits", "Send your edits?", answer, answer))
+        screen.stage.instrument.notices.add(Notice("patch edits", "Send your edits?", answer, answer))
         await screen.press(key, "b", key, "escape", "f", key)
         assert not answers and "Send your edits?" in screen.text
         await screen.press(key)

@@ -1,5 +1,4 @@
 import asyncio
-from dataclasses import replace
 
 import pytest
 
@@ -32,7 +31,7 @@ ASKABLE = [device for device in DEVICES if CATALOGUE[device].identities]
 async def started(rig):
     rig.desk.add_remembered()
     for instrument in rig.desk.instruments:
-        instrument.wants_names = "none"
+        instrument.slots.want(scope="none")
     await rig.desk.start()
     await rig.settle()
 
@@ -41,7 +40,7 @@ async def started(rig):
 async def test_connecting_shows_what_is_playing_and_changes_nothing(device):
     async with rigged() as rig:
         instrument = await online(rig, device)
-        assert instrument.status == "online" and not instrument.notices
+        assert instrument.status == "online" and not instrument.notices.all
         assert buffer_of(instrument).patch == playing(rig, instrument)
         assert all(message[0] == 0xF0 for message in rig.sent()) and not backups_made(rig)
 
@@ -139,7 +138,7 @@ async def test_a_file_that_is_open_stays_on_show_when_the_instrument_connects():
         open_as_file(instrument, stored(rig, instrument, "A-3"))
         await rig.connected("sh01")
         buffer = buffer_of(instrument)
-        assert (buffer.patch, buffer.heard) == (
+        assert (buffer.patch, buffer.sync.on_device) == (
             stored(rig, instrument, "A-3"),
             stored(rig, instrument, "A-1"),
         )
@@ -164,7 +163,7 @@ async def test_switching_on_the_reports_is_offered_and_shows_what_was_missed():
         type_in(instrument, "common.level", 3)
         rig.press("sh01", f"{cutoff}=7")
         await answer(rig, instrument, "panel edits do not show")
-        assert actual(rig, instrument, "system.midi.tx_edit_data") == 1 and not instrument.notices
+        assert actual(rig, instrument, "system.midi.tx_edit_data") == 1 and not instrument.notices.all
         assert (shown(instrument, cutoff), shown(instrument, "common.level")) == (7, 3)
 
 
@@ -268,6 +267,6 @@ async def test_a_port_that_babbles_does_not_keep_a_request_waiting():
         port.read = lambda: b"\xf0\xf7"
         rig.ports["Babble"] = lambda: port
         instrument = rig.on_port("sh01", "Babble")
-        instrument.settings = replace(instrument.settings, device_id=17)
+        instrument.link_state.configure(device_id=17)
         with pytest.raises(InstrumentError, match="damaged"):
             await (await rig.desk.reach(instrument)).read(instrument.device.main_kind)

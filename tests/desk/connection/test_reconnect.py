@@ -56,7 +56,7 @@ async def test_a_port_that_is_pulled_in_a_sweep_comes_back_by_itself_and_the_use
             rig.press(device, "exit")
         assert shown(instrument, id) == actual(rig, instrument, id) == (12 if sends else 5)
         assert sends or work in backups(rig)
-        assert not (instrument.notices or rig.user.errors)
+        assert not (instrument.notices.all or rig.user.errors)
 
 
 @pytest.mark.parametrize(("seconds", "status"), [(1, "online"), (8, "silent")])
@@ -91,7 +91,7 @@ async def test_nothing_is_asked_if_the_instrument_still_has_the_edits():
         type_in(instrument, "system.master.level", 3)
         await unplugged_for_a_while(rig, "sh01")
         type_in(instrument, "common.level", 4)
-        assert actual(rig, instrument, "common.level") == 4 and not instrument.notices
+        assert actual(rig, instrument, "common.level") == 4 and not instrument.notices.all
         assert len(buffer_of(instrument).sound.edits) == 1
 
 
@@ -113,7 +113,7 @@ async def test_the_question_goes_with_the_patch_that_it_is_about():
         await unplugged_for_a_while(rig, "sh01", lambda: type_in(instrument, "common.level", 3))
         assert notice(instrument, QUESTION)
         await choose(instrument, "A-2")
-        assert not instrument.notices
+        assert not instrument.notices.all
 
 
 async def test_edits_of_what_has_no_edit_buffer_are_made_again():

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import undo
 from patchdesk.desk.sync import send_patch
 from patchdesk.desk.transfers.store import store_current
 from patchdesk.desk.user import DeclinedError
@@ -54,7 +54,7 @@ async def test_a_pattern_that_was_stored_is_kept_again_before_it_next_changes(by
             path.unlink()
         as_stored = stored(rig, krome, "arp:U0000")
         if by_undo:
-            edits.undo(krome)
+            undo.undo(krome)
         else:
             type_in(krome, LENGTH, 5)
         await rig.settle()
@@ -105,7 +105,7 @@ async def test_edits_are_kept_when_a_file_is_opened_during_compare():
     async with rigged() as rig:
         sh01 = await online(rig, "sh01")
         type_in(sh01, CUTOFF, 1)
-        edits.compare(sh01, sh01.device.main_kind)
+        undo.compare(sh01, sh01.device.main_kind)
         open_as_file(sh01, stored(rig, sh01, "A-3"))
         await rig.settle()
         assert [patch.value_of(CUTOFF) for patch in backups(rig)] == [1]
@@ -116,11 +116,11 @@ async def test_edits_that_redo_takes_off_the_screen_are_kept():
         sh01 = await online(rig, "sh01")
         type_in(sh01, CUTOFF, 1)
         open_as_file(sh01, stored(rig, sh01, "A-3"))
-        edits.undo(sh01)
+        undo.undo(sh01)
         await rig.settle()
         for path in rig.context.backups.folder.rglob("*.syx"):
             path.unlink()
-        edits.redo(sh01)
+        undo.redo(sh01)
         await rig.settle()
         assert [patch.value_of(CUTOFF) for patch in backups(rig)] == [1]
 
@@ -198,6 +198,6 @@ async def test_an_unreported_edit_is_kept_before_undo_brings_back_a_stored_patch
         await asyncio.sleep(5)
         rig.press("sh01", f"{CUTOFF}=1")
         turned = playing(rig, sh01)
-        edits.undo(sh01)
+        undo.undo(sh01)
         await rig.settle()
         assert playing(rig, sh01) == stored(rig, sh01, "A-2") and turned in backups(rig)

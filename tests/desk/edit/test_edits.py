@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InputError
@@ -35,10 +35,10 @@ async def test_an_edit_and_its_undo_redo_and_compare_reach_the_instrument(device
         second = first - 1 if first else 1
         for action, value in [
             (lambda: nudge(instrument, id, second - first), second),
-            (lambda: edits.undo(instrument), first),
-            (lambda: edits.redo(instrument), second),
-            (lambda: edits.compare(instrument, kind), first),
-            (lambda: edits.compare(instrument, kind), second),
+            (lambda: undo.undo(instrument), first),
+            (lambda: undo.redo(instrument), second),
+            (lambda: undo.compare(instrument, kind), first),
+            (lambda: undo.compare(instrument, kind), second),
         ]:
             action()
             await asyncio.sleep(0.05)
@@ -52,9 +52,9 @@ async def test_a_held_key_is_one_step_and_a_pause_begins_another():
         for pause in [0.03] * 29 + [2] + [0.03] * 10:
             nudge(instrument, CUTOFF)
             await asyncio.sleep(pause)
-        edits.undo(instrument)
+        undo.undo(instrument)
         assert shown(instrument, CUTOFF) == 30
-        edits.undo(instrument)
+        undo.undo(instrument)
         assert shown(instrument, CUTOFF) == 0
 
 
@@ -68,7 +68,7 @@ async def test_a_knob_on_the_panel_shows_at_once_is_not_sent_back_and_can_be_und
         assert shown(instrument, id) == 7 != first
         await rig.settle()
         assert not rig.sent(since)
-        edits.undo(instrument)
+        undo.undo(instrument)
         await rig.settle()
         assert actual(rig, instrument, id) == first
 
@@ -79,9 +79,9 @@ async def test_a_controller_that_maps_unevenly_is_an_estimate_until_it_is_read_a
         for pitch in range(10):
             rig.press("sh01", f"{PITCH}={pitch}")
             await asyncio.sleep(0.1)
-        assert [one.id for one in buffer_of(instrument).estimates] == [PITCH] and not rig.sent(since)
+        assert [one.id for one in buffer_of(instrument).sync.estimates] == [PITCH] and not rig.sent(since)
         await rig.settle()
-        assert not buffer_of(instrument).estimates and len(rig.sent(since)) == 1
+        assert not buffer_of(instrument).sync.estimates and len(rig.sent(since)) == 1
         assert shown(instrument, PITCH) == actual(rig, instrument, PITCH)
 
 
@@ -103,7 +103,7 @@ async def test_an_sh201s_echoes_are_not_taken_for_edits_even_behind_a_long_reply
     async with rigged() as rig:
         instrument, id = await online(rig, "sh201", fast=False), AMOUNTS["sh201"]
         type_in(instrument, id, 10)
-        instrument.run(load.read_again(instrument, instrument.device.main_kind))
+        instrument.jobs.run(load.read_again(instrument, instrument.device.main_kind))
         for _ in range(8):
             await asyncio.sleep(0.03)
             nudge(instrument, id)
@@ -127,14 +127,14 @@ async def test_a_knob_and_a_key_that_cross_end_in_agreement():
 async def test_a_value_typed_while_the_patch_is_being_read_stays_and_can_be_undone():
     async with rigged() as rig:
         instrument, id = await online(rig, "sh01", fast=False), "tone3.filter.cutoff"
-        instrument.run(choose(instrument, "A-2"))
+        instrument.jobs.run(choose(instrument, "A-2"))
         await asyncio.sleep(0.15)
         with pytest.raises(InputError, match="has not been read"):
             nudge(instrument, id)
         type_in(instrument, id, 1)
         await rig.settle()
         assert shown(instrument, id) == actual(rig, instrument, id) == 1
-        edits.undo(instrument)
+        undo.undo(instrument)
         await rig.settle()
         assert playing(rig, instrument) == stored(rig, instrument, "A-2")
 
@@ -143,7 +143,7 @@ async def test_undoing_a_value_that_was_never_known_says_that_nothing_changed():
     async with rigged() as rig:
         instrument = await rig.connected("gt5")
         type_in(instrument, "master.level", 50)
-        assert "nothing, as Master › Level was not known" in edits.undo(instrument).label
+        assert "nothing, as Master › Level was not known" in undo.undo(instrument).label
 
 
 async def test_settings_are_saved_before_their_first_edit_only():
@@ -181,7 +181,7 @@ async def test_a_file_is_edited_in_silence_until_it_is_sent():
 async def test_a_patch_that_comes_on_show_while_a_send_is_prepared_is_not_sent():
     async with rigged() as rig:
         instrument = await online(rig, "sh01", reports=False)
-        instrument.run(send_patch.push(instrument, instrument.device.main_kind))
+        instrument.jobs.run(send_patch.push(instrument, instrument.device.main_kind))
         await asyncio.sleep(0.1)
         open_as_file(instrument, stored(rig, instrument, "A-3"))
         await rig.settle()
@@ -195,7 +195,7 @@ async def test_quitting_lets_the_last_edit_out_and_ends_a_comparison(device):
         instrument, id = await online(rig, device, fast=False), AMOUNTS[device]
         for value in range(1, 8):
             edits.set_value(instrument, [instrument.device.parameter(id)], value)
-        edits.compare(instrument, instrument.device.main_kind)
+        undo.compare(instrument, instrument.device.main_kind)
     assert actual(rig, instrument, id) == 7
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.desk.save import save
 from patchdesk.formats.opening import open_patches
 from patchdesk.storage.folders import Folders
@@ -61,7 +61,7 @@ async def test_edits_outlive_a_kill_during_compare():
     async with rigged() as rig:
         sh01 = await started(rig)
         type_in(sh01, CUTOFF, 7)
-        edits.compare(sh01, sh01.device.main_kind)
+        undo.compare(sh01, sh01.device.main_kind)
         await asyncio.sleep(2)
         files = journals()
     as_after_a_kill(files)
@@ -94,7 +94,7 @@ async def test_edits_come_back_with_their_slot_and_original_and_nothing_is_sent(
         since = len(rig.traffic)
         await answer(rig, sh01, OFFER)
         assert buffer_of(sh01).patch == edited and str(buffer_of(sh01).sound.slot) == "A-2"
-        edits.compare(sh01, sh01.device.main_kind)
+        undo.compare(sh01, sh01.device.main_kind)
         assert buffer_of(sh01).patch == stored(rig, sh01, "A-2")
         type_in(sh01, CUTOFF, 8)
         await rig.settle()

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.storage.folders import Folders
 from support.desk_work import AMOUNTS, DEVICES, answer, backups, notice, online, shown, type_in
 from support.rig import rigged
@@ -70,7 +70,7 @@ async def test_undone_edits_and_settings_that_arrived_are_not_offered():
         await start(rig)
         instrument = await edit(rig, "sh01")
         await asyncio.sleep(1)
-        edits.undo(instrument)
+        undo.undo(instrument)
         type_in(instrument, "system.master.level", 3)
     async with rigged() as rig:
         await start(rig)

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.desk.patches.select import visiting
 from patchdesk.desk.sync import send_patch
 from patchdesk.model.patch import Patch
@@ -52,7 +52,7 @@ async def test_shaping_a_curve_is_one_step_and_one_message(shape, expected):
         await rig.settle()
         assert [playing(rig, piano).value(key) - key.default for key in table[:5]] == expected
         assert len(rig.sent(since)) == 1
-        edits.undo(piano)
+        undo.undo(piano)
         await rig.settle()
         assert playing(rig, piano) == before and not rig.simulators["gp7"].faults
 
@@ -81,11 +81,11 @@ async def test_a_visit_holds_live_edits_and_puts_the_edit_buffer_back(cancels):
                     edits.set_value(piano, [piano.device.parameter(LIFT)], 7)
                 await asyncio.sleep(1)
 
-        piano.run(visit())
+        piano.jobs.run(visit())
         while len(read) < 2:
             await asyncio.sleep(0.1)
         for _ in range(cancels):
-            piano.task.cancel()
+            piano.jobs.task.cancel()
             await asyncio.sleep(0.05)
         await rig.settle()
         assert read == [stored(rig, piano, "002"), stored(rig, piano, "003")]
@@ -110,4 +110,4 @@ async def test_a_key_struck_on_the_piano_is_noted_for_the_curves():
         piano = await online(rig, "gp7")
         rig.press("gp7", "play A0")
         await asyncio.sleep(0.1)
-        assert piano.played == (1, 21)
+        assert piano.notes.struck == (1, 21)

@@ -48,7 +48,7 @@ def moved(patch, parameters):
 async def test_it_is_sent_no_data_request_by_detecting_connecting_selecting_or_listing():
     async with rigged() as rig:
         instrument = await online(rig, "gt5")
-        instrument.wants_names = "all"
+        instrument.slots.want(scope="all")
         await rig.desk.detect()
         await choose(instrument, "U1-1-2")
         for kind in instrument.device.kinds.values():
@@ -75,11 +75,11 @@ async def test_more_than_ten_changes_wait_for_a_write_and_go_with_bulk_load(coun
             instrument, buffer.kind, "pasting", lambda patch: moved(patch, live_amounts(instrument)[:count])
         )
         await rig.settle()
-        assert (len(rig.sent()), len(buffer.waiting)) == ((20, 0) if goes_live else (0, 11))
+        assert (len(rig.sent()), len(buffer.unsent)) == ((20, 0) if goes_live else (0, 11))
         assert "nothing was checked" in await send_patch.push(instrument, buffer.kind)
         rig.press("gt5", "exit")
         assert playing(rig, instrument) == buffer.patch and not (
-            buffer.waiting or rig.simulators["gt5"].faults
+            buffer.unsent or rig.simulators["gt5"].faults
         )
 
 
@@ -90,7 +90,9 @@ async def test_an_effects_switch_and_a_value_of_an_effect_that_is_off_wait_for_a
         deaf = next(one for one, _ in buffer.patch.values() if one.live and buffer.patch.unmet(one.needs))
         for parameter in (buffer.patch.unmet(deaf.needs), deaf):
             edits.change(instrument, buffer.kind, "it", lambda patch, one=parameter: moved(patch, [one]))
-        assert len(buffer.held) == 2 and "OFF on the instrument" in buffer.held[deaf].replace("Off", "OFF")
+        assert len(buffer.sync.blocked) == 2 and "OFF on the instrument" in buffer.sync.blocked[deaf].replace(
+            "Off", "OFF"
+        )
         assert not rig.sent()
 
 
@@ -98,7 +100,7 @@ async def test_without_a_yes_nothing_is_sent():
     async with rigged(ScriptedUser(agrees=False)) as rig:
         instrument = await online(rig, "gt5")
         open_as_file(instrument, stored(rig, instrument, "U1-1-2"))
-        instrument.run(send_patch.push(instrument, instrument.device.main_kind))
+        instrument.jobs.run(send_patch.push(instrument, instrument.device.main_kind))
         await rig.settle()
         assert "BULK LOAD" in rig.user.questions[0] and not rig.sent()
 
@@ -125,7 +127,7 @@ async def test_the_length_of_a_stream_is_counted_across_runs():
                 await asyncio.sleep(0.35)
             addresses += [message[6:10] for message in rig.sent() if message != SOUND_CHANGE]
     assert len(list(groupby(addresses))) == instrument.device.limits.stream and not simulator.faults
-    assert "long stream" in buffer.held[live_amounts(instrument)[0]]
+    assert "long stream" in buffer.sync.blocked[live_amounts(instrument)[0]]
 
 
 async def test_edits_that_are_still_queued_do_not_land_on_a_patch_selected_on_the_panel():
@@ -150,7 +152,7 @@ async def test_a_dump_from_the_panel_fills_the_list_is_kept_and_tells_the_id():
         for slot in ("U1-1-2", "U4-5-5"):
             rig.press("gt5", f"dump {slot}")
         await rig.settle()
-        assert instrument.names["U4-5-5"].name == stored(rig, instrument, "U4-5-5").name
+        assert instrument.slots.names["U4-5-5"].name == stored(rig, instrument, "U4-5-5").name
         assert rig.user.told == ["Received 2 patches from the panel."] and len(backups(rig)) == 2
         await choose(instrument, "U1-1-2")
         type_in(instrument, "master.level", 10)
@@ -167,7 +169,7 @@ async def test_a_dump_from_the_panel_leaves_a_file_on_show_unless_it_was_asked_f
         rig.press("gt5", "master.level=10")
         rig.press("gt5", "dump")
         await rig.settle()
-        assert (buffer.patch, buffer.heard) == (file, playing(rig, instrument))
+        assert (buffer.patch, buffer.sync.on_device) == (file, playing(rig, instrument))
         asyncio.get_running_loop().call_later(1, rig.press, "gt5", "dump")
         await load.read_again(instrument, buffer.kind)
         assert buffer.sound.is_on_instrument and buffer.patch == playing(rig, instrument)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.desk.export import event_list
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
@@ -40,7 +40,7 @@ async def test_the_edit_mode_is_entered_without_a_question():
         type_in(krome, "common.name", "Kept")
         nudge(krome, "voice.mode", -1 if shown(krome, "voice.mode") else 1)
         await rig.settle()
-        assert rig.simulators["krome"].mode == PROG_EDIT and not (rig.user.questions or krome.notices)
+        assert rig.simulators["krome"].mode == PROG_EDIT and not (rig.user.questions or krome.notices.all)
         assert playing(rig, krome) == buffer_of(krome).patch and playing(rig, krome).name == "Kept"
 
 
@@ -60,7 +60,7 @@ async def test_a_mode_that_could_discard_edits_is_only_offered_and_they_are_save
 async def test_a_no_leaves_the_mode_as_it_is():
     async with rigged(ScriptedUser(agrees=False)) as rig:
         krome = await online(rig, "krome")
-        krome.run(choose(krome, "combi:A001"))
+        krome.jobs.run(choose(krome, "combi:A001"))
         await rig.settle()
         assert len(rig.user.questions) == 1 and rig.simulators["krome"].mode == PROG_PLAY
 
@@ -123,7 +123,7 @@ async def test_a_dump_that_waits_for_its_turn_does_not_land_on_the_next_program(
     async with rigged() as rig:
         krome = await online(rig, "krome", fast=False)
         await choose(krome, "A001")
-        krome.wants_names = "all"
+        krome.slots.want(scope="all")
         await asyncio.sleep(1.1)
         type_in(krome, "common.name", "Old")
         await choose(krome, "A002")
@@ -134,13 +134,13 @@ async def test_an_edit_does_not_overtake_a_patch_that_is_being_sent():
     async with rigged() as rig:
         krome = await online(rig, "krome", fast=False)
         await choose(krome, "A001")
-        krome.wants_names = "all"
+        krome.slots.want(scope="all")
         await asyncio.sleep(0.1)
         open_as_file(krome, stored(rig, krome, "A003"))
-        krome.run(send_patch.push(krome, krome.device.main_kind))
+        krome.jobs.run(send_patch.push(krome, krome.device.main_kind))
         await asyncio.sleep(0.1)
         type_in(krome, "common.tempo", 99)
-        krome.wants_names = "none"
+        krome.slots.want(scope="none")
         await rig.settle()
         assert playing(rig, krome) == buffer_of(krome).patch and shown(krome, "common.tempo") == 9900
 
@@ -152,7 +152,7 @@ async def test_a_refusal_is_a_sentence_and_the_edit_waits():
         rig.simulators["krome"].protected = 0xFF
         type_in(krome, "arp.common.name", "Mine")
         await rig.settle()
-        assert "memory is protected" in rig.user.errors[0] and len(krome.buffer("arp").held) == 1
+        assert "memory is protected" in rig.user.errors[0] and len(krome.buffer("arp").sync.blocked) == 1
 
 
 @pytest.mark.parametrize("bank_map", [0, 1])
@@ -175,9 +175,9 @@ async def test_a_drum_kit_is_saved_before_its_first_edit_and_undo_finds_the_righ
             await choose(krome, slot)
             edits.set_value(krome, [krome.device.parameter(KIT_VALUE)], shown(krome, KIT_VALUE) ^ 1)
         await rig.settle()
-        assert len(krome.unstored) == 2 and all(kit in backups(rig) for kit in kits.values())
+        assert len(krome.slots.unstored) == 2 and all(kit in backups(rig) for kit in kits.values())
         for _ in range(3):
-            edits.undo(krome)
+            undo.undo(krome)
         await rig.settle()
         assert {slot: stored(rig, krome, slot) for slot in kits} == kits
 
@@ -265,7 +265,7 @@ async def test_a_port_that_does_not_open_again_after_the_raw_device_counts_as_un
         await asyncio.sleep(2)
         await rig.settle()
         assert krome.status == "online" and krome.buffer("drumkit").patch.name == "Long"
-        assert not krome.notices
+        assert not krome.notices.all
 
 
 async def test_a_request_in_the_wrong_mode_is_refused_in_words():

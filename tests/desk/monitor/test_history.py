@@ -16,7 +16,7 @@ from support.rig import CATALOGUE, rigged
 
 
 def new_monitor(**options):
-    return Monitor(CATALOGUE, lambda line: None, **options)
+    return Monitor(CATALOGUE, **options)
 
 
 def hear(watcher, hex, time=0.0, direction="in", port="UM-ONE", problem=None):

@@ -13,7 +13,7 @@ from support.rig import rigged
 
 async def with_all_names(rig):
     instrument = await online(rig, "sh201")
-    instrument.wants_names = "all"
+    instrument.slots.want(scope="all")
     await rig.settle()
     return instrument
 
@@ -22,42 +22,42 @@ async def test_visible_names_come_first_and_no_program_change_is_sent():
     async with rigged() as rig:
         instrument = await online(rig, "sh01")
         slots = instrument.device.banks["user"].slots
-        instrument.visible_slots, instrument.wants_names = tuple(slots[40:44]), "all"
+        instrument.slots.want(visible=tuple(slots[40:44]), scope="all")
         await rig.settle()
-        assert list(instrument.names) == [str(slot) for slot in slots[40:44] + slots[:40] + slots[44:]]
-        assert instrument.names["A-2"].name == stored(rig, instrument, "A-2").name
+        assert list(instrument.slots.names) == [str(slot) for slot in slots[40:44] + slots[:40] + slots[44:]]
+        assert instrument.slots.names["A-2"].name == stored(rig, instrument, "A-2").name
         assert all(message[0] == 0xF0 for message in rig.sent())
 
 
 async def test_scrolling_wakes_the_reading_of_names():
     async with rigged() as rig:
         instrument = await online(rig, "krome")
-        instrument.wants_names = "visible"
+        instrument.slots.want(scope="visible")
         await asyncio.sleep(5)
-        instrument.visible_slots = (instrument.device.slot("C007"),)
+        instrument.slots.want(visible=(instrument.device.slot("C007"),))
         await asyncio.sleep(0.2)
-        assert list(instrument.names) == ["C007"]
+        assert list(instrument.slots.names) == ["C007"]
 
 
 async def test_names_wait_while_a_value_is_swept():
     async with rigged() as rig:
         instrument, since = await online(rig, "sh01"), len(rig.traffic)
-        instrument.wants_names = "all"
+        instrument.slots.want(scope="all")
         for value in range(40):
             type_in(instrument, AMOUNTS["sh01"], value)
             await asyncio.sleep(0.05)
-        assert len(rig.sent(since)) == 40 and not instrument.names
+        assert len(rig.sent(since)) == 40 and not instrument.slots.names
 
 
 async def test_names_are_remembered_and_marked_stale_until_they_are_read_again():
     async with rigged() as rig:
-        name = (await with_all_names(rig)).names["D-8"].name
+        name = (await with_all_names(rig)).slots.names["D-8"].name
     async with rigged() as rig:
         instrument = await online(rig, "sh201")
-        assert (instrument.names["D-8"].name, instrument.names["D-8"].is_stale) == (name, True)
-        instrument.wants_names = "all"
+        assert (instrument.slots.names["D-8"].name, instrument.slots.names["D-8"].is_stale) == (name, True)
+        instrument.slots.want(scope="all")
         await rig.settle()
-        assert not instrument.names["D-8"].is_stale
+        assert not instrument.slots.names["D-8"].is_stale
 
 
 def scribble(path):
@@ -84,11 +84,11 @@ async def test_names_that_take_selecting_are_read_only_on_request():
     async with rigged() as rig:
         instrument = await online(rig, "sh01")
         bank = instrument.device.banks["pcm"]
-        instrument.visible_slots, instrument.wants_names = tuple(bank.slots), "visible"
+        instrument.slots.want(visible=tuple(bank.slots), scope="visible")
         await rig.settle()
-        assert not instrument.names
+        assert not instrument.slots.names
         await names.read_names(instrument, bank)
-        assert instrument.names["pcm:8"].name == stored(rig, instrument, "pcm:8").name
+        assert instrument.slots.names["pcm:8"].name == stored(rig, instrument, "pcm:8").name
         assert "selecting each" in rig.user.questions[0]
 
 

@@ -41,7 +41,7 @@ async def test_of_two_scenes_in_quick_succession_the_second_stays():
 async def test_an_instrument_that_is_away_or_busy_holds_up_no_other():
     write_config("scenes.toml", scene("a", {"gp7": "002", "sh201": "A-2", "sh01": "A-2", "moog": "1"}))
     async with quiet_screen("sh01", "sh201") as screen:
-        screen.rig.desk.instrument("sh201").run(asyncio.sleep(3))
+        screen.rig.desk.instrument("sh201").jobs.run(asyncio.sleep(3))
         await screen.press("f2")
         await screen.wait(4)
         assert selected(screen.rig.simulators) == {"sh01": "A-2", "sh201": "A-1"}

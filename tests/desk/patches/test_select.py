@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import undo
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InstrumentError
@@ -46,7 +46,7 @@ async def test_quick_browsing_never_mixes_two_patches_and_reads_no_backlog(devic
             if on_panel:
                 rig.press(device, f"select {slot}")
             else:
-                instrument.run(choose(instrument, slot), yields=True)
+                instrument.jobs.run(choose(instrument, slot), yields=True)
             await asyncio.sleep(0.2)
         ended = clock()
         await rig.settle()
@@ -58,10 +58,10 @@ async def test_undo_skips_a_patch_that_was_left_half_read():
     async with rigged() as rig:
         instrument = await online(rig, "sh01", fast=False)
         for slot in ("A-2", "A-3"):
-            instrument.run(choose(instrument, slot), yields=True)
+            instrument.jobs.run(choose(instrument, slot), yields=True)
             await asyncio.sleep(0.4)
         await rig.settle()
-        edits.undo(instrument)
+        undo.undo(instrument)
         await rig.settle()
         assert playing(rig, instrument) == stored(rig, instrument, "A-1")
 
@@ -69,9 +69,9 @@ async def test_undo_skips_a_patch_that_was_left_half_read():
 async def test_a_selection_that_is_cancelled_is_still_read():
     async with rigged() as rig:
         instrument = await online(rig, "sh01", fast=False)
-        instrument.run(choose(instrument, "A-2"), yields=True)
+        instrument.jobs.run(choose(instrument, "A-2"), yields=True)
         await asyncio.sleep(0.4)
-        instrument.task.cancel()
+        instrument.jobs.task.cancel()
         await rig.settle()
         assert buffer_of(instrument).patch == stored(rig, instrument, "A-2")
 
@@ -86,7 +86,7 @@ async def replace_by_slot(rig, instrument):
 
 
 async def replace_by_undo(rig, instrument):
-    edits.undo(instrument)
+    undo.undo(instrument)
     await rig.settle()
 
 
@@ -112,7 +112,7 @@ async def test_edits_outlive_a_selection_on_the_panel_in_a_backup_and_in_undo():
         rig.press("sh01", "select A-2")
         await rig.settle()
         assert backups(rig) == [work]
-        edits.undo(instrument)
+        undo.undo(instrument)
         await rig.settle()
         assert playing(rig, instrument) == work
 
@@ -124,7 +124,7 @@ async def test_browsing_unedited_patches_saves_only_what_was_playing_at_first():
             await choose(instrument, slot)
             await asyncio.sleep(3)
         assert backups(rig) == [stored(rig, instrument, "A-1")]
-        assert instrument.names["preset:A-3"].name == stored(rig, instrument, "preset:A-3").name
+        assert instrument.slots.names["preset:A-3"].name == stored(rig, instrument, "preset:A-3").name
 
 
 async def test_a_selection_on_the_panel_leaves_a_file_on_show():

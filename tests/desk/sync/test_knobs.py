@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from patchdesk.bundle import bundled
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import undo
 from patchdesk.desk.save import save
 from patchdesk.formats.opening import open_patches
 from patchdesk.model.check import faults
@@ -74,7 +74,7 @@ async def test_only_what_a_knob_moved_is_shown_saved_and_undone(
         await save(instrument, instrument.device.main_kind, tmp_path / "saved.syx")
         (saved,) = open_patches(tmp_path / "saved.syx", rig.context.catalogue).entries
         assert saved.patch == playing(rig, instrument) != before
-        edits.undo(instrument)
+        undo.undo(instrument)
         await rig.settle()
         assert playing(rig, instrument) == before
 

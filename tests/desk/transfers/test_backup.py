@@ -35,7 +35,7 @@ MISHAPS = {
 
 async def interrupted(rig, instrument, path, mishap="cancelled"):
     task = asyncio.ensure_future(backup(instrument, path, only=ONLY[instrument.key]))
-    while not (instrument.progress and instrument.progress.done >= 2):
+    while not (instrument.jobs.progress and instrument.jobs.progress.done >= 2):
         await asyncio.sleep(0.05)
     MISHAPS[mishap](rig, instrument.key, task)
     with pytest.raises(IncompleteBackupError) as raised:
@@ -79,7 +79,7 @@ async def test_what_has_come_is_on_the_disk_before_the_end_in_case_of_a_kill(dev
     monkeypatch.setattr(backing_up, "CHECKPOINT", 0.1)
     async with filled(device) as (_, instrument, simulator):
         task = asyncio.ensure_future(backup(instrument, tmp_path / "all.syx", only=["user"]))
-        while not (instrument.progress and instrument.progress.done >= 3):
+        while not (instrument.jobs.progress and instrument.jobs.progress.done >= 3):
             await asyncio.sleep(0.05)
         assert set() < file_contents(tmp_path / "all.syx").items() < contents(simulator).items()
         await task
@@ -117,7 +117,7 @@ async def test_a_v_piano_gets_its_selection_and_its_edited_tone_back(is_cancelle
 async def test_progress_counts_up_and_the_time_left_is_near_the_truth(tmp_path):
     async with filled("krome", speed=CABLE_SPEED) as (rig, instrument, _):
         clock, seen = asyncio.get_running_loop().time, []
-        rig.user.changed = lambda: seen.append((clock(), instrument.progress))
+        rig.user.changed = lambda: seen.append((clock(), instrument.jobs.progress))
         await backup(instrument, tmp_path / "all.syx", only=["program", "arp"])
         steps = [(time, progress) for time, progress in seen if progress and progress.done]
         assert [progress.done for _, progress in steps] == list(range(1, 11))

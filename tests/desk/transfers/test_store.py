@@ -189,7 +189,7 @@ async def test_storing_a_krome_arpeggio_lists_the_other_edited_ones_and_can_undo
         assert "This also stores your edits of arp:U0000." in rig.user.questions[-1]
         simulator.power_cycle()
         assert [name_in(simulator, str(slot)) for slot in slots] == ["Edited", "Edited"]
-        assert not instrument.unstored
+        assert not instrument.slots.unstored
         await unstore(instrument)
         assert lasting(simulator)["arp:U0001"] == before["arp:U0001"]
 

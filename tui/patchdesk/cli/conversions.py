@@ -87,7 +87,7 @@ async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
         kind, place = place_named(instrument.device, slot)
         if instrument.link is None:
             await desk.reach(route.apply(instrument))
-        return [instrument.entry(await fetch(instrument, kind, place), place)]
+        return [instrument.link_state.entry(await fetch(instrument, kind, place), place)]
     return [one.entry for one in await asyncio.to_thread(opened, desk.context, Path(typed))]
 
 
@@ -162,7 +162,7 @@ def export(device: str, path: Path, remembered: bool, route: Route, as_json: boo
     desk = open_desk()
     instrument = route.apply(desk.instrument(device))
     exporting.check_list_path(path)
-    instrument.names = desk.context.name_cache.read(instrument.key)
+    instrument.slots.load_names()
 
     async def job() -> files.WriteResult:
         if not remembered:

@@ -11,9 +11,8 @@ from patchdesk.cli import completion
 from patchdesk.cli.output import warn
 from patchdesk.cli.patches import FILE
 from patchdesk.cli.running import InterruptError, json_option, open_desk, run
-from patchdesk.desk.monitor.decode import lines_of
+from patchdesk.desk.monitor.decode import LogLine, lines_of
 from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
-from patchdesk.desk.monitor.history import LogLine
 from patchdesk.desk.monitor.watch import watch
 from patchdesk.errors import InputError
 from patchdesk.formats.opening import open_recording
@@ -65,7 +64,7 @@ def monitor(
     """Decode MIDI traffic, or a file, into plain words."""
     if path and ports:
         raise InputError("Give --port or --file, not both.")
-    desk, printer = open_desk(), Printer(parse_filter(typed), as_json, count)
+    desk, printer = open_desk(is_monitored=True), Printer(parse_filter(typed), as_json, count)
     model = desk.instrument(device).device if device else None
     if path:
         recording = open_recording(path, desk.context.catalogue)
@@ -76,7 +75,7 @@ def monitor(
                 break
         printer.flush()
         return
-    desk.monitor.shows_pulses = clock
+    desk.monitor.show_pulses(clock)
     with suppress(InterruptError):
         run(desk, lambda: watch(desk, ports, model, printer.show, printer.flush))
     if desk.monitor.pulses and not clock:

@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -47,20 +46,19 @@ class Route:
     speed: str | None = None
 
     def apply(self, instrument: Instrument) -> Instrument:
-        settings = instrument.settings
-        if self.port is not None and self.port != settings.port:
+        if self.port is not None and self.port != instrument.settings.port:
             if not self.port.strip():
                 raise InputError("--port needs a name. `patchdesk ports` lists them.")
             port = SIMULATED if self.port.lower() == SIMULATED else self.port
-            settings = replace(settings, port=port, input="", speed="cable")
-        instrument.settings = replace(
-            settings,
+            instrument.link_state.configure(port=port, input="", speed="cable")
+        settings = instrument.settings
+        instrument.link_state.configure(
             input=self.input or settings.input,
             device_id=self.device_id or settings.device_id,
             channel=self.channel or settings.channel,
             speed=self.speed or settings.speed,
         )
-        instrument.check_device_id()
+        instrument.link_state.check_device_id()
         return instrument
 
 
@@ -80,18 +78,19 @@ def route_options(command: Command) -> Command:
     return routed
 
 
-def new_desk(user: User) -> Desk:
-    return Desk(Context(Folders.of_user(), user))
+def new_desk(user: User, *, is_monitored: bool = True) -> Desk:
+    return Desk(Context(Folders.of_user(), user), is_monitored=is_monitored)
 
 
-def open_desk(*, agrees: bool = False) -> Desk:
+def open_desk(*, agrees: bool = False, is_monitored: bool = False) -> Desk:
     """Broken settings stop a command, since they say where and how to send."""
     terminal = Terminal(agrees=agrees)
-    desk = new_desk(terminal)
+    desk = new_desk(terminal, is_monitored=is_monitored)
     if problem := desk.context.settings_file.problem:
         raise FileError(problem)
-    desk.is_monitored = False
-    terminal.progress = lambda: next((one.progress for one in desk.instruments if one.progress), None)
+    terminal.progress = lambda: next(
+        (one.jobs.progress for one in desk.instruments if one.jobs.progress), None
+    )
     return desk
 
 

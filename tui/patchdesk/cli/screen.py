@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -47,7 +46,7 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
     problems = desk.add_remembered() if context.settings.instruments or is_demo or not target else []
     if is_demo:
         for one in desk.instruments:
-            one.settings = replace(one.settings, port=SIMULATED)
+            one.link_state.configure(port=SIMULATED)
     if not target:
         return Opening(problems=problems, detects=not is_demo)
     is_device = target in context.catalogue or target.lower() in context.settings.instruments
@@ -59,7 +58,7 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
         files = patches_in(context, Path(target))
         instrument = desk.instrument(files[0].entry.device)
     if is_demo:
-        instrument.settings = replace(instrument.settings, port=SIMULATED)
+        instrument.link_state.configure(port=SIMULATED)
     route.apply(instrument)
     parameter = instrument.device.parameter(goto) if goto else None
     detects = not (is_demo or route.port)

@@ -1,7 +1,5 @@
 """Commands that read and change single values."""
 
-from dataclasses import replace
-
 import click
 
 from patchdesk.cli import completion
@@ -82,7 +80,7 @@ def set_(
     desk = open_desk(agrees=yes)
     instrument = desk.instrument(device)
     if is_dry:
-        instrument.settings = replace(instrument.settings, device_id=None, channel=None)
+        instrument.link_state.configure(device_id=None, channel=None)
     model = route.apply(instrument).device
     wanted, place = parse_assignments(model, words, stored=raw), model.slot(slot) if slot else None
     if place and any(kind.has_buffer for kind in wanted):

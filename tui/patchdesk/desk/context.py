@@ -103,3 +103,16 @@ class Context:
         self.tasks.add(task)
         task.add_done_callback(finished)
         return task
+
+
+async def uncancellable(job: Coroutine[Any, Any, None]) -> None:
+    """For what must not be left half done. A cancellation takes effect afterwards."""
+    task, is_cancelled = asyncio.ensure_future(job), False
+    while not task.done():
+        try:
+            await asyncio.wait([task])
+        except asyncio.CancelledError:
+            is_cancelled = True
+    task.result()
+    if is_cancelled:
+        raise asyncio.CancelledError

@@ -1,38 +1,51 @@
-"""Which instruments there are, and what the settings remember of them."""
+"""The desk: its instruments, their connections and the monitor."""
 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+from dataclasses import asdict
 from itertools import count
-from typing import TYPE_CHECKING
 
+from patchdesk.desk.connection.detect import Detection, Found, detect
+from patchdesk.desk.connection.link import Link
+from patchdesk.desk.connection.pool import Connection, Connections
+from patchdesk.desk.connection.reconnect import handshake, open_link, stay_connected
 from patchdesk.desk.context import Context
-from patchdesk.desk.edit.edits import stop_comparing
 from patchdesk.desk.edit.recovery import Recovery
+from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor.history import LogLine, Monitor
+from patchdesk.desk.monitor.history import Monitor
 from patchdesk.desk.notices import Notice
-from patchdesk.desk.patches.names import save_names
 from patchdesk.desk.play.midi_learn import MidiLearn
-from patchdesk.desk.play.notes import panic, release_all
 from patchdesk.desk.play.phrase import PhrasePlayer
-from patchdesk.desk.play.thru import Thru
+from patchdesk.desk.play.thru import Inputs, Thru
 from patchdesk.desk.sync.send_edits import flush
 from patchdesk.errors import InstrumentError, PatchdeskError
 from patchdesk.model.device import Device
-from patchdesk.model.once import once
 from patchdesk.storage.settings import SIMULATED, InstrumentSettings
 
-if TYPE_CHECKING:
-    from patchdesk.desk.connection.detect import Found
+MakeConnections = Callable[[Callable[[Connection], None]], Connections]
 
 
-class Roster:
-    def __init__(self, context: Context) -> None:
+class Desk:
+    """The instruments, and what they share. The screen has one desk, and so has each command."""
+
+    def __init__(
+        self, context: Context, connections: MakeConnections = Connections, *, is_monitored: bool = True
+    ) -> None:
+        """Unless it `is_monitored`, neither the monitor nor thru nor MIDI learn hears the ports."""
         self.context = context
         self.instruments: tuple[Instrument, ...] = ()
+        self.current: Instrument | None = None
+        """The one that notes are played on."""
+        self.connections = connections(self._watch if is_monitored else lambda connection: None)
+        self.inputs = Inputs(self.connections, self._wanted_inputs, lambda: self.thru.port)
+        self.monitor = Monitor(context.catalogue)
+        self.thru: Thru = Thru(context, self.inputs, lambda: self.current)
+        self.phrase_player = PhrasePlayer(context)
+        self.midi_learn = MidiLearn(context, self.inputs, lambda: self.instruments, lambda: self.current)
+        self._recovery = Recovery(context, lambda: self.instruments, self.instrument)
+        self._connecting: dict[Instrument, asyncio.Task[None]] = {}
 
     def instrument(self, name: str | Device) -> Instrument:
         """By its key in the settings or by its device, put on the desk if it is not there yet."""
@@ -45,9 +58,7 @@ class Roster:
             if instrument.key == key:
                 return instrument
         settings = remembered.get(key) or InstrumentSettings(key)
-        instrument = Instrument(self.context, key, self.context.catalogue[settings.device], settings)
-        self.instruments += (instrument,)
-        return instrument
+        return self._add(key, self.context.catalogue[settings.device], settings)
 
     def add_unit(self, device: Device) -> Instrument:
         """The desk's instrument of this model; or, if that one has a port, a second."""
@@ -57,8 +68,7 @@ class Roster:
         taken = {*self.context.settings.instruments, *(one.key for one in self.instruments)}
         number = next(n for n in count(2) if f"{device.id}-{n}" not in taken)
         settings = InstrumentSettings(device.id, f"{device.short} #{number}")
-        self.instruments += (Instrument(self.context, f"{device.id}-{number}", device, settings),)
-        return self.instruments[-1]
+        return self._add(f"{device.id}-{number}", device, settings)
 
     def add_remembered(self) -> list[str]:
         """The instruments of the settings; or, for a new user, all. Returns what could not be read."""
@@ -92,7 +102,7 @@ class Roster:
                 speed=None if settings.speed == "cable" else settings.speed,
             )
 
-    def claim(self, found: "Found") -> Instrument | None:
+    def claim(self, found: Found) -> Instrument | None:
         """The instrument that this answer belongs to, now set to its port; None if it has a working one."""
         if found.device is None:
             return None
@@ -110,48 +120,9 @@ class Roster:
             )
             if fits and unit.status in ("offline", "silent"):
                 is_usb = any(hint.lower() in found.port.lower() for hint in found.device.port_hints)
-                unit.settings = replace(
-                    unit.settings, port=found.port, input="", speed="usb" if is_usb else "cable"
-                )
+                unit.link_state.configure(port=found.port, input="", speed="usb" if is_usb else "cable")
                 return unit
         return None
-
-
-if TYPE_CHECKING:
-    from patchdesk.desk.connection.detect import Detection
-    from patchdesk.desk.connection.link import Link
-    from patchdesk.desk.connection.pool import Connection, Connections
-    from patchdesk.desk.play.thru import Inputs
-
-MakeConnections = Callable[[Callable[["Connection"], None]], "Connections"]
-
-
-class Desk(Roster):
-    def __init__(self, context: Context, connections: MakeConnections | None = None) -> None:
-        super().__init__(context)
-        self.on_line: Callable[[LogLine | None], None] = lambda line: None
-        self.monitor = Monitor(context.catalogue, lambda line: self.on_line(line))
-        self.is_monitored = True
-        self.current: Instrument | None = None
-        """The one that notes are played on."""
-        self.thru = Thru(self)
-        self.phrase_player = PhrasePlayer(context)
-        self.midi_learn = MidiLearn(self)
-        self._make_connections = connections
-        self._recovery = Recovery(self)
-        self._connecting: dict[Instrument, asyncio.Task[None]] = {}
-
-    @once
-    def connections(self) -> "Connections":
-        from patchdesk.desk.connection.pool import Connections
-
-        return (self._make_connections or Connections)(self._watch)
-
-    @once
-    def inputs(self) -> "Inputs":
-        from patchdesk.desk.play.thru import Inputs
-
-        return Inputs(self.connections, self._wanted_inputs, lambda: self.thru.port)
 
     async def start(self, *, detects: bool = True) -> None:
         """Connects the instruments that have a port, then looks for others."""
@@ -164,73 +135,66 @@ class Desk(Roster):
             survey = await self.detect()
             if not any(instrument.settings.port for instrument in self.instruments):
                 for instrument in self.instruments:
-                    instrument.notify(Notice("connection", survey.advice))
+                    instrument.notices.add(Notice("connection", survey.advice))
 
     def connect(self, instrument: Instrument) -> None:
         """Connects it by its settings, and keeps it connected."""
-        from patchdesk.desk.connection.reconnect import stay_connected
-
         earlier = self._connecting.get(instrument)
 
         async def follow() -> None:
             if earlier:
                 earlier.cancel()
                 await asyncio.wait([earlier])
-            instrument.status = "offline"
-            instrument.dismiss("connection")
+            instrument.link_state.set_status("offline")
+            instrument.notices.dismiss("connection")
             if instrument.settings.port:
-                if instrument.settings.port != SIMULATED and not instrument.names:
-                    instrument.names = await asyncio.to_thread(self.context.name_cache.read, instrument.key)
+                if instrument.settings.port != SIMULATED and not instrument.slots.names:
+                    await asyncio.to_thread(instrument.slots.load_names)
                 await stay_connected(instrument, self.connections)
 
-        instrument.is_interactive = True
+        instrument.link_state.make_interactive()
         self._connecting[instrument] = self.context.spawn(follow())
 
     async def choose_port(self, instrument: Instrument, settings: InstrumentSettings) -> None:
-        instrument.settings = settings
+        instrument.link_state.configure(**asdict(settings))
         self.connect(instrument)
         await self.remember(instrument)
 
-    async def detect(self) -> "Detection":
+    async def detect(self) -> Detection:
         """Connects whatever answers and is not connected yet."""
-        from patchdesk.desk.connection.detect import detect
-
         survey = await detect(self.connections, self.context.catalogue)
         for found in survey.found:
             if instrument := self.claim(found):
                 await self.choose_port(instrument, instrument.settings)
         return survey
 
-    async def reach(self, instrument: Instrument, *, greets: bool = True) -> "Link":
+    async def reach(self, instrument: Instrument, *, greets: bool = True) -> Link:
         """Connects it for one command: by its port, or else wherever it answers."""
-        from patchdesk.desk.connection.reconnect import handshake, open_link
-
         if not instrument.settings.port:
             await self._find(instrument)
         link = await open_link(instrument, self.connections)
         if greets:
             # With its ID given, an instrument can be sent to over a single cable.
             await (handshake(instrument) if instrument.settings.device_id is None else link.ask_mode())
-        instrument.status = "online"
+        instrument.link_state.set_status("online")
         return link
 
     def set_current(self, instrument: Instrument) -> None:
         """No note is left hanging on the one before."""
         self.phrase_player.end()
         if self.current:
-            release_all(self.current)
-            self.current.on_edit = lambda key: None
+            self.current.notes.release_all()
         self.current = instrument
-        instrument.on_edit = partial(self.phrase_player.changed, instrument)
 
     def panic(self) -> None:
         self.phrase_player.end()
         for instrument in self.instruments:
-            panic(instrument)
+            instrument.notes.panic()
 
     async def close(self) -> None:
         """Leaves every instrument with the edited sound and no note hanging, and lets the last bytes out."""
-        self.thru.port, self.phrase_player.follows_changes = "", False
+        self.thru.stop()
+        self.phrase_player.follow_changes(False)
         self.phrase_player.stop()
         await asyncio.gather(*map(self._leave, self.instruments))
         while running := [task for task in self.context.tasks - {asyncio.current_task()} if task.cancel()]:
@@ -240,8 +204,6 @@ class Desk(Roster):
         await self.connections.close()
 
     async def _find(self, instrument: Instrument) -> None:
-        from patchdesk.desk.connection.detect import detect
-
         why = "It cannot be detected."
         if instrument.device.identities:
             survey = await detect(self.connections, self.context.catalogue)
@@ -251,23 +213,31 @@ class Desk(Roster):
         raise InstrumentError(f"The {instrument.name} was not found. {why} Name its port with --port.")
 
     async def _leave(self, instrument: Instrument) -> None:
-        release_all(instrument)
-        await instrument.foreground.stop()
+        instrument.notes.release_all()
+        await instrument.jobs.stop()
         with suppress(PatchdeskError):
             stop_comparing(instrument)
             for buffer in instrument.buffers:
                 flush(instrument, buffer)
         for buffer in instrument.buffers:
-            await buffer.finish_sending()
-        await save_names(instrument)
+            await buffer.sync.finish_sending()
+        await instrument.slots.save_names()
 
     def _wanted_inputs(self) -> set[str]:
         return set(
             filter(None, [self.thru.port, *(binding.port for binding in self.midi_learn.bindings.value)])
         )
 
-    def _watch(self, connection: "Connection") -> None:
-        if self.is_monitored:
-            self.thru.watch(connection)
-            self.midi_learn.watch(connection)
-            connection.worker.listen(lambda traffic: self.monitor.hear(traffic, connection.device))
+    def _watch(self, connection: Connection) -> None:
+        self.thru.watch(connection)
+        self.midi_learn.watch(connection)
+        connection.worker.listen(lambda traffic: self.monitor.hear(traffic, connection.device))
+
+    def _add(self, key: str, device: Device, settings: InstrumentSettings) -> Instrument:
+        def on_edit(drum_key: int | None) -> None:
+            if instrument is self.current:
+                self.phrase_player.changed(instrument, drum_key)
+
+        instrument = Instrument(self.context, key, device, settings, on_edit)
+        self.instruments += (instrument,)
+        return instrument

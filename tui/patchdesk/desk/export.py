@@ -119,7 +119,7 @@ def export_names(instrument: Instrument, path: Path) -> WriteResult:
         Listed(device, device.kinds[bank.kind], slot, name.name, name.category)
         for bank in device.banks.values()
         for slot in bank.slots
-        if (name := instrument.slot_name(slot))
+        if (name := instrument.slots.name(slot))
     ]
     return _write_list(instrument.context, rows, path, bank_map(instrument))
 

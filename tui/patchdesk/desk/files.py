@@ -9,7 +9,7 @@ from pathlib import Path
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.containers import read_file_bytes
 from patchdesk.formats.losses import Loss
@@ -138,7 +138,7 @@ async def confirm_replacing(context: Context, path: Path) -> None:
 
 
 def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> WriteResult:
-    entry = instrument.entry(patch, slot)
+    entry = instrument.link_state.entry(patch, slot)
     kept = write_messages(instrument.context, path, messages_of(entry))
     return written(f"Saved {describe(entry)} to {path}.", path, kept)
 

@@ -1,73 +1,21 @@
-"""An instrument does one job for the user at a time."""
+"""An instrument's jobs: the one that the user waits for, those that are debounced, and their progress."""
 
 import asyncio
-from collections.abc import Callable, Coroutine, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
-from typing import Any
 
+from patchdesk.desk.connection.state import LinkState
 from patchdesk.desk.context import Context, Job
+from patchdesk.errors import InputError
 from patchdesk.frozen import frozen
-
-
-class Foreground:
-    def __init__(self, context: Context) -> None:
-        self.task: asyncio.Task[None] | None = None
-        """The latest job."""
-        self._context = context
-        self._yields = False
-        self._unfinished: set[asyncio.Task[None]] = set()
-
-    @property
-    def is_busy(self) -> bool:
-        return self.task is not None and not self.task.done()
-
-    def start(self, job: Job, *, yields: bool) -> bool:
-        """False if the job before does not yield. One that does is cancelled, and may tidy up first."""
-        if self.is_busy and not self._yields:
-            job.close()
-            return False
-        earlier = self._cancel()
-
-        async def after_earlier() -> None:
-            if earlier:
-                await asyncio.wait(earlier)
-            await job
-
-        self.task, self._yields = self._context.spawn(after_earlier()), yields
-        self._unfinished.add(self.task)
-        self.task.add_done_callback(self._unfinished.discard)
-        self.task.add_done_callback(lambda _: job.close())
-        return True
-
-    async def stop(self) -> None:
-        if running := self._cancel():
-            await asyncio.wait(running)
-
-    def _cancel(self) -> list["asyncio.Task[None]"]:
-        running = [task for task in self._unfinished if not task.done()]
-        for task in running:
-            # A second cancellation would break into its tidying up.
-            if not task.cancelling():
-                task.cancel()
-        return running
-
-
-async def uncancellable(job: Coroutine[Any, Any, None]) -> None:
-    """For what must not be left half done. A cancellation takes effect afterwards."""
-    task, is_cancelled = asyncio.ensure_future(job), False
-    while not task.done():
-        try:
-            await asyncio.wait([task])
-        except asyncio.CancelledError:
-            is_cancelled = True
-    task.result()
-    if is_cancelled:
-        raise asyncio.CancelledError
+from patchdesk.model.kind import Kind
 
 
 @frozen
 class Progress:
+    """How far a job has come."""
+
     text: str
     done: int = 0
     total: int = 0
@@ -85,16 +33,68 @@ class Progress:
         return f"{counts}, {minutes}:{seconds:02} left"
 
 
-class ProgressBoard:
-    def __init__(self, changed: Callable[[], None]) -> None:
-        self._changed = changed
-        self._jobs: dict[object, Progress] = {}
+class Jobs:
+    """The jobs of one instrument. It does one job in the foreground at a time."""
+
+    def __init__(self, context: Context, link_state: LinkState) -> None:
+        self.task: asyncio.Task[None] | None = None
+        """The latest job in the foreground."""
+        self._context = context
+        self._link_state = link_state
+        self._yields = False
+        self._unfinished: set[asyncio.Task[None]] = set()
+        self._debounced: dict[tuple[Kind, Hashable], asyncio.Task[None]] = {}
+        self._progress: dict[object, Progress] = {}
 
     @property
-    def shown(self) -> Progress | None:
-        """Of a job that waits for the user, or the outermost that counts its steps, or the innermost."""
-        jobs = sorted(self._jobs.values(), key=lambda job: not job.is_instruction)
+    def is_busy(self) -> bool:
+        return self.task is not None and not self.task.done()
+
+    @property
+    def progress(self) -> Progress | None:
+        """The progress to show: an instruction, or else the outermost count, or else the innermost job."""
+        jobs = sorted(self._progress.values(), key=lambda job: not job.is_instruction)
         return next((job for job in jobs if job.total or job.is_instruction), jobs[-1] if jobs else None)
+
+    def run(self, job: Job, *, yields: bool = False) -> None:
+        """Starts a job in the foreground, or raises InputError if another is running.
+
+        A job that `yields` is instead cancelled by the next, which waits for it to tidy up.
+        """
+        if self.is_busy and not self._yields:
+            job.close()
+            raise InputError(f"The {self._link_state.name} is busy. Wait, or cancel with Esc.")
+        earlier = self._cancel()
+
+        async def after_earlier() -> None:
+            if earlier:
+                await asyncio.wait(earlier)
+            await job
+
+        self.task, self._yields = self._context.spawn(after_earlier()), yields
+        self._unfinished.add(self.task)
+        self.task.add_done_callback(self._unfinished.discard)
+        self.task.add_done_callback(lambda _: job.close())
+
+    async def stop(self) -> None:
+        """Cancels the job in the foreground, and waits for it to tidy up."""
+        if running := self._cancel():
+            await asyncio.wait(running)
+
+    def debounce(self, kind: Kind, key: Hashable, seconds: float, job: Callable[[], Job]) -> None:
+        """Runs the job in the background, once this has not been called with the kind and key for a while."""
+
+        async def wait() -> None:
+            await asyncio.sleep(seconds)
+            del self._debounced[kind, key]
+            await job()
+
+        if earlier := self._debounced.get((kind, key)):
+            earlier.cancel()
+        self._debounced[kind, key] = self._context.spawn(wait())
+
+    def has_debounced(self, kind: Kind) -> bool:
+        return any(own is kind for own, _ in self._debounced)
 
     @contextmanager
     def working(
@@ -106,12 +106,20 @@ class ProgressBoard:
 
         def advance(done: int) -> None:
             left = (clock() - started) * (work[-1] / work[done] - 1) if 0 < done <= total else None
-            self._jobs = self._jobs | {token: Progress(text, done, total, left, is_instruction)}
-            self._changed()
+            self._progress = self._progress | {token: Progress(text, done, total, left, is_instruction)}
+            self._context.user.changed()
 
         advance(0)
         try:
             yield advance
         finally:
-            self._jobs = {other: shown for other, shown in self._jobs.items() if other is not token}
-            self._changed()
+            self._progress = {other: shown for other, shown in self._progress.items() if other is not token}
+            self._context.user.changed()
+
+    def _cancel(self) -> list[asyncio.Task[None]]:
+        running = [task for task in self._unfinished if not task.done()]
+        for task in running:
+            # A second cancellation would break into its tidying up.
+            if not task.cancelling():
+                task.cancel()
+        return running

@@ -46,7 +46,7 @@ async def import_instrument(instrument: Instrument) -> str:
     """However the reading ends, what came is added."""
     places, memory = [place for place in wanted_places(instrument)[0] if place[1]], Memory()
     await read_until_stopped(instrument, places, memory, f"Reading the {instrument.name}")
-    entries = [instrument.entry(patch, slot) for (_, slot), patch in memory.patches.items()]
+    entries = [instrument.link_state.entry(patch, slot) for (_, slot), patch in memory.patches.items()]
     added = await asyncio.to_thread(instrument.context.library.add_entries, entries, instrument.name)
     if missing := memory.missing(places):
         raise InstrumentError(f"{added_words(added)} Missing: {named(missing)}. {memory.error}")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from patchdesk.desk.context import Job
+from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InstrumentError, PatchdeskError
 from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
@@ -83,3 +84,21 @@ class MessageLog:
     def dismiss(self, failure: Message) -> None:
         with self._lock:
             self.failures = tuple(one for one in self.failures if one is not failure)
+
+
+class Notices:
+    """One instrument's notices. The first is the one that is shown."""
+
+    def __init__(self, user: User) -> None:
+        self.all: tuple[Notice, ...] = ()
+        self._user = user
+
+    def add(self, notice: Notice, *, is_urgent: bool = True) -> None:
+        """Puts a notice before the others, or else after them, in place of any on its topic."""
+        others = tuple(other for other in self.all if other.topic != notice.topic)
+        self.all = (notice, *others) if is_urgent else (*others, notice)
+        self._user.changed()
+
+    def dismiss(self, topic: str) -> None:
+        self.all = tuple(notice for notice in self.all if notice.topic != topic)
+        self._user.changed()

@@ -2,12 +2,11 @@
 
 import asyncio
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit.buffer import OpenFile, Sound
-from patchdesk.desk.edit.edits import stop_comparing
+from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.files import confirm_replacing, patches_in, write_file, written
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import FileError, InputError
@@ -53,7 +52,7 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     kept = await asyncio.to_thread(write_file, context, path, data)
     saved = await asyncio.to_thread(patches_in, context, path) if path.is_file() else []
     if buffer.sound.original is sound.original and position < len(saved):
-        buffer.sound = replace(buffer.sound, original=sound.patch, source=saved[position], is_stored=False)
+        buffer.mark_saved(sound.patch, saved[position])
     message = f"Saved {path}."
     if not sound.patch.is_complete:
         message += " It is incomplete: only the values that are known are in it."
@@ -69,7 +68,7 @@ def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
         return file_bytes(
             with_patch(source.file, source.entry, sound.patch), suffix, devices, source.file.parts
         )
-    entry = instrument.entry(sound.patch, None if sound.patch.kind.has_buffer else sound.slot)
+    entry = instrument.link_state.entry(sound.patch, None if sound.patch.kind.has_buffer else sound.slot)
     return file_bytes(messages_of(entry), suffix, devices)
 
 

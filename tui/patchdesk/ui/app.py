@@ -14,7 +14,7 @@ from textual.app import App, ComposeResult
 from textual.driver import Driver
 from textual.screen import Screen
 
-from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.ui.canvas import Canvas, shows_unicode
 from patchdesk.ui.composition import compose
 from patchdesk.ui.drawn import UNREPORTED_DELAY, Answerable, DrawnFrames, WatchedOutput
@@ -55,7 +55,7 @@ class DeskApp(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._ui = asyncio.get_running_loop()
         self.stage.user.wake = lambda: self._wake(self._pace.after_change())
-        self.stage.desk.on_line = self._on_line
+        self.stage.desk.monitor.listen(self._on_line)
         self.paint()
         self.call_after_refresh(self._start)
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.sync.read import playing_kind
 from patchdesk.model.kind import Kind
 from patchdesk.storage.favourites import Sort
 from patchdesk.ui.panes.pages import Pages
@@ -41,7 +40,7 @@ class Bench:
     @property
     def subject(self) -> Buffer:
         """What save, send and compare mean here. A page of controls stands for the patch being played."""
-        playing = playing_kind(self.instrument) or self.device.main_kind
+        playing = self.instrument.link_state.playing_kind or self.device.main_kind
         return self.instrument.buffer(playing if self.kind.is_controls else self.kind)
 
     def favourites(self, sort: Sort) -> tuple[str, ...]:

@@ -12,7 +12,9 @@ def how_to_hear(stage: "Stage", kind: Kind) -> str:
     """Empty when the instrument has all that is on show, or there is none to hear it on."""
     instrument = stage.instrument
     buffer, send = instrument.buffer(kind), stage.keymap.label("send")
-    if instrument.link is None or (buffer.sound.is_on_instrument and not (buffer.held and buffer.waiting)):
+    if instrument.link is None or (
+        buffer.sound.is_on_instrument and not (buffer.sync.blocked and buffer.unsent)
+    ):
         return ""
     if instrument.device.protocol.needs_bulk_load:
         return f"Not heard yet: {send} sends it, and says what to press on the {instrument.name}."

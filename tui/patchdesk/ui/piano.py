@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from patchdesk.desk.play import notes
 from patchdesk.notes import note_name
 
 if TYPE_CHECKING:
@@ -36,6 +35,6 @@ class Piano:
         if key == "escape":
             stage.piano = None
         elif key in _SEMITONES:
-            stage.do(notes.play, stage.instrument, self._lowest + _SEMITONES[key], self._velocity, _SECONDS)
+            stage.do(stage.instrument.notes.play, self._lowest + _SEMITONES[key], self._velocity, _SECONDS)
         self._lowest = max(0, min(108, self._lowest + _OCTAVES.get(key, 0)))
         self._velocity = max(4, min(127, self._velocity + _VELOCITIES.get(key, 0)))

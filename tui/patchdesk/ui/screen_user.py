@@ -65,7 +65,9 @@ class ScreenUser:
                     if any(failure.text == absence.text for failure in self.log.failures):
                         self.tell(f"The {instrument.name} is connected again.")
                 continue
-            outage = next((notice.text for notice in instrument.notices if notice.topic == "connection"), "")
+            outage = next(
+                (notice.text for notice in instrument.notices.all if notice.topic == "connection"), ""
+            )
             if outage and outage != self._outages.get(instrument):
                 self._outages[instrument] = outage
                 self.log.record(outage, "warning")
@@ -86,7 +88,7 @@ class ScreenUser:
 
 def _why_away(instrument: Instrument) -> str:
     """All that the desk says of it, in the desk's own words."""
-    reasons = [notice.text for notice in instrument.notices if notice.topic == "connection"]
+    reasons = [notice.text for notice in instrument.notices.all if notice.topic == "connection"]
     try:
         instrument.linked()
     except PortError as error:

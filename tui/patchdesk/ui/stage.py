@@ -164,7 +164,7 @@ class Stage:
     ) -> None:
         """Something slow, as an instrument's job in the foreground. A sentence that it returns is shown."""
         instrument = on or self.instrument
-        self.do(lambda: instrument.run(self._told(job), yields=yields))
+        self.do(lambda: instrument.jobs.run(self._told(job), yields=yields))
 
     def later(
         self, job: Callable[[], Awaitable[T]], then: Callable[[T], object] = lambda result: None
@@ -201,9 +201,9 @@ class Stage:
             for one in self.desk.instruments:
                 if one is self.instrument:
                     # Requests for names would bury what someone is looking for in the monitor.
-                    one.wants_names = "all" if self.monitor_place == "closed" else "visible"
+                    one.slots.want(scope="all" if self.monitor_place == "closed" else "visible")
                 else:
-                    one.wants_names = "none"
+                    one.slots.want(scope="none")
             self.bench.pages.follow()
         except PatchdeskError as error:
             # It may come again with every frame, so as a failure it could never be dismissed.

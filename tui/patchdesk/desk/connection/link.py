@@ -172,6 +172,15 @@ class Link:
         channel = device_id & 0x0F if self.device.protocol.family == "korg" else self.unit.channel
         self.unit = replace(self.unit, device_id=device_id, channel=channel)
 
+    def set_channel(self, channel: int) -> None:
+        self.unit = replace(self.unit, channel=channel)
+
+    def set_mode(self, mode: int) -> None:
+        self.unit = replace(self.unit, mode=mode)
+
+    def set_follower(self, follow: Callable[[bytes], None]) -> None:
+        self.follow = follow
+
     async def read(
         self,
         kind: Kind,
@@ -224,7 +233,7 @@ class Link:
 
     async def enter_mode(self, mode: int) -> None:
         await self.command(mode_change(self.device, self.unit, mode))
-        self.unit = replace(self.unit, mode=mode)
+        self.set_mode(mode)
 
     def _follow_channel(self, patch: Patch) -> None:
         """Settings that change a Korg's global channel change its ID too."""

@@ -44,6 +44,10 @@ class Connection:
             press(self.simulator, command)
         return self.simulator is not None
 
+    def assume_device(self, device: Device | None) -> None:
+        """Says whose port this is, unless that is known already."""
+        self.device = self.device or device
+
     def pace(self, instrument: str, speed: float) -> None:
         """The slowest instrument on a port sets its speed."""
         self._speeds[instrument] = speed

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
-from patchdesk.desk.jobs import uncancellable
+from patchdesk.desk.context import uncancellable
 from patchdesk.errors import PortError
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.worker import Worker

@@ -7,22 +7,20 @@ from functools import partial
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.pool import Connections
-from patchdesk.desk.edit.autobackup import back_up_before_first_edit, back_up_edits_soon
 from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.edit.edits import set_value
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice, edits_topic
 from patchdesk.desk.patches.load import read_again, read_in_background
 from patchdesk.desk.patches.names import read_names_in_background
-from patchdesk.desk.play.notes import release_after_return, release_all
 from patchdesk.desk.sync.fetch import fetch
-from patchdesk.desk.sync.read import is_readable, playing_kind, read_values, refresh
+from patchdesk.desk.sync.read import is_readable, read_values, refresh
 from patchdesk.desk.sync.receive import Receiver
 from patchdesk.desk.sync.send_edits import send_edits
-from patchdesk.desk.sync.send_patch import push, unsent_values
+from patchdesk.desk.sync.send_patch import push
 from patchdesk.errors import InputError, InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
-from patchdesk.model.patch import Patch
 from patchdesk.protocols.family import Unit
 from patchdesk.storage.settings import SIMULATED
 
@@ -34,7 +32,7 @@ RETRY_SECONDS = (1,) * 30 + (4,)
 
 async def open_link(instrument: Instrument, connections: Connections) -> Link:
     settings, device = instrument.settings, instrument.device
-    instrument.check_device_id()
+    instrument.link_state.check_device_id()
     is_fast = settings.speed == "usb" or settings.port == SIMULATED
     speed = USB_SPEED if is_fast else CABLE_SPEED
     units = (unit for key, unit in instrument.context.settings.instruments.items() if key != instrument.key)
@@ -47,8 +45,8 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     link.set_id(link.unit.device_id if settings.device_id is None else settings.device_id - 1)
     if connection.simulator:
         connection.simulator.device_id = link.unit.device_id
-    connection.device = connection.device or device
-    instrument.link = link
+    connection.assume_device(device)
+    instrument.link_state.open(link)
     return link
 
 
@@ -63,29 +61,30 @@ async def handshake(instrument: Instrument, tries: int = 3) -> None:
 async def stay_connected(instrument: Instrument, connections: Connections) -> None:
     """Runs until it is cancelled, unless the settings can never work."""
     failures = 0
-    instrument.status = "connecting"
+    instrument.link_state.set_status("connecting")
     while True:
         try:
             link = await open_link(instrument, connections)
         except InputError as error:
-            instrument.status = "offline"
-            instrument.notify(Notice("connection", str(error)))
+            instrument.link_state.set_status("offline")
+            instrument.notices.add(Notice("connection", str(error)))
             return
         except PortError as error:
             reason = str(error)
         else:
-            failures, instrument.status = 0, "connecting"
+            failures = 0
+            instrument.link_state.set_status("connecting")
             try:
                 await _follow(instrument, link)
             finally:
                 if not link.worker.lost:
-                    release_all(instrument)
-                instrument.link, instrument.status = None, "offline"
+                    instrument.notes.release_all()
+                instrument.link_state.close()
                 await connections.release(link.connection)
             reason = f"{link.worker.lost} It is connected again as soon as it returns."
-        instrument.status = "offline"
+        instrument.link_state.set_status("offline")
         if not failures:
-            instrument.notify(Notice("connection", reason))
+            instrument.notices.add(Notice("connection", reason))
         await asyncio.sleep(RETRY_SECONDS[min(failures, len(RETRY_SECONDS) - 1)])
         failures += 1
 
@@ -105,21 +104,20 @@ async def _follow(instrument: Instrument, link: Link) -> None:
 
 async def _stay_online(instrument: Instrument, link: Link, receiver: Receiver) -> None:
     """Returns when it may have missed something."""
-    clock = asyncio.get_running_loop().time
-    release_after_return(instrument)
+    instrument.notes.release_after_return()
     resync(instrument)
-    instrument.status = "online"
-    instrument.dismiss("connection")
+    instrument.link_state.set_status("online")
+    instrument.notices.dismiss("connection")
     names = instrument.context.spawn(read_names_in_background(instrument, link))
     try:
         while not link.worker.lost:
             await _pause(link, SILENT_AFTER / 2)
             last_heard = receiver.heard_at
-            if receiver.senses and clock() > last_heard + SILENT_AFTER and not link.worker.is_receiving:
-                receiver.senses = False
-                # Even if it answers now, what was sent into the silence may be lost.
-                if not await _answers(instrument, tries=3) or instrument.last_edit > last_heard:
-                    return
+            # Even if it answers after a silence, what was sent into that may be lost.
+            if receiver.take_silence(SILENT_AFTER) and (
+                not await _answers(instrument, tries=3) or instrument.gate.last_edit > last_heard
+            ):
+                return
     finally:
         names.cancel()
 
@@ -131,8 +129,8 @@ async def _answers(instrument: Instrument, tries: int) -> bool:
         return False
     except InstrumentError as error:
         if instrument.status != "silent":
-            instrument.status = "silent"
-            instrument.notify(Notice("connection", str(error)))
+            instrument.link_state.set_status("silent")
+            instrument.notices.add(Notice("connection", str(error)))
         return False
     return True
 
@@ -154,10 +152,10 @@ def resync(instrument: Instrument) -> None:
     edited = {
         buffer: buffer.loads for buffer in instrument.buffers if _forget_device_state(instrument, buffer)
     }
-    playing = playing_kind(instrument)
+    playing = instrument.link_state.playing_kind
     first = instrument.buffer(playing) if playing and is_readable(instrument, playing) else None
     if first:
-        first.is_wanted = True
+        first.sync.set_requested(True)
     elif playing and not playing.is_controls:
         instrument.linked().connection.press("dump")
     instrument.context.spawn(_read_again(instrument, first, edited))
@@ -167,14 +165,17 @@ def _forget_device_state(instrument: Instrument, buffer: Buffer) -> bool:
     """Returns whether it has edits, which stay on show but are no longer taken to be on the instrument."""
     sound, kind = buffer.edited, buffer.kind
     # Undo may have brought another patch back while the instrument was away.
-    has_edits = sound.is_on_instrument and sound.patch.is_complete and bool(sound.edits or buffer.held)
+    has_edits = (
+        sound.is_on_instrument and sound.patch.is_complete and bool(sound.edits or buffer.sync.blocked)
+    )
     if has_edits:
-        buffer.replace_sound(replace(sound, is_on_instrument=False))
+        buffer.load(replace(sound, is_on_instrument=False))
     elif sound.is_on_instrument:
-        back_up_edits_soon(instrument, buffer)
-        buffer.replace_sound(Sound.unknown(kind, buffer.address))
-    buffer.now_holds(Patch.unknown(kind))
-    buffer.selected, buffer.is_wanted = None if kind.has_buffer else buffer.selected, False
+        instrument.autobackup.save_edits_soon(buffer)
+        buffer.load(Sound.unknown(kind, buffer.address))
+    buffer.sync.forget()
+    if kind.has_buffer:
+        buffer.sync.set_selected(None)
     return has_edits
 
 
@@ -193,22 +194,24 @@ async def _read_again(instrument: Instrument, first: Buffer | None, edited: dict
                 _offer_edits(instrument, buffer)
     channel = "" if link.family.confirms else links.channel
     await read_values(instrument, links.reports_edits, *links.selected, channel)
-    if instrument.setting(links.reports_edits) == 0:
+    if instrument.buffers.setting(links.reports_edits) == 0:
         _offer_reports(instrument)
     if link.worker.looped:
         text = f"What is sent to {link.connection.name} comes back: there is a MIDI loop."
-        instrument.notify(Notice("loop", f"{text} Check the cables and any MIDI thru setting."))
+        instrument.notices.add(Notice("loop", f"{text} Check the cables and any MIDI thru setting."))
 
 
 def _offer_edits(instrument: Instrument, buffer: Buffer) -> None:
     """There is nothing to ask if the instrument turns out to have the edits."""
-    if buffer.heard.is_complete and not unsent_values(buffer.edited.patch, buffer.heard):
-        buffer.replace_sound(replace(buffer.sound, patch=buffer.heard, is_on_instrument=True))
+    if buffer.sync.on_device.is_complete and not unsent_values(buffer.edited.patch, buffer.sync.on_device):
+        buffer.load(replace(buffer.sound, patch=buffer.sync.on_device, is_on_instrument=True))
         return
     kind = buffer.kind
     text = f"The {instrument.name} is connected, and may not have your {kind.name} edits."
     send, read = partial(_send_edits, instrument, buffer), partial(read_again, instrument, kind)
-    instrument.notify(Notice(edits_topic(kind), text, send, read, yes="send them", no="read the instrument"))
+    instrument.notices.add(
+        Notice(edits_topic(kind), text, send, read, yes="send them", no="read the instrument")
+    )
 
 
 def _offer_reports(instrument: Instrument) -> None:
@@ -217,13 +220,11 @@ def _offer_reports(instrument: Instrument) -> None:
     async def switch_on() -> None:
         await read_again(instrument, instrument.device.kinds[switch.kind])
         set_value(instrument, [switch], 1)
-        if (playing := playing_kind(instrument)) and is_readable(instrument, playing):
+        if (playing := instrument.link_state.playing_kind) and is_readable(instrument, playing):
             await refresh(instrument, playing, step="edits on the panel")
 
-    instrument.dismiss("reports")
     text = f"{switch.name} is off, so panel edits do not show."
-    # It is the least urgent, so it goes last.
-    instrument.notices += (Notice("reports", text, switch_on, yes="switch it on"),)
+    instrument.notices.add(Notice("reports", text, switch_on, yes="switch it on"), is_urgent=False)
 
 
 async def _send_edits(instrument: Instrument, buffer: Buffer) -> None:
@@ -233,11 +234,15 @@ async def _send_edits(instrument: Instrument, buffer: Buffer) -> None:
         return
     # With no edit buffer, only the edits are made again, on what the instrument has now.
     loads = buffer.loads
-    heard = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind, buffer.address)
+    on_device = (
+        buffer.sync.on_device
+        if buffer.sync.on_device.is_complete
+        else await fetch(instrument, kind, buffer.address)
+    )
     if buffer.loads == loads:
         sound = buffer.edited
-        patch = heard.with_changes(sound.original, sound.patch)
-        buffer.now_holds(heard)
-        buffer.replace_sound(replace(sound, patch=patch, is_on_instrument=True))
-        back_up_before_first_edit(instrument, buffer)
-        send_edits(instrument, buffer, buffer.waiting)
+        patch = on_device.with_changes(sound.original, sound.patch)
+        buffer.sync.replace(on_device)
+        buffer.load(replace(sound, patch=patch, is_on_instrument=True))
+        instrument.autobackup.queue_before_first_edit(buffer)
+        send_edits(instrument, buffer, buffer.unsent)

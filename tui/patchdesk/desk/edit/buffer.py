@@ -1,31 +1,31 @@
-"""What the desk knows of one kind of thing on one instrument: what is shown, and what the instrument has."""
+"""The current patch of each kind, as the user sees it: its values, its original, and where it came from."""
 
-import asyncio
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from patchdesk.desk.sync.state import Scope, Sync, with_values
+from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 
-if TYPE_CHECKING:
-    from patchdesk.formats.patch_file import Entry, PatchFile
-
 
 @frozen
 class OpenFile:
+    """One patch of a file that has been read."""
+
     path: Path
-    file: "PatchFile"
-    entry: "Entry"
+    file: PatchFile
+    entry: Entry
 
 
 @frozen
 class Sound:
-    """It never changes, so the screen's thread can read it while the MIDI thread makes the next."""
+    """A patch with its original and its origin. It never changes, so any thread can read it."""
 
     patch: Patch
     original: Patch
@@ -42,7 +42,7 @@ class Sound:
         return Sound(Patch.unknown(kind), Patch.unknown(kind), slot, is_stored=is_stored)
 
     def with_patches(self, patch: Patch, original: Patch) -> "Sound":
-        """Each turn of a knob comes through here, and `replace` takes five times as long."""
+        """Returns a copy with these patches. It is called for each turn of a knob, and `replace` is slow."""
         return Sound(
             patch, original, self.slot, self.source, self.is_on_instrument, self.is_stored, self.flaws
         )
@@ -52,44 +52,17 @@ class Sound:
         return [] if self.patch.kind.is_controls else self.original.changes_to(self.patch)
 
 
-@dataclass(eq=False)
 class Buffer:
-    sound: Sound
-    heard: Patch
-    """What the instrument has, or will have once the queue has drained."""
-    selected: Slot | None = None
-    aside: Patch | None = None
-    """The edited patch, while the original is played for comparison."""
-    held: dict[Parameter, str] = field(default_factory=dict)
-    """Why a value waits for a write."""
-    estimates: frozenset[Parameter] = frozenset()
-    pending: dict[Parameter, None] = field(default_factory=dict)
-    """Changes that are not yet planned, because a dump or a change of mode is under way."""
-    is_whole: bool = False
-    """Whether what is pending changes the patch at large."""
-    is_replaced: bool = False
-    """Whether it is another patch altogether, which undo or redo has brought back."""
-    is_sending: bool = False
-    queued: set["asyncio.Future[bool]"] = field(default_factory=set)
-    """The edits that wait for the cable."""
-    readers: int = 0
-    edited_at: dict[Parameter, float] = field(default_factory=dict)
-    resting: dict[Hashable, "asyncio.Task[None]"] = field(default_factory=dict)
-    selected_at: float = -1e9
-    generation: int = 0
-    """Counts the patches that the instrument has had, so that a late answer is not taken for the next's."""
-    loads: int = 0
-    """Counts the patches on show."""
-    is_backed_up: bool = False
-    is_wanted: bool = False
+    """The current patch of one kind on one instrument. Its `sync` has the instrument's side."""
 
-    @staticmethod
-    def unknown(kind: Kind) -> "Buffer":
-        return Buffer(Sound.unknown(kind), Patch.unknown(kind))
-
-    @property
-    def kind(self) -> Kind:
-        return self.heard.kind
+    def __init__(self, kind: Kind) -> None:
+        self.kind = kind
+        self.sync = Sync(kind)
+        self.sound = Sound.unknown(kind)
+        self.aside: Patch | None = None
+        """The edited patch, while the original is played for comparison."""
+        self.loads = 0
+        """Counts the patches that have been current, so that a slow job can tell that its own has gone."""
 
     @property
     def patch(self) -> Patch:
@@ -97,48 +70,103 @@ class Buffer:
 
     @property
     def edited(self) -> Sound:
-        """What is on show, or what will be again after comparing."""
+        """The current sound, with its edits even during a comparison."""
         return self.sound if self.aside is None else replace(self.sound, patch=self.aside)
 
     @property
     def address(self) -> Slot | None:
-        """Where edits go: to the slot itself, for a kind with no edit buffer."""
+        """The slot that edits go to, for a kind with no edit buffer."""
         return None if self.kind.has_buffer else self.sound.slot
 
     @property
-    def waiting(self) -> list[Parameter]:
-        """What is shown, but has not reached the instrument."""
+    def unsent(self) -> list[Parameter]:
+        """The values that are shown, but have not reached the instrument."""
         if not self.sound.is_on_instrument:
             return []
-        return [change for change in self.heard.changes_to(self.patch) if not change.read_only]
+        return [change for change in self.sync.on_device.changes_to(self.patch) if not change.read_only]
 
-    def show(self, patch: Patch) -> None:
+    def set_patch(self, patch: Patch) -> None:
+        """Changes the current patch's values. Sending them is up to the caller."""
         self.sound = self.sound.with_patches(patch, self.sound.original)
 
-    def replace_sound(self, sound: Sound) -> None:
-        self.sound, self.aside, self.held = sound, None, {}
+    def load(self, sound: Sound) -> None:
+        """Makes another patch the current one. That ends a comparison, and drops the edits that wait."""
+        self.sound, self.aside = sound, None
         self.loads += 1
-        self.pending.clear()
-        self.is_whole = self.is_replaced = False
+        self.sync.drop_unsent()
 
-    def now_holds(self, patch: Patch) -> None:
-        """The instrument has another patch, so nothing that was known or asked of the last one counts."""
-        self.heard, self.estimates, self.is_backed_up = patch, frozenset(), False
-        self.generation += 1
-        self.edited_at.clear()
+    def begin_compare(self) -> Patch:
+        """Sets the edited patch aside, and returns the original to go to."""
+        self.aside = self.patch
+        return self.patch.overlaid(self.sound.original)
 
-    def now_plays(self, slot: Slot | None, patch: Patch) -> None:
-        """A slot has been selected."""
-        self.withdraw()
-        self.now_holds(patch)
-        self.selected, self.selected_at = slot, asyncio.get_running_loop().time()
+    def end_compare(self) -> Patch | None:
+        """Returns the edited patch to go back to. None if no comparison was under way."""
+        edited, self.aside = self.aside, None
+        return edited and self.patch.overlaid(edited)
 
-    def withdraw(self) -> None:
-        """Edits that have not left yet must not land on another patch."""
-        for sending in list(self.queued):
-            sending.cancel()
+    def set_slot(self, slot: Slot | None) -> None:
+        self.sound = replace(self.sound, slot=slot)
 
-    async def finish_sending(self) -> None:
-        """Returns once no dump or change of mode is under way. Those may be overtaken by what comes later."""
-        while self.is_sending:
-            await asyncio.sleep(0.01)
+    def mark_saved(self, patch: Patch, source: OpenFile) -> None:
+        self.sound = replace(self.sound, original=patch, source=source, is_stored=False)
+
+    def mark_stored(self, slot: Slot) -> None:
+        self.sound = replace(self.sound, original=self.patch, slot=slot, source=None)
+
+    def mark_slot_overwritten(self) -> None:
+        self.sound = replace(self.sound, is_stored=False)
+
+    def mark_not_sent(self) -> None:
+        self.sound = replace(self.sound, is_on_instrument=False)
+
+    def take_answer(self, part: Patch, asked_at: float | None) -> None:
+        """Takes in values that were read from the instrument. Edits that it has not had yet stay."""
+        sync, sound = self.sync, self.sound
+        unsent = [*sync.blocked, *sync.unplanned, *(self.unsent if sync.is_sending else ())]
+        fresh = sync.take_answer(part, asked_at)
+        if sound.is_on_instrument:
+            patch = sound.patch if sync.scope is Scope.OTHER_PATCH else sound.patch.overlaid(fresh)
+            self.sound = sound.with_patches(
+                with_values(patch, sound.patch, unsent), part.overlaid(sound.original)
+            )
+
+    def take_panel_edit(self, edit: Callable[[Patch], Patch]) -> list[Parameter]:
+        """Takes in an edit that was made on the panel, and returns the values that it changed there."""
+        sound, before = self.sound, self.sync.on_device
+        after = edit(before)
+        self.sync.update(after, changes := before.changes_to(after))
+        if sound.is_on_instrument:
+            original = sound.original
+            if not original.is_all_known:
+                # What was not known before, such as an answer that comes too late, is no edit.
+                original = edit(Patch.unknown(self.kind)).overlaid(original)
+            self.sound = sound.with_patches(after if sound.patch is before else edit(sound.patch), original)
+            self.aside = self.aside and edit(self.aside)
+        return changes
+
+    def take_control(self, parameter: Parameter, value: int) -> None:
+        """Takes in a control that the instrument sent. That is no edit, and nothing to undo."""
+        before = self.sync.on_device
+        self.sync.update(after := before.with_value(parameter, value))
+        is_alike = before is self.patch or before == self.patch
+        self.set_patch(after if is_alike else self.patch.with_value(parameter, value))
+
+
+class Buffers:
+    """An instrument's buffers by kind. Each is made when it is first used, and only those are iterated."""
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self._buffers: dict[Kind, Buffer] = {}
+
+    def __getitem__(self, kind: Kind | str) -> Buffer:
+        kind = self.device.kinds[kind] if isinstance(kind, str) else kind
+        return self._buffers.get(kind) or self._buffers.setdefault(kind, Buffer(kind))
+
+    def __iter__(self) -> Iterator[Buffer]:
+        return iter(self._buffers.copy().values())
+
+    def setting(self, id: str) -> int | None:
+        """Returns a value that the instrument is known to have. None if it is unknown, or `id` is empty."""
+        return self[self.device.kind_of(id)].sync.on_device.value_of(id) if id else None

@@ -3,18 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from patchdesk.desk.edit.autobackup import (
-    back_up,
-    back_up_before_first_edit,
-    back_up_playing,
-    write_due_backups,
-)
 from patchdesk.desk.edit.buffer import Sound
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import first_slot
 from patchdesk.desk.sync.fetch import fetch
 from patchdesk.desk.sync.modes import enter_mode_of
-from patchdesk.desk.sync.read import read_values
+from patchdesk.desk.sync.read import back_up_playing, read_values
 from patchdesk.desk.sync.send_edits import send_edits, wait_until_sent
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.frozen import frozen
@@ -104,19 +98,19 @@ def dry_run(
     device, messages = instrument.device, []
     family = family_of(device)
     for kind, group in wanted.items():
-        heard = Patch.unknown(kind)
+        on_device = Patch.unknown(kind)
         patch = with_assignments(
-            _with_initial_order(instrument, heard, group) if may_assume else heard, group
+            _with_initial_order(instrument, on_device, group) if may_assume else on_device, group
         )
         changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
         unit = instrument.link.unit if instrument.link else _unit_at_start(instrument, kind)
         if not instrument.link and (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
             messages.append(mode_change(device, unit, mode))
             unit = replace(unit, mode=mode)
-        address = None if kind.has_buffer else slot or first_slot(instrument, kind)
+        address = None if kind.has_buffer else slot or first_slot(instrument.device, kind)
         # Where an action has limits, they hold for all of its changes together.
         for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
-            plan = plan_edits(family, heard, patch, action, address, unit)
+            plan = plan_edits(family, on_device, patch, action, address, unit)
             if plan.held and not device.protocol.needs_bulk_load:
                 request = [one.message for one in family.questions(kind, address, kind.blocks, unit)[:1]]
                 first = "the answer to this request" if request else "a dump from the panel"
@@ -217,36 +211,39 @@ async def _send_values(
     for kind, group in wanted.items():
         await _read_what_is_needed(instrument, kind, [one.parameter for one in group], slot)
         buffer = instrument.buffer(kind)
-        patch = with_assignments(buffer.heard, group)
+        patch = with_assignments(buffer.sync.on_device, group)
         changes = list(
-            dict.fromkeys([*(one.parameter for one in in_order(group)), *buffer.heard.changes_to(patch)])
+            dict.fromkeys(
+                [*(one.parameter for one in in_order(group)), *buffer.sync.on_device.changes_to(patch)]
+            )
         )
-        refuse_held(plan_edits(link.family, buffer.heard, patch, changes, buffer.address, link.unit).held)
+        refuse_held(
+            plan_edits(link.family, buffer.sync.on_device, patch, changes, buffer.address, link.unit).held
+        )
         edited[buffer] = patch, changes
     for buffer, (patch, changes) in edited.items():
-        back_up_before_first_edit(instrument, buffer)
-        await write_due_backups(instrument)
+        instrument.autobackup.queue_before_first_edit(buffer)
+        await instrument.autobackup.write_queued()
         # Another type brings its own values, so those that were read say nothing of what must be sent.
         types = [change for change in changes if change.rereads]
         for action in filter(None, [types, [change for change in changes if not change.rereads]]):
-            buffer.show(patch)
+            buffer.set_patch(patch)
             send_edits(instrument, buffer, action)
             await wait_until_sent(instrument, buffer)
-            for parameter, reason in buffer.held.items():
+            for parameter, reason in buffer.sync.blocked.items():
                 raise InstrumentError(f"{parameter.id} was not sent: {reason}.")
             if action is types and link.can_ask(buffer.kind, buffer.address) and len(changes) > len(types):
-                buffer.heard = await link.read(
-                    buffer.kind, buffer.address, _blocks(buffer.kind, changes, with_own=True)
-                )
+                blocks = _blocks(buffer.kind, changes, with_own=True)
+                buffer.sync.update(await link.read(buffer.kind, buffer.address, blocks))
     if link.worker.lost:
         raise InstrumentError(link.worker.lost)
     for buffer, (_, changes) in edited.items():
-        _warn_of_unknown_needs(instrument, buffer.heard, changes)
+        _warn_of_unknown_needs(instrument, buffer.sync.on_device, changes)
 
 
-def _warn_of_unknown_needs(instrument: Instrument, heard: Patch, changes: Sequence[Parameter]) -> None:
+def _warn_of_unknown_needs(instrument: Instrument, on_device: Patch, changes: Sequence[Parameter]) -> None:
     """A value for an effect that is off is lost, and a unit that cannot be asked does not say so."""
-    unknown = [need.id for change in changes for need in change.needs if heard.value_of(need.id) is None]
+    unknown = [need.id for change in changes for need in change.needs if on_device.value_of(need.id) is None]
     if unknown:
         instrument.user.tell(
             f"The {instrument.name} hears this only if its effect is on, "
@@ -263,7 +260,7 @@ async def _read_what_is_needed(
         if has_channel and not (link.family.confirms or instrument.settings.channel):
             await read_values(instrument, device.links.channel)
         for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
-            await back_up(instrument, await fetch(instrument, other))
+            await instrument.autobackup.save(await fetch(instrument, other))
         if link.can_ask(device.main_kind) and any(
             selects_patch(parameter, link.unit) for parameter in parameters
         ):
@@ -279,7 +276,8 @@ async def _read_what_is_needed(
     if has_order or not kind.has_buffer or (blocks != [] and link.can_ask(kind)):
         patch = await fetch(instrument, kind, address, None if has_order else blocks)
         buffer = instrument.buffer(kind)
-        buffer.sound, buffer.heard = Sound(patch, patch, address), patch
+        buffer.load(Sound(patch, patch, address))
+        buffer.sync.update(patch)
 
 
 def _blocks(kind: Kind, parameters: Sequence[Parameter], *, with_own: bool) -> list[Block]:

@@ -1,6 +1,6 @@
 """The differences between two patches, by parameter."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from patchdesk.errors import InputError
 from patchdesk.frozen import frozen
@@ -47,3 +47,9 @@ def with_values_from(into: Patch, source: Patch, parameters: Iterable[Parameter]
             raise InputError(f"The other patch has no value for {parameter.id}.")
         into = assigned(into, parameter, value)
     return into
+
+
+def unsent_values(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:
+    """The values that did not arrive. An instrument may tidy up slots that have no meaning."""
+    changes = back.changes_to(sent)
+    return [change for change in changes if not (change.read_only or change.hidden or change in edited)]

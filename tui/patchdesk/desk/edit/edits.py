@@ -2,11 +2,9 @@
 
 import asyncio
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
 
-from patchdesk.desk.edit.autobackup import back_up_before_first_edit, back_up_before_sending
 from patchdesk.desk.edit.buffer import Buffer
-from patchdesk.desk.edit.undo import apply_load, apply_step, end_compare, show_and_send
+from patchdesk.desk.edit.undo import end_compare
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.read import reread_later
@@ -40,17 +38,17 @@ def change(
     changes = before.patch.changes_to(patch)
     if not changes:
         return
-    if not kind.has_buffer and before.is_on_instrument and not buffer.heard.is_complete:
+    if not kind.has_buffer and before.is_on_instrument and not buffer.sync.on_device.is_complete:
         raise InputError(
             f"Read the {kind.name} first: it has no edit buffer, so it is saved before it is edited."
         )
     for setting in (instrument.device.parameter(changed.changes) for changed in changes if changed.changes):
-        back_up_before_first_edit(instrument, instrument.buffer(setting.kind))
-    back_up_before_first_edit(instrument, buffer)
+        instrument.autobackup.queue_before_first_edit(instrument.buffer(setting.kind))
+    instrument.autobackup.queue_before_first_edit(buffer)
     if instrument.link and any(selects_patch(changed, instrument.link.unit) for changed in changes):
         _before_program_change(instrument, buffer)
-    buffer.show(patch)
-    buffer.estimates = buffer.estimates.difference(changes)
+    buffer.set_patch(patch)
+    buffer.sync.set_estimated(changes, False)
     send_edits(instrument, buffer, changes, is_whole=is_whole)
     instrument.on_edit(changes[0].index("key") if len(changes) == 1 else None)
     now = asyncio.get_running_loop().time()
@@ -72,7 +70,7 @@ def set_value(
     if first.action or (buffer.kind.is_controls and edit(buffer.patch) == buffer.patch):
         # An action leaves nothing to show or undo, and a control may be sent again: it cannot be read back.
         instrument.linked()
-        buffer.show(edit(buffer.patch))
+        buffer.set_patch(edit(buffer.patch))
         send_edits(instrument, buffer, parameters)
     else:
         change(instrument, buffer.kind, first.title, edit, gesture)
@@ -109,63 +107,16 @@ def nudge(
     change(instrument, kind, first.title, moved, group)
 
 
-def undo(instrument: Instrument) -> Step:
-    """Returns the step, whose label says what was undone."""
-    if not instrument.history.done:
-        raise InputError("There is nothing to undo.")
-    step, is_undone = instrument.history.done[-1], True
-    if step.is_load:
-        left, heard = apply_load(instrument, step, step.before)
-        step = replace(step, after=left, heard=heard)
-    else:
-        is_undone = apply_step(instrument, step, step.after.patch, step.before.patch)
-    instrument.history.stepped_back(step)
-    instrument.on_edit(None)
-    return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
-
-
-def redo(instrument: Instrument) -> Step:
-    if not instrument.history.undone:
-        raise InputError("There is nothing to redo.")
-    step = instrument.history.undone[-1]
-    if step.is_load:
-        left, heard = apply_load(instrument, step, step.after)
-        step = replace(step, before=left, heard=heard)
-    else:
-        apply_step(instrument, step, step.before.patch, step.after.patch)
-    instrument.history.stepped_forward(step)
-    instrument.on_edit(None)
-    return step
-
-
-def compare(instrument: Instrument, kind: Kind) -> None:
-    """Switches between the original and the edited patch, on the instrument too."""
-    buffer = instrument.buffer(kind)
-    if buffer.aside is not None:
-        end_compare(instrument, buffer)
-    elif buffer.patch.changes_to(buffer.sound.original):
-        buffer.aside = buffer.patch
-        show_and_send(instrument, buffer, buffer.patch.overlaid(buffer.sound.original))
-    else:
-        raise InputError("There is nothing to compare: no value differs from the original.")
-    instrument.on_edit(None)
-
-
-def stop_comparing(instrument: Instrument) -> None:
-    for buffer in instrument.buffers:
-        end_compare(instrument, buffer)
-
-
 def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
     """A mixer's sound, chosen on the instrument's own channel, may replace what is playing."""
     playing = instrument.buffer(instrument.device.main_kind)
 
     async def reread_once_sent() -> None:
-        await mixer.finish_sending()
+        await mixer.sync.finish_sending()
         reread_later(instrument, playing, None, step="a program change")
 
     if not playing.kind.is_controls:
-        back_up_before_sending(instrument, playing.heard)
+        instrument.autobackup.queue(playing.sync.on_device)
         instrument.context.spawn(reread_once_sent())
 
 

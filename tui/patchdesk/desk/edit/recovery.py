@@ -1,13 +1,13 @@
 """Keeps unsaved edits on disk as they are made, and offers those of earlier runs back."""
 
 import asyncio
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from patchdesk.desk.desk import Roster
-from patchdesk.desk.edit.autobackup import back_up, back_up_edits
+from patchdesk.desk.context import Context, uncancellable
 from patchdesk.desk.edit.buffer import Sound
-from patchdesk.desk.jobs import uncancellable
+from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice
 from patchdesk.desk.patches.load import load_sound
 from patchdesk.errors import FileError, PatchdeskError
@@ -18,10 +18,16 @@ INTERVAL = 0.5
 
 
 class Recovery:
-    def __init__(self, roster: Roster) -> None:
-        self._roster = roster
-        self._context = roster.context
-        self._journal = Journal(roster.context.folders.journal)
+    def __init__(
+        self,
+        context: Context,
+        instruments: Callable[[], Sequence[Instrument]],
+        by_key: Callable[[str], Instrument],
+    ) -> None:
+        self._context = context
+        self._instruments = instruments
+        self._by_key = by_key
+        self._journal = Journal(context.folders.journal)
         self._offered: list[Record] = []
         self._written: object = None
         self._is_running = False
@@ -57,23 +63,23 @@ class Recovery:
 
     def _state(self) -> object:
         """Cheap to compare, as long as nothing has changed."""
-        buffers = (buffer for one in self._roster.instruments for buffer in one.buffers)
-        replaced = [list(one.replaced_edits) for one in self._roster.instruments]
+        buffers = (buffer for one in self._instruments() for buffer in one.buffers)
+        replaced = [list(one.autobackup.replaced_edits) for one in self._instruments()]
         return (
             len(self._offered),
             replaced,
-            [(buffer.sound, buffer.aside, buffer.heard) for buffer in buffers],
+            [(buffer.sound, buffer.aside, buffer.sync.on_device) for buffer in buffers],
         )
 
     def _records(self) -> list[Record]:
         """Settings that reached the instrument are kept by the instrument."""
         records = list(self._offered)
-        for instrument in self._roster.instruments:
-            for sound in instrument.replaced_edits:
+        for instrument in self._instruments():
+            for sound in instrument.autobackup.replaced_edits:
                 records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
             for buffer in instrument.buffers:
                 sound = buffer.edited
-                is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.waiting
+                is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.unsent
                 if sound.edits and not is_safe:
                     records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
         return records
@@ -92,21 +98,23 @@ class Recovery:
             self._written, self._has_failed = state, False
 
     def _offer(self, record: Record) -> None:
-        instrument = self._roster.instrument(record.instrument)
+        instrument = self._by_key(record.instrument)
         patch, original = record.patches(instrument.device)
         slot = instrument.device.slot(record.slot) if record.slot else None
         sound = Sound(patch, original, slot, is_on_instrument=False)
 
         async def answer(accepts: bool) -> None:
             if accepts:
-                await back_up_edits(instrument, instrument.buffer(patch.kind))
-                is_playing = instrument.buffer(patch.kind).heard == patch and patch.kind.has_buffer
+                await instrument.autobackup.save_edits(instrument.buffer(patch.kind))
+                is_playing = instrument.buffer(patch.kind).sync.on_device == patch and patch.kind.has_buffer
                 load_sound(instrument, replace(sound, is_on_instrument=is_playing), "restoring edits")
-            elif path := await back_up(instrument, patch, None if patch.kind.has_buffer else slot):
+            elif path := await instrument.autobackup.save(patch, None if patch.kind.has_buffer else slot):
                 instrument.user.tell(f"They are kept in {path}.")
             self._offered.remove(record)
 
         name = f'"{patch.name}"' if patch.name else f"the {patch.kind.name}"
         text = f"{name} had unsaved edits."
         answers = partial(answer, True), partial(answer, False)
-        instrument.notify(Notice(f"journal {id(record)}", text, *answers, "bring them back", "put them away"))
+        instrument.notices.add(
+            Notice(f"journal {id(record)}", text, *answers, "bring them back", "put them away")
+        )

@@ -2,35 +2,35 @@
 
 from dataclasses import replace
 
-from patchdesk.desk.edit.autobackup import back_up_before_first_edit, back_up_edits_soon
 from patchdesk.desk.edit.buffer import Buffer, Sound
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.sync.read import is_in_reach, reread_later
-from patchdesk.desk.sync.send_edits import flush_now, send_edits
+from patchdesk.desk.sync.read import reread_later
+from patchdesk.desk.sync.send_edits import batched, flush_now, send_edits
+from patchdesk.desk.sync.state import Scope
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import places
+from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 
 
 def show_and_send(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
     changes = buffer.patch.changes_to(patch)
-    buffer.show(patch)
+    buffer.set_patch(patch)
     send_edits(instrument, buffer, changes, is_whole=is_whole)
 
 
 def end_compare(instrument: Instrument, buffer: Buffer) -> None:
     """Ends a comparison, if there is one."""
-    if buffer.aside is not None:
-        edited, buffer.aside = buffer.aside, None
-        show_and_send(instrument, buffer, buffer.patch.overlaid(edited))
+    if edited := buffer.end_compare():
+        show_and_send(instrument, buffer, edited)
 
 
 def apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> bool:
     """Sets the values that differ between the two. False if none of them is known at the end."""
     buffer = instrument.buffer(end.kind)
     end_compare(instrument, buffer)
-    back_up_before_first_edit(instrument, buffer)
+    instrument.autobackup.queue_before_first_edit(buffer)
     # A value that was typed before it had been read goes back to what was read afterwards.
     unread = [one for one in end.changes_to(start) if end.value(one) is None]
     for parameter in unread:
@@ -52,40 +52,98 @@ def apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound,
     if buffer.address:
         # Its edits could not follow once another slot is on show.
         flush_now(instrument, buffer)
-        if buffer.is_sending:
+        if buffer.sync.is_sending:
             raise InputError(f"The {buffer.kind.name} is still being sent. Try again in a moment.")
-    back_up_edits_soon(instrument, buffer)
-    left = buffer.sound, buffer.heard
+    instrument.autobackup.save_edits_soon(buffer)
+    left = buffer.sound, buffer.sync.on_device
     if not sound.is_on_instrument:
-        instrument.put_on_show(buffer, sound)
+        instrument.load(sound)
     elif buffer.kind.has_buffer:
         _into_edit_buffer(instrument, buffer, sound)
     else:
-        _into_own_place(instrument, buffer, sound, step.heard)
+        _into_own_place(instrument, buffer, sound, step.on_device)
     return left
 
 
 def _into_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> None:
     """Half a patch is only shown: sent, it would be mixed with the one that is playing."""
-    heard, patch = buffer.heard, sound.patch
-    is_playing = not (buffer.sound.is_on_instrument or patch.is_unknown or heard.changes_to(patch))
-    if is_in_reach(instrument, buffer.kind) and (patch.is_complete or is_playing):
-        instrument.put_on_show(buffer, replace(sound, patch=heard.overlaid(patch)))
-        buffer.is_replaced = bool(buffer.waiting)
-        send_edits(instrument, buffer, buffer.waiting, is_whole=buffer.is_replaced)
+    on_device, patch = buffer.sync.on_device, sound.patch
+    is_playing = not (buffer.sound.is_on_instrument or patch.is_unknown or on_device.changes_to(patch))
+    if instrument.link_state.is_in_reach(buffer.kind) and (patch.is_complete or is_playing):
+        instrument.load(replace(sound, patch=on_device.overlaid(patch)))
+        if unsent := buffer.unsent:
+            buffer.sync.queue(unsent, Scope.OTHER_PATCH)
+        send_edits(instrument, buffer, unsent)
     else:
-        instrument.put_on_show(buffer, replace(sound, is_on_instrument=False))
+        instrument.load(replace(sound, is_on_instrument=False))
 
 
-def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, heard: Patch | None) -> None:
+def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, on_device: Patch | None) -> None:
     was_away = not buffer.sound.is_on_instrument
-    instrument.put_on_show(buffer, sound)
-    if heard and sound.slot and sound.slot != buffer.selected:
-        buffer.now_holds(instrument.dumped.get(sound.slot, heard))
-        buffer.show(buffer.heard)
-        buffer.selected, was_away = sound.slot, True
-    elif buffer.waiting:
-        back_up_before_first_edit(instrument, buffer)
-        send_edits(instrument, buffer, buffer.waiting, is_whole=True)
+    instrument.load(sound)
+    if on_device and sound.slot and sound.slot != buffer.sync.selected:
+        buffer.sync.replace(instrument.slots.dumped.get(sound.slot, on_device))
+        buffer.set_patch(buffer.sync.on_device)
+        buffer.sync.set_selected(sound.slot)
+        was_away = True
+    elif buffer.unsent:
+        instrument.autobackup.queue_before_first_edit(buffer)
+        send_edits(instrument, buffer, buffer.unsent, is_whole=True)
     if was_away and sound.slot:
         reread_later(instrument, buffer, None)
+
+
+def undo(instrument: Instrument) -> Step:
+    """Returns the step, whose label says what was undone."""
+    if not instrument.history.done:
+        raise InputError("There is nothing to undo.")
+    step, is_undone = instrument.history.done[-1], True
+    if step.is_load:
+        left, on_device = apply_load(instrument, step, step.before)
+        step = replace(step, after=left, on_device=on_device)
+    else:
+        is_undone = apply_step(instrument, step, step.after.patch, step.before.patch)
+    instrument.history.note_undone(step)
+    instrument.on_edit(None)
+    return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
+
+
+def redo(instrument: Instrument) -> Step:
+    if not instrument.history.undone:
+        raise InputError("There is nothing to redo.")
+    step = instrument.history.undone[-1]
+    if step.is_load:
+        left, on_device = apply_load(instrument, step, step.after)
+        step = replace(step, before=left, on_device=on_device)
+    else:
+        apply_step(instrument, step, step.before.patch, step.after.patch)
+    instrument.history.note_redone(step)
+    instrument.on_edit(None)
+    return step
+
+
+def compare(instrument: Instrument, kind: Kind) -> None:
+    """Switches between the original and the edited patch, on the instrument too."""
+    buffer = instrument.buffer(kind)
+    if buffer.aside is not None:
+        end_compare(instrument, buffer)
+    elif buffer.patch.changes_to(buffer.sound.original):
+        show_and_send(instrument, buffer, buffer.begin_compare())
+    else:
+        raise InputError("There is nothing to compare: no value differs from the original.")
+    instrument.on_edit(None)
+
+
+def stop_comparing(instrument: Instrument) -> None:
+    for buffer in instrument.buffers:
+        end_compare(instrument, buffer)
+
+
+def go_back_to(instrument: Instrument, steps_done: int) -> None:
+    """Only where the walk ends is sent, not each step on the way."""
+    history = instrument.history
+    with batched(instrument):
+        while len(history.done) > steps_done:
+            undo(instrument)
+        while len(history.done) < steps_done and history.undone:
+            redo(instrument)

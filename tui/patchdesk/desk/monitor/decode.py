@@ -1,16 +1,19 @@
 """Puts messages into the monitor's words."""
 
+import json
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from patchdesk.desk.monitor.history import LogLine
 from patchdesk.formats.recording import Recording
+from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.events import Data
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.translator import Translator
+from patchdesk.words import hex_bytes, plain
 
 _TYPE_OF = {
     0x8: "note",
@@ -21,6 +24,45 @@ _TYPE_OF = {
     0xD: "pressure",
     0xE: "bend",
 }
+
+CLOCK, SENSING = 0xF8, 0xFE
+TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
+
+
+@frozen(slots=True)
+class LogLine:
+    time: float | None
+    direction: str | None
+    port: str | None
+    data: bytes
+    text: str
+    type: str
+
+    @property
+    def channel(self) -> int | None:
+        return (self.data[0] & 0x0F) + 1 if self.type != "damaged" and self.data[0] < 0xF0 else None
+
+    @property
+    def is_pulse(self) -> bool:
+        return self.type == "system" and self.data[0] in (CLOCK, SENSING)
+
+    @property
+    def clock(self) -> str:
+        """A small number is a time within a file, or within a day."""
+        if self.time is None:
+            return "--:--:--.---"
+        seconds, millis = divmod(round(self.time * 1000), 1000)
+        parts = time.localtime(seconds) if seconds > 10**6 else time.gmtime(seconds)
+        return f"{parts.tm_hour:02}:{parts.tm_min:02}:{parts.tm_sec:02}.{millis:03}"
+
+    def as_text(self) -> str:
+        origin = f"{self.clock} {self.direction or '-':<3} {self.port or '-'}"
+        return plain(f"{origin}  {self.text} | {hex_bytes(self.data)}")
+
+    def as_json(self) -> str:
+        stamp = None if self.time is None else round(self.time, 6)
+        fields = {"time": stamp, "direction": self.direction, "port": self.port}
+        return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type})
 
 
 class Decoder:

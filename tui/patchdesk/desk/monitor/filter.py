@@ -1,6 +1,6 @@
 """Which of the monitor's lines are shown."""
 
-from patchdesk.desk.monitor.history import TYPES, LogLine
+from patchdesk.desk.monitor.decode import TYPES, LogLine
 from patchdesk.errors import InputError
 from patchdesk.frozen import frozen
 from patchdesk.words import hex_bytes, listed

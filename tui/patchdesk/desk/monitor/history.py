@@ -1,68 +1,20 @@
 """The monitor's history: every message with its words, in a ring that the screen's thread can read."""
 
-import json
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 from patchdesk.desk.monitor.channels import ChannelState, Tempo
-from patchdesk.frozen import frozen
+from patchdesk.desk.monitor.decode import CLOCK, SENSING, Decoder, LogLine
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
-from patchdesk.words import hex_bytes, plain
-
-if TYPE_CHECKING:
-    from patchdesk.desk.monitor.decode import Decoder
 
 HISTORY = 100_000
 # Long dumps would otherwise let the history grow to gigabytes.
 HISTORY_BYTES = 32 << 20
-CLOCK, SENSING = 0xF8, 0xFE
-TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
-
-
-@frozen(slots=True)
-class LogLine:
-    time: float | None
-    direction: str | None
-    port: str | None
-    data: bytes
-    text: str
-    type: str
-
-    @property
-    def channel(self) -> int | None:
-        return (self.data[0] & 0x0F) + 1 if self.type != "damaged" and self.data[0] < 0xF0 else None
-
-    @property
-    def is_pulse(self) -> bool:
-        return self.type == "system" and self.data[0] in (CLOCK, SENSING)
-
-    @property
-    def clock(self) -> str:
-        """A small number is a time within a file, or within a day."""
-        if self.time is None:
-            return "--:--:--.---"
-        seconds, millis = divmod(round(self.time * 1000), 1000)
-        parts = time.localtime(seconds) if seconds > 10**6 else time.gmtime(seconds)
-        return f"{parts.tm_hour:02}:{parts.tm_min:02}:{parts.tm_sec:02}.{millis:03}"
-
-    def as_text(self) -> str:
-        origin = f"{self.clock} {self.direction or '-':<3} {self.port or '-'}"
-        return plain(f"{origin}  {self.text} | {hex_bytes(self.data)}")
-
-    def as_json(self) -> str:
-        stamp = None if self.time is None else round(self.time, 6)
-        fields = {"time": stamp, "direction": self.direction, "port": self.port}
-        return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type})
 
 
 class Monitor:
-    def __init__(
-        self, devices: Iterable[Device], added: Callable[[LogLine | None], None], history: int = HISTORY
-    ) -> None:
-        """`added` gets each line, and None for clock or sensing that was only counted."""
+    def __init__(self, devices: Iterable[Device], history: int = HISTORY) -> None:
         self.first = 0
         self.count = 0
         """Lines are numbered from the start of the run. Those before `first` are gone."""
@@ -72,7 +24,7 @@ class Monitor:
         self.channels: defaultdict[tuple[str, str, int], ChannelState] = defaultdict(ChannelState)
         """By port, direction and channel."""
         self._devices = devices
-        self._added = added
+        self._added: Callable[[LogLine | None], object] = lambda line: None
         self._history = history
         self._ring: list[LogLine | None] = []
         self._bytes = 0
@@ -104,10 +56,20 @@ class Monitor:
                 return
         elif not traffic.problem and traffic.data[0] < 0xF0:
             self.channels[traffic.port, traffic.direction, (traffic.data[0] & 0x0F) + 1].hear(traffic.data)
-        decoder = self._decoders.get(traffic.port) or self._new_decoder(traffic.port)
+        decoder = self._decoders.get(traffic.port) or self._decoders.setdefault(
+            traffic.port, Decoder(self._devices)
+        )
         self._add(
             decoder.line(traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem, device)
         )
+
+    def listen(self, added: Callable[[LogLine | None], object]) -> None:
+        """Has `added` called with each new line, and with None for clock or sensing that was only counted."""
+        self._added = added
+
+    def show_pulses(self, shows: bool) -> None:
+        """Chooses whether clock and sensing get lines of their own."""
+        self.shows_pulses = shows
 
     def clear(self) -> None:
         while self.first < self.count:
@@ -115,11 +77,6 @@ class Monitor:
         self.dropped = 0
         self.pulses.clear()
         self.channels.clear()
-
-    def _new_decoder(self, port: str) -> "Decoder":
-        from patchdesk.desk.monitor.decode import Decoder
-
-        return self._decoders.setdefault(port, Decoder(self._devices))
 
     def _add(self, line: LogLine) -> None:
         self._bytes += len(line.data)

@@ -8,12 +8,10 @@ from functools import partial
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit import edits
-from patchdesk.desk.edit.autobackup import back_up_before_first_edit, back_up_playing, write_due_backups
 from patchdesk.desk.edit.by_id import dry_run, parse_assignments
 from patchdesk.desk.edit.morph import describe_value
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.play import notes
-from patchdesk.desk.sync.read import is_readable, playing_kind, refresh, reread_later
+from patchdesk.desk.sync.read import back_up_playing, is_readable, refresh, reread_later
 from patchdesk.errors import InputError, PatchdeskError, PortError
 from patchdesk.formats.hex_text import parse_hex
 from patchdesk.formats.hex_words import fault_in, spelt, split_words
@@ -75,7 +73,7 @@ async def send_raw(
     packets = paced(messages, context.catalogue, gap)
     # Without its value, checksum and end, a message names its parameter.
     live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
-    if to and to.stream and live and not await asyncio.to_thread(to.stream.admit_on_disk, live):
+    if to and to.gate.stream and live and not await asyncio.to_thread(to.gate.stream.admit_on_disk, live):
         raise PatchdeskError(
             f"Nothing was sent: a long stream of different edits can restart the {to.name}. "
             "Wait a minute or two, or add --force."
@@ -184,10 +182,10 @@ async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str
     buffer = instrument.buffer(parameter.kind)
     if not buffer.sound.is_on_instrument:
         raise InputError(f"The {buffer.kind.name} on show is not on the {instrument.name}. Send that first.")
-    if not buffer.heard.is_complete and is_readable(instrument, buffer.kind):
+    if not buffer.sync.on_device.is_complete and is_readable(instrument, buffer.kind):
         await refresh(instrument, buffer.kind)
     edits.type_value(instrument, [parameter], value)
-    await buffer.finish_sending()
+    await buffer.sync.finish_sending()
     return describe_value(instrument, parameter)
 
 
@@ -202,7 +200,7 @@ async def _send_and_follow(
     )
     await send_raw(context, connection, messages, None, None if is_forced else addressee)
     for message in messages:
-        notes.remember(instrument, message)
+        instrument.notes.note_sent(message)
         for one in hearers:
             _follow(one, message)
     return f"Sent {counted(len(messages), 'message')}."
@@ -213,15 +211,15 @@ async def _keep_what_may_be_lost(instrument: Instrument, messages: list[bytes]) 
     for event in events:
         if isinstance(event, Data | Value) and not event.kind.has_buffer:
             buffer = instrument.buffer(event.kind)
-            if not buffer.heard.is_complete and is_readable(instrument, event.kind):
+            if not buffer.sync.on_device.is_complete and is_readable(instrument, event.kind):
                 await refresh(instrument, event.kind)
-            back_up_before_first_edit(instrument, buffer)
-            await write_due_backups(instrument)
+            instrument.autobackup.queue_before_first_edit(buffer)
+            await instrument.autobackup.write_queued()
     replaces = any(_is_on_channel(instrument, message, _PROGRAM_CHANGE) for message in messages) or any(
         isinstance(event, Mode) or (isinstance(event, Data) and is_dump(instrument.device, event))
         for event in events
     )
-    if replaces and (kind := playing_kind(instrument)):
+    if replaces and (kind := instrument.link_state.playing_kind):
         await back_up_playing(instrument, kind)
 
 
@@ -238,7 +236,7 @@ def _follow(instrument: Instrument, message: bytes) -> None:
         offset = edit.offset if isinstance(edit, Data) else edit.parameter.offset
         if edit.slot == buffer.address:
             reread_later(instrument, buffer, [edit.kind.block_at(offset)])
-    if _is_on_channel(instrument, message, _CONTROLLER) and (kind := playing_kind(instrument)):
+    if _is_on_channel(instrument, message, _CONTROLLER) and (kind := instrument.link_state.playing_kind):
         reread_later(instrument, instrument.buffer(kind), None, step="a controller sent by hand")
 
 
@@ -255,8 +253,10 @@ def _is_unheard(instrument: Instrument, edit: Data | Value) -> bool:
     """A GT-5 loses a value for an effect that is off, and takes a dump only while its panel waits for one."""
     if not isinstance(edit, Data) or not instrument.device.protocol.needs_bulk_load:
         return False
-    heard = instrument.buffer(edit.kind).heard
-    return not edit.at_live_address or any(heard.unmet(one.needs) for one in edit.kind.layout.at(edit.offset))
+    on_device = instrument.buffer(edit.kind).sync.on_device
+    return not edit.at_live_address or any(
+        on_device.unmet(one.needs) for one in edit.kind.layout.at(edit.offset)
+    )
 
 
 def _is_on_channel(instrument: Instrument, message: bytes, type: int) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import PortError
 from patchdesk.model.device import Device
 from patchdesk.words import listed
@@ -28,7 +28,7 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
             problems.append(str(error))
             continue
         owner = owners.get(connection.name)
-        connection.device = connection.device or device or (desk.context.catalogue[owner] if owner else None)
+        connection.assume_device(device or (desk.context.catalogue[owner] if owner else None))
         connections.append(connection)
     if not connections:
         raise PortError(f"There is no MIDI input to listen to. {' '.join(problems)}")
@@ -46,8 +46,7 @@ async def watch(
 ) -> None:
     """Runs until `show` has had enough, or every port is lost."""
     arrived: list[LogLine] = []
-    desk.is_monitored = True
-    desk.on_line = lambda line: arrived.append(line) if line else None
+    desk.monitor.listen(lambda line: arrived.append(line) if line else None)
     connections = await listen_to(desk, ports, device)
     desk.context.user.tell(
         f"Listening to {listed(connection.name for connection in connections)}. Ctrl+C stops."

@@ -2,11 +2,11 @@
 
 import asyncio
 
-from patchdesk.desk.edit.autobackup import back_up_playing
 from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import open_file
 from patchdesk.desk.sync.modes import enter_mode_of
+from patchdesk.desk.sync.read import back_up_playing
 from patchdesk.desk.sync.send_patch import push, refuse_without_buffer
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
@@ -39,4 +39,4 @@ async def _save(instrument: Instrument, kind: Kind) -> None:
     await enter_mode_of(instrument, kind)
     await back_up_playing(instrument, kind)
     # So that sending does not read it once more.
-    instrument.buffer(kind).selected_at = asyncio.get_running_loop().time()
+    instrument.buffer(kind).sync.mark_untouched()

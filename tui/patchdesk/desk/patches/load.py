@@ -4,11 +4,9 @@ import asyncio
 from dataclasses import replace
 from functools import partial
 
-from patchdesk.desk.edit.autobackup import back_up_edits, back_up_edits_soon
 from patchdesk.desk.edit.buffer import Buffer, OpenFile, Sound
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice
-from patchdesk.desk.patches.names import note_name, save_names
 from patchdesk.desk.patches.select import select
 from patchdesk.desk.sync import modes
 from patchdesk.desk.sync.fetch import fetch, place_name
@@ -16,6 +14,7 @@ from patchdesk.desk.sync.modes import current_sequence
 from patchdesk.desk.sync.read import adopt_settings, is_readable, refresh
 from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.modes import mode_to_enter
@@ -28,46 +27,48 @@ async def open_slot(instrument: Instrument, slot: Slot) -> None:
     if kind.has_buffer:
         await select(instrument, slot)
         if buffer.sound.is_stored and buffer.sound.slot == slot and buffer.sound.original.is_complete:
-            note_name(instrument, slot, buffer.sound.original)
-            await save_names(instrument)
+            instrument.slots.note_name(slot, buffer.sound.original)
+            await instrument.slots.save_names()
     elif buffer.address == slot and buffer.sound.is_on_instrument and is_readable(instrument, kind):
         await read_again(instrument, kind)
     else:
-        await buffer.finish_sending()
-        patch = instrument.dumped.get(slot) or await fetch(instrument, kind, slot)
-        await back_up_edits(instrument, buffer)
-        await buffer.finish_sending()
+        await buffer.sync.finish_sending()
+        patch = instrument.slots.dumped.get(slot) or await fetch(instrument, kind, slot)
+        await instrument.autobackup.save_edits(buffer)
+        await buffer.sync.finish_sending()
         _show_instruments_own(instrument, patch, slot, f"opening {slot}")
 
 
 async def read_again(instrument: Instrument, kind: Kind) -> None:
     """Shows what the instrument has, in place of a file or of edits that never reached it."""
     buffer, link, label = instrument.buffer(kind), instrument.linked(), "reading the instrument"
-    slot = None if kind.has_buffer else buffer.selected or first_slot(instrument, kind)
-    await buffer.finish_sending()
+    slot = None if kind.has_buffer else buffer.sync.selected or first_slot(instrument.device, kind)
+    await buffer.sync.finish_sending()
     if link.can_ask(kind, slot) and buffer.address == slot:
         await modes.enter_mode_of(instrument, kind)
-        await back_up_edits(instrument, buffer)
-        loads, generation = buffer.loads, buffer.generation
-        with instrument.working(f"Reading {place_name(kind, slot)}"):
+        await instrument.autobackup.save_edits(buffer)
+        loads, generation = buffer.loads, buffer.sync.generation
+        with instrument.jobs.working(f"Reading {place_name(kind, slot)}"):
             await refresh(instrument, kind, step=label)
-        await buffer.finish_sending()
-        if (buffer.loads, buffer.generation) != (loads, generation):
+        await buffer.sync.finish_sending()
+        if (buffer.loads, buffer.sync.generation) != (loads, generation):
             return
     else:
         patch = await fetch(instrument, kind, slot)
-        if patch != buffer.heard or buffer.address != slot:
-            _show_instruments_own(instrument, patch, slot or buffer.selected, label)
+        if patch != buffer.sync.on_device or buffer.address != slot:
+            _show_instruments_own(instrument, patch, slot or buffer.sync.selected, label)
     if not buffer.sound.is_on_instrument:
-        buffer.selected = slot or buffer.selected
-        load_sound(instrument, Sound(buffer.heard, buffer.heard, buffer.selected), label)
-    elif buffer.held or buffer.aside:
-        load_sound(instrument, replace(buffer.sound, patch=buffer.heard), label)
+        buffer.sync.set_selected(slot or buffer.sync.selected)
+        load_sound(
+            instrument, Sound(buffer.sync.on_device, buffer.sync.on_device, buffer.sync.selected), label
+        )
+    elif buffer.sync.blocked or buffer.aside:
+        load_sound(instrument, replace(buffer.sound, patch=buffer.sync.on_device), label)
     adopt_settings(instrument, buffer)
 
 
-def first_slot(instrument: Instrument, kind: Kind) -> Slot | None:
-    return next((Slot(bank, 0) for bank in instrument.device.banks.values() if bank.kind == kind.id), None)
+def first_slot(device: Device, kind: Kind) -> Slot | None:
+    return next((Slot(bank, 0) for bank in device.banks.values() if bank.kind == kind.id), None)
 
 
 def request_read(instrument: Instrument, kind: Kind) -> None:
@@ -76,17 +77,21 @@ def request_read(instrument: Instrument, kind: Kind) -> None:
     if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
         return
     mode = mode_to_enter(kind, (), link.unit.mode) if kind.has_buffer else None
-    if not any(other.held for other in instrument.buffers):
-        instrument.dismiss("mode")
+    if not any(other.sync.blocked for other in instrument.buffers):
+        instrument.notices.dismiss("mode")
     if mode is not None:
         switch = partial(_switch_and_read, instrument, kind, mode)
-        instrument.notify(Notice("mode", modes.mode_question(instrument, mode), switch, yes="switch"))
-    elif not buffer.is_wanted and not buffer.heard.is_complete:
+        instrument.notices.add(
+            Notice("mode", modes.mode_question(instrument.link_state, mode), switch, yes="switch")
+        )
+    elif not buffer.sync.is_requested and not buffer.sync.on_device.is_complete:
         if not kind.has_buffer and buffer.sound.slot is None:
-            buffer.selected = current_sequence(instrument, kind) or first_slot(instrument, kind)
-            buffer.sound = replace(buffer.sound, slot=buffer.selected)
+            buffer.sync.set_selected(
+                current_sequence(instrument.buffers, kind) or first_slot(instrument.device, kind)
+            )
+            buffer.set_slot(buffer.sync.selected)
         if is_readable(instrument, kind):
-            buffer.is_wanted = True
+            buffer.sync.set_requested(True)
             instrument.context.spawn(read_in_background(instrument, buffer))
 
 
@@ -109,15 +114,15 @@ def new_patch(instrument: Instrument, kind: Kind) -> None:
 
 def load_sound(instrument: Instrument, sound: Sound, label: str) -> None:
     buffer = instrument.buffer(sound.patch.kind)
-    back_up_edits_soon(instrument, buffer)
-    instrument.load(buffer, sound, label)
+    instrument.autobackup.save_edits_soon(buffer)
+    instrument.load(sound, label)
 
 
 def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
     buffer = instrument.buffer(patch.kind)
     load_sound(instrument, Sound(patch, patch, slot), label)
-    buffer.now_holds(patch)
-    buffer.selected = slot
+    buffer.sync.replace(patch)
+    buffer.sync.set_selected(slot)
 
 
 async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> None:
@@ -127,8 +132,8 @@ async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> Non
 
 async def read_in_background(instrument: Instrument, buffer: Buffer) -> None:
     try:
-        with instrument.working(f"Reading the {buffer.kind.name}"):
+        with instrument.jobs.working(f"Reading the {buffer.kind.name}"):
             await refresh(instrument, buffer.kind)
     except (PatchdeskError, asyncio.CancelledError):
-        buffer.is_wanted = False
+        buffer.sync.set_requested(False)
         raise

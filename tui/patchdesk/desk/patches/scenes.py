@@ -2,11 +2,11 @@
 
 import asyncio
 import re
-from typing import TYPE_CHECKING
 
+from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import select
-from patchdesk.desk.sync.read import is_readable, playing_kind, read_values, reported_slot
+from patchdesk.desk.sync.read import is_readable, read_values, reported_slot
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError, PatchdeskError
 from patchdesk.model.bank import Slot
@@ -14,14 +14,11 @@ from patchdesk.storage.config_file import ConfigFile
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
-if TYPE_CHECKING:
-    from patchdesk.desk.desk import Desk
-
 Scene = dict[str, str]
 """A slot for each instrument."""
 
 
-def scenes_of(desk: "Desk") -> ConfigFile[dict[str, Scene]]:
+def scenes_of(desk: Desk) -> ConfigFile[dict[str, Scene]]:
     """It is read anew each time, so that the file can be edited while the desk is open."""
     file = ConfigFile(desk.context.folders.config / "scenes.toml", _read)
     if file.problem:
@@ -29,7 +26,7 @@ def scenes_of(desk: "Desk") -> ConfigFile[dict[str, Scene]]:
     return file
 
 
-def save_scene(desk: "Desk", name: str, scene: Scene) -> str:
+def save_scene(desk: Desk, name: str, scene: Scene) -> str:
     if not name.strip():
         raise InputError("A scene needs a name.")
     if not scene:
@@ -54,11 +51,11 @@ def save_scene(desk: "Desk", name: str, scene: Scene) -> str:
     return f"The scene {old} is now {describe(checked)}. It was {describe(known[old])}."
 
 
-def playing_scene(desk: "Desk") -> Scene:
+def playing_scene(desk: Desk) -> Scene:
     scene = {}
     for instrument in desk.instruments:
-        kind = playing_kind(instrument)
-        slot = instrument.buffer(kind).selected if kind and instrument.link else None
+        kind = instrument.link_state.playing_kind
+        slot = instrument.buffer(kind).sync.selected if kind and instrument.link else None
         if slot and slot.bank.selectable:
             scene[instrument.key] = str(slot)
     return scene
@@ -68,7 +65,7 @@ def describe(scene: Scene) -> str:
     return ", ".join(f"{key} {slot}" for key, slot in scene.items())
 
 
-async def recall(desk: "Desk", typed: str, *, connects: bool = False) -> str:
+async def recall(desk: Desk, typed: str, *, connects: bool = False) -> str:
     """All instruments at once. One that fails does not hold up the others."""
     scenes = scenes_of(desk).value
     name = _spelling(scenes, typed)
@@ -108,10 +105,10 @@ async def _select(instrument: Instrument, slot: Slot) -> str:
             failure = str(error)
 
     try:
-        instrument.run(job(), yields=True)
+        instrument.jobs.run(job(), yields=True)
     except InputError as error:
         return str(error)
-    task = instrument.task
+    task = instrument.jobs.task
     assert task is not None
     await asyncio.wait([task])
     if task.cancelled():

@@ -3,23 +3,20 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import replace
 
-from patchdesk.desk.edit.autobackup import back_up, back_up_edits, back_up_edits_soon, back_up_playing
+from patchdesk.desk.context import uncancellable
 from patchdesk.desk.edit.buffer import Buffer, Sound
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.jobs import uncancellable
 from patchdesk.desk.sync.modes import enter_mode_of, require_mode_of
 from patchdesk.desk.sync.read import (
     REST,
+    back_up_playing,
     bank_map,
-    debounce,
     is_readable,
     read_values,
     refresh,
     reported_slot,
     reread_later,
-    take_in,
 )
 from patchdesk.desk.sync.send_edits import flush
 from patchdesk.errors import InstrumentError
@@ -37,17 +34,17 @@ async def select(instrument: Instrument, slot: Slot) -> None:
     buffer = instrument.buffer(kind)
     await enter_mode_of(instrument, kind)
     await check_reception(instrument, slot)
-    await buffer.finish_sending()
+    await buffer.sync.finish_sending()
     await back_up_playing(instrument, kind)
-    await back_up_edits(instrument, buffer)
-    await buffer.finish_sending()
-    require_mode_of(instrument, kind)
-    back_up_edits_soon(instrument, buffer)
+    await instrument.autobackup.save_edits(buffer)
+    await buffer.sync.finish_sending()
+    require_mode_of(instrument.link_state, kind)
+    instrument.autobackup.save_edits_soon(buffer)
     note_selected(instrument, kind, slot)
     try:
         await send_selection(instrument, slot, verify=False)
         if is_readable(instrument, kind):
-            with instrument.working(f"Reading {slot}"):
+            with instrument.jobs.working(f"Reading {slot}"):
                 await refresh(instrument, kind)
     except (InstrumentError, asyncio.CancelledError):
         _read_unless_replaced(instrument, buffer)
@@ -57,21 +54,25 @@ async def select(instrument: Instrument, slot: Slot) -> None:
 def note_selected(instrument: Instrument, kind: Kind, slot: Slot | None) -> None:
     """The instrument's edit buffer has been filled from a slot."""
     buffer = instrument.buffer(kind)
-    patch = (instrument.dumped.get(slot) if slot else None) or Patch.unknown(kind)
-    instrument.load(buffer, Sound(patch, patch, slot, is_stored=True), f"selecting {slot or 'another patch'}")
-    buffer.now_plays(slot, patch)
+    patch = (instrument.slots.dumped.get(slot) if slot else None) or Patch.unknown(kind)
+    instrument.load(Sound(patch, patch, slot, is_stored=True), f"selecting {slot or 'another patch'}")
+    buffer.sync.select(slot, patch)
 
 
 def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
     """Half a patch does not stay on show when nothing else is chosen."""
-    generation = buffer.generation
+    generation = buffer.sync.generation
 
     async def read() -> None:
-        if buffer.generation == generation and not instrument.is_busy and not buffer.heard.is_complete:
+        if (
+            buffer.sync.generation == generation
+            and not instrument.jobs.is_busy
+            and not buffer.sync.on_device.is_complete
+        ):
             reread_later(instrument, buffer, None, rest=0)
 
-    if instrument.is_interactive:
-        debounce(instrument.context, buffer, "unfinished", REST, read)
+    if instrument.link_state.is_interactive:
+        instrument.jobs.debounce(buffer.kind, "unfinished", REST, read)
 
 
 @asynccontextmanager
@@ -80,28 +81,28 @@ async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]
     link, buffer = instrument.linked(), instrument.buffer(kind)
     await enter_mode_of(instrument, kind)
     await read_values(instrument, *instrument.device.links.selected, again=True)
-    home = reported_slot(instrument) or buffer.selected
-    await buffer.finish_sending()
+    home = reported_slot(instrument) or buffer.sync.selected
+    await buffer.sync.finish_sending()
 
     async def put_back() -> None:
         if home:
             await send_selection(instrument, home, verify=False)
         await link.write(playing)
 
-    instrument.is_visiting = True
+    instrument.gate.set_visiting(True)
     try:
         playing = await link.read(kind)
-        take_in(buffer, playing, since=None)
-        await back_up(instrument, playing)
+        buffer.take_answer(playing, asked_at=None)
+        await instrument.autobackup.save(playing)
         visit = Visit(instrument, kind, home)
         try:
             yield visit
         finally:
             if visit.has_moved and not link.worker.lost:
-                with instrument.working(f"Putting back the {kind.name} that was playing"):
+                with instrument.jobs.working(f"Putting back the {kind.name} that was playing"):
                     await uncancellable(put_back())
     finally:
-        instrument.is_visiting = False
+        instrument.gate.set_visiting(False)
         for held in instrument.buffers:
             flush(instrument, held)
 
@@ -132,7 +133,7 @@ async def check_reception(instrument: Instrument, slot: Slot) -> None:
         raise InstrumentError(f"No MIDI message selects {slot} on the {instrument.name}.")
     await read_values(instrument, links.channel, links.bank_map, *links.receives_programs, *links.selected)
     for id in links.receives_programs:
-        if instrument.setting(id) == 0:
+        if instrument.buffers.setting(id) == 0:
             switch = device.parameter(id).title
             raise InstrumentError(f"The {instrument.name} ignores that while {switch} is off. Switch it on.")
 
@@ -146,7 +147,7 @@ async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hu
         await _send_program_change(instrument, slot, bank_map(instrument), hurried=hurried and not verify)
         is_selected = not (verify and links.selected) or await _agrees(instrument, slot, bank_map(instrument))
     if not is_selected:
-        if not instrument.is_visiting:
+        if not instrument.gate.is_visiting:
             _start_afresh(instrument, slot, reported_slot(instrument), is_stored=False)
         raise InstrumentError(
             f"The {instrument.name} did not select {slot}. Check its MIDI channel, and the bank numbers on "
@@ -157,7 +158,7 @@ async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hu
 async def _guess(instrument: Instrument, slot: Slot) -> bool:
     """Where the sources disagree about bank select, each bank map is tried until the instrument agrees."""
     device, first = instrument.device, bank_map(instrument)
-    is_proven = instrument.is_bank_map_sure or first != 0
+    is_proven = instrument.link_state.is_bank_map_sure or first != 0
     probe = slot if is_proven else _telling_slot(device, slot, first)
     for candidate in dict.fromkeys([first, *range(device.bank_maps)]):
         await _send_program_change(instrument, probe, candidate)
@@ -165,15 +166,13 @@ async def _guess(instrument: Instrument, slot: Slot) -> bool:
             break
     else:
         return False
-    instrument.is_bank_map_sure = True
+    instrument.link_state.confirm_bank_map(candidate)
     if probe != slot:
         await _send_program_change(instrument, slot, candidate)
-    if (probe, candidate) != (slot, first) and not instrument.is_visiting:
+    if (probe, candidate) != (slot, first) and not instrument.gate.is_visiting:
         _start_afresh(instrument, slot, slot, is_stored=True)
-    if candidate != first:
-        instrument.settings = replace(instrument.settings, bank_map=candidate)
-        if not instrument.linked().connection.simulator:
-            await instrument.context.remember(["instruments", instrument.key], bank_map=candidate)
+    if candidate != first and not instrument.linked().connection.simulator:
+        await instrument.context.remember(["instruments", instrument.key], bank_map=candidate)
     return True
 
 
@@ -193,7 +192,7 @@ async def _send_program_change(
     instrument: Instrument, slot: Slot, map: int, *, hurried: bool = False
 ) -> None:
     device, link, selected = instrument.device, instrument.linked(), instrument.device.links.selected
-    own_msb = instrument.setting(selected[0]) if selected else None
+    own_msb = instrument.buffers.setting(selected[0]) if selected else None
     messages = select_messages(device, slot, link.unit.channel, map, own_msb)
     settle = max(device.limits.settle / 2, device.limits.gap) if hurried else device.limits.settle
     # The desk already shows the slot, so a cancellation must not withdraw this.
@@ -203,7 +202,7 @@ async def _send_program_change(
 async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:
     selected = instrument.device.links.selected
     await read_values(instrument, *selected, again=True)
-    reported = [instrument.setting(id) for id in selected]
+    reported = [instrument.buffers.setting(id) for id in selected]
     return all(sent in (None, got) for sent, got in zip(bank_select(slot, map), reported, strict=True))
 
 
@@ -211,5 +210,5 @@ def _start_afresh(instrument: Instrument, wanted: Slot, slot: Slot | None, *, is
     """Whatever was read while the wrong patch was selected does not count."""
     buffer = instrument.buffer(wanted.bank.kind)
     if buffer.sound.is_on_instrument:
-        buffer.replace_sound(Sound.unknown(buffer.kind, slot, is_stored=is_stored))
-    buffer.now_plays(slot, Patch.unknown(buffer.kind))
+        buffer.load(Sound.unknown(buffer.kind, slot, is_stored=is_stored))
+    buffer.sync.select(slot, Patch.unknown(buffer.kind))

@@ -2,13 +2,18 @@
 
 import asyncio
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from patchdesk.desk.connection.pool import Connection
+from patchdesk.desk.context import Context
 from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.morph import describe_value, morph_to
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import request_read
+from patchdesk.desk.play.thru import Inputs
 from patchdesk.errors import FileError, InputError, PortError
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.parameter import Parameter
@@ -44,9 +49,6 @@ class Pickup:
         return min(start, position) - margin <= target <= max(start, position) + margin
 
 
-if TYPE_CHECKING:
-    from patchdesk.desk.connection.pool import Connection
-
 # Only this much of the past counts, so that stray messages do not add up to a knob.
 MEMORY = 3.0
 # Once something looks like a knob, it is listened to for this long before its sort is decided.
@@ -68,7 +70,7 @@ class KnobFinder:
         self._heard: list[_Heard] = []
         self._clock = asyncio.get_running_loop().time
 
-    def hear(self, connection: "Connection", message: bytes, motions: list[Motion]) -> None:
+    def hear(self, connection: Connection, message: bytes, motions: list[Motion]) -> None:
         port = connection.input or connection.name
         if message[0] >> 4 == 0xC:
             # Some faders are CC 0, so only the program change tells that it was a bank select.
@@ -88,7 +90,7 @@ class KnobFinder:
                 return found
         raise PortError("No knob was heard, so none was bound. `patchdesk monitor` shows what yours sends.")
 
-    def _is_panel_edit(self, connection: "Connection", message: bytes) -> bool:
+    def _is_panel_edit(self, connection: Connection, message: bytes) -> bool:
         """The instrument's own knobs already move something on it."""
         link = self.instrument.link
         return (
@@ -110,21 +112,26 @@ class KnobFinder:
         return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
 
 
-if TYPE_CHECKING:
-    from patchdesk.desk.connection.pool import Connection
-    from patchdesk.desk.desk import Desk
-
 MORPH_STEP = 0.01
 
 
 class MidiLearn:
-    def __init__(self, desk: "Desk") -> None:
-        self.bindings = Bindings(desk.context.folders.config / "bindings.toml")
-        self._desk = desk
+    def __init__(
+        self,
+        context: Context,
+        inputs: Inputs,
+        instruments: Callable[[], Sequence[Instrument]],
+        current: Callable[[], Instrument | None],
+    ) -> None:
+        self.bindings = Bindings(context.folders.config / "bindings.toml")
+        self._context = context
+        self._inputs = inputs
+        self._instruments = instruments
+        self._current = current
         self._pickups: defaultdict[Binding, Pickup] = defaultdict(Pickup)
         self._learning: KnobFinder | None = None
 
-    def watch(self, connection: "Connection") -> None:
+    def watch(self, connection: Connection) -> None:
         connection.worker.listen(partial(self._hear, connection, RemoteReader()))
 
     async def learn(self, instrument: Instrument, parameter: Parameter | None) -> str:
@@ -138,18 +145,20 @@ class MidiLearn:
         title = parameter.title if parameter else "the morph"
         self._learning = KnobFinder(instrument)
         try:
-            with instrument.working(f"Turn a knob to and fro, to bind it to {title}.", is_instruction=True):
-                async with self._desk.inputs.all_open():
+            with instrument.jobs.working(
+                f"Turn a knob to and fro, to bind it to {title}.", is_instruction=True
+            ):
+                async with self._inputs.all_open():
                     port, knob = await self._learning.knob()
                     target = parameter.id if parameter else MORPH
                     binding = Binding(port, knob.channel, knob.type, knob.number, instrument.key, target)
                     await asyncio.to_thread(self.bindings.bind, binding)
-                    await self._desk.inputs.update()
+                    await self._inputs.update()
         finally:
             self._learning = None
         return f"{binding} moves {title}."
 
-    def _hear(self, connection: "Connection", reader: RemoteReader, traffic: Traffic) -> None:
+    def _hear(self, connection: Connection, reader: RemoteReader, traffic: Traffic) -> None:
         if traffic.direction == "out" or traffic.problem or traffic.echo:
             return
         motions = reader.motions(traffic.data)
@@ -161,27 +170,25 @@ class MidiLearn:
         for motion in motions:
             for instrument, binding in self._bound_to(connection, motion):
                 turn = self._morph if binding.parameter == MORPH else self._turn
-                self._desk.context.attempt(partial(turn, instrument, binding, motion))
+                self._context.attempt(partial(turn, instrument, binding, motion))
 
-    def _bound_to(self, connection: "Connection", motion: Motion) -> list[tuple[Instrument, Binding]]:
+    def _bound_to(self, connection: Connection, motion: Motion) -> list[tuple[Instrument, Binding]]:
         """A knob that is bound on several instruments moves the one on show, or else the first."""
-        ports = self._desk.inputs.names_of(connection)
-        instruments = {one.key: one for one in self._desk.instruments}
+        ports = self._inputs.names_of(connection)
+        instruments = {one.key: one for one in self._instruments()}
         bound = [
             (instruments[binding.instrument], binding)
             for binding in self.bindings.value
             if binding.port in ports and binding.instrument in instruments and _is_from(binding, motion)
         ]
-        on_show = [pair for pair in bound if pair[0] is self._desk.current]
-        return on_show or [pair for pair in bound if pair[0] is bound[0][0]]
+        current = [pair for pair in bound if pair[0] is self._current()]
+        return current or [pair for pair in bound if pair[0] is bound[0][0]]
 
     def _morph(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
-        from patchdesk.desk.edit.morph import morph_to
-
-        if instrument.morph is None:
+        if instrument.history.morph is None:
             instrument.user.tell("That knob moves a morph, and none is under way.")
             return
-        position = instrument.morph.position
+        position = instrument.history.morph.position
         if binding.type in RELATIVE:
             morph_to(instrument, position + RELATIVE[binding.type](motion.value) * MORPH_STEP)
         elif self._pickups[binding].reaches(motion.position, position, _now()):
@@ -189,11 +196,9 @@ class MidiLearn:
         else:
             instrument.user.tell(f"Turn {_way(motion, position)} to pick up the morph at {position:.0%}.")
             return
-        instrument.user.tell(f"Morph: {instrument.morph.position:.0%}")
+        instrument.user.tell(f"Morph: {instrument.history.morph.position:.0%}")
 
     def _turn(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
-        from patchdesk.desk.edit.morph import describe_value
-
         parameter = instrument.device.find(binding.parameter)
         if parameter is None:
             raise InputError(f"The {instrument.name} has no {binding.parameter}. Bind that knob again.")

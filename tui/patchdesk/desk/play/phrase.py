@@ -5,7 +5,6 @@ import re
 
 from patchdesk.desk.context import Context
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.play import notes
 from patchdesk.errors import InputError, PortError
 from patchdesk.notes import note_number
 
@@ -44,9 +43,9 @@ class PhrasePlayer:
 
     def play(self, instrument: Instrument, note: int | None = None, *, if_able: bool = False) -> None:
         """Starts as soon as the edits have been sent. `note` stands in for the phrase, for a drum key."""
-        if if_able and not _can_play(instrument):
+        if if_able and not instrument.notes.can_play:
             return
-        notes.require_keys(instrument)
+        instrument.notes.require_keys()
         steps = self._steps(note)
         self.stop()
         struck = 0 if _is_sending(instrument) else 1
@@ -57,7 +56,7 @@ class PhrasePlayer:
 
     def changed(self, instrument: Instrument, note: int | None) -> None:
         """A sweep does not stutter: the phrase ends first, and then the newest value is played."""
-        if self.follows_changes and _can_play(instrument):
+        if self.follows_changes and instrument.notes.can_play:
             self._context.attempt(lambda: self._play_next(instrument, self._steps(note)))
 
     def toggle_repeat(self, instrument: Instrument) -> None:
@@ -78,6 +77,13 @@ class PhrasePlayer:
         self.stop()
         self.repeats = False
 
+    def set_phrase(self, phrase: str) -> None:
+        self.phrase = phrase
+
+    def follow_changes(self, follows: bool) -> None:
+        """Chooses whether the phrase is played after each change."""
+        self.follows_changes = follows
+
     def _steps(self, note: int | None) -> Phrase:
         return parse_phrase(self.phrase) if note is None else [[note]]
 
@@ -90,7 +96,7 @@ class PhrasePlayer:
     def _strike(self, instrument: Instrument, chord: list[int]) -> None:
         settings = self._context.settings.audition
         for note in chord:
-            notes.play(instrument, note, settings.velocity, settings.step * _GATE)
+            instrument.notes.play(note, settings.velocity, settings.step * _GATE)
 
     async def _go_on(self, instrument: Instrument, steps: Phrase, struck: int) -> None:
         """`struck` steps have begun. A repeat keeps its beat, whatever is being sent."""
@@ -115,9 +121,5 @@ class PhrasePlayer:
             self.repeats = False
 
 
-def _can_play(instrument: Instrument) -> bool:
-    return instrument.link is not None and instrument.device.plays_notes
-
-
 def _is_sending(instrument: Instrument) -> bool:
-    return any(buffer.is_sending for buffer in instrument.buffers)
+    return any(buffer.sync.is_sending for buffer in instrument.buffers)

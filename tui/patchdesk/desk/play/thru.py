@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 from patchdesk.desk.connection.pool import Connection, Connections
-from patchdesk.desk.play import notes
+from patchdesk.desk.context import Context
+from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import PatchdeskError
 from patchdesk.midi.packet import USB_SPEED, Traffic
 
@@ -74,22 +74,20 @@ class Inputs:
         return await self._connections.open(name, listen_only=True, others=self._wanted())
 
 
-if TYPE_CHECKING:
-    from patchdesk.desk.connection.pool import Connection
-    from patchdesk.desk.desk import Desk
-
 _SENSING = 0xFE
 # The MIDI standard lets a keyboard that sends active sensing be silent for 300 ms. The rest is for jitter.
 UNPLUGGED_AFTER = 0.6
 
 
 class Thru:
-    def __init__(self, desk: "Desk") -> None:
-        self.port = desk.context.settings.thru
-        self._desk = desk
+    def __init__(self, context: Context, inputs: Inputs, current: Callable[[], Instrument | None]) -> None:
+        self.port = context.settings.thru
+        self._context = context
+        self._inputs = inputs
+        self._current = current
         self._watchdog: asyncio.TimerHandle | None = None
 
-    def watch(self, connection: "Connection") -> None:
+    def watch(self, connection: Connection) -> None:
         connection.worker.listen(partial(self._hear, connection))
         connection.worker.on_lost(partial(self._lost, connection))
 
@@ -97,27 +95,31 @@ class Thru:
         """An empty name is no keyboard. The choice is remembered."""
         self.port = port
         self._let_go()
-        await self._desk.inputs.update()
-        await self._desk.context.remember([], thru=port or None)
+        await self._inputs.update()
+        await self._context.remember([], thru=port or None)
         if not port:
             return "No notes are passed on."
-        if problem := self._desk.inputs.problems.get(port):
+        if problem := self._inputs.problems.get(port):
             return f"{problem} Its notes are passed on as soon as it opens."
         return f"Notes from {port} play the instrument on show."
 
-    def _is_keyboard(self, connection: "Connection") -> bool:
+    def stop(self) -> None:
+        """Passes nothing on for the rest of this run."""
+        self.port = ""
+
+    def _is_keyboard(self, connection: Connection) -> bool:
         """An instrument's own keys already play it."""
-        link = self._desk.current.link if self._desk.current else None
+        link = current.link if (current := self._current()) else None
         if (
             not self.port
             or link is None
             or connection.name == (link.connection.input or link.connection.name)
         ):
             return False
-        return self.port in self._desk.inputs.names_of(connection)
+        return self.port in self._inputs.names_of(connection)
 
-    def _hear(self, connection: "Connection", traffic: Traffic) -> None:
-        instrument, status = self._desk.current, traffic.data[0]
+    def _hear(self, connection: Connection, traffic: Traffic) -> None:
+        instrument, status = self._current(), traffic.data[0]
         if traffic.direction == "out" or instrument is None or not self._is_keyboard(connection):
             return
         if self._watchdog or status == _SENSING:
@@ -125,16 +127,16 @@ class Thru:
             self._stop_watchdog()
             self._watchdog = asyncio.get_running_loop().call_later(UNPLUGGED_AFTER, self._let_go)
         if status < 0xF0 and not (traffic.problem or traffic.echo):
-            notes.pass_on(instrument, traffic.data)
+            instrument.notes.pass_on(traffic.data)
 
-    def _lost(self, connection: "Connection", reason: str) -> None:
+    def _lost(self, connection: Connection, reason: str) -> None:
         if self._is_keyboard(connection):
             self._let_go()
 
     def _let_go(self) -> None:
         self._stop_watchdog()
-        if self._desk.current:
-            notes.release_all(self._desk.current)
+        if current := self._current():
+            current.notes.release_all()
 
     def _stop_watchdog(self) -> None:
         if self._watchdog:

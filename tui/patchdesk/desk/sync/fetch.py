@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import visiting
 from patchdesk.desk.sync.modes import enter_mode_of
@@ -28,10 +29,10 @@ def place_named(device: Device, typed: str | None) -> tuple[Kind, Slot | None]:
     return device.kinds[slot.bank.kind], slot
 
 
-def needs_visit(instrument: Instrument, slot: Slot) -> bool:
+def needs_visit(link: Link, slot: Slot) -> bool:
     """Whether the slot can only be read by selecting it."""
-    kind = instrument.device.kinds[slot.bank.kind]
-    return not slot.bank.has_dumps and slot.bank.selectable and instrument.linked().can_ask(kind)
+    kind = link.device.kinds[slot.bank.kind]
+    return not slot.bank.has_dumps and slot.bank.selectable and link.can_ask(kind)
 
 
 async def fetch(
@@ -46,12 +47,12 @@ async def fetch(
         raise InputError(f"The {instrument.name}'s {kind.name} values cannot be read back.")
     if slot is None and not kind.has_buffer and kind.holds != "settings":
         raise InputError(f"A {kind.name} has no edit buffer. Name its slot.")
-    with instrument.working(f"Reading {place_name(kind, slot)}"):
+    with instrument.jobs.working(f"Reading {place_name(kind, slot)}"):
         if link.can_ask(kind, slot):
             if slot is None:
                 await enter_mode_of(instrument, kind)
             return await link.read(kind, slot, blocks, priority)
-        if slot and needs_visit(instrument, slot):
+        if slot and needs_visit(link, slot):
             async with visiting(instrument, kind) as visit:
                 return await visit.read(slot)
     dump = await panel_dump(instrument, place_name(kind, slot), [(kind, slot)])

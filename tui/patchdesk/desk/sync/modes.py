@@ -2,42 +2,40 @@
 
 from dataclasses import replace
 
-from patchdesk.desk.edit.autobackup import back_up_edits_soon, back_up_playing
-from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.connection.state import LinkState
+from patchdesk.desk.edit.buffer import Buffer, Buffers, Sound
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.sync.read import is_in_reach, playing_kind
+from patchdesk.desk.sync.read import back_up_playing
 from patchdesk.errors import InstrumentError
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
-from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.decoding import numbered_slots
 from patchdesk.protocols.korg.messages import mode_name
 from patchdesk.protocols.korg.modes import kind_in, mode_to_enter, modes_of
 
 
-def is_harmless(instrument: Instrument, mode: int) -> bool:
+def is_harmless(link_state: LinkState, mode: int) -> bool:
     """Going from PLAY to EDIT keeps the sound. Leaving a sound's modes may discard its edits."""
-    playing = playing_kind(instrument)
-    return playing is None or playing is kind_in(instrument.device, mode)
+    return link_state.playing_kind in (None, kind_in(link_state.device, mode))
 
 
-def mode_question(instrument: Instrument, mode: int) -> str:
-    playing = playing_kind(instrument)
+def mode_question(link_state: LinkState, mode: int) -> str:
+    playing = link_state.playing_kind
     loss = f" That may discard its {playing.name} edits, which are saved to a file first." if playing else ""
-    return f"Switch the {instrument.name} to {mode_name(mode)}?{loss}"
+    return f"Switch the {link_state.name} to {mode_name(mode)}?{loss}"
 
 
 async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> None:
-    link, playing = instrument.linked(), playing_kind(instrument)
-    if playing and not is_harmless(instrument, mode):
+    link, playing = instrument.linked(), instrument.link_state.playing_kind
+    if playing and not is_harmless(instrument.link_state, mode):
         if not agreed:
-            await instrument.user.confirm(mode_question(instrument, mode))
-        await instrument.buffer(playing).finish_sending()
+            await instrument.user.confirm(mode_question(instrument.link_state, mode))
+        await instrument.buffer(playing).sync.finish_sending()
         await back_up_playing(instrument, playing)
     await link.enter_mode(mode)
-    if playing and playing is not playing_kind(instrument):
+    if playing and playing is not instrument.link_state.playing_kind:
         note_mode_left(instrument, instrument.buffer(playing))
-    instrument.dismiss("mode")
+    instrument.notices.dismiss("mode")
 
 
 async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
@@ -47,20 +45,19 @@ async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
         await enter(instrument, mode)
 
 
-def require_mode_of(instrument: Instrument, kind: Kind) -> None:
+def require_mode_of(link_state: LinkState, kind: Kind) -> None:
     """For just before sending: the panel may have been used since the mode was entered."""
-    if not is_in_reach(instrument, kind):
-        raise InstrumentError(f"The {instrument.name}'s mode was changed meanwhile. Try again.")
+    if not link_state.is_in_reach(kind):
+        raise InstrumentError(f"The {link_state.name}'s mode was changed meanwhile. Try again.")
 
 
 def note_mode_left(instrument: Instrument, buffer: Buffer) -> None:
     """The instrument has left this kind's mode, so nobody knows what its edit buffer holds now."""
-    back_up_edits_soon(instrument, buffer)
+    instrument.autobackup.save_edits_soon(buffer)
     if buffer.sound.is_on_instrument:
         edited = replace(buffer.edited, is_on_instrument=False)
-        buffer.replace_sound(edited if edited.edits else Sound.unknown(buffer.kind, buffer.selected))
-    buffer.now_holds(Patch.unknown(buffer.kind))
-    buffer.is_wanted = False
+        buffer.load(edited if edited.edits else Sound.unknown(buffer.kind, buffer.sync.selected))
+    buffer.sync.forget()
 
 
 def goes_with_song(kind: Kind) -> bool:
@@ -72,9 +69,9 @@ def goes_with_song(kind: Kind) -> bool:
     )
 
 
-def current_sequence(instrument: Instrument, kind: Kind) -> Slot | None:
+def current_sequence(buffers: Buffers, kind: Kind) -> Slot | None:
     """The selected song's slot of this kind. It cannot be asked, so None until a selection is seen."""
-    owner = kind_in(instrument.device, modes_of(kind)[0]) if goes_with_song(kind) else None
-    song = instrument.buffer(owner).selected if owner else None
-    slots = numbered_slots(instrument.device, kind, 0) if song else []
+    owner = kind_in(buffers.device, modes_of(kind)[0]) if goes_with_song(kind) else None
+    song = buffers[owner].sync.selected if owner else None
+    slots = numbered_slots(buffers.device, kind, 0) if song else []
     return slots[song.index] if song and song.index < len(slots) else None

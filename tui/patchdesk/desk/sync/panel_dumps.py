@@ -64,13 +64,13 @@ async def panel_dump(
     try:
         for kind, slot in wanted:
             link.connection.press(f"dump {slot or kind.id}")
-        with instrument.working(
+        with instrument.jobs.working(
             f"Waiting for a dump of {what}. {instrument.device.guide.read}", is_instruction=True
         ):
             deadline = loop.time() + (LONGEST_WAIT if instrument.user.is_present else UNATTENDED_WAIT)
             while last_heard is None and loop.time() < deadline and not link.worker.lost:
                 await asyncio.sleep(0.05)
-        with instrument.working(f"Receiving {what}", len(wanted)) as advance:
+        with instrument.jobs.working(f"Receiving {what}", len(wanted)) as advance:
             while (
                 last_heard is not None
                 and (loop.time() < last_heard + QUIET or link.worker.is_receiving)

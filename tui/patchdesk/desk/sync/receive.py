@@ -5,12 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from patchdesk.desk.connection.link import Link
-from patchdesk.desk.edit.autobackup import back_up_edits_soon
 from patchdesk.desk.edit.buffer import Buffer, Sound
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import request_read
-from patchdesk.desk.patches.names import note_name, save_names
 from patchdesk.desk.patches.select import note_selected
 from patchdesk.desk.sync.modes import current_sequence, goes_with_song, note_mode_left
 from patchdesk.desk.sync.panel_dumps import QUIET
@@ -18,12 +16,11 @@ from patchdesk.desk.sync.read import (
     adopt_settings,
     bank_map,
     is_readable,
-    playing_kind,
     read_values,
     reread_later,
-    take_in,
 )
 from patchdesk.errors import PatchdeskError
+from patchdesk.formats.saving import syx_of
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
@@ -55,8 +52,16 @@ class Receiver:
             kind: ControlListener(kind) for kind in link.device.kinds.values() if kind.is_controls
         }
         self._shows_keys = any(page.by_note or page.view == "curve" for page in link.device.pages)
-        link.follow = self._message
+        link.set_follower(self._message)
         self.stop = link.worker.listen(self._hear)
+
+    def take_silence(self, seconds: float) -> bool:
+        """Whether it has stopped its active sensing for this long. That is reported only once."""
+        is_silent = (
+            self.senses and self._now() > self.heard_at + seconds and not self._link.worker.is_receiving
+        )
+        self.senses &= not is_silent
+        return is_silent
 
     def _hear(self, traffic: Traffic) -> None:
         if traffic.direction == "out" or traffic.echo or traffic.problem:
@@ -73,7 +78,7 @@ class Receiver:
         instrument, link, status = self._instrument, self._link, message[0]
         if status < _CONTROLLER:
             if self._shows_keys and status == _NOTE_ON | link.unit.channel and message[2]:
-                instrument.played = (instrument.played[0] + 1, message[1])
+                instrument.notes.note_struck(message[1])
                 instrument.user.changed()
             return
         if status == _SYSEX and (decoded := link.family.decode(message)):
@@ -89,7 +94,7 @@ class Receiver:
         if not link.device.identities and decoded.device_id != link.unit.device_id:
             # It has no identity reply, so whatever it sends tells its ID.
             link.set_id(decoded.device_id)
-            instrument.settings = replace(instrument.settings, device_id=decoded.device_id + 1)
+            instrument.link_state.configure(device_id=decoded.device_id + 1)
             trail = ["instruments", instrument.key]
             instrument.context.spawn(instrument.context.remember(trail, device_id=decoded.device_id + 1))
         if decoded.device_id != link.unit.device_id:
@@ -99,38 +104,45 @@ class Receiver:
                 self._content(event)
             elif isinstance(event, Mode) and event.protected is None:
                 self._mode(event.number)
-            elif isinstance(event, Remark) and event.rereads and (playing := playing_kind(instrument)):
+            elif (
+                isinstance(event, Remark)
+                and event.rereads
+                and (playing := instrument.link_state.playing_kind)
+            ):
                 reread_later(instrument, instrument.buffer(playing), None, step=event.text)
 
     def _mode(self, number: int) -> None:
-        instrument, before = self._instrument, playing_kind(self._instrument)
-        self._link.unit = replace(self._link.unit, mode=number)
-        now = playing_kind(instrument)
+        instrument, before = self._instrument, self._instrument.link_state.playing_kind
+        self._link.set_mode(number)
+        now = instrument.link_state.playing_kind
         if before and before is not now:
             note_mode_left(instrument, instrument.buffer(before))
         if now and before is not now:
             request_read(instrument, now)
         for buffer in instrument.buffers:
             # An edit that was on its way may have met a mode that does not take it.
-            if modes_of(buffer.kind) and buffer.edited_at and may_have_crossed(instrument, buffer):
+            if modes_of(buffer.kind) and buffer.sync.edited_at and may_have_crossed(instrument, buffer):
                 reread_later(instrument, buffer, None)
 
     def _content(self, content: Content) -> None:
         instrument, buffer = self._instrument, self._instrument.buffer(content.kind)
         is_whole = is_dump(instrument.device, content)
         if isinstance(content, Value) and goes_with_song(content.kind):
-            content = replace(content, slot=current_sequence(instrument, content.kind))
+            content = replace(content, slot=current_sequence(instrument.buffers, content.kind))
             if content.slot is None:
                 # Only reading it again tells whether the song on show was meant.
-                if buffer.heard.is_complete:
+                if buffer.sync.on_device.is_complete:
                     reread_later(instrument, buffer, None, step=content.parameter.title)
                 return
         if content.slot and not isinstance(content, Value):
             self._slots.hear(content.slot, content)
             return
         if content.slot:
-            instrument.unstored.add(content.slot)
-        if content.slot != (None if buffer.kind.has_buffer else buffer.selected) or instrument.is_visiting:
+            instrument.slots.note_edited(content.slot)
+        if (
+            content.slot != (None if buffer.kind.has_buffer else buffer.sync.selected)
+            or instrument.gate.is_visiting
+        ):
             return
         if is_whole and not self._link.can_ask(content.kind):
             take_dump(instrument, buffer, content)
@@ -138,18 +150,15 @@ class Receiver:
             take_edit(instrument, buffer, lambda patch: with_content(patch, content))
 
     def _standard(self, message: bytes) -> None:
-        instrument, unit, kind = self._instrument, self._link.unit, playing_kind(self._instrument)
-        if kind and not instrument.is_visiting:
+        instrument, unit, kind = self._instrument, self._link.unit, self._instrument.link_state.playing_kind
+        if kind and not instrument.gate.is_visiting:
             if message[0] == _CONTROLLER | unit.channel:
                 self._controller(kind, message[1], message[2])
             elif message[0] in (_PROGRAM | unit.channel, _SONG_SELECT) and not kind.is_controls:
                 self._program(kind, message[1], by_song_select=message[0] == _SONG_SELECT)
         for controls, listener in self._controls.items():
             for parameter, value in listener.hear(message, unit):
-                buffer = instrument.buffer(controls)
-                before, buffer.heard = buffer.heard, buffer.heard.with_value(parameter, value)
-                is_alike = before is buffer.patch or before == buffer.patch
-                buffer.show(buffer.heard if is_alike else buffer.patch.with_value(parameter, value))
+                instrument.buffer(controls).take_control(parameter, value)
 
     def _controller(self, kind: Kind, number: int, position: int) -> None:
         if number in (_BANK_MSB, _BANK_LSB):
@@ -167,11 +176,11 @@ class Receiver:
         must_ask = not self._bank and bool(device.links.selected)
         slot = None if must_ask else slot
         if buffer.sound.is_on_instrument:
-            back_up_edits_soon(instrument, buffer)
+            instrument.autobackup.save_edits_soon(buffer)
             note_selected(instrument, kind, slot)
         else:
             # The file on show stays, and only what lies behind it has changed.
-            buffer.now_plays(slot, (slot and instrument.dumped.get(slot)) or Patch.unknown(kind))
+            buffer.sync.select(slot, (slot and instrument.slots.dumped.get(slot)) or Patch.unknown(kind))
         if is_readable(instrument, kind):
             reread_later(instrument, buffer, None, rest=device.limits.settle)
             if must_ask:
@@ -184,28 +193,16 @@ CROSSING = 2.0
 
 def may_have_crossed(instrument: Instrument, buffer: Buffer) -> bool:
     """Whether the desk has sent something so lately that only the instrument knows which came last."""
-    is_recent = asyncio.get_running_loop().time() - instrument.last_edit < CROSSING
-    return is_recent or buffer.is_sending or bool(instrument.linked().worker.waiting_keys())
+    is_recent = asyncio.get_running_loop().time() - instrument.gate.last_edit < CROSSING
+    return is_recent or buffer.sync.is_sending or bool(instrument.linked().worker.waiting_keys())
 
 
 def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Patch]) -> None:
-    before, heard, now = buffer.sound, buffer.heard, asyncio.get_running_loop().time()
-    buffer.heard = edit(heard)
-    changes = heard.changes_to(buffer.heard)
-    buffer.edited_at.update(dict.fromkeys(changes, now))
-    if before.is_on_instrument:
-        original = before.original
-        if not original.is_all_known:
-            # What was not known before, such as an answer that comes too late, is no edit.
-            original = edit(Patch.unknown(buffer.kind)).overlaid(original)
-        patch = buffer.heard if before.patch is heard else edit(before.patch)
-        buffer.sound = before.with_patches(patch, original)
-        buffer.aside = buffer.aside and edit(buffer.aside)
-        undoable = [one for one in changes if not one.read_only and before.patch.value(one) is not None]
-        if undoable:
-            first = undoable[0]
-            step = Step(first.title, before, buffer.sound, gesture=("panel", first), time=now)
-            instrument.history.record(step)
+    before, changes = buffer.sound, buffer.take_panel_edit(edit)
+    first = next((one for one in changes if not one.read_only and before.patch.value(one) is not None), None)
+    if first and before.is_on_instrument:
+        now = asyncio.get_running_loop().time()
+        instrument.history.record(Step(first.title, before, buffer.sound, gesture=("panel", first), time=now))
     has_crossed = may_have_crossed(instrument, buffer)
     for change in changes:
         if change.rereads or has_crossed:
@@ -217,18 +214,18 @@ def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position:
     """Records a knob's controller. Where its meaning is in doubt, only what is read afterwards counts."""
     kind = buffer.kind
     # A panel that does not report its edits may have had a switch pressed since the patch was read.
-    is_stale = instrument.setting(instrument.device.links.reports_edits) == 0
+    is_stale = instrument.buffers.setting(instrument.device.links.reports_edits) == 0
     turn = knob_turn(
-        instrument.device, Patch.unknown(kind) if is_stale else buffer.heard, controller, position
+        instrument.device, Patch.unknown(kind) if is_stale else buffer.sync.on_device, controller, position
     )
     if isinstance(turn, Turn):
         take_edit(instrument, buffer, lambda patch: patch.with_value(turn.parameter, turn.value))
         if not turn.is_exact:
-            buffer.estimates |= {turn.parameter}
+            buffer.sync.set_estimated([turn.parameter], True)
             reread_later(instrument, buffer, [kind.block_at(turn.parameter.offset)])
     elif turn:
         # The patch counts as touched, and an answer that is already on its way as out of date.
-        buffer.edited_at.update(dict.fromkeys(turn.candidates, asyncio.get_running_loop().time()))
+        buffer.sync.update(buffer.sync.on_device, turn.candidates)
         blocks = dict.fromkeys(kind.block_at(one.offset) for one in (*turn.deciders, *turn.candidates))
         reread_later(instrument, buffer, list(blocks), step="a knob on the panel")
 
@@ -237,11 +234,11 @@ def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
     """One message of what cannot be asked for. A file that is on show stays."""
     if isinstance(content, Data) and content.offset == 0:
         if buffer.sound.is_on_instrument:
-            back_up_edits_soon(instrument, buffer)
-            instrument.load(buffer, Sound.unknown(buffer.kind, buffer.selected), "a dump from the panel")
-        buffer.withdraw()
-        buffer.now_holds(Patch.unknown(buffer.kind))
-    take_in(buffer, with_content(Patch.unknown(buffer.kind), content), since=None)
+            instrument.autobackup.save_edits_soon(buffer)
+            instrument.load(Sound.unknown(buffer.kind, buffer.sync.selected), "a dump from the panel")
+        buffer.sync.withdraw()
+        buffer.sync.replace(Patch.unknown(buffer.kind))
+    buffer.take_answer(with_content(Patch.unknown(buffer.kind), content), asked_at=None)
 
 
 class SlotListener:
@@ -255,7 +252,7 @@ class SlotListener:
         instrument, kind = self._instrument, content.kind
         if self._link.reading[kind, slot]:
             if isinstance(content, Data):
-                note_name(instrument, slot, with_content(Patch.unknown(kind), content))
+                instrument.slots.note_name(slot, with_content(Patch.unknown(kind), content))
             return
         if not self._arrived:
             instrument.context.spawn(self._until_quiet())
@@ -264,28 +261,28 @@ class SlotListener:
             earlier = Patch.unknown(kind)
         patch = self._arrived[slot] = with_content(earlier, content)
         self._heard_at = asyncio.get_running_loop().time()
-        note_name(instrument, slot, patch)
+        instrument.slots.note_name(slot, patch)
         if patch.is_complete and not self._link.can_ask(kind, slot):
-            instrument.dumped[slot] = patch
+            instrument.slots.note_dumped(slot, patch)
 
     async def _until_quiet(self) -> None:
         instrument, clock = self._instrument, asyncio.get_running_loop().time
         # A job that waits for this dump makes its own report.
-        was_expected = instrument.is_busy
+        was_expected = instrument.jobs.is_busy
         while clock() < self._heard_at + QUIET or self._link.worker.is_receiving:
-            with instrument.working(f"Receiving a dump: {counted(len(self._arrived), 'patch')}"):
+            with instrument.jobs.working(f"Receiving a dump: {counted(len(self._arrived), 'patch')}"):
                 await asyncio.sleep(0.2)
             if self._link.worker.lost:
                 break
         arrived, self._arrived = self._arrived, {}
-        whole = [instrument.entry(patch, slot) for slot, patch in arrived.items() if patch.is_complete]
-        await save_names(instrument)
+        whole = [
+            instrument.link_state.entry(patch, slot) for slot, patch in arrived.items() if patch.is_complete
+        ]
+        await instrument.slots.save_names()
         if whole:
-            from patchdesk.formats.saving import syx_of  # The file formats would slow every start.
-
             keep_bytes = instrument.context.backups.keep_bytes
             await asyncio.to_thread(keep_bytes, instrument.device.id, "Panel dump", syx_of(whole), ".syx")
-        if not (was_expected or instrument.is_busy):
+        if not (was_expected or instrument.jobs.is_busy):
             report = f"Received {counted(len(whole), 'patch')} from the panel."
             if broken := len(arrived) - len(whole):
                 report += f" {broken} came incomplete."

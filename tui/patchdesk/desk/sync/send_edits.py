@@ -3,18 +3,23 @@
 import asyncio
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.context import Job
-from patchdesk.desk.edit.autobackup import back_up_playing, waits_for_backup, write_due_backups
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice
 from patchdesk.desk.sync import modes
 from patchdesk.desk.sync.modes import current_sequence, goes_with_song
-from patchdesk.desk.sync.read import adopt_settings, debounce, is_readable, refresh, reread_later
+from patchdesk.desk.sync.read import (
+    adopt_settings,
+    back_up_playing,
+    is_readable,
+    refresh,
+    reread_later,
+)
+from patchdesk.desk.sync.state import Scope, State
 from patchdesk.errors import PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
@@ -22,9 +27,6 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.messages import mode_name
 from patchdesk.protocols.korg.modes import mode_to_enter
 from patchdesk.protocols.live import Plan, plan_edits
-
-if TYPE_CHECKING:
-    from patchdesk.desk.connection.link import Link
 
 ORDER_REST = 0.7
 
@@ -34,12 +36,11 @@ def send_edits(
 ) -> None:
     """What changes a whole patch is never streamed: it goes in blocks, or waits for a write."""
     if buffer.sound.is_on_instrument:
-        buffer.is_whole |= is_whole
-        buffer.pending.update(dict.fromkeys(changes))
-        if instrument.is_interactive and any(change.order for change in buffer.pending):
+        buffer.sync.queue(changes, Scope.WHOLE_PATCH if is_whole else Scope.VALUES)
+        if instrument.link_state.is_interactive and any(change.order for change in buffer.sync.unplanned):
             # An order goes whole, so an effect that is moved along by several places is sent once.
-            debounce(
-                instrument.context, buffer, "order", ORDER_REST, partial(_flush_later, instrument, buffer)
+            instrument.jobs.debounce(
+                buffer.kind, "order", ORDER_REST, partial(_flush_later, instrument, buffer)
             )
         else:
             flush(instrument, buffer)
@@ -50,49 +51,55 @@ async def _flush_later(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def flush(instrument: Instrument, buffer: Buffer) -> None:
-    if not instrument.is_gathering:
+    if not instrument.gate.is_batching:
         flush_now(instrument, buffer)
 
 
 def flush_now(instrument: Instrument, buffer: Buffer) -> None:
-    link = instrument.link
-    if buffer.is_sending or instrument.is_visiting or not buffer.pending:
+    link, sync = instrument.link, buffer.sync
+    if sync.state is not State.WAITING or instrument.gate.is_visiting:
         return
-    if waits_for_backup(instrument, buffer):
-        _pause_edits_for(instrument, buffer, (), write_due_backups(instrument))
+    if instrument.autobackup.holds_up(buffer):
+        _pause_edits_for(instrument, buffer, (), instrument.autobackup.write_queued())
         return
-    if buffer.is_replaced and link and not instrument.device.protocol.needs_bulk_load:
+    if sync.scope is Scope.OTHER_PATCH and link and not instrument.device.protocol.needs_bulk_load:
         _pause_edits_for(instrument, buffer, (), _replace(instrument, buffer))
         return
-    patch, heard = buffer.patch, buffer.heard
+    patch, on_device = buffer.patch, sync.on_device
+    unplanned, scope = sync.take_unplanned()
     changes = [
         change
-        for change in buffer.pending
+        for change in unplanned
         if not change.read_only
-        and (buffer.kind.is_controls or patch.value(change) not in (None, heard.value(change)))
+        and (buffer.kind.is_controls or patch.value(change) not in (None, on_device.value(change)))
     ]
-    buffer.held = {held: reason for held, reason in buffer.held.items() if held not in buffer.pending}
-    buffer.pending.clear()
-    is_whole, buffer.is_whole, buffer.is_replaced = buffer.is_whole, False, False
-    kind, slot = buffer.kind, buffer.address
+    kind, slot, is_whole = buffer.kind, buffer.address, scope is not Scope.VALUES
     # A dump names its song, so it needs no mode.
-    in_bulk = goes_with_song(kind) and slot != current_sequence(instrument, kind)
+    in_bulk = goes_with_song(kind) and slot != current_sequence(instrument.buffers, kind)
     if is_whole and instrument.device.protocol.needs_bulk_load:
-        hold(buffer, changes, f"the {instrument.name} takes a whole patch only as a dump")
+        buffer.sync.block(dict.fromkeys(changes, f"the {instrument.name} takes a whole patch only as a dump"))
     elif link is None:
-        hold(buffer, changes, f"the {instrument.name} is not connected")
+        buffer.sync.block(dict.fromkeys(changes, f"the {instrument.name} is not connected"))
     elif changes and not in_bulk and (mode := mode_to_enter(kind, changes, link.unit.mode)) is not None:
         _change_mode_first(instrument, buffer, changes, mode)
     elif changes:
         waiting = link.worker.waiting_keys()
-        heard = with_types_whole(instrument.device, heard, patch, changes)
+        on_device = with_types_whole(instrument.device, on_device, patch, changes)
         plan = plan_edits(
-            link.family, heard, patch, changes, slot, link.unit, waiting, is_whole=is_whole, in_bulk=in_bulk
+            link.family,
+            on_device,
+            patch,
+            changes,
+            slot,
+            link.unit,
+            waiting,
+            is_whole=is_whole,
+            in_bulk=in_bulk,
         )
         if (
             plan.held
-            and not heard.is_complete
-            and instrument.is_interactive
+            and not on_device.is_complete
+            and instrument.link_state.is_interactive
             and is_readable(instrument, kind)
         ):
             _pause_edits_for(instrument, buffer, changes, _read_first(instrument, buffer, changes))
@@ -103,11 +110,11 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
 @contextmanager
 def batched(instrument: Instrument) -> Iterator[None]:
     """Makes one action of many edits."""
-    instrument.is_gathering = True
+    instrument.gate.set_batching(True)
     try:
         yield
     finally:
-        instrument.is_gathering = False
+        instrument.gate.set_batching(False)
         for buffer in instrument.buffers:
             flush(instrument, buffer)
 
@@ -115,31 +122,35 @@ def batched(instrument: Instrument) -> Iterator[None]:
 @contextmanager
 def edits_paused(instrument: Instrument, buffer: Buffer) -> Iterator[None]:
     """For a dump that later edits could overtake."""
-    buffer.is_sending = True
+    buffer.sync.begin_sending()
     try:
         yield
     finally:
-        buffer.is_sending = False
+        buffer.sync.end_sending()
         flush(instrument, buffer)
 
 
 async def wait_until_sent(instrument: Instrument, buffer: Buffer) -> None:
     """Returns when all that can go live has left."""
-    await buffer.finish_sending()
+    await buffer.sync.finish_sending()
     await instrument.linked().worker.drain()
 
 
-def _send_plan(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan) -> None:
-    buffer.held = buffer.held | plan.held
+def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -> None:
+    buffer.sync.block(plan.held)
     waiting = link.worker.waiting_keys()
     fresh = [str(packet.key) for packet in plan.packets if packet.key not in waiting and packet.key_gap]
-    if fresh and (stream := instrument.stream):
+    if fresh and (stream := instrument.gate.stream):
         if stream.is_stale:
-            buffer.pending.update(dict.fromkeys(plan.sent))
+            buffer.sync.queue(plan.sent)
             _pause_edits_for(instrument, buffer, (), asyncio.to_thread(stream.sync))
             return
         if not stream.admit(fresh):
-            hold(buffer, plan.sent, f"a long stream of different edits can restart the {instrument.name}")
+            buffer.sync.block(
+                dict.fromkeys(
+                    plan.sent, f"a long stream of different edits can restart the {instrument.name}"
+                )
+            )
             return
         if stream.has_unsaved:
             instrument.context.write_in_background(asyncio.to_thread(stream.sync))
@@ -147,18 +158,16 @@ def _send_plan(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan)
         _pause_edits_for(instrument, buffer, plan.sent, _dump(instrument, link, buffer, plan))
         return
     for packet in plan.packets:
-        sending = link.worker.send(packet)
-        buffer.queued.add(sending)
-        sending.add_done_callback(buffer.queued.discard)
+        buffer.sync.track(link.worker.send(packet))
     note_sent(instrument, buffer, plan)
 
 
-async def _dump(instrument: Instrument, link: "Link", buffer: Buffer, plan: Plan) -> None:
-    generation, heard = buffer.generation, buffer.heard
-    with instrument.working(f"Sending the {buffer.kind.name}"):
+async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -> None:
+    generation, on_device = buffer.sync.generation, buffer.sync.on_device
+    with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
         await link.write(plan.heard, buffer.address)
-    if buffer.generation == generation:
-        if buffer.heard != heard:
+    if buffer.sync.generation == generation:
+        if buffer.sync.on_device != on_device:
             reread_later(instrument, buffer, None)
         note_sent(instrument, buffer, plan)
 
@@ -168,28 +177,30 @@ async def _read_first(instrument: Instrument, buffer: Buffer, changes: list[Para
     loads = buffer.loads
     await refresh(instrument, buffer.kind)
     if buffer.loads == loads:
-        buffer.pending.update(dict.fromkeys(changes))
+        buffer.sync.queue(changes)
 
 
 async def _replace(instrument: Instrument, buffer: Buffer) -> None:
     """Another patch goes whole, as a file does, once what is playing is saved."""
     await back_up_playing(instrument, buffer.kind)
-    if buffer.is_replaced:
-        with instrument.working(f"Sending the {buffer.kind.name}"):
+    if buffer.sync.scope is Scope.OTHER_PATCH:
+        with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
             await write_whole(instrument, buffer)
 
 
 def _change_mode_first(instrument: Instrument, buffer: Buffer, changes: list[Parameter], mode: int) -> None:
     async def change(agreed: bool) -> None:
         await modes.enter(instrument, mode, agreed=agreed)
-        send_edits(instrument, buffer, buffer.waiting)
+        send_edits(instrument, buffer, buffer.unsent)
 
-    if modes.is_harmless(instrument, mode) or not instrument.is_interactive:
+    if modes.is_harmless(instrument.link_state, mode) or not instrument.link_state.is_interactive:
         _pause_edits_for(instrument, buffer, changes, change(agreed=False))
     else:
-        hold(buffer, changes, f"it needs {mode_name(mode)} mode")
-        instrument.notify(
-            Notice("mode", modes.mode_question(instrument, mode), partial(change, True), yes="switch")
+        buffer.sync.block(dict.fromkeys(changes, f"it needs {mode_name(mode)} mode"))
+        instrument.notices.add(
+            Notice(
+                "mode", modes.mode_question(instrument.link_state, mode), partial(change, True), yes="switch"
+            )
         )
 
 
@@ -200,36 +211,28 @@ def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[P
         try:
             await job
         except PatchdeskError as error:
-            hold(buffer, [*changes, *buffer.pending], str(error).rstrip("."))
-            buffer.pending.clear()
-            buffer.is_replaced = False
-            if instrument.is_interactive:
+            buffer.sync.block_unplanned(str(error).rstrip("."), also=changes)
+            if instrument.link_state.is_interactive:
                 raise
         finally:
-            buffer.is_sending = False
+            buffer.sync.end_sending()
         flush(instrument, buffer)
 
-    buffer.is_sending = True
+    buffer.sync.begin_sending()
     instrument.context.spawn(run()).add_done_callback(lambda _: job.close())
 
 
-def hold(buffer: Buffer, changes: Iterable[Parameter], reason: str) -> None:
-    buffer.held = buffer.held | dict.fromkeys(changes, reason)
-
-
 def note_sent(instrument: Instrument, buffer: Buffer, plan: Plan) -> None:
-    kind, now = buffer.kind, asyncio.get_running_loop().time()
-    buffer.heard, instrument.last_edit = plan.heard, now
+    kind = buffer.kind
+    buffer.sync.update(plan.heard, plan.sent)
+    instrument.gate.note_edit()
     if kind.is_controls:
         if any(parameter.action and parameter.rereads for parameter in plan.sent):
-            buffer.heard = Patch.unknown(kind)
-        buffer.show(buffer.heard)
+            buffer.sync.update(Patch.unknown(kind))
+        buffer.set_patch(buffer.sync.on_device)
     if buffer.address and plan.sent:
-        instrument.unstored.add(buffer.address)
-        if buffer.address in instrument.dumped:
-            instrument.dumped[buffer.address] = plan.heard
+        instrument.slots.note_edited(buffer.address, plan.heard)
     for parameter in plan.sent:
-        buffer.edited_at[parameter] = now
         if parameter.rereads and not (plan.by_dump or kind.is_controls):
             reread_later(instrument, buffer, [kind.block_at(parameter.offset)])
         if parameter.changes:
@@ -240,7 +243,7 @@ def note_sent(instrument: Instrument, buffer: Buffer, plan: Plan) -> None:
         adopt_settings(instrument, buffer)
 
 
-def with_types_whole(device: Device, heard: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
+def with_types_whole(device: Device, on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
     """A type that travels with its whole block takes along the bytes that mean nothing under it, too."""
     protocol, kind = device.protocol, patch.kind
     if (
@@ -251,25 +254,22 @@ def with_types_whole(device: Device, heard: Patch, patch: Patch, changes: Sequen
     ):
         for block in {kind.block_at(change.offset) for change in changes if change.rereads}:
             if block.size <= protocol.packet:
-                heard = heard.with_data(block.offset, patch.data[block.offset : block.end])
-    return heard
+                on_device = on_device.with_data(block.offset, patch.data[block.offset : block.end])
+    return on_device
 
 
 async def write_whole(instrument: Instrument, buffer: Buffer) -> None:
     """Sends all that is on show. If that fails, nobody knows what the instrument has."""
-    link, patch, clock = instrument.linked(), buffer.patch, asyncio.get_running_loop().time
-    buffer.withdraw()
-    buffer.now_holds(buffer.heard.overlaid(patch))
-    buffer.pending.clear()
-    buffer.held, buffer.is_replaced = {}, False
-    buffer.selected_at = instrument.last_edit = clock()
-    generation = buffer.generation
+    link, patch = instrument.linked(), buffer.patch
+    buffer.sync.begin_whole_send(patch)
+    instrument.gate.note_edit()
+    generation = buffer.sync.generation
     try:
         await link.write(patch)
     except PatchdeskError:
-        if buffer.generation == generation:
-            buffer.sound = replace(buffer.sound, is_on_instrument=False)
-            buffer.now_holds(Patch.unknown(buffer.kind))
+        if buffer.sync.generation == generation:
+            buffer.mark_not_sent()
+            buffer.sync.replace(Patch.unknown(buffer.kind))
         raise
     finally:
-        instrument.last_edit = clock()
+        instrument.gate.note_edit()

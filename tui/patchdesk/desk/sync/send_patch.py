@@ -4,15 +4,16 @@ from collections.abc import AsyncIterator, Container, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
-from patchdesk.desk.edit.autobackup import back_up, back_up_playing
+from patchdesk.desk.context import uncancellable
 from patchdesk.desk.edit.buffer import Buffer
-from patchdesk.desk.edit.edits import stop_comparing
+from patchdesk.desk.edit.diff import unsent_values
+from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.jobs import uncancellable
 from patchdesk.desk.sync.fetch import fetch
 from patchdesk.desk.sync.modes import enter_mode_of, require_mode_of
-from patchdesk.desk.sync.read import refresh
-from patchdesk.desk.sync.send_edits import edits_paused, hold, write_whole
+from patchdesk.desk.sync.read import back_up_playing, refresh
+from patchdesk.desk.sync.send_edits import edits_paused, write_whole
+from patchdesk.desk.user import User
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
@@ -20,11 +21,9 @@ from patchdesk.model.patch import Patch
 from patchdesk.words import counted, listed
 
 
-async def accept_flaws(instrument: Instrument, name: str, flaws: Sequence[str]) -> None:
+async def accept_flaws(user: User, name: str, flaws: Sequence[str]) -> None:
     if flaws:
-        await instrument.user.confirm(
-            f"{name} is damaged or incomplete: {listed(flaws, most=3)}. Send it anyway?"
-        )
+        await user.confirm(f"{name} is damaged or incomplete: {listed(flaws, most=3)}. Send it anyway?")
 
 
 @asynccontextmanager
@@ -70,28 +69,30 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
         refuse_without_buffer(kind)
     name = f'"{buffer.patch.name}"' if buffer.patch.name else f"the {kind.name}"
     loads, flaws = buffer.loads, buffer.sound.flaws
-    await accept_flaws(instrument, name, flaws if flaws or buffer.patch.is_complete else ["it is incomplete"])
-    await buffer.finish_sending()
+    await accept_flaws(
+        instrument.user, name, flaws if flaws or buffer.patch.is_complete else ["it is incomplete"]
+    )
+    await buffer.sync.finish_sending()
     await _keep_what_is_there(instrument, kind)
     async with ready_for_dump(instrument, name):
-        await buffer.finish_sending()
+        await buffer.sync.finish_sending()
         if buffer.loads != loads:
-            raise InputError(f"Another {kind.name} has come on show meanwhile, so nothing was sent.")
-        require_mode_of(instrument, kind)
-        instrument.put_on_show(buffer, replace(buffer.edited, is_on_instrument=True, flaws=()))
+            raise InputError(f"Another {kind.name} was opened meanwhile, so nothing was sent.")
+        require_mode_of(instrument.link_state, kind)
+        instrument.load(replace(buffer.edited, is_on_instrument=True, flaws=()))
         patch = buffer.patch
-        with instrument.working(f"Sending {name}"):
+        with instrument.jobs.working(f"Sending {name}"):
             await _write(instrument, buffer)
     sent = f"Sent {name} to the {instrument.name}" + ("'s edit buffer." if kind.has_buffer else ".")
     if not link.can_ask(kind):
         return f"{sent} {instrument.device.guide.after_write} It cannot be read back, so nothing was checked."
     if not verify or buffer.loads != loads + 1:
         return sent
-    with instrument.working(f"Checking {name}"):
+    with instrument.jobs.working(f"Checking {name}"):
         back = await refresh(instrument, kind)
-    if buffer.loads != loads + 1 or buffer.resting:
+    if buffer.loads != loads + 1 or instrument.jobs.has_debounced(kind):
         return f"{sent} It was changed meanwhile, so nothing was checked."
-    return f"{sent} {check_read_back(instrument, patch, back, buffer.edited_at)}"
+    return f"{sent} {check_read_back(instrument, patch, back, buffer.sync.edited_at)}"
 
 
 async def _write(instrument: Instrument, buffer: Buffer) -> None:
@@ -101,8 +102,7 @@ async def _write(instrument: Instrument, buffer: Buffer) -> None:
             await uncancellable(write_whole(instrument, buffer))
             if instrument.device.protocol.needs_bulk_load:
                 # Sent now, they would be lost when the panel stores the dump.
-                hold(buffer, buffer.pending, "it was changed while the dump was being sent")
-                buffer.pending.clear()
+                buffer.sync.block_unplanned("it was changed while the dump was being sent")
     else:
         await write_whole(instrument, buffer)
 
@@ -116,14 +116,8 @@ async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:
     await instrument.user.confirm(
         f"Replace the {instrument.name}'s {kind.name} settings? The old ones are saved."
     )
-    old = buffer.heard if buffer.heard.is_complete else await fetch(instrument, kind)
-    await back_up(instrument, old)
-
-
-def unsent_values(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:
-    """The values that did not arrive. An instrument may tidy up slots that have no meaning."""
-    changes = back.changes_to(sent)
-    return [change for change in changes if not (change.read_only or change.hidden or change in edited)]
+    old = buffer.sync.on_device if buffer.sync.on_device.is_complete else await fetch(instrument, kind)
+    await instrument.autobackup.save(old)
 
 
 def check_read_back(

@@ -9,9 +9,9 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from patchdesk.desk.context import uncancellable
 from patchdesk.desk.files import WriteResult, keep_file, replacement_note, write_file
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.jobs import uncancellable
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.places import (
     Patches,
@@ -54,7 +54,7 @@ def entries_of(instrument: Instrument, patches: Patches) -> list[Entry]:
     """In the order of the instrument's memory."""
     order = {place: number for number, place in enumerate(places_of(instrument.device))}
     places = sorted(patches, key=lambda place: order.get(place, len(order)))
-    return [instrument.entry(patches[place], place[1]) for place in places]
+    return [instrument.link_state.entry(patches[place], place[1]) for place in places]
 
 
 def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
@@ -197,8 +197,8 @@ def wanted_places(instrument: Instrument, only: Collection[str] = ()) -> tuple[l
         raise InputError(f"That is nothing that can be read from the {instrument.name}.")
     if only or not instrument.device.protocol.requests:
         return places, []
-    left_out = [place for place in places if is_dumped_by_panel(instrument, place)]
-    return [place for place in places if not is_dumped_by_panel(instrument, place)], left_out
+    left_out = [place for place in places if is_dumped_by_panel(instrument.linked(), place)]
+    return [place for place in places if not is_dumped_by_panel(instrument.linked(), place)], left_out
 
 
 async def read_until_stopped(

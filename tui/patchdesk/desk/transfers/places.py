@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.fetch import needs_visit, place_name
 from patchdesk.desk.sync.panel_dumps import Place
@@ -59,9 +60,8 @@ def unit_key(instrument: Instrument) -> str:
     return f"{instrument.key} simulated" if instrument.settings.port == SIMULATED else instrument.key
 
 
-def unit_of(instrument: Instrument) -> str:
+def unit_of(link: Link) -> str:
     """All that tells one connected unit of a model from another: its port and its device ID."""
-    link = instrument.linked()
     return f"ID {link.unit.device_id + 1} on {link.connection.name}"
 
 
@@ -71,13 +71,13 @@ def quoted(patch: Patch | None) -> str:
     return patch.kind.name if patch.name is None else f'"{patch.name}"'
 
 
-def is_visited(instrument: Instrument, place: Place) -> bool:
+def is_visited(link: Link, place: Place) -> bool:
     """Whether it is read by selecting it."""
-    return place[1] is not None and needs_visit(instrument, place[1])
+    return place[1] is not None and needs_visit(link, place[1])
 
 
-def is_dumped_by_panel(instrument: Instrument, place: Place) -> bool:
-    return not instrument.linked().can_ask(*place) and not is_visited(instrument, place)
+def is_dumped_by_panel(link: Link, place: Place) -> bool:
+    return not link.can_ask(*place) and not is_visited(link, place)
 
 
 def is_stored_by_panel(device: Device, place: Place) -> bool:

@@ -85,7 +85,7 @@ def review(instrument: Instrument, plan: StorePlan) -> str:
     edited = [
         (kind, slot)
         for kind in kinds
-        for slot in sorted(instrument.unstored, key=str)
+        for slot in sorted(instrument.slots.unstored, key=str)
         if slot.bank.kind == kind.id and (kind, slot) not in plan.todo
     ]
     if edited:
@@ -126,5 +126,5 @@ async def _protected(instrument: Instrument, places: list[Place]) -> list[Place]
         (kind, slot)
         for kind, slot in places
         if is_protected(kind, link.protected)
-        or (slot and slot.bank in switches and instrument.setting(switches[slot.bank][slot.index].id))
+        or (slot and slot.bank in switches and instrument.buffers.setting(switches[slot.bank][slot.index].id))
     ]

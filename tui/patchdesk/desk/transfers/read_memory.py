@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from patchdesk.desk.connection.link import EmptySlotError, Link
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.patches.names import note_name, save_names
 from patchdesk.desk.patches.select import Visit, visiting
 from patchdesk.desk.sync.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.sync.read import reported_slot
@@ -59,8 +58,8 @@ class Memory:
 async def read_memory(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     """What cannot be had is left missing, with the reason in `memory.error`."""
     wanted = memory.missing(places)
-    asked = [place for place in wanted if not is_dumped_by_panel(instrument, place)]
-    dumped = [place for place in wanted if is_dumped_by_panel(instrument, place)]
+    asked = [place for place in wanted if not is_dumped_by_panel(instrument.linked(), place)]
+    dumped = [place for place in wanted if is_dumped_by_panel(instrument.linked(), place)]
     try:
         if asked:
             await _ask(instrument, asked, memory, text)
@@ -69,7 +68,7 @@ async def read_memory(instrument: Instrument, places: Sequence[Place], memory: M
     except InstrumentError as error:
         memory.error = str(error)
     finally:
-        await save_names(instrument)
+        await instrument.slots.save_names()
 
 
 async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
@@ -80,7 +79,7 @@ async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memo
 
 async def read_until_sure(instrument: Instrument, places: Iterable[Place], memory: Memory) -> None:
     """Reads those of the places that have no checksum again, until two readings agree."""
-    doubtful = [p for p in places if may_be_misread(p) and not is_dumped_by_panel(instrument, p)]
+    doubtful = [p for p in places if may_be_misread(p) and not is_dumped_by_panel(instrument.linked(), p)]
     memory.doubt(place for place in doubtful if place in memory.patches)
     await read_all(instrument, doubtful, memory, "Making sure of what is there")
 
@@ -93,7 +92,7 @@ async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, 
     async def read(place: Place) -> Patch | None:
         kind, slot = place
         try:
-            if slot and is_visited(instrument, place):
+            if slot and is_visited(instrument.linked(), place):
                 return await visits.read(kind, slot)
             return await link.read(kind, slot, priority=Priority.BULK)
         except EmptySlotError:
@@ -103,12 +102,12 @@ async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, 
         for _ in range(MOST_READINGS):
             if memory.take(place, patch := await read(place)):
                 if patch and place[1]:
-                    note_name(instrument, place[1], patch)
+                    instrument.slots.note_name(place[1], patch)
                 return
         raise InstrumentError("It reads differently each time. Test the cables with `patchdesk loopback`.")
 
     # A drum kit takes fifty times as long as an arpeggio, so the time left goes by bytes.
-    with instrument.working(text, len(places), sizes=[kind.size for kind, _ in places]) as advance:
+    with instrument.jobs.working(text, len(places), sizes=[kind.size for kind, _ in places]) as advance:
         async with stack:
             # What failed is asked for once more at the end.
             for _ in range(2):

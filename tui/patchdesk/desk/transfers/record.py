@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.sync.panel_dumps import Place
-from patchdesk.desk.sync.send_patch import unsent_values
 from patchdesk.desk.transfers.places import Patches, is_same, is_stored_by_panel, merged
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch

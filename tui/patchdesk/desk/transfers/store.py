@@ -3,15 +3,13 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
-from patchdesk.desk.edit.autobackup import back_up_playing
-from patchdesk.desk.edit.edits import stop_comparing
+from patchdesk.desk.context import uncancellable
+from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.jobs import uncancellable
-from patchdesk.desk.patches.names import save_names
 from patchdesk.desk.sync.panel_dumps import Place
+from patchdesk.desk.sync.read import back_up_playing
 from patchdesk.desk.sync.send_patch import accept_flaws, check_read_back
 from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.places import (
@@ -53,7 +51,7 @@ async def store(
 ) -> str:
     if not flaws and not patch.is_complete:
         flaws = ["it is incomplete"]
-    await accept_flaws(instrument, f"This {patch.kind.name}", flaws)
+    await accept_flaws(instrument.user, f"This {patch.kind.name}", flaws)
     place = (instrument.device.kinds[slot.bank.kind], slot)
     return await write_memory(instrument, {place: patch}, unedited=unedited)
 
@@ -69,7 +67,7 @@ async def store_current(instrument: Instrument, kind: Kind, slot: Slot) -> str:
     unedited: Patches = {(kind, slot): sound.original} if is_edited_in_place else {}
     report = await store(instrument, sound.patch, slot, sound.flaws, unedited)
     if buffer.patch == sound.patch and (kind.has_buffer or buffer.sound.slot == slot):
-        buffer.sound = replace(buffer.sound, original=sound.patch, slot=slot, source=None)
+        buffer.mark_stored(slot)
     return report
 
 
@@ -141,7 +139,7 @@ async def write_memory(
     check_agreement(instrument, writes)
     last_store = await asyncio.to_thread(LastStore, instrument)
     planned = await plan_store(instrument, writes, Memory(), last_store, is_restore=is_restore)
-    record, now = StoreRecord(instrument.device, unit_of(instrument)), planned.memory.patches
+    record, now = StoreRecord(instrument.device, unit_of(instrument.linked())), planned.memory.patches
     for place, new in planned.todo.items():
         is_edited = unedited and place in unedited and now.get(place) == new
         record.add(place, unedited[place] if unedited and is_edited else now.get(place), new)
@@ -249,10 +247,10 @@ async def _write(instrument: Instrument, plan: StorePlan, record: StoreRecord, *
 
 
 async def _finish(instrument: Instrument, record: StoreRecord, last_store: LastStore) -> None:
-    await save_names(instrument)
+    await instrument.slots.save_names()
     if instrument.link:
         # Restored settings can give the instrument another device ID.
-        record.unit = unit_of(instrument)
+        record.unit = unit_of(instrument.linked())
     await asyncio.to_thread(last_store.end, record)
 
 

@@ -34,7 +34,7 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
     left = await _left_alone(instrument, last, planned, preface, if_changed)
     planned = replace(planned, todo={place: new for place, new in planned.todo.items() if place not in left})
 
-    record = StoreRecord(instrument.device, unit_of(instrument), is_unstore=True)
+    record = StoreRecord(instrument.device, unit_of(instrument.linked()), is_unstore=True)
     for place, new in planned.todo.items():
         record.add(place, now.get(place), new)
     for place in [*left, *planned.protected]:
@@ -123,9 +123,9 @@ async def _left_alone(
 
 def _other_unit(instrument: Instrument, last: StoreRecord) -> str:
     """A sentence that says so, if the store went to another port or device ID."""
-    if last.unit in ("", unit_of(instrument)):
+    if last.unit in ("", unit_of(instrument.linked())):
         return ""
-    return f"This may be another unit: the store went to {last.unit}, and this is {unit_of(instrument)}."
+    return f"This may be another unit: the store went to {last.unit}, and this is {unit_of(instrument.linked())}."
 
 
 def _cannot_empty(places: list[Place]) -> str:

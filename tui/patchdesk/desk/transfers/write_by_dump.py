@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 from patchdesk.desk.connection.link import Link
+from patchdesk.desk.context import uncancellable
+from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.jobs import uncancellable
-from patchdesk.desk.patches.names import note_name
 from patchdesk.desk.sync.panel_dumps import Place
-from patchdesk.desk.sync.send_patch import ready_for_dump, unsent_values
+from patchdesk.desk.sync.send_patch import ready_for_dump
 from patchdesk.desk.transfers.places import Patches, is_same, named
 from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.errors import InstrumentError
@@ -31,7 +31,7 @@ async def write_and_check(
     while todo and fruitless < TRIES:
         await _send(instrument, {place: _what_differs(held.get(place), new) for place, new in todo.items()})
         before = len(todo)
-        with instrument.working("Checking", len(todo), sizes=[kind.size for kind, _ in todo]) as advance:
+        with instrument.jobs.working("Checking", len(todo), sizes=[kind.size for kind, _ in todo]) as advance:
             for count, (place, new) in enumerate(list(todo.items()), 1):
                 back = held[place] = await link.read(*place, priority=Priority.BULK)
                 note_stored(instrument, place, back)
@@ -64,22 +64,14 @@ def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:
     kind, slot = place
     buffer = instrument.buffer(kind)
     if slot:
-        note_name(instrument, slot, patch)
-        # A Korg's store request takes along the others of its kind.
-        instrument.unstored -= {
-            other
-            for other in instrument.unstored
-            if other == slot or (kind.korg and other.bank.kind == kind.id)
-        }
-        if slot in instrument.dumped:
-            instrument.dumped[slot] = patch
+        instrument.slots.note_stored(slot, patch, with_its_kind=bool(kind.korg))
     if slot and kind.has_buffer:
         if buffer.sound.slot == slot:
-            buffer.sound = replace(buffer.sound, is_stored=False)
-    elif slot is None or buffer.selected == slot:
-        buffer.heard, buffer.is_backed_up = patch, False
+            buffer.mark_slot_overwritten()
+    elif slot is None or buffer.sync.selected == slot:
+        buffer.sync.note_stored(patch)
         if buffer.sound.is_on_instrument:
-            buffer.replace_sound(replace(buffer.sound, patch=patch, original=patch))
+            buffer.load(replace(buffer.sound, patch=patch, original=patch))
 
 
 async def _send(instrument: Instrument, writes: Patches) -> None:
@@ -87,7 +79,9 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
     link = instrument.linked()
     requests: dict[bytes, None] = {}
     try:
-        with instrument.working("Writing", len(writes), sizes=[kind.size for kind, _ in writes]) as advance:
+        with instrument.jobs.working(
+            "Writing", len(writes), sizes=[kind.size for kind, _ in writes]
+        ) as advance:
             for count, ((_, slot), patch) in enumerate(writes.items(), 1):
                 try:
                     if not patch.is_unknown:
@@ -116,7 +110,7 @@ async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
 
 
 async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None:
-    with instrument.working("Storing"):
+    with instrument.jobs.working("Storing"):
         for request in requests:
             await uncancellable(_retry(partial(instrument.linked().command, request, Priority.BULK)))
 

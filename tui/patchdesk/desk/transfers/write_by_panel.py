@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from patchdesk.desk.edit.buffer import Sound
+from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import load_sound
 from patchdesk.desk.patches.select import select
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.read import read_values, reported_slot
-from patchdesk.desk.sync.send_patch import push, unsent_values
+from patchdesk.desk.sync.send_patch import push
 from patchdesk.desk.transfers.places import Patches
 from patchdesk.desk.transfers.read_memory import Memory, read_memory
 from patchdesk.desk.transfers.record import Outcome, StoreRecord
@@ -86,4 +87,4 @@ async def _put_in_edit_buffer(instrument: Instrument, patch: Patch, slot: Slot) 
         except InstrumentError:
             if not tries_left:
                 raise
-            buffer.replace_sound(Sound(patch, patch, slot, is_on_instrument=False))
+            buffer.load(Sound(patch, patch, slot, is_on_instrument=False))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import undo as undoing
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InputError
@@ -12,16 +12,16 @@ from patchdesk.ui.stage import Stage
 
 
 def undo(stage: Stage) -> None:
-    _tell_step(stage, f"Undid {stage.do(edits.undo, stage.instrument).label}.")
+    _tell_step(stage, f"Undid {stage.do(undoing.undo, stage.instrument).label}.")
 
 
 def redo(stage: Stage) -> None:
-    _tell_step(stage, f"Redid {stage.do(edits.redo, stage.instrument).label}.")
+    _tell_step(stage, f"Redid {stage.do(undoing.redo, stage.instrument).label}.")
 
 
 def compare(stage: Stage) -> None:
     buffer = stage.bench.subject
-    stage.do(edits.compare, stage.instrument, buffer.kind)
+    stage.do(undoing.compare, stage.instrument, buffer.kind)
     again = f"The original. {stage.keymap.label('compare')} goes back to your edits."
     _tell_step(stage, "Your edits." if buffer.aside is None else again)
 

@@ -87,7 +87,7 @@ def _searched_on(bench: Bench, page: Page) -> Iterator[Parameter]:
 def _patches(bench: Bench, bonus: int) -> Iterator[Choice]:
     for bank in bench.device.banks.values():
         for slot in bank.slots:
-            name = bench.instrument.slot_name(slot)
+            name = bench.instrument.slots.name(slot)
             if name or bonus:
                 yield Choice(
                     name.name if name else "…",

@@ -74,7 +74,7 @@ class Adding:
         connection = await desk.connections.open(port, listen_only=True)
         try:
             text = f"Recording from {connection.name}. Start the dump on the instrument."
-            with self._stage.instrument.working(text, is_instruction=True):
+            with self._stage.instrument.jobs.working(text, is_instruction=True):
                 return f"Recorded {(await record(desk.context, connection, name)).name}."
         finally:
             self._stage.post(self._changed)

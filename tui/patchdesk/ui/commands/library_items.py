@@ -111,7 +111,7 @@ def keep_shown(stage: Stage) -> Added:
     patch = buffer.aside or buffer.patch
     if not patch.is_complete:
         raise InputError(f"Not all of this {buffer.kind.name} is known. Read it first.")
-    entry = stage.do(instrument.entry, patch, buffer.sound.slot)
+    entry = stage.do(instrument.link_state.entry, patch, buffer.sound.slot)
     entry.damage = list(buffer.sound.flaws)
     return stage.desk.context.library.add_entries([entry], instrument.name)
 
@@ -127,7 +127,7 @@ def _send_unknown(stage: Stage, item: Item) -> None:
         )
         connection = await desk.connections.open(port)
         try:
-            with stage.instrument.working(f"Sending {item.name}"):
+            with stage.instrument.jobs.working(f"Sending {item.name}"):
                 await send_raw(desk.context, connection, messages)
         finally:
             await desk.connections.release(connection)

@@ -49,10 +49,10 @@ def move_monitor(stage: Stage) -> None:
 def back(stage: Stage) -> None:
     """A slow link can make an Esc out of an arrow key, so cancelling a long job asks first."""
     instrument = stage.instrument
-    if instrument.is_busy and (task := instrument.task):
+    if instrument.jobs.is_busy and (task := instrument.jobs.task):
 
         async def cancel() -> None:
-            if (progress := instrument.progress) and progress.total:
+            if (progress := instrument.jobs.progress) and progress.total:
                 await stage.user.confirm(f"{progress.text}: stop? What is done so far is kept.")
             if task.cancel():
                 stage.tell("Cancelled.")
@@ -66,7 +66,7 @@ def back(stage: Stage) -> None:
 
 def answer_notice(accepted: bool, stage: Stage) -> None:
     """Dismisses the oldest failure, or else answers the notice. Either must have been drawn."""
-    failures, notices = stage.user.log.failures, stage.instrument.notices
+    failures, notices = stage.user.log.failures, stage.instrument.notices.all
     if failures and not accepted:
         if failures[0] in stage.drawn:
             stage.user.log.dismiss(failures[0])
@@ -79,7 +79,7 @@ def quit(stage: Stage) -> None:
         for instrument in stage.desk.instruments:
             if _has_long_job(instrument):
                 await stage.user.confirm(
-                    f"The {instrument.name} is busy ({instrument.progress}). Stop, and quit?"
+                    f"The {instrument.name} is busy ({instrument.jobs.progress}). Stop, and quit?"
                 )
 
     if any(map(_has_long_job, stage.desk.instruments)):
@@ -89,8 +89,8 @@ def quit(stage: Stage) -> None:
 
 
 def _has_long_job(instrument: Instrument) -> bool:
-    progress = instrument.progress
-    return bool(instrument.is_busy and progress and progress.total)
+    progress = instrument.jobs.progress
+    return bool(instrument.jobs.is_busy and progress and progress.total)
 
 
 def _place_monitor(stage: Stage, place: str) -> None:

@@ -44,7 +44,9 @@ def choose_other(stage: Stage, title: str, use: Use) -> None:
 
     def read(slot: Slot | None) -> None:
         async def job() -> None:
-            patch = (instrument.dumped.get(slot) if slot else None) or await fetch(instrument, kind, slot)
+            patch = (instrument.slots.dumped.get(slot) if slot else None) or await fetch(
+                instrument, kind, slot
+            )
             stage.post(partial(show, patch, f"{slot or 'Edit buffer'} {patch.name or ''}"))
 
         stage.run(job)
@@ -54,7 +56,7 @@ def choose_other(stage: Stage, title: str, use: Use) -> None:
         use(patch, name)
 
     banks = [bank for bank in instrument.device.banks.values() if bank.kind == kind.id]
-    snapshots = [(name, patch) for name, patch in instrument.snapshots if patch.kind is kind]
+    snapshots = [(name, patch) for name, patch in instrument.history.snapshots if patch.kind is kind]
     choices = [
         Choice("The original", partial(use, buffer.sound.original, "Original")),
         *(Choice(f"Snapshot {name}", partial(use, patch, name)) for name, patch in snapshots),
@@ -73,10 +75,10 @@ def pick_slot(stage: Stage, title: str, banks: list[Bank], pick: Callable[[Slot]
         raise InputError(f"The {instrument.name} has no slots for the {buffer.kind.name}.")
 
     def name(slot: Slot) -> str:
-        return known.name if (known := instrument.slot_name(slot)) else ""
+        return known.name if (known := instrument.slots.name(slot)) else ""
 
     choices = [Choice(str(s), partial(pick, s), partial(name, s), keywords=name(s)) for s in slots]
-    here = stage.bench.patches.slot if stage.focus == "list" else buffer.sound.slot or buffer.selected
+    here = stage.bench.patches.slot if stage.focus == "list" else buffer.sound.slot or buffer.sync.selected
     Picker(stage, title, choices, cursor=slots.index(here) if here in slots else 0).open()
 
 

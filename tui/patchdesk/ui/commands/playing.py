@@ -5,7 +5,7 @@ from functools import partial
 from patchdesk.desk.monitor import send as raw
 from patchdesk.desk.monitor.send import FORCE, prepare_line
 from patchdesk.desk.patches import scenes
-from patchdesk.desk.play import notes, phrase
+from patchdesk.desk.play import phrase
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.storage.bindings import Binding
@@ -28,14 +28,14 @@ def panic(stage: Stage) -> None:
 
 
 def piano(stage: Stage) -> None:
-    notes.require_keys(stage.instrument)
+    stage.instrument.notes.require_keys()
     stage.piano = Piano(stage)
 
 
 def set_phrase(stage: Stage) -> None:
     def apply(text: str) -> None:
         phrase.parse_phrase(text)
-        stage.desk.phrase_player.phrase = text
+        stage.desk.phrase_player.set_phrase(text)
         stage.later(partial(stage.desk.context.remember, ["audition"], notes=text))
         stage.do(stage.desk.phrase_player.play, stage.instrument, if_able=True)
 
@@ -54,7 +54,7 @@ def repeat(stage: Stage) -> None:
 
 def after_change(stage: Stage) -> None:
     follows = not stage.desk.phrase_player.follows_changes
-    stage.desk.phrase_player.follows_changes = follows
+    stage.desk.phrase_player.follow_changes(follows)
     stage.later(partial(stage.desk.context.remember, ["audition"], after_change=follows))
     stage.tell("Each change is played." if follows else "Changes are no longer played.")
 
@@ -140,7 +140,7 @@ def loopback(stage: Stage) -> None:
         await stage.user.wait_for(f"Join the MIDI OUT of {name} to its own MIDI IN with one cable.")
         connection = await stage.desk.connections.open(name)
         try:
-            with stage.instrument.working(f"Testing {name}"):
+            with stage.instrument.jobs.working(f"Testing {name}"):
                 return await raw.loopback(connection)
         finally:
             await stage.desk.connections.release(connection)

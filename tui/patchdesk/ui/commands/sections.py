@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from patchdesk.desk.edit import edits
+from patchdesk.desk.edit import edits, undo
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -150,7 +150,7 @@ def _around(stage: Stage) -> list[Section]:
 
 
 def _apply(stage: Stage, label: str, done: str, edit: Callable[[Patch], Patch]) -> None:
-    stage.do(edits.stop_comparing, stage.instrument)
+    stage.do(undo.stop_comparing, stage.instrument)
     before = _patch(stage)
     stage.do(edits.change, stage.instrument, before.kind, label, edit)
     if changes := before.changes_to(stage.instrument.buffer(before.kind).patch):

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from patchdesk.desk.edit.morph import go_back_to, replace_values, take_snapshot, whole_patch
+from patchdesk.desk.edit.morph import replace_values, take_snapshot, whole_patch
+from patchdesk.desk.edit.undo import go_back_to
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.errors import InputError
 from patchdesk.frozen import frozen
@@ -142,7 +143,9 @@ def _roll(stage: Stage, strength: float, within: tuple[str, ...], base: Patch | 
 
 def _snapshots(stage: Stage) -> list[tuple[str, Patch]]:
     found = [
-        (name, patch) for name, patch in stage.instrument.snapshots if patch.kind is stage.bench.subject.kind
+        (name, patch)
+        for name, patch in stage.instrument.history.snapshots
+        if patch.kind is stage.bench.subject.kind
     ]
     if not found:
         raise InputError(f"There are no snapshots. {stage.keymap.label('snapshot')} takes one.")

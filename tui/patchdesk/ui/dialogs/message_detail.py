@@ -1,7 +1,6 @@
 """One message of the monitor in full: its words, its bytes, and the values in it."""
 
-from patchdesk.desk.monitor.decode import values_in
-from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.monitor.decode import LogLine, values_in
 from patchdesk.ui.dialogs.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 from patchdesk.ui.stage import Stage

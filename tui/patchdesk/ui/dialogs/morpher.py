@@ -31,7 +31,7 @@ class Morpher(Shaper):
 
     @property
     def _position(self) -> float:
-        morph = self.instrument.morph
+        morph = self.instrument.history.morph
         return morph.position if morph else 0.0
 
     def own_key(self, action: str) -> None:

@@ -41,7 +41,7 @@ class Shaper(Dialog):
         action = self.action_of(key)
         if action == "send":
             self.stage.run(partial(push, self.instrument, self.kind))
-        elif action in _PASSED_ON or (action == "back" and self.instrument.is_busy):
+        elif action in _PASSED_ON or (action == "back" and self.instrument.jobs.is_busy):
             self.stage.act(action)
         else:
             self.own_key(action)

@@ -130,7 +130,9 @@ class ArrangerPane(Rows):
     def on_save(self) -> None:
         stage, device = self._stage, self._instrument.device
         patches = self.bank.patches.items()
-        entries = self._stage.do(lambda: [self._instrument.entry(patch, slot) for slot, patch in patches])
+        entries = self._stage.do(
+            lambda: [self._instrument.link_state.entry(patch, slot) for slot, patch in patches]
+        )
 
         async def save(path: Path) -> str:
             data = backup_bytes(device, entries, path.suffix)

@@ -24,7 +24,7 @@ class Cover(Rows):
         self.stage.cover = self._behind
 
     def on_back(self) -> None:
-        if self.stage.instrument.is_busy:
+        if self.stage.instrument.jobs.is_busy:
             moving.back(self.stage)
         else:
             self.close()

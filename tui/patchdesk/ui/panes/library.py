@@ -167,7 +167,7 @@ class LibraryPane(Cover):
         if self.is_typing:
             return [("up down", "move"), ("enter", "done")]
         enter = ("enter", "choose" if self._wanted else "open")
-        back = ("back", "stop" if self._adding.is_running or self.stage.instrument.is_busy else "close")
+        back = ("back", "stop" if self._adding.is_running or self.stage.instrument.jobs.is_busy else "close")
         return [("find", "search"), ("play", "audition"), enter, back, *_HINTS]
 
     def about(self) -> str:
@@ -182,7 +182,7 @@ class LibraryPane(Cover):
         self.top = window(self.top, self.cursor, self.height, self.count)
         slots: dict[str, list[str]] = {}
         for instrument in self.stage.desk.instruments:
-            slots |= slots_by_sound(instrument.names.copy())
+            slots |= slots_by_sound(instrument.slots.names.copy())
         lines = [self._query(width - 2)]
         for row in range(self.top, min(self.count, self.top + self.height)):
             line = self._list.line(row, width - 2, slots, partial(self.click, row))

@@ -1,6 +1,6 @@
 """One message as a line of the monitor, at any width."""
 
-from patchdesk.desk.monitor.history import LogLine
+from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.model.parameter import SEPARATOR
 from patchdesk.ui.spans import Click, Line, Span, clipped, left
 from patchdesk.words import hex_bytes

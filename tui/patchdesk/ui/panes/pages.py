@@ -5,7 +5,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.patches.load import request_read
-from patchdesk.desk.sync.read import playing_kind
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
@@ -42,7 +41,7 @@ class Pages:
         self._numbers: dict[tuple[str, str], int] = {}
         self._wanted: object = None
         self._playing: Kind | None = device.main_kind
-        self._played = bench.instrument.played
+        self._played = bench.instrument.notes.struck
 
     @property
     def all(self) -> list[Page]:
@@ -103,13 +102,13 @@ class Pages:
     def follow(self) -> None:
         """Goes along with the instrument's mode and keys, and has whatever is on show read."""
         instrument, stage = self._bench.instrument, self._bench.stage
-        if (playing := playing_kind(instrument)) is not self._playing:
+        if (playing := instrument.link_state.playing_kind) is not self._playing:
             was_shown = self.view.kind is self._playing
             self._playing = playing
             if playing and was_shown:
                 self.open_kind(playing)
-        if instrument.played != self._played:
-            self._played = instrument.played
+        if instrument.notes.struck != self._played:
+            self._played = instrument.notes.struck
             self.view.hear_key(self._played[1])
         wanted = (self.view.kinds, instrument.status, instrument.link, playing)
         if wanted != self._wanted:

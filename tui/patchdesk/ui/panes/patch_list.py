@@ -5,7 +5,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.patches import load, names
-from patchdesk.desk.sync.read import playing_kind
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -29,7 +28,10 @@ class PatchList(Rows):
     @property
     def kind(self) -> Kind:
         """That of the page on show, or else the one being played."""
-        kinds, banks = (self._bench.kind, playing_kind(self._instrument)), self._bench.device.banks.values()
+        kinds, banks = (
+            (self._bench.kind, self._instrument.link_state.playing_kind),
+            self._bench.device.banks.values(),
+        )
         return next(
             (kind for kind in kinds if kind and any(bank.kind == kind.id for bank in banks)),
             self._bench.device.main_kind,
@@ -65,8 +67,8 @@ class PatchList(Rows):
         self.move_to(self.cursor)
         self.top = window(self.top, self.cursor, self.height, len(slots))
         visible = tuple(slots[self.top : self.top + self.height])
-        if visible != self._instrument.visible_slots:
-            self._instrument.visible_slots = visible
+        if visible != self._instrument.slots.wanted.visible:
+            self._instrument.slots.want(visible=visible)
         lines = [self._row(one, row, width - 2, is_focused) for row, one in enumerate(visible, self.top)]
         title = [Span(f" {clipped(slot.bank.name if slot else self.kind.name, width - 4)} ", "heading")]
         corner = [Span(f" {self._filter[0]} ", "key")] if self._filter else []
@@ -88,7 +90,7 @@ class PatchList(Rows):
         slot = self.slot
         if slot is None:
             return ""
-        name, category = self._instrument.slot_name(slot), self._category(slot)
+        name, category = self._instrument.slots.name(slot), self._category(slot)
         unread = f"Its name has not been read: {self._bench.stage.keymap.label('read')} reads this bank's."
         stale = "remembered from an earlier run, so it may have changed" if name and name.is_stale else ""
         return " · ".join(filter(None, [str(slot), name.name if name else unread, category, stale]))
@@ -113,7 +115,7 @@ class PatchList(Rows):
 
     def on_filter(self) -> None:
         def flagged(slot: Slot) -> bool:
-            return bool((name := self._instrument.slot_name(slot)) and name.is_favourite)
+            return bool((name := self._instrument.slots.name(slot)) and name.is_favourite)
 
         self._filter = None
         filters = {"Favourites": lambda slot: str(slot) in self._bench.favourites("patches")}
@@ -131,7 +133,7 @@ class PatchList(Rows):
         return self._category(slot) == category
 
     def _category(self, slot: Slot) -> str:
-        name, device = self._instrument.slot_name(slot), self._bench.device
+        name, device = self._instrument.slots.name(slot), self._bench.device
         if not name or not name.category:
             return ""
         id = self.kind.category_names.replace("{n}", name.category)
@@ -151,7 +153,7 @@ class PatchList(Rows):
     def _follow(self) -> None:
         """The cursor goes to a patch that was selected on the panel, unless the user is choosing."""
         kind = self.kind
-        selected = self._instrument.buffer(kind).selected
+        selected = self._instrument.buffer(kind).sync.selected
         if (kind, selected) == self._followed:
             return
         kind_before = self._followed[0] if self._followed else None
@@ -163,8 +165,8 @@ class PatchList(Rows):
         self._followed = (kind, selected)
 
     def _row(self, slot: Slot, row: int, width: int, is_focused: bool) -> Line:
-        name, click = self._instrument.slot_name(slot), partial(self.click, row)
-        is_selected = slot == self._instrument.buffer(self.kind).selected
+        name, click = self._instrument.slots.name(slot), partial(self.click, row)
+        is_selected = slot == self._instrument.buffer(self.kind).sync.selected
         if name is None:
             text, style = "…", "dim"
         elif name.is_stale:

@@ -28,7 +28,7 @@ def status_lines(stage: Stage, width: int, height: int) -> tuple[list[Line], Ans
 
 def _news(stage: Stage, width: int, failure: Message | None) -> tuple[list[Line], Answerable]:
     instrument, message = stage.instrument, stage.user.message
-    progress, notices = instrument.progress, instrument.notices
+    progress, notices = instrument.jobs.progress, instrument.notices.all
     if progress and progress.is_instruction:
         return _paragraph(str(progress), "heading", _offers(stage, back="cancel"), width), ()
     lines: list[Line] = []
@@ -39,7 +39,7 @@ def _news(stage: Stage, width: int, failure: Message | None) -> tuple[list[Line]
     elif progress:
         done = 12 * progress.done // progress.total if progress.total else 0
         bar = [Span(" " + "━" * done, "bar"), Span("─" * (12 - done), "track")] if progress.total else []
-        cancel = _offers(stage, back="cancel") if instrument.is_busy else []
+        cancel = _offers(stage, back="cancel") if instrument.jobs.is_busy else []
         return _paragraph(str(progress), "accent", bar + cancel, width), ()
     elif stage.piano:
         return _paragraph(str(stage.piano), "accent", [], width), ()

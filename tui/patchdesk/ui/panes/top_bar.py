@@ -51,13 +51,13 @@ def _name(buffer: Buffer) -> str:
 
 def _facts(buffer: Buffer) -> Line:
     sound = buffer.sound
-    held = [parameter for parameter in buffer.waiting if parameter not in buffer.pending]
+    held = [parameter for parameter in buffer.unsent if parameter not in buffer.sync.unplanned]
     facts = []
     if buffer.aside is not None:
         facts.append(Span("ORIGINAL", "key"))
     if edits := sound.edits:
         facts.append(Span(counted(len(edits), "edit"), "edited"))
-    if held and not buffer.is_sending:
+    if held and not buffer.sync.is_sending:
         facts.append(Span(f"◆ {len(held)} waiting", "error"))
     if not sound.is_on_instrument:
         facts.append(Span("not sent", "heading"))

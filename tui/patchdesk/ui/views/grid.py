@@ -160,9 +160,9 @@ class GridView(Cells):
         if bank is None or index is None or index >= len(bank.labels):
             return ""
         slot = Slot(bank, index)
-        name = self.instrument.slot_name(slot)
-        if name is None and slot not in self.instrument.mentioned_slots:
-            self.instrument.mentioned_slots = (*self.instrument.mentioned_slots[-31:], slot)
+        name = self.instrument.slots.name(slot)
+        if name is None and slot not in self.instrument.slots.wanted.mentioned:
+            self.instrument.slots.want(mentioned=(*self.instrument.slots.wanted.mentioned[-31:], slot))
         return name.name if name else f"{slot.label} …"
 
 

@@ -152,7 +152,7 @@ class TableView(Listing):
         buffer = self.buffer(cell)
         patch, mark, tie = buffer.patch, self.mark(cell), self.tie(cell)
         scale, value, applies = patch.scale(cell), patch.value(cell), patch.applies(cell)
-        key = (value, scale, applies, mark, tie, cell in buffer.estimates, is_favourite, cursor, picture)
+        key = (value, scale, applies, mark, tie, cell in buffer.sync.estimates, is_favourite, cursor, picture)
         if (last := self._flow.drawn.get(cell)) and last[0] == key:
             return last[1]
         text, click, room = self.text(cell), partial(self._click, cell), width - names - 5

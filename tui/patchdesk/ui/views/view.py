@@ -76,7 +76,7 @@ class View(Rows):
         text = "…" if parameter.action else buffer.patch.text(parameter)
         if text is None:
             return UNKNOWN
-        return f"≈{text}" if parameter in buffer.estimates else text
+        return f"≈{text}" if parameter in buffer.sync.estimates else text
 
     def mark(self, parameter: Parameter) -> Span:
         """◆ waits for a write, and • differs from the original."""
@@ -84,8 +84,12 @@ class View(Rows):
         value = buffer.patch.value(parameter)
         if value is None or buffer.kind.is_controls:
             return Span(" ")
-        is_on_its_way = buffer.is_sending or parameter in buffer.pending or parameter.read_only
-        if buffer.sound.is_on_instrument and buffer.heard.value(parameter) != value and not is_on_its_way:
+        is_on_its_way = buffer.sync.is_sending or parameter in buffer.sync.unplanned or parameter.read_only
+        if (
+            buffer.sound.is_on_instrument
+            and buffer.sync.on_device.value(parameter) != value
+            and not is_on_its_way
+        ):
             return Span("◆", "error")
         return Span("•", "edited") if buffer.sound.original.value(parameter) != value else Span(" ")
 
@@ -98,7 +102,7 @@ class View(Rows):
     def hints(self) -> list[Hint]:
         buffer = self.bench.subject
         hints = [("decrease increase", "change"), *self.own_hints(), *_HINTS]
-        if not buffer.sound.is_on_instrument or (buffer.held and buffer.waiting):
+        if not buffer.sound.is_on_instrument or (buffer.sync.blocked and buffer.unsent):
             return [("send", "send"), *hints]
         if buffer.patch.is_unknown and self.instrument.link and not buffer.kind.is_controls:
             return [("read", "read"), *hints]
@@ -113,7 +117,7 @@ class View(Rows):
     def about_parameter(self, parameter: Parameter) -> str:
         buffer, mark = self.buffer(parameter), self.mark(parameter).text
         if mark == "◆":
-            reason = buffer.held.get(parameter)
+            reason = buffer.sync.blocked.get(parameter)
             waits = f"◆ Waits for a write ({self.stage.keymap.label('send')})"
             return f"{waits}: {reason}." if reason else f"{waits}."
         if other := buffer.patch.unmet(parameter.when):
