@@ -5,6 +5,7 @@ import os
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from reprlib import repr as brief
 from typing import Any, TypeVar, overload
@@ -12,7 +13,6 @@ from typing import Any, TypeVar, overload
 import tomli
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.words import did_you_mean, listed
 
 T = TypeVar("T")
@@ -77,7 +77,7 @@ def parse_table(text: str, origin: str) -> "Table":
         raise FileError(f"{origin}, line {line}: this is not valid TOML. {reason}.") from None
 
 
-@frozen
+@dataclass(frozen=True)
 class Source:
     origin: str
     text: str

@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -16,7 +17,6 @@ from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.settings import SIMULATED
@@ -35,7 +35,7 @@ class InterruptError(PatchdeskError):
     pass
 
 
-@frozen
+@dataclass(frozen=True)
 class Route:
     """How the command line says to reach an instrument. What it leaves out comes from the settings."""
 

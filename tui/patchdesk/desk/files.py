@@ -3,7 +3,7 @@
 import asyncio
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from patchdesk.desk.context import Context
@@ -16,7 +16,6 @@ from patchdesk.formats.losses import Loss
 from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import check_suffix, file_bytes, messages_of
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -28,7 +27,7 @@ from patchdesk.words import counted, listed, plain
 LIBRARY = "library:"
 
 
-@frozen
+@dataclass(frozen=True)
 class WriteResult:
     """What writing a file came to."""
 

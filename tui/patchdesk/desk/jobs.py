@@ -3,16 +3,16 @@
 import asyncio
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import accumulate
 
 from patchdesk.desk.connection.state import LinkState
 from patchdesk.desk.context import Context, Job
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 
 
-@frozen
+@dataclass(frozen=True)
 class Progress:
     """How far a job has come."""
 

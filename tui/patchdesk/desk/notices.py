@@ -3,19 +3,19 @@
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal
 
 from patchdesk.desk.context import Job
 from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InstrumentError, PatchdeskError
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 
 Level = Literal["info", "warning", "failure"]
 HISTORY_LENGTH = 200
 
 
-@frozen
+@dataclass(frozen=True)
 class Notice:
     """Something that the desk points out or offers. It stays on the status line, and blocks nothing."""
 
@@ -33,7 +33,7 @@ def edits_topic(kind: Kind) -> str:
     return f"{kind.id} edits"
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Message:
     text: str
     level: Level

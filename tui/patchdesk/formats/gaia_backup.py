@@ -6,7 +6,7 @@ The layout is known from Gaia Tool by Laurens Holst. The widths are the manual's
 import re
 import struct
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
@@ -15,7 +15,6 @@ from patchdesk.formats.data_sets import data_set
 from patchdesk.formats.findings import Findings
 from patchdesk.formats.recording import Recording
 from patchdesk.formats.syx import byte_place
-from patchdesk.frozen import frozen
 from patchdesk.midi.framer import Broken
 from patchdesk.words import counted
 
@@ -26,7 +25,7 @@ _USER_PATCHES = 0x20
 _HEADER, _COUNT_AT, _RECORD, _RECORDS = 48, 32, 904, 64
 
 
-@frozen
+@dataclass(frozen=True)
 class _Block:
     number: int
     """The third byte of its address."""

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from patchdesk.formats.recording import Recording
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -19,7 +18,7 @@ _CUT_OFF_SHORT_MESSAGE = re.compile(rb"[\x80-\xef\xf1-\xf3][\x00-\x7f]?")
 _HEAD = re.compile(rb"\xf0[\x00-\x7f]{7,24}")
 
 
-@frozen
+@dataclass(frozen=True)
 class Loss:
     """Damaged data that is in none of a file's patches. What its first bytes do not tell is None."""
 

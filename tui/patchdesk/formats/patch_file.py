@@ -9,7 +9,6 @@ from patchdesk.formats.losses import Loss, find_losses
 from patchdesk.formats.pieces import Piece, Sorter
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
 from patchdesk.formats.slot_names import named_slot
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -54,7 +53,7 @@ class Entry:
         return loss.device in (None, self.device) and not is_elsewhere and bool(self.flaws)
 
 
-@frozen
+@dataclass(frozen=True)
 class PatchFile:
     form: str
     entries: Sequence[Entry]

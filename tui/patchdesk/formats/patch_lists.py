@@ -4,11 +4,11 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -29,7 +29,7 @@ _MONTH = (
 _NOT_TEXT = re.compile(rf"[^a-z]|(true|false)\s*$|({_MONTH})\W*\d", re.I)
 
 
-@frozen
+@dataclass(frozen=True)
 class Listed:
     device: Device
     kind: Kind

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -18,7 +17,7 @@ from patchdesk.protocols.standard.makers import foreign_model
 _EMPTY = b"\xf0\xf7"
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Owner:
     """A slot, an edit buffer or the settings. There is one of each in a file."""
 

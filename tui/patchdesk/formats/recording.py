@@ -1,10 +1,8 @@
 """The MIDI messages of a file, with where each one was and what was wrong."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Literal
-
-from patchdesk.frozen import frozen
 
 Form = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
 Direction = Literal["in", "out"]
@@ -12,7 +10,7 @@ Direction = Literal["in", "out"]
 LARGEST_FILE = 64 << 20
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Stamp:
     """`time` is in seconds as the file counts them: from 1970, from midnight or from its own start."""
 
@@ -24,7 +22,7 @@ class Stamp:
 NO_STAMP = Stamp()
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Problem:
     """Damage. `before` is the index of the next whole message, or the number of messages if none follows."""
 
@@ -36,7 +34,7 @@ class Problem:
     """Unreadable bytes are missing from `data`, so the rest may be out of place."""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Part:
     """Messages that the file sets apart, such as a zip's member. They never make a patch with others."""
 
@@ -51,7 +49,7 @@ def _by_number(index: int) -> str:
     return f"message {index + 1:,}"
 
 
-@frozen
+@dataclass(frozen=True)
 class Recording:
     """`skipped` has a sentence for each kind of harmless thing that was passed over."""
 

@@ -1,8 +1,8 @@
 """Turns a stream of MIDI bytes, cut into pieces anywhere, into whole messages."""
 
 import re
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.words import counted
 
 LONGEST_SYSEX = 1 << 20
@@ -27,7 +27,7 @@ _FAULTY_STATUS = {
 }
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Broken:
     """Bytes that make no message, and why."""
 

@@ -1,10 +1,9 @@
 """What goes into a worker and what comes out of it."""
 
 from collections.abc import Hashable
+from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from typing import Literal
-
-from patchdesk.frozen import frozen
 
 # Bytes a second. A cable carries 31,250 bits, ten to a byte.
 CABLE_SPEED = 3125
@@ -29,7 +28,7 @@ class Verdict(Enum):
     RETRY = auto()
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Packet:
     """Messages that go out in order, with no other packet's SysEx between them.
 
@@ -44,7 +43,7 @@ class Packet:
     key_gap: float = 0.0
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Traffic:
     """One message, or bytes that make none (see `problem`). `time` is in seconds since the epoch."""
 

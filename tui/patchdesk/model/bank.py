@@ -1,12 +1,12 @@
 """Banks of patches, and the slots in them."""
 
 import re
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.model.once import once
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Bank:
     id: str
     name: str
@@ -47,7 +47,7 @@ class Bank:
         return {_loosely(label): index for index, label in reversed([*enumerate(self.labels)])}
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Slot:
     bank: Bank
     index: int

@@ -1,11 +1,11 @@
 """A model of instrument, as its device file declares it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
@@ -14,7 +14,7 @@ from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
 
-@frozen
+@dataclass(frozen=True)
 class Signal:
     """A message to an address outside every patch."""
 
@@ -23,7 +23,7 @@ class Signal:
     rereads: bool
 
 
-@frozen
+@dataclass(frozen=True)
 class Protocol:
     family: str
     model: bytes
@@ -44,7 +44,7 @@ class Protocol:
     low_byte_first: bool
 
 
-@frozen
+@dataclass(frozen=True)
 class Limits:
     """What the instrument can take. Times are in seconds."""
 
@@ -65,7 +65,7 @@ class Limits:
     """After a write to memory."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Links:
     """The IDs of parameters that the desk itself needs to understand."""
 
@@ -76,7 +76,7 @@ class Links:
     bank_map: str
 
 
-@frozen
+@dataclass(frozen=True)
 class Guide:
     """Sentences that tell the user what to do on the panel. They are only shown, and may be empty."""
 
@@ -87,7 +87,7 @@ class Guide:
     store: str
 
 
-@frozen
+@dataclass(frozen=True)
 class KnobTarget:
     """A parameter that a knob on the panel may move."""
 
@@ -98,7 +98,7 @@ class KnobTarget:
     """The sources leave it in doubt, so the knob's value is never taken for the parameter's."""
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Device:
     id: str
     name: str

@@ -1,11 +1,10 @@
 """How a number sits in a patch's bytes."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
-from patchdesk.frozen import frozen
 
-
-@frozen
+@dataclass(frozen=True)
 class Encoding:
     size: int = 1
     width: int = 7

@@ -2,15 +2,15 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.model.layout import Layout
 from patchdesk.model.once import once
 from patchdesk.model.parameter import Parameter
 
 
-@frozen
+@dataclass(frozen=True)
 class Block:
     """A run of bytes that travels together. A patch's data is its blocks, end to end."""
 
@@ -27,7 +27,7 @@ class Block:
         return self.offset + self.size
 
 
-@frozen
+@dataclass(frozen=True)
 class KorgObject:
     number: int
     version: int
@@ -44,7 +44,7 @@ class KorgObject:
     protect_bit: int | None
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Kind:
     id: str
     device: str

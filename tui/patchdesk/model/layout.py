@@ -1,13 +1,13 @@
 """The parameters of one kind of patch. Repeats are expanded only when something asks for them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.model.once import once
 from patchdesk.model.parameter import Parameter, Reserved
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Section:
     """One top-level row of a layout, or one repeat of it: a tone, a timbre, a drum key."""
 

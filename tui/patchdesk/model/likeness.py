@@ -4,9 +4,9 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import AnyScale, Condition, Parameter
 from patchdesk.model.patch import Patch
@@ -22,7 +22,7 @@ _KEPT_WEIGHS = 0.5
 _NUMBER = re.compile(r"\d+")
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Term:
     """One parameter's part in the distance. The weights of a kind add up to 1."""
 

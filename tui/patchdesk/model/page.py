@@ -1,15 +1,15 @@
 """How a device's parameters are laid out on the screen."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.model.labels import numbered
 from patchdesk.tomlfile import Table
 
 VIEWS = ("table", "grid", "steps", "curve", "chain", "events")
 
 
-@frozen
+@dataclass(frozen=True)
 class Zone:
     """Two parameters drawn as one bar."""
 
@@ -18,7 +18,7 @@ class Zone:
     high: str
 
 
-@frozen
+@dataclass(frozen=True)
 class SlotColumn:
     """Two parameters that together name a slot, such as a timbre's program."""
 
@@ -27,7 +27,7 @@ class SlotColumn:
     banks: Mapping[int, str]
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Page:
     name: str
     area: str

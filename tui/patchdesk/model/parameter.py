@@ -1,6 +1,7 @@
 """One value of an instrument: its place, its encoding, and the rules for showing and sending it."""
 
-from patchdesk.frozen import frozen
+from dataclasses import dataclass
+
 from patchdesk.model.encoding import Encoding
 from patchdesk.model.scale import Scale
 from patchdesk.model.text_scale import BytesScale, NameScale
@@ -10,7 +11,7 @@ AnyScale = Scale | NameScale | BytesScale
 SEPARATOR = " › "
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Condition:
     """Another parameter has one of these values, each a stored number or a name."""
 
@@ -18,7 +19,7 @@ class Condition:
     values: frozenset[int | str]
 
 
-@frozen(slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False)
 class Parameter:
     id: str
     path: tuple[str, ...]
@@ -78,7 +79,7 @@ class Parameter:
         return next((value for key, value in self.indexes if key == name), None)
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Reserved:
     """Bytes that the manual leaves unexplained. They are carried, never edited."""
 

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from operator import or_
 
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.parameter import AnyScale, Condition, Parameter
 from patchdesk.model.scale import Scale
@@ -15,7 +14,7 @@ _SET = re.compile(b"[^\0]+")
 _WHOLE = re.compile(b"\xff+")
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Patch:
     kind: Kind
     data: bytes

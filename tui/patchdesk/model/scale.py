@@ -3,11 +3,10 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.notes import note_name, note_number
 from patchdesk.words import did_you_mean, listed
 
@@ -17,7 +16,7 @@ _TIGHT_UNITS = ("%", "°")
 _MOST_KEPT = 512
 
 
-@frozen
+@dataclass(frozen=True)
 class Piece:
     """A run of stored numbers whose shown values rise or fall evenly."""
 
@@ -33,7 +32,7 @@ class Piece:
         return min(self.high, max(self.low, self.low + round((shown - self.first) / self.step)))
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Scale:
     pieces: tuple[Piece, ...] = ()
     names: Mapping[int, str] = field(default_factory=dict)

@@ -3,12 +3,13 @@
 A patch hands them over as one long number, so that they are edited, undone and compared like any other.
 """
 
+from dataclasses import dataclass
+
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.words import hex_bytes
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class NameScale:
     length: int
 
@@ -35,7 +36,7 @@ class NameScale:
         return self.parse(typed)
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class BytesScale:
     length: int
 

@@ -1,9 +1,9 @@
 """Controls: values that are set by plain channel and universal messages, and cannot be read back."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -62,7 +62,7 @@ def _templates(parameter: Parameter, unit: Unit) -> list[list[int | str]]:
     return templates
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class _Pattern:
     parameter: Parameter
     template: Template

@@ -1,12 +1,13 @@
 """What an instrument's own SysEx messages mean. A slot of None is the edit buffer, or the settings."""
 
-from patchdesk.frozen import frozen
+from dataclasses import dataclass
+
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Data:
     """Bytes of a patch, all within one block."""
 
@@ -22,7 +23,7 @@ class Data:
         return self.offset + len(self.data)
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Value:
     kind: Kind
     slot: Slot | None
@@ -30,7 +31,7 @@ class Value:
     value: int
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class SequencerEvents:
     kind: Kind
     slot: Slot
@@ -38,7 +39,7 @@ class SequencerEvents:
     is_last: bool
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Request:
     """Asks for the bytes from `start` to `end`."""
 
@@ -48,14 +49,14 @@ class Request:
     end: int
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Mode:
     number: int
     protected: int | None = None
     """A bit for each kind whose memory is protected, if the message says."""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Result:
     refusal: str | None
     is_absent: bool = False
@@ -63,7 +64,7 @@ class Result:
     is_garbled: bool = False
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Remark:
     """Anything else, in words."""
 
@@ -78,7 +79,7 @@ Content = Data | Value | SequencerEvents
 Event = Content | Request | Mode | Result | Remark
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Decoded:
     """A damaged message keeps whatever events could be made out."""
 

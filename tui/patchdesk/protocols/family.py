@@ -1,9 +1,9 @@
 """What every protocol family can do. No family does I/O or sleeps."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
-from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Packet
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
@@ -13,7 +13,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Decoded
 
 
-@frozen
+@dataclass(frozen=True)
 class Unit:
     """How to reach one instrument. The numbers are as on the wire."""
 
@@ -22,7 +22,7 @@ class Unit:
     mode: int | None = None
 
 
-@frozen
+@dataclass(frozen=True)
 class Question:
     """A request, and the bytes of the patch that answer it."""
 

@@ -1,8 +1,8 @@
 """The controllers that a panel sends in place of SysEx when a knob is turned."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device, KnobTarget
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Condition, Parameter
@@ -10,7 +10,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Turn:
     """A knob has moved this parameter."""
 
@@ -20,7 +20,7 @@ class Turn:
     """False where 0 to 127 does not map evenly to the range, so that the value is an estimate."""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class UnsureTurn:
     """A knob has moved, and only reading the instrument tells what it changed."""
 
@@ -29,7 +29,7 @@ class UnsureTurn:
     """The switches and types that choose among the candidates."""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class _Meaning:
     parameter: Parameter
     scale: Scale

@@ -1,9 +1,8 @@
 """Decides how changed values reach an instrument, within its limits, and which of them must wait."""
 
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 
-from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Packet
 from patchdesk.model.assignment import places
 from patchdesk.model.bank import Slot
@@ -13,7 +12,7 @@ from patchdesk.protocols.controls import control_messages, mentioned
 from patchdesk.protocols.family import Family, Unit
 
 
-@frozen
+@dataclass(frozen=True)
 class Plan:
     heard: Patch
     """What the instrument will hold afterwards."""

@@ -2,10 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
-
-from patchdesk.frozen import frozen
 
 # How an encoder's value says how far it was turned. One step each way is 1 and 127, 65 and 63, or 1 and 65.
 RELATIVE: dict[str, Callable[[int], int]] = {
@@ -24,7 +22,7 @@ _FEWEST_POSITIONS = 5
 _LONGEST_STEP = 15
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Motion:
     """One way to read a controller message. The channel counts from 1."""
 

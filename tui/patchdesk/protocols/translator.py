@@ -1,9 +1,9 @@
 """Any MIDI message in plain words, down to a parameter's name and shown value."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
@@ -21,7 +21,7 @@ from patchdesk.protocols.standard.universal import describe_universal, parse_ide
 from patchdesk.words import counted, listed
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Words:
     text: str
     is_damaged: bool = False

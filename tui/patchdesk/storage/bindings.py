@@ -1,12 +1,11 @@
 """Which knob of which controller moves which parameter."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from patchdesk.frozen import frozen
 from patchdesk.protocols.remote import TYPES
 from patchdesk.storage.config_file import ConfigFile, Document
 from patchdesk.tomlfile import Table
@@ -17,7 +16,7 @@ _HIGHEST = {"cc14": 31, "nrpn": 16382, "nrpn14": 16382}
 _HIGHEST_CONTROLLER = 119
 
 
-@frozen
+@dataclass(frozen=True)
 class Binding:
     port: str
     channel: int

@@ -1,13 +1,12 @@
 """Where things are kept."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from platformdirs import PlatformDirs
 
-from patchdesk.frozen import frozen
 
-
-@frozen
+@dataclass(frozen=True)
 class Folders:
     config: Path
     data: Path

@@ -3,12 +3,11 @@
 import json
 import os
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -18,7 +17,7 @@ from patchdesk.storage.locks import TIMEOUT, locked, paths_with_lock_files
 FORMAT = 1
 
 
-@frozen
+@dataclass(frozen=True)
 class Record:
     instrument: str
     kind: str

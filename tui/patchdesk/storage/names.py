@@ -3,16 +3,15 @@
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-
-from patchdesk.frozen import frozen
 
 _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
     instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, sound TEXT,
     PRIMARY KEY (instrument, slot))"""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class SlotName:
     name: str
     category: str = ""

@@ -1,8 +1,8 @@
 """The user's settings, as docs/settings.md lists them."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.tomlfile import Table
 
 SIMULATED = "sim"
@@ -10,7 +10,7 @@ SIMULATED = "sim"
 MONITOR_PLACES = ("closed", "below", "beside", "alone")
 
 
-@frozen
+@dataclass(frozen=True)
 class InstrumentSettings:
     device: str
     name: str = ""
@@ -24,7 +24,7 @@ class InstrumentSettings:
     bank_map: int = 0
 
 
-@frozen
+@dataclass(frozen=True)
 class AuditionSettings:
     notes: str
     velocity: int
@@ -33,7 +33,7 @@ class AuditionSettings:
     after_change: bool
 
 
-@frozen
+@dataclass(frozen=True)
 class Settings:
     theme: str
     """Empty if the user has chosen none."""

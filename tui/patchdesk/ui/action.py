@@ -1,10 +1,9 @@
 """A thing that a key, the palette or a click can do."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
-
-from patchdesk.frozen import frozen
 
 if TYPE_CHECKING:
     from patchdesk.ui.stage import Stage
@@ -14,7 +13,7 @@ EVERYWHERE = "everywhere"
 _WITHIN = {"curve": "page", "chain": "page", "steps": "page"}
 
 
-@frozen
+@dataclass(frozen=True)
 class Command:
     """A function in `ui.commands`. It is imported when first wanted, so that the desk opens sooner."""
 
@@ -31,7 +30,7 @@ class Command:
         return self.function(*self.arguments, stage)
 
 
-@frozen
+@dataclass(frozen=True)
 class Action:
     name: str
     """What users write in their settings, so it never changes."""

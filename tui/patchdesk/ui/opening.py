@@ -1,14 +1,14 @@
 """What the command line asks the desk to open on."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
-from patchdesk.frozen import frozen
 from patchdesk.model.parameter import Parameter
 
 
-@frozen
+@dataclass(frozen=True)
 class Opening:
     instrument: Instrument | None = None
     files: Sequence[OpenFile] = ()

@@ -2,15 +2,15 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Level, Message, MessageLog
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import PortError
-from patchdesk.frozen import frozen
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Question:
     text: str
     is_step: bool

@@ -1,6 +1,7 @@
 """Colour themes, read from TOML: the bundled ones and the user's own."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from rich.color import Color, ColorParseError
@@ -9,7 +10,6 @@ from rich.style import Style
 
 from patchdesk.bundle import bundled
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.tomlfile import read_table
 from patchdesk.words import listed
 
@@ -20,7 +20,7 @@ COLOURS = (
 )  # fmt: skip
 
 
-@frozen
+@dataclass(frozen=True)
 class Theme:
     name: str
     styles: Mapping[str, Style]

@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.pool import Connections
 from patchdesk.errors import PortError
-from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Packet, Traffic
 from patchdesk.midi.ports.directory import NO_PORTS
 from patchdesk.model.catalogue import Catalogue
@@ -19,7 +19,7 @@ ANSWER_TIME = 0.5
 _REQUESTS = Packet((identity_request(), identity_request(0x10)), gap=0.02)
 
 
-@frozen
+@dataclass(frozen=True)
 class Found:
     port: str
     device: Device | None
@@ -28,7 +28,7 @@ class Found:
     name: str
 
 
-@frozen
+@dataclass(frozen=True)
 class Detection:
     found: list[Found]
     asked: list[str]

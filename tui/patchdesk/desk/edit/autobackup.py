@@ -59,7 +59,7 @@ class AutoBackup:
             self._queued.append((patch, slot))
 
     def queue_before_first_edit(self, buffer: Buffer) -> None:
-        """Queues a backup of settings or a drum kit. With no edit buffer, an edit changes the thing itself."""
+        """Queues a backup of settings or a drum kit. With no edit buffer, an edit changes the original."""
         is_at_risk = (
             not (buffer.kind.has_buffer or buffer.sync.is_backed_up) and buffer.sound.is_on_instrument
         )

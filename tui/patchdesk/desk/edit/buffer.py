@@ -1,12 +1,11 @@
 """The current patch of each kind, as the user sees it: its values, its original, and where it came from."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from patchdesk.desk.sync.state import Scope, Sync, with_values
 from patchdesk.formats.patch_file import Entry, PatchFile
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -14,7 +13,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 
 
-@frozen
+@dataclass(frozen=True)
 class OpenFile:
     """One patch of a file that has been read."""
 
@@ -23,7 +22,7 @@ class OpenFile:
     entry: Entry
 
 
-@frozen
+@dataclass(frozen=True)
 class Sound:
     """A patch with its original and its origin. It never changes, so any thread can read it."""
 

@@ -1,7 +1,7 @@
 """ID=VALUE words: what they mean, and the messages that they come to. Nothing is sent here."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from patchdesk.desk.edit.buffer import Sound
 from patchdesk.desk.instrument import Instrument
@@ -11,7 +11,6 @@ from patchdesk.desk.sync.modes import enter_mode_of
 from patchdesk.desk.sync.read import back_up_playing, read_values
 from patchdesk.desk.sync.send_edits import send_edits, wait_until_sent
 from patchdesk.errors import InputError, InstrumentError
-from patchdesk.frozen import frozen
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.assignment import assigned, parsed, places
 from patchdesk.model.bank import Slot
@@ -27,7 +26,7 @@ from patchdesk.protocols.live import plan_edits
 from patchdesk.words import listed
 
 
-@frozen
+@dataclass(frozen=True)
 class Assignment:
     parameter: Parameter
     typed: str

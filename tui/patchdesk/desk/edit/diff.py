@@ -1,15 +1,15 @@
 """The differences between two patches, by parameter."""
 
 from collections.abc import Container, Iterable
+from dataclasses import dataclass
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.assignment import assigned
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 
 
-@frozen
+@dataclass(frozen=True)
 class Difference:
     """A side is None where the value is unknown, or belongs to another type."""
 

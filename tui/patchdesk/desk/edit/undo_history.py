@@ -1,10 +1,9 @@
 """The states that an instrument's patches can go back to: undo steps, snapshots, and the start of a morph."""
 
 from collections.abc import Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from patchdesk.desk.edit.buffer import Sound
-from patchdesk.frozen import frozen
 from patchdesk.model.patch import Patch
 
 # Longer than a keyboard waits before it repeats a held key.
@@ -16,7 +15,7 @@ class LongGesture:
     """Marks edits as one undo step however slowly they come, as those of a morph do."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Step:
     """One thing to undo."""
 
@@ -33,7 +32,7 @@ class Step:
     time: float = 0.0
 
 
-@frozen
+@dataclass(frozen=True)
 class Morph:
     """A morph that is under way, and how far it has come from 0 to 1."""
 

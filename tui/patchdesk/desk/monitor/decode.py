@@ -4,9 +4,9 @@ import json
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from patchdesk.formats.recording import Recording
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
@@ -29,7 +29,7 @@ CLOCK, SENSING = 0xF8, 0xFE
 TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class LogLine:
     time: float | None
     direction: str | None

@@ -1,14 +1,15 @@
 """Which of the monitor's lines are shown."""
 
+from dataclasses import dataclass
+
 from patchdesk.desk.monitor.decode import TYPES, LogLine
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.words import hex_bytes, listed
 
 HELP = "words, -word, type:note,cc, ch:1,10, port:NAME, dir:in"
 
 
-@frozen
+@dataclass(frozen=True)
 class Filter:
     typed: str = ""
     words: tuple[str, ...] = ()

@@ -2,18 +2,17 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from patchdesk.desk.connection.state import LinkState
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
 from patchdesk.storage.names import NameCache, SlotName
 
 
-@frozen
+@dataclass(frozen=True)
 class WantedNames:
     """Which names are to be read in the background."""
 

@@ -84,7 +84,7 @@ class Notes:
             for note in list(self.sounding):
                 self.release(note)
         elif release := _release_of(own):
-            # Of a wheel that outruns the cable only the newest position goes. Pedals keep their place in line.
+            # Of a wheel that outruns the cable only the newest position goes. Pedals keep their order.
             is_pedal = type == _CONTROLLER and message[1] >= _HOLD
             link.worker.send(Packet((own,), key=None if is_pedal else release))
             self.note_sent(own)

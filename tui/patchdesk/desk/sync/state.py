@@ -53,7 +53,7 @@ class Sync:
         """What the instrument has, or will have once the edits in flight have left."""
         self.selected: Slot | None = None
         self.generation = 0
-        """Counts the patches that the instrument has had, so that a late answer is not taken for the next's."""
+        """Counts the patches that the instrument has had, so that a late answer can be told apart."""
         self.unplanned: dict[Parameter, None] = {}
         self.blocked: Mapping[Parameter, str] = {}
         """Why each of these values waits for a write."""

@@ -1,18 +1,17 @@
 """A bank that is rearranged offline, and then written as a list of changes."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from patchdesk.desk.transfers.places import quoted
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.assignment import parsed
 from patchdesk.model.bank import Slot
 from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
 
 
-@frozen
+@dataclass(frozen=True)
 class BankEdit:
     """Each change gives a new one, so undo is keeping the old."""
 

@@ -1,6 +1,7 @@
 """Works out what a store would change, and puts that to the user. Nothing is written here."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
@@ -17,14 +18,13 @@ from patchdesk.desk.transfers.places import (
 from patchdesk.desk.transfers.read_memory import Memory, read_all, read_until_sure
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError, InstrumentError
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.event_words import is_protected
 from patchdesk.words import counted
 
 
-@frozen
+@dataclass(frozen=True)
 class StorePlan:
     todo: Patches
     memory: Memory

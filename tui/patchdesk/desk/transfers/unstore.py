@@ -123,9 +123,10 @@ async def _left_alone(
 
 def _other_unit(instrument: Instrument, last: StoreRecord) -> str:
     """A sentence that says so, if the store went to another port or device ID."""
-    if last.unit in ("", unit_of(instrument.linked())):
+    unit = unit_of(instrument.linked())
+    if last.unit in ("", unit):
         return ""
-    return f"This may be another unit: the store went to {last.unit}, and this is {unit_of(instrument.linked())}."
+    return f"This may be another unit: the store went to {last.unit}, and this is {unit}."
 
 
 def _cannot_empty(places: list[Place]) -> str:

@@ -1,12 +1,11 @@
 """How a patch travels: the messages that its values go into."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 
 from patchdesk.formats.patch_file import Entry
 from patchdesk.formats.rewriting import contents_of, rewritten
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
@@ -22,7 +21,7 @@ from patchdesk.protocols.roland import runs
 from patchdesk.protocols.roland.address_map import base_address
 
 
-@frozen
+@dataclass(frozen=True)
 class Cut:
     """A Roland message with some of one block. `start` counts within the block."""
 
@@ -32,7 +31,7 @@ class Cut:
     device_id: int | None = None
 
 
-@frozen
+@dataclass(frozen=True)
 class Carriage:
     device: Device
     kind: Kind

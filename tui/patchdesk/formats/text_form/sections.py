@@ -1,7 +1,7 @@
 """Reads one [[patch]] of the text form."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from patchdesk.errors import InputError
 from patchdesk.formats.findings import Findings
@@ -9,7 +9,6 @@ from patchdesk.formats.rewriting import contents_of
 from patchdesk.formats.slot_names import named_slot
 from patchdesk.formats.text_form.carriage import Carriage, Cut
 from patchdesk.formats.text_form.filling import filled, hex_in
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -19,7 +18,7 @@ from patchdesk.tomlfile import Table
 from patchdesk.words import listed
 
 
-@frozen
+@dataclass(frozen=True)
 class Section:
     line: int
     carriage: Carriage

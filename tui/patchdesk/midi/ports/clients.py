@@ -1,10 +1,10 @@
 """The MIDI systems that python-rtmidi reaches, and why one cannot be used."""
 
 import os
+from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from patchdesk.errors import PortError
-from patchdesk.frozen import frozen
 from patchdesk.midi.native_errors import hushed
 from patchdesk.midi.ports.names import Endpoint
 from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
@@ -18,7 +18,7 @@ NO_JACK_SERVER = "No JACK server is running. If you use JACK, start it first."
 Direction = Literal["in", "out"]
 
 
-@frozen
+@dataclass(frozen=True)
 class System:
     name: str
     api: str

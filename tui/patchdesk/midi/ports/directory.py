@@ -1,7 +1,8 @@
 """Lists the ports of this machine, and opens one by name."""
 
+from dataclasses import dataclass
+
 from patchdesk.errors import InputError, PortError
-from patchdesk.frozen import frozen
 from patchdesk.midi.ports import tcp
 from patchdesk.midi.ports.names import Device, choose, quoted
 from patchdesk.midi.ports.port import Port
@@ -12,7 +13,7 @@ from patchdesk.words import plain
 NO_PORTS = "There are no MIDI ports. Plug in an instrument or interface."
 
 
-@frozen
+@dataclass(frozen=True)
 class PortPair:
     """The two directions of one device. `system` is ALSA, JACK, CoreMIDI, Windows or raw."""
 
@@ -22,7 +23,7 @@ class PortPair:
     system: str
 
 
-@frozen
+@dataclass(frozen=True)
 class Listing:
     pairs: tuple[PortPair, ...]
     problems: tuple[str, ...]

@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 
 from patchdesk.errors import PortError
-from patchdesk.frozen import frozen
 from patchdesk.words import listed, plain
 
 # What a system adds that changes from one plugging to the next: `20:0`, a2jmidid's `[20]`, an index.
@@ -26,7 +26,7 @@ _DIRECTION = re.compile(
 )
 
 
-@frozen
+@dataclass(frozen=True)
 class Endpoint:
     """One direction of a port. `native` is what its system calls it just now."""
 
@@ -36,7 +36,7 @@ class Endpoint:
     index: int
 
 
-@frozen
+@dataclass(frozen=True)
 class Device:
     name: str
     input: Endpoint | None

@@ -2,11 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Block
 from patchdesk.model.labels import numbered, numbered_id
 from patchdesk.model.layout import Layout, Section
@@ -16,7 +16,7 @@ from patchdesk.model.reading.rows import Row
 from patchdesk.model.reading.rules import Rules
 
 
-@frozen
+@dataclass(frozen=True)
 class Root:
     kind: str
     prefix: str

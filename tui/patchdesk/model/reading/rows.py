@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from patchdesk.frozen import frozen
 from patchdesk.model.parameter import SEPARATOR, Parameter, Reserved
 from patchdesk.model.reading.numbers import (
     DEEPEST,
@@ -31,7 +31,7 @@ class Heading(NamedTuple):
     rules: Rules = NO_RULES
 
 
-@frozen
+@dataclass(frozen=True)
 class Row:
     table: Table
     content: "Parameter | Reserved | tuple[Row, ...]"

@@ -1,9 +1,9 @@
 """Reads what one parameter's row says about its value: encoding, scale, default and message."""
 
 import re
+from dataclasses import dataclass
 from functools import cache
 
-from patchdesk.frozen import frozen
 from patchdesk.model.encoding import Encoding
 from patchdesk.model.parameter import AnyScale, Parameter
 from patchdesk.model.reading.numbers import read_pair
@@ -18,7 +18,7 @@ _RPN_NULL = "Bn 65 7F Bn 64 7F"
 _shared = cache(Encoding)
 
 
-@frozen
+@dataclass(frozen=True)
 class Storage:
     """How a kind's bytes hold numbers unless a row says otherwise."""
 

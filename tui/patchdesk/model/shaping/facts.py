@@ -1,10 +1,10 @@
 """Reads and checks what a device's files say about shaping its sounds. A device may say nothing."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.scale import Scale
@@ -15,7 +15,7 @@ from patchdesk.tomlfile import Table, read_table
 from patchdesk.words import did_you_mean
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Switch:
     """When a section is off, and the level that it can fade by."""
 
@@ -24,7 +24,7 @@ class Switch:
     level: str
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Voice:
     """A section that makes sound, and the cases in which it makes none."""
 
@@ -32,7 +32,7 @@ class Voice:
     silent: Cases
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Shaping:
     origin: Table
     reach: Mapping[str, str]

@@ -1,11 +1,11 @@
 """Mutation: a patch with its amounts nudged, and now and then another choice."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cache
 from random import Random
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.assignment import assigned, places
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -22,7 +22,7 @@ from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, mates,
 _ROLLS = 8
 
 
-@frozen
+@dataclass(frozen=True)
 class _Plan:
     """What may ever be mutated in a kind."""
 

@@ -1,8 +1,8 @@
 """A shaping file's pictures: which parameters make up an envelope, a filter, an EQ or an LFO."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.model.shaping.rules import Cases, Rule
 from patchdesk.tomlfile import Table
 
@@ -13,14 +13,14 @@ Level = str | float
 """A parameter's ID, or a fixed height from -1 to 1."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Stage:
     time: str
     level: Level
     curve: str
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Envelope:
     rule: Rule
     start: Level
@@ -29,7 +29,7 @@ class Envelope:
     depth: str
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Filter:
     rule: Rule
     type: str
@@ -40,7 +40,7 @@ class Filter:
     flat: Cases
 
 
-@frozen
+@dataclass(frozen=True)
 class Band:
     gain: str
     frequency: str
@@ -51,13 +51,13 @@ class Band:
     peaks: Cases
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Equaliser:
     rule: Rule
     bands: tuple[Band, ...]
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Wave:
     rule: Rule
     type: str

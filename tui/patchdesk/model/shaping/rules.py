@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -14,7 +13,7 @@ from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
 
 
-@frozen
+@dataclass(frozen=True)
 class Patterns:
     """IDs in which `{n}` stands for any number and `*` for anything."""
 
@@ -29,7 +28,7 @@ class Patterns:
         return re.compile(either.replace(r"\{n\}", r"\d+").replace(r"\*", ".*"))
 
 
-@frozen
+@dataclass(frozen=True)
 class Check:
     """A parameter has one of some values, or is shown as a number between bounds."""
 

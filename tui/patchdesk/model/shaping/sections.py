@@ -1,11 +1,11 @@
 """Sections of a patch, such as a tone or an effect: finding their twins, and moving their values about."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.patch import Patch
@@ -16,7 +16,7 @@ from patchdesk.model.shaping.ties import leaders_first, require_sound
 from patchdesk.model.shaping.transfer import transferred
 
 
-@frozen
+@dataclass(frozen=True)
 class Section:
     id: str
     """What the IDs of its parameters start with."""
@@ -24,7 +24,7 @@ class Section:
     """With the sections around it: `Tone 1 › Filter Env`."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Clip:
     section: Section
     patch: Patch

@@ -1,8 +1,8 @@
 """Which sections of a patch are switched off."""
 
+from dataclasses import dataclass
 from functools import cache
 
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
@@ -12,7 +12,7 @@ from patchdesk.model.shaping.facts import Switch, shaping_of
 from patchdesk.model.shaping.groups import outwards
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Gate:
     """One way in which a group can be off."""
 

@@ -1,9 +1,9 @@
 """Korg's exclusive messages as named fields. The object byte makes 52 messages of these 15 forms."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from enum import Enum
 
-from patchdesk.frozen import frozen
 from patchdesk.protocols.korg.packing import pack, unpack
 
 
@@ -46,7 +46,7 @@ _REFUSALS = {
 }
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Message:
     form: Form
     channel: int

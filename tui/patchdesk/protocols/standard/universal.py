@@ -1,8 +1,8 @@
 """Universal SysEx (F0 7E and F0 7F): words for all of it, and the identity request and reply."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from patchdesk.frozen import frozen
 from patchdesk.protocols.standard import sound_controls, transport, tuning
 from patchdesk.protocols.standard.amounts import coarse_tuning, fine_tuning
 from patchdesk.protocols.standard.makers import maker_id, maker_label
@@ -11,7 +11,7 @@ from patchdesk.words import counted, hex_bytes
 _ALL_DEVICES = 0x7F
 
 
-@frozen
+@dataclass(frozen=True)
 class Identity:
     device_id: int
     code: bytes  # The maker's ID, two bytes of family and two of member, as on the wire.

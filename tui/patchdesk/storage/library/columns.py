@@ -5,9 +5,9 @@ again. The row of a patch that has gone stays unused, in case it comes back.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.storage.library.index import Database
@@ -18,7 +18,7 @@ _PLACES = 1 << 28
 """A column's key is its sheet times this, plus its offset."""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Column:
     data: bytes
     known: bytes | None

@@ -2,14 +2,13 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from patchdesk.errors import InputError
 from patchdesk.formats.opening import read_patches
 from patchdesk.formats.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import messages_of
-from patchdesk.frozen import frozen
 from patchdesk.model.device import Device
 from patchdesk.model.likeness import fingerprint
 from patchdesk.protocols.events import Data
@@ -19,7 +18,7 @@ from patchdesk.protocols.standard.makers import foreign_model
 _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
 
-@frozen
+@dataclass(frozen=True)
 class Held:
     """A patch; or, with no entry, all the SysEx of a file that has no patch in it."""
 

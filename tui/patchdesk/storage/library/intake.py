@@ -1,9 +1,8 @@
 """Takes patches into the library, in batches."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from patchdesk.errors import FileError, InputError
-from patchdesk.frozen import frozen
 from patchdesk.storage.library.holdings import Held, read_back
 from patchdesk.storage.library.items import Added, Item
 from patchdesk.storage.library.listing import Record, id_of
@@ -18,7 +17,7 @@ BATCH, LARGEST_BATCH, LARGEST_BATCH_BYTES = 500, 8000, 32 << 20
 _BATCHES_TO_DOUBLE = 6
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class _Arrival:
     held: Held
     notes: Notes

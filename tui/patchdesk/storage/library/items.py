@@ -1,15 +1,14 @@
 """What the library hands out."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-
-from patchdesk.frozen import frozen
 
 Progress = Callable[[int, int], None]
 """Hears how many files are done, and of how many. It cancels by raising."""
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Item:
     """One patch, however many files hold those very bytes."""
 
@@ -32,7 +31,7 @@ class Item:
     earlier_names: tuple[str, ...] = ()
 
 
-@frozen
+@dataclass(frozen=True)
 class Found:
     items: tuple[Item, ...]
     total: int
@@ -40,7 +39,7 @@ class Found:
     """False if counting stopped early, so that there are at least `total`."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Added:
     items: tuple[Item, ...]
     """The new ones."""
@@ -51,7 +50,7 @@ class Added:
     """What was passed over because it is no patch."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Trashed:
     id: str
     device: str

@@ -3,9 +3,9 @@
 import json
 import os
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from patchdesk.frozen import frozen
 from patchdesk.storage.library.holdings import is_wrong_checksum
 from patchdesk.storage.library.index import Database
 from patchdesk.storage.library.items import Item
@@ -14,7 +14,7 @@ from patchdesk.storage.library.query import folded, tag_key
 from patchdesk.words import plain
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Place:
     """A file that holds a patch. Like every path in the index, `path` counts from the library's folder."""
 
@@ -30,7 +30,7 @@ class Place:
         return self.path.endswith(f" {self.digest}.syx")
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Record:
     """All that the library has under one ID."""
 

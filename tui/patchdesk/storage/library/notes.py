@@ -6,11 +6,10 @@ The file names its patch by a digest of the bytes, so either can be moved or ren
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.tomlfile import Table, read_table
 
 FORMAT = 1
@@ -18,7 +17,7 @@ SUFFIX = ".notes.toml"
 _DIGEST = re.compile(r"[0-9a-f]{16}")
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Notes:
     id: str
     digests: tuple[str, ...] = ()

@@ -1,10 +1,10 @@
 """Filters such as `cutoff>100`: the patches in which any parameter of that name has such a value."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.kind import Kind
 from patchdesk.model.likeness import switches
 from patchdesk.model.parameter import Condition, Parameter
@@ -16,7 +16,7 @@ from patchdesk.storage.library.lanes import Lanes, Runs, runs_of
 from patchdesk.words import did_you_mean, plain
 
 
-@frozen
+@dataclass(frozen=True)
 class ParameterFilter:
     word: str
     sign: str
@@ -26,7 +26,7 @@ class ParameterFilter:
         return self.word + self.sign + self.value
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class _Test:
     parameter: Parameter
     runs: Runs

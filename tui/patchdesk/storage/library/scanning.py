@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from patchdesk.frozen import frozen
 from patchdesk.storage.library.index import Database
 from patchdesk.storage.library.noticing import stamp_of
 from patchdesk.words import plain
@@ -20,7 +19,7 @@ _TIME_STEP = 2
 _ABANDONED_AFTER = 3600
 
 
-@frozen
+@dataclass(frozen=True)
 class Folder:
     changed: int
     checked: float

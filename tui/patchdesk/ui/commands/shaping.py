@@ -1,12 +1,12 @@
 """Mutate, morph, breed, snapshots and the list of edits."""
 
+from dataclasses import dataclass
 from functools import partial
 
 from patchdesk.desk.edit.morph import replace_values, take_snapshot, whole_patch
 from patchdesk.desk.edit.undo import go_back_to
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.errors import InputError
-from patchdesk.frozen import frozen
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.mutate import mutated
 from patchdesk.model.shaping.sections import sections_at
@@ -21,7 +21,7 @@ from patchdesk.words import counted
 STRENGTHS = {"A little": 0.1, "Some": 0.25, "A lot": 0.5, "Wildly": 1.0}
 
 
-@frozen
+@dataclass(frozen=True)
 class Roll:
     """The last mutation, so that it can be rolled again from the same patch."""
 

@@ -1,10 +1,10 @@
 """Picks one of many, narrowing them down as the user types."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from patchdesk.frozen import frozen
 from patchdesk.ui.dialogs.dialog import Dialog
 from patchdesk.ui.dialogs.fuzzy import fit
 from patchdesk.ui.dialogs.line_editor import LineEditor
@@ -25,7 +25,7 @@ _MOVES = {
 }
 
 
-@frozen(slots=True)
+@dataclass(frozen=True, slots=True)
 class Choice:
     name: str
     pick: Callable[[], object]

@@ -1,12 +1,13 @@
 """A picture's parameters as the plain numbers that drawing needs."""
 
-from patchdesk.frozen import frozen
+from dataclasses import dataclass
+
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.moves import degree, degrees
 from patchdesk.model.shaping.rules import Cases, Rule
 
 
-@frozen
+@dataclass(frozen=True)
 class Readings:
     """Every value is known. Where a picture leaves an ID out, `otherwise` stands in."""
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from patchdesk.frozen import frozen
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.ui.pictures.sketch import Sketch
 
@@ -12,7 +11,7 @@ from patchdesk.ui.pictures.sketch import Sketch
 PICTURE_HEIGHT = 3
 
 
-@frozen
+@dataclass(frozen=True)
 class PictureRow:
     sketch: Sketch
     row: int

@@ -1,8 +1,8 @@
 """A mixer: a row for each part, timbre or step, and a column for each of its parameters."""
 
+from dataclasses import dataclass
 from functools import cache, partial
 
-from patchdesk.frozen import frozen
 from patchdesk.model.bank import Slot
 from patchdesk.model.labels import numbered
 from patchdesk.model.page import Zone
@@ -19,7 +19,7 @@ _NARROWEST_ZONE = 5
 _SLOT_NAME = 25
 
 
-@frozen
+@dataclass(frozen=True)
 class _Widths:
     label: int
     values: dict[int, int]

@@ -1,11 +1,10 @@
 """Parameters in groups, with value bars, flowing down as many columns as fit."""
 
 import math
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import partial
 
 from patchdesk.errors import FileError
-from patchdesk.frozen import frozen
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.bars import bar
@@ -22,7 +21,7 @@ _VALUE_WIDTH = 9
 _NARROWEST_PICTURE, _WIDEST_PICTURE = 6, 34
 
 
-@frozen
+@dataclass(frozen=True)
 class _Flow:
     key: object
     columns: list[list[Cell]]
