@@ -11,6 +11,7 @@ from patchdesk.formats.saving import syx_of
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.storage.library import scanning
 from patchdesk.storage.library.library import Library
+from support.file_system import UNDECODABLE
 
 
 @pytest.fixture
@@ -23,7 +24,7 @@ def test_files_added_and_removed_by_hand_are_noticed(library, pad, sound, saved,
         root / "mine/deep/bank.txt",
         syx_of([sound("A", slot="A-1"), sound("B", slot="A-2")]).hex(" ").encode(),
     )
-    saved(root / os.fsdecode(b"caf\xe9.syx"), sound("C"))
+    saved(root / f"café{UNDECODABLE}.syx", sound("C"))
     saved(root / "readme", b"My sounds")
     (warning,) = library.refresh()
     assert "readme" in warning and library.refresh() == [warning]

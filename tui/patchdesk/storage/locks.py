@@ -72,7 +72,8 @@ def _try_to_lock(lock: Path) -> BinaryIO | None:
         # The last holder may have removed the file since it was opened here.
         is_held = os.path.samestat(os.fstat(file.fileno()), lock.stat())
     except OSError as error:
-        if error.errno not in (errno.EAGAIN, errno.EACCES, errno.ENOENT):
+        # Wine gives no error number for a lock that is taken.
+        if error.errno and error.errno not in (errno.EAGAIN, errno.EACCES, errno.ENOENT):
             raise
     finally:
         if not is_held:
