@@ -24,9 +24,10 @@ tone = [
   { id = "{label}", name = "{label}", labels = ["Level", "Pitch"], range = [0, 127], default = 100 },
   { id = "filter.mode", name = "Filter › Mode", names = ["LPF", "HPF"] },
   { id = "filter.cutoff", name = "Filter › Cutoff", range = [0, 127], default = 127 },
-  { id = "env.{label}", name = "Env › {label}", labels = ["Attack", "Decay", "Sustain", "Release"], range = [0, 127] },
+  { id = "env.{label}", name = "Env › {label}", labels = ["Attack", "Decay", "Sustain", "Release"], \
+range = [0, 127] },
 ]
-"""  # noqa: E501
+"""
 
 
 def little(folder, shaping=None):
