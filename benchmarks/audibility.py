@@ -10,10 +10,10 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
-from patchdesk.model.shaping.audibility import is_audible
-from patchdesk.model.shaping.facts import shaping_of
-from patchdesk.model.shaping.mutate import mutated, rolled
-from patchdesk.model.shaping.ties import leaders_first
+from patchdesk.model.shaping.dependencies import in_dependency_order
+from patchdesk.model.shaping.mutate import mutate_once, mutate_patch
+from patchdesk.model.shaping.shaping_file import shaping_of
+from patchdesk.model.shaping.switches import is_audible
 from patchdesk.simulators.sounds import Sounds
 
 ROLLS = 200
@@ -59,13 +59,13 @@ def _figures(device: Device) -> list[tuple[str, str]]:
             f"{device.short}: random, but for `keep`",
             share(lambda patch: _random(patch, rng, spares_kept=True)),
         ),
-        (f"{device.short}: mutate without the rule at {at}", shares(rolled)),
-        (f"{device.short}: mutate as shipped at {at}", shares(mutated)),
+        (f"{device.short}: mutate without the rule at {at}", shares(mutate_once)),
+        (f"{device.short}: mutate as shipped at {at}", shares(mutate_patch)),
     ]
 
 
 def _random(patch: Patch, rng: Random, *, spares_kept: bool) -> Patch:
-    for parameter in leaders_first(patch.kind, patch.kind.layout.parameters):
+    for parameter in in_dependency_order(patch.kind, patch.kind.layout.parameters):
         scale = patch.scale(parameter)
         if isinstance(scale, Scale) and patch.owns_bytes(parameter) and not (spares_kept and parameter.keep):
             patch = patch.with_value(parameter, rng.choice(scale.values))

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.device import Device
-from patchdesk.model.likeness import terms
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
+from patchdesk.model.similarity import terms
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library.library import Library
 

@@ -9,7 +9,7 @@ import mido
 
 from benchmarks.stand import CATALOGUE
 from patchdesk.formats.opening import open_recording
-from patchdesk.formats.patch_file import Entry, checked
+from patchdesk.formats.patches.patch_file import Entry, find_problems
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.patch import Patch
 
@@ -32,6 +32,8 @@ def measure() -> Iterator[tuple[str, str]]:
 
 
 def _timed(path: Path) -> str:
-    ours = min(timeit.repeat(lambda: checked(open_recording(path, CATALOGUE), CATALOGUE), number=1, repeat=3))
+    ours = min(
+        timeit.repeat(lambda: find_problems(open_recording(path, CATALOGUE), CATALOGUE), number=1, repeat=3)
+    )
     theirs = min(timeit.repeat(lambda: mido.read_syx_file(path), number=1, repeat=3))
     return f"{ours * 1000:.0f} ms, mido {theirs * 1000:,.0f} ms, {theirs / ours:.0f}x"

@@ -22,9 +22,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 from patchdesk.bundle import bundled
 from patchdesk.desk.transfers.backup import backup_bytes
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import syx_of
-from patchdesk.model.assignment import assigned
+from patchdesk.model.assignment import assign_value
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
@@ -84,7 +84,7 @@ def varied_patches(kind: Kind) -> Iterator[Patch]:
             if key not in turns:
                 turns[key] = (cycle if parameter.id in choosers else iter)(values_to_try(scale, chance))
             if (value := next(turns[key], None)) is not None:
-                change = assigned if parameter.order else Patch.with_value
+                change = assign_value if parameter.order else Patch.with_value
                 patch = change(patch, parameter, value)
         if number and patch == start:
             return

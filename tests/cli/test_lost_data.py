@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from patchdesk.formats.archive import write_archive
+from patchdesk.formats.binary.zip_archive import write_archive
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import messages_of, syx_of
 from patchdesk.model.patch import Patch
 from patchdesk.words import hex_bytes

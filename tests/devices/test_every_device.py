@@ -6,8 +6,8 @@ import re
 import pytest
 
 from patchdesk.bundle import bundled
-from patchdesk.model import check
 from patchdesk.model.bank import Slot
+from patchdesk.model.device_file import check
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.protocols.contents import with_content
@@ -42,7 +42,7 @@ def home_of(device, kind):
 
 
 def test_the_file_has_no_faults(device):
-    assert not [str(fault) for fault in check.faults(device)]
+    assert not [str(fault) for fault in check.find_faults(device)]
 
 
 def test_every_byte_is_a_parameter_or_declared_reserved(device):
@@ -56,7 +56,7 @@ def test_every_byte_is_a_parameter_or_declared_reserved(device):
 
 
 def test_every_parameter_is_on_a_page(device):
-    assert not [parameter.id for parameter in check.off_every_page(device)]
+    assert not [parameter.id for parameter in check.parameters_on_no_page(device)]
 
 
 def test_ids_are_dotted_lower_case_and_unique(device):

@@ -3,7 +3,7 @@
 import pytest
 
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.assignment import assign_value, parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.controls import control_messages
@@ -24,7 +24,7 @@ def address(parameter):
 
 
 def with_typed(patch, parameter, typed):
-    return patch.with_value(parameter, parsed(patch, parameter, typed))
+    return patch.with_value(parameter, parse_value(patch, parameter, typed))
 
 
 def test_blocks_have_the_manuals_addresses_and_sizes():
@@ -106,7 +106,7 @@ def test_a_per_key_table_runs_from_a0_to_c8(table, first, last):
 
 def test_the_current_stretch_tuning_cannot_be_set():
     with pytest.raises(InputError, match="can only be read"):
-        assigned(Patch.initial(GP7.main_kind), GP7.parameter("keys.stretch_current.key60"), 8192)
+        assign_value(Patch.initial(GP7.main_kind), GP7.parameter("keys.stretch_current.key60"), 8192)
 
 
 def test_slots_have_the_manuals_bank_numbers_and_names():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.assignment import assign_value, parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 
@@ -180,9 +180,9 @@ def test_an_assigns_ends_have_the_scale_of_its_target(id):
 
 def test_a_new_target_keeps_an_assigns_ends_in_range():
     patch, target = Patch.initial(PATCH), GT5.parameter("assign3.target")
-    patch = assigned(patch, target, parsed(patch, target, "Delay Time"))
+    patch = assign_value(patch, target, parse_value(patch, target, "Delay Time"))
     assert shown(patch, "assign3.min", "assign3.max") == ["0 ms", "1800 ms"]
-    patch = assigned(patch, target, parsed(patch, target, "Chorus On/Off"))
+    patch = assign_value(patch, target, parse_value(patch, target, "Chorus On/Off"))
     assert shown(patch, "assign3.min", "assign3.max") == ["OFF", "ON"]
 
 

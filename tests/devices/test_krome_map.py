@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from patchdesk.model.assignment import parsed
+from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 from patchdesk.simulators.sounds import Sounds
@@ -101,7 +101,7 @@ def test_a_value_has_the_bytes_and_the_number_of_the_manual(krome, id, shown, of
     parameter, kind = krome.parameter(id), krome.kind_of(id)
     blank = Patch.unknown(kind)
     expected = (bytes(offset) + bytes.fromhex(data)).ljust(kind.size, b"\0")
-    value = parsed(blank, parameter, shown)
+    value = parse_value(blank, parameter, shown)
     assert blank.with_value(parameter, value).data == expected
     assert blank.with_data(0, expected).value(parameter) == value
     assert bytes(parameter.number) == bytes.fromhex(number)
@@ -175,4 +175,4 @@ def test_a_timbre_counts_gm_programs_from_one(krome):
     patch = Sounds(krome).patch(krome.kinds["combi"])
     bank, program = krome.parameter("combi.timbre1.bank"), krome.parameter("combi.timbre1.program")
     assert patch.text(program) == "0"
-    assert patch.with_value(bank, parsed(patch, bank, "GM")).text(program) == "1"
+    assert patch.with_value(bank, parse_value(patch, bank, "GM")).text(program) == "1"

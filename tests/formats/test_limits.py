@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk.errors import FileError
-from patchdesk.formats import findings, limits, opening
-from patchdesk.formats.archive import write_archive
-from patchdesk.formats.midi_file import write_midi_file
+from patchdesk.formats import limits, opening, recording
+from patchdesk.formats.binary.midi_file import write_midi_file
+from patchdesk.formats.binary.zip_archive import write_archive
 from patchdesk.formats.opening import read_patches
 from support.commands import shell  # noqa: F401
 from support.patch_files import DEVICES
@@ -50,7 +50,7 @@ FORMS = {
 
 @pytest.fixture
 def low_limit(monkeypatch):
-    for module in (findings, limits):
+    for module in (recording, limits):
         monkeypatch.setattr(module, "MOST_MESSAGES", 1000)
 
 
@@ -105,7 +105,7 @@ def test_a_file_at_the_limit_is_not_refused(messages):
     forms = {b"".join(messages): 0, b"".join(messages).hex(" ").encode(): 0, write_midi_file(messages, 0): 3}
     for data, other_events in forms.items():
         with pytest.MonkeyPatch.context() as patch:
-            for module in (findings, limits):
+            for module in (recording, limits):
                 patch.setattr(module, "MOST_MESSAGES", len(messages) + other_events)
             limits.check_limits([data])
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk.errors import InputError
-from patchdesk.formats.patch_lists import Listed, csv_list, midnam
+from patchdesk.formats.patch_lists import ListRow, write_csv, write_midnam
 from patchdesk.words import plain
 from support.patch_files import DEVICES
 
@@ -24,11 +24,13 @@ CHILDREN = {
 def row(device, slot, name="Sound"):
     device = DEVICES[device]
     place = slot and device.slot(slot)
-    return Listed(device, device.kinds[place.bank.kind] if place else device.main_kind, place, name)
+    return ListRow(device, device.kinds[place.bank.kind] if place else device.main_kind, place, name)
 
 
 def selections(device, slots, bank_map=0):
-    document = ElementTree.fromstring(midnam(DEVICES[device], [row(device, s) for s in slots], bank_map))
+    document = ElementTree.fromstring(
+        write_midnam(DEVICES[device], [row(device, s) for s in slots], bank_map)
+    )
     for tag, model in CHILDREN.items():
         for element in document.iter(tag):
             assert re.fullmatch(model, "".join(f"{child.tag} " for child in element))
@@ -65,18 +67,18 @@ def test_kinds_that_share_bank_numbers_are_modes_and_the_unselectable_is_left_ou
 
 @given(st.text() | st.sampled_from(['<a b="c">&', "\x1b\0\uffff", ""]))
 def test_any_name_leaves_the_document_well_formed(name):
-    document = ElementTree.fromstring(midnam(DEVICES["sh01"], [row("sh01", "A-1", name)]))
+    document = ElementTree.fromstring(write_midnam(DEVICES["sh01"], [row("sh01", "A-1", name)]))
     expected = re.sub("[\ufffe\uffff]", "\ufffd", plain(name.strip())) or "A-1"
     assert [patch.get("Name") for patch in document.iter("Patch")] == [expected]
 
 
 def test_a_document_with_no_patch_is_refused():
     with pytest.raises(InputError, match="program change"):
-        midnam(DEVICES["sh01"], [row("sh01", None), row("gt5", "U1-1-1")])
+        write_midnam(DEVICES["sh01"], [row("sh01", None), row("gt5", "U1-1-1")])
 
 
 def cells(name):
-    return next(csv.DictReader(io.StringIO(csv_list([row("gp7", "7", name)]).decode("utf-8-sig"))))
+    return next(csv.DictReader(io.StringIO(write_csv([row("gp7", "7", name)]).decode("utf-8-sig"))))
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assigned
+from patchdesk.model.assignment import assign_value
 from patchdesk.model.patch import Patch
 from support.instruments import GT5, SH01, SH201, typed
 
@@ -28,19 +28,19 @@ def test_a_refusal_names_the_parameter_and_the_reason(values, message):
 
 
 def test_moving_an_effect_closes_up_the_chain():
-    assert chain(assigned(Patch.initial(GT5.main_kind), PLACES[1], 4)) == [0, 4, 1, 2, 3, *range(5, 15)]
+    assert chain(assign_value(Patch.initial(GT5.main_kind), PLACES[1], 4)) == [0, 4, 1, 2, 3, *range(5, 15)]
 
 
 @given(st.lists(st.integers(0, 20), min_size=15, max_size=15), st.sampled_from(PLACES), st.integers(0, 14))
 def test_any_move_gives_a_valid_chain_even_from_a_broken_one(held, place, value):
-    patch = assigned(Patch.initial(GT5.main_kind).with_data(PLACES[0].offset, bytes(held)), place, value)
+    patch = assign_value(Patch.initial(GT5.main_kind).with_data(PLACES[0].offset, bytes(held)), place, value)
     assert sorted(chain(patch)) == list(range(15))
     assert patch.value(place) == value
 
 
 def test_an_unread_chain_cannot_be_moved():
     with pytest.raises(InputError, match="Read the patch first"):
-        assigned(Patch.unknown(GT5.main_kind), PLACES[0], 1)
+        assign_value(Patch.unknown(GT5.main_kind), PLACES[0], 1)
 
 
 def test_an_assigns_ends_stay_in_the_range_of_every_target():
@@ -48,7 +48,7 @@ def test_an_assigns_ends_stay_in_the_range_of_every_target():
     ends = [end for end in GT5.under("assign1") if end.by == target.id]
     assert len(ends) == 2
     for value in target.scale.values:
-        patch = assigned(patch, target, value)
+        patch = assign_value(patch, target, value)
         assert all(patch.scale(end).holds(patch.value(end)) for end in ends)
 
 

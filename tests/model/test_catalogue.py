@@ -5,7 +5,7 @@ import pytest
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.model.check import faults
+from patchdesk.model.device_file.check import find_faults
 from patchdesk.model.patch import Patch
 from patchdesk.tomlfile import parse_table
 from support.instruments import DEVICES, GP7, KROME, SH01, SH201
@@ -58,7 +58,7 @@ def test_finding_one_drum_key_expands_no_other():
     assert krome.find("drumkit.key60.output.pan")
     assert krome.find("drumkit.key60.nothing") is None
     expanded = [
-        section.prefix for section in krome.kinds["drumkit"].layout.sections if "members" in vars(section)
+        section.prefix for section in krome.kinds["drumkit"].layout.segments if "members" in vars(section)
     ]
     assert expanded == ["drumkit.key60."]
 
@@ -104,4 +104,4 @@ def test_the_settings_in_an_instruments_page_are_accepted(id):
     blocks = re.findall(r"```toml\n(.*?)```", (PAGES / f"{id}.md").read_text("utf-8"), re.DOTALL)
     assert blocks
     for block in blocks:
-        assert not [str(fault) for fault in faults(with_settings(block)[id])]
+        assert not [str(fault) for fault in find_faults(with_settings(block)[id])]

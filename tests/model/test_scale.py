@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk.errors import InputError
-from patchdesk.model.scale import Piece, Scale
-from patchdesk.model.text_scale import BytesScale, NameScale
+from patchdesk.model.scale import BytesScale, NameScale, Piece, Scale
 from patchdesk.notes import set_middle_octave
 
 DEPTH = Scale((Piece(1, 127, -63, 1),))

@@ -1,7 +1,7 @@
 """The bundled devices and their simulators, for the tests of the model and the protocols."""
 
 from patchdesk.midi.framer import Framer
-from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.assignment import assign_value, parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.contents import with_content
@@ -25,7 +25,7 @@ def words(message, device=None):
 def typed(patch, values):
     for id, text in values.items():
         parameter = patch.kind.parameter(id)
-        patch = assigned(patch, parameter, parsed(patch, parameter, str(text)))
+        patch = assign_value(patch, parameter, parse_value(patch, parameter, str(text)))
     return patch
 
 

@@ -12,12 +12,12 @@ import pytest
 from patchdesk.desk.transfers.backup import backup_bytes
 from patchdesk.desk.transfers.places import places_of
 from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.midi.packet import USB_SPEED
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.model.likeness import terms
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
+from patchdesk.model.similarity import terms
 from patchdesk.simulators.panel import simulate
 from patchdesk.storage.folders import Folders
 from patchdesk.tomlfile import parse_table

@@ -3,9 +3,9 @@
 import random
 
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import file_bytes, messages_of
-from patchdesk.model.assignment import parsed
+from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 
@@ -43,7 +43,7 @@ def read(messages):
 
 def edited(patch, id, typed):
     parameter = patch.kind.parameter(id)
-    return patch.with_value(parameter, parsed(patch, parameter, typed))
+    return patch.with_value(parameter, parse_value(patch, parameter, typed))
 
 
 def text_of(messages):

@@ -9,7 +9,7 @@ from patchdesk.desk.monitor import history
 from patchdesk.desk.monitor.filter import parse_filter
 from patchdesk.desk.monitor.history import Monitor
 from patchdesk.errors import InputError
-from patchdesk.formats.containers import read_recording
+from patchdesk.formats.opening import read_recording
 from patchdesk.midi.packet import Traffic
 from support.desk_work import online, type_in
 from support.rig import CATALOGUE, rigged

@@ -10,8 +10,8 @@ from patchdesk.bundle import bundled
 from patchdesk.desk.edit import undo
 from patchdesk.desk.save import save
 from patchdesk.formats.opening import open_patches
-from patchdesk.model.check import faults
-from patchdesk.model.reading.device_file import read_device
+from patchdesk.model.device_file.check import find_faults
+from patchdesk.model.device_file.reader import read_device
 from patchdesk.protocols.translator import Translator
 from patchdesk.storage.folders import Folders
 from support.desk_work import backups, buffer_of, choose, online, playing, set_quietly, shown, type_in, unlike
@@ -187,5 +187,5 @@ def test_the_monitor_names_what_a_knob_moves_or_says_that_it_is_unsure(device, e
 def test_a_slip_in_a_knobs_row_is_found_with_its_line(entry, reason):
     path = own_sh01(entry)
     line = path.read_text("utf-8").splitlines().index(f"16 = {entry}") + 1
-    (fault,) = map(str, faults(read_device("sh01", path)))
+    (fault,) = map(str, find_faults(read_device("sh01", path)))
     assert f"line {line}: " in fault and reason in fault

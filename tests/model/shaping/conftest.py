@@ -3,9 +3,8 @@ from random import Random
 import pytest
 
 from patchdesk.model.patch import Patch
-from patchdesk.model.scale import Scale
-from patchdesk.model.shaping.ties import leaders_first
-from patchdesk.model.text_scale import BytesScale
+from patchdesk.model.scale import BytesScale, Scale
+from patchdesk.model.shaping.dependencies import in_dependency_order
 from support.instruments import GP7, GT5, KROME, SH01, SH201
 
 KINDS = [
@@ -31,7 +30,7 @@ def scrambled():
         patch, rng = Patch.initial(kind), Random(seed)
         places = [parameter for parameter in kind.layout.parameters if parameter.order]
         order = dict(zip(places, rng.sample(range(len(places)), len(places)), strict=True))
-        for parameter in leaders_first(kind, kind.layout.parameters):
+        for parameter in in_dependency_order(kind, kind.layout.parameters):
             scale = patch.scale(parameter)
             if isinstance(scale, Scale) and patch.owns_bytes(parameter):
                 patch = patch.with_value(parameter, order.get(parameter, rng.choice(scale.values)))

@@ -6,8 +6,8 @@ import pytest
 from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
-from patchdesk.model.shaping.audibility import is_audible
-from patchdesk.model.shaping.mutate import mutated, rolled
+from patchdesk.model.shaping.mutate import mutate_once, mutate_patch
+from patchdesk.model.shaping.switches import is_audible
 from support.instruments import GP7, GT5, KROME, SH01, SH201, typed
 
 INIT = Patch.initial(SH01.main_kind)
@@ -15,7 +15,7 @@ INIT = Patch.initial(SH01.main_kind)
 
 def changed(device, patch, strength=1.0, rolls=20, **options):
     """The IDs that differ in any of several mutations."""
-    children = (mutated(device, patch, strength, Random(seed), **options) for seed in range(rolls))
+    children = (mutate_patch(device, patch, strength, Random(seed), **options) for seed in range(rolls))
     return {parameter.id for child in children for parameter in patch.changes_to(child)}
 
 
@@ -23,7 +23,7 @@ def test_a_mutation_is_valid_and_spares_what_is_kept(sound, scrambled, invalid):
     device, kind = sound
     for seed in range(4):
         parent = scrambled(kind, seed)
-        child = rolled(device, parent, 1, Random(seed))
+        child = mutate_once(device, parent, 1, Random(seed))
         assert child != parent and not invalid(child)
         for one in filter(parent.owns_bytes, parent.changes_to(child)):
             assert isinstance(one.scale, Scale) and not (one.keep or one.hidden or one.read_only)
@@ -34,15 +34,15 @@ def test_a_mutation_is_valid_and_spares_what_is_kept(sound, scrambled, invalid):
 def test_no_strength_changes_nothing_and_a_seed_repeats(sound, scrambled):
     device, kind = sound
     parent = scrambled(kind, 1)
-    assert rolled(device, parent, 0, Random(1)) == parent
-    assert mutated(device, parent, 0.4, Random(2)) == mutated(device, parent, 0.4, Random(2))
+    assert mutate_once(device, parent, 0, Random(1)) == parent
+    assert mutate_patch(device, parent, 0.4, Random(2)) == mutate_patch(device, parent, 0.4, Random(2))
 
 
 def test_a_gentle_mutation_moves_amounts_a_little_and_seldom_picks():
     parent = typed(INIT, {"tone1.filter.cutoff": 64})
 
     def survey(strength):
-        children = [rolled(SH01, parent, strength, Random(seed)) for seed in range(60)]
+        children = [mutate_once(SH01, parent, strength, Random(seed)) for seed in range(60)]
         furthest = max(abs(child.value_of("tone1.filter.cutoff") - 64) for child in children)
         return furthest, sum(child.value_of("tone1.osc.wave") != 0 for child in children)
 
@@ -52,14 +52,14 @@ def test_a_gentle_mutation_moves_amounts_a_little_and_seldom_picks():
 
 
 def test_pitches_move_by_octaves_and_fifths():
-    children = (rolled(SH01, INIT, 1, Random(seed)) for seed in range(60))
+    children = (mutate_once(SH01, INIT, 1, Random(seed)) for seed in range(60))
     pitches = {child.value_of("tone1.osc.pitch") - 64 for child in children}
     assert len(pitches) > 3 and {pitch % 12 for pitch in pitches} == {0, 7}
 
 
 def test_an_amount_never_drifts_into_a_value_with_a_meaning_of_its_own():
     parent = typed(Patch.initial(KROME.main_kind), {"osc1.output.pan": "L63"})
-    children = (rolled(KROME, parent, 1, Random(seed), within=["osc1.output.pan"]) for seed in range(40))
+    children = (mutate_once(KROME, parent, 1, Random(seed), within=["osc1.output.pan"]) for seed in range(40))
     pans = {child.value_of("osc1.output.pan") for child in children}
     assert len(pans) > 3 and 0 not in pans
 
@@ -95,7 +95,7 @@ def test_a_section_that_is_off_is_not_churned(device, off):
 
 
 def test_a_section_is_mutated_only_once_it_is_switched_on():
-    children = [rolled(SH01, INIT, 1, Random(seed)) for seed in range(20)]
+    children = [mutate_once(SH01, INIT, 1, Random(seed)) for seed in range(20)]
     states = {
         (child.value_of("tone2.switch"), any(one.id.startswith("tone2.") for one in INIT.changes_to(child)))
         for child in children
@@ -104,7 +104,7 @@ def test_a_section_is_mutated_only_once_it_is_switched_on():
 
 
 def test_a_table_over_the_keys_moves_as_a_smooth_curve():
-    child = mutated(GP7, Patch.initial(GP7.main_kind), 1, Random(3))
+    child = mutate_patch(GP7, Patch.initial(GP7.main_kind), 1, Random(3))
     curve = [child.value(key) for key in GP7.under("keys.hammer")]
     assert max(curve) - min(curve) > 20
     assert max(abs(one - other) for one, other in pairwise(curve)) <= 6
@@ -127,12 +127,12 @@ def test_a_drum_kit_is_mutated_key_by_key():
 )
 def test_settings_controls_and_sequences_are_refused(device, kind):
     with pytest.raises(InputError, match="cannot be mutated"):
-        mutated(device, Patch.unknown(device.kinds[kind]).with_data(0, b"\0"), 0.5, Random(1))
+        mutate_patch(device, Patch.unknown(device.kinds[kind]).with_data(0, b"\0"), 0.5, Random(1))
 
 
 def test_a_patch_that_was_not_read_is_refused():
     with pytest.raises(InputError, match="Read it first"):
-        mutated(SH01, Patch.unknown(SH01.main_kind), 0.5, Random(1))
+        mutate_patch(SH01, Patch.unknown(SH01.main_kind), 0.5, Random(1))
 
 
 @pytest.mark.parametrize(
@@ -161,6 +161,6 @@ def test_one_sounding_tone_or_an_envelope_that_opens_the_filter_is_enough():
 
 def test_a_roll_that_falls_silent_is_rolled_again():
     parent = typed(Patch.initial(SH201.main_kind), {"upper.filter.cutoff": 28})
-    assert not all(is_audible(SH201, rolled(SH201, parent, 0.5, Random(seed))) for seed in range(20))
-    children = [mutated(SH201, parent, 0.5, Random(seed)) for seed in range(20)]
+    assert not all(is_audible(SH201, mutate_once(SH201, parent, 0.5, Random(seed))) for seed in range(20))
+    children = [mutate_patch(SH201, parent, 0.5, Random(seed)) for seed in range(20)]
     assert all(child != parent and is_audible(SH201, child) for child in children)

@@ -4,22 +4,22 @@ from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.groups import groups_of
 from patchdesk.model.shaping.sections import (
-    copied,
+    copy_section,
     fits,
-    initialised,
-    pasted,
+    initialise_section,
+    matching_parameters,
+    matching_sections,
+    paste_section,
     section_of,
     sections_at,
-    swapped,
-    twin_parameters,
-    twins,
+    swap_sections,
 )
 from support.instruments import GP7, GT5, KROME, SH01, SH201, typed
 
 
 def moved(device, source, origin, goal, target=None):
-    clip = copied(device, source, section_of(device, origin))
-    return pasted(device, target or source, clip, section_of(device, goal))
+    clip = copy_section(device, source, section_of(device, origin))
+    return paste_section(device, target or source, clip, section_of(device, goal))
 
 
 def values(patch, group):
@@ -57,7 +57,7 @@ def test_sections_are_listed_innermost_first(device, id, titles):
     ],
 )
 def test_twins_are_the_sections_of_the_same_shape(device, id, expected):
-    assert [twin.id for twin in twins(device, section_of(device, id))] == expected
+    assert [twin.id for twin in matching_sections(device, section_of(device, id))] == expected
 
 
 def test_every_section_pastes_into_a_twin_and_initialises_touching_nothing_else(sound, scrambled, invalid):
@@ -67,9 +67,9 @@ def test_every_section_pastes_into_a_twin_and_initialises_touching_nothing_else(
         if (family := "".join(char for char in section.id if not char.isdigit())) in seen:
             continue
         seen.add(family)
-        goal = [section, *twins(device, section)][-1]
+        goal = [section, *matching_sections(device, section)][-1]
         try:
-            results = [moved(device, patch, section.id, goal.id), initialised(device, patch, goal)]
+            results = [moved(device, patch, section.id, goal.id), initialise_section(device, patch, goal)]
         except InputError as error:
             assert any(words in str(error) for words in ("only be read", "does not exist", "Type takes"))
             continue
@@ -92,9 +92,9 @@ def test_a_tone_goes_whole_with_its_switch_and_its_reserved_bytes(scrambled):
 )
 def test_a_swap_exchanges_two_sections_and_a_second_one_undoes_it(device, a, b, scrambled):
     patch, pair = scrambled(device.kind_of(a), 1), (section_of(device, a), section_of(device, b))
-    result = swapped(device, patch, *pair)
+    result = swap_sections(device, patch, *pair)
     assert (values(result, a), values(result, b)) == (values(patch, b), values(patch, a))
-    assert swapped(device, result, *pair) == patch
+    assert swap_sections(device, result, *pair) == patch
 
 
 def test_an_effect_takes_its_structure_into_another_kind(scrambled):
@@ -128,16 +128,16 @@ def test_a_patch_s_effect_goes_into_a_setting_whose_types_share_their_bytes(inva
 
 def test_other_shapes_and_other_instruments_do_not_fit():
     patch = Patch.initial(SH01.main_kind)
-    clip = copied(SH01, patch, section_of(SH01, "tone1.amp_env"))
+    clip = copy_section(SH01, patch, section_of(SH01, "tone1.amp_env"))
     assert fits(SH01, clip, section_of(SH01, "tone2.filter_env"))
     assert not fits(SH201, clip, section_of(SH201, "upper.amp_env"))
     with pytest.raises(InputError, match="Tone 1 › Amp Env does not fit Tone 2 › Filter"):
-        pasted(SH01, patch, clip, section_of(SH01, "tone2.filter"))
+        paste_section(SH01, patch, clip, section_of(SH01, "tone2.filter"))
 
 
 def test_settings_and_unread_sections_are_refused():
     with pytest.raises(InputError, match="holds settings"):
-        copied(GP7, Patch.initial(GP7.kinds["system"]), section_of(GP7, "system.eq"))
+        copy_section(GP7, Patch.initial(GP7.kinds["system"]), section_of(GP7, "system.eq"))
     with pytest.raises(InputError, match="has not been read"):
         moved(SH01, Patch.initial(SH01.main_kind), "tone1", "tone2", Patch.unknown(SH01.main_kind))
 
@@ -145,7 +145,7 @@ def test_settings_and_unread_sections_are_refused():
 def test_an_initialised_tone_has_its_defaults_and_stays_on(scrambled):
     patch = typed(scrambled(SH01.main_kind, 1), {"tone2.switch": "ON"})
     expected = values(Patch.initial(SH01.main_kind), "tone2") | {".switch": 1}
-    assert values(initialised(SH01, patch, section_of(SH01, "tone2")), "tone2") == expected
+    assert values(initialise_section(SH01, patch, section_of(SH01, "tone2")), "tone2") == expected
 
 
 @pytest.mark.parametrize(
@@ -160,4 +160,4 @@ def test_an_initialised_tone_has_its_defaults_and_stays_on(scrambled):
     ],
 )
 def test_a_parameter_comes_before_its_counterparts(device, id, sections, others):
-    assert [one.id for one in twin_parameters(device, device.parameter(id), sections)] == [id, *others]
+    assert [one.id for one in matching_parameters(device, device.parameter(id), sections)] == [id, *others]

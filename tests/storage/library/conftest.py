@@ -1,8 +1,8 @@
 import pytest
 
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import syx_of
-from patchdesk.model.assignment import parsed
+from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 from patchdesk.storage.folders import Folders
@@ -48,7 +48,7 @@ def sound(catalogue):
         patch = Patch.initial(catalogue[device].main_kind)
         for id, text in {patch.kind.title: name, **dict(values)}.items():
             parameter = patch.kind.parameter(id)
-            patch = patch.with_value(parameter, parsed(patch, parameter, str(text)))
+            patch = patch.with_value(parameter, parse_value(patch, parameter, str(text)))
         return Entry(catalogue[device], patch, slot and catalogue[device].slot(slot))
 
     return made

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from patchdesk.formats.patch_file import Entry
-from patchdesk.model.likeness import distance
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
+from patchdesk.model.similarity import distance
 from patchdesk.storage.library import columns
 from patchdesk.storage.library.comparison import SIGNS
 

@@ -13,7 +13,7 @@ import pytest
 
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import read_patches
-from patchdesk.model.likeness import fingerprint
+from patchdesk.model.similarity import fingerprint
 from patchdesk.storage.library import intake
 from patchdesk.storage.library.library import Library
 

@@ -23,7 +23,7 @@ from patchdesk.desk.edit.diff import (
 )
 from patchdesk.desk.sync.fetch import fetch, place_named
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import messages_of
 from patchdesk.model.parameter import Parameter
 from patchdesk.words import counted

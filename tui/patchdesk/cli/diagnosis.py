@@ -17,8 +17,8 @@ from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
 from patchdesk.midi.ports.directory import Listing
 from patchdesk.midi.ports.names import unnumbered
-from patchdesk.model.check import faults, off_every_page
-from patchdesk.model.shaping.facts import shaping_faults
+from patchdesk.model.device_file.check import find_faults, parameters_on_no_page
+from patchdesk.model.shaping.shaping_file import shaping_faults
 from patchdesk.words import counted, listed
 
 ROOTS = ("config", "data", "state", "cache")
@@ -31,14 +31,14 @@ PATHS = (*ROOTS, "settings", "favourites", "devices", "themes", "backups", "jour
 def check(device: str, as_json: bool) -> None:
     """Check a device file, and point at each faulty line."""
     model = open_desk().context.catalogue.by_name_or_path(device)
-    found = [str(fault) for fault in faults(model)] or [str(fault) for fault in shaping_faults(model)]
+    found = [str(fault) for fault in find_faults(model)] or [str(fault) for fault in shaping_faults(model)]
     if as_json:
         say_json({"device": model.id, "faults": found})
     for fault in found[:-1]:
         warn(fault)
     if found:
         raise FileError(found[-1])
-    if unseen := off_every_page(model):
+    if unseen := parameters_on_no_page(model):
         warn(f"On no page: {listed((parameter.id for parameter in unseen), most=5)}.")
     if not as_json:
         say(f"{model.name}: {counted(sum(1 for _ in model.parameters()), 'parameter')}, no faults.")
@@ -92,7 +92,7 @@ def _file_problems(desk: Desk) -> Iterator[str | None]:
     yield from desk.add_remembered()
     for device in context.catalogue:
         if device.path.is_relative_to(folders.devices) or device.id in context.settings.devices:
-            yield from map(str, faults(device))
+            yield from map(str, find_faults(device))
     yield from context.catalogue.problems.values()
     yield from theme_problems(folders.themes)
     for read in (lambda: scenes_of(desk), lambda: read_theme(context.settings.theme, folders.themes)):

@@ -18,7 +18,7 @@ from patchdesk.desk.sync import send_patch
 from patchdesk.desk.sync.fetch import fetch, place_named
 
 if TYPE_CHECKING:
-    from patchdesk.formats.patch_file import Entry
+    from patchdesk.formats.patches.patch_file import Entry
 
 FILE = click.Path(path_type=Path, readable=False)
 patch_option = click.option(

@@ -76,7 +76,7 @@ def _messages(context: Context, typed: str, instrument: Instrument | None, is_fo
         if recording.problems and not is_forced:
             first = recording.problems[0]
             raise PatchdeskError(
-                f"Nothing was sent. {typed}, {first.place}: {first.reason}. --force sends the rest."
+                f"Nothing was sent. {typed}, {first.location}: {first.reason}. --force sends the rest."
             )
         for note in recording.skipped:
             warn(f"{typed}: {note}")

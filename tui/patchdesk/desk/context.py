@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import FileError, PatchdeskError
+from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.model.once import once
 from patchdesk.notes import set_middle_octave
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.config_file import ConfigFile, put
@@ -42,7 +42,7 @@ class Context:
     def settings(self) -> Settings:
         return self.settings_file.value
 
-    @once
+    @threadsafe_cached_property
     def library(self) -> "Library":
         """It is imported on first use, so that the desk starts no slower for it."""
         from patchdesk.storage.library.library import Library

@@ -22,8 +22,8 @@ from patchdesk.desk.patches.names import read_names
 from patchdesk.desk.sync.read import bank_map
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import open_recording
-from patchdesk.formats.patch_file import assemble
-from patchdesk.formats.patch_lists import Listed, csv_list, midnam
+from patchdesk.formats.patch_lists import ListRow, write_csv, write_midnam
+from patchdesk.formats.patches.patch_file import assemble
 from patchdesk.formats.saving import file_bytes, messages_of
 from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch
@@ -80,7 +80,7 @@ def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path
         for loss in patches[0].file.losses
         if loss.kind is None or (loss.kind.holds == "sound" and (loss.kind, loss.slot) not in named)
     ]
-    rows = [Listed(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
+    rows = [ListRow(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
     return replace(_write_list(context, rows, target, 0), lost=lost)
 
 
@@ -100,7 +100,7 @@ def _convert_messages(context: Context, source: Path, target: Path) -> WriteResu
         context.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
     wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
     named = {loss.damage: str(loss) for loss in file.losses}
-    dropped = (f"{problem.place}: {problem.reason}" for problem in recording.problems)
+    dropped = (f"{problem.location}: {problem.reason}" for problem in recording.problems)
     return written(wrote, target, kept, [named.get(damage, damage) for damage in dropped])
 
 
@@ -116,7 +116,7 @@ def export_names(instrument: Instrument, path: Path) -> WriteResult:
     check_list_path(path)
     device = instrument.device
     rows = [
-        Listed(device, device.kinds[bank.kind], slot, name.name, name.category)
+        ListRow(device, device.kinds[bank.kind], slot, name.name, name.category)
         for bank in device.banks.values()
         for slot in bank.slots
         if (name := instrument.slots.name(slot))
@@ -124,16 +124,16 @@ def export_names(instrument: Instrument, path: Path) -> WriteResult:
     return _write_list(instrument.context, rows, path, bank_map(instrument))
 
 
-def _write_list(context: Context, rows: Sequence[Listed], path: Path, chosen_map: int) -> WriteResult:
+def _write_list(context: Context, rows: Sequence[ListRow], path: Path, chosen_map: int) -> WriteResult:
     if not rows:
         raise FileError("No names are known. Read them in the desk's patch list, or convert a backup.")
     if path.suffix.lower() == ".csv":
-        kept = write_file(context, path, csv_list(rows))
+        kept = write_file(context, path, write_csv(rows))
         return written(f"Wrote {counted(len(rows), 'name')} to {path}.", path, kept)
     slotted = [row for row in rows if row.slot and row.slot.bank.selectable and row.device is rows[0].device]
     if not slotted:
         raise FileError("A DAW selects patches by their slots, and these have none.")
-    kept = write_file(context, path, midnam(rows[0].device, slotted, chosen_map))
+    kept = write_file(context, path, write_midnam(rows[0].device, slotted, chosen_map))
     return written(f"Wrote {counted(len(slotted), 'name')} to {path}.", path, kept)
 
 

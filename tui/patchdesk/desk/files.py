@@ -11,10 +11,9 @@ from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.containers import read_file_bytes
-from patchdesk.formats.losses import Loss
-from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.opening import open_patches, read_file_bytes
+from patchdesk.formats.patches.losses import Loss
+from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import check_suffix, file_bytes, messages_of
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device

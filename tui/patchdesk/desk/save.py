@@ -10,9 +10,8 @@ from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.files import confirm_replacing, patches_in, write_file, written
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.containers import read_file_bytes
-from patchdesk.formats.opening import read_patches
-from patchdesk.formats.rewriting import spliced
+from patchdesk.formats.opening import read_file_bytes, read_patches
+from patchdesk.formats.patches.rewriting import splice_sysex
 from patchdesk.formats.saving import file_bytes, messages_of, with_patch
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
@@ -83,7 +82,11 @@ def _own_file(context: Context, source: OpenFile, patch: Patch) -> tuple[bytes, 
     if file.problems:
         raise FileError(f"{name} is damaged, so it is left as it is. Save under another name.")
     messages = with_patch(file, entry, patch)
-    if now and (in_place := spliced(old, file.messages, messages)) and _holds(context, in_place, messages):
+    if (
+        now
+        and (in_place := splice_sysex(old, file.messages, messages))
+        and _holds(context, in_place, messages)
+    ):
         return in_place, ""
     data = file_bytes(messages, _SUFFIXES[form], devices, file.parts)
     if now is None:

@@ -22,7 +22,7 @@ _SHORT_MESSAGES = re.compile(
 )
 
 
-def pieces(data: bytes, start: int = 0) -> Iterator[tuple[int, bytes]]:
+def split_at_sysex(data: bytes, start: int = 0) -> Iterator[tuple[int, bytes]]:
     """Each SysEx, whole or not, and each stretch between them, with its offset."""
     for match in _SYSEX.finditer(data, start):
         if match.start() > start:

@@ -11,10 +11,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from patchdesk.errors import FileError
-from patchdesk.formats.findings import MOST_MESSAGES, Findings, check_count
-from patchdesk.formats.hex_dump import Dump, starts_dump
-from patchdesk.formats.midi_file import midi_file_start
-from patchdesk.formats.recording import LARGEST_FILE
+from patchdesk.formats.binary.midi_file import midi_file_start
+from patchdesk.formats.hex_text.dumps import HexDump, starts_dump
+from patchdesk.formats.recording import LARGEST_FILE, MOST_MESSAGES, RecordingBuilder, check_count
 from patchdesk.formats.text_encoding import decode_text
 from patchdesk.formats.text_form.reading import text_form_in
 from patchdesk.model.device import Device
@@ -123,7 +122,7 @@ def _count_repeats(text: str) -> tuple[int, int]:
     for number, line in enumerate(map(str.strip, io.StringIO(text, newline=None))):
         room = dump.room if dump else 0
         if not (dump and dump.take(number, line)) and starts_dump(line):
-            dump = Dump(line, Findings(str), LARGEST_FILE - size)
+            dump = HexDump(line, RecordingBuilder(str), LARGEST_FILE - size)
             dump.take(number, line)
         elif dump and dump.room < room:
             data = bytes.fromhex("".join(_HEX_BYTE.findall(row.partition("|")[0])))

@@ -30,7 +30,7 @@ _NOT_TEXT = re.compile(rf"[^a-z]|(true|false)\s*$|({_MONTH})\W*\d", re.I)
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListRow:
     device: Device
     kind: Kind
     slot: Slot | None
@@ -38,7 +38,7 @@ class Listed:
     category: str = ""
 
 
-def midnam(device: Device, rows: Iterable[Listed], bank_map: int = 0) -> bytes:
+def write_midnam(device: Device, rows: Iterable[ListRow], bank_map: int = 0) -> bytes:
     """The rows that a program change reaches. Each kind is a mode, since kinds may share bank numbers."""
     names = {
         row.slot: row.name
@@ -75,7 +75,7 @@ def midnam(device: Device, rows: Iterable[Listed], bank_map: int = 0) -> bytes:
     return f"{_PROLOGUE}{ElementTree.tostring(document, 'unicode')}\n".encode()
 
 
-def csv_list(rows: Iterable[Listed]) -> bytes:
+def write_csv(rows: Iterable[ListRow]) -> bytes:
     """A cell that a spreadsheet would not leave as text gets an apostrophe, as does one that has one."""
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)

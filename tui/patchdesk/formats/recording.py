@@ -1,10 +1,17 @@
 """The MIDI messages of a file, with where each one was and what was wrong."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Generic, Literal, TypeVar
 
-Form = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
+from patchdesk.errors import FileError
+from patchdesk.formats.byte_stream import REAL_TIME, short_messages, split_at_sysex, sysex_fault
+from patchdesk.midi.framer import Broken
+from patchdesk.words import counted
+
+FileForm = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
 Direction = Literal["in", "out"]
 
 LARGEST_FILE = 64 << 20
@@ -26,7 +33,7 @@ NO_STAMP = Stamp()
 class Problem:
     """Damage. `before` is the index of the next whole message, or the number of messages if none follows."""
 
-    place: str
+    location: str
     reason: str
     data: bytes
     before: int
@@ -53,7 +60,7 @@ def _by_number(index: int) -> str:
 class Recording:
     """`skipped` has a sentence for each kind of harmless thing that was passed over."""
 
-    form: Form
+    form: FileForm
     messages: Sequence[bytes]
     problems: tuple[Problem, ...] = ()
     skipped: tuple[str, ...] = ()
@@ -62,9 +69,100 @@ class Recording:
     parts: Sequence[Part] = field(default=(), repr=False)
     """If there are any, each message is in one."""
 
-    def place(self, index: int) -> str:
+    def location(self, index: int) -> str:
         """`byte 1,204` (an offset, from 0), `line 7` or `track 1, tick 480`."""
         return self.locate(index)
 
     def stamp(self, index: int) -> Stamp:
         return self.stamps[index] if self.stamps else NO_STAMP
+
+
+# The largest file holds about 1,100,000 messages of GT-5 patches, whose messages are the shortest.
+MOST_MESSAGES = 2_000_000
+MOST_PROBLEMS = 10_000
+
+_CHANNEL_MESSAGE = re.compile(rb"[\x80-\xbf\xe0-\xef][\x00-\x7f]{2}|[\xc0-\xdf][\x00-\x7f]")
+
+Position = TypeVar("Position")
+
+
+class TooLargeError(FileError):
+    """A file has more messages than the limit. That refuses the whole archive that it is in."""
+
+
+def check_count(count: int, things: str) -> None:
+    if count > MOST_MESSAGES:
+        raise TooLargeError(f"It has more than {MOST_MESSAGES:,} {things}. Divide it into smaller files.")
+
+
+class RecordingBuilder(Generic[Position]):
+    def __init__(self, location: Callable[[Position], str]) -> None:
+        self.messages: list[bytes] = []
+        self.problems: list[Problem] = []
+        self.skipped: list[str] = []
+        self._parts: list[Part] = []
+        self._location = location
+        self._positions: list[Position] = []
+        self._stamps: list[Stamp] = []
+        self._passed: Counter[tuple[str, str]] = Counter()
+
+    def add(self, position: Position, item: bytes | Broken, stamp: Stamp = NO_STAMP) -> None:
+        if isinstance(item, Broken):
+            self.add_damage(position, item)
+            return
+        self.messages.append(item)
+        self._positions.append(position)
+        self._stamps.append(stamp)
+        check_count(len(self.messages), "messages")
+
+    def add_damage(self, position: Position, item: Broken, *, is_garbled: bool = False) -> None:
+        location, before = self._location(position), len(self.messages)
+        self.problems.append(Problem(location, item.reason, item.data, before, is_garbled))
+        if len(self.problems) > MOST_PROBLEMS:
+            raise FileError(
+                f"It is damaged in more than {MOST_PROBLEMS:,} places, or is not MIDI. Try another copy."
+            )
+
+    def add_sysex(self, position: Position, stored: bytes, stamp: Stamp = NO_STAMP) -> None:
+        sysex = stored.translate(None, REAL_TIME)
+        if fault := sysex_fault(sysex):
+            self.add(position, Broken(stored, fault))
+            return
+        if len(sysex) < len(stored):
+            self.count_skipped(len(stored) - len(sysex), "real-time byte", "inside SysEx")
+        self.add(position, sysex, stamp)
+
+    def add_stream(self, position: Position, data: bytes, stamp: Stamp = NO_STAMP) -> None:
+        """Bytes that are known to be MIDI, so that whatever makes no message is damage."""
+        if _CHANNEL_MESSAGE.fullmatch(data):
+            self.add(position, data, stamp)
+            return
+        for _, piece in split_at_sysex(data):
+            if piece[0] == 0xF0:
+                self.add_sysex(position, piece, stamp)
+            else:
+                for _, item in short_messages(piece):
+                    self.add(position, item, stamp)
+
+    def end_part(self) -> None:
+        """Sets the messages since the last part apart from those that follow."""
+        start = self._parts[-1].messages[-1] + 1 if self._parts else 0
+        if start < len(self.messages):
+            self._parts.append(Part(range(start, len(self.messages))))
+
+    def count_skipped(self, count: int, noun: str, kind: str) -> None:
+        """Adds to a sentence such as "Skipped 12 bytes of padding."."""
+        self._passed[noun, kind] += count
+
+    def recording(self, form: FileForm) -> Recording:
+        passed = [f"Skipped {counted(count, noun)} {kind}." for (noun, kind), count in self._passed.items()]
+        location, positions = self._location, self._positions
+        return Recording(
+            form,
+            self.messages,
+            tuple(self.problems),
+            (*self.skipped, *passed),
+            lambda index: location(positions[index]),
+            self._stamps,
+            self._parts,
+        )

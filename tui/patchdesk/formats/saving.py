@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.archive import write_archive
-from patchdesk.formats.midi_file import write_midi_file
-from patchdesk.formats.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.binary.midi_file import write_midi_file
+from patchdesk.formats.binary.zip_archive import write_archive
+from patchdesk.formats.patches.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.patches.rewriting import contents_of, rewrite_messages
+from patchdesk.formats.patches.slot_names import file_stem
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
-from patchdesk.formats.rewriting import contents_of, rewritten
-from patchdesk.formats.slot_names import file_stem
 from patchdesk.formats.text_form.writing import write_text_form
 from patchdesk.midi.packet import is_sysex
 from patchdesk.model.device import Device
@@ -47,7 +47,7 @@ def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
     slot = entry.slot if contents_of(own[0], entry.device, old.kind, entry.slot) else None
     if (patch.known, patch.packets) == (old.known, old.packets):
         for index, message in zip(
-            entry.messages, rewritten(own, entry.device, slot, old, patch), strict=True
+            entry.messages, rewrite_messages(own, entry.device, slot, old, patch), strict=True
         ):
             messages[index] = message
         return messages

@@ -6,7 +6,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 
 
-def parsed(patch: Patch, parameter: Parameter, typed: str, *, stored: bool = False) -> int:
+def parse_value(patch: Patch, parameter: Parameter, typed: str, *, stored: bool = False) -> int:
     """The stored number for what the user typed."""
     scale = patch.scale(parameter)
     try:
@@ -15,55 +15,55 @@ def parsed(patch: Patch, parameter: Parameter, typed: str, *, stored: bool = Fal
         raise InputError(f"{parameter.id} {error}") from None
 
 
-def assigned(patch: Patch, parameter: Parameter, value: int) -> Patch:
+def assign_value(patch: Patch, parameter: Parameter, value: int) -> Patch:
     if parameter.read_only:
         raise InputError(f"{parameter.id} can only be read. {parameter.note}".strip())
     if not patch.owns_bytes(parameter) and (other := patch.unmet(parameter.when)):
         raise InputError(f"{parameter.id} does not exist while {other.id} is {patch.text(other)}.")
     if parameter.order:
         return _moved(patch, parameter, value)
-    return with_followers_in_range(patch, patch.with_value(parameter, value), parameter)
+    return _with_dependents_in_range(patch, patch.with_value(parameter, value), parameter)
 
 
-def with_followers_in_range(before: Patch, after: Patch, leader: Parameter) -> Patch:
+def _with_dependents_in_range(before: Patch, after: Patch, dependency: Parameter) -> Patch:
     """Keeps valid what depends on `leader`.
 
     An assign's minimum keeps its place in the new target's range. Bytes that another type left behind
     get their default if they mean nothing now, unless the instrument fills them in by itself.
     """
-    for receiver in after.kind.layout.under(leader.group):
+    for receiver in after.kind.layout.under(dependency.group):
         if not (receiver.by or receiver.when) or (value := after.value(receiver)) is None:
             continue
         old, new = before.scale(receiver), after.scale(receiver)
-        if receiver.by == leader.id and isinstance(old, Scale) and isinstance(new, Scale):
+        if receiver.by == dependency.id and isinstance(old, Scale) and isinstance(new, Scale):
             if old.values != new.values:
                 after = after.with_value(receiver, new.at(old.position(value)))
-        elif leader.rereads or new.holds(value) or before.owns_bytes(receiver):
+        elif dependency.rereads or new.holds(value) or before.owns_bytes(receiver):
             continue
         elif after.applies(receiver):
             after = after.with_value(receiver, receiver.default)
     return after
 
 
-def places(patch: Patch, member: Parameter) -> list[Parameter]:
+def order_members(patch: Patch, member: Parameter) -> list[Parameter]:
     """All the places of the order that `member` is one of."""
     return [place for place in patch.kind.layout.under(member.group) if place.order]
 
 
-def valid_order(patch: Patch, member: Parameter) -> list[int]:
+def _valid_order(patch: Patch, member: Parameter) -> list[int]:
     """The group's values, with doubles and strays replaced by what is missing."""
     assert isinstance(member.scale, Scale)
-    held = (patch.value(place) for place in places(patch, member))
+    held = (patch.value(place) for place in order_members(patch, member))
     kept = [value for value in held if value is not None and member.scale.holds(value)]
     return list(dict.fromkeys([*kept, *member.scale.values]))
 
 
 def _moved(patch: Patch, place: Parameter, value: int) -> Patch:
     """Moves `value` to `place`; what lay between closes up."""
-    group = places(patch, place)
+    group = order_members(patch, place)
     if any(patch.value(member) is None for member in group):
         raise InputError(f"{place.id} is one place of an order that is not known yet. Read the patch first.")
-    order = [other for other in valid_order(patch, place) if other != value]
+    order = [other for other in _valid_order(patch, place) if other != value]
     order.insert(group.index(place), value)
     for member, held in zip(group, order, strict=True):
         patch = patch.with_value(member, held)

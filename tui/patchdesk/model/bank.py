@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from patchdesk.model.once import once
+from patchdesk.model.caching import threadsafe_cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Bank:
         index = self._indexes.get(_loosely(label))
         return None if index is None else Slot(self, index)
 
-    @once
+    @threadsafe_cached_property
     def _indexes(self) -> dict[tuple[str, ...], int]:
         return {_loosely(label): index for index, label in reversed([*enumerate(self.labels)])}
 

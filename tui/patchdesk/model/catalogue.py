@@ -6,7 +6,7 @@ from pathlib import Path
 from patchdesk.bundle import bundled
 from patchdesk.errors import FileError, InputError
 from patchdesk.model.device import Device
-from patchdesk.model.reading.device_file import read_device
+from patchdesk.model.device_file.reader import read_device
 from patchdesk.tomlfile import Table
 from patchdesk.words import listed
 

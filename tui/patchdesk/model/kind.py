@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from patchdesk.errors import FileError
+from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.layout import Layout
-from patchdesk.model.once import once
 from patchdesk.model.parameter import Parameter
 
 
@@ -69,15 +69,15 @@ class Kind:
     """A parameter whose value leaves its range if two-byte values are read the wrong way round."""
     korg: KorgObject | None = None
 
-    @once
+    @threadsafe_cached_property
     def layout(self) -> Layout:
         return self.read_layout()
 
-    @once
+    @threadsafe_cached_property
     def size(self) -> int:
         if self.blocks:
             return self.blocks[-1].end
-        return max((section.end for section in self.layout.sections), default=0)
+        return max((segment.end for segment in self.layout.segments), default=0)
 
     @property
     def is_controls(self) -> bool:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from patchdesk.model.once import once
+from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.parameter import Parameter, Reserved
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class Segment:
     """One top-level row of a layout, or one repeat of it: a tone, a timbre, a drum key."""
 
     prefix: str
@@ -18,11 +18,11 @@ class Section:
     indexes: tuple[tuple[str, int], ...]
     expand: Callable[[], Iterator[Parameter | Reserved]]
 
-    @once
+    @threadsafe_cached_property
     def members(self) -> tuple[Parameter | Reserved, ...]:
         return tuple(self.expand())
 
-    @once
+    @threadsafe_cached_property
     def parameters(self) -> dict[str, Parameter]:
         return {member.id: member for member in self.members if isinstance(member, Parameter)}
 
@@ -30,25 +30,25 @@ class Section:
 class Layout:
     """The screen and the monitor ask the same things again and again, so the answers are kept."""
 
-    def __init__(self, sections: Sequence[Section]) -> None:
-        self.sections = sections
+    def __init__(self, segments: Sequence[Segment]) -> None:
+        self.segments = segments
         self._found: dict[str, Parameter | None] = {}
         self._under: dict[str, list[Parameter]] = {}
         self._at: dict[int, tuple[Parameter, ...]] = {}
         self._shares: dict[Parameter, bool] = {}
 
-    @once
+    @threadsafe_cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        return tuple(parameter for section in self.sections for parameter in section.parameters.values())
+        return tuple(parameter for segment in self.segments for parameter in segment.parameters.values())
 
-    @once
+    @threadsafe_cached_property
     def reserved(self) -> tuple[Reserved, ...]:
-        members = (member for section in self.sections for member in section.members)
+        members = (member for segment in self.segments for member in segment.members)
         return tuple(member for member in members if isinstance(member, Reserved))
 
     def find(self, id: str) -> Parameter | None:
         if id not in self._found:
-            near = (section.parameters for section in self.sections if id.startswith(section.prefix))
+            near = (segment.parameters for segment in self.segments if id.startswith(segment.prefix))
             self._found[id] = next((parameters[id] for parameters in near if id in parameters), None)
         return self._found[id]
 
@@ -58,9 +58,9 @@ class Layout:
             stem = id.removesuffix("*") if not id or id.endswith("*") else f"{id}."
             self._under[id] = [
                 parameter
-                for section in self.sections
-                if stem.startswith(section.prefix) or section.prefix.startswith(stem)
-                for parameter in section.parameters.values()
+                for segment in self.segments
+                if stem.startswith(segment.prefix) or segment.prefix.startswith(stem)
+                for parameter in segment.parameters.values()
                 if parameter.id == id or parameter.id.startswith(stem)
             ]
         return self._under[id].copy()
@@ -69,9 +69,9 @@ class Layout:
         """The parameters that own any of these bytes."""
         return [
             parameter
-            for section in self.sections
-            if section.start < end and start < section.end
-            for parameter in section.parameters.values()
+            for segment in self.segments
+            if segment.start < end and start < segment.end
+            for parameter in segment.parameters.values()
             if parameter.offset < end and start < parameter.end
         ]
 

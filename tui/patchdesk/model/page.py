@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from patchdesk.model.labels import numbered
+from patchdesk.model.name_patterns import numbered
 from patchdesk.tomlfile import Table
 
 VIEWS = ("table", "grid", "steps", "curve", "chain", "events")

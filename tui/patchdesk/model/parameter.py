@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 from patchdesk.model.encoding import Encoding
-from patchdesk.model.scale import Scale
-from patchdesk.model.text_scale import BytesScale, NameScale
+from patchdesk.model.scale import AnyScale
 from patchdesk.tomlfile import Table
 
-AnyScale = Scale | NameScale | BytesScale
 SEPARATOR = " › "
 
 

@@ -7,8 +7,8 @@ from functools import cache
 from operator import or_
 
 from patchdesk.model.kind import Block, Kind
-from patchdesk.model.parameter import AnyScale, Condition, Parameter
-from patchdesk.model.scale import Scale
+from patchdesk.model.parameter import Condition, Parameter
+from patchdesk.model.scale import AnyScale, Scale
 
 _SET = re.compile(b"[^\0]+")
 _WHOLE = re.compile(b"\xff+")
@@ -38,16 +38,16 @@ class Patch:
             data[reserved.offset : reserved.offset + reserved.size] = [reserved.default] * reserved.size
         # Of parameters that share bytes, the first in the file has the last word.
         for parameter in reversed(kind.layout.parameters):
-            place = slice(parameter.offset, parameter.end)
-            data[place] = parameter.encoding.write(parameter.default, bytes(data[place]))
+            span = slice(parameter.offset, parameter.end)
+            data[span] = parameter.encoding.write(parameter.default, bytes(data[span]))
         return Patch(kind, bytes(data), b"\xff" * kind.size)
 
     def value(self, parameter: Parameter) -> int | None:
-        place, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
-        known = self.known[place]
+        span, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
+        known = self.known[span]
         if known != mask and (len(mask) > 1 or known[0] & mask[0] != mask[0]):
             return None
-        return parameter.encoding.read(self.data[place])
+        return parameter.encoding.read(self.data[span])
 
     def value_of(self, id: str) -> int | None:
         return self.value(self.kind.parameter(id)) if id else None

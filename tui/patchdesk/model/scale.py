@@ -4,11 +4,11 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 from patchdesk.errors import InputError
 from patchdesk.notes import note_name, note_number
-from patchdesk.words import did_you_mean, listed
+from patchdesk.words import did_you_mean, hex_bytes, listed
 
 _NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
 _PAN = re.compile(r"([lr])(\d{1,4})|(\d{1,4})([lr])")
@@ -190,6 +190,23 @@ class Scale:
         return float(word) if _NUMBER.fullmatch(word) else None
 
 
+@cache
+def ordered_values(scale: Scale) -> Sequence[int]:
+    """The values that lie on a line. In a range, named ones such as a pan's Random stand apart."""
+    if not scale.ordered:
+        return ()
+    if scale.is_list or not scale.names:
+        return scale.values
+    return [value for value in scale.values if value not in scale.names]
+
+
+def rank(scale: Scale, value: int) -> int | None:
+    """The value's place among the scale's degrees."""
+    line = ordered_values(scale)
+    place = bisect_left(line, value)
+    return place if place < len(line) and line[place] == value else None
+
+
 def _pan_text(shown: float) -> str:
     if not shown:
         return "0"
@@ -199,3 +216,59 @@ def _pan_text(shown: float) -> str:
 def _squeezed(name: str) -> str:
     """`super saw` is SUPER-SAW, but 12 is not -12."""
     return re.sub(r"(?<=\w)[-_ ]+(?=[a-z])|\s", "", name.lower())
+
+
+@dataclass(frozen=True, eq=False)
+class NameScale:
+    length: int
+
+    def holds(self, value: int) -> bool:
+        return all(0x20 <= byte <= 0x7F for byte in value.to_bytes(self.length).rstrip(b"\0"))
+
+    def text(self, value: int) -> str:
+        data = value.to_bytes(self.length).rstrip(b" \0")
+        return "".join(chr(byte) if 0x20 <= byte < 0x7F else "\ufffd" for byte in data)
+
+    def describe(self) -> str:
+        return f"up to {self.length} characters"
+
+    def parse(self, typed: str) -> int:
+        strange = next((char for char in typed if not " " <= char <= "~"), None)
+        if strange is not None:
+            raise InputError(f"cannot hold {strange!r}: the instrument has only plain ASCII characters.")
+        name = typed.rstrip(" ")
+        if len(name) > self.length:
+            raise InputError(f"takes {self.describe()}, and '{name}' has {len(name)}.")
+        return int.from_bytes(name.ljust(self.length).encode("ascii"))
+
+    def parse_stored(self, typed: str) -> int:
+        return self.parse(typed)
+
+
+@dataclass(frozen=True, eq=False)
+class BytesScale:
+    length: int
+
+    def holds(self, value: int) -> bool:
+        return True
+
+    def text(self, value: int) -> str:
+        return hex_bytes(value.to_bytes(self.length))
+
+    def describe(self) -> str:
+        return f"{self.length} bytes in hex"
+
+    def parse(self, typed: str) -> int:
+        try:
+            data = bytes.fromhex(typed)
+        except ValueError:
+            data = b""
+        if len(data) != self.length:
+            raise InputError(f"takes {self.describe()}.")
+        return int.from_bytes(data)
+
+    def parse_stored(self, typed: str) -> int:
+        return self.parse(typed)
+
+
+AnyScale = Scale | NameScale | BytesScale

@@ -7,7 +7,7 @@ from itertools import groupby
 from patchdesk.midi.packet import Packet, is_sysex
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.model.text_scale import NameScale
+from patchdesk.model.scale import NameScale
 from patchdesk.protocols.contents import is_dump, with_content
 from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request, SequencerEvents, Value
 from patchdesk.protocols.families import recognise

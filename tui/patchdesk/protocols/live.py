@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from patchdesk.midi.packet import Packet
-from patchdesk.model.assignment import places
+from patchdesk.model.assignment import order_members
 from patchdesk.model.bank import Slot
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -48,7 +48,7 @@ def plan_edits(
     live = [change for change in changes if change not in held]
     if ordered := next((change for change in live if change.order), None):
         # The instrument shifts the other places when one changes, so all of them are sent, in order.
-        live = [change for change in live if not change.order] + places(patch, ordered)
+        live = [change for change in live if not change.order] + order_members(patch, ordered)
     needs_panel = device.protocol.needs_bulk_load
     if not needs_panel and (in_bulk or (is_whole and len(live) > 1) or _is_large(family, patch, live)):
         return _in_bulk(family, heard, patch, live, slot, unit, held)

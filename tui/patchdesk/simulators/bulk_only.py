@@ -6,7 +6,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.model.text_scale import NameScale
+from patchdesk.model.scale import NameScale
 from patchdesk.protocols.events import Data, Decoded, Remark, Request
 from patchdesk.simulators.simulator import Simulator
 

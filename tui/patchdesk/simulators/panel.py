@@ -2,7 +2,7 @@
 
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import CABLE_SPEED
-from patchdesk.model.assignment import parsed
+from patchdesk.model.assignment import parse_value
 from patchdesk.model.device import Device
 from patchdesk.notes import note_number
 from patchdesk.protocols.korg.messages import MODES
@@ -35,7 +35,9 @@ def press(simulator: Simulator, command: str) -> None:
     modes = {name.lower(): number for number, name in MODES.items()}
     if is_edit:
         parameter = device.parameter(id)
-        simulator.turn(parameter, parsed(simulator.patch(device.kinds[parameter.kind]), parameter, typed))
+        simulator.turn(
+            parameter, parse_value(simulator.patch(device.kinds[parameter.kind]), parameter, typed)
+        )
     elif word == "select":
         simulator.choose(device.slot(rest))
     elif word == "write":

@@ -6,7 +6,7 @@ from dataclasses import replace
 from patchdesk.errors import InputError
 from patchdesk.midi.framer import Framer
 from patchdesk.midi.packet import CABLE_SPEED
-from patchdesk.model.assignment import assigned
+from patchdesk.model.assignment import assign_value
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -142,7 +142,9 @@ class Simulator(ABC):
                 self._set(self.device.parameter(id), number)
 
     def edited(self, patch: Patch, parameter: Parameter, value: int) -> Patch:
-        return assigned(patch, parameter, value) if parameter.order else patch.with_value(parameter, value)
+        return (
+            assign_value(patch, parameter, value) if parameter.order else patch.with_value(parameter, value)
+        )
 
     def playing_kind(self) -> Kind | None:
         return self.device.main_kind

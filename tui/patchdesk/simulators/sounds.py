@@ -3,7 +3,7 @@
 from fnmatch import fnmatchcase
 
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.assignment import assign_value, parse_value
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
@@ -47,9 +47,11 @@ def _with_values(patch: Patch, values: Table) -> Patch:
             raise values.error(f"there is no parameter '{pattern}'.", pattern)
         for parameter in parameters:
             try:
-                value = parsed(patch, parameter, str(values.get(pattern, object)))
+                value = parse_value(patch, parameter, str(values.get(pattern, object)))
                 is_fixed = parameter.read_only
-                patch = patch.with_value(parameter, value) if is_fixed else assigned(patch, parameter, value)
+                patch = (
+                    patch.with_value(parameter, value) if is_fixed else assign_value(patch, parameter, value)
+                )
             except InputError as error:
                 raise values.error(str(error), pattern) from None
     return patch

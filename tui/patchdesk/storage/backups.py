@@ -10,7 +10,7 @@ from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
 
 if TYPE_CHECKING:
-    from patchdesk.formats.patch_file import Entry
+    from patchdesk.formats.patches.patch_file import Entry
 
 
 class Backups:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from patchdesk.desk.sync.state import Scope, Sync, with_values
-from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind

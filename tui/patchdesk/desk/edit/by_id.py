@@ -12,7 +12,7 @@ from patchdesk.desk.sync.read import back_up_playing, read_values
 from patchdesk.desk.sync.send_edits import send_edits, wait_until_sent
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.midi.packet import Traffic
-from patchdesk.model.assignment import assigned, parsed, places
+from patchdesk.model.assignment import assign_value, order_members, parse_value
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
@@ -66,15 +66,17 @@ def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> 
 def with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
     """A type is set before the values that depend on it. An order can be given all at once."""
     ordered = {
-        one.parameter: parsed(patch, one.parameter, one.typed, stored=one.is_stored)
+        one.parameter: parse_value(patch, one.parameter, one.typed, stored=one.is_stored)
         for one in wanted
         if one.parameter.order
     }
-    if ordered and len(set(ordered.values())) == len(places(patch, next(iter(ordered)))):
+    if ordered and len(set(ordered.values())) == len(order_members(patch, next(iter(ordered)))):
         for place, value in ordered.items():
             patch = patch.with_value(place, value)
     for one in in_order(wanted):
-        patch = assigned(patch, one.parameter, parsed(patch, one.parameter, one.typed, stored=one.is_stored))
+        patch = assign_value(
+            patch, one.parameter, parse_value(patch, one.parameter, one.typed, stored=one.is_stored)
+        )
     return patch
 
 
@@ -131,7 +133,7 @@ def _unit_at_start(instrument: Instrument, kind: Kind) -> Unit:
 
 def _with_initial_order(instrument: Instrument, patch: Patch, wanted: Sequence[Assignment]) -> Patch:
     given = {one.parameter for one in wanted if one.parameter.order}
-    group = places(patch, next(iter(given))) if given else []
+    group = order_members(patch, next(iter(given))) if given else []
     if len(given) < len(group):
         instrument.user.tell("The order would be read first. These messages start from a new patch's.")
         for place in group:

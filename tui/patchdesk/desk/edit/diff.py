@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assigned
+from patchdesk.model.assignment import assign_value
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 
@@ -45,7 +45,7 @@ def with_values_from(into: Patch, source: Patch, parameters: Iterable[Parameter]
         value = source.value(parameter)
         if value is None or not source.owns_bytes(parameter):
             raise InputError(f"The other patch has no value for {parameter.id}.")
-        into = assigned(into, parameter, value)
+        into = assign_value(into, parameter, value)
     return into
 
 

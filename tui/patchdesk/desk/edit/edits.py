@@ -10,7 +10,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.read import reread_later
 from patchdesk.desk.sync.send_edits import send_edits
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assigned, parsed
+from patchdesk.model.assignment import assign_value, parse_value
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -64,7 +64,7 @@ def set_value(
     def edit(patch: Patch) -> Patch:
         for parameter in parameters:
             if parameter is first or patch.applies(parameter):
-                patch = assigned(patch, parameter, value)
+                patch = assign_value(patch, parameter, value)
         return patch
 
     if first.action or (buffer.kind.is_controls and edit(buffer.patch) == buffer.patch):
@@ -78,7 +78,7 @@ def set_value(
 
 def type_value(instrument: Instrument, parameters: Sequence[Parameter], typed: str) -> None:
     buffer = instrument.buffer(parameters[0].kind)
-    set_value(instrument, parameters, parsed(buffer.aside or buffer.patch, parameters[0], typed))
+    set_value(instrument, parameters, parse_value(buffer.aside or buffer.patch, parameters[0], typed))
 
 
 def nudge(
@@ -99,7 +99,7 @@ def nudge(
                 )
             distance = steps * (_large_step(scale) if large else 1)
             if parameter is first or patch.applies(parameter):
-                patch = assigned(
+                patch = assign_value(
                     patch, parameter, parameter.default if value is None else scale.stepped(value, distance)
                 )
         return patch
@@ -133,7 +133,7 @@ def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
     def ramped(patch: Patch) -> Patch:
         values = _curve_values(patch, keys)
         for index, key in enumerate(keys):
-            patch = assigned(
+            patch = assign_value(
                 patch, key, round(values[0] + (values[-1] - values[0]) * index / (len(keys) - 1))
             )
         return patch
@@ -149,7 +149,7 @@ def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Pa
         padded = [values[0], *values, values[-1]]
         for index, key in enumerate(table):
             if key in keys:
-                patch = assigned(
+                patch = assign_value(
                     patch, key, round((padded[index] + 2 * padded[index + 1] + padded[index + 2]) / 4)
                 )
         return patch

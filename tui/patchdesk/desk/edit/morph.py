@@ -49,7 +49,7 @@ def describe_value(instrument: Instrument, parameter: Parameter) -> str:
 
 def start_morph(instrument: Instrument, other: Patch, locked: Collection[str]) -> None:
     start = whole_patch(instrument, other.kind)
-    if blend.morphed(start, other, 1, locked) == start:
+    if blend.morph_patches(start, other, 1, locked) == start:
         apart = "but for what is locked" if locked else "but for its name, at most"
         raise InputError(f"That is the same sound, {apart}. Choose another to morph to.")
     instrument.history.set_morph(Morph(start, other, tuple(locked), LongGesture()))
@@ -59,7 +59,7 @@ def morph_to(instrument: Instrument, position: float) -> None:
     if morph := instrument.history.morph:
         position = round(min(1.0, max(0.0, position)), 6)
         instrument.history.set_morph(replace(morph, position=position))
-        between = blend.morphed(morph.start, morph.end, position, morph.locked, instrument.device)
+        between = blend.morph_patches(morph.start, morph.end, position, morph.locked, instrument.device)
         replace_values(instrument, between, "the morph", morph.gesture)
 
 

@@ -9,7 +9,7 @@ from patchdesk.desk.sync.read import reread_later
 from patchdesk.desk.sync.send_edits import batched, flush_now, send_edits
 from patchdesk.desk.sync.state import Scope
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import places
+from patchdesk.model.assignment import order_members
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 
@@ -39,7 +39,7 @@ def apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> 
     patch = buffer.patch.with_changes(start, end)
     # Some places of one order and the rest of another would make none at all.
     if ordered := next((one for one in start.changes_to(end) if one.order), None):
-        for place in places(end, ordered):
+        for place in order_members(end, ordered):
             patch = patch.with_value(place, end.value(place) or 0)
     show_and_send(instrument, buffer, patch, is_whole=step.is_whole)
     return not unread or bool(start.changes_to(end))

@@ -13,8 +13,8 @@ from patchdesk.desk.edit.morph import describe_value
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.read import back_up_playing, is_readable, refresh, reread_later
 from patchdesk.errors import InputError, PatchdeskError, PortError
-from patchdesk.formats.hex_text import parse_hex
-from patchdesk.formats.hex_words import fault_in, spelt, split_words
+from patchdesk.formats.hex_text.reader import parse_hex
+from patchdesk.formats.hex_text.words import split_words, why_not_hex, word_bytes
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
@@ -46,10 +46,10 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
     for word in split_words(text.replace("??", " ?? ")):
         if word.lower() in ("??", "sum"):
             values.append(None)
-        elif data := spelt(word):
+        elif data := word_bytes(word):
             values += data
         else:
-            raise InputError(f"{fault_in(word)}. {TYPED_HELP}")
+            raise InputError(f"{why_not_hex(word)}. {TYPED_HELP}")
     return parse_hex(hex_bytes(typed.with_checksums(values)))
 
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from patchdesk.desk.connection.state import LinkState
 from patchdesk.model.bank import Slot
-from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
+from patchdesk.model.similarity import fingerprint
 from patchdesk.storage.names import NameCache, SlotName
 
 

@@ -23,9 +23,8 @@ from patchdesk.desk.transfers.places import (
 )
 from patchdesk.desk.transfers.read_memory import Memory, read_memory
 from patchdesk.errors import FileError, InputError, InstrumentError, PortError
-from patchdesk.formats.containers import read_file_bytes
-from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.opening import open_patches, read_file_bytes
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from patchdesk.desk.transfers.places import quoted
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import parsed
+from patchdesk.model.assignment import parse_value
 from patchdesk.model.bank import Slot
-from patchdesk.model.likeness import fingerprint
 from patchdesk.model.patch import Patch
+from patchdesk.model.similarity import fingerprint
 
 
 @dataclass(frozen=True)
@@ -64,4 +64,4 @@ class BankEdit:
         if not patch.kind.title:
             raise InputError(f"A {patch.kind.name} has no name.")
         title = patch.kind.parameter(patch.kind.title)
-        return self.filled(slot, patch.with_value(title, parsed(patch, title, name)))
+        return self.filled(slot, patch.with_value(title, parse_value(patch, title, name)))

@@ -35,7 +35,7 @@ from patchdesk.desk.transfers.write_by_dump import write_and_check, write_blind
 from patchdesk.desk.transfers.write_by_panel import goes_to_panel, store_on_panel
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError, InstrumentError, PatchdeskError
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch

@@ -1,21 +1,139 @@
-"""Reads the text form, as the messages that it stands for."""
+"""Reads one [[patch]] of the text form."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
-from patchdesk.errors import FileError
-from patchdesk.formats.recording import Part, Problem, Recording
+from patchdesk.errors import FileError, InputError
+from patchdesk.formats.patches.rewriting import contents_of
+from patchdesk.formats.patches.slot_names import named_slot
+from patchdesk.formats.recording import Part, Problem, Recording, RecordingBuilder
 from patchdesk.formats.text_encoding import decode_text
-from patchdesk.formats.text_form.carriage import bank_message
-from patchdesk.formats.text_form.sections import Section, messages_in, read_section
+from patchdesk.formats.text_form.message_layout import BlockSlice, MessageLayout, bank_message
+from patchdesk.formats.text_form.value_tables import hex_in, read_values
 from patchdesk.formats.text_form.writing import FORMAT
+from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
-from patchdesk.protocols.korg.decoding import numbered_slots
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.decoding import EVENT_SIZE, numbered_slots
 from patchdesk.tomlfile import Table, parse_table
 from patchdesk.words import counted, listed, plain
+
+
+@dataclass(frozen=True)
+class _PatchTable:
+    line: int
+    layout: MessageLayout
+    patch: Patch
+    slot: Slot | None
+    in_bank: bool
+    after: list[bytes]
+    missing: list[str]
+    """The IDs of the values that have no line."""
+
+
+def _read_patch_table(table: Table, line: int, devices: Iterable[Device]) -> _PatchTable:
+    device = _device(table, devices)
+    kinds = [id for id, kind in device.kinds.items() if not kind.is_controls]
+    if not kinds:
+        raise table.error(f"the {device.short} has no patches.", "device")
+    typed = table.get("kind", str, kinds[0]).lower()
+    kind = device.kinds[typed if typed in kinds else table.choice("kind", kinds)]
+    slot = _slot(table, device, kind)
+    device_id = table.number("device_id", 1, 16 if kind.korg else 128, device.protocol.factory_id + 1) - 1
+    layout = MessageLayout(device, kind, slot if slot and slot.bank.has_dumps else None, device_id)
+    has_own_place = (kind.has_buffer or kind.holds == "settings") if kind.korg else kind.address is not None
+    if layout.slot is None and not has_own_place:
+        raise table.error(f"'slot' is missing, and the {device.short} has no edit buffer for this kind.")
+    if table.get("live_address", bool, False):
+        if kind.live_address is None or layout.slot:
+            raise table.error("this patch cannot go to a 'live_address'. Delete the line.", "live_address")
+        layout = replace(layout, at_live_address=True)
+    layout = replace(layout, rows=_rows(table, layout))
+    patch, missing = read_values(table, kind, layout.known, 0xFF if kind.korg else 0x7F)
+    patch = replace(patch, version=table.number("version", 0, 127, None), packets=_packets(table, layout))
+    in_bank = table.get("in_bank", bool, False)
+    return _PatchTable(line, layout, patch, slot, in_bank, _messages_in(table, "after"), missing)
+
+
+def _messages_in(table: Table, key: str) -> list[bytes]:
+    return [_message(table, key, text) for text in table.many(key, str)]
+
+
+def _message(table: Table, key: str, text: str) -> bytes:
+    data, builder = hex_in(table, key, text), RecordingBuilder[int](str)
+    builder.add_stream(0, data)
+    if builder.messages != [data]:
+        fault = f" {builder.problems[0].reason}." if builder.problems else ""
+        raise table.error(f"'{text[:23]}…' in '{key}' is not one whole MIDI message.{fault}", key)
+    return data
+
+
+def _device(table: Table, devices: Iterable[Device]) -> Device:
+    typed = table.get("device", str)
+    for device in devices:
+        if device.id in (typed.lower(), typed.lower().replace("-", "")):
+            return device
+    known = listed(sorted(device.id for device in devices), "or", most=40)
+    raise table.error(f"there is no device '{typed}'. Choose {known}.", "device")
+
+
+def _slot(table: Table, device: Device, kind: Kind) -> Slot | None:
+    if "slot" not in table:
+        return None
+    typed = str(table.get("slot", object))
+    try:
+        slot = named_slot(device, kind, typed) or device.slot(typed)
+    except InputError as error:
+        raise table.error(str(error), "slot") from None
+    if slot.bank.kind != kind.id:
+        raise table.error(f"{slot} is no slot for the kind '{kind.id}'.", "slot")
+    return slot
+
+
+def _rows(table: Table, layout: MessageLayout) -> tuple[BlockSlice | bytes, ...]:
+    rows: list[BlockSlice | bytes] = []
+    for number, row in enumerate(table.many("messages", object), 1):
+        if isinstance(row, str):
+            rows.append(message := _message(table, "messages", row))
+            if not contents_of(message, layout.device, layout.kind, layout.slot):
+                reason = "is for another device, kind or slot. Delete the list to get a plain dump."
+                raise table.error(f"number {number} of the 'messages' {reason}", "messages")
+        elif isinstance(row, dict) and not layout.kind.korg and (piece := _block_slice(row, layout.kind)):
+            rows.append(piece)
+        else:
+            reason = "is no part of a block of this patch. Mend it, or delete the list to get a plain dump."
+            raise table.error(f"number {number} of the 'messages' {reason}", "messages")
+    return tuple(rows)
+
+
+def _block_slice(row: dict[str, object], kind: Kind) -> BlockSlice | None:
+    block = next((block for block in kind.blocks if block.name == row.get("block")), None)
+    numbers = {key: value for key, value in row.items() if type(value) is int}
+    if block is None or row.keys() - {"block"} != numbers.keys() & {"start", "size", "device_id"}:
+        return None
+    start = numbers.get("start", 0)
+    size = numbers.get("size", block.size - start)
+    if not (0 <= start < start + size <= block.size and 1 <= numbers.get("device_id", 1) <= 128):
+        return None
+    return BlockSlice(block, start, size, numbers["device_id"] - 1 if "device_id" in numbers else None)
+
+
+def _packets(table: Table, layout: MessageLayout) -> tuple[bytes, ...]:
+    packets = tuple(hex_in(table, "events", text) for text in table.many("events", str))
+    korg = layout.kind.korg
+    if packets and (korg is None or korg.events is None or layout.rows):
+        raise table.error("this patch cannot have 'events'. Delete them.", "events")
+    for packet in packets:
+        if (len(packet) - 2) % EVENT_SIZE or not packet[:2].isascii():
+            form = f"its number and version (00 to 7F), and then events of {EVENT_SIZE} bytes each"
+            raise table.error(f"a packet of 'events' is {form}.", "events")
+    return packets
+
 
 T = TypeVar("T")
 
@@ -40,15 +158,15 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
     starts = [found.start() for found in _PATCH.finditer(text)]
     head, *bodies = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
     messages = _parsed(head, 1, _before)
-    line, sections = 1 + head.count("\n"), []
+    line, patches = 1 + head.count("\n"), []
     for body in bodies:
-        sections += _parsed(body, line, partial(_sections, line=line, devices=devices))
+        patches += _parsed(body, line, partial(_patch_tables, line=line, devices=devices))
         line += body.count("\n")
     lines = [1] * len(messages)
     parts = [Part(range(len(messages)))] if messages else []
-    for group, own in _carried(sections):
-        first, after = group[0], [message for section in group for message in section.after]
-        start, damage = len(messages), tuple(words for section in group for words in _lacks(section))
+    for group, own in _with_messages(patches):
+        first, after = group[0], [message for one in group for message in one.after]
+        start, damage = len(messages), tuple(words for one in group for words in _missing_values(one))
         messages += own + after
         lines += [first.line] * (len(messages) - start)
         parts.append(Part(range(start, start + len(own)), slot=str(first.slot or ""), damage=damage))
@@ -58,7 +176,7 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
     moved = {old: new for new, old in enumerate(order)}
     parts = [Part(sorted(moved[at] for at in part.messages), "", part.slot, part.damage) for part in parts]
     lacking = ((part.messages[0], words.partition(": ")) for part in parts for words in part.damage)
-    problems = [Problem(place, reason, b"", before) for before, (place, _, reason) in lacking]
+    problems = [Problem(location, reason, b"", before) for before, (location, _, reason) in lacking]
     ordered = [messages[index] for index in order]
     return Recording(
         "toml", ordered, tuple(problems), (), lambda at: f"line {lines[order[at]]:,}", parts=parts
@@ -85,37 +203,37 @@ def _before(table: Table) -> list[bytes]:
     for key in table:
         if key not in ("format", "order", "before"):
             raise table.error(f"'{key}' means nothing here. Each patch starts with a line [[patch]].", key)
-    return messages_in(table, "before")
+    return _messages_in(table, "before")
 
 
-def _sections(table: Table, line: int, devices: Iterable[Device]) -> list[Section]:
+def _patch_tables(table: Table, line: int, devices: Iterable[Device]) -> list[_PatchTable]:
     for key in table:
         if key != "patch":
             raise table.error(f"the name of a table starts with 'patch.', as in [patch.{key}].", key)
-    return [read_section(row, line, devices) for row in table.rows("patch")]
+    return [_read_patch_table(row, line, devices) for row in table.rows("patch")]
 
 
-def _carried(sections: Sequence[Section]) -> Iterator[tuple[Sequence[Section], list[bytes]]]:
+def _with_messages(patches: Sequence[_PatchTable]) -> Iterator[tuple[Sequence[_PatchTable], list[bytes]]]:
     """Patches go into one bank message only while the bank is whole. Otherwise each gets its own."""
     at = 0
-    while at < len(sections):
-        group, carriage = sections[at : at + 1], sections[at].carriage
+    while at < len(patches):
+        group, layout = patches[at : at + 1], patches[at].layout
         bank = None
-        if sections[at].in_bank and carriage.slot and carriage.slot.bank.number is not None:
-            slots = numbered_slots(carriage.device, carriage.kind, carriage.slot.bank.number)
-            if carriage.slot == slots[0]:
-                members = sections[at : at + len(slots)]
-                bank = bank_message([(member.carriage, member.patch) for member in members])
+        if patches[at].in_bank and layout.slot and layout.slot.bank.number is not None:
+            slots = numbered_slots(layout.device, layout.kind, layout.slot.bank.number)
+            if layout.slot == slots[0]:
+                members = patches[at : at + len(slots)]
+                bank = bank_message([(member.layout, member.patch) for member in members])
                 group = members if bank else group
-        yield group, [bank] if bank else carriage.messages(group[0].patch)
+        yield group, [bank] if bank else layout.messages(group[0].patch)
         at += len(group)
 
 
-def _lacks(section: Section) -> list[str]:
-    if not section.missing:
+def _missing_values(one: _PatchTable) -> list[str]:
+    if not one.missing:
         return []
-    values = f"{counted(len(section.missing), 'value')} ({listed(section.missing, most=3)})"
-    return [f"line {section.line:,}: defaults stand in for {values} that the patch has no line for"]
+    values = f"{counted(len(one.missing), 'value')} ({listed(one.missing, most=3)})"
+    return [f"line {one.line:,}: defaults stand in for {values} that the patch has no line for"]
 
 
 def _order(table: Table, count: int) -> Sequence[int]:

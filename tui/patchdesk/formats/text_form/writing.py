@@ -4,10 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from patchdesk.formats.patch_file import Entry, PatchFile
-from patchdesk.formats.text_form.carriage import Carriage, Cut, bank_message, carriage_of, plain_carriage
-from patchdesk.formats.text_form.spelling import quoted
-from patchdesk.formats.text_form.values import value_lines
+from patchdesk.formats.patches.patch_file import Entry, PatchFile
+from patchdesk.formats.text_form.literals import quoted
+from patchdesk.formats.text_form.message_layout import (
+    BlockSlice,
+    MessageLayout,
+    bank_message,
+    layout_of,
+    plain_layout,
+)
+from patchdesk.formats.text_form.value_tables import value_lines
 from patchdesk.protocols.korg.decoding import EVENT_SIZE
 from patchdesk.words import hex_bytes
 
@@ -15,19 +21,19 @@ FORMAT = 1
 
 
 @dataclass
-class _Section:
+class _PatchTable:
     """One [[patch]]. `messages` and `after` are indexes; a bank's message is with its last patch."""
 
     entry: Entry
-    carriage: Carriage
+    layout: MessageLayout
     messages: Sequence[int]
     in_bank: bool = False
     after: list[int] = field(default_factory=list)
 
 
 def write_text_form(file: PatchFile) -> str:
-    sections = list(_sections(file))
-    owners = {index: section for section in sections for index in section.messages}
+    tables = list(_patch_tables(file))
+    owners = {index: table for table in tables for index in table.messages}
     before: list[int] = []
     others = before
     for index in range(len(file.messages)):
@@ -36,17 +42,17 @@ def write_text_form(file: PatchFile) -> str:
         else:
             others.append(index)
     lines = [f"format = {FORMAT}"]
-    written = [*before, *(index for section in sections for index in (*section.messages, *section.after))]
+    written = [*before, *(index for table in tables for index in (*table.messages, *table.after))]
     if written != sorted(written):
         lines.append(f'order = "{_order(written)}"')
-    if before or not sections:
+    if before or not tables:
         lines += _list("before", [_hex(file.messages[index]) for index in before])
-    for section in sections:
-        lines += ["", "[[patch]]", *_head(section, file.messages), *value_lines(section.entry.patch)]
+    for table in tables:
+        lines += ["", "[[patch]]", *_head(table, file.messages), *value_lines(table.entry.patch)]
     return "\n".join(lines) + "\n"
 
 
-def _sections(file: PatchFile) -> Iterator[_Section]:
+def _patch_tables(file: PatchFile) -> Iterator[_PatchTable]:
     """Patches that share a message in any way but as a plain bank get none, and their messages stay hex."""
     sharing: defaultdict[int, list[Entry]] = defaultdict(list)
     for entry in file.entries:
@@ -55,43 +61,41 @@ def _sections(file: PatchFile) -> Iterator[_Section]:
     for entry in file.entries:
         first = entry.messages[0]
         if all(len(sharing[index]) == 1 for index in entry.messages):
-            yield _Section(
-                entry, carriage_of(entry, [file.messages[at] for at in entry.messages]), entry.messages
+            yield _PatchTable(
+                entry, layout_of(entry, [file.messages[at] for at in entry.messages]), entry.messages
             )
         elif entry is sharing[first][0] and all(other.messages == [first] for other in sharing[first]):
-            bank = [_Section(other, plain_carriage(other, other.slot), [], True) for other in sharing[first]]
-            if (
-                bank_message([(section.carriage, section.entry.patch) for section in bank])
-                == file.messages[first]
-            ):
+            bank = [_PatchTable(other, plain_layout(other, other.slot), [], True) for other in sharing[first]]
+            if bank_message([(table.layout, table.entry.patch) for table in bank]) == file.messages[first]:
                 bank[-1].messages = [first]
                 yield from bank
 
 
-def _head(section: _Section, messages: Sequence[bytes]) -> Iterator[str]:
-    entry, carriage, patch = section.entry, section.carriage, section.entry.patch
+def _head(table: _PatchTable, messages: Sequence[bytes]) -> Iterator[str]:
+    entry, layout, patch = table.entry, table.layout, table.entry.patch
     yield f"device = {quoted(entry.device.id)}"
     yield f"kind = {quoted(patch.kind.id)}"
     # A slot that a dump could carry, but that came from a file's name, would change the addresses.
-    if entry.slot and (carriage.slot or not entry.slot.bank.has_dumps):
+    if entry.slot and (layout.slot or not entry.slot.bank.has_dumps):
         yield f"slot = {quoted(str(entry.slot))}"
-    if carriage.device_id != entry.device.protocol.factory_id:
-        yield f"device_id = {carriage.device_id + 1}"
-    if carriage.at_live_address:
+    if layout.device_id != entry.device.protocol.factory_id:
+        yield f"device_id = {layout.device_id + 1}"
+    if layout.at_live_address:
         yield "live_address = true"
-    if section.in_bank:
+    if table.in_bank:
         yield "in_bank = true"
-    if carriage.rows:
+    if layout.rows:
         yield from _list(
-            "messages", [_cut(row) if isinstance(row, Cut) else _hex(row) for row in carriage.rows]
+            "messages",
+            [_block_slice(row) if isinstance(row, BlockSlice) else _hex(row) for row in layout.rows],
         )
     elif patch.kind.korg:
         if patch.version not in (None, patch.kind.korg.version):
             yield f"version = {patch.version}"
         if patch.packets:
             yield from _list("events", [_packet(packet) for packet in patch.packets])
-    if section.after:
-        yield from _list("after", [_hex(messages[index]) for index in section.after])
+    if table.after:
+        yield from _list("after", [_hex(messages[index]) for index in table.after])
 
 
 def _list(key: str, items: Sequence[str]) -> list[str]:
@@ -102,14 +106,14 @@ def _hex(message: bytes) -> str:
     return f'"{hex_bytes(message)}"'
 
 
-def _cut(cut: Cut) -> str:
-    fields = [f"block = {quoted(cut.block.name)}"]
-    if cut.start:
-        fields.append(f"start = {cut.start}")
-    if cut.start + cut.size != cut.block.size:
-        fields.append(f"size = {cut.size}")
-    if cut.device_id is not None:
-        fields.append(f"device_id = {cut.device_id + 1}")
+def _block_slice(piece: BlockSlice) -> str:
+    fields = [f"block = {quoted(piece.block.name)}"]
+    if piece.start:
+        fields.append(f"start = {piece.start}")
+    if piece.start + piece.size != piece.block.size:
+        fields.append(f"size = {piece.size}")
+    if piece.device_id is not None:
+        fields.append(f"device_id = {piece.device_id + 1}")
     return f"{{ {', '.join(fields)} }}"
 
 

@@ -7,19 +7,22 @@ from patchdesk.errors import InputError
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.model.scale import Scale
-from patchdesk.model.shaping.audibility import is_audible
-from patchdesk.model.shaping.groups import is_under, outwards
-from patchdesk.model.shaping.moves import degree, degrees
-from patchdesk.model.shaping.mutate import mutated
-from patchdesk.model.shaping.switches import fader, own_gates
-from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, mates, require_sound
-from patchdesk.model.text_scale import NameScale
+from patchdesk.model.scale import NameScale, Scale, ordered_values, rank
+from patchdesk.model.shaping.dependencies import (
+    dependencies,
+    in_dependency_order,
+    linked_parameters,
+    locked_parameters,
+    require_sound,
+)
+from patchdesk.model.shaping.groups import is_under, self_and_parents
+from patchdesk.model.shaping.mutate import mutate_patch
+from patchdesk.model.shaping.switches import fade_level, is_audible, own_off_conditions
 
 _TRIES = 6
 
 
-def morphed(
+def morph_patches(
     a: Patch, b: Patch, position: float, locked: Collection[str] = (), device: Device | None = None
 ) -> Patch:
     """`a` at 0, and `b` under `a`'s name at 1. Only with the `device` do sections fade in and out."""
@@ -30,19 +33,23 @@ def morphed(
     fades = _fades(device, a, b, movable, locked) if device and position < 1 else {}
     patch = a
     for parameter in movable:
-        own = next((fades[group][0] for group in outwards(parameter.group) if group in fades), position)
+        own = next(
+            (fades[group][0] for group in self_and_parents(parameter.group) if group in fades), position
+        )
         patch = _blended(patch, a, b, parameter, own)
     for group, (side, level) in fades.items():
         scale, value = patch.scale(level), patch.value(level)
-        is_inside_another = any(outer in fades for outer in list(outwards(group))[1:])
+        is_inside_another = any(outer in fades for outer in list(self_and_parents(group))[1:])
         if value is not None and patch.applies(level) and not is_inside_another:
             assert isinstance(scale, Scale)
-            if place := degree(scale, value):
-                patch = patch.with_value(level, degrees(scale)[round(place * (1 - abs(side - position)))])
+            if place := rank(scale, value):
+                patch = patch.with_value(
+                    level, ordered_values(scale)[round(place * (1 - abs(side - position)))]
+                )
     return patch
 
 
-def bred(
+def breed_patches(
     device: Device,
     parent: Patch,
     other: Patch | None,
@@ -52,18 +59,18 @@ def bred(
     count: int = 6,
 ) -> list[Patch]:
     """Mutations of the parent, or of crosses that take each section from it or from the other."""
-    brood: list[Patch] = []
+    children: list[Patch] = []
     was_audible = is_audible(device, parent)
     for _ in range(count):
         for _ in range(_TRIES):
             start = parent if other is None else _crossed(parent, other, rng, locked)
-            child = mutated(device, start, strength, rng, locked)
+            child = mutate_patch(device, start, strength, rng, locked)
             if was_audible and not is_audible(device, child):
-                child = mutated(device, parent, strength, rng, locked)
-            elif child != parent and child not in brood:
+                child = mutate_patch(device, parent, strength, rng, locked)
+            elif child != parent and child not in children:
                 break
-        brood.append(child)
-    return brood
+        children.append(child)
+    return children
 
 
 def _crossed(parent: Patch, other: Patch, rng: Random, locked: Collection[str]) -> Patch:
@@ -72,7 +79,7 @@ def _crossed(parent: Patch, other: Patch, rng: Random, locked: Collection[str]) 
     patch, kind = parent, parent.kind
     for parameter in _movable(parent, other, locked, "bred"):
         # What a type keeps for itself, such as its level or its hidden bytes, goes with it.
-        is_carried = any(patch.value(one) != parent.value(one) for one in leaders(kind, parameter))
+        is_carried = any(patch.value(one) != parent.value(one) for one in dependencies(kind, parameter))
         section = parameter.id.removeprefix(kind.prefix).partition(".")[0]
         if is_carried or not (parameter.keep or parameter.hidden):
             patch = _blended(patch, parent, other, parameter, sides.setdefault(section, rng.randrange(2)))
@@ -91,7 +98,7 @@ def _movable(a: Patch, b: Patch, locked: Collection[str], done: str) -> list[Par
     differing = dict.fromkeys(
         p for start, end in runs for at in range(start, end) for p in kind.layout.at(at)
     )
-    held = held_by(kind, locked)
+    held = locked_parameters(kind, locked)
 
     def is_known(parameter: Parameter) -> bool:
         return a.value(parameter) is not None and b.value(parameter) is not None
@@ -101,10 +108,10 @@ def _movable(a: Patch, b: Patch, locked: Collection[str], done: str) -> list[Par
             return False
         # A type needs its hidden bytes.
         beside = kind.layout.under(one.group) if one.order or one.rereads else []
-        followers = (other for other in beside if one in leaders(kind, other))
-        return all(map(is_known, (one, *leaders(kind, one), *followers, *mates(kind, one))))
+        dependents = (other for other in beside if one in dependencies(kind, other))
+        return all(map(is_known, (one, *dependencies(kind, one), *dependents, *linked_parameters(kind, one))))
 
-    return leaders_first(kind, filter(is_movable, differing))
+    return in_dependency_order(kind, filter(is_movable, differing))
 
 
 def _blended(patch: Patch, a: Patch, b: Patch, parameter: Parameter, position: float) -> Patch:
@@ -115,15 +122,15 @@ def _blended(patch: Patch, a: Patch, b: Patch, parameter: Parameter, position: f
     sides = [side for side in ((a, b) if position < 0.5 else (b, a)) if _agrees(side, patch, parameter)]
     values = [value for side in sides if (value := side.value(parameter)) is not None]
     if len(values) == 2 and isinstance(scale, Scale) and not (parameter.hidden or parameter.order):
-        near, far = (degree(scale, value) for value in values)
+        near, far = (rank(scale, value) for value in values)
         if near is not None and far is not None:
-            values[0] = degrees(scale)[int(near + (far - near) * min(position, 1 - position) + 0.5)]
+            values[0] = ordered_values(scale)[int(near + (far - near) * min(position, 1 - position) + 0.5)]
     return patch.with_value(parameter, values[0] if values else parameter.default)
 
 
 def _agrees(side: Patch, patch: Patch, parameter: Parameter) -> bool:
     if parameter.hidden:
-        return all(side.value(one) == patch.value(one) for one in leaders(patch.kind, parameter))
+        return all(side.value(one) == patch.value(one) for one in dependencies(patch.kind, parameter))
     mine, theirs = patch.scale(parameter), side.scale(parameter)
     if isinstance(mine, Scale) and isinstance(theirs, Scale) and mine.values != theirs.values:
         return False
@@ -135,11 +142,11 @@ def _fades(
 ) -> dict[str, tuple[int, Parameter]]:
     """For each section that is on at one end only: that end, and its level."""
     fades, kind, free = {}, a.kind, set(movable)
-    for group in dict.fromkeys(outer for parameter in movable for outer in outwards(parameter.group)):
-        if (level := fader(device, kind, group)) and not is_under(level.id, locked):
-            gates = own_gates(device, kind, group)
-            is_off = [any(gate.is_shut(side) for gate in gates) for side in (a, b)]
-            keys = [key for gate in gates for key in gate.keys if a.value(key) != b.value(key)]
+    for group in dict.fromkeys(outer for parameter in movable for outer in self_and_parents(parameter.group)):
+        if (level := fade_level(device, kind, group)) and not is_under(level.id, locked):
+            offs = own_off_conditions(device, kind, group)
+            is_off = [any(off.holds(side) for off in offs) for side in (a, b)]
+            keys = [key for off in offs for key in off.keys if a.value(key) != b.value(key)]
             # A switch outside the section has a say in others too, so it changes half way.
             is_own = all(key in free and key.id.startswith(f"{group}.") for key in keys)
             if is_off[0] != is_off[1] and is_own:

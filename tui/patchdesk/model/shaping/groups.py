@@ -6,7 +6,7 @@ from functools import cache
 from patchdesk.model.kind import Kind
 
 
-def outwards(id: str) -> Iterator[str]:
+def self_and_parents(id: str) -> Iterator[str]:
     """The ID itself, then each group around it."""
     while id:
         yield id
@@ -14,12 +14,12 @@ def outwards(id: str) -> Iterator[str]:
 
 
 def is_under(id: str, groups: Collection[str]) -> bool:
-    return bool(groups) and any(group in groups for group in outwards(id))
+    return bool(groups) and any(group in groups for group in self_and_parents(id))
 
 
 @cache
 def groups_of(kind: Kind) -> tuple[str, ...]:
     """Every group in the file's order, starting with the kind's own prefix."""
     innermost = dict.fromkeys(parameter.group for parameter in kind.layout.parameters)
-    nested = (group for inner in innermost for group in reversed(list(outwards(inner))))
+    nested = (group for inner in innermost for group in reversed(list(self_and_parents(inner))))
     return tuple(dict.fromkeys([kind.prefix.rstrip("."), *nested]))

@@ -1,39 +1,44 @@
 """Mutation: a patch with its amounts nudged, and now and then another choice."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 from random import Random
 
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assigned, places
+from patchdesk.model.assignment import assign_value, order_members
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.model.scale import Scale
-from patchdesk.model.shaping import moves
-from patchdesk.model.shaping.audibility import is_audible
-from patchdesk.model.shaping.facts import shaping_of
+from patchdesk.model.scale import Scale, ordered_values, rank
+from patchdesk.model.shaping.dependencies import (
+    dependencies,
+    in_dependency_order,
+    linked_parameters,
+    locked_parameters,
+    require_sound,
+)
 from patchdesk.model.shaping.groups import groups_of, is_under
-from patchdesk.model.shaping.switches import gates_around, own_gates
-from patchdesk.model.shaping.ties import held_by, leaders, leaders_first, mates, require_sound
+from patchdesk.model.shaping.shaping_file import shaping_of
+from patchdesk.model.shaping.switches import is_audible, off_conditions, own_off_conditions
 
-_ROLLS = 8
+_TRIES = 8
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Targets:
     """What may ever be mutated in a kind."""
 
-    steering: list[Parameter]
+    selectors: list[Parameter]
     """Switches and types, which go first."""
     others: list[Parameter]
     tables: list[list[Parameter]]
-    followers: dict[Parameter, list[Parameter]]
+    dependents: dict[Parameter, list[Parameter]]
 
 
-def mutated(
+def mutate_patch(
     device: Device,
     patch: Patch,
     strength: float,
@@ -43,14 +48,14 @@ def mutated(
 ) -> Patch:
     """Rolls again while the result is unchanged, or has fallen silent. If every roll does, it is `patch`."""
     was_audible = is_audible(device, patch)
-    for _ in range(_ROLLS):
-        child = rolled(device, patch, strength, rng, locked, within)
+    for _ in range(_TRIES):
+        child = mutate_once(device, patch, strength, rng, locked, within)
         if child != patch and (not was_audible or is_audible(device, child)):
             return child
     return patch
 
 
-def rolled(
+def mutate_once(
     device: Device,
     patch: Patch,
     strength: float,
@@ -65,51 +70,53 @@ def rolled(
         raise InputError(
             f"The {kind.name.lower()} has not been read, so it cannot be mutated. Read it first."
         )
-    plan, held = _plan(device, kind), held_by(kind, locked)
+    targets, held = _targets(device, kind), locked_parameters(kind, locked)
 
     def is_free(parameter: Parameter) -> bool:
         return parameter not in held and (not within or is_under(parameter.id, within))
 
-    for parameter in filter(is_free, plan.steering):
-        if _is_heard(device, patch, parameter):
+    for parameter in filter(is_free, targets.selectors):
+        if _has_effect(device, patch, parameter):
             before, patch = patch, _changed(device, patch, parameter, strength, rng)
             if patch is not before:
-                patch = _settled(before, patch, plan.followers.get(parameter, []))
-    for parameter in filter(is_free, plan.others):
-        if _is_heard(device, patch, parameter):
+                patch = _with_dependents_adjusted(before, patch, targets.dependents.get(parameter, []))
+    for parameter in filter(is_free, targets.others):
+        if _has_effect(device, patch, parameter):
             patch = _changed(device, patch, parameter, strength, rng)
-    for table in plan.tables:
-        for key, share in zip(table, moves.swell(len(table), strength, rng), strict=True):
+    for table in targets.tables:
+        for key, share in zip(table, _random_curve(len(table), strength, rng), strict=True):
             scale, value = patch.scale(key), patch.value(key)
-            if is_free(key) and _is_heard(device, patch, key):
+            if is_free(key) and _has_effect(device, patch, key):
                 assert isinstance(scale, Scale) and value is not None
-                patch = patch.with_value(key, moves.shifted(scale, value, share, 0.5))
+                patch = patch.with_value(key, _shifted(scale, value, share, 0.5))
     return patch
 
 
-def _is_heard(device: Device, patch: Patch, parameter: Parameter) -> bool:
+def _has_effect(device: Device, patch: Patch, parameter: Parameter) -> bool:
     """It is known and documented, its type is chosen, and nothing but itself switches it off."""
     kind = patch.kind
-    for gate in gates_around(device, kind, parameter.group):
-        if parameter not in gate.keys and gate.is_shut(patch):
+    for off in off_conditions(device, kind, parameter.group):
+        if parameter not in off.keys and off.holds(patch):
             return False
     if (value := patch.value(parameter)) is None or not patch.scale(parameter).holds(value):
         return False
-    return patch.applies(parameter) and all(patch.value(one) is not None for one in leaders(kind, parameter))
+    return patch.applies(parameter) and all(
+        patch.value(one) is not None for one in dependencies(kind, parameter)
+    )
 
 
 def _changed(device: Device, patch: Patch, parameter: Parameter, strength: float, rng: Random) -> Patch:
     shaping, scale, value = shaping_of(device), patch.scale(parameter), patch.value(parameter)
     assert isinstance(scale, Scale) and value is not None
     if parameter.order:
-        return _reordered(patch, parameter, rng) if moves.is_picked(strength / 2, rng) else patch
-    is_due = moves.is_picked if parameter.id in shaping.rare else moves.is_moved
+        return _reordered(patch, parameter, rng) if _choice_changes(strength / 2, rng) else patch
+    is_due = _choice_changes if parameter.id in shaping.rare else _amount_changes
     if parameter.id in shaping.pitches:
-        new = moves.picked_interval(scale, value, rng) if moves.is_picked(strength, rng) else value
-    elif moves.degree(scale, value) is None:
-        new = moves.picked(scale, value, rng) if moves.is_picked(strength, rng) else value
+        new = _other_interval(scale, value, rng) if _choice_changes(strength, rng) else value
+    elif rank(scale, value) is None:
+        new = _other_value(scale, value, rng) if _choice_changes(strength, rng) else value
     elif is_due(strength, rng):
-        new = moves.shifted(scale, value, moves.drift(strength, rng), rng.random())
+        new = _shifted(scale, value, _random_shift(strength, rng), rng.random())
     else:
         new = value
     return patch if new == value else patch.with_value(parameter, new)
@@ -117,16 +124,16 @@ def _changed(device: Device, patch: Patch, parameter: Parameter, strength: float
 
 def _reordered(patch: Patch, place: Parameter, rng: Random) -> Patch:
     """What is in the place moves by one or two."""
-    chain, value = places(patch, place), patch.value(place)
+    chain, value = order_members(patch, place), patch.value(place)
     if value is None or any(patch.value(other) is None for other in chain):
         return patch
     goal = chain.index(place) + rng.choice((-2, -1, 1, 2))
-    return assigned(patch, chain[min(len(chain) - 1, max(0, goal))], value)
+    return assign_value(patch, chain[min(len(chain) - 1, max(0, goal))], value)
 
 
-def _settled(before: Patch, after: Patch, followers: list[Parameter]) -> Patch:
+def _with_dependents_adjusted(before: Patch, after: Patch, dependents: list[Parameter]) -> Patch:
     """A value keeps its place in a new range. One that a new type finds no use for gets its default."""
-    for receiver in followers:
+    for receiver in dependents:
         old, new, value = before.scale(receiver), after.scale(receiver), after.value(receiver)
         if value is None or not after.applies(receiver):
             continue
@@ -140,22 +147,75 @@ def _settled(before: Patch, after: Patch, followers: list[Parameter]) -> Patch:
 
 
 @cache
-def _plan(device: Device, kind: Kind) -> _Plan:
-    followers: dict[Parameter, list[Parameter]] = {}
+def _targets(device: Device, kind: Kind) -> _Targets:
+    dependents: dict[Parameter, list[Parameter]] = {}
     fixed = {one for one in kind.layout.parameters if one.keep or one.hidden or one.read_only or one.action}
     for parameter in kind.layout.parameters:
         if not parameter.hidden:
-            for leader in leaders(kind, parameter):
-                followers.setdefault(leader, []).append(parameter)
+            for dependency in dependencies(kind, parameter):
+                dependents.setdefault(dependency, []).append(parameter)
     fixed |= {kind.parameter(one.by) for one in fixed if one.by}
-    fixed |= {mate for one in fixed for mate in mates(kind, one)}
-    keys = {key for group in groups_of(kind) for gate in own_gates(device, kind, group) for key in gate.keys}
+    fixed |= {linked for one in fixed for linked in linked_parameters(kind, one)}
+    keys = {
+        key
+        for group in groups_of(kind)
+        for off in own_off_conditions(device, kind, group)
+        for key in off.keys
+    }
     free = [one for one in kind.layout.parameters if one not in fixed and isinstance(one.scale, Scale)]
     rows: dict[object, list[Parameter]] = {}
     for parameter in free:
-        if parameter.index("key") is not None and moves.degrees(parameter.scale):
+        if parameter.index("key") is not None and ordered_values(parameter.scale):
             rows.setdefault((parameter.group, parameter.origin), []).append(parameter)
     tables = [row for row in rows.values() if row[0].index("key") != row[-1].index("key")]
-    steering = leaders_first(kind, (one for one in free if one in keys or one in followers))
-    placed = {*steering, *(key for table in tables for key in table)}
-    return _Plan(steering, [one for one in free if one not in placed], tables, followers)
+    selectors = in_dependency_order(kind, (one for one in free if one in keys or one in dependents))
+    placed = {*selectors, *(key for table in tables for key in table)}
+    return _Targets(selectors, [one for one in free if one not in placed], tables, dependents)
+
+
+# At full strength: the spread of an amount as a share of its range, and the chance that a choice changes.
+_SPREAD = 0.3
+_CHOICE_CHANCE = 0.4
+
+
+def _choice_changes(strength: float, rng: Random) -> bool:
+    return rng.random() < _CHOICE_CHANCE * strength**2
+
+
+def _amount_changes(strength: float, rng: Random) -> bool:
+    return rng.random() < 0.3 + 0.7 * strength
+
+
+def _other_value(scale: Scale, value: int, rng: Random) -> int:
+    """Any other value."""
+    values = scale.values
+    return values[(values.index(value) + rng.randrange(1, max(2, len(values)))) % len(values)]
+
+
+def _other_interval(scale: Scale, value: int, rng: Random) -> int:
+    """Another octave or fifth, on a scale that is shown in semitones."""
+    shown = ((other, scale.shown(other)) for other in scale.values if other != value)
+    in_tune = [other for other, steps in shown if steps is not None and round(steps, 2) % 12 in (0, 7)]
+    return rng.choice(in_tune or [value])
+
+
+def _random_shift(strength: float, rng: Random) -> float:
+    """A share of a range."""
+    return rng.gauss(0, _SPREAD * strength)
+
+
+def _random_curve(count: int, strength: float, rng: Random) -> list[float]:
+    """A drift for each key of a table: a tilt, an arch and a wave, each gentler than the last."""
+    weights = {turns: _random_shift(strength, rng) / (turns + 1) for turns in (1, 2, 3)}
+    return [
+        sum(weight * math.cos(math.pi * turns * key / count) for turns, weight in weights.items())
+        for key in range(count)
+    ]
+
+
+def _shifted(scale: Scale, value: int, share: float, rounding: float) -> int:
+    """Random `rounding` (0 to 1) lets a small share move a short scale now and then."""
+    line, place = ordered_values(scale), rank(scale, value)
+    if place is None:
+        return value
+    return line[min(len(line) - 1, max(0, place + math.floor(share * (len(line) - 1) + rounding)))]

@@ -14,23 +14,23 @@ Level = str | float
 
 
 @dataclass(frozen=True)
-class Stage:
+class EnvelopeStage:
     time: str
     level: Level
     curve: str
 
 
 @dataclass(frozen=True, eq=False)
-class Envelope:
+class EnvelopePicture:
     rule: Rule
     start: Level
-    stages: tuple[Stage, ...]
-    release: Stage | None
+    stages: tuple[EnvelopeStage, ...]
+    release: EnvelopeStage | None
     depth: str
 
 
 @dataclass(frozen=True, eq=False)
-class Filter:
+class FilterPicture:
     rule: Rule
     type: str
     types: Mapping[str, str]
@@ -52,13 +52,13 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False)
-class Equaliser:
+class EqualiserPicture:
     rule: Rule
     bands: tuple[Band, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Wave:
+class LfoPicture:
     rule: Rule
     type: str
     types: Mapping[str, str]
@@ -67,7 +67,7 @@ class Wave:
     synced: Cases
 
 
-Picture = Envelope | Filter | Equaliser | Wave
+Picture = EnvelopePicture | FilterPicture | EqualiserPicture | LfoPicture
 
 
 def read_picture(row: Table) -> Picture:
@@ -76,14 +76,14 @@ def read_picture(row: Table) -> Picture:
     return picture
 
 
-def _envelope(rule: Rule, row: Table) -> Envelope:
+def _envelope(rule: Rule, row: Table) -> EnvelopePicture:
     stages = tuple(_stage(rule, stage) for stage in _some_rows(row, "stages"))
     release = _stage(rule, row.table("release")) if "release" in row else None
-    return Envelope(rule, _level(rule, row, "start"), stages, release, rule.optional_id(row, "depth"))
+    return EnvelopePicture(rule, _level(rule, row, "start"), stages, release, rule.optional_id(row, "depth"))
 
 
-def _stage(rule: Rule, row: Table) -> Stage:
-    stage = Stage(rule.id(row, "time"), _level(rule, row, "level"), rule.optional_id(row, "curve"))
+def _stage(rule: Rule, row: Table) -> EnvelopeStage:
+    stage = EnvelopeStage(rule.id(row, "time"), _level(rule, row, "level"), rule.optional_id(row, "curve"))
     row.finish()
     return stage
 
@@ -97,14 +97,16 @@ def _level(rule: Rule, row: Table, key: str) -> Level:
     return level
 
 
-def _filter(rule: Rule, row: Table) -> Filter:
+def _filter(rule: Rule, row: Table) -> FilterPicture:
     type, types = _typed(rule, row, FILTERS)
     cutoff, resonance = rule.id(row, "cutoff"), rule.optional_id(row, "resonance")
-    return Filter(rule, type, types, cutoff, resonance, rule.cases(row, "steep"), rule.cases(row, "flat"))
+    return FilterPicture(
+        rule, type, types, cutoff, resonance, rule.cases(row, "steep"), rule.cases(row, "flat")
+    )
 
 
-def _equaliser(rule: Rule, row: Table) -> Equaliser:
-    return Equaliser(rule, tuple(_band(rule, band) for band in _some_rows(row, "bands")))
+def _equaliser(rule: Rule, row: Table) -> EqualiserPicture:
+    return EqualiserPicture(rule, tuple(_band(rule, band) for band in _some_rows(row, "bands")))
 
 
 def _band(rule: Rule, row: Table) -> Band:
@@ -122,10 +124,10 @@ def _band(rule: Rule, row: Table) -> Band:
     return band
 
 
-def _wave(rule: Rule, row: Table) -> Wave:
+def _wave(rule: Rule, row: Table) -> LfoPicture:
     type, types = _typed(rule, row, WAVES)
     rate, fade = rule.optional_id(row, "rate"), rule.optional_id(row, "fade")
-    return Wave(rule, type, types, rate, fade, rule.cases(row, "synced"))
+    return LfoPicture(rule, type, types, rate, fade, rule.cases(row, "synced"))
 
 
 def _typed(rule: Rule, row: Table, shapes: tuple[str, ...]) -> tuple[str, dict[str, str]]:

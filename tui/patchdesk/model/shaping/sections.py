@@ -1,19 +1,21 @@
 """Sections of a patch, such as a tone or an effect: finding their twins, and moving their values about."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
+from string import digits
 
 from patchdesk.errors import InputError
 from patchdesk.model.device import Device
-from patchdesk.model.parameter import SEPARATOR, Parameter
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import SEPARATOR, Parameter, Reserved
 from patchdesk.model.patch import Patch
-from patchdesk.model.shaping.groups import groups_of, outwards
-from patchdesk.model.shaping.shapes import are_alike, meaning, members
+from patchdesk.model.scale import AnyScale, NameScale, Scale
+from patchdesk.model.shaping.dependencies import in_dependency_order, require_sound
+from patchdesk.model.shaping.groups import groups_of, self_and_parents
+from patchdesk.model.shaping.shaping_file import shaping_of
 from patchdesk.model.shaping.switches import own_switch
-from patchdesk.model.shaping.ties import leaders_first, require_sound
-from patchdesk.model.shaping.transfer import transferred
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Clip:
 
 def sections_at(device: Device, parameter: Parameter) -> list[Section]:
     """The sections around a parameter, innermost first."""
-    return [section for id in outwards(parameter.group) if (section := section_of(device, id))]
+    return [section for id in self_and_parents(parameter.group) if (section := section_of(device, id))]
 
 
 @cache
@@ -42,28 +44,30 @@ def section_of(device: Device, id: str) -> Section | None:
     kind = device.kind_of(id)
     # The paths of a kind with a prefix start with its name, which is no section's.
     first = 1 if kind.prefix else 0
-    paths = {parameter.path[first:-1] for parameter in members(kind, id).values()}
+    paths = {parameter.path[first:-1] for parameter in _members(kind, id).values()}
     shared = [names[0] for names in takewhile(lambda names: len(set(names)) == 1, zip(*paths, strict=False))]
     return Section(id, SEPARATOR.join(shared)) if shared else None
 
 
-def twins(device: Device, section: Section) -> list[Section]:
+def matching_sections(device: Device, section: Section) -> list[Section]:
     """The other sections of its kind that it can be pasted into, in the file's order."""
     others = (id for id in groups_of(device.kind_of(section.id)) if id != section.id)
-    return [twin for id in others if are_alike(device, section.id, id) and (twin := section_of(device, id))]
+    return [
+        match for id in others if _are_alike(device, section.id, id) and (match := section_of(device, id))
+    ]
 
 
-def twin_parameters(device: Device, parameter: Parameter, sections: Collection[str]) -> list[Parameter]:
+def matching_parameters(device: Device, parameter: Parameter, sections: Collection[str]) -> list[Parameter]:
     """The parameter, then its counterpart in each of the sections, where that takes the same values."""
-    own = next((group for group in outwards(parameter.group) if group in sections), None)
+    own = next((group for group in self_and_parents(parameter.group) if group in sections), None)
     if own is None:
         return [parameter]
     found = (device.find(id + parameter.id[len(own) :]) for id in sections)
-    alike = (one for one in found if one and meaning(one.scale) == meaning(parameter.scale))
+    alike = (one for one in found if one and _meaning(one.scale) == _meaning(parameter.scale))
     return list(dict.fromkeys([parameter, *(one for one in alike if one.kind == parameter.kind)]))
 
 
-def copied(device: Device, patch: Patch, section: Section) -> Clip:
+def copy_section(device: Device, patch: Patch, section: Section) -> Clip:
     _require(device, patch, section, "copied")
     return Clip(section, patch)
 
@@ -71,28 +75,30 @@ def copied(device: Device, patch: Patch, section: Section) -> Clip:
 def fits(device: Device, clip: Clip, section: Section) -> bool:
     """Whether the shapes match. The section may still be unable to hold the clip's effect type."""
     is_sound = device.kind_of(section.id).holds == "sound"
-    return clip.patch.kind.device == device.id and is_sound and are_alike(device, clip.section.id, section.id)
+    return (
+        clip.patch.kind.device == device.id and is_sound and _are_alike(device, clip.section.id, section.id)
+    )
 
 
-def pasted(device: Device, patch: Patch, clip: Clip, section: Section) -> Patch:
+def paste_section(device: Device, patch: Patch, clip: Clip, section: Section) -> Patch:
     _require(device, patch, section, "pasted into")
     if not fits(device, clip, section):
         raise InputError(
             f"{clip.section.title} does not fit {section.title}. Paste it into a section of the same sort."
         )
-    return transferred(clip.patch, clip.section.id, patch, section.id)
+    return _transferred(clip.patch, clip.section.id, patch, section.id)
 
 
-def swapped(device: Device, patch: Patch, a: Section, b: Section) -> Patch:
-    first, second = copied(device, patch, a), copied(device, patch, b)
-    return pasted(device, pasted(device, patch, first, b), second, a)
+def swap_sections(device: Device, patch: Patch, a: Section, b: Section) -> Patch:
+    first, second = copy_section(device, patch, a), copy_section(device, patch, b)
+    return paste_section(device, paste_section(device, patch, first, b), second, a)
 
 
-def initialised(device: Device, patch: Patch, section: Section) -> Patch:
+def initialise_section(device: Device, patch: Patch, section: Section) -> Patch:
     """Every value at its default, but for the section's own switch: a tone that is on stays on."""
     _require(device, patch, section, "initialised")
     switch = own_switch(patch.kind, section.id)
-    for parameter in leaders_first(patch.kind, members(patch.kind, section.id).values()):
+    for parameter in in_dependency_order(patch.kind, _members(patch.kind, section.id).values()):
         if parameter is not switch and not parameter.read_only and patch.owns_bytes(parameter):
             patch = patch.with_value(parameter, parameter.default)
     return patch
@@ -101,7 +107,7 @@ def initialised(device: Device, patch: Patch, section: Section) -> Patch:
 def _require(device: Device, patch: Patch, section: Section, done: str) -> None:
     kind = patch.kind
     require_sound(kind, done)
-    inside = members(kind, section.id).values()
+    inside = _members(kind, section.id).values()
     if device.kind_of(section.id).id != kind.id or not inside:
         raise InputError(f"{kind.name} has no section {section.title}. Go to a page that shows it.")
     if any(patch.value(parameter) is None for parameter in inside):
@@ -112,3 +118,86 @@ def _require(device: Device, patch: Patch, section: Section, done: str) -> None:
         )
     if done != "copied" and all(parameter.read_only for parameter in inside):
         raise InputError(f"{section.title} can only be read. {next(iter(inside)).note}".strip())
+
+
+def _transferred(source: Patch, origin: str, target: Patch, goal: str) -> Patch:
+    """What only one of the two sections has is left alone."""
+    theirs, own = _members(source.kind, origin), _members(target.kind, goal)
+    pairs = {parameter: theirs[id] for id, parameter in own.items() if id in theirs}
+    for parameter in in_dependency_order(target.kind, pairs):
+        match = pairs[parameter]
+        if not parameter.read_only and source.owns_bytes(match) and target.owns_bytes(parameter):
+            value = _fitted(source, match, target, parameter)
+            target = target if value is None else target.with_value(parameter, value)
+    runs = _reserved_runs(source.kind, origin)
+    for key, run in _reserved_runs(target.kind, goal).items():
+        if key in runs:
+            span = slice(runs[key].offset, runs[key].offset + run.size)
+            if source.known[span] == b"\xff" * run.size:
+                target = target.with_data(run.offset, source.data[span])
+    return target
+
+
+def _fitted(source: Patch, match: Parameter, target: Patch, parameter: Parameter) -> int | None:
+    """An amount stops at the end of a shorter range. A choice that the target lacks is left out."""
+    value, old, new = source.value(match), source.scale(match), target.scale(parameter)
+    if value is None or _meaning(old) == _meaning(new):
+        return value
+    if not (isinstance(old, Scale) and isinstance(new, Scale)):
+        return None
+    if new.holds(value):
+        return value
+    if parameter.rereads:
+        raise InputError(
+            f"{parameter.title} takes {new.describe()}, not {old.text(value)}. Choose a place that takes it."
+        )
+    return new.at(new.position(value)) if new.ordered and not new.is_list else None
+
+
+@cache
+def _members(kind: Kind, group: str) -> Mapping[str, Parameter]:
+    """Names stay where they are, so they are no members."""
+    inside = (one for one in kind.layout.under(f"{group}.*") if not isinstance(one.scale, NameScale))
+    return {parameter.id[len(group) + 1 :]: parameter for parameter in inside}
+
+
+@cache
+def _meaning(scale: AnyScale) -> Hashable:
+    """Equal for scales whose stored numbers mean the same. Each kind reads its own copy of a scale."""
+    if isinstance(scale, Scale):
+        return frozenset([*scale.pieces, *scale.names.items(), scale.unit])
+    return type(scale), scale.length
+
+
+def _are_alike(device: Device, one: str, other: str) -> bool:
+    """They have the same members, apart from a switch of their own, or the shaping file says so."""
+    if any(one in family and other in family for family in shaping_of(device).alike):
+        return True
+    shape = _shape(device.kind_of(one), one)
+    if not shape or shape != _shape(device.kind_of(other), other):
+        return False
+    # One lone level is not the twin of every other.
+    return len(shape) > 1 or one.rstrip(digits) == other.rstrip(digits)
+
+
+def _reserved_runs(kind: Kind, group: str) -> dict[tuple[str, int, int], Reserved]:
+    """Reserved bytes have no ID, so they are known by the member declared before them, and their distance."""
+    names = {parameter: id for id, parameter in _members(kind, group).items()}
+    start, runs = min((parameter.offset for parameter in names), default=0), {}
+    for part in kind.layout.segments:
+        if group.startswith(part.prefix[:-1]) or part.prefix.startswith(f"{group}."):
+            last = None
+            for member in part.members:
+                if isinstance(member, Parameter):
+                    last = member
+                elif last is not None and last in names and member.offset >= start:
+                    runs[names[last], member.offset - last.offset, member.size] = member
+    return runs
+
+
+@cache
+def _shape(kind: Kind, group: str) -> frozenset[tuple[str, Hashable]]:
+    inside = _members(kind, group)
+    return frozenset(
+        (id, _meaning(one.scale)) for id, one in inside.items() if id != "switch" or len(inside) < 3
+    )

@@ -5,7 +5,7 @@ from functools import cache
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind, KorgObject
-from patchdesk.model.layout import Section
+from patchdesk.model.layout import Segment
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.events import Data, Event, Mode, Remark, Request, Result, SequencerEvents, Value
 from patchdesk.protocols.korg.messages import NO_SUCH_PLACE, WRONG_LENGTH, Form, Message, mode_name, refusal
@@ -144,17 +144,17 @@ def _numbered(kind: Kind, number: tuple[int, ...], message: Message) -> Paramete
 
 
 @cache
-def _sections(kind: Kind) -> dict[tuple[str, int] | None, tuple[Section, ...]]:
+def _sections(kind: Kind) -> dict[tuple[str, int] | None, tuple[Segment, ...]]:
     """By their key or step, so that a change to one drum key expands only that key."""
-    sections: dict[tuple[str, int] | None, tuple[Section, ...]] = {}
-    for section in kind.layout.sections:
+    sections: dict[tuple[str, int] | None, tuple[Segment, ...]] = {}
+    for section in kind.layout.segments:
         index = next(iter(section.indexes), None)
         sections[index] = (*sections.get(index, ()), section)
     return sections
 
 
 @cache
-def _by_number(sections: tuple[Section, ...]) -> dict[tuple[int, ...], list[Parameter]]:
+def _by_number(sections: tuple[Segment, ...]) -> dict[tuple[int, ...], list[Parameter]]:
     parameters: dict[tuple[int, ...], list[Parameter]] = {}
     for section in sections:
         for parameter in section.parameters.values():

@@ -10,7 +10,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.model.text_scale import NameScale
+from patchdesk.model.scale import NameScale
 from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request
 from patchdesk.protocols.family import Question, Unit
 from patchdesk.protocols.roland import runs

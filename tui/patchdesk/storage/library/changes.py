@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from patchdesk.errors import InputError
-from patchdesk.formats.patch_file import Entry
-from patchdesk.model.assignment import parsed
+from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.model.assignment import parse_value
 from patchdesk.storage.atomic import replace_file
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.holdings import Held, read_back
@@ -67,7 +67,7 @@ def _with_notes(shelf: Shelf, record: Record, notes: Notes) -> Item:
 def _renamed(entry: Entry, name: str) -> Entry:
     title = entry.patch.kind.parameter(entry.patch.kind.title)
     try:
-        value = parsed(entry.patch, title, name)
+        value = parse_value(entry.patch, title, name)
     except InputError as error:
         reason = str(error).removeprefix(title.id)
         raise InputError(plain(f"A name on the {entry.device.short}{reason}")) from None

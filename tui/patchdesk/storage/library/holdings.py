@@ -7,10 +7,10 @@ from functools import cached_property
 
 from patchdesk.errors import InputError
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import messages_of
 from patchdesk.model.device import Device
-from patchdesk.model.likeness import fingerprint
+from patchdesk.model.similarity import fingerprint
 from patchdesk.protocols.events import Data
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.standard.makers import foreign_model

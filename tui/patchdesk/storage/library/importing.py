@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.formats.archive import is_archive, read_archive
-from patchdesk.formats.containers import read_file_bytes
-from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patch_file import PatchFile
-from patchdesk.formats.slot_names import member_stem, named_slot
+from patchdesk.formats.binary.zip_archive import is_archive, read_archive
+from patchdesk.formats.opening import read_file_bytes, read_patches
+from patchdesk.formats.patches.patch_file import PatchFile
+from patchdesk.formats.patches.slot_names import member_stem, named_slot
 from patchdesk.model.device import Device
 from patchdesk.storage.library.holdings import Held, holdings, is_foreign
 from patchdesk.storage.library.intake import Intake

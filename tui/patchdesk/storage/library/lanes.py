@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from patchdesk.model.encoding import Encoding
-from patchdesk.model.parameter import AnyScale, Condition, Parameter
-from patchdesk.model.scale import Scale
+from patchdesk.model.parameter import Condition, Parameter
+from patchdesk.model.scale import AnyScale, Scale
 from patchdesk.storage.library.columns import Columns
 
 Runs = tuple[range, ...]

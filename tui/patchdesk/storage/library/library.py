@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from patchdesk.errors import InputError
-from patchdesk.formats.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.model.once import once
 from patchdesk.model.patch import Patch
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library import changes, searching, trash
@@ -29,7 +29,7 @@ class Library:
         self._folders = folders
         self._catalogue = catalogue
 
-    @once
+    @threadsafe_cached_property
     def _shelf(self) -> Shelf:
         return Shelf(self._folders, self._catalogue)
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import chain
 
-from patchdesk.model.likeness import ONE_SIDED, Term, difference, terms
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
+from patchdesk.model.similarity import ONE_SIDED, Term, difference, terms
 from patchdesk.storage.library.columns import Columns
 from patchdesk.storage.library.index import Database
 from patchdesk.storage.library.lanes import Lanes, byte_values, digit_offsets

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.formats.containers import read_file_bytes
-from patchdesk.formats.opening import read_patches
+from patchdesk.formats.opening import read_file_bytes, read_patches
 from patchdesk.model.device import Device
 from patchdesk.storage.library.columns import add_row
 from patchdesk.storage.library.holdings import Held, holdings

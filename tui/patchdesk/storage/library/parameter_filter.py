@@ -6,9 +6,9 @@ from functools import cache, lru_cache
 
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
-from patchdesk.model.likeness import switches
 from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.scale import Scale
+from patchdesk.model.similarity import switch_conditions
 from patchdesk.storage.library.columns import Columns, row_count
 from patchdesk.storage.library.comparison import stored_runs
 from patchdesk.storage.library.index import Database
@@ -100,7 +100,7 @@ def _plan(kind: Kind, filter: ParameterFilter) -> tuple[tuple[_Test, ...], str]:
     for parameter in _named(kind, filter.word):
         # A tone that is off does not count, unless the filter asks for it by name.
         unnamed = len(parameter.id) - len(filter.word)
-        on = (switch for switch in switches(kind, parameter) if switch.id.rindex(".") < unnamed)
+        on = (switch for switch in switch_conditions(kind, parameter) if switch.id.rindex(".") < unnamed)
         conditions = (*parameter.when, *on)
         for scale, cases in _scales(kind, parameter):
             runs = stored_runs(scale, filter.sign, filter.value)

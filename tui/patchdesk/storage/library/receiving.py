@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.patch_file import Entry, assemble
+from patchdesk.formats.binary.syx import read_clean_syx
+from patchdesk.formats.patches.patch_file import Entry, assemble
 from patchdesk.formats.recording import LARGEST_FILE
-from patchdesk.formats.syx import read_clean_syx
 from patchdesk.protocols.families import recognise
 from patchdesk.storage.library.holdings import Held, holdings, is_foreign
 from patchdesk.storage.library.intake import Intake

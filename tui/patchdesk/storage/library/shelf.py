@@ -10,8 +10,7 @@ from functools import lru_cache, partial
 from typing import TypeVar
 
 from patchdesk.errors import FileError
-from patchdesk.formats.containers import read_file_bytes
-from patchdesk.formats.opening import read_patches
+from patchdesk.formats.opening import read_file_bytes, read_patches
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library.batch import write_all

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from patchdesk.model.likeness import distance, terms
 from patchdesk.model.patch import Patch
+from patchdesk.model.similarity import distance, terms
 from patchdesk.storage.library.columns import patches_in
 from patchdesk.storage.library.index import Database
 from patchdesk.storage.library.items import Item

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from patchdesk.errors import FileError
-from patchdesk.formats.containers import read_file_bytes
+from patchdesk.formats.opening import read_file_bytes
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.batch import write_all
 from patchdesk.storage.library.items import Item, Trashed

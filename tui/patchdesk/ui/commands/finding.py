@@ -6,7 +6,7 @@ from functools import partial
 from patchdesk.model.bank import Slot
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import SEPARATOR, Parameter
-from patchdesk.model.shaping.facts import shaping_of
+from patchdesk.model.shaping.shaping_file import shaping_of
 from patchdesk.ui.action import EVERYWHERE, Action
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.picker import Choice, Picker

@@ -17,7 +17,7 @@ from patchdesk.words import counted, listed
 
 def copy(stage: Stage) -> None:
     def take(section: Section) -> None:
-        stage.clip = (section.title, sections.copied(stage.bench.device, _patch(stage), section))
+        stage.clip = (section.title, sections.copy_section(stage.bench.device, _patch(stage), section))
         paste = stage.keymap.label("paste")
         stage.tell(f"Copied {section.title}. {paste} pastes it, here or in another patch.")
 
@@ -37,10 +37,10 @@ def paste(stage: Stage) -> None:
     if not places:
         raise InputError(f"{title} does not fit here. Put the cursor in a section like it.")
     if clip.section in places and clip.patch == _patch(stage):
-        places = sections.twins(device, clip.section) or places
+        places = sections.matching_sections(device, clip.section) or places
 
     def paste_to(section: Section) -> None:
-        edit = partial(sections.pasted, device, clip=clip, section=section)
+        edit = partial(sections.paste_section, device, clip=clip, section=section)
         _apply(stage, f"pasting {title} to {section.title}", f"Pasted {title} to {section.title}", edit)
 
     choices = [Choice(one.title, partial(paste_to, one)) for one in places]
@@ -52,12 +52,14 @@ def swap(stage: Stage) -> None:
 
     def exchange(a: Section, b: Section) -> None:
         both = f"{a.title} and {b.title}"
-        _apply(stage, f"swapping {both}", f"Swapped {both}", partial(sections.swapped, device, a=a, b=b))
+        _apply(
+            stage, f"swapping {both}", f"Swapped {both}", partial(sections.swap_sections, device, a=a, b=b)
+        )
 
     choices = [
         Choice(twin.title, partial(exchange, one, twin), context=f"{one.title} with ")
         for one in _around(stage)
-        for twin in sections.twins(device, one)
+        for twin in sections.matching_sections(device, one)
     ]
     if not choices:
         raise InputError("There is no other section like this one.")
@@ -66,7 +68,7 @@ def swap(stage: Stage) -> None:
 
 def initialise(stage: Stage) -> None:
     def reset(section: Section) -> None:
-        edit = partial(sections.initialised, stage.bench.device, section=section)
+        edit = partial(sections.initialise_section, stage.bench.device, section=section)
         _apply(stage, f"initialising {section.title}", f"Initialised {section.title}", edit)
 
     Picker(stage, "Initialise", [Choice(one.title, partial(reset, one)) for one in _around(stage)]).open()
@@ -74,10 +76,10 @@ def initialise(stage: Stage) -> None:
 
 def together(stage: Stage, cursor: int = 0) -> None:
     bench = stage.bench
-    own = next((one for one in _around(stage) if sections.twins(bench.device, one)), None)
+    own = next((one for one in _around(stage) if sections.matching_sections(bench.device, one)), None)
     if own is None and not bench.together:
         raise InputError("There is no other section like this one. Put the cursor in a tone or a timbre.")
-    twins = sections.twins(bench.device, own) if own else []
+    twins = sections.matching_sections(bench.device, own) if own else []
     titles = {section.id: section.title for section in [own, *twins] if section}
 
     def choose(ids: set[str]) -> None:

@@ -8,7 +8,7 @@ from patchdesk.desk.edit.undo import go_back_to
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
-from patchdesk.model.shaping.mutate import mutated
+from patchdesk.model.shaping.mutate import mutate_patch
 from patchdesk.model.shaping.sections import sections_at
 from patchdesk.ui.commands.others import choose_other
 from patchdesk.ui.dialogs.breeder import Breeder
@@ -130,7 +130,7 @@ def _whole(stage: Stage) -> Patch:
 
 def _roll(stage: Stage, strength: float, within: tuple[str, ...], base: Patch | None = None) -> None:
     bench, key, base = stage.bench, stage.keymap.label, base or _whole(stage)
-    result = mutated(bench.device, base, strength, stage.rng, bench.locks, within)
+    result = mutate_patch(bench.device, base, strength, stage.rng, bench.locks, within)
     if result == base:
         raise InputError("Nothing changed. What could be mutated is locked or switched off.")
     stage.do(replace_values, stage.instrument, result, "a mutation")

@@ -7,7 +7,7 @@ from patchdesk.desk.edit.morph import cancel_gesture, replace_values
 from patchdesk.desk.edit.undo_history import LongGesture
 from patchdesk.errors import InputError
 from patchdesk.model.patch import Patch
-from patchdesk.model.shaping.blend import bred
+from patchdesk.model.shaping.blend import breed_patches
 from patchdesk.ui.dialogs.shaper import Shaper
 from patchdesk.ui.spans import Line, Span
 
@@ -61,7 +61,7 @@ class Breeder(Shaper):
         stage, parent = self.stage, self._patches[self._cursor]
         other = self._patches[0] if self._cursor else None
         strength = self._percentage / 100
-        brood = bred(self.instrument.device, parent, other, strength, stage.rng, stage.bench.locks)
+        brood = breed_patches(self.instrument.device, parent, other, strength, stage.rng, stage.bench.locks)
         if all(child == parent for child in brood):
             raise InputError("There are no variations: what could change is locked or switched off.")
         self._patches, self._cursor = [parent, *brood], 0

@@ -5,8 +5,7 @@ from functools import partial
 from patchdesk.desk.edit import edits
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
-from patchdesk.model.scale import Scale
-from patchdesk.model.text_scale import NameScale
+from patchdesk.model.scale import NameScale, Scale
 from patchdesk.ui.bench import Bench
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.dialogs.prompt import Prompt

@@ -2,14 +2,14 @@
 
 import math
 
-from patchdesk.model.shaping.pictures import Envelope, Stage
+from patchdesk.model.shaping.pictures import EnvelopePicture, EnvelopeStage
 from patchdesk.ui.pictures.readings import Readings
 
 # Shares of the width: the most that the stages before the sustain can take, and where the release starts.
 _STAGES, _RELEASE = 0.64, 0.72
 
 
-def envelope(picture: Envelope, values: Readings, count: int) -> list[float]:
+def envelope(picture: EnvelopePicture, values: Readings, count: int) -> list[float]:
     """The first column shows where it starts, so that an instant attack is an upright stroke."""
     longest = count * (_STAGES if picture.release else 0.95) / len(picture.stages)
     levels = [values.signed(picture.start)]
@@ -26,7 +26,7 @@ def envelope(picture: Envelope, values: Readings, count: int) -> list[float]:
     return [(level - floor) / (ceiling - floor) for level in levels]
 
 
-def _ramp(start: float, stage: Stage, values: Readings, longest: float) -> list[float]:
+def _ramp(start: float, stage: EnvelopeStage, values: Readings, longest: float) -> list[float]:
     steps = 1 + round(values.share(stage.time) * max(0, longest - 1))
     end, bend = values.signed(stage.level), 5 * values.share(stage.curve)
     shares = (step / steps for step in range(1, steps + 1))

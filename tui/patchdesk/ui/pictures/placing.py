@@ -6,7 +6,7 @@ from itertools import groupby
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
-from patchdesk.model.shaping.groups import outwards
+from patchdesk.model.shaping.groups import self_and_parents
 from patchdesk.ui.pictures.sketch import Sketch, sketch_of
 
 _TALLEST = 4
@@ -17,7 +17,7 @@ def sketches_for(device: Device, groups: Iterable[Sequence[Parameter]]) -> dict[
     made: dict[str, Sketch | None] = {}
     sketches: dict[Parameter, Sketch] = {}
     for parameters in groups:
-        for id in outwards(parameters[0].group):
+        for id in self_and_parents(parameters[0].group):
             if id not in made:
                 made[id] = sketch_of(device, id)
             sketch = made[id]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from patchdesk.model.patch import Patch
-from patchdesk.model.shaping.moves import degree, degrees
+from patchdesk.model.scale import ordered_values, rank
 from patchdesk.model.shaping.rules import Cases, Rule
 
 
@@ -20,8 +20,8 @@ class Readings:
         if not id:
             return otherwise
         scale, value = self.rule.reading(self.patch, self.group, id)
-        place = degree(scale, value or 0)
-        return scale.position(value or 0) if place is None else place / max(1, len(degrees(scale)) - 1)
+        place = rank(scale, value or 0)
+        return scale.position(value or 0) if place is None else place / max(1, len(ordered_values(scale)) - 1)
 
     def signed(self, id: str | float) -> float:
         """From -1 to 1 where the values lie on both sides of zero, and otherwise from 0 to 1."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from patchdesk.model.shaping.pictures import Band, Equaliser, Filter
+from patchdesk.model.shaping.pictures import Band, EqualiserPicture, FilterPicture
 from patchdesk.ui.pictures.readings import Readings
 
 _OCTAVES, _LOWEST = 10, 20
@@ -22,7 +22,7 @@ _NUMERATORS: dict[str, Callable[[float, float], float]] = {
 }
 
 
-def filter_curve(picture: Filter, values: Readings, count: int) -> list[float] | None:
+def filter_curve(picture: FilterPicture, values: Readings, count: int) -> list[float] | None:
     shape = picture.types.get(values.text(picture.type))
     if shape is None:
         return None
@@ -41,7 +41,7 @@ def filter_curve(picture: Filter, values: Readings, count: int) -> list[float] |
     return heights
 
 
-def eq_curve(picture: Equaliser, values: Readings, count: int) -> list[float]:
+def eq_curve(picture: EqualiserPicture, values: Readings, count: int) -> list[float]:
     """One band at its full gain reaches the edge."""
     octaves = [x / (count - 1) * _OCTAVES for x in range(count)]
     bands = [_band(band, values, octaves) for band in picture.bands]

@@ -3,9 +3,9 @@
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.model.shaping.facts import shaping_of
-from patchdesk.model.shaping.pictures import Envelope, Equaliser, Filter, Picture
-from patchdesk.model.shaping.switches import own_gates
+from patchdesk.model.shaping.pictures import EnvelopePicture, EqualiserPicture, FilterPicture, Picture
+from patchdesk.model.shaping.shaping_file import shaping_of
+from patchdesk.model.shaping.switches import own_off_conditions
 from patchdesk.ui.pictures.braille import plotted
 from patchdesk.ui.pictures.envelopes import envelope
 from patchdesk.ui.pictures.readings import Readings
@@ -23,13 +23,13 @@ class Sketch:
         self.parameters = [picture.rule.parameter(kind, group, check.id) for check in picture.rule.mentions]
         self._picture = picture
         # Only its own group's switch dims it: that of a whole tone would repaint every picture at once.
-        self._gates = own_gates(device, kind, group)
+        self._gates = own_off_conditions(device, kind, group)
         self._drawn: tuple[object, list[Span]] = (None, [])
 
     def rows(self, patch: Patch, width: int, height: int) -> list[Span]:
         """Always `height` spans of `width` cells, whatever the values are."""
         values = [patch.value(one) if patch.owns_bytes(one) else None for one in self.parameters]
-        is_off = any(gate.is_shut(patch) for gate in self._gates)
+        is_off = any(gate.holds(patch) for gate in self._gates)
         if (key := (values, is_off, width, height)) != self._drawn[0]:
             pairs = zip(self.parameters, values, strict=True)
             is_known = all(value is not None and patch.scale(one).holds(value) for one, value in pairs)
@@ -44,11 +44,11 @@ class Sketch:
     def _heights(self, patch: Patch, count: int) -> list[float] | None:
         picture = self._picture
         values = Readings(picture.rule, patch, self.group)
-        if isinstance(picture, Envelope):
+        if isinstance(picture, EnvelopePicture):
             return envelope(picture, values, count)
-        if isinstance(picture, Filter):
+        if isinstance(picture, FilterPicture):
             return filter_curve(picture, values, count)
-        if isinstance(picture, Equaliser):
+        if isinstance(picture, EqualiserPicture):
             return eq_curve(picture, values, count)
         return wave(picture, values, count)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from patchdesk.model.shaping.pictures import Wave
+from patchdesk.model.shaping.pictures import LfoPicture
 from patchdesk.ui.pictures.readings import Readings
 
 _CHANCE = (0.3, -0.8, 1.0, -0.2, 0.6, -1.0, 0.1, 0.8, -0.5)
@@ -33,7 +33,7 @@ _SHAPES: dict[str, Callable[[float], float]] = {
 }
 
 
-def wave(picture: Wave, values: Readings, count: int) -> list[float] | None:
+def wave(picture: LfoPicture, values: Readings, count: int) -> list[float] | None:
     shape = picture.types.get(values.text(picture.type))
     if shape is None:
         return None

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from patchdesk.model.bank import Slot
-from patchdesk.model.labels import numbered
+from patchdesk.model.name_patterns import numbered
 from patchdesk.model.page import Zone
-from patchdesk.model.parameter import AnyScale, Parameter
-from patchdesk.model.scale import Scale
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.scale import AnyScale, Scale
 from patchdesk.ui.bars import bar, zone
 from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of
 from patchdesk.ui.views.cells import Cells

@@ -55,9 +55,9 @@ class View(Rows):
             return []
         if not together:
             return [parameter]
-        from patchdesk.model.shaping.sections import twin_parameters
+        from patchdesk.model.shaping.sections import matching_parameters
 
-        return twin_parameters(self.device, parameter, together)
+        return matching_parameters(self.device, parameter, together)
 
     def go_to_twin(self, parameter: Parameter) -> None:
         """Goes to the same parameter of another tone, if this page has it."""

@@ -1,0 +1,229 @@
+"""The events of one track of a standard MIDI file.
+
+mido's reader does not serve here: it takes each part of a divided SysEx for a whole message, closes a
+cut-off one without a word, and gives up the whole file over a truncated track or a checksum of 80.
+"""
+
+import math
+import re
+import struct
+from collections.abc import Iterator, Sequence
+
+from patchdesk.errors import FileError
+from patchdesk.formats.recording import Recording, RecordingBuilder, Stamp, check_count
+from patchdesk.midi.framer import Broken
+from patchdesk.midi.packet import CABLE_SPEED
+from patchdesk.words import counted
+
+# MIDI bytes, damage, a tempo in microseconds a beat, or None for any other meta event.
+_TrackEvent = bytes | Broken | int | None
+
+_META, _TEMPO, _END_OF_TRACK = 0xFF, 0x51, 0x2F
+_SYSTEM_SIZES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+
+
+class _UnreadableError(Exception):
+    """The rest of the track cannot be read."""
+
+
+class _Track:
+    """`at` is how far the events have been read, and `ended` whether they came to End of Track."""
+
+    def __init__(self, data: bytes, start: int, end: int) -> None:
+        self.at = start
+        self.ended = False
+        self._data, self._end = data, min(end, len(data))
+        self._running = 0
+        self._tick = self._sysex_tick = 0
+        self._sysex = bytearray()
+
+    def events(self) -> Iterator[tuple[int, _TrackEvent]]:
+        """With their ticks. A divided SysEx comes as one event, with the tick of its first part."""
+        damage = None
+        while self.at < self._end and not self.ended:
+            start = self.at
+            try:
+                self._tick += self._number()
+                yield from self._event()
+            except _UnreadableError as error:
+                damage = Broken(self._data[start : self._end], str(error))
+                self.at = self._end
+        yield from self._close_sysex()
+        if damage:
+            yield self._tick, damage
+        elif not self.ended and self._data[self.at : self.at + 4] != b"MTrk":
+            yield self._tick, Broken(b"", "The track is cut off before its end")
+
+    def _event(self) -> Iterator[tuple[int, _TrackEvent]]:
+        status = self._take(1)[0]
+        if status == _META:
+            kind = self._take(1)[0]
+            data = self._take(self._number())
+            self.ended = kind == _END_OF_TRACK
+            yield self._tick, int.from_bytes(data) if kind == _TEMPO and len(data) == 3 else None
+        elif status in (0xF0, 0xF7):
+            yield from self._sysex_event(status)
+        else:
+            yield self._tick, self._short_message(status)
+
+    def _sysex_event(self, status: int) -> Iterator[tuple[int, _TrackEvent]]:
+        size = self._number()
+        data = self._data[self.at : min(self.at + size, self._end)]
+        self.at += len(data)
+        if status == 0xF0 or data[:1] == b"\xf0":
+            yield from self._close_sysex()
+            self._sysex_tick = self._tick
+            # Some programs repeat the F0 in the data, or write a whole SysEx as an escape.
+            self._sysex += b"\xf0" + data.removeprefix(b"\xf0")
+        elif self._sysex:
+            self._sysex += data
+        else:
+            yield self._tick, data
+            return
+        if data.endswith(b"\xf7"):
+            yield from self._close_sysex()
+        else:
+            yield self._tick, None
+
+    def _close_sysex(self) -> Iterator[tuple[int, _TrackEvent]]:
+        if self._sysex:
+            yield self._sysex_tick, bytes(self._sysex)
+            self._sysex.clear()
+
+    def _short_message(self, status: int) -> bytes:
+        """The standard ends running status at a SysEx or meta event, but real files carry it on."""
+        if status < 0x80:
+            if not self._running:
+                raise _UnreadableError("Data bytes with no status byte; the rest of the track is unreadable")
+            status = self._running
+            self.at -= 1
+        if status < 0xF0:
+            self._running = status
+            size = 1 if 0xC0 <= status < 0xE0 else 2
+        else:
+            size = _SYSTEM_SIZES.get(status, 0)
+        return bytes((status,)) + self._take(size)
+
+    def _number(self) -> int:
+        number = 0
+        for _ in range(4):
+            byte = self._take(1)[0]
+            number = number << 7 | byte & 0x7F
+            if byte < 0x80:
+                return number
+        raise _UnreadableError("A time or length that never ends; the rest of the track is unreadable")
+
+    def _take(self, size: int) -> bytes:
+        if self.at + size > self._end:
+            raise _UnreadableError("The track is cut off in the middle of an event")
+        self.at += size
+        return self._data[self.at - size : self.at]
+
+
+_HEADER = re.compile(rb"MThd\x00\x00\x00[\x06-\x40]")
+_CHUNK = re.compile(rb"[A-Za-z][ -~]{3}(.{4})", re.DOTALL)
+_LONGEST_JUNK = 1 << 16
+_DEFAULT_TEMPO = 500_000
+_TICKS_A_BEAT = 480
+
+_Position = tuple[int, int]  # Track and tick.
+_Events = list[tuple[_Position, _TrackEvent]]
+
+
+def midi_file_start(data: bytes) -> int | None:
+    """Where the header is, behind any RIFF or MacBinary wrapping."""
+    header = _HEADER.search(data, 0, _LONGEST_JUNK)
+    return header.start() if header else None
+
+
+def read_midi_file(data: bytes, start: int) -> Recording:
+    if len(data) < start + 14:
+        raise FileError("It is a MIDI file that is cut off within its header. Try another copy.")
+    size, kind, promised, division = struct.unpack_from(">IHHH", data, start + 4)
+    builder: RecordingBuilder[_Position] = RecordingBuilder(lambda at: f"track {at[0]}, tick {at[1]:,}")
+    if start and not data.startswith(b"RIFF"):
+        builder.skipped.append(f"Skipped a header of {counted(start, 'byte')}.")
+    events: _Events = []
+    number = 0
+    for number, track in enumerate(_tracks(data, start + 8 + size, builder), 1):
+        for tick, event in track.events():
+            events.append(((number, tick), event))
+            check_count(len(events) + number, "events")
+        check_count(number, "tracks")
+    # The tracks of type 2 are songs that follow each other; those of the other types play together.
+    events.sort(key=lambda event: event[0] if kind == 2 else event[0][::-1])
+    for time, position, event in _timed(events, division, one_by_one=kind == 2):
+        if isinstance(event, Broken):
+            builder.add(position, event)
+        elif isinstance(event, bytes):
+            builder.add_stream(position, event, Stamp(time))
+    if number < promised:
+        builder.add(
+            (number + 1, 0), Broken(b"", f"The file ends after {number} of {counted(promised, 'track')}")
+        )
+    return builder.recording("midi")
+
+
+def _tracks(data: bytes, at: int, builder: RecordingBuilder[_Position]) -> Iterator[_Track]:
+    """Each must be read before the next is asked for: its End of Track is surer than its stated length."""
+    while at < len(data):
+        if not data.startswith(b"MTrk", at):
+            chunk = _CHUNK.match(data, at)
+            chunk_end = chunk.end() + int.from_bytes(chunk[1]) if chunk else at
+            following = data.find(b"MTrk", chunk_end if chunk_end <= len(data) else at)
+            following = len(data) if following < 0 else following
+            builder.count_skipped(following - at, "byte", "outside the tracks")
+            at = following
+            continue
+        track = _Track(data, at + 8, at + 8 + int.from_bytes(data[at + 4 : at + 8]))
+        yield track
+        at = track.at
+
+
+def _timed(
+    events: _Events, division: int, one_by_one: bool
+) -> Iterator[tuple[float | None, _Position, _TrackEvent]]:
+    time, tempo, last_track, last_tick = 0.0, _DEFAULT_TEMPO, 1, 0
+    for (track, tick), event in events:
+        if one_by_one and track != last_track:
+            tempo, last_track, last_tick = _DEFAULT_TEMPO, track, 0
+        tick_length = _tick_length(division, tempo)
+        time += (tick - last_tick) * tick_length
+        last_tick = tick
+        if isinstance(event, int):
+            tempo = event
+        yield time if division else None, (track, tick), event
+
+
+def _tick_length(division: int, tempo: int) -> float:
+    """A division with its top bit set counts in frames of time code, whatever the tempo."""
+    if division < 0x8000:
+        return tempo / 1e6 / (division or 1)
+    frames = 256 - (division >> 8)
+    return 1 / ((29.97 if frames == 29 else frames) * (division & 0xFF or 1))
+
+
+def write_midi_file(messages: Sequence[bytes], gap: float) -> bytes:
+    """A type 0 file that leaves each message its time on a cable, and then `gap` seconds.
+
+    mido does not serve here either: it cannot write the escapes that system messages need.
+    """
+    track = bytearray(b"\x00\xff\x51\x03" + _DEFAULT_TEMPO.to_bytes(3))
+    wait = 0
+    for message in messages:
+        track += _variable_length(wait)
+        if message[0] < 0xF0:
+            track += message
+        elif message[0] == 0xF0:
+            track += b"\xf0" + _variable_length(len(message) - 1) + message[1:]
+        else:
+            track += b"\xf7" + _variable_length(len(message)) + message
+        wait = math.ceil((len(message) / CABLE_SPEED + gap) / _tick_length(_TICKS_A_BEAT, _DEFAULT_TEMPO))
+    track += _variable_length(wait) + b"\xff\x2f\x00"
+    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, _TICKS_A_BEAT, b"MTrk", len(track)) + track
+
+
+def _variable_length(number: int) -> bytes:
+    """Seven bits a byte, with the top bit set in all but the last."""
+    shifts = range((max(number.bit_length(), 1) - 1) // 7 * 7, -1, -7)
+    return bytes(number >> shift & 0x7F | (0x80 if shift else 0) for shift in shifts)

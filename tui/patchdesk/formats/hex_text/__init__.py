@@ -1,0 +1,1 @@
+"""MIDI written as text: typed or pasted hex, hex dumps and the logs of monitors."""

@@ -1,0 +1,1 @@
+"""Finds the patches among a file's messages, and changes them in place."""

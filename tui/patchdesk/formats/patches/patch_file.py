@@ -1,0 +1,145 @@
+"""The patches in a file, whatever its form, with what was wrong or passed over."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from patchdesk.errors import FileError
+from patchdesk.formats.patches.grouping import Fragment, MessageSorter, group_by_patch, patch_of
+from patchdesk.formats.patches.losses import Loss, find_losses
+from patchdesk.formats.patches.slot_names import named_slot
+from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.korg.sequencer import skips_a_packet
+from patchdesk.words import counted, listed
+
+# A scrap of a patch takes as much memory as a whole one.
+_MOST_BYTES = 4 * LARGEST_FILE
+
+
+@dataclass(eq=False)
+class Entry:
+    """One patch of a file. `messages` are the indexes of the file's messages that carry it."""
+
+    device: Device
+    patch: Patch
+    slot: Slot | None = None
+    device_id: int | None = None
+    damage: list[str] = field(default_factory=list)
+    messages: list[int] = field(default_factory=list)
+    origin: str = ""
+    """The name of the zip archive's member that it is in."""
+
+    @property
+    def flaws(self) -> list[str]:
+        """Why it is not sent before the user accepts that."""
+        patch = self.patch
+        missing = [
+            f"part of {block.name}" if any(patch.known[block.offset : block.end]) else block.name
+            for block in patch.missing_blocks
+        ]
+        if not missing:
+            return list(self.damage)
+        if len(patch.kind.blocks) == 1:
+            missing = [f"{len(patch.known) - patch.known.count(0xFF):,} of its {len(patch.known):,} bytes"]
+        return [*self.damage, f"it is incomplete, and lacks {listed(missing, most=4)}"]
+
+    def may_lack(self, loss: Loss) -> bool:
+        """Whether the patch is flawed, and the lost data may have been its own."""
+        slot = self.slot if self.slot and self.slot.bank.has_dumps else None
+        is_elsewhere = loss.kind is not None and (loss.kind, loss.slot) != (self.patch.kind, slot)
+        return loss.device in (None, self.device) and not is_elsewhere and bool(self.flaws)
+
+
+@dataclass(frozen=True)
+class PatchFile:
+    form: str
+    entries: Sequence[Entry]
+    messages: Sequence[bytes]
+    problems: Sequence[str] = ()
+    """Damage, each with its place."""
+    skipped: Sequence[str] = ()
+    parts: Sequence[Part] = ()
+    losses: Sequence[Loss] = ()
+    """Patch data that is in no entry, so that whatever is made from the entries drops it."""
+
+
+def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
+    """Neither the order of a patch's blocks, nor its device ID, nor messages among them make a difference."""
+    sorter, room = MessageSorter(recording.messages, devices), _MOST_BYTES
+    entries: list[Entry] = []
+    for part in recording.parts or [Part(range(len(recording.messages)))]:
+        groups = [
+            group for fragments in sorter.by_destination(part.messages) for group in group_by_patch(fragments)
+        ]
+        room -= sum(group[0][1].destination.kind.size for group in groups)
+        if room < 0:
+            raise FileError("It has scraps of more patches than 256 MiB hold. Divide it into smaller files.")
+        own = [_entry(group, part) for group in groups]
+        if len(own) == 1 and part.slot and own[0].slot is None:
+            own[0].slot = named_slot(own[0].device, own[0].patch.kind, part.slot)
+        entries += own
+    entries.sort(key=lambda entry: entry.messages[0])
+    damage = {index: f"{recording.location(index)}: {reason}" for index, reason in sorter.damage.items()}
+    carried = {index for entry in entries for index in entry.messages} if damage else set()
+    unused = {index: reason for index, reason in sorter.damage.items() if index not in carried}
+    _mark_damage(entries, recording, damage, unused)
+    losses = find_losses(recording, unused | sorter.unplaced, devices)
+    passed = [f"Passed over {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
+    problems, skipped = _problems(recording, sorter), [*recording.skipped, *passed]
+    return PatchFile(recording.form, entries, recording.messages, problems, skipped, recording.parts, losses)
+
+
+def find_problems(recording: Recording, devices: Iterable[Device]) -> list[str]:
+    """The `problems` that assembling would find, in less time. Missing blocks are not among them."""
+    sorter = MessageSorter(recording.messages, devices)
+    sorter.check()
+    return _problems(recording, sorter)
+
+
+def _entry(fragments: Sequence[Fragment], part: Part) -> Entry:
+    first = fragments[0][1]
+    indexes = list(dict.fromkeys([fragment[0] for fragment in fragments]))
+    destination, damage = first.destination, list(part.damage)
+    return Entry(
+        destination.device,
+        patch_of(fragments),
+        destination.slot,
+        first.device_id,
+        damage,
+        indexes,
+        part.origin,
+    )
+
+
+def _problems(recording: Recording, sorter: MessageSorter) -> list[str]:
+    """In the order of the file."""
+    found = [(problem.before, f"{problem.location}: {problem.reason}") for problem in recording.problems]
+    found += [(index, f"{recording.location(index)}: {reason}") for index, reason in sorter.damage.items()]
+    return [words for _, words in sorted(found, key=lambda problem: problem[0])]
+
+
+def _mark_damage(
+    entries: Sequence[Entry], recording: Recording, damage: Mapping[int, str], unused: Iterable[int]
+) -> None:
+    """A missing block shows by itself. Lost events and optional blocks do not, so damage nearby counts."""
+    lost = {index: damage[index] for index in unused}
+    lost |= {problem.before: f"{problem.location}: {problem.reason}" for problem in recording.problems}
+    for entry in entries:
+        patch, first = entry.patch, entry.messages[0]
+        if damage:
+            entry.damage += [damage[index] for index in entry.messages if index in damage]
+        if lost and _could_hide_a_loss(patch):
+            near = sorted({*entry.messages[1:], *(index + 1 for index in entry.messages)})
+            entry.damage += [lost[index] for index in near if index in lost]
+        if skips_a_packet(patch.packets):
+            entry.damage.append(
+                f"{recording.location(first)}: a packet of its events is missing or out of order"
+            )
+
+
+def _could_hide_a_loss(patch: Patch) -> bool:
+    if patch.kind.korg:
+        return patch.kind.korg.events is not None
+    return any(not block.least and not patch.known_runs(block) for block in patch.kind.blocks)

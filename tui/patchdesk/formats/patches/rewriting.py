@@ -1,0 +1,55 @@
+"""Changes a patch inside the messages that carry it, and leaves the rest of them as it is."""
+
+from collections.abc import Iterable, Sequence
+
+from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.events import Content, Data, SequencerEvents, Value
+from patchdesk.protocols.families import family_of
+
+
+def contents_of(message: bytes, device: Device, kind: Kind, slot: Slot | None) -> list[Content]:
+    """What the message gives to one patch."""
+    decoded = family_of(device).decode(message)
+    return [
+        event
+        for event in (decoded.events if decoded else ())
+        if isinstance(event, Data | Value | SequencerEvents) and event.kind is kind and event.slot == slot
+    ]
+
+
+def splice_sysex(data: bytes, before: Sequence[bytes], after: Sequence[bytes]) -> bytes | None:
+    """A binary file with its SysEx changed in place, so that headers and timing stay; or None."""
+    if list(map(len, before)) != list(map(len, after)):
+        return None
+    result, at = bytearray(data), 0
+    for old, new in zip(before, after, strict=True):
+        if old[0] == 0xF0:
+            # A MIDI file has a length after the F0.
+            if (at := data.find(old[1:], at)) < 0:
+                return None
+            result[at : at + len(old) - 1] = new[1:]
+            at += len(old) - 1
+    return bytes(result)
+
+
+def rewrite_messages(
+    messages: Iterable[bytes], device: Device, slot: Slot | None, before: Patch, after: Patch
+) -> list[bytes]:
+    """A message with none of the changes keeps every byte, even a wrong checksum."""
+
+    def is_changed(content: Content) -> bool:
+        if isinstance(content, Data):
+            return before.data[content.offset : content.end] != after.data[content.offset : content.end]
+        return isinstance(content, Value) and before.value(content.parameter) != after.value(
+            content.parameter
+        )
+
+    return [
+        family_of(device).rewritten(message, after, slot)
+        if any(map(is_changed, contents_of(message, device, after.kind, slot)))
+        else message
+        for message in messages
+    ]

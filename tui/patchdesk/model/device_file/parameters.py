@@ -1,0 +1,169 @@
+"""Reads what one parameter's row says about its value: encoding, scale, default and message."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from patchdesk.model.device_file.fields import read_pair
+from patchdesk.model.device_file.scales import ScaleReader
+from patchdesk.model.encoding import Encoding
+from patchdesk.model.parameter import Condition, Parameter
+from patchdesk.model.scale import AnyScale, BytesScale, NameScale, Scale
+from patchdesk.tomlfile import Table
+
+_TOKEN = re.compile(r"[0-9A-F]{2}|[0389A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
+_RPN_NULL = "Bn 65 7F Bn 64 7F"
+# Rows that are stored alike share one encoding, and with it the masks that it works out.
+_shared = cache(Encoding)
+
+
+@dataclass(frozen=True)
+class DefaultEncoding:
+    """How a kind's bytes hold numbers unless a row says otherwise."""
+
+    size: int
+    width: int
+    low_first: bool
+
+
+def read_value(table: Table, scales: ScaleReader, usual: DefaultEncoding) -> Parameter:
+    """The parameter without its ID, path and place, which come when its layout is expanded."""
+    scale: AnyScale
+    if "text" in table:
+        scale = NameScale(table.number("text", 1, 256))
+        encoding, default = Encoding(scale.length, 8), scale.parse("")
+    elif "bytes" in table:
+        scale = BytesScale(table.number("bytes", 1, 4096))
+        encoding, default = Encoding(scale.length, 8), 0
+    else:
+        scale = scales.of_row(table)
+        encoding = _encoding(table, usual, signed=scale.values[0] < 0)
+        ends = (case.values[end] for case in (scale, *scale.cases.values()) for end in (0, -1))
+        if any(value not in encoding.span for value in ends):
+            fits = f"{encoding.span.start} to {encoding.span.stop - 1}"
+            raise table.error(
+                f"the values do not fit: these bits hold {fits}. Is 'size' or 'nibbles' missing?"
+            )
+        default = table.get("default", int, _neutral(scale))
+        if not scale.holds(default):
+            raise table.error(f"the default, {default}, is not one of the stored values.", "default")
+    return Parameter(
+        id="",
+        path=(),
+        kind="",
+        offset=0,
+        encoding=encoding,
+        scale=scale,
+        default=default,
+        origin=table,
+        by=table.get("by", str, ""),
+        action=table.get("action", bool, False),
+        order=isinstance(scale, Scale) and table.get("order", bool, False),
+        rereads=table.get("rereads", bool, False),
+        changes=table.get("changes", str, ""),
+        number_shift=table.get("number_shift", int, 0),
+    )
+
+
+_MESSAGE_KEYS = ("cc", "rpn", "nrpn", "message")
+"""Without one of these, `read_message` finds nothing."""
+
+
+def _read_message(table: Table) -> tuple[str, ...]:
+    if "cc" in table:
+        text = f"Bn {table.number('cc', 0, 127):02X} vv"
+    elif "rpn" in table or "nrpn" in table:
+        key, high, low = ("rpn", "65", "64") if "rpn" in table else ("nrpn", "63", "62")
+        number = divmod(table.number(key, 0, 16383), 128)
+        entry = "Bn 06 mm Bn 26 ll" if table.get("fine", bool, False) else "Bn 06 vv Bn 26 00"
+        text = f"Bn {high} {number[0]:02X} Bn {low} {number[1]:02X} {entry} {_RPN_NULL}"
+    else:
+        text = table.get("message", str, "")
+    if not text:
+        return ()
+    for token in text.split():
+        if not _TOKEN.fullmatch(token):
+            raise table.error(f"'{token}' is neither a byte in capital hex nor a placeholder.", "message")
+    return tuple(text.split())
+
+
+def _encoding(table: Table, usual: DefaultEncoding, *, signed: bool) -> Encoding:
+    if "nibbles" in table:
+        return _shared(table.number("nibbles", 1, 8), 4, None, signed)
+    if "bit" in table or "bits" in table:
+        if "bit" in table:
+            low = high = table.get("bit", int)
+        else:
+            low, high = read_pair(table, "bits")
+        if low < 0 or high >= usual.width:
+            raise table.error(f"a byte has bits 0 to {usual.width - 1} here.")
+        return _shared(1, usual.width, (low, high), signed)
+    return _shared(table.number("size", 1, 5, usual.size), usual.width, None, signed, usual.low_first)
+
+
+def _neutral(scale: Scale) -> int:
+    if scale.centre is not None:
+        return scale.centre
+    return 0 if scale.holds(0) else scale.values[0]
+
+
+class RowOptions(NamedTuple):
+    """What a heading or a `use` hands down to the parameters under it."""
+
+    when: tuple[Condition, ...] = ()
+    needs: tuple[Condition, ...] = ()
+    live: bool = True
+    hidden: bool = False
+    keep: bool = False
+    read_only: bool = False
+    note: str = ""
+    message: tuple[str, ...] = ()
+
+    def joined(self, inner: "RowOptions") -> "RowOptions":
+        if inner == NO_OPTIONS:
+            return self
+        return RowOptions(
+            self.when + inner.when,
+            self.needs + inner.needs,
+            self.live and inner.live,
+            self.hidden or inner.hidden,
+            self.keep or inner.keep,
+            self.read_only or inner.read_only,
+            inner.note or self.note,
+            inner.message or self.message,
+        )
+
+
+NO_OPTIONS = RowOptions()
+_KEYS = frozenset({*RowOptions._fields, *_MESSAGE_KEYS})
+
+
+def read_options(table: Table) -> RowOptions:
+    if not table.has_any(_KEYS):
+        return NO_OPTIONS
+    return RowOptions(
+        when=read_conditions(table, "when"),
+        needs=read_conditions(table, "needs"),
+        live=table.get("live", bool, True),
+        hidden=table.get("hidden", bool, False),
+        keep=table.get("keep", bool, False),
+        read_only=table.get("read_only", bool, False),
+        note=table.get("note", str, ""),
+        message=_read_message(table),
+    )
+
+
+def read_conditions(row: Table, key: str) -> tuple[Condition, ...]:
+    if key not in row:
+        return ()
+    table = row.table(key)
+    conditions = []
+    for id in table:
+        values = table.many(id, object)
+        if not values or not all(type(value) in (int, str) for value in values):
+            raise row.error(
+                f'\'{key}\' must look like {{ "lfo.sync" = ["ON"] }}, a dotted ID in quotes.', key
+            )
+        conditions.append(Condition(id, frozenset(v for v in values if isinstance(v, int | str))))
+    return tuple(conditions)

@@ -1,1 +1,0 @@
-"""Turns device files into the model."""

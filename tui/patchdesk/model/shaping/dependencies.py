@@ -1,0 +1,68 @@
+"""Parameters that give others their meaning, and what that asks of anything that changes many at once."""
+
+import re
+from collections.abc import Collection, Iterable
+from functools import cache
+
+from patchdesk.errors import InputError
+from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
+from patchdesk.model.shaping.groups import is_under
+
+_END_OF_ZONE = re.compile(r"(?<![a-z])(low|lowest|centre|high|highest)(?![a-z])")
+
+
+def require_sound(kind: Kind, done: str) -> None:
+    # A sequence's lengths and meters describe its events, which do not change with them.
+    holds = "a sequence" if kind.korg and kind.korg.events is not None else kind.holds
+    if holds != "sound":
+        raise InputError(f"{kind.name} holds {holds}, which cannot be {done}. Go to a page of a sound.")
+
+
+@cache
+def dependencies(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
+    """Its type, and whatever picks its range. Hidden bytes belong to the type that rewrites their group."""
+    ids = filter(None, [parameter.by, *(condition.id for condition in parameter.when)])
+    beside = kind.layout.under(parameter.group) if parameter.hidden else []
+    types = [other for other in beside if other.rereads and other.group == parameter.group]
+    return tuple(other for other in (*map(kind.parameter, ids), *types) if other is not parameter)
+
+
+def in_dependency_order(kind: Kind, parameters: Iterable[Parameter]) -> list[Parameter]:
+    def depth(parameter: Parameter, below: tuple[Parameter, ...] = ()) -> int:
+        if not (parameter.by or parameter.when or parameter.hidden) or parameter in below:
+            return 0
+        return 1 + max((depth(one, (*below, parameter)) for one in dependencies(kind, parameter)), default=0)
+
+    return sorted(parameters, key=depth)
+
+
+@cache
+def linked_parameters(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
+    """What is valid only as a whole with it: all places of its order, or all ends of its zone."""
+    if parameter.order:
+        return tuple(place for place in kind.layout.under(parameter.group) if place.order)
+    if not (parameter.keep and _END_OF_ZONE.search(parameter.id)):
+        return ()
+    zone = _zone_of(parameter)
+    ends = tuple(one for one in kind.layout.under(parameter.group) if one.keep and _zone_of(one) == zone)
+    # The ends of a zone start apart, which an equaliser's low and high gains do not.
+    return ends if len({end.default for end in ends}) > 1 else ()
+
+
+def _zone_of(parameter: Parameter) -> tuple[str, str]:
+    """The same for `low_key` and `high_key` of one group."""
+    return parameter.group, _END_OF_ZONE.sub("*", parameter.id.rpartition(".")[2])
+
+
+def locked_parameters(kind: Kind, locked: Collection[str]) -> set[Parameter]:
+    """What is locked, with what would change or cross it: its leaders and its mates."""
+    groups = set(locked)
+    waiting = [one for one in kind.layout.parameters if is_under(one.id, groups)] if groups else []
+    held: set[Parameter] = set()
+    while waiting:
+        if (parameter := waiting.pop()) not in held:
+            held.add(parameter)
+            waiting += dependencies(kind, parameter)
+            waiting += linked_parameters(kind, parameter)
+    return held
