@@ -14,7 +14,7 @@ from patchdesk.model.shaping.dependencies import in_dependency_order
 from patchdesk.model.shaping.mutate import mutate_once, mutate_patch
 from patchdesk.model.shaping.shaping_file import shaping_of
 from patchdesk.model.shaping.switches import is_audible
-from patchdesk.simulators.sounds import Sounds
+from patchdesk.simulators.factory_sounds import FactorySounds
 
 ROLLS = 200
 STRENGTHS = (0.2, 0.5, 1.0)
@@ -31,7 +31,7 @@ def measure() -> list[tuple[str, str]]:
 
 def _figures(device: Device) -> list[tuple[str, str]]:
     """Each roll starts from one of the simulator's sounds."""
-    kind, sounds, rng = device.main_kind, Sounds(device), Random(1)
+    kind, sounds, rng = device.main_kind, FactorySounds(device), Random(1)
     slots = (
         slot
         for bank in device.banks.values()

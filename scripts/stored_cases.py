@@ -151,7 +151,9 @@ def write_unfinished_backup(shell: Shell, device: str, is_beside: bool) -> None:
     if not is_beside:
         Path(name).unlink()
     for slot in (slots[0], slots[-1]):
-        simulator.memory[slot] = simulator.kept[slot] = sound(simulator.device.main_kind, f"Newer {slot}")
+        simulator.memory[slot] = simulator.persistent[slot] = sound(
+            simulator.device.main_kind, f"Newer {slot}"
+        )
     write_memory(simulator, "memory-now")
     interrupt_when(shell, lambda: len(shell.sent()) > whole * 1.75)
     assert shell.run(line).status == 1

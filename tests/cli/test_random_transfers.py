@@ -47,7 +47,7 @@ class Studio:
         monkeypatch.setattr(Connection, "press", lambda _, command: self._press(command))
 
     def memory(self, *, lasting=False):
-        held = self.simulator.kept if lasting else self.simulator.memory
+        held = self.simulator.persistent if lasting else self.simulator.memory
         return {slot: held[self.simulator.device.slot(slot)].data for slot in self.slots}
 
     def run(self, line, *, may_fail=True, is_attended=True):

@@ -30,13 +30,13 @@ def interrupted(shell, line=BACKUP):
 
 
 def never_answer_for(simulator, *slots):
-    hear = simulator.hear_own
+    hear = simulator.handle_sysex
 
-    def hear_own(message, decoded):
+    def handle_sysex(message, decoded):
         if not any(isinstance(event, Request) and str(event.slot) in slots for event in decoded.events):
             hear(message, decoded)
 
-    simulator.hear_own = hear_own
+    simulator.handle_sysex = handle_sysex
 
 
 def test_a_finished_backup_is_made_anew_by_resume_and_the_old_one_is_kept(shell, simulator):
@@ -100,10 +100,10 @@ def test_slots_that_never_answer_do_not_keep_later_ones_from_being_read(shell, s
 
 
 def test_resume_gets_past_the_silent_slots_that_it_starts_with(shell, simulator):
-    hear = simulator.hear_own
+    hear = simulator.handle_sysex
     never_answer_for(simulator, "A-1", "A-2", "A-3", "A-4")
     assert shell.run(BACKUP).status == 1
-    simulator.hear_own = hear
+    simulator.handle_sysex = hear
     never_answer_for(simulator, "A-1", "A-2", "A-3")
     assert shell.run(f"{BACKUP} --resume --json").json["missing"] == ["A-1", "A-2", "A-3"]
 

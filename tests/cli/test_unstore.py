@@ -248,9 +248,9 @@ def test_write_to_the_wrong_slot_is_put_back_however_many_tries_follow(shell, wr
 
 def cut_off_after(shell, monkeypatch, simulator, line, text, more=0):
     """Runs a command, of which the instrument hears nothing from `more` messages after that text on."""
-    hear, seen = simulator.hear_own, []
+    hear, seen = simulator.handle_sysex, []
 
-    def hear_own(message, decoded):
+    def handle_sysex(message, decoded):
         if len(seen) <= more:
             hear(message, decoded)
         if seen or any(text in sent for sent in shell.sent(since)):
@@ -258,7 +258,7 @@ def cut_off_after(shell, monkeypatch, simulator, line, text, more=0):
 
     since = len(shell.traffic)
     with monkeypatch.context() as patch:
-        patch.setattr(simulator, "hear_own", hear_own)
+        patch.setattr(simulator, "hear_own", handle_sysex)
         assert shell.run(line).status == 1
 
 

@@ -70,7 +70,7 @@ class Player:
         # A KROME reports only what has a number.
         if patch.applies(parameter) and (parameter.number or not self.kind.korg):
             self.simulator.now = asyncio.get_running_loop().time()
-            self.simulator.turn(parameter, self.random.choice(patch.scale(parameter).values))
+            self.simulator.edit_on_panel(parameter, self.random.choice(patch.scale(parameter).values))
 
     def select(self):
         self.instrument.jobs.run(load.open_slot(self.instrument, self.random.choice(self.slots)), yields=True)

@@ -10,15 +10,14 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device_file import check
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
-from patchdesk.protocols.contents import with_content
 from patchdesk.protocols.controls import ControlListener, control_messages
-from patchdesk.protocols.events import Remark
+from patchdesk.protocols.events import Remark, with_content
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg.modes import mode_to_enter
-from patchdesk.protocols.programs import select_messages
+from patchdesk.protocols.program_change import select_messages
+from patchdesk.simulators.factory_sounds import FactorySounds
 from patchdesk.simulators.panel import simulate
-from patchdesk.simulators.sounds import Sounds
 from support.instruments import DEVICES, answer, assembled, events, feed, unit_of
 
 FOLDERS = sorted(path.name for path in bundled("devices").iterdir() if path.is_dir())
@@ -115,7 +114,9 @@ def test_every_live_edit_decodes_as_itself_and_arrives(device, kind):
         if kind.korg and (mode := mode_to_enter(kind, [parameter], simulator.mode)) is not None:
             simulator.mode = mode
         simulator.put(heard, slot)
-        packets = family.single(heard, heard.with_value(parameter, value), parameter, slot, simulator.unit)
+        packets = family.edit_packets(
+            heard, heard.with_value(parameter, value), parameter, slot, simulator.unit
+        )
         decoded = heard
         for packet in packets:
             feed(simulator, packet.messages, gap=1)
@@ -133,7 +134,7 @@ def test_every_controls_message_is_heard_back(device, kind):
         value, listener = chance.choice(parameter.scale.values), ControlListener(kind)
         messages = control_messages(Patch.unknown(kind).with_value(parameter, value), parameter, unit)
         assert all(message[0] >= 0x80 and message[1:].removesuffix(b"\xf7").isascii() for message in messages)
-        heard = dict(pair for message in messages for pair in listener.hear(message, unit))
+        heard = dict(pair for message in messages for pair in listener.feed(message, unit))
         assert heard.get(parameter) == (None if parameter.action else value), parameter.id
 
 
@@ -161,7 +162,7 @@ def test_it_answers_an_identity_request_if_it_has_an_identity(device):
 
 @each_kind(lambda kind: not kind.is_controls)
 def test_the_simulators_sounds_load(device, kind):
-    sounds = Sounds(device)
+    sounds = FactorySounds(device)
     slots = [slot for bank in device.banks.values() if bank.kind == kind.id for slot in bank.slots]
     patches = {sounds.patch(kind, slot) for slot in [None, *slots]}
     assert all(patch.is_complete for patch in patches)

@@ -7,7 +7,7 @@ import pytest
 from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
-from patchdesk.simulators.sounds import Sounds
+from patchdesk.simulators.factory_sounds import FactorySounds
 
 SIZES = {
     "program": 1884,
@@ -172,7 +172,7 @@ def test_a_slot_has_its_bank_number_and_bank_select(krome, typed, index, number,
 
 
 def test_a_timbre_counts_gm_programs_from_one(krome):
-    patch = Sounds(krome).patch(krome.kinds["combi"])
+    patch = FactorySounds(krome).patch(krome.kinds["combi"])
     bank, program = krome.parameter("combi.timbre1.bank"), krome.parameter("combi.timbre1.program")
     assert patch.text(program) == "0"
     assert patch.with_value(bank, parse_value(patch, bank, "GM")).text(program) == "1"

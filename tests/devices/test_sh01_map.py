@@ -3,7 +3,7 @@
 import pytest
 
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.programs import select_messages
+from patchdesk.protocols.program_change import select_messages
 from support.instruments import SH01, assembled, dump, edit, framed, roland, typed
 
 PATCH = SH01.main_kind
@@ -59,7 +59,7 @@ def test_a_value_goes_to_the_manuals_address(id, shown, body):
 )
 def test_an_effects_value_goes_to_its_slot_plus_32768(type, id, shown, body):
     heard = typed(Patch.initial(PATCH), {f"{id.partition('.')[0]}.type": type})
-    assert edit(SH01, {id: shown}, heard=heard) == [roland(SH01, 0x12, body)]
+    assert edit(SH01, {id: shown}, on_device=heard) == [roland(SH01, 0x12, body)]
 
 
 def test_each_tones_knobs_have_their_controllers():

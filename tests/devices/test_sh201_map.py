@@ -3,7 +3,7 @@
 import pytest
 
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.programs import bank_select
+from patchdesk.protocols.program_change import bank_select
 from support.instruments import SH201, assembled, dump, edit, framed, roland, typed
 
 PATCH = SH201.main_kind

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from patchdesk.midi.ports.directory import open_served
+from patchdesk.midi.ports.discovery import open_served
 from support import terminal as terminals
 from support.jack import jack_server  # noqa: F401
 from support.patch_files import dump

@@ -9,7 +9,7 @@ import pytest
 
 from patchdesk.errors import PortError
 from patchdesk.midi.ports.clients import SYSTEMS
-from patchdesk.midi.ports.directory import list_ports, open_port, open_served
+from patchdesk.midi.ports.discovery import list_ports, open_port, open_served
 
 NOTE = b"\x90\x3c\x40"
 

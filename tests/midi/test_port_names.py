@@ -4,7 +4,7 @@ import pytest
 
 from patchdesk.errors import InputError, PortError
 from patchdesk.midi.ports import raw
-from patchdesk.midi.ports.directory import list_ports, open_port, open_served
+from patchdesk.midi.ports.discovery import list_ports, open_port, open_served
 from patchdesk.midi.ports.names import choose, endpoints, paired, renumbered
 
 

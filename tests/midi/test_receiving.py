@@ -5,7 +5,7 @@ from pytest import approx
 
 from patchdesk.errors import PortError
 from patchdesk.midi.packet import Packet, Verdict
-from patchdesk.midi.ports.peer import PeerPort
+from patchdesk.midi.ports.in_process import PeerPort
 from patchdesk.midi.worker import Worker
 from support.ports import LoopingPort, RaisingPort, RecordingPort
 

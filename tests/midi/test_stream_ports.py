@@ -7,7 +7,7 @@ import mido.sockets
 import pytest
 
 from patchdesk.errors import PortError
-from patchdesk.midi.ports.directory import open_port, open_served
+from patchdesk.midi.ports.discovery import open_port, open_served
 from support.ports import eventually, read_bytes
 
 NOTE = b"\x90\x3c\x40"

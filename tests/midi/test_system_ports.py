@@ -11,7 +11,7 @@ import pytest
 
 from patchdesk.errors import PortError
 from patchdesk.midi.packet import USB_SPEED, Packet, Verdict
-from patchdesk.midi.ports.directory import list_ports, open_port, open_served, raw_device_for
+from patchdesk.midi.ports.discovery import list_ports, open_port, open_served, raw_device_for
 from patchdesk.midi.ports.raw import device_behind
 from patchdesk.midi.worker import Worker
 from support.jack import jack_server  # noqa: F401

@@ -3,14 +3,14 @@ import pytest
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.controls import ControlListener, selects_patch
 from patchdesk.protocols.family import Unit
-from patchdesk.protocols.knobs import knob_turn
+from patchdesk.protocols.panel_knobs import knob_turn
 from support.instruments import GP7, KROME, SH01, edit, framed, typed
 
 
 def heard(kind, stream):
     listener = ControlListener(kind)
     messages = framed(bytes.fromhex(stream))
-    return {p.id: value for message in messages for p, value in listener.hear(message, Unit(0))}
+    return {p.id: value for message in messages for p, value in listener.feed(message, Unit(0))}
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def test_a_type_goes_in_one_message_with_its_values():
 
 def test_many_changes_to_an_unread_patch_send_nothing_unknown():
     values = ends(SH201, "upper", 20)
-    assert sum(sizes(SH201, values, heard=Patch.unknown(SH201.main_kind))) == 20
+    assert sum(sizes(SH201, values, on_device=Patch.unknown(SH201.main_kind))) == 20
 
 
 def test_a_stretch_of_keys_is_one_message():
@@ -48,11 +48,11 @@ def test_values_of_one_parameter_replace_each_other_in_the_queue():
 
 
 def test_a_gt5_takes_ten_changes_300_ms_apart_and_holds_eleven():
-    heard = typed(GT5_PATCH, {"eq.switch": "ON"})
+    on_device = typed(GT5_PATCH, {"eq.switch": "ON"})
     values = ends(GT5, "eq", 6) | ends(GT5, "preamp", 4)
-    assert [packet.key_gap for packet in plan(GT5, values, heard).packets] == [0.3] * 10
-    planned = plan(GT5, values | {"master.level": 1}, heard)
-    assert (planned.packets, len(planned.held), planned.heard) == ((), 11, heard)
+    assert [packet.key_gap for packet in plan(GT5, values, on_device).packets] == [0.3] * 10
+    planned = plan(GT5, values | {"master.level": 1}, on_device)
+    assert (planned.packets, len(planned.blocked), planned.on_device) == ((), 11, on_device)
 
 
 def test_actions_do_not_pile_up_for_a_gt5():
@@ -63,8 +63,8 @@ def test_actions_do_not_pile_up_for_a_gt5():
 def test_a_gt5s_switches_assigns_and_silent_effects_wait_for_a_write():
     planned = plan(GT5, {"od.switch": "ON", "od.drive": 1, "assign1.switch": "ON", "master.level": 1})
     assert [sent.id for sent in planned.sent] == ["master.level"]
-    assert planned.held[GT5.parameter("od.drive")] == "Overdrive › Switch is OFF on the instrument"
-    assert set(planned.held) == {
+    assert planned.blocked[GT5.parameter("od.drive")] == "Overdrive › Switch is OFF on the instrument"
+    assert set(planned.blocked) == {
         GT5.parameter("od.switch"),
         GT5.parameter("od.drive"),
         GT5.parameter("assign1.switch"),
@@ -73,8 +73,8 @@ def test_a_gt5s_switches_assigns_and_silent_effects_wait_for_a_write():
 
 def test_a_gt5s_name_goes_letter_by_letter_and_only_where_it_changed():
     assert len(plan(GT5, {"master.name": "ElevenChars"}).packets) == 11
-    heard = typed(GT5_PATCH, {"master.name": "Lead 1"})
-    assert len(plan(GT5, {"master.name": "Lead 2"}, heard).packets) == 1
+    on_device = typed(GT5_PATCH, {"master.name": "Lead 1"})
+    assert len(plan(GT5, {"master.name": "Lead 2"}, on_device).packets) == 1
 
 
 def test_a_chain_move_sends_every_place_in_order_but_only_alone():
@@ -89,20 +89,20 @@ def test_a_controls_companions_go_with_it_and_become_known():
     assert [packet.messages for packet in planned.packets] == [
         (b"\xb1\x00\x79", b"\xb1\x20\x01", b"\xc1\x00")
     ]
-    assert planned.heard.value_of("gm2.part2.bank") == 121
+    assert planned.on_device.value_of("gm2.part2.bank") == 121
 
 
 def test_an_action_is_never_replaced_and_leaves_no_value():
     planned = plan(SH01, {"control.play.reset": "All Notes Off"}, Patch.unknown(SH01.kinds["control"]))
     assert [(packet.messages, packet.key) for packet in planned.packets] == [((b"\xb0\x7b\x00",), None)]
-    assert planned.heard.is_unknown
+    assert planned.on_device.is_unknown
 
 
 def planned_with(device, values, **options):
-    heard = Patch.initial(device.main_kind)
-    patch = typed(heard, values)
+    on_device = Patch.initial(device.main_kind)
+    patch = typed(on_device, values)
     return plan_edits(
-        family_of(device), heard, patch, heard.changes_to(patch), None, unit_of(device), **options
+        family_of(device), on_device, patch, on_device.changes_to(patch), None, unit_of(device), **options
     )
 
 
@@ -119,21 +119,24 @@ def test_a_change_that_could_reach_another_slot_goes_by_dump():
 
 def test_a_value_that_waits_is_not_taken_to_be_on_the_instrument():
     planned = plan(GT5, {"od.switch": "ON", "master.level": 1})
-    assert planned.heard == typed(GT5_PATCH, {"master.level": 1})
+    assert planned.on_device == typed(GT5_PATCH, {"master.level": 1})
 
 
 def test_a_value_that_waits_does_not_travel_in_the_block_of_others():
-    heard = Patch.initial(SH201.main_kind)
-    patch = typed(heard, {"upper.filter.cutoff": 1, "upper.amp.level": 1})
+    on_device = Patch.initial(SH201.main_kind)
+    patch = typed(on_device, {"upper.filter.cutoff": 1, "upper.amp.level": 1})
     changes = [
         SH201.parameter("upper.filter.cutoff"),
         replace(SH201.parameter("upper.amp.level"), live=False),
     ]
-    planned = plan_edits(family_of(SH201), heard, patch, changes, None, unit_of(SH201), in_bulk=True)
-    assert planned.heard == typed(heard, {"upper.filter.cutoff": 1}) and list(planned.held) == changes[1:]
+    planned = plan_edits(family_of(SH201), on_device, patch, changes, None, unit_of(SH201), in_bulk=True)
+    assert (
+        planned.on_device == typed(on_device, {"upper.filter.cutoff": 1})
+        and list(planned.blocked) == changes[1:]
+    )
 
 
 def test_a_program_that_was_not_read_is_never_sent_as_a_dump():
     planned = plan(KROME, {"common.name": "Unread"}, Patch.unknown(KROME.main_kind))
     assert not (planned.by_dump or planned.packets)
-    assert list(planned.held.values()) == ["it travels with values that have not been read"]
+    assert list(planned.blocked.values()) == ["it travels with values that have not been read"]

@@ -51,13 +51,13 @@ def test_the_manuals_data_sets_come_out_byte_for_byte(device, id, shown, message
 def test_the_manuals_requests_come_out_byte_for_byte(device, slot, block, message):
     kind, slot = device.main_kind, slot and device.slot(slot)
     blocks = [each for each in kind.blocks if block in (None, each.name)]
-    (question,) = family_of(device).questions(kind, slot, blocks, unit_of(device))
+    (question,) = family_of(device).read_requests(kind, slot, blocks, unit_of(device))
     assert question.message == hx(message)
     assert events(device, [hx(message)]) == [Request(kind, slot, blocks[0].offset, blocks[-1].end)]
 
 
 def test_an_sh01_is_asked_for_just_the_twelve_bytes_of_a_name():
-    question = family_of(SH01).name_question(SH01.slot("H-8"), unit_of(SH01))
+    question = family_of(SH01).name_request(SH01.slot("H-8"), unit_of(SH01))
     assert question.message == roland(SH01, 0x11, "20 3F 00 00  00 00 00 0C")
 
 
@@ -68,8 +68,8 @@ def test_a_gt5_edit_is_one_parameter_and_a_sound_change_request():
 
 def test_a_gt5_is_never_asked_for_anything():
     family, unit = family_of(GT5), unit_of(GT5)
-    assert not [q for kind in GT5.kinds.values() for q in family.questions(kind, None, kind.blocks, unit)]
-    assert family.name_question(GT5.slot("U1-1-1"), unit) is None
+    assert not [q for kind in GT5.kinds.values() for q in family.read_requests(kind, None, kind.blocks, unit)]
+    assert family.name_request(GT5.slot("U1-1-1"), unit) is None
 
 
 def test_a_gt5_patch_is_six_messages_and_only_the_instrument_gets_a_sound_change_request():

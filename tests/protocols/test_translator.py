@@ -14,7 +14,7 @@ hx = bytes.fromhex
 
 def translated(messages, device=None):
     translator = Translator(DEVICES, device)
-    return [translator.words(message) for message in messages]
+    return [translator.translate(message) for message in messages]
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_mistake_in_a_users_layout_is_shown_in_place_of_the_words(tmp_path):
         'format = 1\nname = "Toy"\nprotocol = { family = "roland", model = "7A" }\n'
         'kinds.patch = { name = "Patch", address = 0, size = 1 }'
     )
-    text = Translator(Catalogue(tmp_path)).words(hx("F0 41 10 7A 12 00 00 00 00 00 00 F7")).text
+    text = Translator(Catalogue(tmp_path)).translate(hx("F0 41 10 7A 12 00 00 00 00 00 00 F7")).text
     assert "toy.toml, line 4: there is no layout 'patch'" in text
 
 

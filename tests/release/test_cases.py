@@ -27,7 +27,7 @@ def plug(shell, archive, memory):
     simulator = shell.plug(device.id, simulator=simulate(device, USB_SPEED))
     for slot, data in patches_in(memory).items():
         patch = Patch.initial(device.main_kind).with_data(0, data)
-        simulator.memory[device.slot(slot)] = simulator.kept[device.slot(slot)] = patch
+        simulator.memory[device.slot(slot)] = simulator.persistent[device.slot(slot)] = patch
     return simulator
 
 

@@ -9,7 +9,7 @@ from support.instruments import GT5, answer, dump, edit, feed, roland, typed
 KIND, SLOT = GT5.main_kind, GT5.slot("U4-5-5")
 NEW = typed(Patch.initial(KIND), {"master.name": "New"})
 LEVEL, THRESHOLD = edit(GT5, {"master.level": 7}), edit(GT5, {"noise.threshold": 7})
-DRIVE = edit(GT5, {"od.drive": 7}, heard=typed(NEW, {"od.switch": "ON"}))
+DRIVE = edit(GT5, {"od.drive": 7}, on_device=typed(NEW, {"od.switch": "ON"}))
 
 
 @pytest.fixture
@@ -100,6 +100,6 @@ def test_a_hasty_dump_loses_messages(gt5):
 
 def test_a_chain_sent_place_by_place_arrives_as_planned(gt5):
     move = {"chain.place1": "Reverb"}
-    feed(gt5, edit(GT5, move, heard=NEW), gap=0.3)
+    feed(gt5, edit(GT5, move, on_device=NEW), gap=0.3)
     assert gt5.patch(KIND) == typed(NEW, move)
     assert not gt5.faults

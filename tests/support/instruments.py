@@ -4,7 +4,7 @@ from patchdesk.midi.framer import Framer
 from patchdesk.model.assignment import assign_value, parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
+from patchdesk.protocols.events import with_content
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.live import plan_edits
@@ -19,7 +19,7 @@ def unit_of(device):
 
 
 def words(message, device=None):
-    return Translator(DEVICES, device).words(message).text
+    return Translator(DEVICES, device).translate(message).text
 
 
 def typed(patch, values):
@@ -29,13 +29,13 @@ def typed(patch, values):
     return patch
 
 
-def plan(device, values, heard=None, slot=None, unit=None, waiting=()):
-    """How the values would be sent to an instrument that holds `heard`, or else a new patch."""
-    heard = heard or Patch.initial(device.kind_of(next(iter(values))))
-    patch = typed(heard, values)
-    changes = heard.changes_to(patch) or [device.parameter(id) for id in values]
+def plan(device, values, on_device=None, slot=None, unit=None, waiting=()):
+    """How the values would be sent to an instrument that holds `on_device`, or else a new patch."""
+    on_device = on_device or Patch.initial(device.kind_of(next(iter(values))))
+    patch = typed(on_device, values)
+    changes = on_device.changes_to(patch) or [device.parameter(id) for id in values]
     slot = slot and device.slot(slot)
-    return plan_edits(family_of(device), heard, patch, changes, slot, unit or unit_of(device), waiting)
+    return plan_edits(family_of(device), on_device, patch, changes, slot, unit or unit_of(device), waiting)
 
 
 def edit(device, values, **options):

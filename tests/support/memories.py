@@ -87,13 +87,13 @@ def slots_of(simulator):
 
 def fill(simulator, word="Old"):
     for number, (kind, slot) in enumerate(slots_of(simulator), 1):
-        simulator.memory[slot] = simulator.kept[slot] = sound(kind, f"{word} {number}")
+        simulator.memory[slot] = simulator.persistent[slot] = sound(kind, f"{word} {number}")
     return simulator
 
 
 def wipe(simulator):
     for kind, slot in slots_of(simulator):
-        simulator.memory[slot] = simulator.kept[slot] = Patch.initial(kind)
+        simulator.memory[slot] = simulator.persistent[slot] = Patch.initial(kind)
 
 
 def contents(simulator):

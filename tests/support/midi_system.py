@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from patchdesk.desk.connection.pool import Connections
 from patchdesk.errors import PortError
 from patchdesk.midi.framer import FIRST_REAL_TIME
-from patchdesk.midi.ports.directory import Listing, PortPair
-from patchdesk.midi.ports.peer import PeerPort
+from patchdesk.midi.ports.discovery import PortList, PortPair
+from patchdesk.midi.ports.in_process import PeerPort
 from patchdesk.simulators import panel
 
 
@@ -57,7 +57,7 @@ class MidiSystem(ABC):
 
     def _listing(self):
         names = [name for name in self.ports if name not in self.raw_devices.values()]
-        return Listing(tuple(PortPair(name, name, name, "test") for name in names), tuple(self.problems))
+        return PortList(tuple(PortPair(name, name, name, "test") for name in names), tuple(self.problems))
 
     def _open(self, name, input_name=None, *, listen_only=False):
         if name not in self.ports:

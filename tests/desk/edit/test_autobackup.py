@@ -182,7 +182,7 @@ async def test_a_sound_that_cannot_be_read_is_replaced_only_if_the_user_agrees()
         rig.user.agrees = False
         open_as_file(sh01, stored(rig, sh01, "A-3"))
         await asyncio.sleep(5)
-        rig.simulators["sh01"].hear_own = lambda message, decoded: None
+        rig.simulators["sh01"].handle_sysex = lambda message, decoded: None
         since = len(rig.traffic)
         with pytest.raises(DeclinedError):
             await send_patch.push(sh01, sh01.device.main_kind)

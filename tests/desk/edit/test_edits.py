@@ -63,7 +63,7 @@ async def test_a_knob_on_the_panel_shows_at_once_is_not_sent_back_and_can_be_und
     async with rigged() as rig:
         instrument, id = await online(rig, device), AMOUNTS[device]
         first, since = actual(rig, instrument, id), len(rig.traffic)
-        rig.simulators[device].turn(instrument.device.parameter(id), 7)
+        rig.simulators[device].edit_on_panel(instrument.device.parameter(id), 7)
         await asyncio.sleep(0.05)
         assert shown(instrument, id) == 7 != first
         await rig.settle()

@@ -94,7 +94,7 @@ async def test_each_kind_is_edited_live_in_both_directions(slots, id):
         edits.set_value(krome, [parameter], first ^ 1)
         await asyncio.sleep(3)
         assert actual(rig, krome, id) == first ^ 1 and [len(one) < 32 for one in rig.sent(since)] == [True]
-        rig.simulators["krome"].turn(parameter, first)
+        rig.simulators["krome"].edit_on_panel(parameter, first)
         await rig.settle()
         assert shown(krome, id) == first and len(rig.sent(since)) == 1
 

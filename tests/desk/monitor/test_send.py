@@ -21,7 +21,7 @@ def in_hex(screen, values):
     """As if every effect were on."""
     link = screen.stage.instrument.link
     known = Patch.unknown(link.device.kind_of(next(iter(values))))
-    return " ".join(message.hex() for message in edit(link.device, values, heard=known, unit=link.unit))
+    return " ".join(message.hex() for message in edit(link.device, values, on_device=known, unit=link.unit))
 
 
 @pytest.mark.parametrize("device", AMOUNTS)

@@ -172,8 +172,8 @@ SYNCED = edit(SH01, {SYNC: "ON"})
 def test_the_monitor_names_what_a_knob_moves_or_says_that_it_is_unsure(device, earlier, controller, words):
     translator = Translator(DEVICES, device)
     for message in earlier:
-        translator.words(message)
-    assert translator.words(bytes([0xB0, controller, 127])).text == f"Ch 1: {words}"
+        translator.translate(message)
+    assert translator.translate(bytes([0xB0, controller, 127])).text == f"Ch 1: {words}"
 
 
 @pytest.mark.parametrize(

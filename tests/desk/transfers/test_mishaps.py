@@ -116,7 +116,7 @@ def test_after_a_kill_at_any_point_of_a_store_every_sound_is_there_or_comes_back
         async with filled("sh201") as (_, instrument, simulator):
             before = contents(simulator)
             for slot, patch in simulator.memory.items():
-                simulator.memory[slot] = simulator.kept[slot] = patch.with_data(0, left[str(slot)][0])
+                simulator.memory[slot] = simulator.persistent[slot] = patch.with_data(0, left[str(slot)][0])
             if left != before:
                 await unstore(instrument)
             assert lasting(simulator) == before

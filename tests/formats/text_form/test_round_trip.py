@@ -9,7 +9,7 @@ from patchdesk import notes
 from patchdesk.formats.opening import read_patches
 from patchdesk.formats.saving import file_bytes, messages_of, with_patch
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.protocols.korg.packing import pack
+from patchdesk.protocols.korg.messages import pack
 from support.patch_files import (
     IDENTITY_REQUEST,
     KINDS,

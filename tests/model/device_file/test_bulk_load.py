@@ -10,7 +10,7 @@ from patchdesk.desk.sync.send_patch import push
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.protocols.guard import dangers
+from patchdesk.protocols.raw_guard import find_dangers
 from patchdesk.storage.folders import Folders
 from patchdesk.tomlfile import read_table
 from support.desk_work import online
@@ -52,13 +52,13 @@ async def test_the_field_or_the_sentence_alone_keeps_a_patch_back_until_the_pane
             await push(gt5, gt5.device.main_kind)
         await rig.settle()
         assert instruction in rig.user.questions[-1] and not rig.sent(since)
-        assert dangers([TWO_AT_ONCE], [gt5.device])
+        assert find_dangers([TWO_AT_ONCE], [gt5.device])
 
 
 @pytest.mark.parametrize("without", [None, "needs_bulk_load"])
 def test_a_setting_that_empties_the_sentence_leaves_the_protection(without):
     gt5 = with_settings(own_gt5(without), '[gt5.guide]\nwrite = ""\n')
-    assert dangers([TWO_AT_ONCE], [gt5]) and gt5.guide.write
+    assert find_dangers([TWO_AT_ONCE], [gt5]) and gt5.guide.write
 
 
 @pytest.mark.parametrize("without", [None, "needs_bulk_load"])
@@ -71,4 +71,4 @@ def test_a_file_can_have_the_sentence_without_the_restriction():
     path = own_gt5() / "gt5" / "device.toml"
     text = path.read_text("utf-8").replace("needs_bulk_load = true", "needs_bulk_load = false")
     path.write_text(text, "utf-8")
-    assert not dangers([TWO_AT_ONCE], [Catalogue(path.parent.parent)["gt5"]])
+    assert not find_dangers([TWO_AT_ONCE], [Catalogue(path.parent.parent)["gt5"]])

@@ -44,7 +44,7 @@ def use(device, kind):
         patch.text(parameter), patch.scale(parameter).describe()
         with suppress(PatchdeskError):
             for packet in plan_edits(family, patch, patch, [parameter], None, unit).packets:
-                assert all(translator.words(message).text for message in packet.messages)
+                assert all(translator.translate(message).text for message in packet.messages)
 
 
 def try_mutation(folder, id, seed):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Value
 from patchdesk.protocols.family import Unit
+from patchdesk.protocols.korg.messages import pack, packed_size, unpack
 from patchdesk.protocols.korg.modes import mode_to_enter
-from patchdesk.protocols.korg.packing import pack, packed_size, unpack
 from support.instruments import KROME, assembled, dump, edit, events, korg, plan, words
 
 PROGRAM = KROME.main_kind
@@ -96,9 +96,9 @@ def test_what_has_no_number_goes_by_dump(values):
 
 
 def test_it_cannot_go_by_dump_while_the_rest_is_unread():
-    planned = plan(KROME, {"common.name": "New"}, heard=Patch.unknown(PROGRAM))
+    planned = plan(KROME, {"common.name": "New"}, on_device=Patch.unknown(PROGRAM))
     assert not planned.by_dump
-    assert "not been read" in planned.held[KROME.parameter("common.name")]
+    assert "not been read" in planned.blocked[KROME.parameter("common.name")]
 
 
 def test_a_change_inside_an_effect_structure_asks_for_a_new_read():

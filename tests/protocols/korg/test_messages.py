@@ -109,7 +109,7 @@ def test_each_message_is_built_and_put_into_words(number):
 def test_a_slot_is_asked_for_singly_and_stored_where_the_manual_allows(slot, asks, stores):
     slot = KROME.slot(slot)
     kind = KROME.kinds[slot.bank.kind]
-    assert [question.message for question in FAMILY.questions(kind, slot, kind.blocks, UNIT)] == [
+    assert [question.message for question in FAMILY.read_requests(kind, slot, kind.blocks, UNIT)] == [
         *map(korg, asks)
     ]
     assert FAMILY.store_requests(slot, UNIT) == [*map(korg, stores)]

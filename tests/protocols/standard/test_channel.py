@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchdesk import notes
-from patchdesk.protocols.standard.channel import ChannelReader
-from patchdesk.protocols.standard.controllers import CONTROLLERS
+from patchdesk.protocols.standard.channel import CONTROLLERS, ChannelReader
 from patchdesk.protocols.standard.system import describe_system
 
 

@@ -8,7 +8,7 @@ from patchdesk.formats.binary.zip_archive import write_archive
 from patchdesk.formats.opening import read_patches
 from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of, syx_of
-from patchdesk.simulators.sounds import Sounds
+from patchdesk.simulators.factory_sounds import FactorySounds
 from patchdesk.storage.library import intake
 from support.file_system import IS_WINDOWS
 
@@ -25,7 +25,7 @@ def test_every_kind_is_kept_as_a_plain_file_that_overwrites_no_slot(id, library,
     device, entries = catalogue[id], []
     for kind in (kind for kind in device.kinds.values() if not kind.is_controls):
         slot = next((bank.slots[1] for bank in device.banks.values() if bank.kind == kind.id), None)
-        entries.append(Entry(device, Sounds(device).patch(kind, slot), slot))
+        entries.append(Entry(device, FactorySounds(device).patch(kind, slot), slot))
     added = library.add_entries(entries, "Studio")
     assert added.problems == ()
     for entry, item in zip(entries, added.items, strict=True):

@@ -15,7 +15,7 @@ from patchdesk.cli.terminal import Terminal
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
-from patchdesk.midi.ports.directory import Listing
+from patchdesk.midi.ports.discovery import PortList
 from patchdesk.midi.ports.names import unnumbered
 from patchdesk.model.device_file.check import find_faults, parameters_on_no_page
 from patchdesk.model.shaping.shaping_file import shaping_faults
@@ -67,7 +67,7 @@ def doctor(as_json: bool) -> None:
         raise FileError(f"{counted(len(problems), 'problem')} in your files.")
 
 
-def _midi_problems(desk: Desk, listing: Listing) -> Iterator[str]:
+def _midi_problems(desk: Desk, listing: PortList) -> Iterator[str]:
     yield from listing.warnings
     for key, unit in desk.context.settings.instruments.items():
         port = unit.port.lower()

@@ -16,7 +16,7 @@ from patchdesk.cli.running import InterruptError, Route, open_desk, run
 from patchdesk.cli.terminal import typed_lines
 from patchdesk.desk.simulate import serve
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
-from patchdesk.midi.ports.directory import open_served
+from patchdesk.midi.ports.discovery import open_served
 from patchdesk.simulators import panel
 from patchdesk.words import listed
 

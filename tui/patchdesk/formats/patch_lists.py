@@ -12,7 +12,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
-from patchdesk.protocols.programs import bank_select, is_song
+from patchdesk.protocols.program_change import bank_select, is_song
 from patchdesk.words import plain
 
 _PROLOGUE = (

@@ -9,7 +9,7 @@ ECHO_TIME = 0.5
 
 
 @dataclass(eq=False, slots=True)
-class Sent:
+class SentMessage:
     data: bytes
     left: float
     expires: float
@@ -25,17 +25,17 @@ class Echoes:
     """
 
     def __init__(self) -> None:
-        self._by_age: deque[Sent] = deque()
-        self._by_data: dict[bytes, deque[Sent]] = {}
+        self._by_age: deque[SentMessage] = deque()
+        self._by_data: dict[bytes, deque[SentMessage]] = {}
         self.looped = False
 
     def expect(self, data: bytes, left: float, *, in_request: bool, last: bool) -> None:
         if data[0] < FIRST_REAL_TIME:
-            sent = Sent(data, left, left + ECHO_TIME, in_request, in_request and last)
+            sent = SentMessage(data, left, left + ECHO_TIME, in_request, in_request and last)
             self._by_age.append(sent)
             self._by_data.setdefault(data, deque()).append(sent)
 
-    def match(self, data: bytes) -> Sent | None:
+    def match(self, data: bytes) -> SentMessage | None:
         """The sent message that `data` is the echo of. Each one matches once."""
         if data not in self._by_data:
             return None
@@ -59,7 +59,7 @@ class Echoes:
             if sent.ends_request and not sent.came_back:
                 self.looped = any(later.ends_request and later.came_back for later in self._by_age)
 
-    def _take_oldest(self, data: bytes) -> Sent:
+    def _take_oldest(self, data: bytes) -> SentMessage:
         sent = self._by_data[data].popleft()
         if not self._by_data[data]:
             del self._by_data[data]

@@ -15,7 +15,7 @@ _moving = threading.RLock()
 
 
 @contextmanager
-def hushed() -> Iterator[None]:
+def discard_native_errors() -> Iterator[None]:
     """Discards the noise of one short call whose failure is reported in other words."""
     with _moving, _sent_to(os.open(os.devnull, os.O_WRONLY)):
         yield

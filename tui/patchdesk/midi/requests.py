@@ -64,7 +64,7 @@ class Attempt:
             self.outcome.set_result(outcome)
 
 
-class Turns:
+class PriorityLock:
     """A lock that goes to the waiter of the highest priority, and among those to the first."""
 
     def __init__(self) -> None:

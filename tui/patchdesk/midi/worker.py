@@ -17,7 +17,7 @@ from patchdesk.midi.listeners import Listeners
 from patchdesk.midi.outbox import ROUNDING, Entry, Outbox
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
 from patchdesk.midi.ports.port import Port
-from patchdesk.midi.requests import Attempt, Turns, wait_for_quiet
+from patchdesk.midi.requests import Attempt, PriorityLock, wait_for_quiet
 
 BUSY_POLL = 0.002
 IDLE_POLL = 0.04
@@ -45,7 +45,7 @@ class Worker:
         self._inbox = Inbox()
         self._outbox = Outbox()
         self._echoes = Echoes()
-        self._turns = Turns()
+        self._turns = PriorityLock()
         self._listeners = Listeners[Traffic]()
         self._loss_listeners = Listeners[str]()
         self._unheard: deque[tuple[bytes | Broken, float]] = deque()

@@ -17,7 +17,7 @@ _ENDED_BY = {98: (100, 101), 99: (100, 101), 100: (98, 99), 101: (98, 99)}
 Template = Sequence[int | str]
 
 
-def mentioned(kind: Kind, parameter: Parameter) -> list[Parameter]:
+def companions(kind: Kind, parameter: Parameter) -> list[Parameter]:
     """The other controls that travel in its message."""
     return [kind.parameter(token[1:-1]) for token in parameter.message if token[0] == "{"]
 
@@ -31,7 +31,7 @@ def control_messages(patch: Patch, parameter: Parameter, unit: Unit) -> tuple[by
     if not parameter.message or ("vv" in parameter.message and not 0 <= own <= 0xFF):
         raise parameter.origin.error("this control needs a 'cc' or a 'message' that its values fit in.")
     filled = {"vv": own, "mm": own >> 7 & 0x7F, "ll": own & 0x7F}
-    filled |= {f"{{{other.id}}}": value(other) & 0x7F for other in mentioned(patch.kind, parameter)}
+    filled |= {f"{{{other.id}}}": value(other) & 0x7F for other in companions(patch.kind, parameter)}
     return tuple(
         bytes(token if isinstance(token, int) else filled[token] for token in template)
         for template in _templates(parameter, unit)
@@ -106,7 +106,7 @@ class ControlListener:
         self._kind = kind
         self._controllers: dict[tuple[int | str, int | str], int] = {}
 
-    def hear(self, message: bytes, unit: Unit) -> list[tuple[Parameter, int]]:
+    def feed(self, message: bytes, unit: Unit) -> list[tuple[Parameter, int]]:
         if message[0] >> 4 == 0xB:
             self._controllers[message[0], message[1]] = message[2]
             for ended in _ENDED_BY.get(message[1], ()):

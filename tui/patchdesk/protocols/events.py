@@ -1,10 +1,12 @@
 """What an instrument's own SysEx messages mean. A slot of None is the edit buffer, or the settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,3 +88,23 @@ class Decoded:
     device_id: int
     events: tuple[Event, ...]
     damage: str | None = None
+
+
+def with_content(patch: Patch, content: Content) -> Patch:
+    if isinstance(content, Value):
+        return patch.with_value(content.parameter, content.value)
+    if not isinstance(content, Data):
+        return replace(patch, packets=(*patch.packets, content.packet))
+    patch = patch.with_data(content.offset, content.data)
+    return patch if content.version is None else replace(patch, version=content.version)
+
+
+def is_dump(device: Device, content: Content) -> bool:
+    """Whether it is part of a whole patch on its way, and not the report of an edit."""
+    if not isinstance(content, Data):
+        return not isinstance(content, Value)
+    block = content.kind.block_at(content.offset)
+    if len(content.data) >= (block.least or block.size):
+        return True
+    parameters = content.kind.layout.at(content.offset)
+    return all(parameter.end < content.end for parameter in parameters)

@@ -23,7 +23,7 @@ class Unit:
 
 
 @dataclass(frozen=True)
-class Question:
+class ReadRequest:
     """A request, and the bytes of the patch that answer it."""
 
     message: bytes
@@ -47,17 +47,19 @@ class Family(Protocol):
     def rewritten(self, message: bytes, patch: Patch, slot: Slot | None) -> bytes:
         """A message that carries some of the patch, with the patch's present values in it."""
 
-    def questions(self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit) -> list[Question]:
+    def read_requests(
+        self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit
+    ) -> list[ReadRequest]:
         """Empty if the instrument must not or cannot be asked."""
 
-    def name_question(self, slot: Slot, unit: Unit) -> Question | None: ...
+    def name_request(self, slot: Slot, unit: Unit) -> ReadRequest | None: ...
 
-    def single(
-        self, heard: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
+    def edit_packets(
+        self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
         """A live edit of one parameter, or None if it has no message of its own."""
 
-    def several(
+    def bulk_edit_packets(
         self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
         """Many changes in few messages, or None if that takes a whole dump."""

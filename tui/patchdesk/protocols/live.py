@@ -8,25 +8,25 @@ from patchdesk.model.assignment import order_members
 from patchdesk.model.bank import Slot
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.controls import control_messages, mentioned
+from patchdesk.protocols.controls import companions, control_messages
 from patchdesk.protocols.family import Family, Unit
 
 
 @dataclass(frozen=True)
-class Plan:
-    heard: Patch
+class EditPlan:
+    on_device: Patch
     """What the instrument will hold afterwards."""
     packets: Sequence[Packet] = ()
     sent: Sequence[Parameter] = ()
     by_dump: bool = False
-    """The whole of `heard` must be sent in place of packets."""
-    held: dict[Parameter, str] = field(default_factory=dict)
+    """The whole of `on_device` must be sent in place of packets."""
+    blocked: dict[Parameter, str] = field(default_factory=dict)
     """What waits for a write, and why."""
 
 
 def plan_edits(
     family: Family,
-    heard: Patch,
+    on_device: Patch,
     patch: Patch,
     changes: Sequence[Parameter],
     slot: Slot | None,
@@ -35,41 +35,41 @@ def plan_edits(
     *,
     is_whole: bool = False,
     in_bulk: bool = False,
-) -> Plan:
+) -> EditPlan:
     """`waiting` has the keys of the packets that are still queued for the instrument.
 
     With `is_whole`, the changes are those of a morph or the like, which may follow one another in a stream.
     With `in_bulk`, a single change could reach another slot, so none is sent.
     """
     if patch.kind.is_controls:
-        return _controls(family, heard, patch, changes, unit)
+        return _controls(family, on_device, patch, changes, unit)
     device = family.device
-    held = {change: reason for change in changes if (reason := _why_not_live(heard, change))}
-    live = [change for change in changes if change not in held]
+    blocked = {change: reason for change in changes if (reason := _why_not_live(on_device, change))}
+    live = [change for change in changes if change not in blocked]
     if ordered := next((change for change in live if change.order), None):
         # The instrument shifts the other places when one changes, so all of them are sent, in order.
         live = [change for change in live if not change.order] + order_members(patch, ordered)
     needs_panel = device.protocol.needs_bulk_load
     if not needs_panel and (in_bulk or (is_whole and len(live) > 1) or _is_large(family, patch, live)):
-        return _in_bulk(family, heard, patch, live, slot, unit, held)
-    singles = [family.single(heard, patch, change, slot, unit) for change in live]
+        return _in_bulk(family, on_device, patch, live, slot, unit, blocked)
+    singles = [family.edit_packets(on_device, patch, change, slot, unit) for change in live]
     if None in singles and not needs_panel:
-        return _in_bulk(family, heard, patch, live, slot, unit, held)
+        return _in_bulk(family, on_device, patch, live, slot, unit, blocked)
     packets = [packet for single in singles for packet in single or ()]
     keys = {packet.key for packet in packets}
     is_one_thing = len(live) == 1 or all(change.order for change in live)
     allowed = max(device.limits.burst, len(keys)) if is_one_thing else device.limits.burst
     if needs_panel and (None in singles or len(keys.union(waiting)) > allowed):
         reason = f"the {device.short} takes only {device.limits.burst} different changes at a time"
-        return Plan(heard, held=held | dict.fromkeys(live, reason))
-    return Plan(_with(heard, patch, live), packets, live, held=held)
+        return EditPlan(on_device, blocked=blocked | dict.fromkeys(live, reason))
+    return EditPlan(_with(on_device, patch, live), packets, live, blocked=blocked)
 
 
-def _why_not_live(heard: Patch, parameter: Parameter) -> str | None:
+def _why_not_live(on_device: Patch, parameter: Parameter) -> str | None:
     if not parameter.live:
         return "the instrument does not take it live"
-    if other := heard.unmet(parameter.needs):
-        return f"{other.title} is {heard.text(other)} on the instrument"
+    if other := on_device.unmet(parameter.needs):
+        return f"{other.title} is {on_device.text(other)} on the instrument"
     return None
 
 
@@ -83,38 +83,42 @@ def _is_large(family: Family, patch: Patch, changes: Sequence[Parameter]) -> boo
 
 def _in_bulk(
     family: Family,
-    heard: Patch,
+    on_device: Patch,
     patch: Patch,
     changes: Sequence[Parameter],
     slot: Slot | None,
     unit: Unit,
-    held: dict[Parameter, str],
-) -> Plan:
-    after = _with(heard, patch, changes)
-    packets = family.several(after, changes, slot, unit)
+    blocked: dict[Parameter, str],
+) -> EditPlan:
+    after = _with(on_device, patch, changes)
+    packets = family.bulk_edit_packets(after, changes, slot, unit)
     if packets is None and after.is_complete:
-        return Plan(after, sent=changes, by_dump=True, held=held)
+        return EditPlan(after, sent=changes, by_dump=True, blocked=blocked)
     if packets and all(after.known.count(0xFF, c.offset, c.end) == c.encoding.size for c in changes):
-        return Plan(after, packets, changes, held=held)
-    return Plan(heard, held=held | dict.fromkeys(changes, "it travels with values that have not been read"))
+        return EditPlan(after, packets, changes, blocked=blocked)
+    return EditPlan(
+        on_device, blocked=blocked | dict.fromkeys(changes, "it travels with values that have not been read")
+    )
 
 
-def _controls(family: Family, heard: Patch, patch: Patch, changes: Sequence[Parameter], unit: Unit) -> Plan:
+def _controls(
+    family: Family, on_device: Patch, patch: Patch, changes: Sequence[Parameter], unit: Unit
+) -> EditPlan:
     packets: dict[tuple[bytes, ...], Packet] = {}
     for change in changes:
-        for other in mentioned(patch.kind, change):
+        for other in companions(patch.kind, change):
             if patch.value(other) is None:
                 patch = patch.with_value(other, other.default)
         messages = control_messages(patch, change, unit)
         gap = family.device.limits.gap if messages[0][0] == 0xF0 else 0
         packets[messages] = Packet(messages, gap, None if change.action else (unit.device_id, change))
         if not change.action:
-            heard = _with(heard, patch, [change, *mentioned(patch.kind, change)])
-    return Plan(heard, list(packets.values()), changes)
+            on_device = _with(on_device, patch, [change, *companions(patch.kind, change)])
+    return EditPlan(on_device, list(packets.values()), changes)
 
 
-def _with(heard: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
+def _with(on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
     for change in changes:
         if (value := patch.value(change)) is not None:
-            heard = heard.with_value(change, value)
-    return heard
+            on_device = on_device.with_value(change, value)
+    return on_device

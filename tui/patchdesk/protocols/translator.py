@@ -4,25 +4,39 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from patchdesk.errors import FileError
+from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.event_words import event_words
-from patchdesk.protocols.events import Data, Decoded, Mode, Remark, Value
+from patchdesk.protocols.events import (
+    Data,
+    Decoded,
+    Event,
+    Mode,
+    Remark,
+    Request,
+    Result,
+    SequencerEvents,
+    Value,
+    is_dump,
+    with_content,
+)
 from patchdesk.protocols.families import recognise
-from patchdesk.protocols.knobs import Turn, UnsureTurn, knob_turn
+from patchdesk.protocols.korg.messages import mode_name
 from patchdesk.protocols.korg.modes import kind_in
-from patchdesk.protocols.programs import is_song, selected_slot
+from patchdesk.protocols.korg.sequencer import event_count
+from patchdesk.protocols.panel_knobs import Turn, UnsureTurn, knob_turn
+from patchdesk.protocols.program_change import is_song, selected_slot
 from patchdesk.protocols.standard.channel import ChannelReader
 from patchdesk.protocols.standard.makers import describe_foreign
 from patchdesk.protocols.standard.system import describe_system
 from patchdesk.protocols.standard.universal import describe_universal, parse_identity
-from patchdesk.words import counted, listed
+from patchdesk.words import counted, hex_bytes, listed
 
 
 @dataclass(frozen=True, slots=True)
-class Words:
+class Translation:
     text: str
     is_damaged: bool = False
     device: Device | None = None
@@ -41,23 +55,25 @@ class Translator:
         self._patches: dict[Kind, Patch] = {}
         self._mode: int | None = None
 
-    def words(self, message: bytes, direction: str = "in") -> Words:
+    def translate(self, message: bytes, direction: str = "in") -> Translation:
         try:
-            return self._words(message, direction)
+            return self._translate(message, direction)
         except FileError as error:
             # A kind's layout is read when its first message comes, and a user's own may have a mistake.
-            return Words(str(error))
+            return Translation(str(error))
 
-    def _words(self, message: bytes, direction: str) -> Words:
+    def _translate(self, message: bytes, direction: str) -> Translation:
         status = message[0]
         if status < 0xF0:
-            return Words(f"Ch {(status & 0x0F) + 1}: {self._channel(message, self._channels[direction])}")
+            return Translation(
+                f"Ch {(status & 0x0F) + 1}: {self._channel(message, self._channels[direction])}"
+            )
         if status != 0xF0:
-            return Words(describe_system(message))
+            return Translation(describe_system(message))
         if message[1] in (0x7E, 0x7F):
-            return Words(self._universal(message))
+            return Translation(self._universal(message))
         found = recognise(message, self._seen) or recognise(message, self._devices)
-        return self._own(*found) if found else Words(describe_foreign(message))
+        return self._own(*found) if found else Translation(describe_foreign(message))
 
     def _patch(self, kind: Kind) -> Patch:
         return self._patches.get(kind) or self._patches.setdefault(kind, Patch.unknown(kind))
@@ -92,7 +108,7 @@ class Translator:
             return f"Identity Reply: {device.name}, ID {identity.device_id + 1}"
         return describe_universal(message)
 
-    def _own(self, device: Device, decoded: Decoded) -> Words:
+    def _own(self, device: Device, decoded: Decoded) -> Translation:
         if device not in self._seen:
             self._seen.append(device)
         texts = []
@@ -116,7 +132,7 @@ class Translator:
         if decoded.damage:
             damage = f"Damaged {device.short} message, {decoded.damage}"
             text = f"{damage}: {text}" if text else damage
-        return Words(text, bool(decoded.damage), device)
+        return Translation(text, bool(decoded.damage), device)
 
 
 def _knob_words(patch: Patch, turn: Turn | UnsureTurn, number: int, position: int) -> str:
@@ -132,3 +148,90 @@ def _knob_words(patch: Patch, turn: Turn | UnsureTurn, number: int, position: in
     if turn.is_exact:
         return f"{parameter.title} = {shown} (CC {number})"
     return f"{parameter.title} ≈ {shown} ({controller})"
+
+
+_MOST_VALUES = 4
+
+
+def event_words(device: Device, event: Event, patch: Patch | None = None) -> str:
+    """`patch` is all that is known of the patch, with the event's own data in it."""
+    match event:
+        case Data():
+            assert patch is not None
+            return _data(device, event, patch)
+        case Value():
+            assert patch is not None
+            return _in_slot(event.slot, _value(patch, event.parameter))
+        case Request():
+            return f"Request for {_stretch(event.kind, event.slot, event.start, event.end)}"
+        case SequencerEvents():
+            return f"{event.slot}{SEPARATOR}{counted(event_count([event.packet]), 'event')}"
+        case Mode():
+            kinds = (kind for kind in device.kinds.values() if is_protected(kind, event.protected))
+            protected = ", ".join(kind.name for kind in kinds)
+            verb = "Mode Change to" if event.protected is None else "Mode is"
+            text = f"{verb} {mode_name(event.number)}"
+            return f"{text}; protected: {protected}" if protected else text
+        case Result():
+            return f"Refused, because {event.refusal}" if event.refusal else "Result: OK"
+    return event.text
+
+
+def is_protected(kind: Kind, bits: int | None) -> bool:
+    return bool(
+        bits and kind.korg and kind.korg.protect_bit is not None and bits >> kind.korg.protect_bit & 1
+    )
+
+
+def _in_slot(slot: Slot | None, text: str) -> str:
+    return f"{slot}{SEPARATOR}{text}" if slot else text
+
+
+def _value(patch: Patch, parameter: Parameter) -> str:
+    return f"{parameter.title} = {patch.text(parameter)}"
+
+
+def _owner(kind: Kind, slot: Slot | None) -> str:
+    if slot:
+        return f"{kind.name} {slot.label}"
+    return f"current {kind.name}" if kind.has_buffer else kind.name
+
+
+def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
+    owner = _owner(kind, slot)
+    if (start, end) == (0, kind.size):
+        return owner
+    first, last = kind.block_at(start), kind.block_at(end - 1)
+    if first is not last:
+        return f"{owner}{SEPARATOR}{first.name} to {last.name}"
+    name = owner if len(kind.blocks) == 1 else f"{owner}{SEPARATOR}{first.name}"
+    if (start, end) == (first.offset, first.end):
+        return name
+    exact = next((p for p in kind.layout.at(start) if (p.offset, p.end) == (start, end)), None)
+    if exact:
+        return f"{owner}{SEPARATOR}{exact.title}"
+    return f"{name}, bytes {start - first.offset} to {end - first.offset - 1}"
+
+
+def _data(device: Device, event: Data, patch: Patch) -> str:
+    kind = event.kind
+    sharing = kind.layout.at(event.offset)
+    if len(sharing) == 1 and (sharing[0].offset, sharing[0].end) == (event.offset, event.end):
+        return _in_slot(event.slot, _value(patch, sharing[0]))
+    block = kind.block_at(event.offset)
+    if len(event.data) < (block.least or block.size) and (len(event.data) <= 8 or not is_dump(device, event)):
+        parameters = [p for p in kind.layout.within(event.offset, event.end) if patch.owns_bytes(p)]
+        whole = [p for p in parameters if event.offset <= p.offset and p.end <= event.end]
+        if whole:
+            # While the type is unknown, the bytes may be any of the parameters that share them.
+            is_unsure = all(kind.layout.shares_bits(p) and p.offset == event.offset for p in whole)
+            joint = " or " if is_unsure else "; "
+            more = f"; {len(whole) - _MOST_VALUES} more" if len(whole) > _MOST_VALUES else ""
+            return _in_slot(event.slot, joint.join(_value(patch, p) for p in whole[:_MOST_VALUES]) + more)
+        if parameters:
+            place = f"{parameters[0].title}, byte {event.offset - parameters[0].offset + 1}"
+            return _in_slot(event.slot, f"{place} = {hex_bytes(event.data)}")
+    text = _stretch(kind, event.slot, event.offset, event.end)
+    title = kind.parameter(kind.title) if kind.title else None
+    is_named = title is not None and event.offset <= title.offset and title.end <= event.end
+    return f'Dump of {text}: "{patch.name}"' if is_named else f"Dump of {text}"

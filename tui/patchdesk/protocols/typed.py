@@ -7,8 +7,8 @@ import mido
 
 from patchdesk.errors import InputError
 from patchdesk.notes import note_number
-from patchdesk.protocols.notes import note_off, note_on
 from patchdesk.protocols.roland.messages import DATA_SET, REQUEST, checksum
+from patchdesk.protocols.short_messages import note_off, note_on
 
 HELP = (
     "note C4 100, off C4, cc 74 90, pc 5, bend -200, pressure 40, start, stop, continue or identity, "

@@ -36,7 +36,7 @@ class BulkOnlySimulator(Simulator):
         for data in self._loaded:
             self.put(self.patch(data.kind, data.slot).with_data(data.offset, data.data), data.slot)
             if data.slot:
-                self.kept[data.slot] = self.memory[data.slot]
+                self.persistent[data.slot] = self.memory[data.slot]
                 self._busy_until = self.now + self.device.limits.store
             else:
                 self._deaf.clear()
@@ -52,15 +52,15 @@ class BulkOnlySimulator(Simulator):
             super().select(slot)
             self._deaf.clear()
 
-    def turn(self, parameter: Parameter, value: int) -> None:
-        super().turn(parameter, value)
+    def edit_on_panel(self, parameter: Parameter, value: int) -> None:
+        super().edit_on_panel(parameter, value)
         # An effect that is switched on at the panel hears no live edits until the patch is loaded again.
         self._deaf.add(parameter.id)
 
     def report(self, before: Patch, parameter: Parameter, slot: Slot | None) -> None:
         """It tells of no edit."""
 
-    def hear_own(self, message: bytes, decoded: Decoded) -> None:
+    def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         pause, self._last_heard = self.now - self._last_heard, self.now
         if decoded.damage or self.now < self._busy_until:
             return

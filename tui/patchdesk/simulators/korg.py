@@ -7,15 +7,14 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.event_words import is_protected
-from patchdesk.protocols.events import Data, Decoded, Request, SequencerEvents, Value
+from patchdesk.protocols.events import Data, Decoded, Request, SequencerEvents, Value, with_content
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg import messages
-from patchdesk.protocols.korg.decoding import numbered_slots, objects
+from patchdesk.protocols.korg.decoding import korg_objects, numbered_slots
 from patchdesk.protocols.korg.messages import Form, Message
 from patchdesk.protocols.korg.modes import kind_in, mode_to_enter, modes_of
-from patchdesk.protocols.programs import is_song
+from patchdesk.protocols.program_change import is_song
+from patchdesk.protocols.translator import is_protected
 from patchdesk.simulators.simulator import CLOCK, SENSING, Simulator
 
 _CLOCKS_A_SECOND = 48  # 120 BPM
@@ -48,27 +47,28 @@ class KorgSimulator(Simulator):
         self._enter(mode)
         self._say(Form.MODE_CHANGE, mode=mode)
 
-    def choose(self, slot: Slot) -> None:
+    def select_on_panel(self, slot: Slot) -> None:
         modes = modes_of(self.device.kinds[slot.bank.kind])
         if modes and self.mode not in modes:
             self.press_mode(modes[0])
-        super().choose(slot)
+        super().select_on_panel(slot)
 
     def report(self, before: Patch, parameter: Parameter, slot: Slot | None) -> None:
         if before.kind.korg:
             for packet in (
-                self.family.single(before, self.patch(before.kind, slot), parameter, slot, self.unit) or ()
+                self.family.edit_packets(before, self.patch(before.kind, slot), parameter, slot, self.unit)
+                or ()
             ):
                 self.send(*packet.messages)
 
-    def hear_other(self, message: bytes) -> None:
-        super().hear_other(message)
+    def handle_other(self, message: bytes) -> None:
+        super().handle_other(message)
         kind = self.playing_kind()
         songs = numbered_slots(self.device, kind, 0) if kind and message[0] == 0xF3 else []
         if songs and message[1] < len(songs) and is_song(self.device, songs[0].bank):
             self.select(songs[message[1]])
 
-    def hear_own(self, message: bytes, decoded: Decoded) -> None:
+    def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         parsed = messages.parse(self.device.protocol.model, message)
         if parsed is None or decoded.damage:
             self._say(Form.RESULT, code=messages.WRONG_LENGTH)
@@ -106,7 +106,7 @@ class KorgSimulator(Simulator):
         number = message["object"]
         found = [
             (k, korg)
-            for k, korg in objects(self.device)
+            for k, korg in korg_objects(self.device)
             if number in (korg.number, korg.bank_number, korg.events)
         ]
         if not found:
@@ -132,7 +132,7 @@ class KorgSimulator(Simulator):
         if message.form is Form.STORE_REQUEST:
             for slot, patch in self.memory.items():
                 if patch.kind is kind and (slot in slots or not kind.has_buffer):
-                    self.kept[slot] = patch
+                    self.persistent[slot] = patch
             return messages.OK
         if message.form is Form.WRITE_REQUEST and message["index"] < len(slots):
             self.write(slots[message["index"]])
@@ -149,7 +149,7 @@ class KorgSimulator(Simulator):
                 event.slot,
             )
             if event.slot and event.kind.korg and not event.kind.korg.stored:
-                self.kept[event.slot] = self.memory[event.slot]
+                self.persistent[event.slot] = self.memory[event.slot]
         return messages.OK
 
     def _dumps(self, kind: Kind, slot: Slot | None) -> list[bytes]:

@@ -35,11 +35,11 @@ def press(simulator: Simulator, command: str) -> None:
     modes = {name.lower(): number for number, name in MODES.items()}
     if is_edit:
         parameter = device.parameter(id)
-        simulator.turn(
+        simulator.edit_on_panel(
             parameter, parse_value(simulator.patch(device.kinds[parameter.kind]), parameter, typed)
         )
     elif word == "select":
-        simulator.choose(device.slot(rest))
+        simulator.select_on_panel(device.slot(rest))
     elif word == "write":
         simulator.write(device.slot(rest))
     elif word == "play" and (note := note_number(rest)) is not None and 0 <= note <= 127:

@@ -5,9 +5,8 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import is_dump
-from patchdesk.protocols.events import Data, Decoded, Request
-from patchdesk.protocols.knobs import knob_message
+from patchdesk.protocols.events import Data, Decoded, Request, is_dump
+from patchdesk.protocols.panel_knobs import knob_message
 from patchdesk.protocols.roland.runs import writable
 from patchdesk.simulators.simulator import SENSING, Simulator
 
@@ -41,10 +40,10 @@ class RolandSimulator(Simulator):
         if knob := knob_message(self.device, patch, parameter, self.unit.channel):
             self.send(knob)
         elif not patch.kind.is_controls:
-            for packet in self.family.single(before, patch, parameter, slot, self.unit) or ():
+            for packet in self.family.edit_packets(before, patch, parameter, slot, self.unit) or ():
                 self.send(*packet.messages)
 
-    def hear_own(self, message: bytes, decoded: Decoded) -> None:
+    def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         if decoded.damage:
             return
         for event in decoded.events:
@@ -77,7 +76,7 @@ class RolandSimulator(Simulator):
                     patch = self.edited(patch, parameter, value)
         self.put(patch.with_data(data.offset, data.data), slot)
         if slot and self.device.stores_last != "no":
-            self.kept[slot] = self.memory[slot]
+            self.persistent[slot] = self.memory[slot]
         if slot is None and not is_dump(self.device, data):
             self._count_edit(kind, data.offset)
             if protocol.echoes and self.setting(self.device.links.reports_edits):

@@ -17,10 +17,10 @@ from patchdesk.protocols.controls import ControlListener
 from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
-from patchdesk.protocols.notes import note_off, note_on
-from patchdesk.protocols.programs import bank_select, is_song, select_messages, selected_slot
+from patchdesk.protocols.program_change import bank_select, is_song, select_messages, selected_slot
+from patchdesk.protocols.short_messages import note_off, note_on
 from patchdesk.simulators.cable import Cable
-from patchdesk.simulators.sounds import Sounds
+from patchdesk.simulators.factory_sounds import FactorySounds
 
 BROADCAST = 0x7F
 SENSING, CLOCK = 0xFE, 0xF8
@@ -40,11 +40,11 @@ class Simulator(ABC):
         self.is_frozen = False
         self.memory: dict[Slot, Patch] = {}
         """The slots that were written. The others hold the sounds that it came with."""
-        self.kept: dict[Slot, Patch] = {}
+        self.persistent: dict[Slot, Patch] = {}
         """What of `memory` outlives a power cycle."""
         self.selected: dict[Kind, Slot] = {}
         self.buffers: dict[Kind, Patch] = {}
-        self._sounds = Sounds(device)
+        self._sounds = FactorySounds(device)
         self._framer = Framer()
         self._bank: dict[int, int] = {}
         self._controls = {kind: ControlListener(kind) for kind in device.kinds.values() if kind.is_controls}
@@ -96,7 +96,7 @@ class Simulator(ABC):
             gap = self.device.limits.gap if message[0] == 0xF0 else 0.0
             self.cable.put(message, self.now, gap)
 
-    def turn(self, parameter: Parameter, value: int) -> None:
+    def edit_on_panel(self, parameter: Parameter, value: int) -> None:
         """Changes a value on the panel."""
         kind = self.device.kinds[parameter.kind]
         slot = None if kind.has_buffer else self.slot_of(kind)
@@ -105,7 +105,7 @@ class Simulator(ABC):
         if self.setting(self.device.links.reports_edits) != 0:
             self.report(before, parameter, slot)
 
-    def choose(self, slot: Slot) -> None:
+    def select_on_panel(self, slot: Slot) -> None:
         """Selects a patch on the panel."""
         self.select(slot)
         msb = self.setting(self.device.links.selected[0]) if self.device.links.selected else None
@@ -116,14 +116,14 @@ class Simulator(ABC):
         """Stores the edit buffer on the panel."""
         if not slot.bank.writable or self.is_protected(slot):
             raise InputError(f"{slot} is write-protected.")
-        self.memory[slot] = self.kept[slot] = self.patch(self.device.kinds[slot.bank.kind])
+        self.memory[slot] = self.persistent[slot] = self.patch(self.device.kinds[slot.bank.kind])
         self.select(slot)
 
     def play(self, note: int) -> None:
         self.send(note_on(self.unit.channel % 16, note, 100), note_off(self.unit.channel % 16, note))
 
     def power_cycle(self) -> None:
-        self.memory = dict(self.kept)
+        self.memory = dict(self.persistent)
         self.buffers = {kind: patch for kind, patch in self.buffers.items() if kind.holds == "settings"}
         self.is_frozen = False
         self.notes.clear()
@@ -154,10 +154,10 @@ class Simulator(ABC):
         """Tells of an edit on the panel."""
 
     @abstractmethod
-    def hear_own(self, message: bytes, decoded: Decoded) -> None:
+    def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         """Acts on SysEx for this model and device ID."""
 
-    def hear_other(self, message: bytes) -> None:
+    def handle_other(self, message: bytes) -> None:
         if message[0] >= 0xB0:
             self._hear_controls(message)
         if message[0] < 0xF0 and message[0] & 0x0F == self.unit.channel:
@@ -177,9 +177,9 @@ class Simulator(ABC):
         if message[:2] == b"\xf0\x7e" and message[3:] == b"\x06\x01\xf7":
             self._answer_identity_request(message[2])
         elif (decoded := self.family.decode(message)) and decoded.device_id in listens_to:
-            self.hear_own(message, decoded)
+            self.handle_sysex(message, decoded)
         else:
-            self.hear_other(message)
+            self.handle_other(message)
 
     def _answer_identity_request(self, asked: int) -> None:
         is_meant = asked == self.device_id or (asked == BROADCAST and self.device.protocol.broadcast)
@@ -190,7 +190,7 @@ class Simulator(ABC):
     def _hear_controls(self, message: bytes) -> None:
         for listener in self._controls.values():
             unit = replace(self.unit, channel=self.unit.channel % 16)
-            for parameter, value in listener.hear(message, unit):
+            for parameter, value in listener.feed(message, unit):
                 self._set(parameter, value)
                 setting = self.device.find(parameter.changes) if parameter.changes else None
                 if setting and isinstance(setting.scale, Scale) and isinstance(parameter.scale, Scale):

@@ -6,7 +6,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from patchdesk.protocols.remote import TYPES
+from patchdesk.protocols.controller_knobs import TYPES
 from patchdesk.storage.config_file import ConfigFile, Document
 from patchdesk.tomlfile import Table
 

@@ -8,7 +8,7 @@ from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.pool import Connections
 from patchdesk.errors import PortError
 from patchdesk.midi.packet import Packet, Traffic
-from patchdesk.midi.ports.directory import NO_PORTS
+from patchdesk.midi.ports.discovery import NO_PORTS
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.device import Device
 from patchdesk.protocols.standard.universal import describe_universal, identity_request, parse_identity

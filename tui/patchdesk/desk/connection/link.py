@@ -13,10 +13,9 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.events import Data, Event, Mode, Result, SequencerEvents
+from patchdesk.protocols.events import Data, Event, Mode, Result, SequencerEvents, with_content
 from patchdesk.protocols.families import family_of
-from patchdesk.protocols.family import Family, Question, Unit
+from patchdesk.protocols.family import Family, ReadRequest, Unit
 from patchdesk.protocols.korg.modes import mode_change, mode_request
 from patchdesk.protocols.korg.sequencer import skips_a_packet
 from patchdesk.protocols.standard.universal import identity_request, parse_identity
@@ -47,18 +46,18 @@ class Reply:
         self._family = family
         self._spoilt = 0
 
-    def answers(self, question: Question) -> bool:
+    def answers(self, question: ReadRequest) -> bool:
         block = self.patch.kind.block_at(question.start)
         end = min(question.end, block.offset + block.least) if question.end <= block.end else question.end
         has_bytes = self.patch.known.count(0xFF, question.start, end) >= end - question.start
         return has_bytes and (self.has_all_events or not question.brings_events)
 
-    def begin(self, question: Question) -> None:
+    def begin(self, question: ReadRequest) -> None:
         self._spoilt = 0
         if question.brings_events:
             self.patch, self.has_all_events = replace(self.patch, packets=()), False
 
-    def accept(self, question: Question, device_id: int, traffic: Traffic) -> Verdict:
+    def accept(self, question: ReadRequest, device_id: int, traffic: Traffic) -> Verdict:
         if damage := damage_in(traffic):
             return self._damaged(damage)
         decoded = self._family.decode(traffic.data)
@@ -79,7 +78,7 @@ class Reply:
                 verdict = self._take(question, event)
         return verdict
 
-    def _take(self, question: Question, event: Data | SequencerEvents) -> Verdict:
+    def _take(self, question: ReadRequest, event: Data | SequencerEvents) -> Verdict:
         if isinstance(event, SequencerEvents) and not question.brings_events:
             return Verdict.IGNORE
         self.patch = with_content(self.patch, event)
@@ -125,7 +124,7 @@ class Link:
     def can_ask(self, kind: Kind, slot: Slot | None = None) -> bool:
         if kind.is_controls or (slot is None and not kind.has_buffer and kind.holds != "settings"):
             return False
-        return bool(self.family.questions(kind, slot, kind.blocks[:1], self.unit))
+        return bool(self.family.read_requests(kind, slot, kind.blocks[:1], self.unit))
 
     def silence(self, damage: str | None = None) -> InstrumentError:
         who, port = self.device.short, self.connection.name
@@ -192,14 +191,14 @@ class Link:
         """Asks again for whatever is lost or damaged, as long as that brings something."""
         wanted = kind.blocks if blocks is None else blocks
 
-        def questions(patch: Patch) -> list[Question]:
+        def questions(patch: Patch) -> list[ReadRequest]:
             missing = [block for block in wanted if not patch.has(block)]
-            return self.family.questions(kind, slot, missing, self.unit)
+            return self.family.read_requests(kind, slot, missing, self.unit)
 
         return await self._gather(Reply(self.family, kind, slot, on_part), questions, priority)
 
     async def read_name(self, slot: Slot) -> Patch:
-        question, kind = self.family.name_question(slot, self.unit), self.device.kinds[slot.bank.kind]
+        question, kind = self.family.name_request(slot, self.unit), self.device.kinds[slot.bank.kind]
         return await self._gather(
             Reply(self.family, kind, slot), lambda _: [question] if question else [], Priority.BULK
         )
@@ -267,7 +266,7 @@ class Link:
         return answers[-1]
 
     async def _gather(
-        self, reply: Reply, questions: Callable[[Patch], list[Question]], priority: Priority
+        self, reply: Reply, questions: Callable[[Patch], list[ReadRequest]], priority: Priority
     ) -> Patch:
         fruitless = 0
         while open_questions := [
@@ -284,7 +283,7 @@ class Link:
                 raise self.silence(reply.damage)
         return reply.patch
 
-    async def _ask(self, reply: Reply, question: Question, priority: Priority) -> None:
+    async def _ask(self, reply: Reply, question: ReadRequest, priority: Priority) -> None:
         packet, place = Packet((question.message,), self.device.limits.gap), (reply.patch.kind, reply.slot)
 
         async def ask() -> None:

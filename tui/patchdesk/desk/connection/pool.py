@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from patchdesk.desk.connection.raw_fallback import RawFallback
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import CABLE_SPEED
-from patchdesk.midi.ports.directory import Listing, list_ports, open_port, raw_device_for
+from patchdesk.midi.ports.discovery import PortList, list_ports, open_port, raw_device_for
+from patchdesk.midi.ports.in_process import PeerPort
 from patchdesk.midi.ports.names import renumbered
-from patchdesk.midi.ports.peer import PeerPort
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.worker import Worker
 from patchdesk.model.device import Device
@@ -71,7 +71,7 @@ class Connections:
     def __init__(
         self,
         opened: Callable[[Connection], None],
-        lister: Callable[[], Listing] = list_ports,
+        lister: Callable[[], PortList] = list_ports,
         opener: Callable[..., Port] = open_port,
         raw_finder: Callable[[str], str | None] = raw_device_for,
     ) -> None:
@@ -82,7 +82,7 @@ class Connections:
         self._open: list[Connection] = []
         self._opening: dict[str, asyncio.Lock] = {}
 
-    async def listing(self) -> Listing:
+    async def listing(self) -> PortList:
         return await asyncio.to_thread(self._lister)
 
     async def open(

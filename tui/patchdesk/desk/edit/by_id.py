@@ -112,13 +112,13 @@ def dry_run(
         # Where an action has limits, they hold for all of its changes together.
         for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
             plan = plan_edits(family, on_device, patch, action, address, unit)
-            if plan.held and not device.protocol.needs_bulk_load:
-                request = [one.message for one in family.questions(kind, address, kind.blocks, unit)[:1]]
+            if plan.blocked and not device.protocol.needs_bulk_load:
+                request = [one.message for one in family.read_requests(kind, address, kind.blocks, unit)[:1]]
                 first = "the answer to this request" if request else "a dump from the panel"
                 instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")
                 messages += request
             else:
-                refuse_held(plan.held)
+                refuse_held(plan.blocked)
                 messages += [message for packet in plan.packets for message in packet.messages]
     return messages
 
@@ -219,7 +219,7 @@ async def _send_values(
             )
         )
         refuse_held(
-            plan_edits(link.family, buffer.sync.on_device, patch, changes, buffer.address, link.unit).held
+            plan_edits(link.family, buffer.sync.on_device, patch, changes, buffer.address, link.unit).blocked
         )
         edited[buffer] = patch, changes
     for buffer, (patch, changes) in edited.items():

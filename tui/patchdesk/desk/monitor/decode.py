@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from patchdesk.formats.recording import Recording
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.events import Data
+from patchdesk.protocols.events import Data, with_content
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.translator import Translator
 from patchdesk.words import hex_bytes, plain
@@ -83,7 +82,7 @@ class Decoder:
         if problem:
             return LogLine(at, direction, port, data, f"Damaged: {problem}", "damaged")
         self._translator.device = device
-        words = self._translator.words(data, direction or "in")
+        words = self._translator.translate(data, direction or "in")
         type = _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
         return LogLine(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)
 

@@ -19,11 +19,10 @@ from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols import typed
-from patchdesk.protocols.contents import is_dump
-from patchdesk.protocols.events import Data, Event, Mode, Value
+from patchdesk.protocols.events import Data, Event, Mode, Value, is_dump
 from patchdesk.protocols.families import recognise
-from patchdesk.protocols.guard import dangers, paced
-from patchdesk.protocols.notes import note_off
+from patchdesk.protocols.raw_guard import find_dangers, paced_packets
+from patchdesk.protocols.short_messages import note_off
 from patchdesk.words import counted, hex_bytes
 
 TYPED_HELP = f"Write hex, with ?? for a Roland checksum; or ID=VALUE; or {typed.HELP}."
@@ -54,7 +53,7 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
 
 
 def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:
-    if reasons := dangers(messages, context.catalogue) or _unjudged(context, messages):
+    if reasons := find_dangers(messages, context.catalogue) or _unjudged(context, messages):
         raise PatchdeskError(f"Nothing was sent. {' '.join(reasons)} To send it as it is, add --force.")
 
 
@@ -70,7 +69,7 @@ async def send_raw(
     to: Instrument | None = None,
 ) -> None:
     """With `to`, live edits count towards the longest stream that this instrument takes."""
-    packets = paced(messages, context.catalogue, gap)
+    packets = paced_packets(messages, context.catalogue, gap)
     # Without its value, checksum and end, a message names its parameter.
     live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
     if to and to.gate.stream and live and not await asyncio.to_thread(to.gate.stream.admit_on_disk, live):

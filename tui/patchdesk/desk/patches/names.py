@@ -68,7 +68,7 @@ def _unread(slots: SlotCache, link: Link) -> Iterator[Slot]:
         for bank in device.banks.values()
         if bank.kind in kinds
         and not bank.names
-        and (question := link.family.name_question(Slot(bank, 0), link.unit))
+        and (question := link.family.name_request(Slot(bank, 0), link.unit))
         if question.longest_reply <= LONGEST_IN_BACKGROUND
     }
     others = (slot for bank in replies if slots.wanted.scope == "all" for slot in bank.slots)

@@ -25,7 +25,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.programs import bank_select, select_messages
+from patchdesk.protocols.program_change import bank_select, select_messages
 
 
 async def select(instrument: Instrument, slot: Slot) -> None:

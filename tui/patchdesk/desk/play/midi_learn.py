@@ -18,7 +18,7 @@ from patchdesk.errors import FileError, InputError, PortError
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
-from patchdesk.protocols.remote import RELATIVE, Motion, RemoteReader, recognised
+from patchdesk.protocols.controller_knobs import RELATIVE, KnobReader, Motion, detect_knob
 from patchdesk.storage.bindings import MORPH, Binding, Bindings
 
 # A knob this near the value takes it up without having crossed it.
@@ -106,7 +106,7 @@ class KnobFinder:
         link, candidates = self.instrument.link, []
         for port in dict.fromkeys(one.port for one in self._heard):
             motions = [one.motion for one in self._heard if one.port == port]
-            if knob := recognised(motions):
+            if knob := detect_knob(motions):
                 is_other = link is None or port != (link.connection.input or link.connection.name)
                 candidates.append(((is_other, sum(one.knob == knob.knob for one in motions)), (port, knob)))
         return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
@@ -132,7 +132,7 @@ class MidiLearn:
         self._learning: KnobFinder | None = None
 
     def watch(self, connection: Connection) -> None:
-        connection.worker.listen(partial(self._hear, connection, RemoteReader()))
+        connection.worker.listen(partial(self._hear, connection, KnobReader()))
 
     async def learn(self, instrument: Instrument, parameter: Parameter | None) -> str:
         """Binds the next knob that is turned; without a parameter, to the morph."""
@@ -158,7 +158,7 @@ class MidiLearn:
             self._learning = None
         return f"{binding} moves {title}."
 
-    def _hear(self, connection: Connection, reader: RemoteReader, traffic: Traffic) -> None:
+    def _hear(self, connection: Connection, reader: KnobReader, traffic: Traffic) -> None:
         if traffic.direction == "out" or traffic.problem or traffic.echo:
             return
         motions = reader.motions(traffic.data)

@@ -6,7 +6,7 @@ from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.state import LinkState
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet, Priority
-from patchdesk.protocols.notes import note_off, note_on, silence
+from patchdesk.protocols.short_messages import note_off, note_on, panic_messages
 
 _NOTE_OFF, _NOTE_ON, _KEY_PRESSURE, _CONTROLLER, _PRESSURE, _BEND = 0x80, 0x90, 0xA0, 0xB0, 0xD0, 0xE0
 _HOLD, _ALL_SOUNDS_OFF, _ALL_NOTES_OFF = 64, 120, 123
@@ -102,7 +102,7 @@ class Notes:
     def panic(self) -> None:
         """Silences all 16 channels, ahead of whatever waits to be sent."""
         if link := self._link_state.link:
-            link.worker.send(Packet(tuple(silence(link.unit.channel))), Priority.PANIC)
+            link.worker.send(Packet(tuple(panic_messages(link.unit.channel))), Priority.PANIC)
             self.release_all()
 
     def _working_link(self) -> Link | None:

@@ -10,8 +10,7 @@ from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.events import Data, SequencerEvents
+from patchdesk.protocols.events import Data, SequencerEvents, with_content
 
 Place = tuple[Kind, Slot | None]
 # For a person to find the page on the panel, and for a script.

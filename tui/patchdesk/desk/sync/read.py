@@ -12,7 +12,7 @@ from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.programs import selected_slot
+from patchdesk.protocols.program_change import selected_slot
 
 # How long a value must rest before what changed with it is read.
 REST = 0.3

@@ -25,12 +25,21 @@ from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import is_dump, with_content
 from patchdesk.protocols.controls import ControlListener
-from patchdesk.protocols.events import Content, Data, Decoded, Mode, Remark, SequencerEvents, Value
-from patchdesk.protocols.knobs import Turn, knob_turn
+from patchdesk.protocols.events import (
+    Content,
+    Data,
+    Decoded,
+    Mode,
+    Remark,
+    SequencerEvents,
+    Value,
+    is_dump,
+    with_content,
+)
 from patchdesk.protocols.korg.modes import modes_of
-from patchdesk.protocols.programs import is_song, selected_slot
+from patchdesk.protocols.panel_knobs import Turn, knob_turn
+from patchdesk.protocols.program_change import is_song, selected_slot
 from patchdesk.words import counted
 
 _NOTE_ON, _CONTROLLER, _PROGRAM = 0x90, 0xB0, 0xC0
@@ -157,7 +166,7 @@ class Receiver:
             elif message[0] in (_PROGRAM | unit.channel, _SONG_SELECT) and not kind.is_controls:
                 self._program(kind, message[1], by_song_select=message[0] == _SONG_SELECT)
         for controls, listener in self._controls.items():
-            for parameter, value in listener.hear(message, unit):
+            for parameter, value in listener.feed(message, unit):
                 instrument.buffer(controls).take_control(parameter, value)
 
     def _controller(self, kind: Kind, number: int, position: int) -> None:

@@ -26,7 +26,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.messages import mode_name
 from patchdesk.protocols.korg.modes import mode_to_enter
-from patchdesk.protocols.live import Plan, plan_edits
+from patchdesk.protocols.live import EditPlan, plan_edits
 
 ORDER_REST = 0.7
 
@@ -97,7 +97,7 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
             in_bulk=in_bulk,
         )
         if (
-            plan.held
+            plan.blocked
             and not on_device.is_complete
             and instrument.link_state.is_interactive
             and is_readable(instrument, kind)
@@ -136,8 +136,8 @@ async def wait_until_sent(instrument: Instrument, buffer: Buffer) -> None:
     await instrument.linked().worker.drain()
 
 
-def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -> None:
-    buffer.sync.block(plan.held)
+def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
+    buffer.sync.block(plan.blocked)
     waiting = link.worker.waiting_keys()
     fresh = [str(packet.key) for packet in plan.packets if packet.key not in waiting and packet.key_gap]
     if fresh and (stream := instrument.gate.stream):
@@ -162,10 +162,10 @@ def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -
     note_sent(instrument, buffer, plan)
 
 
-async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: Plan) -> None:
+async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
     generation, on_device = buffer.sync.generation, buffer.sync.on_device
     with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
-        await link.write(plan.heard, buffer.address)
+        await link.write(plan.on_device, buffer.address)
     if buffer.sync.generation == generation:
         if buffer.sync.on_device != on_device:
             reread_later(instrument, buffer, None)
@@ -222,16 +222,16 @@ def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[P
     instrument.context.spawn(run()).add_done_callback(lambda _: job.close())
 
 
-def note_sent(instrument: Instrument, buffer: Buffer, plan: Plan) -> None:
+def note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
     kind = buffer.kind
-    buffer.sync.update(plan.heard, plan.sent)
+    buffer.sync.update(plan.on_device, plan.sent)
     instrument.gate.note_edit()
     if kind.is_controls:
         if any(parameter.action and parameter.rereads for parameter in plan.sent):
             buffer.sync.update(Patch.unknown(kind))
         buffer.set_patch(buffer.sync.on_device)
     if buffer.address and plan.sent:
-        instrument.slots.note_edited(buffer.address, plan.heard)
+        instrument.slots.note_edited(buffer.address, plan.on_device)
     for parameter in plan.sent:
         if parameter.rereads and not (plan.by_dump or kind.is_controls):
             reread_later(instrument, buffer, [kind.block_at(parameter.offset)])

@@ -9,8 +9,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import is_dump
-from patchdesk.protocols.events import Data, Decoded, SequencerEvents, Value
+from patchdesk.protocols.events import Data, Decoded, SequencerEvents, Value, is_dump
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.korg import messages as korg
 from patchdesk.protocols.roland.messages import DATA_SET, checksum

@@ -10,8 +10,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.contents import with_content
-from patchdesk.protocols.events import Data
+from patchdesk.protocols.events import Data, with_content
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg import messages as korg
@@ -122,7 +121,7 @@ def _plain_slices(device: Device, kind: Kind) -> tuple[BlockSlice, ...]:
     return tuple(
         BlockSlice(block, start - block.offset, end - start)
         for block in kind.blocks
-        for start, end in runs.packets(kind, (block.offset, block.end), device.protocol.packet)
+        for start, end in runs.split(kind, (block.offset, block.end), device.protocol.packet)
     )
 
 

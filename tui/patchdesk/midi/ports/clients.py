@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from patchdesk.errors import PortError
-from patchdesk.midi.native_errors import hushed
+from patchdesk.midi.native_errors import discard_native_errors
 from patchdesk.midi.ports.names import Endpoint
 from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
 
@@ -19,7 +19,7 @@ Direction = Literal["in", "out"]
 
 
 @dataclass(frozen=True)
-class System:
+class MidiSystem:
     name: str
     api: str
     longest: int | None
@@ -30,10 +30,10 @@ class System:
 SYSTEMS = {
     system.name: system
     for system in (
-        System("ALSA", "API_LINUX_ALSA", 4_096),
-        System("JACK", "API_UNIX_JACK", 16_379),
-        System("CoreMIDI", "API_MACOSX_CORE", 65_520),
-        System("Windows", "API_WINDOWS_MM", None),
+        MidiSystem("ALSA", "API_LINUX_ALSA", 4_096),
+        MidiSystem("JACK", "API_UNIX_JACK", 16_379),
+        MidiSystem("CoreMIDI", "API_MACOSX_CORE", 65_520),
+        MidiSystem("Windows", "API_WINDOWS_MM", None),
     )
 }
 
@@ -66,12 +66,12 @@ class RtMidiClient:
     has_stopped = False
 
     def __init__(self, system: str, direction: Direction, name: str) -> None:
-        rtmidi = library()
+        rtmidi = load_rtmidi()
         api = getattr(rtmidi, SYSTEMS[system].api)
         self.system = system
         self._errors: list[str] = []
         try:
-            with hushed():
+            with discard_native_errors():
                 self._native: Any = (
                     rtmidi.MidiIn(api, name, QUEUE_SIZE) if direction == "in" else rtmidi.MidiOut(api, name)
                 )
@@ -88,7 +88,7 @@ class RtMidiClient:
         return names
 
     def open(self, end: Endpoint | None, own_name: str) -> str | None:
-        with hushed():
+        with discard_native_errors():
             if end is None:
                 self._native.open_virtual_port(own_name)
             else:
@@ -113,7 +113,7 @@ class RtMidiClient:
         # Any call on a deleted object crashes the interpreter.
         native, self._native = self._native, None
         if native is not None:
-            with hushed():
+            with discard_native_errors():
                 native.close_port()
                 native.delete()
 
@@ -123,7 +123,7 @@ class RtMidiClient:
 
 
 def built_in_systems() -> list[str]:
-    rtmidi = library()
+    rtmidi = load_rtmidi()
     compiled = rtmidi.get_compiled_api()
     names = [system.name for system in SYSTEMS.values() if getattr(rtmidi, system.api) in compiled]
     if not names:
@@ -133,7 +133,7 @@ def built_in_systems() -> list[str]:
     return names
 
 
-def library() -> Any:
+def load_rtmidi() -> Any:
     try:
         import rtmidi
     except ImportError as error:

@@ -6,8 +6,8 @@ import os
 import threading
 
 from patchdesk.errors import PortError
-from patchdesk.midi.native_errors import hushed
-from patchdesk.midi.ports.clients import NO_JACK_SERVER, Direction, library
+from patchdesk.midi.native_errors import discard_native_errors
+from patchdesk.midi.ports.clients import NO_JACK_SERVER, Direction, load_rtmidi
 
 _NO_START_SERVER = 1
 _MIDI = b"8 bit raw midi"
@@ -22,7 +22,7 @@ class JackServer:
 
     def __init__(self) -> None:
         # python-rtmidi's wheel brings a libjack of its own.
-        self._jack = jack = ctypes.CDLL(library()._rtmidi.__file__)
+        self._jack = jack = ctypes.CDLL(load_rtmidi()._rtmidi.__file__)
         jack.jack_client_open.restype = ctypes.c_void_p
         jack.jack_get_ports.restype = ctypes.POINTER(ctypes.c_char_p)
         # The callbacks are C's own functions: libjack cancels its threads, which must not run Python then.
@@ -30,7 +30,7 @@ class JackServer:
         # A verbose server makes its clients log to standard output. strlen() takes the text and does nothing.
         jack.jack_set_info_function(libc.strlen)
         name = f"patchdesk-watch-{os.getpid()}".encode()
-        with hushed():
+        with discard_native_errors():
             self._client = ctypes.c_void_p(jack.jack_client_open(name, _NO_START_SERVER, None))
         if not self._client:
             raise PortError(NO_JACK_SERVER)
@@ -58,7 +58,7 @@ class JackServer:
 
     def close(self) -> None:
         atexit.unregister(self.close)
-        with _lock, hushed():
+        with _lock, discard_native_errors():
             if self._client:
                 self._jack.jack_client_close(self._client)
                 self._client = ctypes.c_void_p()

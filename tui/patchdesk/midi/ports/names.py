@@ -37,7 +37,7 @@ class Endpoint:
 
 
 @dataclass(frozen=True)
-class Device:
+class SystemDevice:
     name: str
     input: Endpoint | None
     output: Endpoint | None
@@ -58,24 +58,26 @@ def endpoints(system: str, natives: Sequence[str]) -> list[Endpoint]:
     ]
 
 
-def paired(inputs: Sequence[Endpoint], outputs: Sequence[Endpoint]) -> list[Device]:
+def paired(inputs: Sequence[Endpoint], outputs: Sequence[Endpoint]) -> list[SystemDevice]:
     """Pairs ports of the same name, then ports whose names differ only in words such as `in` and `out`."""
     free_inputs = list(inputs)
-    pairs: dict[Endpoint, Device] = {}
+    pairs: dict[Endpoint, SystemDevice] = {}
     for name_of in (_short, _undirected):
         for output in outputs:
             name = name_of(output)
             same = (end for end in free_inputs if (end.system, name_of(end)) == (output.system, name))
             if output not in pairs and (partner := next(same, None)):
-                pairs[output] = Device(name or _short(output), partner, output)
+                pairs[output] = SystemDevice(name or _short(output), partner, output)
                 free_inputs.remove(partner)
-    devices = [pairs.get(output) or Device(_short(output), None, output) for output in outputs]
-    devices += [Device(_short(end), end, None) for end in free_inputs]
+    devices = [pairs.get(output) or SystemDevice(_short(output), None, output) for output in outputs]
+    devices += [SystemDevice(_short(end), end, None) for end in free_inputs]
     names = _told_apart(device.name for device in devices)
-    return [Device(name, device.input, device.output) for name, device in zip(names, devices, strict=True)]
+    return [
+        SystemDevice(name, device.input, device.output) for name, device in zip(names, devices, strict=True)
+    ]
 
 
-def choose(wanted: str, devices: Sequence[Device]) -> Device | None:
+def choose(wanted: str, devices: Sequence[SystemDevice]) -> SystemDevice | None:
     """The device called `wanted`, or else the only one with that in its name."""
     lower = wanted.casefold()
     # A number matches only as a whole: "Port 1" is no part of "Port 10".
@@ -122,11 +124,11 @@ def renumbered(name: str, present: Collection[str], others: Collection[str]) -> 
     )
 
 
-def quoted(devices: Iterable[Device], last: str = "and") -> str:
+def quoted(devices: Iterable[SystemDevice], last: str = "and") -> str:
     return listed((f'"{device.name}"' for device in devices), last)
 
 
-def _aliases(device: Device) -> set[str]:
+def _aliases(device: SystemDevice) -> set[str]:
     return {name.casefold() for end in device.ends for name in (end.name, end.native)}
 
 

@@ -12,7 +12,7 @@ from patchdesk.midi.ports.clients import (
     RtMidiClient,
     built_in_systems,
 )
-from patchdesk.midi.ports.names import Device, Endpoint, endpoints, paired
+from patchdesk.midi.ports.names import Endpoint, SystemDevice, endpoints, paired
 
 _OWN_PORT = re.compile(rf"{CLIENT_NAME}(-\d+)?:")
 
@@ -52,7 +52,7 @@ class SystemPort:
             self._clients.popitem()[1].close()
 
 
-def find_devices() -> tuple[list[Device], list[str]]:
+def find_devices() -> tuple[list[SystemDevice], list[str]]:
     """The devices of every system that works, and why the usual system does not, if it does not."""
     try:
         systems = built_in_systems()

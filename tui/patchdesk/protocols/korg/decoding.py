@@ -25,7 +25,7 @@ class WrongLengthError(Exception):
 
 
 @cache
-def objects(device: Device) -> list[tuple[Kind, KorgObject]]:
+def korg_objects(device: Device) -> list[tuple[Kind, KorgObject]]:
     return [(kind, kind.korg) for kind in device.kinds.values() if kind.korg]
 
 
@@ -54,7 +54,7 @@ def events_of(device: Device, message: Message) -> list[Event]:
             return [Remark(f"Waveform Change, {place} = {setting}")]
         case Form.PARAMETER_CHANGE | Form.DRUM_KIT_CHANGE | Form.ARPEGGIO_CHANGE:
             return [_change(device, message)]
-    for kind, korg in objects(device):
+    for kind, korg in korg_objects(device):
         if message.form in _ABOUT_THE_BUFFER:
             if message["object"] == korg.number and kind.has_buffer:
                 return _object(device, kind, korg, message)
@@ -114,7 +114,7 @@ def _check_length(message: Message, size: int) -> None:
 def _change(device: Device, message: Message) -> Event:
     has_mode = message.form is Form.PARAMETER_CHANGE
     number = (message["mode"], message["number"], message["sub"]) if has_mode else (message["number"],)
-    for kind, korg in objects(device):
+    for kind, korg in korg_objects(device):
         if CHANGES[korg.change] is message.form and (not has_mode or message["mode"] in korg.modes):
             slot = None if has_mode else _slot(device, kind, message["bank"], message["index"])
             parameter = _numbered(kind, number, message)

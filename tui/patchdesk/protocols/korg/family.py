@@ -11,7 +11,7 @@ from patchdesk.model.kind import Block, Kind, KorgObject
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Data, Decoded, Value
-from patchdesk.protocols.family import Question, Unit
+from patchdesk.protocols.family import ReadRequest, Unit
 from patchdesk.protocols.korg.decoding import (
     CHANGES,
     EVENT_SIZE,
@@ -20,8 +20,7 @@ from patchdesk.protocols.korg.decoding import (
     events_of,
     numbered_slots,
 )
-from patchdesk.protocols.korg.messages import Form, Message, build, has_header, parse
-from patchdesk.protocols.korg.packing import packed_size
+from patchdesk.protocols.korg.messages import Form, Message, build, has_header, packed_size, parse
 
 _FRAMING = 16
 
@@ -76,7 +75,9 @@ class KorgFamily:
                 )
         return build(self._model, parsed)
 
-    def questions(self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit) -> list[Question]:
+    def read_requests(
+        self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit
+    ) -> list[ReadRequest]:
         korg = kind.korg
         if korg is None or not korg.requested or (slot and not slot.bank.has_dumps):
             return []
@@ -84,23 +85,26 @@ class KorgFamily:
         events = packed_size(EVENT_SIZE * FULL_PACKET) + _FRAMING
         if slot is None and kind.has_buffer:
             return [
-                Question(self.message(Form.CURRENT_REQUEST, unit, object=korg.number), 0, kind.size, reply)
+                ReadRequest(self.message(Form.CURRENT_REQUEST, unit, object=korg.number), 0, kind.size, reply)
             ]
         place = self._place(kind, slot)
         request = self.message(Form.DUMP_REQUEST, unit, b"", object=korg.number, **place)
         if korg.events is None:
-            return [Question(request, 0, kind.size, reply)]
+            return [ReadRequest(request, 0, kind.size, reply)]
         if not korg.events_requested:
-            return [Question(request, 0, kind.size, events, brings_events=True)]
+            return [ReadRequest(request, 0, kind.size, events, brings_events=True)]
         second = self.message(Form.DUMP_REQUEST, unit, b"", object=korg.events, **place)
-        return [Question(request, 0, kind.size, reply), Question(second, 0, 0, events, brings_events=True)]
+        return [
+            ReadRequest(request, 0, kind.size, reply),
+            ReadRequest(second, 0, 0, events, brings_events=True),
+        ]
 
-    def name_question(self, slot: Slot, unit: Unit) -> Question | None:
+    def name_request(self, slot: Slot, unit: Unit) -> ReadRequest | None:
         kind = self.device.kinds[slot.bank.kind]
-        return next(iter(self.questions(kind, slot, kind.blocks, unit)), None)
+        return next(iter(self.read_requests(kind, slot, kind.blocks, unit)), None)
 
-    def single(
-        self, heard: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
+    def edit_packets(
+        self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
         korg, number, value = _korg(patch.kind), parameter.number, patch.value(parameter)
         if not number or value is None:
@@ -116,7 +120,7 @@ class KorgFamily:
         message = self.message(CHANGES[korg.change], unit, b"", **fields)
         return [Packet((message,), self.device.limits.gap, (unit.device_id, slot, parameter))]
 
-    def several(
+    def bulk_edit_packets(
         self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
         return None

@@ -9,7 +9,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 
 
-class Place(NamedTuple):
+class MappedBlock(NamedTuple):
     address: int
     kind: Kind
     slot: Slot | None
@@ -19,18 +19,18 @@ class Place(NamedTuple):
 
 class AddressMap:
     def __init__(self, device: Device) -> None:
-        self._places = sorted(_places(device), key=lambda place: place.address)
-        self._starts = [place.address for place in self._places]
+        self._blocks = sorted(_blocks(device), key=lambda mapped: mapped.address)
+        self._starts = [mapped.address for mapped in self._blocks]
 
-    def spans(self, address: int, size: int) -> Iterator[tuple[Place, int, int]]:
+    def spans(self, address: int, size: int) -> Iterator[tuple[MappedBlock, int, int]]:
         """Each block that the bytes reach, with the first and the end address within it."""
-        for index in range(max(0, bisect_right(self._starts, address) - 1), len(self._places)):
-            place = self._places[index]
-            if place.address >= address + size:
+        for index in range(max(0, bisect_right(self._starts, address) - 1), len(self._blocks)):
+            mapped = self._blocks[index]
+            if mapped.address >= address + size:
                 return
-            start, end = max(address, place.address), min(address + size, place.address + place.block.size)
+            start, end = max(address, mapped.address), min(address + size, mapped.address + mapped.block.size)
             if start < end:
-                yield place, start, end
+                yield mapped, start, end
 
 
 def base_address(kind: Kind, slot: Slot | None) -> int | None:
@@ -41,11 +41,13 @@ def base_address(kind: Kind, slot: Slot | None) -> int | None:
     return slot.bank.address + slot.bank.step * slot.index
 
 
-def _places(device: Device) -> Iterator[Place]:
+def _blocks(device: Device) -> Iterator[MappedBlock]:
     for kind in device.kinds.values():
         banks = [bank for bank in device.banks.values() if bank.kind == kind.id and bank.has_dumps]
         for slot in [None, *(slot for bank in banks for slot in bank.slots)]:
             if (base := base_address(kind, slot)) is not None:
-                yield from (Place(base + block.at, kind, slot, block) for block in kind.blocks)
+                yield from (MappedBlock(base + block.at, kind, slot, block) for block in kind.blocks)
         if kind.live_address is not None:
-            yield from (Place(kind.live_address + block.at, kind, None, block, True) for block in kind.blocks)
+            yield from (
+                MappedBlock(kind.live_address + block.at, kind, None, block, True) for block in kind.blocks
+            )

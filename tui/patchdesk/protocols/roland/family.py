@@ -12,7 +12,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import NameScale
 from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request
-from patchdesk.protocols.family import Question, Unit
+from patchdesk.protocols.family import ReadRequest, Unit
 from patchdesk.protocols.roland import runs
 from patchdesk.protocols.roland.address_map import AddressMap, base_address
 from patchdesk.protocols.roland.messages import (
@@ -56,7 +56,7 @@ class RolandFamily:
         if not to_file:
             wanted = runs.writable(patch.kind, wanted, self._protocol)
         base = self._base(patch.kind, slot)
-        cut = (piece for run in wanted for piece in runs.packets(patch.kind, run, self._protocol.packet))
+        cut = (piece for run in wanted for piece in runs.split(patch.kind, run, self._protocol.packet))
         commit = self._commit(unit) if slot is None and patch.kind.has_buffer and not to_file else ()
         return [*(self._data_set(patch, base, run, unit) for run in cut), *commit]
 
@@ -73,17 +73,19 @@ class RolandFamily:
             return message
         return build(self._protocol, parsed.device_id, DATA_SET, parsed.address, bytes(body))
 
-    def questions(self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit) -> list[Question]:
+    def read_requests(
+        self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit
+    ) -> list[ReadRequest]:
         base = base_address(kind, slot)
         if base is None or not self._protocol.requests:
             return []
         if kind.request_size and len(blocks) == len(kind.blocks):
-            return [self._question(base, kind.request_size, 0, kind.size, unit)]
+            return [self._read_request(base, kind.request_size, 0, kind.size, unit)]
         return [
-            self._question(base + block.at, block.size, block.offset, block.end, unit) for block in blocks
+            self._read_request(base + block.at, block.size, block.offset, block.end, unit) for block in blocks
         ]
 
-    def name_question(self, slot: Slot, unit: Unit) -> Question | None:
+    def name_request(self, slot: Slot, unit: Unit) -> ReadRequest | None:
         kind = self.device.kinds[slot.bank.kind]
         base = base_address(kind, slot)
         if base is None or not self._protocol.requests or not kind.title:
@@ -92,11 +94,11 @@ class RolandFamily:
         block = kind.block_at(title.offset)
         if kind.name_request:
             address = base + block.at + title.offset - block.offset
-            return self._question(address, kind.name_request, title.offset, title.end, unit)
-        return self._question(base + block.at, block.size, block.offset, block.end, unit)
+            return self._read_request(address, kind.name_request, title.offset, title.end, unit)
+        return self._read_request(base + block.at, block.size, block.offset, block.end, unit)
 
-    def single(
-        self, heard: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
+    def edit_packets(
+        self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
         kind, limits = patch.kind, self.device.limits
         if patch.known.count(0xFF, parameter.offset, parameter.end) < parameter.encoding.size:
@@ -104,7 +106,7 @@ class RolandFamily:
         pieces = [(parameter.offset, parameter.end)]
         if self._protocol.commit is not None and isinstance(parameter.scale, NameScale):
             # To such a unit each letter is a parameter.
-            changed = heard.differing_runs(patch)
+            changed = on_device.differing_runs(patch)
             letters = range(parameter.offset, parameter.end)
             pieces = [(at, at + 1) for at in letters if any(start <= at < end for start, end in changed)]
         base = kind.live_address if kind.live_address is not None else self._base(kind, slot)
@@ -118,7 +120,7 @@ class RolandFamily:
             for run in pieces
         ]
 
-    def several(
+    def bulk_edit_packets(
         self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
         kind, base, protocol = patch.kind, self._base(patch.kind, slot), self._protocol
@@ -129,7 +131,7 @@ class RolandFamily:
                 (unit.device_id, kind.device, kind.id, slot, piece),
             )
             for run in runs.writable(kind, runs.around(patch, changes, protocol), protocol)
-            for piece in runs.packets(kind, run, protocol.packet)
+            for piece in runs.split(kind, run, protocol.packet)
         ]
 
     def store_requests(self, slot: Slot, unit: Unit) -> list[bytes]:
@@ -151,10 +153,10 @@ class RolandFamily:
         address = self._protocol.commit
         return () if address is None else (build(self._protocol, unit.device_id, DATA_SET, address, b"\0"),)
 
-    def _question(self, address: int, size: int, start: int, end: int, unit: Unit) -> Question:
+    def _read_request(self, address: int, size: int, start: int, end: int, unit: Unit) -> ReadRequest:
         body = to_septets(size, self._protocol.address_bytes)
         message = build(self._protocol, unit.device_id, REQUEST, address, body)
-        return Question(message, start, end, min(end - start, self._protocol.packet) + 16)
+        return ReadRequest(message, start, end, min(end - start, self._protocol.packet) + 16)
 
     def _data(self, message: Message) -> list[Event]:
         events: list[Event] = []

@@ -52,7 +52,7 @@ def writable(kind: Kind, runs: Iterable[Run], protocol: Protocol) -> Iterator[Ru
                 yield start + run[0], start + run[-1] + 1
 
 
-def packets(kind: Kind, run: Run, longest: int) -> Iterator[Run]:
+def split(kind: Kind, run: Run, longest: int) -> Iterator[Run]:
     """No cut falls inside a parameter, unless that alone is too long."""
     start, end = run
     while end - start > longest:

@@ -1,9 +1,145 @@
-"""Words for channel messages."""
+"""What MIDI 1.0 and General MIDI 2 call each controller number."""
+
+from collections.abc import Callable
 
 from patchdesk.notes import note_name
-from patchdesk.protocols.standard.controllers import CONTROLLERS, LABELS
-from patchdesk.protocols.standard.parameter_numbers import PARAMETER_CONTROLLERS, ParameterNumbers, pair_text
+from patchdesk.protocols.standard.tuning import coarse_tuning, fine_tuning
 from patchdesk.words import counted
+
+_WITH_LSB = {
+    0: "Bank Select",
+    1: "Modulation",
+    2: "Breath",
+    4: "Foot Controller",
+    5: "Portamento Time",
+    6: "Data Entry",
+    7: "Volume",
+    8: "Balance",
+    10: "Pan",
+    11: "Expression",
+    12: "Effect Control 1",
+    13: "Effect Control 2",
+    **{16 + index: f"General Purpose {index + 1}" for index in range(4)},
+}
+
+CONTROLLERS = {
+    **_WITH_LSB,
+    **{number + 32: f"{name} LSB" for number, name in _WITH_LSB.items()},
+    64: "Sustain",
+    65: "Portamento",
+    66: "Sostenuto",
+    67: "Soft Pedal",
+    68: "Legato",
+    69: "Hold 2",
+    70: "Sound Variation",
+    71: "Resonance",
+    72: "Release Time",
+    73: "Attack Time",
+    74: "Brightness",
+    75: "Decay Time",
+    76: "Vibrato Rate",
+    77: "Vibrato Depth",
+    78: "Vibrato Delay",
+    79: "Sound Controller 10",
+    **{80 + index: f"General Purpose {index + 5}" for index in range(4)},
+    84: "Portamento Control",
+    88: "High Resolution Velocity Prefix",
+    91: "Reverb Send",
+    92: "Tremolo Depth",
+    93: "Chorus Send",
+    94: "Celeste Depth",
+    95: "Phaser Depth",
+    96: "Data Increment",
+    97: "Data Decrement",
+    98: "NRPN LSB",
+    99: "NRPN MSB",
+    100: "RPN LSB",
+    101: "RPN MSB",
+    120: "All Sound Off",
+    121: "Reset All Controllers",
+    122: "Local Control",
+    123: "All Notes Off",
+    124: "Omni Off",
+    125: "Omni On",
+    126: "Mono Mode",
+    127: "Poly Mode",
+}
+
+# "CC 74 Brightness", or "CC 3" where the standard gives no name.
+LABELS = tuple(f"CC {number} {CONTROLLERS.get(number, '')}".rstrip() for number in range(128))
+
+
+_ENTRY_MSB, _ENTRY_LSB = 6, 38
+_STEPS = {96: "one step up", 97: "one step down"}
+_SELECTORS = {98: ("NRPN", 1), 99: ("NRPN", 0), 100: ("RPN", 1), 101: ("RPN", 0)}
+_NULL = (127, 127)
+
+PARAMETER_CONTROLLERS = frozenset({_ENTRY_MSB, _ENTRY_LSB, *_STEPS, *_SELECTORS})
+
+Pair = tuple[int | None, int | None]
+
+
+def _bend_range(msb: int, lsb: int) -> str:
+    return counted(msb, "semitone") + (f" {counted(lsb, 'cent')}" if lsb else "")
+
+
+_REGISTERED: dict[Pair, tuple[str, Callable[[int, int], str]]] = {
+    (0, 0): ("Pitch Bend Sensitivity", _bend_range),
+    (0, 1): ("Fine Tuning", fine_tuning),
+    (0, 2): ("Coarse Tuning", lambda msb, _: coarse_tuning(msb)),
+    (0, 3): ("Tuning Program", lambda msb, _: str(msb + 1)),
+    (0, 4): ("Tuning Bank", lambda msb, _: str(msb + 1)),
+    (0, 5): ("Modulation Depth Range", lambda msb, lsb: f"{round(msb * 100 + lsb * 100 / 128, 1):g} cents"),
+    (0, 6): ("MPE Configuration", lambda msb, _: counted(msb, "member channel") if msb else "zone off"),
+}
+
+
+def pair_text(pair: Pair) -> str:
+    """`87/0`, with a question mark for a half that has not been sent."""
+    return "/".join("?" if half is None else str(half) for half in pair)
+
+
+class ParameterNumbers:
+    """Follows which parameter one channel has selected."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, Pair] = {"RPN": (None, None), "NRPN": (None, None)}
+        self._kind: str | None = None
+        self._entered: int | None = None
+
+    def describe(self, controller: int, value: int) -> str:
+        """Words for one of PARAMETER_CONTROLLERS."""
+        if controller in _SELECTORS:
+            return self._select(controller, value)
+        if self._kind is None:
+            return f"{LABELS[controller]} = {value}"
+        number = self._numbers[self._kind]
+        registered = _REGISTERED.get(number) if self._kind == "RPN" else None
+        name = f"{self._kind} {registered[0] if registered else pair_text(number)}"
+        if controller in _STEPS:
+            # The size of a step is the instrument's choice, so the new value is not known.
+            self._entered = None
+            return f"{name} {_STEPS[controller]}"
+        if controller == _ENTRY_MSB:
+            self._entered = value
+            return f"{name} = {registered[1](value, 0) if registered else value}"
+        if self._entered is None:
+            return f"{name} LSB = {value}"
+        if registered:
+            return f"{name} = {registered[1](self._entered, value)}"
+        return f"{name} = {self._entered}/{value} (14-bit {self._entered << 7 | value})"
+
+    def _select(self, controller: int, value: int) -> str:
+        kind, is_lsb = _SELECTORS[controller]
+        msb, lsb = self._numbers[kind]
+        number = self._numbers[kind] = (msb, value) if is_lsb else (value, lsb)
+        self._entered = None
+        if number == _NULL:
+            self._kind = None
+            return f"{kind} Null"
+        self._kind = kind
+        return f"{LABELS[controller]} = {value}"
+
 
 _BANK_MSB, _BANK_LSB = 0, 32
 _SWITCHES = range(64, 70)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from patchdesk.protocols.standard import sound_controls, transport, tuning
-from patchdesk.protocols.standard.amounts import coarse_tuning, fine_tuning
+from patchdesk.protocols.standard import general_midi, transport, tuning
 from patchdesk.protocols.standard.makers import maker_id, maker_label
+from patchdesk.protocols.standard.tuning import coarse_tuning, fine_tuning
 from patchdesk.words import counted, hex_bytes
 
 _ALL_DEVICES = 0x7F
@@ -92,11 +92,11 @@ _KINDS_IN_HEX: dict[str, _Kind] = {
     "7F 03 01": ("Bar Marker",),
     "7F 03 02": ("Time Signature",),
     "7F 03 42": ("Time Signature from the next bar",),
-    "7F 04 01": ("Master Volume", " = ", sound_controls.volume),
-    "7F 04 02": ("Master Balance", " = ", sound_controls.balance),
+    "7F 04 01": ("Master Volume", " = ", general_midi.volume),
+    "7F 04 02": ("Master Balance", " = ", general_midi.balance),
     "7F 04 03": ("Master Fine Tuning", " = ", lambda data: fine_tuning(data[1], data[0])),
     "7F 04 04": ("Master Coarse Tuning", " = ", lambda data: coarse_tuning(data[1])),
-    "7F 04 05": ("Global Parameter", ": ", sound_controls.global_parameters),
+    "7F 04 05": ("Global Parameter", ": ", general_midi.global_parameters),
     "7F 05": ("MTC Cueing",),
     "7F 06": ("MMC", " ", transport.machine_commands),
     "7F 07": ("MMC Response",),
@@ -104,10 +104,10 @@ _KINDS_IN_HEX: dict[str, _Kind] = {
     "7F 08 07": ("Single Note Tuning (real-time)", ", ", tuning.in_bank(tuning.single_notes)),
     "7F 08 08": ("Scale/Octave Tuning (real-time)", ", ", tuning.octave_in_bytes),
     "7F 08 09": ("Scale/Octave Tuning (real-time)", ", ", tuning.octave_in_pairs),
-    "7F 09 01": ("Channel Pressure Destination", ", ", sound_controls.pressure_destinations),
-    "7F 09 02": ("Key Pressure Destination", ", ", sound_controls.pressure_destinations),
-    "7F 09 03": ("Controller Destination", ", ", sound_controls.controller_destinations),
-    "7F 0A 01": ("Key-Based Control", ", ", sound_controls.key_controls),
+    "7F 09 01": ("Channel Pressure Destination", ", ", general_midi.pressure_destinations),
+    "7F 09 02": ("Key Pressure Destination", ", ", general_midi.pressure_destinations),
+    "7F 09 03": ("Controller Destination", ", ", general_midi.controller_destinations),
+    "7F 0A 01": ("Key-Based Control", ", ", general_midi.key_controls),
     "7F 0B": ("Scalable Polyphony",),
     "7F 0C": ("Mobile Phone Control",),
 }

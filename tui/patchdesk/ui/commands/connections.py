@@ -8,7 +8,7 @@ from patchdesk.desk.connection.detect import Detection
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor import watch
 from patchdesk.errors import InputError
-from patchdesk.midi.ports.directory import Listing
+from patchdesk.midi.ports.discovery import PortList
 from patchdesk.model.device import Device
 from patchdesk.storage.settings import SIMULATED
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -124,7 +124,7 @@ def _instrument(stage: Stage, instrument: Instrument, cursor: int = 0) -> None:
     Picker(stage, instrument.device.name, choices, cursor=cursor, width=64).open()
 
 
-def _ports(stage: Stage, instrument: Instrument, title: str, field: str, listing: Listing) -> None:
+def _ports(stage: Stage, instrument: Instrument, title: str, field: str, listing: PortList) -> None:
     def choice(name: str, value: str, detail: str = "") -> Choice:
         return Choice(
             name,

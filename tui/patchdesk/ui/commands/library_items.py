@@ -8,7 +8,7 @@ from patchdesk.desk import files
 from patchdesk.desk.monitor.send import refuse_dangers, send_raw
 from patchdesk.desk.patches.audition import Auditioner
 from patchdesk.errors import InputError
-from patchdesk.midi.ports.directory import Listing
+from patchdesk.midi.ports.discovery import PortList
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.items import Added, Item
 from patchdesk.ui.commands.files import instrument_for, show_file
@@ -93,7 +93,7 @@ def first_of(notes: Sequence[str]) -> str:
 
 
 def choose_port(stage: Stage, title: str, job: Callable[[str], Awaitable[object]], *, is_input: bool) -> None:
-    def choose(found: Listing) -> None:
+    def choose(found: PortList) -> None:
         names = [pair.name for pair in found.pairs if (pair.input if is_input else pair.output)]
         names += [link.connection.name for one in stage.desk.instruments if (link := one.link)]
         if not names:

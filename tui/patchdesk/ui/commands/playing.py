@@ -7,7 +7,7 @@ from patchdesk.desk.monitor.send import FORCE, prepare_line
 from patchdesk.desk.patches import scenes
 from patchdesk.desk.play import phrase
 from patchdesk.errors import InputError
-from patchdesk.midi.ports.directory import Listing
+from patchdesk.midi.ports.discovery import PortList
 from patchdesk.storage.bindings import Binding
 from patchdesk.ui.commands.sections import under_cursor
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -66,7 +66,7 @@ def thru(stage: Stage) -> None:
         choose = partial(stage.later, partial(desk.thru.choose, port), stage.tell)
         return Choice(port or "None", choose, "now" if port == desk.thru.port else "")
 
-    def offer(listing: Listing) -> None:
+    def offer(listing: PortList) -> None:
         connections = [link.connection for one in desk.instruments if (link := one.link)]
         own = [connection.input or connection.name for connection in connections]
         ports = dict.fromkeys([*listing.inputs, *own, desk.thru.port, ""])
@@ -145,7 +145,7 @@ def loopback(stage: Stage) -> None:
         finally:
             await stage.desk.connections.release(connection)
 
-    def offer(listing: Listing) -> None:
+    def offer(listing: PortList) -> None:
         names = [pair.name for pair in listing.pairs if pair.output and pair.name in listing.inputs]
         if not names:
             raise InputError(" ".join(listing.problems) or "There is no interface with both MIDI IN and OUT.")

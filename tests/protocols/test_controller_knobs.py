@@ -2,16 +2,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from patchdesk.protocols.remote import RELATIVE, TYPES, Motion, RemoteReader, recognised
+from patchdesk.protocols.controller_knobs import RELATIVE, TYPES, KnobReader, Motion, detect_knob
 
 
 def motions(*controllers):
-    reader = RemoteReader()
+    reader = KnobReader()
     return [motion for pair in controllers for motion in reader.motions(bytes([0xB2, *pair]))]
 
 
 def knob(*controllers):
-    found = recognised(motions(*controllers))
+    found = detect_knob(motions(*controllers))
     return found and (found.type, found.number)
 
 
@@ -68,7 +68,7 @@ def test_a_low_half_that_never_changes_leaves_a_knob_with_7_bits():
 
 
 def test_a_knob_is_not_taken_for_the_low_half_of_one_that_was_turned_earlier():
-    found = recognised(motions((1, 5), *turned(33, *range(20, 30)))[1:])
+    found = detect_knob(motions((1, 5), *turned(33, *range(20, 30)))[1:])
     assert (found.type, found.number) == ("cc", 33)
 
 
@@ -78,4 +78,4 @@ def test_a_knob_is_not_taken_for_the_low_half_of_one_that_was_turned_earlier():
 def test_any_stream_of_controllers_gives_positions_in_range(controllers):
     found = motions(*controllers)
     assert all(0 <= motion.position <= 1 for motion in found)
-    assert (best := recognised(found)) is None or best.type in TYPES
+    assert (best := detect_knob(found)) is None or best.type in TYPES

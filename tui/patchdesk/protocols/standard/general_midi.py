@@ -6,8 +6,8 @@ Each function takes what follows the sub-IDs, and raises IndexError if that is t
 from collections.abc import Callable
 
 from patchdesk.notes import note_name
-from patchdesk.protocols.standard.amounts import coarse_tuning, signed
-from patchdesk.protocols.standard.controllers import LABELS
+from patchdesk.protocols.standard.channel import LABELS
+from patchdesk.protocols.standard.tuning import coarse_tuning, signed
 from patchdesk.words import hex_bytes, listed
 
 _REVERB_TYPES = {

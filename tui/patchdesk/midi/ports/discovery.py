@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from patchdesk.errors import InputError, PortError
 from patchdesk.midi.ports import tcp
-from patchdesk.midi.ports.names import Device, choose, quoted
+from patchdesk.midi.ports.names import SystemDevice, choose, quoted
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.ports.raw import RawPort, device_behind, raw_names
 from patchdesk.midi.ports.system import find_devices, open_system, open_virtual
@@ -24,7 +24,7 @@ class PortPair:
 
 
 @dataclass(frozen=True)
-class Listing:
+class PortList:
     pairs: tuple[PortPair, ...]
     problems: tuple[str, ...]
 
@@ -39,7 +39,7 @@ class Listing:
         return [pair.name for pair in pairs if pair.system != "raw"] or [pair.name for pair in pairs]
 
 
-def list_ports() -> Listing:
+def list_ports() -> PortList:
     """Never raises: `problems` say why a MIDI system is missing, and what to try."""
     devices, problems = find_devices()
     pairs = [
@@ -51,7 +51,7 @@ def list_ports() -> Listing:
         )
         for device in devices
     ]
-    return Listing((*pairs, *(PortPair(name, name, name, "raw") for name in raw_names())), tuple(problems))
+    return PortList((*pairs, *(PortPair(name, name, name, "raw") for name in raw_names())), tuple(problems))
 
 
 def open_port(name: str, input_name: str | None = None, *, listen_only: bool = False) -> Port:
@@ -104,7 +104,7 @@ def _split(spec: str) -> tuple[str | None, str]:
     return kind.lower(), address
 
 
-def _find(name: str, devices: list[Device], problems: list[str], direction: str) -> Device:
+def _find(name: str, devices: list[SystemDevice], problems: list[str], direction: str) -> SystemDevice:
     usable = [device for device in devices if getattr(device, direction)]
     exact = [device for device in devices if device.name == name]
     # A full name must not be taken as part of another's just because its own port lacks this direction.

@@ -11,7 +11,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.tomlfile import Table, read_table
 
 
-class Sounds:
+class FactorySounds:
     """Each sound is built when it is first asked for."""
 
     def __init__(self, device: Device) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from patchdesk.protocols.programs import select_messages, selected_slot
+from patchdesk.protocols.program_change import select_messages, selected_slot
 from support.instruments import GP7, GT5, KROME, SH01, SH201
 
 

@@ -8,15 +8,24 @@ from patchdesk.midi.packet import Packet, is_sysex
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import NameScale
-from patchdesk.protocols.contents import is_dump, with_content
-from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request, SequencerEvents, Value
+from patchdesk.protocols.events import (
+    Data,
+    Decoded,
+    Event,
+    Remark,
+    Request,
+    SequencerEvents,
+    Value,
+    is_dump,
+    with_content,
+)
 from patchdesk.protocols.families import recognise
 
 # What an unknown instrument gets between two SysEx messages.
 FOREIGN_GAP = 0.05
 
 
-def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
+def find_dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
     """Why the messages should not be sent as they are. Each reason says what to use in their place."""
     reasons: list[str] = []
     places: dict[Device, list[int]] = {}
@@ -39,7 +48,9 @@ def dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
     return list(dict.fromkeys(reasons))
 
 
-def paced(messages: Sequence[bytes], devices: Iterable[Device], gap: float | None = None) -> list[Packet]:
+def paced_packets(
+    messages: Sequence[bytes], devices: Iterable[Device], gap: float | None = None
+) -> list[Packet]:
     """One packet a message, with its instrument's gaps. `gap` can only lengthen those."""
     packets: list[Packet] = []
     foreign_gap = FOREIGN_GAP if gap is None else gap

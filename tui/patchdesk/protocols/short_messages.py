@@ -11,7 +11,7 @@ def note_off(channel: int, note: int) -> bytes:
     return bytes([0x80 | channel, note, 64])
 
 
-def silence(first_channel: int) -> list[bytes]:
+def panic_messages(first_channel: int) -> list[bytes]:
     """For all 16 channels, the given one first."""
     channels = dict.fromkeys([first_channel, *range(16)])
     return [

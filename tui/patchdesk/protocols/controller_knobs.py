@@ -40,7 +40,7 @@ class Motion:
         return self.channel, self.type.startswith("nrpn"), self.number
 
 
-class RemoteReader:
+class KnobReader:
     """Follows one port."""
 
     def __init__(self) -> None:
@@ -79,7 +79,7 @@ class RemoteReader:
         return self._last.get((channel, high), 0) * 128 + self._last.get((channel, low), 0)
 
 
-def recognised(motions: Sequence[Motion]) -> Motion | None:
+def detect_knob(motions: Sequence[Motion]) -> Motion | None:
     """The busiest knob among these, with its type. None while nothing has shown itself to be a knob."""
     for knob, _ in Counter(motion.knob for motion in motions).most_common():
         own = [motion for motion in motions if motion.knob == knob]

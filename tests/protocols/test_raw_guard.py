@@ -3,7 +3,7 @@
 import pytest
 
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.guard import dangers, paced
+from patchdesk.protocols.raw_guard import find_dangers, paced_packets
 from support.instruments import DEVICES, GP7, GT5, KROME, SH01, SH201, dump, edit, korg, roland
 
 LEVEL, SOUND_CHANGE = edit(GT5, {"master.level": 80})
@@ -59,18 +59,18 @@ REFUSED = {
 
 @pytest.mark.parametrize("name", SAFE)
 def test_what_harms_nothing_passes(name):
-    assert dangers(SAFE[name], DEVICES) == []
+    assert find_dangers(SAFE[name], DEVICES) == []
 
 
 @pytest.mark.parametrize("name", REFUSED)
 def test_a_write_to_memory_or_a_danger_is_refused_with_one_reason(name):
     messages, expected = REFUSED[name]
-    (reason,) = dangers(messages, DEVICES)
+    (reason,) = find_dangers(messages, DEVICES)
     assert expected in reason
 
 
 def test_a_gt5s_edit_stays_with_its_sound_change_request():
-    packets = paced([LEVEL, SOUND_CHANGE, THRESHOLD, SOUND_CHANGE], DEVICES)
+    packets = paced_packets([LEVEL, SOUND_CHANGE, THRESHOLD, SOUND_CHANGE], DEVICES)
     assert [(p.messages, p.key_gap) for p in packets] == [
         ((m, SOUND_CHANGE), 0.3) for m in (LEVEL, THRESHOLD)
     ]
@@ -79,15 +79,15 @@ def test_a_gt5s_edit_stays_with_its_sound_change_request():
 @pytest.mark.parametrize(("gap", "gaps"), [(None, [0.08, 0.05, 0]), (0, [0.08, 0, 0]), (1, [1, 1, 0])])
 def test_the_users_gap_only_lengthens_an_instruments_own(gap, gaps):
     messages = [REFUSED["gt5 slot"][0][0], SAFE["foreign"][0], b"\x90\x3c\x40"]
-    assert [packet.gap for packet in paced(messages, DEVICES, gap)] == gaps
+    assert [packet.gap for packet in paced_packets(messages, DEVICES, gap)] == gaps
 
 
 @pytest.mark.parametrize(("gap", "expected"), [(None, 0.02), (0, 0.02), (1, 1)])
 def test_a_sweep_of_one_gt5_parameter_keeps_its_gap(gap, expected):
-    assert [packet.gap for packet in paced([LEVEL, SOUND_CHANGE] * 2, DEVICES, gap)] == [expected] * 2
+    assert [packet.gap for packet in paced_packets([LEVEL, SOUND_CHANGE] * 2, DEVICES, gap)] == [expected] * 2
 
 
 def test_a_sound_change_request_waits_out_the_gap_after_a_dump():
     message = REFUSED["gt5 slot"][0][0]
-    first, second = paced([message, SOUND_CHANGE], DEVICES)
+    first, second = paced_packets([message, SOUND_CHANGE], DEVICES)
     assert (first.messages, first.gap, second.messages) == ((message,), 0.08, (SOUND_CHANGE,))
