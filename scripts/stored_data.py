@@ -22,11 +22,11 @@ from stored_cases import write_cases
 
 from patchdesk.formats.opening import open_patches
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.storage.bindings import Binding, Bindings
 from patchdesk.storage.config_file import ConfigFile
+from patchdesk.storage.controller_bindings import Binding, Bindings
 from patchdesk.storage.favourites import Favourites
 from patchdesk.storage.folders import Folders
-from patchdesk.storage.journal import Journal, record_of
+from patchdesk.storage.journal import Journal, journal_entry
 from patchdesk.storage.settings import read_settings
 from patchdesk.ui.actions import ACTIONS
 
@@ -74,7 +74,7 @@ def write_user_data(folders: Folders, catalogue: Catalogue) -> None:
     entry = open_patches(Path("pad.syx"), catalogue).entries[0]
     edited = entry.patch.with_value(entry.device.parameter("tone1.filter.cutoff"), 7)
     journal = Journal(folders.journal)
-    journal.write([record_of("sh01", edited, entry.patch, entry.slot)])
+    journal.write([journal_entry("sh01", edited, entry.patch, entry.slot)])
     journal.close()
 
 

@@ -6,7 +6,7 @@ from patchdesk.errors import FileError
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.file_names import safe_name
-from patchdesk.storage.stream import StreamCount
+from patchdesk.storage.rate_limit import RateLimit
 from support.file_system import needs_links
 
 
@@ -61,14 +61,14 @@ def test_a_link_to_itself_is_an_error_in_words(tmp_path):
 
 def test_the_same_bytes_are_backed_up_once_and_a_name_decides_no_path(tmp_path):
     backups = Backups(tmp_path)
-    paths = {backups.keep_bytes("sh01", "../../x", data, ".syx") for data in (b"a", b"b", b"a")}
+    paths = {backups.save_bytes("sh01", "../../x", data, ".syx") for data in (b"a", b"b", b"a")}
     assert len(paths) == 2 and {path.parent for path in paths} == {tmp_path / "sh01"}
     assert [safe_name(name) for name in ("..", "-rf", "NUL", "a/b")] == ["unnamed", "rf", "_NUL", "a b"]
 
 
 def test_two_copies_count_one_stream_which_ends_with_time(tmp_path):
     now = [0.0]
-    copies = [StreamCount(tmp_path / "stream.json", lambda: now[0], 4, 60) for _ in "ab"]
+    copies = [RateLimit(tmp_path / "stream.json", lambda: now[0], 4, 60) for _ in "ab"]
     assert [copies[turn % 2].admit_on_disk(["ab"[turn % 2]]) for turn in range(5)] == [True] * 4 + [False]
     now[0] = 61
     assert copies[0].admit_on_disk(["a"])
@@ -77,5 +77,5 @@ def test_two_copies_count_one_stream_which_ends_with_time(tmp_path):
 @pytest.mark.parametrize("spoil", [lambda path: path.write_text("{"), lambda path: path.mkdir()])
 def test_a_stream_is_counted_even_if_its_file_is_of_no_use(spoil, tmp_path):
     spoil(tmp_path / "stream.json")
-    count = StreamCount(tmp_path / "stream.json", lambda: 0.0, 2, 60)
+    count = RateLimit(tmp_path / "stream.json", lambda: 0.0, 2, 60)
     assert [count.admit_on_disk([name]) for name in "aabbc"] == [True] * 4 + [False]

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from patchdesk.storage.journal import Journal, Record
+from patchdesk.storage.journal import Journal, JournalEntry
 from patchdesk.storage.locks import LockedError, locked
 
 HOLDER = """
@@ -16,7 +16,7 @@ with locked(pathlib.Path(sys.argv[1]), temporary=True):
     sys.stdin.read()
 """
 PATCH = {"data": "00", "known": "ff", "version": None, "packets": []}
-RECORD = Record("sh01", "patch", None, PATCH, PATCH)
+RECORD = JournalEntry("sh01", "patch", None, PATCH, PATCH)
 
 
 def holder(path):
@@ -56,10 +56,10 @@ def test_journals_leave_no_lock_files(tmp_path):
         killed.kill()
     first, second = Journal(tmp_path), Journal(tmp_path)
     first.write([RECORD])
-    assert second.left_behind() == ([], [])
+    assert second.adopt_abandoned() == ([], [])
     assert len(list(tmp_path.glob("*.lock"))) == 1
     first.close()
-    assert second.left_behind() == ([RECORD], [])
+    assert second.adopt_abandoned() == ([RECORD], [])
     second.write([])
     second.close()
     assert not list(tmp_path.iterdir())

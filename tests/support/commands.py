@@ -20,9 +20,9 @@ from functools import partial
 
 import pytest
 
-from patchdesk.cli import running
+from patchdesk.cli import runner
 from patchdesk.cli.main import main
-from patchdesk.cli.terminal import Terminal
+from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
 from patchdesk.simulators import panel
@@ -100,9 +100,9 @@ class Shell(MidiSystem):
         with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
             patch.setattr("sys.stdin", io.StringIO() if answers is None else _Keyboard())
             patch.setattr(asyncio, "run", self._run_in_virtual_time)
-            patch.setattr(running, "Context", self._context)
-            patch.setattr(running, "Desk", partial(Desk, connections=self.connections))
-            patch.setattr(Terminal, "_ask", ask)
+            patch.setattr(runner, "Context", self._context)
+            patch.setattr(runner, "Desk", partial(Desk, connections=self.connections))
+            patch.setattr(TerminalUser, "_ask", ask)
             with pytest.raises(SystemExit) as exit:
                 main([*shlex.split(line), *map(str, more)], prog_name="patchdesk")
         for fault in self._faults:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import click
 from click.shell_completion import CompletionItem
 
-from patchdesk.cli.running import open_desk
+from patchdesk.cli.runner import open_desk
 from patchdesk.errors import PatchdeskError
 
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import conclude, say_json, say_table, warn
-from patchdesk.cli.patches import FILE, opened
-from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
+from patchdesk.cli.output import print_json, print_result, print_table, warn
+from patchdesk.cli.patches import FILE, open_patches
+from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run
 from patchdesk.desk import files
 from patchdesk.desk import library as librarian
 from patchdesk.desk.desk import Desk
@@ -45,9 +45,9 @@ def _print(desk: Desk, items: Sequence[Item], as_json: bool, distances: Sequence
         row = [item.id, item.device or "-", name, ", ".join(item.sources), librarian.item_marks(item, sits)]
         rows.append(row if far is None else [f"{far:.3f}", *row])
     if as_json:
-        say_json(records)
+        print_json(records)
     else:
-        say_table(rows)
+        print_table(rows)
 
 
 @click.group()
@@ -74,12 +74,12 @@ def add(paths: tuple[Path, ...], device: str | None, route: Route, as_json: bool
     shelf = _library(desk)
     if device:
         instrument = route.apply(desk.instrument(device))
-        conclude(run(desk, lambda: librarian.import_instrument(instrument), instrument), as_json)
+        print_result(run(desk, lambda: librarian.import_instrument(instrument), instrument), as_json)
         return
     added = shelf.add_paths(paths)
     for note in added.skipped + added.problems:
         warn(note)
-    conclude(
+    print_result(
         librarian.added_words(added), as_json, added=[item.id for item in added.items], already=added.already
     )
     if added.problems or not (added.items or added.already):
@@ -113,7 +113,7 @@ def similar(source: str, limit: int, as_json: bool) -> None:
     desk = open_desk()
     shelf = _library(desk)
     if Path(source).exists() or Path(source.rpartition("#")[0]).is_file():
-        entry = files.one_of(opened(desk.context, Path(source)), None, may_guess=True).entry
+        entry = files.one_of(open_patches(desk.context, Path(source)), None, may_guess=True).entry
     else:
         entry = shelf.entry(shelf.find(source.removeprefix(files.LIBRARY)))
     nearest = shelf.similar(entry.patch, limit)
@@ -154,9 +154,9 @@ def trash(item: str | None, as_json: bool) -> None:
     shelf = _library(desk)
     trashed = [shelf.trash(shelf.find(item))] if item else shelf.trashed()
     if as_json:
-        say_json([{"id": one.id, "device": one.device, "name": one.name} for one in trashed])
+        print_json([{"id": one.id, "device": one.device, "name": one.name} for one in trashed])
     else:
-        say_table([one.id, one.device or "-", one.name, "in the trash"] for one in trashed)
+        print_table([one.id, one.device or "-", one.name, "in the trash"] for one in trashed)
 
 
 @library.command()

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from patchdesk.cli.output import drop_results, prepare_streams, warn
+from patchdesk.cli.output import discard_stdout, prepare_streams, warn
 from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.words import did_you_mean, plain
 
@@ -17,10 +17,10 @@ FAILED, WRONG_USAGE = 1, 2
 # Each command's module is imported only when that command is wanted.
 COMMANDS = {
     "edit": "screen",
-    "ports": "surveying",
-    "detect": "surveying",
-    "devices": "surveying",
-    "params": "surveying",
+    "ports": "ports",
+    "detect": "ports",
+    "devices": "ports",
+    "params": "ports",
     "get": "values",
     "set": "values",
     "show": "patches",
@@ -31,17 +31,17 @@ COMMANDS = {
     "backup": "transfers",
     "restore": "transfers",
     "arrange": "transfers",
-    "diff": "conversions",
-    "convert": "conversions",
-    "export": "conversions",
+    "diff": "convert",
+    "convert": "convert",
+    "export": "convert",
     "library": "library",
     "scene": "scenes",
     "monitor": "monitor",
-    "send": "traffic",
-    "loopback": "traffic",
+    "send": "send",
+    "loopback": "send",
     "simulate": "simulate",
-    "check": "diagnosis",
-    "doctor": "diagnosis",
+    "check": "diagnostics",
+    "doctor": "diagnostics",
 }
 
 
@@ -104,7 +104,7 @@ class Commands(click.Group):
             sys.exit(WRONG_USAGE if isinstance(error, InputError) else FAILED)
         except OSError as error:
             warn(f"{error.filename or 'Cannot write the results'}: {error.strerror or error}.")
-            drop_results()
+            discard_stdout()
             sys.exit(FAILED)
 
 

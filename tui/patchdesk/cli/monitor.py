@@ -10,7 +10,7 @@ import click
 from patchdesk.cli import completion
 from patchdesk.cli.output import warn
 from patchdesk.cli.patches import FILE
-from patchdesk.cli.running import InterruptError, json_option, open_desk, run
+from patchdesk.cli.runner import InterruptError, json_option, open_desk, run
 from patchdesk.desk.monitor.decode import LogLine, lines_of
 from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
 from patchdesk.desk.monitor.watch import watch

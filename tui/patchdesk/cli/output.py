@@ -26,15 +26,15 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="nearest")
 
 
-def say(text: str) -> None:
+def print_line(text: str) -> None:
     print(plain(text), flush=True)
 
 
-def say_json(value: object) -> None:
+def print_json(value: object) -> None:
     print(json.dumps(value, indent=2), flush=True)
 
 
-def say_table(rows: Iterable[Sequence[str]]) -> None:
+def print_table(rows: Iterable[Sequence[str]]) -> None:
     cells = [[plain(cell) for cell in row] for row in rows]
     widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
     lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
@@ -42,12 +42,12 @@ def say_table(rows: Iterable[Sequence[str]]) -> None:
         print("\n".join(line.rstrip() for line in lines), flush=True)
 
 
-def conclude(message: str, as_json: bool, **fields: object) -> None:
+def print_result(message: str, as_json: bool, **fields: object) -> None:
     """The result of a command that does something."""
     if as_json:
-        say_json({"message": message, **fields})
+        print_json({"message": message, **fields})
     else:
-        say(message)
+        print_line(message)
 
 
 def warn(text: str) -> None:
@@ -61,7 +61,7 @@ def write_error(text: str) -> None:
             print(text, end="", file=sys.stderr, flush=True)
 
 
-def drop_results() -> None:
+def discard_stdout() -> None:
     """Keeps Python from trying again, as it exits, to write what could not be written."""
     with suppress(OSError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

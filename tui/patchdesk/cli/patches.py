@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import conclude, say, say_json, say_table, warn
-from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
+from patchdesk.cli.output import print_json, print_line, print_result, print_table, warn
+from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, unit_for, yes_option
 from patchdesk.cli.values import value_json
 from patchdesk.desk import files
 from patchdesk.desk.context import Context
@@ -28,7 +28,7 @@ unit_option = click.option("--to", "unit", metavar="NAME", help="Which of two in
 output_option = click.option("--output", "-o", "path", type=FILE, required=True, help="The file to write.")
 
 
-def opened(context: Context, path: Path) -> list[OpenFile]:
+def open_patches(context: Context, path: Path) -> list[OpenFile]:
     """The file's patches, after a word on whatever was wrong or passed over."""
     patches = files.patches_in(context, path)
     for problem in patches[0].file.problems:
@@ -38,10 +38,10 @@ def opened(context: Context, path: Path) -> list[OpenFile]:
     return patches
 
 
-def conclude_writing(path: Path, result: files.WriteResult, as_json: bool) -> None:
+def print_written(path: Path, result: files.WriteResult, as_json: bool) -> None:
     """Print the result of a command that wrote a file, and fail if the file lacks patch data."""
     kept = result.kept and str(result.kept)
-    conclude(result.message, as_json, file=str(path), old_file=kept, lost=list(result.lost))
+    print_result(result.message, as_json, file=str(path), old_file=kept, lost=list(result.lost))
     files.check_nothing_lost(path, result.lost)
 
 
@@ -52,7 +52,7 @@ def conclude_writing(path: Path, result: files.WriteResult, as_json: bool) -> No
 @json_option
 def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
     """Print the patches of a file, with their values."""
-    patches = opened(open_desk().context, path)
+    patches = open_patches(open_desk().context, path)
     numbered = [(n, one.entry) for n, one in enumerate(patches, 1)]
     if patch:
         chosen = files.one_of(patches, patch).entry
@@ -61,13 +61,13 @@ def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
         if missing := entry.flaws[len(entry.damage) :]:
             warn(f"{path}, patch {number}: {missing[0]}")
     if as_json:
-        say_json([_entry_json(entry, with_values=not is_list) for _, entry in numbered])
+        print_json([_entry_json(entry, with_values=not is_list) for _, entry in numbered])
         return
     for number, entry in numbered:
-        say(f"{number}. {files.describe(entry)}")
+        print_line(f"{number}. {files.describe(entry)}")
         if not is_list:
             shown = (p for p, _ in entry.patch.values() if not p.hidden)
-            say_table([f"  {parameter.id}", entry.patch.text(parameter) or ""] for parameter in shown)
+            print_table([f"  {parameter.id}", entry.patch.text(parameter) or ""] for parameter in shown)
 
 
 def _entry_json(entry: "Entry", *, with_values: bool) -> dict[str, object]:
@@ -100,7 +100,7 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
         patch = await fetch(instrument, kind, place)
         return await asyncio.to_thread(files.write_patch, instrument, patch, place, path)
 
-    conclude_writing(path, run(desk, job, instrument), as_json)
+    print_written(path, run(desk, job, instrument), as_json)
 
 
 @click.command()
@@ -113,9 +113,9 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
 def push(path: Path, patch: str | None, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
     """Send a patch to the edit buffer. What was playing is saved first, and no memory is written."""
     desk = open_desk(agrees=yes)
-    source = files.one_of(opened(desk.context, path), patch)
+    source = files.one_of(open_patches(desk.context, path), patch)
     kind = source.entry.patch.kind
     send_patch.refuse_without_buffer(kind)
     instrument = unit_for(desk, source.entry.device, unit, route)
     load.open_file(instrument, source)
-    conclude(run(desk, lambda: send_patch.push(instrument, kind), instrument), as_json)
+    print_result(run(desk, lambda: send_patch.push(instrument, kind), instrument), as_json)

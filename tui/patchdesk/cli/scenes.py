@@ -2,8 +2,8 @@
 
 import click
 
-from patchdesk.cli.output import conclude, say_json, say_table, warn
-from patchdesk.cli.running import json_option, open_desk, run, yes_option
+from patchdesk.cli.output import print_json, print_result, print_table, warn
+from patchdesk.cli.runner import json_option, open_desk, run, yes_option
 from patchdesk.desk.patches import scenes
 from patchdesk.errors import InputError
 
@@ -26,15 +26,15 @@ def scene(name: str | None, slots: tuple[str, ...], yes: bool, as_json: bool) ->
     elif wrong := next((word for word in slots if "=" not in word), None):
         raise InputError(f"'{wrong}' needs a slot: write DEVICE=SLOT.")
     elif slots:
-        conclude(scenes.save_scene(desk, name, dict(word.split("=", 1) for word in slots)), as_json)
+        print_result(scenes.save_scene(desk, name, dict(word.split("=", 1) for word in slots)), as_json)
     else:
-        conclude(run(desk, lambda: scenes.recall(desk, name, connects=True)), as_json)
+        print_result(run(desk, lambda: scenes.recall(desk, name, connects=True)), as_json)
 
 
 def _list(known: dict[str, scenes.Scene], as_json: bool) -> None:
     if as_json:
-        say_json(known)
+        print_json(known)
     elif known:
-        say_table([name, scenes.describe(chosen)] for name, chosen in known.items())
+        print_table([name, scenes.describe(chosen)] for name, chosen in known.items())
     else:
         warn("There are no scenes. Save one with `patchdesk scene NAME DEVICE=SLOT…`.")

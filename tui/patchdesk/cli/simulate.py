@@ -11,8 +11,8 @@ from functools import partial
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import say, warn
-from patchdesk.cli.running import InterruptError, Route, open_desk, run
+from patchdesk.cli.output import print_line, warn
+from patchdesk.cli.runner import InterruptError, Route, open_desk, run
 from patchdesk.cli.terminal import typed_lines
 from patchdesk.desk.simulate import serve
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
@@ -41,7 +41,7 @@ def simulate(device: str, port: str | None, device_id: int | None, speed: str) -
             loop.call_soon_threadsafe(desk.context.attempt, partial(panel.press, simulator, line))
 
         with closing(open_served(port, f"{model.short} simulator")) as served:
-            say(served.name)
+            print_line(served.name)
             warn(f"Simulating the {model.name}. Its panel takes {listed(panel.commands(simulator), 'or')}.")
             threading.Thread(target=_pass_typed_lines, args=[press], daemon=True).start()
             await serve(simulator, served, warn)

@@ -14,7 +14,7 @@ from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
 
 
-class Terminal:
+class TerminalUser:
     def __init__(self, *, agrees: bool = False) -> None:
         self.progress: Callable[[], Progress | None] = lambda: None
         self.is_present = sys.stdin is not None and sys.stdin.isatty()

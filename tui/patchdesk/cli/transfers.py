@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import conclude, say_json, say_table, warn
-from patchdesk.cli.patches import FILE, opened, output_option, patch_option, unit_option
-from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, unit_for, yes_option
+from patchdesk.cli.output import print_json, print_result, print_table, warn
+from patchdesk.cli.patches import FILE, open_patches, output_option, patch_option, unit_option
+from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, unit_for, yes_option
 from patchdesk.desk import files
 from patchdesk.desk.context import Context
 from patchdesk.desk.transfers import store as storing
@@ -41,10 +41,10 @@ def store(
 ) -> None:
     """Write a patch into a slot. What is there is shown and saved first."""
     desk = open_desk(agrees=yes)
-    entry = files.one_of(opened(desk.context, path), patch).entry
+    entry = files.one_of(open_patches(desk.context, path), patch).entry
     instrument, place = unit_for(desk, entry.device, unit, route), entry.device.slot(slot)
     check_writes({(entry.device.kinds[place.bank.kind], place): entry.patch})
-    conclude(
+    print_result(
         run(desk, lambda: storing.store(instrument, entry.patch, place, entry.flaws), instrument), as_json
     )
 
@@ -63,7 +63,7 @@ def unstore(device: str, force: bool, route: Route, yes: bool, as_json: bool) ->
     instrument = route.apply(desk.instrument(device))
     LastStore(instrument).record()
     if_changed: IfChanged = "overwrite" if force else "leave" if yes else "ask"
-    conclude(run(desk, partial(undo_store, instrument, if_changed), instrument), as_json)
+    print_result(run(desk, partial(undo_store, instrument, if_changed), instrument), as_json)
 
 
 @click.command()
@@ -102,9 +102,11 @@ def backup(
     except IncompleteBackupError as error:
         if as_json:
             missing = list(map(place_key, error.missing))
-            conclude(str(error), as_json, file=str(error.path), old_file=None, missing=missing)
+            print_result(str(error), as_json, file=str(error.path), old_file=None, missing=missing)
         raise
-    conclude(result.message, as_json, file=str(path), old_file=result.kept and str(result.kept), missing=[])
+    print_result(
+        result.message, as_json, file=str(path), old_file=result.kept and str(result.kept), missing=[]
+    )
 
 
 @click.command()
@@ -117,7 +119,7 @@ def backup(
 def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool, as_json: bool) -> None:
     """Write a backup's patches into their slots. Only what differs is sent, and what goes is saved first."""
     desk = open_desk(agrees=yes)
-    patches = opened(desk.context, path)
+    patches = open_patches(desk.context, path)
     entries = [one.entry for one in patches]
     devices = list(dict.fromkeys(entry.device for entry in entries))
     if len(devices) > 1 and not unit:
@@ -128,7 +130,7 @@ def restore(path: Path, system: bool, unit: str | None, route: Route, yes: bool,
     storing.restorable(instrument, entries, with_settings=system)
     lost = files.lost_to_restore(patches[0].file, instrument.device, with_settings=system)
     job = partial(storing.restore, instrument, entries, with_settings=system, lost=lost)
-    conclude(run(desk, job, instrument), as_json)
+    print_result(run(desk, job, instrument), as_json)
 
 
 @click.command()
@@ -142,7 +144,7 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
     Each step, in quotes: swap A B, move A B, copy A B, rename A NAME or fill A FILE.
     """
     desk = open_desk()
-    found = opened(desk.context, path)
+    found = open_patches(desk.context, path)
     entries, lost = [one.entry for one in found], [str(loss) for loss in found[0].file.losses]
     device = entries[0].device
     if flawed := next((entry for entry in entries if entry.damage), None):
@@ -161,9 +163,9 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
         kept = files.write_file(desk.context, output, backup_bytes(device, others + arranged, output.suffix))
         warn(files.written(f"Wrote {output}.", output, kept).message)
     if as_json:
-        say_json(bank.review())
+        print_json(bank.review())
     else:
-        say_table([line] for line in bank.review() or ["Nothing changes."])
+        print_table([line] for line in bank.review() or ["Nothing changes."])
     if output:
         files.check_nothing_lost(output, lost)
         return
@@ -182,7 +184,7 @@ def _after_step(context: Context, device: Device, bank: BankEdit, step: str) -> 
         return moves[verb](slot, device.slot(rest))
     if verb == "rename":
         return bank.renamed(slot, rest)
-    entry = files.one_of(opened(context, Path(rest)), None).entry
+    entry = files.one_of(open_patches(context, Path(rest)), None).entry
     if entry.flaws:
         raise FileError(f"{rest} is not whole: {entry.flaws[0]}.")
     return bank.filled(slot, entry.patch)

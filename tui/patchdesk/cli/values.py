@@ -3,8 +3,8 @@
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import say, say_json, say_table
-from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
+from patchdesk.cli.output import print_json, print_line, print_table
+from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, yes_option
 from patchdesk.desk.edit.by_id import (
     check_slot,
     dry_run,
@@ -51,10 +51,10 @@ def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: 
         elif parameter.id in map(str.lower, ids) and (other := patch.unmet(parameter.when)):
             raise InputError(f"{parameter.id} does not exist while {other.id} is {patch.text(other)}.")
     if as_json:
-        say_json({parameter.id: value_json(patch, parameter) for patch, parameter in values})
+        print_json({parameter.id: value_json(patch, parameter) for patch, parameter in values})
         return
     for patch, parameter in values:
-        say(f"{parameter.id} = {patch.text(parameter)}")
+        print_line(f"{parameter.id} = {patch.text(parameter)}")
 
 
 @click.command("set")
@@ -90,13 +90,13 @@ def set_(
     if is_dry:
         lines = list(map(hex_bytes, dry_run(instrument, wanted, place, may_assume=True)))
         if as_json:
-            say_json(lines)
+            print_json(lines)
         else:
-            say_table([line] for line in lines)
+            print_table([line] for line in lines)
         return
     run(desk, lambda: set_values(instrument, wanted, place), instrument)
     if as_json:
         sent = [
             (instrument.buffer(kind).patch, one.parameter) for kind, group in wanted.items() for one in group
         ]
-        say_json({parameter.id: value_json(patch, parameter) for patch, parameter in sent})
+        print_json({parameter.id: value_json(patch, parameter) for patch, parameter in sent})

@@ -14,7 +14,7 @@ from patchdesk.storage.backups import Backups
 from patchdesk.storage.config_file import ConfigFile, put
 from patchdesk.storage.favourites import Favourites
 from patchdesk.storage.folders import Folders
-from patchdesk.storage.names import NameCache
+from patchdesk.storage.name_cache import NameCache
 from patchdesk.storage.settings import Settings, read_settings
 
 if TYPE_CHECKING:

@@ -144,7 +144,7 @@ def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: P
 def keep_file(context: Context, path: Path, unless: bytes = b"") -> Path | None:
     """Copy a file to the backups and return the copy. None if it is absent or empty, or holds `unless`."""
     if path.is_file() and (old := read_file_bytes(path)) and old != unless:
-        return context.backups.keep_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
+        return context.backups.save_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
     return None
 
 

@@ -12,8 +12,8 @@ from patchdesk.desk.transfers.places import named
 from patchdesk.desk.transfers.read_memory import Memory
 from patchdesk.errors import FileError, InstrumentError
 from patchdesk.midi.packet import Traffic
-from patchdesk.storage.library.items import Added, Item
-from patchdesk.storage.names import SlotName
+from patchdesk.storage.library.items import ImportResult, Item
+from patchdesk.storage.name_cache import SlotName
 from patchdesk.words import counted, listed
 
 # A dump is over when nothing has come for this long.
@@ -33,7 +33,7 @@ def item_marks(item: Item, slots: Sequence[str]) -> str:
     return " · ".join([*(mark for mark, holds in marks.items() if holds), *(f"#{tag}" for tag in item.tags)])
 
 
-def added_words(added: Added) -> str:
+def added_words(added: ImportResult) -> str:
     words = f"Added {counted(len(added.items), 'patch')}."
     if added.already:
         words += f" {added.already:,} {'was' if added.already == 1 else 'were'} there already."

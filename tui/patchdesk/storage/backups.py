@@ -17,15 +17,15 @@ class Backups:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def keep(self, entry: "Entry") -> Path:
+    def save(self, entry: "Entry") -> Path:
         from patchdesk.formats.saving import syx_of
 
         buffer = "edit buffer" if entry.patch.kind.has_buffer else ""
         place = entry.slot.label if entry.slot else buffer
         words = f"{entry.patch.kind.name} {place} {entry.patch.name or ''}"
-        return self.keep_bytes(entry.device.id, words, syx_of([entry]), ".syx")
+        return self.save_bytes(entry.device.id, words, syx_of([entry]), ".syx")
 
-    def keep_bytes(self, folder: str, words: str, data: bytes, suffix: str) -> Path:
+    def save_bytes(self, folder: str, words: str, data: bytes, suffix: str) -> Path:
         """The same bytes are kept only once, so that browsing does not fill the disk."""
         ending = f" {hashlib.sha256(data).hexdigest()[:12]}{suffix}"
         directory = self.folder / safe_name(folder)

@@ -6,7 +6,7 @@ from typing import Literal
 from patchdesk.storage.config_file import ConfigFile, key_in, put
 from patchdesk.tomlfile import Table
 
-Sort = Literal["patches", "parameters"]
+FavouriteType = Literal["patches", "parameters"]
 
 
 class Favourites:
@@ -17,11 +17,11 @@ class Favourites:
     def problem(self) -> str | None:
         return self._file.problem
 
-    def of(self, instrument: str, sort: Sort) -> tuple[str, ...]:
+    def of(self, instrument: str, sort: FavouriteType) -> tuple[str, ...]:
         """Slots as they are typed, or parameter IDs, in the order in which they were marked."""
         return self._file.value.get((instrument, sort), ())
 
-    def toggle(self, instrument: str, sort: Sort, name: str) -> bool:
+    def toggle(self, instrument: str, sort: FavouriteType, name: str) -> bool:
         """Whether it is a favourite now."""
         wanted = name not in self.of(instrument, sort)
         with self._file.editing() as document:

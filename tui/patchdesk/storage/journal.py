@@ -18,7 +18,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Record:
+class JournalEntry:
     instrument: str
     kind: str
     slot: str | None
@@ -40,12 +40,14 @@ def _contents(fields: dict[str, Any]) -> tuple[bytes, bytes, int | None, tuple[b
     return data, known, fields["version"], tuple(map(bytes.fromhex, fields["packets"]))
 
 
-def record_of(instrument: str, patch: Patch, original: Patch, slot: Slot | None) -> Record:
+def journal_entry(instrument: str, patch: Patch, original: Patch, slot: Slot | None) -> JournalEntry:
     def fields(one: Patch) -> dict[str, Any]:
         packets = [packet.hex() for packet in one.packets]
         return {"data": one.data.hex(), "known": one.known.hex(), "version": one.version, "packets": packets}
 
-    return Record(instrument, patch.kind.id, str(slot) if slot else None, fields(patch), fields(original))
+    return JournalEntry(
+        instrument, patch.kind.id, str(slot) if slot else None, fields(patch), fields(original)
+    )
 
 
 class Journal:
@@ -55,9 +57,9 @@ class Journal:
         self._locks = ExitStack()
         self._held: list[Path] = []
         self._adopted: list[Path] = []
-        self._written: list[Record] = []
+        self._written: list[JournalEntry] = []
 
-    def left_behind(self) -> tuple[list[Record], list[str]]:
+    def adopt_abandoned(self) -> tuple[list[JournalEntry], list[str]]:
         """The records of runs that have ended, whose files go at the next write; and what is unreadable."""
         records, problems = [], []
         for path in sorted(self._folder.glob("*.json")):
@@ -79,7 +81,7 @@ class Journal:
                 pass
         return records, problems
 
-    def write(self, records: list[Record]) -> None:
+    def write(self, records: list[JournalEntry]) -> None:
         if records == self._written and not self._adopted:
             return
         if records:
@@ -102,9 +104,9 @@ class Journal:
             self._held.append(path)
 
 
-def _read(path: Path) -> list[Record]:
+def _read(path: Path) -> list[JournalEntry]:
     journal = json.loads(path.read_bytes())
-    records = [Record(**fields) for fields in journal["edits"]]
+    records = [JournalEntry(**fields) for fields in journal["edits"]]
     if journal["format"] != FORMAT:
         raise ValueError
     for record in records:

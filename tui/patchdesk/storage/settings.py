@@ -7,7 +7,7 @@ from patchdesk.tomlfile import Table
 
 SIMULATED = "sim"
 """The port that stands for a simulator inside the program."""
-MONITOR_PLACES = ("closed", "below", "beside", "alone")
+MONITOR_POSITIONS = ("closed", "below", "beside", "alone")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def read_settings(table: Table) -> Settings:
     instruments = table.table("instruments")
     return Settings(
         theme=table.get("theme", str, ""),
-        monitor=table.choice("monitor", MONITOR_PLACES, "closed"),
+        monitor=table.choice("monitor", MONITOR_POSITIONS, "closed"),
         middle_c=table.choice("middle_c", ("C3", "C4"), "C4"),
         plain=table.get("plain", bool, False),
         bandwidth=table.choice("bandwidth", ("auto", "low", "full"), "auto"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.model.kind import Kind
-from patchdesk.storage.favourites import Sort
+from patchdesk.storage.favourites import FavouriteType
 from patchdesk.ui.panes.pages import Pages
 from patchdesk.ui.panes.patch_list import PatchList
 
@@ -43,10 +43,10 @@ class Bench:
         playing = self.instrument.link_state.playing_kind or self.device.main_kind
         return self.instrument.buffer(playing if self.kind.is_controls else self.kind)
 
-    def favourites(self, sort: Sort) -> tuple[str, ...]:
+    def favourites(self, sort: FavouriteType) -> tuple[str, ...]:
         return self.stage.desk.context.favourites.of(self.instrument.key, sort)
 
-    def toggle_favourite(self, sort: Sort, id: str, title: str) -> None:
+    def toggle_favourite(self, sort: FavouriteType, id: str, title: str) -> None:
         is_favourite = self.stage.desk.context.favourites.toggle(self.instrument.key, sort, id)
         where = ", on the ★ page" if sort == "parameters" else ""
         self.stage.tell(

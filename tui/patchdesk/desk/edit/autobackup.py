@@ -26,7 +26,7 @@ class AutoBackup:
         """Saves a patch. Returns None if too little of it is known to make a file."""
         if not self._makes_a_file(patch):
             return None
-        return await asyncio.to_thread(self._context.backups.keep, self._link_state.entry(patch, slot))
+        return await asyncio.to_thread(self._context.backups.save, self._link_state.entry(patch, slot))
 
     async def save_edits(self, buffer: Buffer) -> None:
         """Saves the current patch, if it has edits."""

@@ -11,7 +11,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice
 from patchdesk.desk.patches.load import load_sound
 from patchdesk.errors import FileError, PatchdeskError
-from patchdesk.storage.journal import Journal, Record, record_of
+from patchdesk.storage.journal import Journal, JournalEntry, journal_entry
 
 # A kill loses no more than this, and a sweep writes no more often.
 INTERVAL = 0.5
@@ -28,7 +28,7 @@ class Recovery:
         self._instruments = instruments
         self._by_key = by_key
         self._journal = Journal(context.folders.journal)
-        self._offered: list[Record] = []
+        self._offered: list[JournalEntry] = []
         self._written: object = None
         self._is_running = False
         self._has_failed = False
@@ -42,7 +42,7 @@ class Recovery:
             await asyncio.sleep(INTERVAL)
 
     async def _take_over(self) -> None:
-        records, problems = await asyncio.to_thread(self._journal.left_behind)
+        records, problems = await asyncio.to_thread(self._journal.adopt_abandoned)
         for problem in problems:
             self._context.user.tell(problem, is_error=True)
         for record in records:
@@ -71,17 +71,17 @@ class Recovery:
             [(buffer.sound, buffer.aside, buffer.sync.on_device) for buffer in buffers],
         )
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[JournalEntry]:
         """Settings that reached the instrument are kept by the instrument."""
         records = list(self._offered)
         for instrument in self._instruments():
             for sound in instrument.autobackup.replaced_edits:
-                records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
+                records.append(journal_entry(instrument.key, sound.patch, sound.original, sound.slot))
             for buffer in instrument.buffers:
                 sound = buffer.edited
                 is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.unsent
                 if sound.edits and not is_safe:
-                    records.append(record_of(instrument.key, sound.patch, sound.original, sound.slot))
+                    records.append(journal_entry(instrument.key, sound.patch, sound.original, sound.slot))
         return records
 
     async def _write(self, state: object) -> None:
@@ -97,7 +97,7 @@ class Recovery:
                 self._context.user.tell("Unsaved edits are kept on disk again.")
             self._written, self._has_failed = state, False
 
-    def _offer(self, record: Record) -> None:
+    def _offer(self, record: JournalEntry) -> None:
         instrument = self._by_key(record.instrument)
         patch, original = record.patches(instrument.device)
         slot = instrument.device.slot(record.slot) if record.slot else None

@@ -9,7 +9,7 @@ from patchdesk.desk.connection.state import LinkState
 from patchdesk.model.bank import Slot
 from patchdesk.model.patch import Patch
 from patchdesk.model.similarity import fingerprint
-from patchdesk.storage.names import NameCache, SlotName
+from patchdesk.storage.name_cache import NameCache, SlotName
 
 
 @dataclass(frozen=True)

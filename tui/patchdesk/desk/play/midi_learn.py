@@ -19,7 +19,7 @@ from patchdesk.midi.packet import Traffic
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.protocols.controller_knobs import RELATIVE, KnobReader, Motion, detect_knob
-from patchdesk.storage.bindings import MORPH, Binding, Bindings
+from patchdesk.storage.controller_bindings import MORPH, Binding, Bindings
 
 # A knob this near the value takes it up without having crossed it.
 NEAR = 0.02

@@ -289,8 +289,8 @@ class SlotListener:
         ]
         await instrument.slots.save_names()
         if whole:
-            keep_bytes = instrument.context.backups.keep_bytes
-            await asyncio.to_thread(keep_bytes, instrument.device.id, "Panel dump", syx_of(whole), ".syx")
+            save_bytes = instrument.context.backups.save_bytes
+            await asyncio.to_thread(save_bytes, instrument.device.id, "Panel dump", syx_of(whole), ".syx")
         if not (was_expected or instrument.jobs.is_busy):
             report = f"Received {counted(len(whole), 'patch')} from the panel."
             if broken := len(arrived) - len(whole):

@@ -16,7 +16,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.storage.stream import StreamCount
+from patchdesk.storage.rate_limit import RateLimit
 
 # Nobody shapes a sound on the panel this soon after choosing it.
 UNTOUCHED_FOR = 2.0
@@ -213,7 +213,7 @@ class EditGate:
         self.stream = (
             None
             if limits.stream is None
-            else StreamCount(path, context.clock, limits.stream, limits.stream_time)
+            else RateLimit(path, context.clock, limits.stream, limits.stream_time)
         )
         """Counts edits of different parameters, on an instrument that a long stream of them can stop."""
 

@@ -59,7 +59,7 @@ def entries_of(instrument: Instrument, patches: Patches) -> list[Entry]:
 def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
     device, suffix = instrument.device, backup_suffix(instrument.device)
     data = backup_bytes(device, entries_of(instrument, patches), suffix)
-    return instrument.context.backups.keep_bytes(device.id, words, data, suffix)
+    return instrument.context.backups.save_bytes(device.id, words, data, suffix)
 
 
 def unfinished_path(path: Path) -> Path:

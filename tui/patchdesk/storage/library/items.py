@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-Progress = Callable[[int, int], None]
+ProgressCallback = Callable[[int, int], None]
 """Hears how many files are done, and of how many. It cancels by raising."""
 
 
@@ -32,7 +32,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     items: tuple[Item, ...]
     total: int
     is_exact: bool = True
@@ -40,7 +40,7 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Added:
+class ImportResult:
     items: tuple[Item, ...]
     """The new ones."""
     already: int
@@ -51,7 +51,7 @@ class Added:
 
 
 @dataclass(frozen=True)
-class Trashed:
+class TrashedItem:
     id: str
     device: str
     name: str

@@ -9,62 +9,64 @@ from pathlib import Path, PurePosixPath
 
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import read_file_bytes
+from patchdesk.storage.atomic import write_all
 from patchdesk.storage.file_names import safe_name
-from patchdesk.storage.library.batch import write_all
-from patchdesk.storage.library.items import Item, Trashed
-from patchdesk.storage.library.notes import SUFFIX, merged, read_notes, read_versioned, toml_bytes
-from patchdesk.storage.library.placing import free_path, notes_files, patch_path
-from patchdesk.storage.library.shelf import Shelf
+from patchdesk.storage.library.file_paths import free_path, metadata_files, patch_path
+from patchdesk.storage.library.items import Item, TrashedItem
+from patchdesk.storage.library.metadata import SUFFIX, merged, read_metadata, read_versioned, toml_bytes
+from patchdesk.storage.library.repository import Repository
 from patchdesk.words import plain
 
 _LABEL = "trashed.toml"
-_NOTES = f"trashed{SUFFIX}"
+_METADATA = f"trashed{SUFFIX}"
 
 
-def trash(shelf: Shelf, item: Item) -> Trashed:
+def trash(repository: Repository, item: Item) -> TrashedItem:
     """Nothing leaves the library before its copy is on the disk. A file of several patches stays whole."""
-    with shelf.changing():
-        record, held = shelf.open(item)
-        item = shelf.item(item.id)
-        now, first = time.time(), record.places[0]
-        own = [place.path for place in record.places if not place.is_shared]
-        shared = next((place for place in record.places if place.is_shared), None)
-        copies = {path: read_file_bytes(shelf.root / path) for path in own}
+    with repository.changing():
+        record, payload = repository.open(item)
+        item = repository.item(item.id)
+        now, first = time.time(), record.locations[0]
+        own = [location.path for location in record.locations if not location.is_shared]
+        shared = next((location for location in record.locations if location.is_shared), None)
+        copies = {path: read_file_bytes(repository.root / path) for path in own}
         if first.is_shared:
-            copies[patch_path(shelf.root, held, item.name)] = held.syx
-        notes = replace(record.notes, sources=item.sources, slot=item.slot or "")
-        hiding = replace(notes, trashed=True)
-        marks = notes_files(shelf.root, record, hiding, shared.path, True) if shared else {}
-        folder = shelf.trash / f"{time.strftime('%Y-%m-%d')} {safe_name(item.name)} {secrets.token_hex(4)}"
+            copies[patch_path(repository.root, payload, item.name)] = payload.syx
+        metadata = replace(record.metadata, sources=item.sources, slot=item.slot or "")
+        hiding = replace(metadata, trashed=True)
+        marks = metadata_files(repository.root, record, hiding, shared.path, True) if shared else {}
+        folder = (
+            repository.trash / f"{time.strftime('%Y-%m-%d')} {safe_name(item.name)} {secrets.token_hex(4)}"
+        )
         paths = [plain(path) for path in copies]
         label = {"id": item.id, "device": item.device, "name": item.name, "time": now, "paths": paths}
         files = {folder / _copy_name(number, plain(path)): copies[path] for number, path in enumerate(copies)}
         try:
-            write_all({**files, folder / _NOTES: notes.encoded(), folder / _LABEL: toml_bytes(label)})
-            write_all({shelf.root / path: mark.encoded() for path, mark in marks.items()})
+            write_all({**files, folder / _METADATA: metadata.encoded(), folder / _LABEL: toml_bytes(label)})
+            write_all({repository.root / path: mark.encoded() for path, mark in marks.items()})
         except FileError:
             _remove(folder, list(files))
             raise
         # Notes that hide it in a file of several patches have to stay.
-        leaving = own if shared or notes.trashed else [*own, *record.notes_paths]
+        leaving = own if shared or metadata.trashed else [*own, *record.metadata_paths]
         try:
             for path in leaving:
-                (shelf.root / path).unlink(missing_ok=True)
+                (repository.root / path).unlink(missing_ok=True)
         except OSError as error:
             raise FileError(
                 plain(f"Cannot remove {error.filename}: {error.strerror}. Check its folder.")
             ) from None
         finally:
-            shelf.notice([*marks, *leaving])
-        return Trashed(item.id, item.device, item.name, now, folder)
+            repository.reindex([*marks, *leaving])
+        return TrashedItem(item.id, item.device, item.name, now, folder)
 
 
-def untrash(shelf: Shelf, trashed: Trashed) -> Item:
-    with shelf.changing():
-        folder, root = trashed.path, shelf.root
+def untrash(repository: Repository, trashed: TrashedItem) -> Item:
+    with repository.changing():
+        folder, root = trashed.path, repository.root
         if not os.path.lexists(folder / _LABEL):
             raise FileError(f"{trashed.name} is no longer in the trash. Search the library for it.")
-        label, kept = read_versioned(folder / _LABEL), read_notes(folder / _NOTES)
+        label, kept = read_versioned(folder / _LABEL), read_metadata(folder / _METADATA)
         paths = label.many("paths", str)
         if not paths or not all(map(_stays_inside, paths)):
             raise label.error("'paths' must lie in the library. Add this folder's files instead.", "paths")
@@ -73,26 +75,26 @@ def untrash(shelf: Shelf, trashed: Trashed) -> Item:
         for path, copy in zip(paths, copies, strict=True):
             data, suffix = read_file_bytes(copy), PurePosixPath(path).suffix
             files[free_path(root, path.removesuffix(suffix), suffix, data)] = data
-        record = shelf.records(lambda _: [kept.id])[kept.id]
-        notes = merged(kept.id, [kept, record.notes])
-        shelf.write({**notes_files(root, record, notes, next(iter(files)), False), **files})
-        items = shelf.items([kept.id])
+        record = repository.records(lambda _: [kept.id])[kept.id]
+        metadata = merged(kept.id, [kept, record.metadata])
+        repository.write({**metadata_files(root, record, metadata, next(iter(files)), False), **files})
+        items = repository.items([kept.id])
         if not items:
             raise FileError(f"{trashed.name} is back in {root}, but reads as another patch. Search for it.")
         _remove(folder, copies)
         return items[0]
 
 
-def in_trash(folder: Path) -> list[Trashed]:
+def in_trash(folder: Path) -> list[TrashedItem]:
     """The latest first. One whose label cannot be read is listed too, and taking it back says why not."""
     found = []
     for label in folder.glob(f"*/{_LABEL}"):
         try:
             table = read_versioned(label)
             id, device, name = (plain(table.get(key, str)) for key in ("id", "device", "name"))
-            found.append(Trashed(id, device, name, table.get("time", float), label.parent))
+            found.append(TrashedItem(id, device, name, table.get("time", float), label.parent))
         except FileError:
-            found.append(Trashed("", "", plain(label.parent.name), 0.0, label.parent))
+            found.append(TrashedItem("", "", plain(label.parent.name), 0.0, label.parent))
     return sorted(found, key=lambda trashed: trashed.time, reverse=True)
 
 
@@ -110,6 +112,6 @@ def _stays_inside(path: str) -> bool:
 def _remove(folder: Path, copies: list[Path]) -> None:
     """Whatever else the user has put into the folder stays."""
     with suppress(OSError):
-        for path in (folder / _LABEL, folder / _NOTES, *copies):
+        for path in (folder / _LABEL, folder / _METADATA, *copies):
             path.unlink(missing_ok=True)
         folder.rmdir()

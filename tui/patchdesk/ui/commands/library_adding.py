@@ -8,7 +8,7 @@ from pathlib import Path
 
 from patchdesk.desk.library import added_words, import_instrument, record
 from patchdesk.desk.user import DeclinedError
-from patchdesk.storage.library.items import Added
+from patchdesk.storage.library.items import ImportResult
 from patchdesk.ui.commands.library_items import choose_port, first_of, keep_shown
 from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -50,7 +50,7 @@ class Adding:
                 raise DeclinedError("Stopped. What was added so far stays.")
             stage.tell(f"Adding files: {count:,} of {total:,}. {stage.keymap.label('back')} stops.")
 
-        async def add() -> Added:
+        async def add() -> ImportResult:
             try:
                 return await asyncio.to_thread(self._library.add_paths, [path], progress)
             finally:
@@ -85,7 +85,7 @@ class Adding:
         self._changed()
         self._stage.tell(f"Kept it as {item.name}.")
 
-    def _report(self, added: Added) -> None:
+    def _report(self, added: ImportResult) -> None:
         self._changed()
         words = f"{added_words(added)} {first_of([*added.problems, *added.skipped])}"
         self._stage.tell(words, is_error=bool(added.problems))

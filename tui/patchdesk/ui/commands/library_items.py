@@ -10,7 +10,7 @@ from patchdesk.desk.patches.audition import Auditioner
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.discovery import PortList
 from patchdesk.storage.file_names import safe_name
-from patchdesk.storage.library.items import Added, Item
+from patchdesk.storage.library.items import ImportResult, Item
 from patchdesk.ui.commands.files import instrument_for, show_file
 from patchdesk.ui.dialogs.file_picker import FilePicker
 from patchdesk.ui.dialogs.picker import Choice, Picker
@@ -106,7 +106,7 @@ def choose_port(stage: Stage, title: str, job: Callable[[str], Awaitable[object]
     stage.later(stage.desk.connections.listing, choose)
 
 
-def keep_shown(stage: Stage) -> Added:
+def keep_shown(stage: Stage) -> ImportResult:
     buffer, instrument = stage.bench.subject, stage.instrument
     patch = buffer.aside or buffer.patch
     if not patch.is_complete:

@@ -4,7 +4,7 @@ from functools import partial
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
-from patchdesk.storage.settings import MONITOR_PLACES
+from patchdesk.storage.settings import MONITOR_POSITIONS
 from patchdesk.ui.stage import Stage
 
 
@@ -41,7 +41,7 @@ def toggle_monitor(stage: Stage) -> None:
 
 
 def move_monitor(stage: Stage) -> None:
-    places = [place for place in MONITOR_PLACES if place != "closed"]
+    places = [place for place in MONITOR_POSITIONS if place != "closed"]
     at = places.index(stage.monitor_place) if stage.monitor_place in places else -1
     _place_monitor(stage, places[(at + 1) % len(places)])
 

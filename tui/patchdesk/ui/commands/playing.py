@@ -8,7 +8,7 @@ from patchdesk.desk.patches import scenes
 from patchdesk.desk.play import phrase
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.discovery import PortList
-from patchdesk.storage.bindings import Binding
+from patchdesk.storage.controller_bindings import Binding
 from patchdesk.ui.commands.sections import under_cursor
 from patchdesk.ui.dialogs.picker import Choice, Picker
 from patchdesk.ui.dialogs.prompt import Prompt

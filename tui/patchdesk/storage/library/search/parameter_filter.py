@@ -1,18 +1,20 @@
 """Filters such as `cutoff>100`: the patches in which any parameter of that name has such a value."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+import operator
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Condition, Parameter
-from patchdesk.model.scale import Scale
+from patchdesk.model.scale import Piece, Scale
 from patchdesk.model.similarity import switch_conditions
-from patchdesk.storage.library.columns import Columns, row_count
-from patchdesk.storage.library.comparison import stored_runs
-from patchdesk.storage.library.index import Database
-from patchdesk.storage.library.lanes import Lanes, Runs, runs_of
+from patchdesk.storage.library.index.database import Database
+from patchdesk.storage.library.search.columns import ColumnMatcher, Columns, Runs, row_count, runs_of
 from patchdesk.words import did_you_mean, plain
 
 
@@ -42,12 +44,12 @@ def matching_rows(database: Database, filters: Sequence[ParameterFilter], kinds:
         plans = [_plan(kind, filter)[0] for filter in filters]
         if not all(plans):
             continue
-        lanes = Lanes(Columns(database, kind))
-        rows = lanes.all
+        matcher = ColumnMatcher(Columns(database, kind))
+        rows = matcher.all
         for plan in plans:
-            rows &= _passing(lanes, plan)
-        flags, start = rows.to_bytes(lanes.columns.length), 0
-        for span in lanes.columns.spans:
+            rows &= _passing(matcher, plan)
+        flags, start = rows.to_bytes(matcher.columns.length), 0
+        for span in matcher.columns.spans:
             matches[span.start : span.stop] = flags[start : start + len(span)]
             start += len(span)
     return bytes(matches)
@@ -82,14 +84,14 @@ def unknown_parameter(word: str, kinds: Sequence[Kind]) -> InputError:
     return InputError(f"There is no parameter '{word}'.{hint or ' `patchdesk params DEVICE` lists them.'}")
 
 
-def _passing(lanes: Lanes, tests: Sequence[_Test]) -> int:
+def _passing(matcher: ColumnMatcher, tests: Sequence[_Test]) -> int:
     passing = 0
     for test in tests:
-        rows = lanes.meeting(test.conditions) & ~passing if test.runs else 0
+        rows = matcher.meeting(test.conditions) & ~passing if test.runs else 0
         if rows and test.cases is not None:
-            rows &= lanes.among(lanes.columns.kind.parameter(test.parameter.by), test.cases)
+            rows &= matcher.among(matcher.columns.kind.parameter(test.parameter.by), test.cases)
         if rows:
-            passing |= rows & lanes.among(test.parameter, test.runs)
+            passing |= rows & matcher.among(test.parameter, test.runs)
     return passing
 
 
@@ -137,3 +139,62 @@ def _by_last_word(kind: Kind) -> dict[str, list[Parameter]]:
         if isinstance(parameter.scale, Scale):
             parameters.setdefault(parameter.id.rpartition(".")[2], []).append(parameter)
     return parameters
+
+
+SIGNS: dict[str, Callable[[float, float], bool]] = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "!=": operator.ne,
+    "=": operator.eq,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+_NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
+
+
+@lru_cache(maxsize=4096)
+def stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
+    """Or the reason why the scale has no such value."""
+    bare = typed.removesuffix(scale.unit.lower())
+    has_numbers = bool(scale.pieces) or any(scale.shown(value) is not None for value in scale.names)
+    if has_numbers and _NUMBER.fullmatch(bare):
+        return _by_number(scale, sign, float(bare))
+    try:
+        stored = scale.parse(typed)
+    except InputError as error:
+        return str(error)
+    if (number := scale.shown(stored)) is not None:
+        return _by_number(scale, sign, round(number, scale.decimals))
+    if not scale.ordered and sign not in ("=", "!="):
+        return f"is a choice, so it is compared with = or !=, not {sign}."
+    if sign == "=":
+        return runs_of(value for value, name in scale.names.items() if name == scale.names[stored])
+    return runs_of(value for value in scale.values if SIGNS[sign](value, stored))
+
+
+def _by_number(scale: Scale, sign: str, number: float) -> Runs:
+    shown = ((value, scale.shown(value)) for value in scale.names)
+    named = [value for value, own in shown if SIGNS[sign](math.nan if own is None else own, number)]
+    runs = [run for piece in scale.pieces for run in _of_piece(piece, scale.decimals, sign, number)]
+    for value in scale.names:
+        runs = [part for run in runs for part in _without(run, value)]
+    return (*filter(None, runs), *runs_of(named))
+
+
+def _of_piece(piece: Piece, decimals: int, sign: str, number: float) -> list[range]:
+    values, direction = range(piece.low, piece.high + 1), math.copysign(1, piece.step)
+
+    def excess(value: int) -> float:
+        return direction * (round(piece.shown(value), decimals) - number)
+
+    start, end = bisect_left(values, -1e-9, key=excess), bisect_left(values, 1e-9, key=excess)
+    parts = {-direction: values[:start], 0: values[start:end], direction: values[end:]}
+    runs: list[range] = []
+    for side, part in parts.items():
+        if part and SIGNS[sign](side, 0):
+            runs.append(range(runs.pop().start, part.stop) if runs and runs[-1].stop == part.start else part)
+    return runs
+
+
+def _without(run: range, value: int) -> list[range]:
+    return [range(run.start, value), range(value + 1, run.stop)] if value in run else [run]

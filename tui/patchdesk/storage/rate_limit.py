@@ -17,7 +17,7 @@ FRESH_FOR = 1.0
 LOCK_TIMEOUT = 1.0
 
 
-class StreamCount:
+class RateLimit:
     """`admit` works in memory. `sync` and `admit_on_disk` use the disk, and may run on other threads."""
 
     def __init__(self, path: Path, clock: Callable[[], float], most: int, seconds: float) -> None:

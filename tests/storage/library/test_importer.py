@@ -9,7 +9,7 @@ from patchdesk.formats.opening import read_patches
 from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of, syx_of
 from patchdesk.simulators.factory_sounds import FactorySounds
-from patchdesk.storage.library import intake
+from patchdesk.storage.library import importer
 from support.file_system import IS_WINDOWS
 
 JV1080 = bytes.fromhex("F0 41 10 6A 12 03 00 00 00 41 3C F7")
@@ -147,7 +147,7 @@ def test_damage_that_no_file_can_show_is_kept_in_the_notes(library, sound, rebui
 
 
 def test_cancelling_keeps_what_came(library, sound, saved, names, monkeypatch):
-    monkeypatch.setattr(intake, "BATCH", 2)
+    monkeypatch.setattr(importer, "BATCH", 2)
     paths = [saved(f"{name}.syx", sound(name)) for name in "ABCDE"]
 
     def progress(done, total):

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
-from patchdesk.storage.library import searching
 from patchdesk.storage.library.library import Library
+from patchdesk.storage.library.search import query
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +90,7 @@ def test_pages_join_up_and_say_whether_their_total_is_exact(library, monkeypatch
     pages = [library.search("s", 2, offset) for offset in (0, 2, 4, 9)]
     assert [item for page in pages for item in page.items] == list(library.search("").items)
     assert {(page.total, page.is_exact) for page in pages} == {(5, True)}
-    monkeypatch.setattr(searching, "_COUNTED_BEYOND", 1)
+    monkeypatch.setattr(query, "_COUNTED_BEYOND", 1)
     assert [(page.total, page.is_exact) for page in (library.search(q, 2) for q in ("s", ""))] == [
         (3, False),
         (5, True),

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import conclude, warn
-from patchdesk.cli.running import Route, json_option, open_desk, route_options, run
+from patchdesk.cli.output import print_result, warn
+from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run
 from patchdesk.desk import files
 from patchdesk.desk.context import Context
 from patchdesk.desk.instrument import Instrument
@@ -58,7 +58,7 @@ def send(
         await raw.send_raw(desk.context, connection, messages, seconds, None if force else limited)
 
     run(desk, job)
-    conclude(f"Sent {counted(len(messages), 'message')}.", as_json, messages=len(messages))
+    print_result(f"Sent {counted(len(messages), 'message')}.", as_json, messages=len(messages))
 
 
 def _messages(context: Context, typed: str, instrument: Instrument | None, is_forced: bool) -> list[bytes]:
@@ -97,4 +97,4 @@ def loopback(port: str, input: str, as_json: bool) -> None:
     async def job() -> str:
         return await raw.loopback(await desk.connections.open(port, input))
 
-    conclude(run(desk, job), as_json)
+    print_result(run(desk, job), as_json)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
-from patchdesk.cli.terminal import Terminal
+from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.instrument import Instrument
@@ -84,7 +84,7 @@ def new_desk(user: User, *, is_monitored: bool = True) -> Desk:
 
 def open_desk(*, agrees: bool = False, is_monitored: bool = False) -> Desk:
     """Broken settings stop a command, since they say where and how to send."""
-    terminal = Terminal(agrees=agrees)
+    terminal = TerminalUser(agrees=agrees)
     desk = new_desk(terminal, is_monitored=is_monitored)
     if problem := desk.context.settings_file.problem:
         raise FileError(problem)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from patchdesk.errors import FileError
-from patchdesk.storage.bindings import Binding, Bindings
+from patchdesk.storage.controller_bindings import Binding, Bindings
 from support.config import write_config
 from support.controller import binding
 

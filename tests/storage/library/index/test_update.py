@@ -9,7 +9,7 @@ from patchdesk.bundle import bundled
 from patchdesk.errors import FileError
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.catalogue import Catalogue
-from patchdesk.storage.library import scanning
+from patchdesk.storage.library.index import update
 from patchdesk.storage.library.library import Library
 from support.file_system import UNDECODABLE
 
@@ -105,7 +105,7 @@ def test_a_new_device_file_makes_unknown_sysex_a_patch(library, folders, sound, 
 
 
 def test_a_large_folder_that_has_not_changed_is_not_listed(library, pad, sound, saved, names, monkeypatch):
-    monkeypatch.setattr(scanning, "LARGE_FOLDER", 2)
+    monkeypatch.setattr(update, "LARGE_FOLDER", 2)
     inner = saved(pad.path.parent / "inner/a.syx", sound("A"))
     os.utime(pad.path.parent, (1000, 1000))
     library.refresh()

@@ -9,8 +9,8 @@ from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.model.similarity import distance
-from patchdesk.storage.library import columns
-from patchdesk.storage.library.comparison import SIGNS
+from patchdesk.storage.library.search import columns
+from patchdesk.storage.library.search.parameter_filter import SIGNS
 
 DEVICES = ["sh01", "sh201", "gp7", "gt5", "krome"]
 

@@ -5,8 +5,8 @@ from dataclasses import asdict
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import say_json, say_table, warn
-from patchdesk.cli.running import json_option, open_desk, run
+from patchdesk.cli.output import print_json, print_table, warn
+from patchdesk.cli.runner import json_option, open_desk, run
 from patchdesk.desk.connection.detect import Detection
 from patchdesk.desk.connection.detect import detect as detect_instruments
 from patchdesk.errors import FileError, InstrumentError
@@ -23,10 +23,10 @@ def ports(as_json: bool) -> None:
     for problem in listing.warnings:
         warn(problem)
     if as_json:
-        say_json([asdict(pair) for pair in listing.pairs])
+        print_json([asdict(pair) for pair in listing.pairs])
     else:
         ways = {(True, True): "in, out", (True, False): "in", (False, True): "out"}
-        say_table(
+        print_table(
             [pair.name, ways[bool(pair.input), bool(pair.output)], pair.system] for pair in listing.pairs
         )
 
@@ -47,9 +47,9 @@ def detect(names: tuple[str, ...], as_json: bool) -> None:
 
     survey = run(desk, ask)
     if as_json:
-        say_json([{**vars(found), "device": found.device and found.device.id} for found in survey.found])
+        print_json([{**vars(found), "device": found.device and found.device.id} for found in survey.found])
     else:
-        say_table(
+        print_table(
             [f.device.id if f.device else "-", f.name, f"ID {f.device_id}", f.port] for f in survey.found
         )
     if not survey.found:
@@ -65,9 +65,9 @@ def devices(as_json: bool) -> None:
     catalogue = open_desk().context.catalogue
     known = catalogue.in_order()
     if as_json:
-        say_json([{"id": d.id, "name": d.name, "kinds": list(d.kinds), "file": str(d.path)} for d in known])
+        print_json([{"id": d.id, "name": d.name, "kinds": list(d.kinds), "file": str(d.path)} for d in known])
     else:
-        say_table([device.id, device.name, ", ".join(device.kinds)] for device in known)
+        print_table([device.id, device.name, ", ".join(device.kinds)] for device in known)
     if catalogue.problems:
         raise FileError(" ".join(catalogue.problems.values()))
 
@@ -83,9 +83,9 @@ def params(device: str, start: str, as_json: bool) -> None:
     if not found:
         model.parameter(start)  # This fails, and names the nearest IDs.
     if as_json:
-        say_json([_parameter_json(parameter) for parameter in found])
+        print_json([_parameter_json(parameter) for parameter in found])
     else:
-        say_table([p.id, p.title, _describe(p)] for p in found)
+        print_table([p.id, p.title, _describe(p)] for p in found)
 
 
 def _describe(parameter: Parameter) -> str:

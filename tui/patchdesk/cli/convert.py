@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import say, say_json, say_table, warn
-from patchdesk.cli.patches import FILE, conclude_writing, opened, output_option, patch_option
-from patchdesk.cli.running import Route, json_option, open_desk, route_options, run, yes_option
+from patchdesk.cli.output import print_json, print_line, print_table, warn
+from patchdesk.cli.patches import FILE, open_patches, output_option, patch_option, print_written
+from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, yes_option
 from patchdesk.cli.values import value_json
 from patchdesk.desk import export as exporting
 from patchdesk.desk import files
@@ -88,7 +88,7 @@ async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
         if instrument.link is None:
             await desk.reach(route.apply(instrument))
         return [instrument.link_state.entry(await fetch(instrument, kind, place), place)]
-    return [one.entry for one in await asyncio.to_thread(opened, desk.context, Path(typed))]
+    return [one.entry for one in await asyncio.to_thread(open_patches, desk.context, Path(typed))]
 
 
 def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
@@ -110,13 +110,13 @@ def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
 def _print(pairs: list[tuple[Entry, Entry]], as_json: bool) -> None:
     found = [(a, b, differences_between(a.patch, b.patch)) for a, b in pairs]
     if as_json:
-        say_json([_as_json(a, b, one) for a, b, differences in found for one in differences])
+        print_json([_as_json(a, b, one) for a, b, differences in found for one in differences])
     is_same = True
     for a, b, differences in found:
         if differences and not as_json:
             if len(pairs) > 1:
-                say(files.describe(a))
-            say_table([d.parameter.id, d.parameter.title, d.a or "-", "→", d.b or "-"] for d in differences)
+                print_line(files.describe(a))
+            print_table([d.parameter.id, d.parameter.title, d.a or "-", "→", d.b or "-"] for d in differences)
         if unnamed := unnamed_differences(a.patch, b.patch):
             warn(f"{files.describe(a)}: bytes that no parameter names differ ({unnamed}).")
         if a.patch.packets != b.patch.packets:
@@ -148,7 +148,7 @@ def convert(source: Path, target: Path, patch: str | None, as_json: bool) -> Non
 
     That is .syx, .mid, .toml, .txt or .zip; or .midnam or .csv for its list of patches.
     """
-    conclude_writing(target, exporting.convert(open_desk().context, source, target, patch), as_json)
+    print_written(target, exporting.convert(open_desk().context, source, target, patch), as_json)
 
 
 @click.command()
@@ -169,4 +169,4 @@ def export(device: str, path: Path, remembered: bool, route: Route, as_json: boo
             await exporting.read_selectable_names(instrument)
         return await asyncio.to_thread(exporting.export_names, instrument, path)
 
-    conclude_writing(path, run(desk, job, None if remembered else instrument), as_json)
+    print_written(path, run(desk, job, None if remembered else instrument), as_json)

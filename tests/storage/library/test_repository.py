@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_patches
-from patchdesk.storage.library.notes import Notes, read_notes
+from patchdesk.storage.library.metadata import Metadata, read_metadata
 
 
 @pytest.fixture
@@ -32,9 +32,9 @@ def test_tags_note_and_favourite_outlive_the_index(library, pad, rebuilt):
 
 @given(st.text(), st.lists(st.text()))
 def test_any_text_survives_in_a_notes_file(tmp_path_factory, note, tags):
-    path, notes = tmp_path_factory.getbasetemp() / "notes", Notes("0" * 16, note=note, tags=tuple(tags))
+    path, notes = tmp_path_factory.getbasetemp() / "notes", Metadata("0" * 16, note=note, tags=tuple(tags))
     path.write_bytes(notes.encoded())
-    assert read_notes(path) == notes
+    assert read_metadata(path) == notes
 
 
 def test_a_rename_changes_the_patch_and_makes_no_duplicate(library, pad, sound, root, rebuilt, catalogue):

@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.output import say, say_json, say_table, warn
-from patchdesk.cli.running import json_option, new_desk, open_desk, run
-from patchdesk.cli.terminal import Terminal
+from patchdesk.cli.output import print_json, print_line, print_table, warn
+from patchdesk.cli.runner import json_option, new_desk, open_desk, run
+from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
@@ -33,7 +33,7 @@ def check(device: str, as_json: bool) -> None:
     model = open_desk().context.catalogue.by_name_or_path(device)
     found = [str(fault) for fault in find_faults(model)] or [str(fault) for fault in shaping_faults(model)]
     if as_json:
-        say_json({"device": model.id, "faults": found})
+        print_json({"device": model.id, "faults": found})
     for fault in found[:-1]:
         warn(fault)
     if found:
@@ -41,14 +41,14 @@ def check(device: str, as_json: bool) -> None:
     if unseen := parameters_on_no_page(model):
         warn(f"On no page: {listed((parameter.id for parameter in unseen), most=5)}.")
     if not as_json:
-        say(f"{model.name}: {counted(sum(1 for _ in model.parameters()), 'parameter')}, no faults.")
+        print_line(f"{model.name}: {counted(sum(1 for _ in model.parameters()), 'parameter')}, no faults.")
 
 
 @click.command()
 @json_option
 def doctor(as_json: bool) -> None:
     """Print the folders in use, and say why MIDI or a file does not work."""
-    desk = new_desk(Terminal())
+    desk = new_desk(TerminalUser())
     listing = run(desk, desk.connections.listing)
     problems = list(dict.fromkeys(filter(None, _file_problems(desk))))
     midi_problems = list(_midi_problems(desk, listing))
@@ -58,11 +58,11 @@ def doctor(as_json: bool) -> None:
     ports = [pair.name for pair in listing.pairs]
     if as_json:
         midi = {"ports": ports, "problems": midi_problems}
-        say_json({"versions": versions, "paths": paths, "midi": midi, "problems": problems})
+        print_json({"versions": versions, "paths": paths, "midi": midi, "problems": problems})
     else:
-        say_table([*versions.items(), *paths.items(), ("MIDI ports", listed(ports) or "none")])
+        print_table([*versions.items(), *paths.items(), ("MIDI ports", listed(ports) or "none")])
         for line in [*midi_problems, *problems]:
-            say(line)
+            print_line(line)
     if problems:
         raise FileError(f"{counted(len(problems), 'problem')} in your files.")
 

@@ -14,7 +14,7 @@ import pytest
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import read_patches
 from patchdesk.model.similarity import fingerprint
-from patchdesk.storage.library import intake
+from patchdesk.storage.library import importer
 from patchdesk.storage.library.library import Library
 
 
@@ -26,7 +26,7 @@ def entries(sound):
 @pytest.fixture
 def work(library, entries, saved, root, monkeypatch):
     """Fills the library, and returns a run of every kind of change to it."""
-    monkeypatch.setattr(intake, "BATCH", 2)
+    monkeypatch.setattr(importer, "BATCH", 2)
     saved(root / "bank.syx", *entries[:2])
     library.set_tags(library.add_entries(entries[2:4], "first").items[0], ["kept"])
     source = saved("more.syx", *entries[2:])
@@ -117,7 +117,7 @@ def test_a_full_disk_loses_nothing_and_leaves_no_scraps(room, work, check, folde
 
 
 def test_an_import_that_fills_the_disk_says_so_and_keeps_what_came(library, entries, monkeypatch):
-    monkeypatch.setattr(intake, "BATCH", 2)
+    monkeypatch.setattr(importer, "BATCH", 2)
 
     def fill(name, path):
         if name == "write_bytes" and any(path.parent.glob("*.syx")):

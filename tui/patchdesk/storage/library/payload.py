@@ -19,7 +19,7 @@ _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
 
 @dataclass(frozen=True)
-class Held:
+class Payload:
     """A patch; or, with no entry, all the SysEx of a file that has no patch in it."""
 
     entry: Entry | None
@@ -85,11 +85,11 @@ def is_wrong_checksum(damage: str) -> bool:
     return "wrong checksum" in damage
 
 
-def holdings(file: PatchFile) -> list[Held]:
+def payloads_in(file: PatchFile) -> list[Payload]:
     if file.entries:
-        return [Held(entry, [file.messages[index] for index in entry.messages]) for entry in file.entries]
+        return [Payload(entry, [file.messages[index] for index in entry.messages]) for entry in file.entries]
     sysex = [message for message in file.messages if message[0] == 0xF0]
-    return [Held(None, sysex)] if sysex else []
+    return [Payload(None, sysex)] if sysex else []
 
 
 def is_foreign(messages: Iterable[bytes], devices: Sequence[Device]) -> bool:
@@ -97,11 +97,11 @@ def is_foreign(messages: Iterable[bytes], devices: Sequence[Device]) -> bool:
     return any(not (message.startswith(_UNIVERSAL) or recognise(message, devices)) for message in messages)
 
 
-def read_back(held: Held, devices: Sequence[Device]) -> Held:
+def read_back(payload: Payload, devices: Sequence[Device]) -> Payload:
     """The patch as its file will read: values that fill only part of a byte have no message."""
-    if held.entry is None or not (held.entry.damage or held.entry.patch.known.strip(b"\xff")):
-        return held
-    again = holdings(read_patches(held.syx, devices)) if held.messages else []
+    if payload.entry is None or not (payload.entry.damage or payload.entry.patch.known.strip(b"\xff")):
+        return payload
+    again = payloads_in(read_patches(payload.syx, devices)) if payload.messages else []
     if len(again) != 1 or again[0].entry is None:
         raise InputError("Too little of it is known to make a patch file.")
     return again[0]

@@ -18,7 +18,7 @@ _DIGEST = re.compile(r"[0-9a-f]{16}")
 
 
 @dataclass(frozen=True, slots=True)
-class Notes:
+class Metadata:
     id: str
     digests: tuple[str, ...] = ()
     """Of its bytes under each name that it has had, the present one last. Empty if that is just `id`."""
@@ -45,12 +45,12 @@ class Notes:
         return toml_bytes(self.values())
 
 
-_FIELDS = [field.name for field in fields(Notes)]
+_FIELDS = [field.name for field in fields(Metadata)]
 
 
-def read_notes(path: Path) -> Notes:
+def read_metadata(path: Path) -> Metadata:
     table = read_versioned(path)
-    notes = Notes(
+    metadata = Metadata(
         id=table.get("id", str),
         digests=table.many("digests", str),
         name=table.get("name", str, ""),
@@ -63,10 +63,10 @@ def read_notes(path: Path) -> Notes:
         damage=table.many("damage", str),
         trashed=table.get("trashed", bool, False),
     )
-    if not all(map(_DIGEST.fullmatch, (notes.id, *notes.digests))):
+    if not all(map(_DIGEST.fullmatch, (metadata.id, *metadata.digests))):
         raise table.error("'id' and 'digests' must have 16 hex digits each.", "id")
     table.finish()
-    return notes
+    return metadata
 
 
 def read_versioned(path: Path) -> Table:
@@ -76,24 +76,24 @@ def read_versioned(path: Path) -> Table:
     return table
 
 
-def merged(id: str, several: Sequence[Notes]) -> Notes:
+def merged(id: str, several: Sequence[Metadata]) -> Metadata:
     """Copies of one patch's notes, as copying folders leaves them. Nothing that any of them says is lost."""
     if len(several) < 2:
-        return several[0] if several else Notes(id)
-    renamed_most = max(several, key=lambda notes: len(notes.digests))
-    digests = [digest for notes in (*several, renamed_most) for digest in notes.digests]
-    return Notes(
+        return several[0] if several else Metadata(id)
+    renamed_most = max(several, key=lambda metadata: len(metadata.digests))
+    digests = [digest for metadata in (*several, renamed_most) for digest in metadata.digests]
+    return Metadata(
         id=id,
         digests=distinct(reversed(digests))[::-1],
-        name=next((notes.name for notes in several if notes.name), ""),
-        earlier_names=distinct(name for notes in several for name in notes.earlier_names),
-        sources=distinct(source for notes in several for source in notes.sources),
-        slot=next((notes.slot for notes in several if notes.slot), ""),
-        tags=distinct(tag for notes in several for tag in notes.tags),
-        note="\n".join(distinct(notes.note for notes in several)),
-        favourite=any(notes.favourite for notes in several),
-        damage=distinct(damage for notes in several for damage in notes.damage),
-        trashed=all(notes.trashed for notes in several),
+        name=next((metadata.name for metadata in several if metadata.name), ""),
+        earlier_names=distinct(name for metadata in several for name in metadata.earlier_names),
+        sources=distinct(source for metadata in several for source in metadata.sources),
+        slot=next((metadata.slot for metadata in several if metadata.slot), ""),
+        tags=distinct(tag for metadata in several for tag in metadata.tags),
+        note="\n".join(distinct(metadata.note for metadata in several)),
+        favourite=any(metadata.favourite for metadata in several),
+        damage=distinct(damage for metadata in several for damage in metadata.damage),
+        trashed=all(metadata.trashed for metadata in several),
     )
 
 
@@ -108,13 +108,13 @@ def toml_bytes(values: Mapping[str, object]) -> bytes:
     return text.replace("\x7f", "\\u007f").encode(errors="replace")
 
 
-def to_json(notes: Notes) -> str:
-    return json.dumps(notes.values())
+def to_json(metadata: Metadata) -> str:
+    return json.dumps(metadata.values())
 
 
-def from_json(text: str) -> Notes:
+def from_json(text: str) -> Metadata:
     values = json.loads(text, object_hook=_with_tuples)
-    return Notes(**values)
+    return Metadata(**values)
 
 
 def _with_tuples(values: dict[str, object]) -> dict[str, object]:

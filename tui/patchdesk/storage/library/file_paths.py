@@ -6,16 +6,16 @@ from pathlib import Path, PurePosixPath
 
 from patchdesk.errors import FileError
 from patchdesk.storage.file_names import safe_name
-from patchdesk.storage.library.holdings import Held
-from patchdesk.storage.library.listing import Record
-from patchdesk.storage.library.notes import SUFFIX, Notes, merged, read_notes
+from patchdesk.storage.library.index.records import Record
+from patchdesk.storage.library.metadata import SUFFIX, Metadata, merged, read_metadata
+from patchdesk.storage.library.payload import Payload
 
 _LONGEST_NAME = 200
 
 
-def patch_path(root: Path, held: Held, name: str) -> str:
-    folder = safe_name(held.entry.device.id) if held.entry else "unknown"
-    return free_path(root, f"{folder}/{safe_name(name)}", f" {held.digest}.syx", held.syx)
+def patch_path(root: Path, payload: Payload, name: str) -> str:
+    folder = safe_name(payload.entry.device.id) if payload.entry else "unknown"
+    return free_path(root, f"{folder}/{safe_name(name)}", f" {payload.digest}.syx", payload.syx)
 
 
 def free_path(root: Path, start: str, ending: str, data: bytes) -> str:
@@ -23,23 +23,25 @@ def free_path(root: Path, start: str, ending: str, data: bytes) -> str:
     return next(path for path in paths if _is_free(root / path, data))
 
 
-def notes_files(root: Path, record: Record, notes: Notes, path: str, is_shared: bool) -> dict[str, Notes]:
+def metadata_files(
+    root: Path, record: Record, metadata: Metadata, path: str, is_shared: bool
+) -> dict[str, Metadata]:
     """The files that are to hold the notes of the patch in `path`. Raises if those cannot be read."""
-    if record.notes_paths:
-        return dict.fromkeys(record.notes_paths, notes)
+    if record.metadata_paths:
+        return dict.fromkeys(record.metadata_paths, metadata)
     file = PurePosixPath(path)
-    by_id = str(file.with_name(f"{safe_name(file.stem)} {notes.id}{SUFFIX}"))
+    by_id = str(file.with_name(f"{safe_name(file.stem)} {metadata.id}{SUFFIX}"))
     is_plain = not is_shared and len(os.fsencode(file.name)) <= _LONGEST_NAME
     candidates = (path + SUFFIX, by_id) if is_plain else (by_id,)
     for candidate in candidates:
         if not os.path.lexists(root / candidate):
-            return {candidate: notes}
+            return {candidate: metadata}
         try:
-            there = read_notes(root / candidate)
+            there = read_metadata(root / candidate)
         except FileError as error:
             raise FileError(f"{error} Mend or remove that file first: it is left as it is.") from None
-        if there.id == notes.id:
-            return {candidate: merged(notes.id, [there, notes])}
+        if there.id == metadata.id:
+            return {candidate: merged(metadata.id, [there, metadata])}
     raise FileError(f"{root / by_id} holds the notes of another patch. Rename that file first.")
 
 

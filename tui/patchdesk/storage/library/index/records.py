@@ -2,20 +2,20 @@
 
 import json
 import os
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from patchdesk.storage.library.holdings import is_wrong_checksum
-from patchdesk.storage.library.index import Database
+from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.items import Item
-from patchdesk.storage.library.notes import Notes, distinct, from_json, merged
-from patchdesk.storage.library.query import folded, tag_key
+from patchdesk.storage.library.metadata import Metadata, distinct, from_json, merged
+from patchdesk.storage.library.payload import is_wrong_checksum
 from patchdesk.words import plain
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class Location:
     """A file that holds a patch. Like every path in the index, `path` counts from the library's folder."""
 
     path: str
@@ -34,14 +34,24 @@ class Place:
 class Record:
     """All that the library has under one ID."""
 
-    notes: Notes
-    notes_paths: tuple[str, ...]
-    places: tuple[Place, ...]
+    metadata: Metadata
+    metadata_paths: tuple[str, ...]
+    locations: tuple[Location, ...]
     """The one to read comes first: under the present name, and alone in its file."""
 
     @property
     def paths(self) -> list[str]:
-        return [*(place.path for place in self.places), *self.notes_paths]
+        return [*(location.path for location in self.locations), *self.metadata_paths]
+
+
+def folded(text: str) -> str:
+    """Text as it is compared. macOS keeps the accents of file names as characters of their own."""
+    return text.lower() if text.isascii() else unicodedata.normalize("NFC", text).casefold()
+
+
+def tag_key(tag: str) -> str:
+    """`tag:warm-pad` finds "Warm Pad"."""
+    return "-".join(folded(tag).split())
 
 
 def id_of(database: Database, digest: str) -> str:
@@ -52,16 +62,16 @@ def id_of(database: Database, digest: str) -> str:
 
 def record_of(database: Database, id: str) -> Record:
     files = database.execute("SELECT path, json FROM notes WHERE id = ? ORDER BY path", (id,)).fetchall()
-    notes = merged(id, [from_json(text) for _, text in files])
+    metadata = merged(id, [from_json(text) for _, text in files])
     query = "SELECT path, slot, flaws, is_shared FROM places WHERE digest = ? ORDER BY is_shared, path"
-    places = tuple(
-        Place(os.fsdecode(path), digest, slot, tuple(flaws.splitlines()), bool(is_shared))
-        for digest in distinct([*reversed(notes.digests), id])
+    locations = tuple(
+        Location(os.fsdecode(path), digest, slot, tuple(flaws.splitlines()), bool(is_shared))
+        for digest in distinct([*reversed(metadata.digests), id])
         if id_of(database, digest) == id
         for path, slot, flaws, is_shared in database.execute(query, (digest,)).fetchall()
-        if not (is_shared and notes.trashed)
+        if not (is_shared and metadata.trashed)
     )
-    return Record(notes, tuple(os.fsdecode(path) for path, _ in files), places)
+    return Record(metadata, tuple(os.fsdecode(path) for path, _ in files), locations)
 
 
 def relist(database: Database, ids: Iterable[str]) -> None:
@@ -69,7 +79,7 @@ def relist(database: Database, ids: Iterable[str]) -> None:
         if old := database.execute("SELECT sound FROM items WHERE id = ?", (id,)).fetchone():
             database.execute("DELETE FROM items WHERE id = ?", (id,))
             _count(database, old[0], -1)
-        if (record := record_of(database, id)).places:
+        if (record := record_of(database, id)).locations:
             _list(database, record)
 
 
@@ -86,25 +96,27 @@ def items_where(database: Database, root: Path, test: str, *values: object) -> l
 
 
 def _list(database: Database, record: Record) -> None:
-    notes, place = record.notes, record.places[0]
+    metadata, location = record.metadata, record.locations[0]
     query = "SELECT device, kind, title, sort, sound, row FROM patches WHERE digest = ?"
-    device, kind, title, sort, sound, row = database.execute(query, (place.digest,)).fetchone()
-    by_hand = (PurePosixPath(other.path).name for other in record.places if not other.is_named_by_us)
-    sources = distinct(map(plain, (*notes.sources, *by_hand)))
-    name = plain(title or notes.name or " ".join([sort, *(PurePosixPath(file).stem for file in sources[:1])]))
-    tags, earlier = distinct(map(plain, notes.tags)), distinct(map(plain, notes.earlier_names))
-    flaws = distinct(map(plain, (*notes.damage, *place.flaws)))
-    if any(map(is_wrong_checksum, notes.damage)):
+    device, kind, title, sort, sound, row = database.execute(query, (location.digest,)).fetchone()
+    by_hand = (PurePosixPath(other.path).name for other in record.locations if not other.is_named_by_us)
+    sources = distinct(map(plain, (*metadata.sources, *by_hand)))
+    name = plain(
+        title or metadata.name or " ".join([sort, *(PurePosixPath(file).stem for file in sources[:1])])
+    )
+    tags, earlier = distinct(map(plain, metadata.tags)), distinct(map(plain, metadata.earlier_names))
+    flaws = distinct(map(plain, (*metadata.damage, *location.flaws)))
+    if any(map(is_wrong_checksum, metadata.damage)):
         # The notes have the place in the original file, and our copy would name the same damage again.
-        flaws = tuple(flaw for flaw in flaws if flaw in notes.damage or not is_wrong_checksum(flaw))
-    note = "\n".join(map(plain, notes.note.expandtabs().splitlines()))
+        flaws = tuple(flaw for flaw in flaws if flaw in metadata.damage or not is_wrong_checksum(flaw))
+    note = "\n".join(map(plain, metadata.note.expandtabs().splitlines()))
     words = folded(" ".join([name, *earlier, *tags, note, *sources])).encode()
     tag_keys = f" {' '.join(map(tag_key, tags))} ".encode()
     shown = json.dumps(
-        [name, plain(notes.slot or place.slot), note, place.path, sources, tags, flaws, earlier]
+        [name, plain(metadata.slot or location.slot), note, location.path, sources, tags, flaws, earlier]
     )
-    flags = (notes.favourite, bool(flaws), _count(database, sound, 1) > 1)
-    values = (notes.id, folded(name).strip(), words, tag_keys, device, kind, *flags, row, sound, shown)
+    flags = (metadata.favourite, bool(flaws), _count(database, sound, 1) > 1)
+    values = (metadata.id, folded(name).strip(), words, tag_keys, device, kind, *flags, row, sound, shown)
     database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
 
 
