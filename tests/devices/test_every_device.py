@@ -14,7 +14,6 @@ from patchdesk.protocols.controls import ControlListener, control_messages
 from patchdesk.protocols.events import Remark, with_content
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
-from patchdesk.protocols.korg.modes import mode_to_enter
 from patchdesk.protocols.program_change import select_messages
 from patchdesk.simulators.factory_sounds import FactorySounds
 from patchdesk.simulators.panel import simulate
@@ -111,7 +110,10 @@ def test_every_live_edit_decodes_as_itself_and_arrives(device, kind):
         value = scale.parse("Zz") if not isinstance(scale, Scale) else chance.choice(scale.values)
         if value == old and isinstance(scale, Scale):
             value = scale.values[0 if old != scale.values[0] else -1]
-        if kind.korg and (mode := mode_to_enter(kind, [parameter], simulator.mode)) is not None:
+        if (
+            kind.korg
+            and (mode := simulator.family.mode_to_enter(kind, [parameter], simulator.mode)) is not None
+        ):
             simulator.mode = mode
         simulator.put(heard, slot)
         packets = family.edit_packets(

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Value
+from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg.messages import pack, packed_size, unpack
-from patchdesk.protocols.korg.modes import mode_to_enter
 from support.instruments import KROME, assembled, dump, edit, events, korg, plan, words
 
 PROGRAM = KROME.main_kind
@@ -120,4 +120,4 @@ def test_a_change_inside_an_effect_structure_asks_for_a_new_read():
     ],
 )
 def test_an_edit_needs_only_a_mode_that_hears_it(id, mode, entered):
-    assert mode_to_enter(KROME.kind_of(id), [KROME.parameter(id)], mode) == entered
+    assert family_of(KROME).mode_to_enter(KROME.kind_of(id), [KROME.parameter(id)], mode) == entered

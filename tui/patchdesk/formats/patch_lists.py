@@ -12,7 +12,8 @@ from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
-from patchdesk.protocols.program_change import bank_select, is_song
+from patchdesk.protocols.families import family_of
+from patchdesk.protocols.program_change import bank_select
 from patchdesk.words import plain
 
 _PROLOGUE = (
@@ -46,7 +47,7 @@ def write_midnam(device: Device, rows: Iterable[ListRow], bank_map: int = 0) -> 
         if row.device is device
         and row.slot
         and row.slot.bank.selectable
-        and not is_song(device, row.slot.bank)
+        and not family_of(device).is_song(row.slot.bank)
     }
     if not names:
         raise InputError(f"None of these is in a slot of the {device.short} that a program change selects.")

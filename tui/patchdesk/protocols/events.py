@@ -38,6 +38,7 @@ class SequencerEvents:
     kind: Kind
     slot: Slot
     packet: bytes
+    count: int
     is_last: bool
 
 

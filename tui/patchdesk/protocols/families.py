@@ -8,6 +8,7 @@ from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.family import Family
 from patchdesk.protocols.korg.family import KorgFamily
 from patchdesk.protocols.roland.family import RolandFamily
+from patchdesk.protocols.roland.typed_checksums import with_checksums as with_checksums
 
 _STARTS = (b"\xf0\x41", b"\xf0\x42")
 

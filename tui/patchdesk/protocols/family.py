@@ -1,11 +1,12 @@
-"""What every protocol family can do. No family does I/O or sleeps."""
+"""The interface of a protocol family: all that differs between makers' SysEx. It does no I/O."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
+from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet
-from patchdesk.model.bank import Slot
+from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.parameter import Parameter
@@ -33,36 +34,129 @@ class ReadRequest:
     brings_events: bool = False
 
 
-class Family(Protocol):
-    device: Device
-    confirms: bool
+class Family(ABC):
+    """Builds and decodes one device's SysEx, and answers what depends on its maker's protocol.
+
+    The defaults describe an instrument without modes, songs or sequencer events.
+    A slot of None is the edit buffer, or the settings.
+    """
+
+    confirms = False
     """Whether the instrument answers each dump with a result."""
+    has_checksums = False
+    """Whether a dump carries a checksum, so that a changed byte is noticed."""
+    id_is_channel = False
+    """Whether the device ID is the global MIDI channel."""
 
+    def __init__(self, device: Device) -> None:
+        self.device = device
+
+    # Messages
+
+    @abstractmethod
     def decode(self, message: bytes) -> Decoded | None:
-        """None if the message is not this device's."""
+        """Returns what a message means, or None if it is not this device's."""
 
+    @abstractmethod
     def dump(self, patch: Patch, slot: Slot | None, unit: Unit, *, to_file: bool = False) -> list[bytes]:
-        """All that is known of the patch. Only a file gets what must not be written to the instrument."""
+        """Returns the messages that carry all that is known of the patch.
 
+        Only a file gets the bytes that must not be written to the instrument.
+        """
+
+    @abstractmethod
     def rewritten(self, message: bytes, patch: Patch, slot: Slot | None) -> bytes:
-        """A message that carries some of the patch, with the patch's present values in it."""
+        """Returns a message that carries some of the patch, with the patch's present values put in."""
 
+    @abstractmethod
     def read_requests(
         self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit
     ) -> list[ReadRequest]:
-        """Empty if the instrument must not or cannot be asked."""
+        """Returns the requests for these blocks: none if the instrument must not or cannot be asked."""
 
-    def name_request(self, slot: Slot, unit: Unit) -> ReadRequest | None: ...
+    def name_request(self, slot: Slot, unit: Unit) -> ReadRequest | None:
+        """Returns the shortest request that brings the name of the patch in a slot, if there is one."""
+        kind = self.device.kinds[slot.bank.kind]
+        return next(iter(self.read_requests(kind, slot, kind.blocks, unit)), None)
 
+    @abstractmethod
     def edit_packets(
         self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
-        """A live edit of one parameter, or None if it has no message of its own."""
+        """Returns a live edit of one parameter, or None if it has no message of its own."""
 
     def bulk_edit_packets(
         self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
-        """Many changes in few messages, or None if that takes a whole dump."""
+        """Returns many changes in few messages, or None if that takes a whole dump."""
+        return None
+
+    # Memory
+
+    def travels_whole(self, kind: Kind) -> bool:
+        """Returns whether only a complete patch of this kind can be dumped, as one message."""
+        return False
+
+    def needs_store_request(self, kind: Kind) -> bool:
+        """Returns whether a dump to a slot is lost at power-off unless `store_requests` follow it."""
+        return False
 
     def store_requests(self, slot: Slot, unit: Unit) -> list[bytes]:
-        """What makes a dump to the slot last."""
+        """Returns the messages that make a dump to the slot permanent."""
+        return []
+
+    def is_protected(self, kind: Kind, bits: int | None) -> bool:
+        """Returns whether the bits of `Mode.protected` say that this kind's memory is write-protected."""
+        return False
+
+    # Modes
+
+    def modes_of(self, kind: Kind) -> tuple[int, ...]:
+        """Returns the modes in which this kind takes edits: the play mode, then any edit mode."""
+        return ()
+
+    def mode_to_enter(self, kind: Kind, parameters: Iterable[Parameter], mode: int | None) -> int | None:
+        """Returns the mode that edits of these parameters need, or None if `mode` will do."""
+        return None
+
+    def kind_in(self, mode: int | None) -> Kind | None:
+        """Returns the kind whose edit buffer is played in this mode, if any. Without modes it is None."""
+        kinds = self.device.kinds.values()
+        return next((kind for kind in kinds if kind.has_buffer and mode in self.modes_of(kind)), None)
+
+    def mode_name(self, mode: int) -> str:
+        return f"mode {mode}"
+
+    def mode_request(self, unit: Unit) -> bytes | None:
+        """Returns the message that is answered with a `Mode`, or None if the instrument has no modes."""
+        return None
+
+    def mode_change(self, unit: Unit, mode: int) -> bytes:
+        """Returns the message that puts the instrument into a mode."""
+        raise InputError(f"The {self.device.short} has no modes.")
+
+    # Songs and sequencer events
+
+    def is_song(self, bank: Bank) -> bool:
+        """Returns whether the bank's slots are chosen by Song Select, and not by a program change."""
+        return False
+
+    def follows_song(self, kind: Kind) -> bool:
+        """Returns whether this kind's parameter changes name no slot, and mean the selected song's."""
+        return False
+
+    def song_kind(self, kind: Kind) -> Kind | None:
+        """Returns the kind of the song that `kind` follows, or None if it follows none."""
+        return self.kind_in(self.modes_of(kind)[0]) if self.follows_song(kind) else None
+
+    def slot_for_song(self, kind: Kind, song: Slot) -> Slot | None:
+        """Returns the slot of this kind that is selected along with the song, if there is one."""
+        return None
+
+    def listed_events(self, packets: Sequence[bytes]) -> Iterator[tuple[str, str, str]]:
+        """Yields the tick, the description and the hex of each sequencer event in `Patch.packets`."""
+        yield from ()
+
+    def skips_a_packet(self, packets: Sequence[bytes]) -> bool:
+        """Returns whether the numbering of these packets of events shows that one is missing."""
+        return False

@@ -77,7 +77,9 @@ def _is_large(family: Family, patch: Patch, changes: Sequence[Parameter]) -> boo
     if len(changes) > family.device.limits.burst:
         return True
     # A type and its values belong in one message, and so does a stretch of a per-key table.
-    is_table = not family.confirms and all(change.index("key") is not None for change in changes)
+    is_table = not family.travels_whole(patch.kind) and all(
+        change.index("key") is not None for change in changes
+    )
     return len(changes) > 1 and patch.is_complete and (is_table or any(change.rereads for change in changes))
 
 

@@ -1,8 +1,9 @@
 """Selecting a patch by bank select and program change, and telling which one was selected."""
 
-from patchdesk.model.bank import Bank, Slot
+from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
+from patchdesk.protocols.families import family_of
 
 # A bank whose MSB is not published may have any but these.
 _GM2_BANKS = (120, 121)
@@ -15,16 +16,12 @@ def bank_select(slot: Slot, bank_map: int) -> tuple[int | None, int | None, int]
     return None if msb is None else msb + carry, lsb, program
 
 
-def is_song(device: Device, bank: Bank) -> bool:
-    return device.protocol.family == "korg" and not (bank.msb or bank.lsb)
-
-
 def select_messages(
     device: Device, slot: Slot, channel: int, bank_map: int, own_msb: int | None
 ) -> list[bytes]:
     """`own_msb` is what the instrument itself reports, for banks whose MSB is not published."""
     msb, lsb, program = bank_select(slot, bank_map)
-    if is_song(device, slot.bank):
+    if family_of(device).is_song(slot.bank):
         return [bytes([0xF3, program])]
     numbers = {0: own_msb if msb is None else msb, 32: lsb}
     controls = [bytes([0xB0 | channel, cc, value]) for cc, value in numbers.items() if value is not None]
@@ -42,7 +39,7 @@ def selected_slot(
         for bank in device.banks.values():
             if bank.kind != kind.id or not bank.selectable or program >= bank.programs:
                 continue
-            if not bank.msb and msb in _GM2_BANKS and not is_song(device, bank):
+            if not bank.msb and msb in _GM2_BANKS and not family_of(device).is_song(bank):
                 continue
             first, own_lsb = _in_map(bank.msb, candidate), _in_map(bank.lsb, candidate)
             index = program + (0 if first is None or msb is None else msb - first) * bank.programs

@@ -22,12 +22,9 @@ from patchdesk.protocols.events import (
     is_dump,
     with_content,
 )
-from patchdesk.protocols.families import recognise
-from patchdesk.protocols.korg.messages import mode_name
-from patchdesk.protocols.korg.modes import kind_in
-from patchdesk.protocols.korg.sequencer import event_count
+from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.panel_knobs import Turn, UnsureTurn, knob_turn
-from patchdesk.protocols.program_change import is_song, selected_slot
+from patchdesk.protocols.program_change import selected_slot
 from patchdesk.protocols.standard.channel import ChannelReader
 from patchdesk.protocols.standard.makers import describe_foreign
 from patchdesk.protocols.standard.system import describe_system
@@ -92,12 +89,12 @@ class Translator:
             if device.knobs:
                 # The last patch's switches say nothing of what the knobs move in this one.
                 self._patches.pop(device.main_kind, None)
-            kind = kind_in(device, self._mode) or device.main_kind
+            kind = family_of(device).kind_in(self._mode) or device.main_kind
             msb, lsb = reader.bank(message[0] & 0x0F)
             if msb is None and lsb is None:
                 return text
             slot = selected_slot(device, kind, msb, lsb, message[1], 0)
-            if slot and not is_song(device, slot.bank):
+            if slot and not family_of(device).is_song(slot.bank):
                 name = slot.bank.names[slot.index] if slot.bank.names else ""
                 return f"{text}: {kind.name} {slot} {name}".rstrip()
         return text
@@ -165,22 +162,17 @@ def event_words(device: Device, event: Event, patch: Patch | None = None) -> str
         case Request():
             return f"Request for {_stretch(event.kind, event.slot, event.start, event.end)}"
         case SequencerEvents():
-            return f"{event.slot}{SEPARATOR}{counted(event_count([event.packet]), 'event')}"
+            return f"{event.slot}{SEPARATOR}{counted(event.count, 'event')}"
         case Mode():
-            kinds = (kind for kind in device.kinds.values() if is_protected(kind, event.protected))
+            family = family_of(device)
+            kinds = (kind for kind in device.kinds.values() if family.is_protected(kind, event.protected))
             protected = ", ".join(kind.name for kind in kinds)
             verb = "Mode Change to" if event.protected is None else "Mode is"
-            text = f"{verb} {mode_name(event.number)}"
+            text = f"{verb} {family.mode_name(event.number)}"
             return f"{text}; protected: {protected}" if protected else text
         case Result():
             return f"Refused, because {event.refusal}" if event.refusal else "Result: OK"
     return event.text
-
-
-def is_protected(kind: Kind, bits: int | None) -> bool:
-    return bool(
-        bits and kind.korg and kind.korg.protect_bit is not None and bits >> kind.korg.protect_bit & 1
-    )
 
 
 def _in_slot(slot: Slot | None, text: str) -> str:

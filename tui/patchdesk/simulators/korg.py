@@ -12,9 +12,6 @@ from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg import messages
 from patchdesk.protocols.korg.decoding import korg_objects, numbered_slots
 from patchdesk.protocols.korg.messages import Form, Message
-from patchdesk.protocols.korg.modes import kind_in, mode_to_enter, modes_of
-from patchdesk.protocols.program_change import is_song
-from patchdesk.protocols.translator import is_protected
 from patchdesk.simulators.simulator import CLOCK, SENSING, Simulator
 
 _CLOCKS_A_SECOND = 48  # 120 BPM
@@ -23,7 +20,7 @@ _CLOCKS_A_SECOND = 48  # 120 BPM
 class KorgSimulator(Simulator):
     def __init__(self, device: Device, speed: float) -> None:
         super().__init__(device, {CLOCK: 1 / _CLOCKS_A_SECOND, SENSING: 0.25}, speed)
-        self.mode = next(iter(modes_of(device.main_kind)), 0)
+        self.mode = next(iter(self.family.modes_of(device.main_kind)), 0)
         self.protected = 0
 
     @property
@@ -31,24 +28,23 @@ class KorgSimulator(Simulator):
         return Unit(self.device_id, self.device_id, self.mode)
 
     def playing_kind(self) -> Kind | None:
-        return kind_in(self.device, self.mode)
+        return self.family.kind_in(self.mode)
 
     def slot_of(self, kind: Kind) -> Slot | None:
         """A song's sequence is selected along with the song."""
-        song = kind_in(self.device, next(iter(modes_of(kind)), None))
-        if song and not kind.has_buffer and (slot := super().slot_of(song)):
-            return numbered_slots(self.device, kind, 0)[slot.index]
+        if (song := self.family.song_kind(kind)) and (slot := super().slot_of(song)):
+            return self.family.slot_for_song(kind, slot)
         return super().slot_of(kind)
 
     def is_protected(self, slot: Slot) -> bool:
-        return is_protected(self.device.kinds[slot.bank.kind], self.protected)
+        return self.family.is_protected(self.device.kinds[slot.bank.kind], self.protected)
 
     def press_mode(self, mode: int) -> None:
         self._enter(mode)
         self._say(Form.MODE_CHANGE, mode=mode)
 
     def select_on_panel(self, slot: Slot) -> None:
-        modes = modes_of(self.device.kinds[slot.bank.kind])
+        modes = self.family.modes_of(self.device.kinds[slot.bank.kind])
         if modes and self.mode not in modes:
             self.press_mode(modes[0])
         super().select_on_panel(slot)
@@ -65,7 +61,7 @@ class KorgSimulator(Simulator):
         super().handle_other(message)
         kind = self.playing_kind()
         songs = numbered_slots(self.device, kind, 0) if kind and message[0] == 0xF3 else []
-        if songs and message[1] < len(songs) and is_song(self.device, songs[0].bank):
+        if songs and message[1] < len(songs) and self.family.is_song(songs[0].bank):
             self.select(songs[message[1]])
 
     def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
@@ -83,7 +79,7 @@ class KorgSimulator(Simulator):
             for event in decoded.events:
                 if (
                     isinstance(event, Value)
-                    and mode_to_enter(event.kind, [event.parameter], self.mode) is None
+                    and self.family.mode_to_enter(event.kind, [event.parameter], self.mode) is None
                 ):
                     slot = event.slot or (None if event.kind.has_buffer else self.slot_of(event.kind))
                     self.put(with_content(self.patch(event.kind, slot), event), slot)
@@ -127,7 +123,7 @@ class KorgSimulator(Simulator):
             else:
                 return messages.NO_SUCH_PLACE
             return None
-        if message.form is not Form.CURRENT_DUMP and is_protected(kind, self.protected):
+        if message.form is not Form.CURRENT_DUMP and self.family.is_protected(kind, self.protected):
             return messages.PROTECTED
         if message.form is Form.STORE_REQUEST:
             for slot, patch in self.memory.items():

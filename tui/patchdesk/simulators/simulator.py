@@ -17,7 +17,7 @@ from patchdesk.protocols.controls import ControlListener
 from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
-from patchdesk.protocols.program_change import bank_select, is_song, select_messages, selected_slot
+from patchdesk.protocols.program_change import bank_select, select_messages, selected_slot
 from patchdesk.protocols.short_messages import note_off, note_on
 from patchdesk.simulators.cable import Cable
 from patchdesk.simulators.factory_sounds import FactorySounds
@@ -209,7 +209,7 @@ class Simulator(ABC):
         elif type == 0xC and all(self.setting(id) for id in self.device.links.receives_programs):
             kind, numbers = self.playing_kind(), (self._bank.get(0), self._bank.get(32), message[1])
             slot = selected_slot(self.device, kind, *numbers, self._map()) if kind else None
-            if slot is None or is_song(self.device, slot.bank):
+            if slot is None or self.family.is_song(slot.bank):
                 return
             # A bank of another bank map means nothing to it.
             pairs = zip(bank_select(slot, self._map()), numbers, strict=True)

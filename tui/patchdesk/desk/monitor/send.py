@@ -20,7 +20,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols import typed
 from patchdesk.protocols.events import Data, Event, Mode, Value, is_dump
-from patchdesk.protocols.families import recognise
+from patchdesk.protocols.families import recognise, with_checksums
 from patchdesk.protocols.raw_guard import find_dangers, paced_packets
 from patchdesk.protocols.short_messages import note_off
 from patchdesk.words import counted, hex_bytes
@@ -49,7 +49,7 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
             values += data
         else:
             raise InputError(f"{why_not_hex(word)}. {TYPED_HELP}")
-    return parse_hex(hex_bytes(typed.with_checksums(values)))
+    return parse_hex(hex_bytes(with_checksums(values)))
 
 
 def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:

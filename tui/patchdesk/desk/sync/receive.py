@@ -37,9 +37,9 @@ from patchdesk.protocols.events import (
     is_dump,
     with_content,
 )
-from patchdesk.protocols.korg.modes import modes_of
+from patchdesk.protocols.korg.modes import is_song, modes_of
 from patchdesk.protocols.panel_knobs import Turn, knob_turn
-from patchdesk.protocols.program_change import is_song, selected_slot
+from patchdesk.protocols.program_change import selected_slot
 from patchdesk.words import counted
 
 _NOTE_ON, _CONTROLLER, _PROGRAM = 0x90, 0xB0, 0xC0

@@ -20,7 +20,7 @@ from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.translator import is_protected
+from patchdesk.protocols.korg.modes import is_protected
 from patchdesk.words import counted
 
 

@@ -19,7 +19,8 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.korg.decoding import EVENT_SIZE, numbered_slots
+from patchdesk.protocols.korg.decoding import numbered_slots
+from patchdesk.protocols.korg.sequencer import EVENT_SIZE
 from patchdesk.tomlfile import Table, parse_table
 from patchdesk.words import counted, listed, plain
 

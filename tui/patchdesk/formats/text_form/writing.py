@@ -14,7 +14,7 @@ from patchdesk.formats.text_form.message_layout import (
     plain_layout,
 )
 from patchdesk.formats.text_form.value_tables import value_lines
-from patchdesk.protocols.korg.decoding import EVENT_SIZE
+from patchdesk.protocols.korg.sequencer import EVENT_SIZE
 from patchdesk.words import hex_bytes
 
 FORMAT = 1

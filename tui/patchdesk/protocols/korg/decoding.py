@@ -9,9 +9,10 @@ from patchdesk.model.layout import Segment
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols.events import Data, Event, Mode, Remark, Request, Result, SequencerEvents, Value
 from patchdesk.protocols.korg.messages import NO_SUCH_PLACE, WRONG_LENGTH, Form, Message, mode_name, refusal
+from patchdesk.protocols.korg.sequencer import EVENT_SIZE, event_count
 from patchdesk.words import counted
 
-EVENT_SIZE, FULL_PACKET = 8, 3000
+FULL_PACKET = 3000
 CHANGES = {
     "parameter": Form.PARAMETER_CHANGE,
     "drumkit": Form.DRUM_KIT_CHANGE,
@@ -99,7 +100,8 @@ def _object(device: Device, kind: Kind, korg: KorgObject, message: Message) -> l
     if is_events and slot:
         _check_length(message, len(message.data) // EVENT_SIZE * EVENT_SIZE)
         packet = bytes([message["bank"], message["version"]]) + message.data
-        return [SequencerEvents(kind, slot, packet, len(message.data) < EVENT_SIZE * FULL_PACKET)]
+        count = event_count([packet])
+        return [SequencerEvents(kind, slot, packet, count, count < FULL_PACKET)]
     _check_length(message, kind.size)
     return [Data(kind, slot, 0, message.data, message["version"])]
 

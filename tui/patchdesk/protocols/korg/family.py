@@ -1,44 +1,47 @@
 """Edits, dumps and requests for an instrument that holds Korg objects."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet
-from patchdesk.model.bank import Slot
-from patchdesk.model.device import Device
+from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Block, Kind, KorgObject
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Data, Decoded, Value
-from patchdesk.protocols.family import ReadRequest, Unit
+from patchdesk.protocols.family import Family, ReadRequest, Unit
 from patchdesk.protocols.korg.decoding import (
     CHANGES,
-    EVENT_SIZE,
     FULL_PACKET,
     WrongLengthError,
     events_of,
     numbered_slots,
 )
-from patchdesk.protocols.korg.messages import Form, Message, build, has_header, packed_size, parse
+from patchdesk.protocols.korg.messages import Form, Message, build, has_header, mode_name, packed_size, parse
+from patchdesk.protocols.korg.sequencer import EVENT_SIZE, listed_events, skips_a_packet
 
 _FRAMING = 16
 
 
-class KorgFamily:
-    confirms = True
+class KorgFamily(Family):
+    """Sends whole objects and numbered parameter changes, to an instrument that has modes and songs.
 
-    def __init__(self, device: Device) -> None:
-        self.device = device
-        self._model = device.protocol.model
+    A kind that holds controls is no Korg object, and gets the answers of the base class.
+    """
+
+    confirms = id_is_channel = True
+    mode_name = staticmethod(mode_name)
+    listed_events = staticmethod(listed_events)
+    skips_a_packet = staticmethod(skips_a_packet)
 
     def message(self, form: Form, unit: Unit, data: bytes = b"", **fields: int) -> bytes:
-        return build(self._model, Message(form, unit.device_id, fields, data))
+        return build(self.device.protocol.model, Message(form, unit.device_id, fields, data))
 
     def decode(self, message: bytes) -> Decoded | None:
-        if not has_header(self._model, message):
+        if not has_header(self.device.protocol.model, message):
             return None
-        parsed = parse(self._model, message)
+        parsed = parse(self.device.protocol.model, message)
         if parsed is None:
             return Decoded(message[2] & 0x0F, (), "unknown function or wrong length")
         try:
@@ -63,7 +66,7 @@ class KorgFamily:
         return messages
 
     def rewritten(self, message: bytes, patch: Patch, slot: Slot | None) -> bytes:
-        parsed = parse(self._model, message)
+        parsed = parse(self.device.protocol.model, message)
         assert parsed is not None
         for position, event in enumerate(events_of(self.device, parsed)):
             if isinstance(event, Data) and event.kind is patch.kind and event.slot == slot:
@@ -73,7 +76,7 @@ class KorgFamily:
                 parsed = replace(
                     parsed, fields={**parsed.fields, "value": value + event.parameter.number_shift}
                 )
-        return build(self._model, parsed)
+        return build(self.device.protocol.model, parsed)
 
     def read_requests(
         self, kind: Kind, slot: Slot | None, blocks: Sequence[Block], unit: Unit
@@ -99,10 +102,6 @@ class KorgFamily:
             ReadRequest(second, 0, 0, events, brings_events=True),
         ]
 
-    def name_request(self, slot: Slot, unit: Unit) -> ReadRequest | None:
-        kind = self.device.kinds[slot.bank.kind]
-        return next(iter(self.read_requests(kind, slot, kind.blocks, unit)), None)
-
     def edit_packets(
         self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
@@ -120,16 +119,48 @@ class KorgFamily:
         message = self.message(CHANGES[korg.change], unit, b"", **fields)
         return [Packet((message,), self.device.limits.gap, (unit.device_id, slot, parameter))]
 
-    def bulk_edit_packets(
-        self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
-    ) -> list[Packet] | None:
-        return None
+    def travels_whole(self, kind: Kind) -> bool:
+        return kind.korg is not None
+
+    def needs_store_request(self, kind: Kind) -> bool:
+        return kind.korg is not None and kind.korg.stored
 
     def store_requests(self, slot: Slot, unit: Unit) -> list[bytes]:
         kind = self.device.kinds[slot.bank.kind]
         korg = _korg(kind)
         bank = self._place(kind, slot)["bank"] if kind.has_buffer else 0
         return [self.message(Form.STORE_REQUEST, unit, object=korg.number, bank=bank)] if korg.stored else []
+
+    def is_protected(self, kind: Kind, bits: int | None) -> bool:
+        bit = kind.korg.protect_bit if kind.korg else None
+        return bool(bits and bit is not None and bits >> bit & 1)
+
+    def modes_of(self, kind: Kind) -> tuple[int, ...]:
+        return kind.korg.modes if kind.korg else ()
+
+    def mode_to_enter(self, kind: Kind, parameters: Iterable[Parameter], mode: int | None) -> int | None:
+        if not (modes := self.modes_of(kind)):
+            return None
+        # An edit mode also takes the parameter numbers of its play mode, but not the other way round.
+        if any(len(parameter.number) == 3 and parameter.number[0] != modes[0] for parameter in parameters):
+            modes = modes[-1:]
+        return None if mode in modes else modes[0]
+
+    def mode_request(self, unit: Unit) -> bytes:
+        return self.message(Form.MODE_REQUEST, unit)
+
+    def mode_change(self, unit: Unit, mode: int) -> bytes:
+        return self.message(Form.MODE_CHANGE, unit, mode=mode)
+
+    def is_song(self, bank: Bank) -> bool:
+        return not (bank.msb or bank.lsb)
+
+    def follows_song(self, kind: Kind) -> bool:
+        return bool(self.modes_of(kind)) and not kind.has_buffer and _korg(kind).change == "parameter"
+
+    def slot_for_song(self, kind: Kind, song: Slot) -> Slot | None:
+        slots = numbered_slots(self.device, kind, 0)
+        return slots[song.index] if song.index < len(slots) else None
 
     def _place(self, kind: Kind, slot: Slot | None) -> dict[str, int]:
         if kind.holds == "settings":

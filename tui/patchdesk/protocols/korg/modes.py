@@ -1,7 +1,8 @@
-"""The modes in which a Korg takes an edit, and the messages that ask for and change its mode."""
+"""What `Family` now offers, as the free functions that `desk` still imports."""
 
 from collections.abc import Iterable
 
+from patchdesk.model.bank import Bank
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
@@ -34,3 +35,12 @@ def mode_to_enter(kind: Kind, parameters: Iterable[Parameter], mode: int | None)
 def kind_in(device: Device, mode: int | None) -> Kind | None:
     """The kind whose edit buffer is played in this mode."""
     return next((kind for kind in device.kinds.values() if kind.has_buffer and mode in modes_of(kind)), None)
+
+
+def is_protected(kind: Kind, bits: int | None) -> bool:
+    bit = kind.korg.protect_bit if kind.korg else None
+    return bool(bits and bit is not None and bits >> bit & 1)
+
+
+def is_song(device: Device, bank: Bank) -> bool:
+    return device.protocol.family == "korg" and not (bank.msb or bank.lsb)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from patchdesk.notes import note_name
-from patchdesk.protocols.korg.decoding import EVENT_SIZE
 from patchdesk.words import hex_bytes
 
+EVENT_SIZE = 8
 _BAR, _PATTERN, _END, _EXCLUSIVE_DATA, _EXCLUSIVE_END = 0x01, 0x02, 0x03, 0x07, 0x08
 _NOTE, _KEY_PRESSURE, _CONTROL, _PROGRAM, _PRESSURE, _BEND, _EXCLUSIVE = range(0x09, 0x10)
 _KINDS = frozenset({_BAR, _PATTERN, _END, *range(_EXCLUSIVE_DATA, _EXCLUSIVE + 1)})

@@ -12,7 +12,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import NameScale
 from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request
-from patchdesk.protocols.family import ReadRequest, Unit
+from patchdesk.protocols.family import Family, ReadRequest, Unit
 from patchdesk.protocols.roland import runs
 from patchdesk.protocols.roland.address_map import AddressMap, base_address
 from patchdesk.protocols.roland.messages import (
@@ -27,11 +27,13 @@ from patchdesk.protocols.roland.messages import (
 from patchdesk.words import counted, hex_bytes
 
 
-class RolandFamily:
-    confirms = False
+class RolandFamily(Family):
+    """Reads with data requests (RQ1) and writes with data sets (DT1), which get no answer."""
+
+    has_checksums = True
 
     def __init__(self, device: Device) -> None:
-        self.device = device
+        super().__init__(device)
         self._protocol = device.protocol
         self._last: tuple[bytes, Decoded] | None = None
 
@@ -133,9 +135,6 @@ class RolandFamily:
             for run in runs.writable(kind, runs.around(patch, changes, protocol), protocol)
             for piece in runs.split(kind, run, protocol.packet)
         ]
-
-    def store_requests(self, slot: Slot, unit: Unit) -> list[bytes]:
-        return []
 
     def _base(self, kind: Kind, slot: Slot | None) -> int:
         base = base_address(kind, slot)
