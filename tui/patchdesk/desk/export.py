@@ -26,8 +26,9 @@ from patchdesk.formats.patch_lists import ListRow, write_csv, write_midnam
 from patchdesk.formats.patches.patch_file import assemble
 from patchdesk.formats.saving import file_bytes, messages_of
 from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.korg.sequencer import listed_events
+from patchdesk.protocols.families import family_of
 from patchdesk.words import counted, listed
 
 LISTS = (".midnam", ".csv")
@@ -137,11 +138,11 @@ def _write_list(context: Context, rows: Sequence[ListRow], path: Path, chosen_ma
     return written(f"Wrote {counted(len(slotted), 'name')} to {path}.", path, kept)
 
 
-def event_list(patch: Patch) -> list[tuple[str, str, str]]:
+def event_list(device: Device, patch: Patch) -> list[tuple[str, str, str]]:
     """The tick, the words and the hex of each."""
-    return _listed(patch.packets)
+    return _listed(device, patch.packets)
 
 
 @lru_cache(maxsize=1)
-def _listed(packets: tuple[bytes, ...]) -> list[tuple[str, str, str]]:
-    return list(listed_events(packets))
+def _listed(device: Device, packets: tuple[bytes, ...]) -> list[tuple[str, str, str]]:
+    return list(family_of(device).listed_events(packets))

@@ -16,8 +16,6 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Data, Event, Mode, Result, SequencerEvents, with_content
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Family, ReadRequest, Unit
-from patchdesk.protocols.korg.modes import mode_change, mode_request
-from patchdesk.protocols.korg.sequencer import skips_a_packet
 from patchdesk.protocols.standard.universal import identity_request, parse_identity
 
 # More than any answer has messages. A port that babbles must not keep a request waiting for ever.
@@ -83,7 +81,7 @@ class Reply:
             return Verdict.IGNORE
         self.patch = with_content(self.patch, event)
         if isinstance(event, SequencerEvents):
-            if skips_a_packet(self.patch.packets):
+            if self._family.skips_a_packet(self.patch.packets):
                 self._damaged("a packet of events is missing")
             # After a full packet there is no telling whether more will come, until nothing does.
             self.has_all_events = not self._spoilt
@@ -168,7 +166,7 @@ class Link:
 
     def set_id(self, device_id: int) -> None:
         # A Korg's ID is its global channel.
-        channel = device_id & 0x0F if self.device.protocol.family == "korg" else self.unit.channel
+        channel = device_id & 0x0F if self.family.id_is_channel else self.unit.channel
         self.unit = replace(self.unit, device_id=device_id, channel=channel)
 
     def set_channel(self, channel: int) -> None:
@@ -225,13 +223,13 @@ class Link:
             raise InstrumentError(f"The {self.device.short} refused, because {result.refusal}.")
 
     async def ask_mode(self) -> None:
-        if self.family.confirms:
-            mode = await self._expect(mode_request(self.device, self.unit), Mode, ANSWER_TIME, Priority.LIVE)
+        if request := self.family.mode_request(self.unit):
+            mode = await self._expect(request, Mode, ANSWER_TIME, Priority.LIVE)
             assert isinstance(mode, Mode)
             self.unit, self.protected = replace(self.unit, mode=mode.number), mode.protected
 
     async def enter_mode(self, mode: int) -> None:
-        await self.command(mode_change(self.device, self.unit, mode))
+        await self.command(self.family.mode_change(self.unit, mode))
         self.set_mode(mode)
 
     def _follow_channel(self, patch: Patch) -> None:

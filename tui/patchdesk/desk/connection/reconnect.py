@@ -192,7 +192,7 @@ async def _read_again(instrument: Instrument, first: Buffer | None, edited: dict
         for buffer, loads in reversed(edited.items()):
             if buffer.loads == loads:
                 _offer_edits(instrument, buffer)
-    channel = "" if link.family.confirms else links.channel
+    channel = "" if link.family.id_is_channel else links.channel
     await read_values(instrument, links.reports_edits, *links.selected, channel)
     if instrument.buffers.setting(links.reports_edits) == 0:
         _offer_reports(instrument)

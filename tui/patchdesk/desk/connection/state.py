@@ -10,7 +10,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.korg.modes import kind_in
+from patchdesk.protocols.families import family_of
 from patchdesk.storage.settings import InstrumentSettings
 
 Status = Literal["offline", "connecting", "online", "silent"]
@@ -22,6 +22,7 @@ class LinkState:
 
     def __init__(self, device: Device, settings: InstrumentSettings) -> None:
         self.device = device
+        self.family = family_of(device)
         self.settings = settings
         self.link: Link | None = None
         self.status: Status = "offline"
@@ -38,12 +39,12 @@ class LinkState:
         """The kind whose edit buffer is heard. On an instrument with modes, that depends on the mode."""
         link = self.link
         if link and link.unit.mode is not None:
-            return kind_in(self.device, link.unit.mode)
+            return self.family.kind_in(link.unit.mode)
         return self.device.main_kind
 
     def is_in_reach(self, kind: Kind) -> bool:
         """Whether the kind can be read and replaced now. With modes, only one edit buffer can."""
-        return not (kind.korg and kind.has_buffer) or kind is self.playing_kind
+        return not (self.family.modes_of(kind) and kind.has_buffer) or kind is self.playing_kind
 
     def linked(self) -> Link:
         """Returns the link, or raises PortError."""

@@ -83,4 +83,5 @@ class AutoBackup:
                 self._queued.remove(first)
 
     def _makes_a_file(self, patch: Patch) -> bool:
-        return not (patch.is_unknown or patch.kind.is_controls or (patch.kind.korg and not patch.is_complete))
+        is_partial = self._link_state.family.travels_whole(patch.kind) and not patch.is_complete
+        return not (patch.is_unknown or patch.kind.is_controls or is_partial)

@@ -21,7 +21,6 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.controls import selects_patch
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
-from patchdesk.protocols.korg.modes import mode_change, mode_to_enter, modes_of
 from patchdesk.protocols.live import plan_edits
 from patchdesk.words import listed
 
@@ -47,6 +46,7 @@ def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> 
                 "Change it in the desk or in a file, and send the whole patch."
             )
         by_kind.setdefault(device.kinds[parameter.kind], []).append(Assignment(parameter, typed, stored))
+    modes_of = family_of(device).modes_of
     modal = [kind for kind in by_kind if modes_of(kind)]
     if modal and not set.intersection(*(set(modes_of(kind)) for kind in modal)):
         raise InputError(
@@ -105,8 +105,8 @@ def dry_run(
         )
         changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
         unit = instrument.link.unit if instrument.link else _unit_at_start(instrument, kind)
-        if not instrument.link and (mode := mode_to_enter(kind, changes, unit.mode)) is not None:
-            messages.append(mode_change(device, unit, mode))
+        if not instrument.link and (mode := family.mode_to_enter(kind, changes, unit.mode)) is not None:
+            messages.append(family.mode_change(unit, mode))
             unit = replace(unit, mode=mode)
         address = None if kind.has_buffer else slot or first_slot(instrument.device, kind)
         # Where an action has limits, they hold for all of its changes together.
@@ -127,8 +127,8 @@ def _unit_at_start(instrument: Instrument, kind: Kind) -> Unit:
     """A Korg's ID is its channel, and it is taken to be playing this kind."""
     device, settings = instrument.device, instrument.settings
     device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
-    channel = device_id if family_of(device).confirms else (settings.channel or 1) - 1
-    return Unit(device_id, channel, next(iter(modes_of(kind)), None))
+    channel = device_id if family_of(device).id_is_channel else (settings.channel or 1) - 1
+    return Unit(device_id, channel, next(iter(family_of(device).modes_of(kind)), None))
 
 
 def _with_initial_order(instrument: Instrument, patch: Patch, wanted: Sequence[Assignment]) -> Patch:
@@ -258,7 +258,7 @@ async def _read_what_is_needed(
     link, device = instrument.linked(), instrument.device
     if kind.is_controls:
         has_channel = any("n" in token[1:2] for parameter in parameters for token in parameter.message)
-        if has_channel and not (link.family.confirms or instrument.settings.channel):
+        if has_channel and not (link.family.id_is_channel or instrument.settings.channel):
             await read_values(instrument, device.links.channel)
         for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
             await instrument.autobackup.save(await fetch(instrument, other))
@@ -269,7 +269,7 @@ async def _read_what_is_needed(
         return
     address = None if kind.has_buffer or kind.holds == "settings" else slot
     await enter_mode_of(instrument, kind)
-    by_dump = link.family.confirms and not all(parameter.number for parameter in parameters)
+    by_dump = link.family.travels_whole(kind) and not all(parameter.number for parameter in parameters)
     is_whole = not kind.has_buffer or by_dump or len(parameters) > device.limits.burst
     blocks = None if is_whole else _blocks(kind, parameters, with_own=False)
     # Only an order is worth a dump from the panel: it cannot be changed without knowing all of it.

@@ -21,7 +21,7 @@ class Auditioner:
     async def audition(self, instrument: Instrument, source: OpenFile) -> str:
         patch = source.entry.patch
         refuse_without_buffer(patch.kind)
-        if patch.kind.korg and not patch.is_complete:
+        if instrument.link_state.family.travels_whole(patch.kind) and not patch.is_complete:
             raise InputError(f"A {patch.kind.name} travels only whole, and not all of this one is known.")
         instrument.linked()
         saving = self._saving.get((instrument, patch.kind))

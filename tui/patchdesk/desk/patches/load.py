@@ -17,7 +17,6 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.korg.modes import mode_to_enter
 
 
 async def open_slot(instrument: Instrument, slot: Slot) -> None:
@@ -76,7 +75,7 @@ def request_read(instrument: Instrument, kind: Kind) -> None:
     buffer, link = instrument.buffer(kind), instrument.link
     if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
         return
-    mode = mode_to_enter(kind, (), link.unit.mode) if kind.has_buffer else None
+    mode = link.family.mode_to_enter(kind, (), link.unit.mode) if kind.has_buffer else None
     if not any(other.sync.blocked for other in instrument.buffers):
         instrument.notices.dismiss("mode")
     if mode is not None:

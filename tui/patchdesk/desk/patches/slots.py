@@ -59,11 +59,11 @@ class SlotCache:
         if patch and slot in self.dumped:
             self.dumped[slot] = patch
 
-    def note_stored(self, slot: Slot, patch: Patch, *, with_its_kind: bool) -> None:
+    def note_stored(self, slot: Slot, patch: Patch) -> None:
         """Notes a store. A store request takes along the other edited objects of the kind."""
         self.note_name(slot, patch)
         self.note_edited(slot, patch)
-        kind = slot.bank.kind
+        kind, with_its_kind = slot.bank.kind, self._link_state.family.travels_whole(patch.kind)
         self.unstored -= {
             one for one in self.unstored if one == slot or (with_its_kind and one.bank.kind == kind)
         }

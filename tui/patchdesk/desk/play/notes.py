@@ -6,12 +6,22 @@ from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.state import LinkState
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet, Priority
-from patchdesk.protocols.short_messages import note_off, note_on, panic_messages
+from patchdesk.protocols.short_messages import (
+    ALL_NOTES_OFF,
+    ALL_SOUNDS_OFF,
+    HOLD,
+    bend_at_rest,
+    control_change,
+    key_pressure_at_rest,
+    note_off,
+    note_on,
+    panic_messages,
+    pressure_at_rest,
+)
 
 _NOTE_OFF, _NOTE_ON, _KEY_PRESSURE, _CONTROLLER, _PRESSURE, _BEND = 0x80, 0x90, 0xA0, 0xB0, 0xD0, 0xE0
-_HOLD, _ALL_SOUNDS_OFF, _ALL_NOTES_OFF = 64, 120, 123
 # What a player's hands and feet work, and where each rests: modulation, breath, expression and the pedals.
-_AT_REST = {1: 0, 2: 0, 11: 127, _HOLD: 0, 66: 0, 67: 0}
+_AT_REST = {1: 0, 2: 0, 11: 127, HOLD: 0, 66: 0, 67: 0}
 
 
 class Notes:
@@ -66,8 +76,9 @@ class Notes:
     def release_after_return(self) -> None:
         """Silences the channel after a reconnection, as ends of notes may have been sent to the lost port."""
         if self._has_played and (link := self._link_state.link):
-            status = _CONTROLLER | link.unit.channel
-            self._release_messages |= {bytes([status, _HOLD, 0]), bytes([status, _ALL_NOTES_OFF, 0])}
+            self._release_messages |= {
+                control_change(link.unit.channel, cc, 0) for cc in (HOLD, ALL_NOTES_OFF)
+            }
         self.release_all()
 
     def pass_on(self, message: bytes) -> None:
@@ -80,12 +91,12 @@ class Notes:
             self.play(message[1], message[2], None)
         elif type in (_NOTE_ON, _NOTE_OFF):
             self.release(message[1])
-        elif type == _CONTROLLER and message[1] in (_ALL_SOUNDS_OFF, _ALL_NOTES_OFF):
+        elif type == _CONTROLLER and message[1] in (ALL_SOUNDS_OFF, ALL_NOTES_OFF):
             for note in list(self.sounding):
                 self.release(note)
         elif release := _release_of(own):
             # Of a wheel that outruns the cable only the newest position goes. Pedals keep their order.
-            is_pedal = type == _CONTROLLER and message[1] >= _HOLD
+            is_pedal = type == _CONTROLLER and message[1] >= HOLD
             link.worker.send(Packet((own,), key=None if is_pedal else release))
             self.note_sent(own)
 
@@ -112,14 +123,14 @@ class Notes:
 
 def _release_of(message: bytes) -> bytes | None:
     """Returns the message that undoes this one. None for what is not played."""
-    status, type = message[0], message[0] & 0xF0
+    channel, type = message[0] & 0x0F, message[0] & 0xF0
     if type in (_NOTE_ON, _NOTE_OFF):
-        return note_off(status & 0x0F, message[1])
+        return note_off(channel, message[1])
     if type == _CONTROLLER and message[1] in _AT_REST:
-        return bytes([status, message[1], _AT_REST[message[1]]])
+        return control_change(channel, message[1], _AT_REST[message[1]])
     if type == _KEY_PRESSURE:
-        return bytes([status, message[1], 0])
-    return {_PRESSURE: bytes([status, 0]), _BEND: bytes([status, 0, 64])}.get(type)
+        return key_pressure_at_rest(channel, message[1])
+    return {_PRESSURE: pressure_at_rest(channel), _BEND: bend_at_rest(channel)}.get(type)
 
 
 def _is_note_on(message: bytes) -> bool:

@@ -9,20 +9,18 @@ from patchdesk.desk.sync.read import back_up_playing
 from patchdesk.errors import InstrumentError
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
-from patchdesk.protocols.korg.decoding import numbered_slots
-from patchdesk.protocols.korg.messages import mode_name
-from patchdesk.protocols.korg.modes import kind_in, mode_to_enter, modes_of
+from patchdesk.protocols.families import family_of
 
 
 def is_harmless(link_state: LinkState, mode: int) -> bool:
     """Going from PLAY to EDIT keeps the sound. Leaving a sound's modes may discard its edits."""
-    return link_state.playing_kind in (None, kind_in(link_state.device, mode))
+    return link_state.playing_kind in (None, link_state.family.kind_in(mode))
 
 
 def mode_question(link_state: LinkState, mode: int) -> str:
     playing = link_state.playing_kind
     loss = f" That may discard its {playing.name} edits, which are saved to a file first." if playing else ""
-    return f"Switch the {link_state.name} to {mode_name(mode)}?{loss}"
+    return f"Switch the {link_state.name} to {link_state.family.mode_name(mode)}?{loss}"
 
 
 async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> None:
@@ -40,7 +38,7 @@ async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> N
 
 async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
     """For reading, selecting or replacing its edit buffer."""
-    mode = mode_to_enter(kind, (), instrument.linked().unit.mode)
+    mode = instrument.linked().family.mode_to_enter(kind, (), instrument.linked().unit.mode)
     if kind.has_buffer and mode is not None:
         await enter(instrument, mode)
 
@@ -60,18 +58,9 @@ def note_mode_left(instrument: Instrument, buffer: Buffer) -> None:
     buffer.sync.forget()
 
 
-def goes_with_song(kind: Kind) -> bool:
-    return (
-        bool(modes_of(kind))
-        and not kind.has_buffer
-        and kind.korg is not None
-        and kind.korg.change == "parameter"
-    )
-
-
 def current_sequence(buffers: Buffers, kind: Kind) -> Slot | None:
     """The selected song's slot of this kind. It cannot be asked, so None until a selection is seen."""
-    owner = kind_in(buffers.device, modes_of(kind)[0]) if goes_with_song(kind) else None
+    family = family_of(buffers.device)
+    owner = family.song_kind(kind)
     song = buffers[owner].sync.selected if owner else None
-    slots = numbered_slots(buffers.device, kind, 0) if song else []
-    return slots[song.index] if song and song.index < len(slots) else None
+    return family.slot_for_song(kind, song) if song else None

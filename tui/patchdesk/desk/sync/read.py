@@ -92,7 +92,7 @@ def adopt_settings(instrument: Instrument, buffer: Buffer) -> None:
     device, link, links = instrument.device, instrument.link, instrument.device.links
     if links.channel and device.kind_of(links.channel) is buffer.kind and not instrument.settings.channel:
         channel = instrument.buffers.setting(links.channel)
-        if link and channel is not None and channel < 16 and not link.family.confirms:
+        if link and channel is not None and channel < 16 and not link.family.id_is_channel:
             link.set_channel(channel)
     if buffer.kind.holds == "settings" and instrument.buffers.setting(links.reports_edits):
         instrument.notices.dismiss("reports")

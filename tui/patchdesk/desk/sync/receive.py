@@ -10,7 +10,7 @@ from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import request_read
 from patchdesk.desk.patches.select import note_selected
-from patchdesk.desk.sync.modes import current_sequence, goes_with_song, note_mode_left
+from patchdesk.desk.sync.modes import current_sequence, note_mode_left
 from patchdesk.desk.sync.panel_dumps import QUIET
 from patchdesk.desk.sync.read import (
     adopt_settings,
@@ -37,7 +37,6 @@ from patchdesk.protocols.events import (
     is_dump,
     with_content,
 )
-from patchdesk.protocols.korg.modes import is_song, modes_of
 from patchdesk.protocols.panel_knobs import Turn, knob_turn
 from patchdesk.protocols.program_change import selected_slot
 from patchdesk.words import counted
@@ -130,13 +129,14 @@ class Receiver:
             request_read(instrument, now)
         for buffer in instrument.buffers:
             # An edit that was on its way may have met a mode that does not take it.
-            if modes_of(buffer.kind) and buffer.sync.edited_at and may_have_crossed(instrument, buffer):
+            has_modes = self._link.family.modes_of(buffer.kind)
+            if has_modes and buffer.sync.edited_at and may_have_crossed(instrument, buffer):
                 reread_later(instrument, buffer, None)
 
     def _content(self, content: Content) -> None:
         instrument, buffer = self._instrument, self._instrument.buffer(content.kind)
         is_whole = is_dump(instrument.device, content)
-        if isinstance(content, Value) and goes_with_song(content.kind):
+        if isinstance(content, Value) and self._link.family.follows_song(content.kind):
             content = replace(content, slot=current_sequence(instrument.buffers, content.kind))
             if content.slot is None:
                 # Only reading it again tells whether the song on show was meant.
@@ -179,7 +179,7 @@ class Receiver:
         instrument, device, buffer = self._instrument, self._instrument.device, self._instrument.buffer(kind)
         msb, lsb = self._bank.get(_BANK_MSB), self._bank.get(_BANK_LSB)
         slot = selected_slot(device, kind, msb, lsb, program, bank_map(instrument))
-        if by_song_select != bool(slot and is_song(device, slot.bank)):
+        if by_song_select != bool(slot and self._link.family.is_song(slot.bank)):
             return
         # Without bank select, only the instrument can tell which bank it is.
         must_ask = not self._bank and bool(device.links.selected)

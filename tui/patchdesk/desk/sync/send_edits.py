@@ -11,7 +11,7 @@ from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice
 from patchdesk.desk.sync import modes
-from patchdesk.desk.sync.modes import current_sequence, goes_with_song
+from patchdesk.desk.sync.modes import current_sequence
 from patchdesk.desk.sync.read import (
     adopt_settings,
     back_up_playing,
@@ -21,11 +21,9 @@ from patchdesk.desk.sync.read import (
 )
 from patchdesk.desk.sync.state import Scope, State
 from patchdesk.errors import PatchdeskError
-from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.korg.messages import mode_name
-from patchdesk.protocols.korg.modes import mode_to_enter
+from patchdesk.protocols.family import Family
 from patchdesk.protocols.live import EditPlan, plan_edits
 
 ORDER_REST = 0.7
@@ -56,7 +54,7 @@ def flush(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def flush_now(instrument: Instrument, buffer: Buffer) -> None:
-    link, sync = instrument.link, buffer.sync
+    link, family, sync = instrument.link, instrument.link_state.family, buffer.sync
     if sync.state is not State.WAITING or instrument.gate.is_visiting:
         return
     if instrument.autobackup.holds_up(buffer):
@@ -75,18 +73,20 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     ]
     kind, slot, is_whole = buffer.kind, buffer.address, scope is not Scope.VALUES
     # A dump names its song, so it needs no mode.
-    in_bulk = goes_with_song(kind) and slot != current_sequence(instrument.buffers, kind)
+    in_bulk = family.follows_song(kind) and slot != current_sequence(instrument.buffers, kind)
     if is_whole and instrument.device.protocol.needs_bulk_load:
         buffer.sync.block(dict.fromkeys(changes, f"the {instrument.name} takes a whole patch only as a dump"))
     elif link is None:
         buffer.sync.block(dict.fromkeys(changes, f"the {instrument.name} is not connected"))
-    elif changes and not in_bulk and (mode := mode_to_enter(kind, changes, link.unit.mode)) is not None:
+    elif (
+        changes and not in_bulk and (mode := family.mode_to_enter(kind, changes, link.unit.mode)) is not None
+    ):
         _change_mode_first(instrument, buffer, changes, mode)
     elif changes:
         waiting = link.worker.waiting_keys()
-        on_device = with_types_whole(instrument.device, on_device, patch, changes)
+        on_device = with_types_whole(family, on_device, patch, changes)
         plan = plan_edits(
-            link.family,
+            family,
             on_device,
             patch,
             changes,
@@ -196,7 +196,8 @@ def _change_mode_first(instrument: Instrument, buffer: Buffer, changes: list[Par
     if modes.is_harmless(instrument.link_state, mode) or not instrument.link_state.is_interactive:
         _pause_edits_for(instrument, buffer, changes, change(agreed=False))
     else:
-        buffer.sync.block(dict.fromkeys(changes, f"it needs {mode_name(mode)} mode"))
+        name = instrument.link_state.family.mode_name(mode)
+        buffer.sync.block(dict.fromkeys(changes, f"it needs {name} mode"))
         instrument.notices.add(
             Notice(
                 "mode", modes.mode_question(instrument.link_state, mode), partial(change, True), yes="switch"
@@ -243,14 +244,14 @@ def note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
         adopt_settings(instrument, buffer)
 
 
-def with_types_whole(device: Device, on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
+def with_types_whole(family: Family, on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
     """A type that travels with its whole block takes along the bytes that mean nothing under it, too."""
-    protocol, kind = device.protocol, patch.kind
+    protocol, kind = family.device.protocol, patch.kind
     if (
         len(changes) > 1
         and patch.is_complete
         and protocol.writes_reserved
-        and not (device.protocol.needs_bulk_load or kind.korg)
+        and not (protocol.needs_bulk_load or family.travels_whole(kind))
     ):
         for block in {kind.block_at(change.offset) for change in changes if change.rereads}:
             if block.size <= protocol.packet:

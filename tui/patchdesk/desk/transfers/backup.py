@@ -266,7 +266,7 @@ async def _read_with_checkpoints(
     """Reads the places that `earlier` lacks, and saves what has come every few seconds."""
     memory, loop = Memory(dict(earlier)), asyncio.get_running_loop()
     if verify:
-        memory.doubt(filter(may_be_misread, memory.missing(places)))
+        memory.doubt(place for place in memory.missing(places) if may_be_misread(instrument.device, place))
     saved_at = loop.time()
     writing: asyncio.Future[None] | None = None
 

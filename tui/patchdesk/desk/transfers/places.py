@@ -10,6 +10,7 @@ from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.errors import InputError
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
+from patchdesk.protocols.families import family_of
 from patchdesk.storage.settings import SIMULATED
 from patchdesk.words import listed
 
@@ -88,13 +89,13 @@ def is_stored_by_panel(device: Device, place: Place) -> bool:
 def is_volatile(device: Device, place: Place) -> bool:
     """Whether a slot can read right after a dump, and still be lost at power-off."""
     kind, slot = place
-    return slot is not None and (device.stores_last == "no" or bool(kind.korg and kind.korg.stored))
+    return slot is not None and (device.stores_last == "no" or family_of(device).needs_store_request(kind))
 
 
-def may_be_misread(place: Place) -> bool:
+def may_be_misread(device: Device, place: Place) -> bool:
     """A Korg dump has no checksum, and nor has the program change that selects a slot with no address."""
-    kind, slot = place
-    return kind.korg is not None or (slot is not None and not slot.bank.has_dumps)
+    slot = place[1]
+    return not family_of(device).has_checksums or (slot is not None and not slot.bank.has_dumps)
 
 
 def is_same(device: Device, new: Patch, held: Patch) -> bool:

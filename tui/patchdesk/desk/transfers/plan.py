@@ -20,7 +20,6 @@ from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.korg.modes import is_protected
 from patchdesk.words import counted
 
 
@@ -81,7 +80,8 @@ def review(instrument: Instrument, plan: StorePlan) -> str:
     """A line for each place, and then the question."""
     lines = [_change(place, plan.memory.patches.get(place), new) for place, new in plan.todo.items()]
     # A Korg's store request takes along every edited object of a kind that has no edit buffer.
-    kinds = {kind for kind, _ in plan.todo if kind.korg and kind.korg.stored and not kind.has_buffer}
+    family = instrument.link_state.family
+    kinds = {kind for kind, _ in plan.todo if family.needs_store_request(kind) and not kind.has_buffer}
     edited = [
         (kind, slot)
         for kind in kinds
@@ -125,6 +125,6 @@ async def _protected(instrument: Instrument, places: list[Place]) -> list[Place]
     return [
         (kind, slot)
         for kind, slot in places
-        if is_protected(kind, link.protected)
+        if link.family.is_protected(kind, link.protected)
         or (slot and slot.bank in switches and instrument.buffers.setting(switches[slot.bank][slot.index].id))
     ]

@@ -79,7 +79,11 @@ async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memo
 
 async def read_until_sure(instrument: Instrument, places: Iterable[Place], memory: Memory) -> None:
     """Reads those of the places that have no checksum again, until two readings agree."""
-    doubtful = [p for p in places if may_be_misread(p) and not is_dumped_by_panel(instrument.linked(), p)]
+    doubtful = [
+        p
+        for p in places
+        if may_be_misread(instrument.device, p) and not is_dumped_by_panel(instrument.linked(), p)
+    ]
     memory.doubt(place for place in doubtful if place in memory.patches)
     await read_all(instrument, doubtful, memory, "Making sure of what is there")
 

@@ -10,6 +10,7 @@ from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.places import Patches, is_same, is_stored_by_panel, merged
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
+from patchdesk.protocols.families import family_of
 
 
 class Outcome(StrEnum):
@@ -168,7 +169,7 @@ def _is_mixture(device: Device, held: Patch, ends: list[Patch]) -> bool:
     """Whether each part that travels in a message of its own comes from one of `ends`."""
     parts: list[slice] = []
     for block in held.kind.blocks:
-        if held.kind.korg or block.size <= device.protocol.packet:
+        if family_of(device).travels_whole(held.kind) or block.size <= device.protocol.packet:
             parts.append(slice(block.offset, block.end))
         else:
             parts += [slice(at, at + 1) for at in range(block.offset, block.end)]

@@ -64,7 +64,7 @@ def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:
     kind, slot = place
     buffer = instrument.buffer(kind)
     if slot:
-        instrument.slots.note_stored(slot, patch, with_its_kind=bool(kind.korg))
+        instrument.slots.note_stored(slot, patch)
     if slot and kind.has_buffer:
         if buffer.sound.slot == slot:
             buffer.mark_slot_overwritten()

@@ -58,7 +58,7 @@ def backup(stage: Stage) -> None:
 
     places = places_of(device)
     choices = [Choice("Everything", choose_file)]
-    if any(map(may_be_misread, places)):
+    if any(may_be_misread(device, place) for place in places):
         choices.append(Choice("Everything, read twice to be sure", partial(choose_file, verify=True)))
     if len(kinds := dict.fromkeys(kind for kind, slot in places if slot)) > 1:
         choices += [Choice(f"Only: {kind.name}", partial(choose_file, kind.id)) for kind in kinds]

@@ -15,7 +15,7 @@ class EventsView(View):
 
     @property
     def count(self) -> int:
-        return len(event_list(self.instrument.buffer(self.kind).patch))
+        return len(event_list(self.instrument.device, self.instrument.buffer(self.kind).patch))
 
     def go_to(self, parameter: Parameter) -> bool:
         return False
@@ -32,7 +32,10 @@ class EventsView(View):
         return f"{counted(self.count, 'event')}, carried whole. Events cannot be edited here."
 
     def draw(self, width: int, height: int, is_focused: bool) -> list[Line]:
-        events, self.height = event_list(self.instrument.buffer(self.kind).patch), max(1, height - 1)
+        events, self.height = (
+            event_list(self.instrument.device, self.instrument.buffer(self.kind).patch),
+            max(1, height - 1),
+        )
         self.move_to(self.cursor)
         self.top = window(self.top, self.cursor, self.height, len(events))
         lines = [[Span(f"{'No.':>7} {'Tick':>5}  Event", "heading")]]
