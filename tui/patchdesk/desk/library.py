@@ -7,9 +7,9 @@ from contextlib import suppress
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.transfers.backup import read_until_stopped, wanted_places
+from patchdesk.desk.transfers.backup import wanted_places
 from patchdesk.desk.transfers.places import named
-from patchdesk.desk.transfers.read_memory import Memory
+from patchdesk.desk.transfers.read_memory import Memory, read_until_stopped
 from patchdesk.errors import FileError, InstrumentError
 from patchdesk.midi.packet import Traffic
 from patchdesk.storage.library.items import ImportResult, Item

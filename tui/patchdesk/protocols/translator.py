@@ -52,6 +52,10 @@ class Translator:
         self._patches: dict[Kind, Patch] = {}
         self._mode: int | None = None
 
+    def assume(self, device: Device | None) -> None:
+        """Says whose controllers and banks the following channel messages are."""
+        self.device = device
+
     def translate(self, message: bytes, direction: str = "in") -> Translation:
         try:
             return self._translate(message, direction)

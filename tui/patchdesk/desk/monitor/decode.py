@@ -81,7 +81,7 @@ class Decoder:
     ) -> LogLine:
         if problem:
             return LogLine(at, direction, port, data, f"Damaged: {problem}", "damaged")
-        self._translator.device = device
+        self._translator.assume(device)
         words = self._translator.translate(data, direction or "in")
         type = _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
         return LogLine(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)

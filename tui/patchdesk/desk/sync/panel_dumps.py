@@ -41,6 +41,7 @@ async def panel_dump(
     """Returns when the dump has ended. Pass in `dump` to keep what came if this is cancelled."""
     link, loop, dump = instrument.linked(), asyncio.get_running_loop(), dump or PanelDump()
     last_heard: float | None = None
+    dump.damaged = 0
 
     def hear(traffic: Traffic) -> None:
         nonlocal last_heard

@@ -21,8 +21,8 @@ from patchdesk.desk.transfers.places import (
     places_of,
     unit_key,
 )
-from patchdesk.desk.transfers.read_memory import Memory, read_memory
-from patchdesk.errors import FileError, InputError, InstrumentError, PortError
+from patchdesk.desk.transfers.read_memory import Memory, read_until_stopped
+from patchdesk.errors import FileError, InputError, InstrumentError
 from patchdesk.formats.opening import open_patches, read_file_bytes
 from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of
@@ -200,18 +200,6 @@ def wanted_places(instrument: Instrument, only: Collection[str] = ()) -> tuple[l
     return [place for place in places if not is_dumped_by_panel(instrument.linked(), place)], left_out
 
 
-async def read_until_stopped(
-    instrument: Instrument, places: Sequence[Place], memory: Memory, text: str
-) -> None:
-    """Cancelling and a lost port end it like any other failure, so that the caller can keep what came."""
-    try:
-        await read_memory(instrument, places, memory, text)
-    except PortError as error:
-        memory.error = str(error)
-    except asyncio.CancelledError:
-        memory.error = "It was cancelled."
-
-
 async def backup(
     instrument: Instrument,
     path: Path,
@@ -264,9 +252,7 @@ async def _read_with_checkpoints(
     instrument: Instrument, places: Sequence[Place], earlier: Patches, file: BackupFile, *, verify: bool
 ) -> Memory:
     """Reads the places that `earlier` lacks, and saves what has come every few seconds."""
-    memory, loop = Memory(dict(earlier)), asyncio.get_running_loop()
-    if verify:
-        memory.doubt(place for place in memory.missing(places) if may_be_misread(instrument.device, place))
+    loop = asyncio.get_running_loop()
     saved_at = loop.time()
     writing: asyncio.Future[None] | None = None
 
@@ -275,7 +261,9 @@ async def _read_with_checkpoints(
         if loop.time() > saved_at + CHECKPOINT and (writing is None or writing.done()):
             saved_at, writing = loop.time(), loop.run_in_executor(None, file.checkpoint, dict(memory.patches))
 
-    memory.on_patch = checkpoint
+    memory = Memory(dict(earlier), on_patch=checkpoint)
+    if verify:
+        memory.doubt(place for place in memory.missing(places) if may_be_misread(instrument.device, place))
     await read_until_stopped(instrument, places, memory, f"Backing up the {instrument.name}")
     if writing:
         await writing

@@ -62,16 +62,15 @@ class LastStore:
         if not self._saved:
             raise FileError(self._problem)
         saved = self._saved[depth]
-        record = StoreRecord(self._instrument.device, saved["unit"], saved["is_unstore"])
-        record.before, record.sent = self._patches(saved["before"]), self._patches(saved["sent"])
-        if set(map(place_key, record.sent)) != set(saved["places"]):
+        before, sent = self._patches(saved["before"]), self._patches(saved["sent"])
+        if set(map(place_key, sent)) != set(saved["places"]):
             raise FileError(f"The automatic backup {saved['sent']} has been changed. Use restore instead.")
-        for place in record.sent:
-            outcome, record.start[place], end = saved["places"][place_key(place)]
-            record.outcomes[place] = Outcome(outcome)
-            if end:
-                record.end[place] = end
-        return record
+        rows = {place: saved["places"][place_key(place)] for place in sent}
+        outcomes = {place: Outcome(outcome) for place, (outcome, _, _) in rows.items()}
+        start = {place: start for place, (_, start, _) in rows.items()}
+        end = {place: end for place, (_, _, end) in rows.items() if end}
+        device = self._instrument.device
+        return StoreRecord(device, saved["unit"], saved["is_unstore"], before, sent, outcomes, start, end)
 
     def unfinished(self) -> StoreRecord | None:
         """The newest record, if that store did not finish and its patches can be read."""

@@ -1,5 +1,6 @@
 """Reads many places of an instrument's memory, by whichever way each allows."""
 
+import asyncio
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from patchdesk.desk.patches.select import Visit, visiting
 from patchdesk.desk.sync.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.sync.read import reported_slot
 from patchdesk.desk.transfers.places import is_dumped_by_panel, is_visited, may_be_misread, named
-from patchdesk.errors import InstrumentError
+from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
@@ -149,7 +150,7 @@ async def _wait_for_dumps(instrument: Instrument, places: Sequence[Place], memor
 
     dump, fruitless = PanelDump(on_whole=take), 0
     while fruitless < 2:
-        earlier, dump.damaged = dict(dump.patches), 0
+        earlier = dict(dump.patches)
         await panel_dump(instrument, what, memory.missing(places), dump)
         if not dump.damaged:
             memory.empty |= {place for place in places if _is_left_out(place, dump)}
@@ -196,3 +197,15 @@ class Visits:
     def _beginning(self, patch: Patch) -> bytes:
         """What the first message of its dump carries."""
         return patch.data[: min(patch.kind.blocks[0].size, self._instrument.device.protocol.packet)]
+
+
+async def read_until_stopped(
+    instrument: Instrument, places: Sequence[Place], memory: Memory, text: str
+) -> None:
+    """Cancelling and a lost port end it like any other failure, so that the caller can keep what came."""
+    try:
+        await read_memory(instrument, places, memory, text)
+    except PortError as error:
+        memory.error = str(error)
+    except asyncio.CancelledError:
+        memory.error = "It was cancelled."

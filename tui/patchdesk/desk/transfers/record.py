@@ -92,6 +92,9 @@ class StoreRecord:
         self.start |= {place: digest(self.before[place]) for place in self.places(Outcome.MISTAKEN)}
         return True
 
+    def set_unit(self, unit: str) -> None:
+        self.unit = unit
+
     def places(self, *outcomes: Outcome) -> list[Place]:
         return [place for place, outcome in self.outcomes.items() if outcome in outcomes]
 

@@ -250,7 +250,7 @@ async def _finish(instrument: Instrument, record: StoreRecord, last_store: LastS
     await instrument.slots.save_names()
     if instrument.link:
         # Restored settings can give the instrument another device ID.
-        record.unit = unit_of(instrument.linked())
+        record.set_unit(unit_of(instrument.link))
     await asyncio.to_thread(last_store.end, record)
 
 
