@@ -3,9 +3,9 @@ import sys
 
 PROGRAM = """
 import os, pathlib, sys
-from patchdesk.midi.native_errors import divert_native_errors, hushed
+from patchdesk.midi.native_errors import divert_native_errors, discard_native_errors
 with divert_native_errors(pathlib.Path(sys.argv[1])):
-    with hushed():
+    with discard_native_errors():
         os.write(2, b"expected ")
         print("screen", file=sys.__stderr__, flush=True)
     os.write(2, b"noise")

@@ -21,7 +21,7 @@ NOTE = b"\x90\x3c\x40"
 MIRROR = """
 import select, sys
 from patchdesk.midi.framer import Framer
-from patchdesk.midi.ports.directory import open_served
+from patchdesk.midi.ports.discovery import open_served
 port, framer = open_served(None, sys.argv[1]), Framer()
 print(flush=True)
 while not select.select([sys.stdin], [], [], 0.002)[0]:
@@ -155,7 +155,7 @@ def test_a_verbose_jack_server_s_log_is_neither_printed_nor_taken_for_midi(reque
 
     monkeypatch.setattr(subprocess, "Popen", start_verbose)
     request.getfixturevalue("jack_server")
-    listing = "from patchdesk.midi.ports.directory import list_ports; list_ports()"
+    listing = "from patchdesk.midi.ports.discovery import list_ports; list_ports()"
     assert subprocess.check_output([sys.executable, "-c", listing]) == b""
     with mirror("Mirror"), closing(open_port("Mirror")) as port:
         port.write(NOTE)
