@@ -1,1 +1,1 @@
-"""Framing, ports and the paced worker."""
+"""Moves MIDI bytes: the ports, the framer, and the worker that paces output. It knows no instrument."""

@@ -10,6 +10,8 @@ ECHO_TIME = 0.5
 
 @dataclass(eq=False, slots=True)
 class SentMessage:
+    """A message that may still come back. `left` is when its last byte left the cable."""
+
     data: bytes
     left: float
     expires: float
@@ -19,9 +21,10 @@ class SentMessage:
 
 
 class Echoes:
-    """An instrument may echo an edit, but only a MIDI loop returns a request.
+    """Remembers what was lately sent, to tell echoes from new messages.
 
-    `looped` says whether the latest request came back.
+    An instrument may echo an edit, but only a MIDI loop returns a request. `looped` says whether the latest
+    request came back.
     """
 
     def __init__(self) -> None:
@@ -30,13 +33,14 @@ class Echoes:
         self.looped = False
 
     def expect(self, data: bytes, left: float, *, in_request: bool, last: bool) -> None:
+        """Records a message that was sent. `last` says that it ends its packet."""
         if data[0] < FIRST_REAL_TIME:
             sent = SentMessage(data, left, left + ECHO_TIME, in_request, in_request and last)
             self._by_age.append(sent)
             self._by_data.setdefault(data, deque()).append(sent)
 
     def match(self, data: bytes) -> SentMessage | None:
-        """The sent message that `data` is the echo of. Each one matches once."""
+        """Returns the sent message that `data` is the echo of. Each one matches once."""
         if data not in self._by_data:
             return None
         sent = self._take_oldest(data)
@@ -45,13 +49,14 @@ class Echoes:
         return sent
 
     def postpone(self, since: float, now: float) -> None:
-        """An answer is arriving, and the echoes of what was sent after its request may wait behind it."""
+        """Waits longer for the echoes of what left after `since`, as they may queue behind an answer."""
         for sent in reversed(self._by_age):
             if sent.left <= since:
                 break
             sent.expires = max(sent.expires, now + ECHO_TIME)
 
     def expire(self, now: float) -> None:
+        """Forgets the messages whose time to come back is over."""
         while self._by_age and self._by_age[0].expires < now:
             sent = self._by_age.popleft()
             if not sent.came_back:

@@ -36,7 +36,7 @@ class Broken:
 
 
 class Framer:
-    """Every byte that is fed comes out once, in a message or as `Broken`.
+    """Splits a byte stream into messages. Every byte that is fed comes out once, in a message or as `Broken`.
 
     Running status is expanded, and a real-time byte comes out ahead of the message that it interrupts.
     """
@@ -58,6 +58,7 @@ class Framer:
         return len(self._held)
 
     def feed(self, data: bytes) -> list[bytes | Broken]:
+        """Returns what these bytes complete, and holds the rest for the next call."""
         found: list[bytes | Broken] = []
         at, size = 0, len(data)
         while at < size:
@@ -80,7 +81,7 @@ class Framer:
         return found
 
     def flush(self) -> list[Broken]:
-        """Gives up what is unfinished, at the end of a file or after a silence."""
+        """Returns what is unfinished as `Broken`, for the end of a file or after a silence."""
         if not self._held:
             return []
         data = bytes(self._held)

@@ -9,15 +9,18 @@ Event = TypeVar("Event")
 
 
 class Listeners(Generic[Event]):
-    """All hear the same order, even if one causes an event. One that raises does not stop the rest."""
+    """A set of callbacks that all get the same events in the same order, even if one of them causes an event.
+
+    One that raises does not stop the rest.
+    """
 
     def __init__(self) -> None:
         self._callbacks: dict[object, Callable[[Event], None]] = {}
         """Replaced, never changed, as callbacks come and go while it is walked through."""
-        self._untold: deque[Event] = deque()
+        self._pending: deque[Event] = deque()
 
     def add(self, callback: Callable[[Event], None]) -> Callable[[], None]:
-        """Returns the function that removes the callback again."""
+        """Adds a callback, and returns the function that removes it again."""
         token = object()
         self._callbacks = self._callbacks | {token: callback}
 
@@ -27,11 +30,11 @@ class Listeners(Generic[Event]):
         return remove
 
     def tell(self, event: Event) -> None:
-        self._untold.append(event)
-        if len(self._untold) > 1:
+        self._pending.append(event)
+        if len(self._pending) > 1:
             return
-        while self._untold:
-            event = self._untold[0]
+        while self._pending:
+            event = self._pending[0]
             for token, callback in self._callbacks.items():
                 try:
                     if token in self._callbacks:
@@ -39,4 +42,4 @@ class Listeners(Generic[Event]):
                 except Exception as error:
                     context = {"message": "A MIDI listener failed", "exception": error}
                     asyncio.get_running_loop().call_exception_handler(context)
-            self._untold.popleft()
+            self._pending.popleft()

@@ -11,13 +11,13 @@ from typing import TextIO
 LONGEST_LOG = 1 << 20
 
 # A descriptor belongs to the whole process, so threads take turns at moving it.
-_moving = threading.RLock()
+_descriptor_lock = threading.RLock()
 
 
 @contextmanager
 def discard_native_errors() -> Iterator[None]:
-    """Discards the noise of one short call whose failure is reported in other words."""
-    with _moving, _sent_to(os.open(os.devnull, os.O_WRONLY)):
+    """Discards what C code prints during one short call, whose failure is reported in other words."""
+    with _descriptor_lock, _redirected_to(os.open(os.devnull, os.O_WRONLY)):
         yield
 
 
@@ -27,7 +27,7 @@ def divert_native_errors(log: Path) -> Iterator[None]:
     with ExitStack() as undo:
         if original := sys.__stderr__:
             original.flush()
-            with _moving:
+            with _descriptor_lock:
                 duplicate = os.dup(2)
             terminal = os.fdopen(duplicate, "w", 1, encoding=original.encoding, errors=original.errors)
             undo.callback(_close_terminal, terminal)
@@ -35,7 +35,7 @@ def divert_native_errors(log: Path) -> Iterator[None]:
                 if getattr(sys, name) is original:
                     setattr(sys, name, terminal)
                     undo.callback(setattr, sys, name, original)
-        undo.enter_context(_sent_to(_open_log(log)))
+        undo.enter_context(_redirected_to(_open_log(log)))
         yield
 
 
@@ -55,15 +55,15 @@ def _open_log(log: Path) -> int:
 
 
 @contextmanager
-def _sent_to(target: int) -> Iterator[None]:
-    """Takes over `target`, and closes it."""
-    with _moving:
+def _redirected_to(target: int) -> Iterator[None]:
+    """Points descriptor 2 at `target` for the length of the block, and closes `target`."""
+    with _descriptor_lock:
         saved = os.dup(2)
         os.dup2(target, 2)
         os.close(target)
     try:
         yield
     finally:
-        with _moving:
+        with _descriptor_lock:
             os.dup2(saved, 2)
             os.close(saved)

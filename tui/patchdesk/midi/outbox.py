@@ -39,18 +39,24 @@ class Entry:
 
     @property
     def may_cut_in(self) -> bool:
-        """Notes and controllers may go between another packet's messages. What needs a gap may not."""
+        """Whether it may go between another packet's messages.
+
+        Notes and controllers may; what needs a gap may not.
+        """
         needs_gap = self.packet.gap or self.packet.key_gap
         if needs_gap and self.priority is not Priority.PANIC:
             return False
         return not any(map(is_sysex, self.packet.messages))
 
     def settle(self, written: bool) -> None:
+        """Tells the sender whether the packet was written."""
         if not self.sent.done():
             self.sent.set_result(written)
 
 
 class Outbox:
+    """The packets that wait to be written, by priority, and the gaps that they must keep."""
+
     def __init__(self) -> None:
         self._queues = tuple(deque[Entry]() for _ in Priority)
         self._replaceable: dict[Hashable, Entry] = {}
@@ -64,6 +70,7 @@ class Outbox:
         return max(self.cable_free, self._gap_ends, *self._key_gap_ends.values())
 
     def add(self, entry: Entry) -> None:
+        """Queues a packet, in place of any with the same key that has not begun."""
         key = entry.packet.key
         if key is not None:
             if key in self._replaceable:
@@ -80,7 +87,7 @@ class Outbox:
                 self._remove(entry, written=False)
 
     def next(self) -> Entry | None:
-        """The packet whose turn it is, whether or not it is due."""
+        """Returns the packet whose turn it is, whether or not it is due."""
         heads = []
         for queue in self._queues:
             while queue and queue[0].sent.cancelled() and not queue[0].begun:
@@ -95,6 +102,7 @@ class Outbox:
         return heads[0] if begun is heads[0] or heads[0].may_cut_in else begun
 
     def due(self, entry: Entry) -> float:
+        """Returns the earliest time at which the packet's next piece may be written."""
         if entry.offset:
             return self.cable_free - PIECE_TIME
         if not is_sysex(entry.packet.messages[entry.index]):
@@ -104,7 +112,7 @@ class Outbox:
         return max(self.cable_free - LEAD, self._gap_ends, *key_gaps)
 
     def piece(self, entry: Entry, speed: float, streams: bool) -> bytes:
-        """What to write next."""
+        """Returns the bytes to write next: a whole message or, on a byte stream, a part of a long one."""
         message = entry.packet.messages[entry.index]
         if not streams or len(message) <= LONG_MESSAGE:
             return message

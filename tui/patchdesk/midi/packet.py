@@ -1,4 +1,4 @@
-"""What goes into a worker and what comes out of it."""
+"""The values that go into a worker and come out of it."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ USB_SPEED = 10 * CABLE_SPEED
 
 
 class Priority(IntEnum):
-    """What is lowest goes first."""
+    """The order in which waiting packets are sent. The lowest goes first."""
 
     PANIC = 0
     LIVE = 1

@@ -1,4 +1,4 @@
-"""Questions to an instrument: one at a time, each with a time-out."""
+"""The parts of a request to an instrument: its time-out, and the lock that lets only one run at a time."""
 
 import asyncio
 import math
@@ -26,6 +26,7 @@ class Attempt:
         self._deadline = math.inf
 
     def wrote(self, message: bytes, leaves: float) -> None:
+        """Records that one of the request's messages was written. The last one starts the time-out."""
         # The first of several questions in one packet is answered before the last has left.
         if is_sysex(message) or self.entry.finished:
             self.asked_at = min(self.asked_at, leaves)
@@ -33,7 +34,7 @@ class Attempt:
             self._deadline = leaves + self._timeout
 
     def offer(self, traffic: Traffic, now: float) -> bool:
-        """Whether it is part of the answer."""
+        """Passes an incoming message to `accept`, and returns whether it is part of the answer."""
         if self.asked_at == math.inf or self.outcome.done():
             return False
         try:
@@ -48,8 +49,11 @@ class Attempt:
         return verdict is not Verdict.IGNORE
 
     def check(self, inbox: Inbox, now: float) -> None:
-        """Called after the port was read, so that a stall of our own is not taken for silence."""
-        still_growing = inbox.inside_sysex and now < inbox.sysex_heard + self._timeout
+        """Ends the attempt if it has timed out or was dropped.
+
+        Call it after reading the port, so that a stall of our own is not taken for silence.
+        """
+        still_growing = inbox.inside_sysex and now < inbox.last_sysex_at + self._timeout
         if now >= self._deadline and not still_growing:
             self.end(Verdict.RETRY)
         elif self.entry.sent.done() and not self.entry.begun:
@@ -99,8 +103,11 @@ class PriorityLock:
 
 
 async def wait_for_quiet(inbox: Inbox) -> None:
-    """Keeps the rest of a spoilt reply from being taken for the next. Endless chatter is not waited out."""
+    """Waits until no SysEx has come for a moment, or ten seconds at most.
+
+    This keeps the rest of a spoilt reply from being taken for the next.
+    """
     loop = asyncio.get_running_loop()
     latest = loop.time() + LONGEST_WAIT_FOR_QUIET
-    while loop.time() < min(inbox.sysex_heard + QUIET, latest):
+    while loop.time() < min(inbox.last_sysex_at + QUIET, latest):
         await asyncio.sleep(QUIET / 4)

@@ -28,12 +28,18 @@ MESSAGES_A_TURN = 32
 
 
 def _next_on_grid(now: float, period: float) -> float:
-    """Every worker polls at the same instants, so that many wake the processor no more often than one."""
+    """Returns the next multiple of `period`.
+
+    Every worker polls at these same instants, so that many wake the processor no more often than one.
+    """
     return (math.floor((now + ROUNDING) / period) + 1) * period
 
 
 class Worker:
-    """Every method is called on the thread of one event loop, which is also the only clock."""
+    """Sends and receives on one port.
+
+    Every method is called on the thread of one event loop, which is also the only clock.
+    """
 
     def __init__(self, port: Port, speed: float = CABLE_SPEED) -> None:
         self.port = port
@@ -45,10 +51,10 @@ class Worker:
         self._inbox = Inbox()
         self._outbox = Outbox()
         self._echoes = Echoes()
-        self._turns = PriorityLock()
+        self._request_lock = PriorityLock()
         self._listeners = Listeners[Traffic]()
         self._loss_listeners = Listeners[str]()
-        self._unheard: deque[tuple[bytes | Broken, float]] = deque()
+        self._received: deque[tuple[bytes | Broken, float]] = deque()
         self._attempt: Attempt | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._presence_due = 0.0
@@ -76,11 +82,17 @@ class Worker:
         return self._listeners.add(callback)
 
     def on_lost(self, callback: Callable[[str], None]) -> Callable[[], None]:
-        """Reports why the port died. It is closed by then, and nothing waits any more."""
+        """Reports why the port failed, until the returned function is called.
+
+        The port is closed by then, and nothing waits any more.
+        """
         return self._loss_listeners.add(callback)
 
     def send(self, packet: Packet, priority: Priority = Priority.LIVE) -> asyncio.Future[bool]:
-        """True once written; False if replaced, dropped or lost. Cancel it to withdraw the packet."""
+        """Queues a packet. The future is True once it is written; False if replaced, dropped or lost.
+
+        Cancel the future to withdraw the packet.
+        """
         entry = self._entry(packet, priority)
         self._enqueue(entry)
         return entry.sent
@@ -94,11 +106,11 @@ class Worker:
         retries: int = 2,
         priority: Priority = Priority.BULK,
     ) -> bool:
-        """Sends until `accept` says DONE. False if the tries are used up or the packet is dropped.
+        """Sends a packet until `accept` says DONE. Returns False if the tries are used up or it is dropped.
 
         System ports may hold a SysEx back until it is whole, so `timeout` must cover its cable time.
         """
-        async with self._turns.take(priority):
+        async with self._request_lock.take(priority):
             for tries in range(retries + 1):
                 if tries:
                     await wait_for_quiet(self._inbox)
@@ -117,10 +129,11 @@ class Worker:
         return False
 
     def has_asked(self, packet: Packet) -> bool:
-        """Whether this request has gone out, and its answer is awaited."""
+        """Returns whether this request has gone out, and its answer is awaited."""
         return bool(self._attempt and self._attempt.entry.packet is packet and self._attempt.entry.begun)
 
     def waiting_keys(self) -> set[Hashable]:
+        """Returns the keys of the packets that have not begun."""
         return self._outbox.waiting_keys()
 
     def drop(self, priority: Priority) -> None:
@@ -142,7 +155,7 @@ class Worker:
             self._end(f"{self.port.name} has been closed.")
 
     def lose(self, error: Exception) -> None:
-        """Gives the port up for dead."""
+        """Closes the port after a failure, fails whatever waits, and tells the `on_lost` callbacks."""
         if self._ended:
             return
         if not isinstance(error, PortError | OSError):
@@ -173,15 +186,15 @@ class Worker:
         self._timer = None
         now = self._loop.time()
         try:
-            if not self._unheard:
-                self._unheard += ((found, now) for found in self._inbox.take(self.port.read(), now))
-            for _ in range(min(len(self._unheard), MESSAGES_A_TURN)):
-                self._receive(*self._unheard.popleft())
-            if now >= self._presence_due and not (self._ended or self._unheard):
+            if not self._received:
+                self._received += ((found, now) for found in self._inbox.take(self.port.read(), now))
+            for _ in range(min(len(self._received), MESSAGES_A_TURN)):
+                self._receive(*self._received.popleft())
+            if now >= self._presence_due and not (self._ended or self._received):
                 self._check_presence(now)
         except Exception as error:
             self.lose(error)
-        if not self._unheard:
+        if not self._received:
             self._echoes.expire(now)
             if self._attempt:
                 self._attempt.check(self._inbox, now)
@@ -209,15 +222,16 @@ class Worker:
         self._listeners.tell(traffic)
 
     def _write_and_rearm(self) -> None:
+        """Writes what is due, and sets the timer for the next poll or write."""
         while (entry := self._outbox.next()) and self._outbox.due(entry) <= self._loop.time() + ROUNDING:
             self._write(entry)
         if self._ended:
             return
         now = self._loop.time()
-        active = max(self._inbox.heard, self._outbox.cable_free)
-        busy = entry or self._turns.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
+        active = max(self._inbox.last_byte_at, self._outbox.cable_free)
+        busy = entry or self._request_lock.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
         period = BUSY_POLL if busy or self.is_played else IDLE_POLL
-        wake = now if self._unheard else _next_on_grid(now, period)
+        wake = now if self._received else _next_on_grid(now, period)
         if entry:
             wake = min(wake, self._outbox.due(entry))
         if self._timer is None or wake < self._timer.when():

@@ -1,1 +1,1 @@
-"""Edits and patches to MIDI messages and back. No I/O, no sleeping."""
+"""Turns edits and patches into MIDI messages and back. Nothing here does I/O or sleeps."""

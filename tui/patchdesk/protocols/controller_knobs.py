@@ -1,4 +1,4 @@
-"""The knobs of a controller: plain, 14-bit, NRPN and relative."""
+"""Reads the knobs of a MIDI controller (plain, 14-bit, NRPN and relative), and detects their type."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ _LONGEST_STEP = 15
 
 @dataclass(frozen=True, slots=True)
 class Motion:
-    """One way to read a controller message. The channel counts from 1."""
+    """One reading of a controller message, as a knob of some type. The channel counts from 1."""
 
     type: str
     channel: int
@@ -33,15 +33,17 @@ class Motion:
 
     @property
     def position(self) -> float:
+        """The value as a share of the knob's range, from 0 to 1."""
         return self.value / (16383 if self.type.endswith("14") else 127)
 
     @property
     def knob(self) -> tuple[int, bool, int]:
+        """What identifies the knob at any resolution: its channel, whether it is an NRPN, and its number."""
         return self.channel, self.type.startswith("nrpn"), self.number
 
 
 class KnobReader:
-    """Follows one port."""
+    """Turns the controller messages of one port into `Motion`s, remembering high halves and NRPN numbers."""
 
     def __init__(self) -> None:
         self._last: dict[tuple[int, int], int] = {}
@@ -49,7 +51,10 @@ class KnobReader:
         """For each channel, which sort of parameter number data entry goes to."""
 
     def motions(self, message: bytes) -> list[Motion]:
-        """A 14-bit value is whole with its low half, so that a knob does not dip between the two."""
+        """Returns each way in which the message can be read.
+
+        A 14-bit value is reported only with its low half, so that a knob does not dip between the two.
+        """
         if message[0] >> 4 != 0xB or message[1] >= _FIRST_MODE_MESSAGE:
             return []
         channel, number, value = (message[0] & 0x0F) + 1, message[1], message[2]
@@ -80,7 +85,10 @@ class KnobReader:
 
 
 def detect_knob(motions: Sequence[Motion]) -> Motion | None:
-    """The busiest knob among these, with its type. None while nothing has shown itself to be a knob."""
+    """Returns the last motion of the busiest knob, with its type.
+
+    None while nothing has moved like a knob.
+    """
     for knob, _ in Counter(motion.knob for motion in motions).most_common():
         own = [motion for motion in motions if motion.knob == knob]
         coarse = [motion for motion in own if not motion.type.endswith("14")]
@@ -97,7 +105,10 @@ def detect_knob(motions: Sequence[Motion]) -> Motion | None:
 
 
 def _coarse_type(type: str, values: list[int]) -> str | None:
-    """An encoder repeats small steps. Its three encodings differ only once it has gone both ways."""
+    """Returns the type of a 7-bit knob that sent these values, or None while that is unclear.
+
+    An encoder repeats small steps. Its three encodings differ only once it has gone both ways.
+    """
     repeats = sum(a == b for a, b in pairwise(values))
     readings = {name: [step(value) for value in values] for name, step in RELATIVE.items()}
     fitting = {

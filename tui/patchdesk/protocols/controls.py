@@ -1,4 +1,4 @@
-"""Controls: values that are set by plain channel and universal messages, and cannot be read back."""
+"""Builds and recognises controls: values that channel and universal messages set, and nothing reads back."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,11 +18,16 @@ Template = Sequence[int | str]
 
 
 def companions(kind: Kind, parameter: Parameter) -> list[Parameter]:
-    """The other controls that travel in its message."""
+    """Returns the other controls whose values are sent in this one's message."""
     return [kind.parameter(token[1:-1]) for token in parameter.message if token[0] == "{"]
 
 
 def control_messages(patch: Patch, parameter: Parameter, unit: Unit) -> tuple[bytes, ...]:
+    """Returns the messages that set a control to its value in `patch`.
+
+    An unknown value is sent as the default.
+    """
+
     def value(of: Parameter) -> int:
         known = patch.value(of)
         return of.default if known is None else known
@@ -39,12 +44,12 @@ def control_messages(patch: Patch, parameter: Parameter, unit: Unit) -> tuple[by
 
 
 def selects_patch(parameter: Parameter, unit: Unit) -> bool:
-    """Whether it sends a program change on the instrument's own channel."""
+    """Returns whether the control sends a program change on the instrument's own channel."""
     return any(template[0] == 0xC0 | unit.channel for template in _templates(parameter, unit))
 
 
 def _templates(parameter: Parameter, unit: Unit) -> list[list[int | str]]:
-    """Its messages, with everything filled in but the values."""
+    """Returns the control's messages, with everything filled in but the values."""
     channel = parameter.index("channel")
     channel = unit.channel if channel is None else channel
     fixed = {"kk": parameter.index("key") or 0, "dd": unit.device_id}
@@ -64,6 +69,8 @@ def _templates(parameter: Parameter, unit: Unit) -> list[list[int | str]]:
 
 @dataclass(frozen=True, slots=True)
 class _Pattern:
+    """The message that carries a control's value."""
+
     parameter: Parameter
     template: Template
     before: Sequence[Template]
@@ -71,14 +78,14 @@ class _Pattern:
 
     @property
     def is_plain(self) -> bool:
-        """A fixed controller or key, and then the value."""
+        """Whether it is just a fixed controller or key, and then the value."""
         template = self.template
         return not self.before and len(template) == 3 and isinstance(template[1], int) and template[2] == "vv"
 
 
 @cache
 def _patterns(kind: Kind, device_id: int, channel: int) -> dict[tuple[int | str, int], list[_Pattern]]:
-    """By status byte and length."""
+    """Returns the patterns of a kind's controls, by status byte and length."""
     patterns: dict[tuple[int | str, int], list[_Pattern]] = {}
     for parameter in kind.layout.parameters:
         templates = _templates(parameter, Unit(device_id, channel))
@@ -92,7 +99,7 @@ def _patterns(kind: Kind, device_id: int, channel: int) -> dict[tuple[int | str,
 
 @lru_cache(4096)
 def _candidates(kind: Kind, device_id: int, channel: int, start: bytes, length: int) -> list[_Pattern]:
-    """Of a message of three bytes, the second rules out nearly all."""
+    """Returns the patterns that a message may match. Of three bytes, the second rules out nearly all."""
     patterns = _patterns(kind, device_id, channel).get((start[0], length), [])
     if length != 3:
         return patterns
@@ -107,6 +114,7 @@ class ControlListener:
         self._controllers: dict[tuple[int | str, int | str], int] = {}
 
     def feed(self, message: bytes, unit: Unit) -> list[tuple[Parameter, int]]:
+        """Returns the controls that the message sets, with their values."""
         if message[0] >> 4 == 0xB:
             self._controllers[message[0], message[1]] = message[2]
             for ended in _ENDED_BY.get(message[1], ()):

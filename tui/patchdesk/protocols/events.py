@@ -1,4 +1,7 @@
-"""What an instrument's own SysEx messages mean. A slot of None is the edit buffer, or the settings."""
+"""The events that an instrument's own SysEx decodes to, and how they change a patch.
+
+A slot of None is the edit buffer, or the settings.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -27,6 +30,8 @@ class Data:
 
 @dataclass(frozen=True, slots=True)
 class Value:
+    """A change of one parameter, which the message names by its number."""
+
     kind: Kind
     slot: Slot | None
     parameter: Parameter
@@ -35,6 +40,8 @@ class Value:
 
 @dataclass(frozen=True, slots=True)
 class SequencerEvents:
+    """One packet of a song's or drum pattern's events."""
+
     kind: Kind
     slot: Slot
     packet: bytes
@@ -44,7 +51,7 @@ class SequencerEvents:
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """Asks for the bytes from `start` to `end`."""
+    """A request for the bytes of a patch from `start` to `end`."""
 
     kind: Kind
     slot: Slot | None
@@ -54,6 +61,8 @@ class Request:
 
 @dataclass(frozen=True, slots=True)
 class Mode:
+    """A report or a change of the instrument's mode."""
+
     number: int
     protected: int | None = None
     """A bit for each kind whose memory is protected, if the message says."""
@@ -61,6 +70,11 @@ class Mode:
 
 @dataclass(frozen=True, slots=True)
 class Result:
+    """The instrument's answer to a dump or a command.
+
+    `refusal` says why it failed, and is None if it did not.
+    """
+
     refusal: str | None
     is_absent: bool = False
     """What was asked for does not exist."""
@@ -69,7 +83,11 @@ class Result:
 
 @dataclass(frozen=True, slots=True)
 class Remark:
-    """Anything else, in words."""
+    """Any other message, in words.
+
+    The flags say that after it the current patch must be read again, that it writes to stored memory, that
+    it asks for data, or that it makes the live edits before it take effect.
+    """
 
     text: str
     rereads: bool = False
@@ -84,7 +102,7 @@ Event = Content | Request | Mode | Result | Remark
 
 @dataclass(frozen=True, slots=True)
 class Decoded:
-    """A damaged message keeps whatever events could be made out."""
+    """The events in one message. A damaged message keeps those that could be made out."""
 
     device_id: int
     events: tuple[Event, ...]
@@ -92,6 +110,7 @@ class Decoded:
 
 
 def with_content(patch: Patch, content: Content) -> Patch:
+    """Returns the patch with what the event carries put into it."""
     if isinstance(content, Value):
         return patch.with_value(content.parameter, content.value)
     if not isinstance(content, Data):
@@ -101,7 +120,7 @@ def with_content(patch: Patch, content: Content) -> Patch:
 
 
 def is_dump(device: Device, content: Content) -> bool:
-    """Whether it is part of a whole patch on its way, and not the report of an edit."""
+    """Returns whether the event is part of a whole patch, and not the report of an edit."""
     if not isinstance(content, Data):
         return not isinstance(content, Value)
     block = content.kind.block_at(content.offset)

@@ -15,11 +15,12 @@ _STARTS = (b"\xf0\x41", b"\xf0\x42")
 
 @cache
 def family_of(device: Device) -> Family:
-    """A device that has only controls gets an address map with nothing in it."""
+    """Returns the device's family. One that has only controls gets an address map with nothing in it."""
     return KorgFamily(device) if device.protocol.family == "korg" else RolandFamily(device)
 
 
 def recognise(message: bytes, devices: Iterable[Device]) -> tuple[Device, Decoded] | None:
+    """Returns the first device whose own SysEx this is, and what the message means to it."""
     if message.startswith(_STARTS):
         for device in devices:
             if decoded := family_of(device).decode(message):

@@ -16,7 +16,7 @@ from patchdesk.protocols.events import Decoded
 
 @dataclass(frozen=True)
 class Unit:
-    """How to reach one instrument. The numbers are as on the wire."""
+    """The device ID, channel and mode of one instrument. The numbers are as on the wire."""
 
     device_id: int
     channel: int = 0
@@ -25,7 +25,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class ReadRequest:
-    """A request, and the bytes of the patch that answer it."""
+    """A request message, and the range of the patch's bytes that answers it."""
 
     message: bytes
     start: int

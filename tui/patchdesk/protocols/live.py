@@ -14,6 +14,8 @@ from patchdesk.protocols.family import Family, Unit
 
 @dataclass(frozen=True)
 class EditPlan:
+    """How a set of changes is to be sent, and which of them cannot be."""
+
     on_device: Patch
     """What the instrument will hold afterwards."""
     packets: Sequence[Packet] = ()
@@ -21,7 +23,7 @@ class EditPlan:
     by_dump: bool = False
     """The whole of `on_device` must be sent in place of packets."""
     blocked: dict[Parameter, str] = field(default_factory=dict)
-    """What waits for a write, and why."""
+    """The changes that cannot be sent until the whole patch is, each with its reason."""
 
 
 def plan_edits(
@@ -36,10 +38,11 @@ def plan_edits(
     is_whole: bool = False,
     in_bulk: bool = False,
 ) -> EditPlan:
-    """`waiting` has the keys of the packets that are still queued for the instrument.
+    """Plans how to send `changes`, whose new values are in `patch`, to an instrument that holds `on_device`.
 
-    With `is_whole`, the changes are those of a morph or the like, which may follow one another in a stream.
-    With `in_bulk`, a single change could reach another slot, so none is sent.
+    `waiting` has the keys of the packets that are still queued for the instrument. With `is_whole`, the
+    changes are those of a morph or the like, which may follow one another in a stream. With `in_bulk`, a
+    single change could reach another slot, so none is sent.
     """
     if patch.kind.is_controls:
         return _controls(family, on_device, patch, changes, unit)
@@ -74,6 +77,7 @@ def _why_not_live(on_device: Patch, parameter: Parameter) -> str | None:
 
 
 def _is_large(family: Family, patch: Patch, changes: Sequence[Parameter]) -> bool:
+    """Returns whether the changes should go in bulk, and not one by one."""
     if len(changes) > family.device.limits.burst:
         return True
     # A type and its values belong in one message, and so does a stretch of a per-key table.
@@ -120,6 +124,7 @@ def _controls(
 
 
 def _with(on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
+    """Returns `on_device` with the values that the changed parameters have in `patch`."""
     for change in changes:
         if (value := patch.value(change)) is not None:
             on_device = on_device.with_value(change, value)

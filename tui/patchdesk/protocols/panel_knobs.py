@@ -1,4 +1,4 @@
-"""The controllers that a panel sends in place of SysEx when a knob is turned."""
+"""Reads and builds the controllers that a panel sends in place of SysEx when a knob is turned."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
+from patchdesk.protocols.short_messages import control_change
 
 
 @dataclass(frozen=True, slots=True)
 class Turn:
-    """A knob has moved this parameter."""
+    """A knob's change of one known parameter."""
 
     parameter: Parameter
     value: int
@@ -22,7 +23,7 @@ class Turn:
 
 @dataclass(frozen=True, slots=True)
 class UnsureTurn:
-    """A knob has moved, and only reading the instrument tells what it changed."""
+    """A knob's change of one of several parameters. Only reading the instrument tells which."""
 
     candidates: tuple[Parameter, ...]
     deciders: tuple[Parameter, ...]
@@ -31,6 +32,8 @@ class UnsureTurn:
 
 @dataclass(frozen=True, slots=True)
 class _Meaning:
+    """A parameter that a knob moves when the conditions hold."""
+
     parameter: Parameter
     scale: Scale
     when: tuple[Condition, ...]
@@ -38,7 +41,7 @@ class _Meaning:
 
 
 def knob_turn(device: Device, patch: Patch, controller: int, position: int) -> Turn | UnsureTurn | None:
-    """What a controller has changed in `patch`. None if it is no knob."""
+    """Returns what a controller has changed in `patch`, or None if it is no knob."""
     meanings = list(_meanings(device, patch.kind, controller))
     if not meanings:
         return None
@@ -51,17 +54,17 @@ def knob_turn(device: Device, patch: Patch, controller: int, position: int) -> T
 
 
 def knob_message(device: Device, patch: Patch, parameter: Parameter, channel: int) -> bytes | None:
-    """The controller that reports the parameter's value. None if no knob moves it in this patch."""
+    """Returns the controller that reports the parameter's value, or None if no knob moves it now."""
     if (value := patch.value(parameter)) is not None:
         for controller in device.knobs:
             for meaning in _possible(patch, list(_meanings(device, patch.kind, controller))):
                 if meaning.parameter is parameter:
-                    return bytes([0xB0 | channel, controller, round(meaning.scale.position(value) * 127)])
+                    return control_change(channel, controller, round(meaning.scale.position(value) * 127))
     return None
 
 
 def _possible(patch: Patch, meanings: list[_Meaning]) -> Iterator[_Meaning]:
-    """The meanings that the patch does not rule out, up to the first that surely holds."""
+    """Yields the meanings that the patch does not rule out, up to the first that surely holds."""
     for meaning in meanings:
         if patch.unmet(meaning.when) is None:
             yield meaning
@@ -80,7 +83,7 @@ def _meanings(device: Device, kind: Kind, controller: int) -> Iterator[_Meaning]
 
 
 def _with_tempo_sync(kind: Kind, targets: tuple[KnobTarget, ...]) -> tuple[KnobTarget, ...]:
-    """Doubts a knob that is listed as just an LFO's rate, unless that LFO's Tempo Sync is off.
+    """Marks a knob that is listed as just an LFO's rate as unsure, unless that LFO's Tempo Sync is off.
 
     The device files of release 0.1 list them so, and users have copies of those.
     """

@@ -1,16 +1,17 @@
-"""Selecting a patch by bank select and program change, and telling which one was selected."""
+"""Converts between slots and the bank select and program change numbers that select them."""
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.protocols.families import family_of
+from patchdesk.protocols.short_messages import control_change
 
 # A bank whose MSB is not published may have any but these.
 _GM2_BANKS = (120, 121)
 
 
 def bank_select(slot: Slot, bank_map: int) -> tuple[int | None, int | None, int]:
-    """The MSB, the LSB and the program. None is a number that the device file does not give."""
+    """Returns the slot's MSB, LSB and program. None is a number that the device file does not give."""
     carry, program = divmod(slot.index, slot.bank.programs)
     msb, lsb = (_in_map(numbers, bank_map) for numbers in (slot.bank.msb, slot.bank.lsb))
     return None if msb is None else msb + carry, lsb, program
@@ -19,21 +20,24 @@ def bank_select(slot: Slot, bank_map: int) -> tuple[int | None, int | None, int]
 def select_messages(
     device: Device, slot: Slot, channel: int, bank_map: int, own_msb: int | None
 ) -> list[bytes]:
-    """`own_msb` is what the instrument itself reports, for banks whose MSB is not published."""
+    """Returns the messages that select a slot.
+
+    `own_msb` is what the instrument itself reports, for banks whose MSB is not published.
+    """
     msb, lsb, program = bank_select(slot, bank_map)
     if family_of(device).is_song(slot.bank):
         return [bytes([0xF3, program])]
     numbers = {0: own_msb if msb is None else msb, 32: lsb}
-    controls = [bytes([0xB0 | channel, cc, value]) for cc, value in numbers.items() if value is not None]
+    controls = [control_change(channel, cc, value) for cc, value in numbers.items() if value is not None]
     return [*controls, bytes([0xC0 | channel, program])]
 
 
 def selected_slot(
     device: Device, kind: Kind, msb: int | None, lsb: int | None, program: int, bank_map: int
 ) -> Slot | None:
-    """The slot under this bank map, or else under any other. A number that is None matches every bank.
+    """Returns the slot that these numbers select under this bank map, or else under any other.
 
-    A song is found whatever the bank, since Song Select has none.
+    A number that is None matches every bank. A song is found whatever the bank, since Song Select has none.
     """
     for candidate in dict.fromkeys([bank_map, *range(device.bank_maps)]):
         for bank in device.banks.values():

@@ -1,4 +1,4 @@
-"""Checks and paces raw messages, which the user gives byte by byte."""
+"""Checks raw messages, which the user gives byte by byte, for harm to an instrument, and paces them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -26,18 +26,19 @@ FOREIGN_GAP = 0.05
 
 
 def find_dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
-    """Why the messages should not be sent as they are. Each reason says what to use in their place."""
+    """Returns why the messages should not be sent as they are.
+
+    Each reason says what to use in their place.
+    """
     reasons: list[str] = []
-    places: dict[Device, list[int]] = {}
+    offsets: dict[Device, list[int]] = {}
     for message in messages:
         if found := recognise(message, devices):
             device, decoded = found
             reasons += filter(None, _dangers(device, decoded))
-            live = (
-                event.offset for event in decoded.events if isinstance(event, Data) and event.at_live_address
-            )
-            places.setdefault(device, []).extend(live)
-    for device, edited in places.items():
+            live = (event for event in decoded.events if isinstance(event, Data) and event.at_live_address)
+            offsets.setdefault(device, []).extend(event.offset for event in live)
+    for device, edited in offsets.items():
         if device.protocol.needs_bulk_load and len(set(edited)) > device.limits.burst:
             reasons.append(
                 f"More than {device.limits.burst} different live edits at once can hang the {device.short}. "
@@ -51,7 +52,7 @@ def find_dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[s
 def paced_packets(
     messages: Sequence[bytes], devices: Iterable[Device], gap: float | None = None
 ) -> list[Packet]:
-    """One packet a message, with its instrument's gaps. `gap` can only lengthen those."""
+    """Returns a packet for each message, with its instrument's gaps. `gap` can only lengthen those."""
     packets: list[Packet] = []
     foreign_gap = FOREIGN_GAP if gap is None else gap
     for message in messages:

@@ -1,4 +1,4 @@
-"""Any MIDI message in plain words, down to a parameter's name and shown value."""
+"""Describes any MIDI message in plain words, down to a parameter's name and displayed value."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,19 +9,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.events import (
-    Data,
-    Decoded,
-    Event,
-    Mode,
-    Remark,
-    Request,
-    Result,
-    SequencerEvents,
-    Value,
-    is_dump,
-    with_content,
-)
+from patchdesk.protocols import events
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.panel_knobs import Turn, UnsureTurn, knob_turn
 from patchdesk.protocols.program_change import selected_slot
@@ -31,9 +19,13 @@ from patchdesk.protocols.standard.system import describe_system
 from patchdesk.protocols.standard.universal import describe_universal, parse_identity
 from patchdesk.words import counted, hex_bytes, listed
 
+_MOST_VALUES = 4
+
 
 @dataclass(frozen=True, slots=True)
 class Translation:
+    """The description of one message."""
+
     text: str
     is_damaged: bool = False
     device: Device | None = None
@@ -41,7 +33,7 @@ class Translation:
 
 
 class Translator:
-    """Follows the traffic of one port, since a value's meaning can depend on a type that came before."""
+    """Describes the messages of one port, in their order: a value's meaning can depend on an earlier one."""
 
     def __init__(self, devices: Iterable[Device], device: Device | None = None) -> None:
         self.device = device
@@ -109,24 +101,24 @@ class Translator:
             return f"Identity Reply: {device.name}, ID {identity.device_id + 1}"
         return describe_universal(message)
 
-    def _own(self, device: Device, decoded: Decoded) -> Translation:
+    def _own(self, device: Device, decoded: events.Decoded) -> Translation:
+        """Describes an instrument's own SysEx, and remembers the mode and values that it reports."""
         if device not in self._seen:
             self._seen.append(device)
         texts = []
         for event in decoded.events[:3]:
             patch = None
-            if isinstance(event, Mode):
+            if isinstance(event, events.Mode):
                 self._mode = event.number
-            elif isinstance(event, Remark) and event.rereads:
+            elif isinstance(event, events.Remark) and event.rereads:
                 self._patches.pop(device.main_kind, None)
-            elif isinstance(event, Data | Value):
+            elif isinstance(event, events.Data | events.Value):
                 is_current = event.slot is None and not decoded.damage
-                patch = with_content(
-                    self._patch(event.kind) if is_current else Patch.unknown(event.kind), event
-                )
+                before = self._patch(event.kind) if is_current else Patch.unknown(event.kind)
+                patch = events.with_content(before, event)
                 if is_current:
                     self._patches[event.kind] = patch
-            texts.append(event_words(device, event, patch))
+            texts.append(_event_words(device, event, patch))
         if len(decoded.events) > 3:
             texts.append(counted(len(decoded.events) - 3, "more", "more"))
         text = "; ".join(texts)
@@ -151,30 +143,27 @@ def _knob_words(patch: Patch, turn: Turn | UnsureTurn, number: int, position: in
     return f"{parameter.title} ≈ {shown} ({controller})"
 
 
-_MOST_VALUES = 4
-
-
-def event_words(device: Device, event: Event, patch: Patch | None = None) -> str:
-    """`patch` is all that is known of the patch, with the event's own data in it."""
+def _event_words(device: Device, event: events.Event, patch: Patch | None = None) -> str:
+    """Describes an event. `patch` is all that is known of the patch, with the event's own data in it."""
     match event:
-        case Data():
+        case events.Data():
             assert patch is not None
             return _data(device, event, patch)
-        case Value():
+        case events.Value():
             assert patch is not None
             return _in_slot(event.slot, _value(patch, event.parameter))
-        case Request():
+        case events.Request():
             return f"Request for {_stretch(event.kind, event.slot, event.start, event.end)}"
-        case SequencerEvents():
+        case events.SequencerEvents():
             return f"{event.slot}{SEPARATOR}{counted(event.count, 'event')}"
-        case Mode():
+        case events.Mode():
             family = family_of(device)
             kinds = (kind for kind in device.kinds.values() if family.is_protected(kind, event.protected))
             protected = ", ".join(kind.name for kind in kinds)
             verb = "Mode Change to" if event.protected is None else "Mode is"
             text = f"{verb} {family.mode_name(event.number)}"
             return f"{text}; protected: {protected}" if protected else text
-        case Result():
+        case events.Result():
             return f"Refused, because {event.refusal}" if event.refusal else "Result: OK"
     return event.text
 
@@ -194,6 +183,7 @@ def _owner(kind: Kind, slot: Slot | None) -> str:
 
 
 def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
+    """Names a range of a patch's bytes: as the whole patch, as blocks, as a parameter, or by offsets."""
     owner = _owner(kind, slot)
     if (start, end) == (0, kind.size):
         return owner
@@ -209,13 +199,16 @@ def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
     return f"{name}, bytes {start - first.offset} to {end - first.offset - 1}"
 
 
-def _data(device: Device, event: Data, patch: Patch) -> str:
+def _data(device: Device, event: events.Data, patch: Patch) -> str:
+    """Describes bytes of a patch: as values if they are an edit, and otherwise as a dump."""
     kind = event.kind
     sharing = kind.layout.at(event.offset)
     if len(sharing) == 1 and (sharing[0].offset, sharing[0].end) == (event.offset, event.end):
         return _in_slot(event.slot, _value(patch, sharing[0]))
     block = kind.block_at(event.offset)
-    if len(event.data) < (block.least or block.size) and (len(event.data) <= 8 or not is_dump(device, event)):
+    if len(event.data) < (block.least or block.size) and (
+        len(event.data) <= 8 or not events.is_dump(device, event)
+    ):
         parameters = [p for p in kind.layout.within(event.offset, event.end) if patch.owns_bytes(p)]
         whole = [p for p in parameters if event.offset <= p.offset and p.end <= event.end]
         if whole:

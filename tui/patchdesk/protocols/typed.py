@@ -15,7 +15,10 @@ _WORDS = {"ch", "note", "off", "cc", "pc", "bend", "pressure", *_FIXED}
 
 
 def is_words(text: str) -> bool:
-    """CC is also a byte. In capitals, and without the two numbers of a controller, it is taken as one."""
+    """Returns whether the text is a message in words, and not in hex.
+
+    CC is also a byte. In capitals, and without the two numbers of a controller, it is taken as one.
+    """
     words = text.partition(";")[0].split()
     if words[:1] == ["CC"]:
         return len(words) == 3
@@ -23,7 +26,10 @@ def is_words(text: str) -> bool:
 
 
 def from_words(text: str, channel: int) -> list[bytes]:
-    """Several are separated by semicolons. Programs count from 1, as in the monitor."""
+    """Returns the messages that the text names, between semicolons.
+
+    Programs count from 1, as in the monitor.
+    """
     return [_message(part.lower().split(), channel) for part in text.split(";") if part.strip()]
 
 

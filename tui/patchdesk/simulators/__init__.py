@@ -1,1 +1,1 @@
-"""Stand-in instruments: bytes in, bytes out."""
+"""Simulated instruments, as strict as the hardware: bytes in, bytes out."""

@@ -1,4 +1,4 @@
-"""A Roland unit that is read and written from its panel. It freezes, ignores and overflows like a GT-5."""
+"""Simulates a Roland unit that is read and written from its panel."""
 
 from collections import deque
 
@@ -15,16 +15,21 @@ _SLACK = 0.75
 
 
 class BulkOnlySimulator(Simulator):
+    """A unit like the GT-5.
+
+    It takes dumps only on its BULK LOAD page, and requests or fast edits freeze it.
+    """
+
     def __init__(self, device: Device, speed: float) -> None:
         super().__init__(device, {}, speed)
         self.is_loading = False
         self._loaded: list[Data] = []
         self._uncommitted: list[Data] = []
-        self._deaf: set[str] = set()
+        self._set_on_panel: set[str] = set()
         self._busy_until = 0.0
-        self._last_heard = self._last_edit = -1e9
+        self._last_message = self._last_edit = -1e9
         self._last_offset: int | None = None
-        self._hasty = 0
+        self._too_fast = 0
         self._stream: deque[float] = deque()
 
     def start_loading(self) -> None:
@@ -39,7 +44,7 @@ class BulkOnlySimulator(Simulator):
                 self.persistent[data.slot] = self.memory[data.slot]
                 self._busy_until = self.now + self.device.limits.store
             else:
-                self._deaf.clear()
+                self._set_on_panel.clear()
         self.is_loading, self._loaded = False, []
 
     def power_cycle(self) -> None:
@@ -50,18 +55,18 @@ class BulkOnlySimulator(Simulator):
     def select(self, slot: Slot) -> None:
         if not self.is_loading:
             super().select(slot)
-            self._deaf.clear()
+            self._set_on_panel.clear()
 
     def edit_on_panel(self, parameter: Parameter, value: int) -> None:
         super().edit_on_panel(parameter, value)
         # An effect that is switched on at the panel hears no live edits until the patch is loaded again.
-        self._deaf.add(parameter.id)
+        self._set_on_panel.add(parameter.id)
 
     def report(self, before: Patch, parameter: Parameter, slot: Slot | None) -> None:
-        """It tells of no edit."""
+        """Sends nothing, as this unit reports no edits."""
 
     def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
-        pause, self._last_heard = self.now - self._last_heard, self.now
+        pause, self._last_message = self.now - self._last_message, self.now
         if decoded.damage or self.now < self._busy_until:
             return
         for event in decoded.events:
@@ -82,33 +87,32 @@ class BulkOnlySimulator(Simulator):
         self.is_frozen = True
 
     def _take_live(self, data: Data) -> None:
+        """Holds a live edit until the next commit, and freezes if edits come too fast."""
         limits = self.device.limits
         if data.offset != self._last_offset:
-            self._hasty = self._hasty + 1 if self.now - self._last_edit < limits.switch_gap * _SLACK else 0
-            if self._hasty:
+            is_too_soon = self.now - self._last_edit < limits.switch_gap * _SLACK
+            self._too_fast = self._too_fast + 1 if is_too_soon else 0
+            if self._too_fast:
                 self.faults.append("different parameters came too close together")
             self._stream.append(self.now)
             while self._stream[0] < self.now - limits.stream_time:
                 self._stream.popleft()
         self._last_offset, self._last_edit = data.offset, self.now
-        if self._hasty > limits.burst or len(self._stream) == limits.overflow:
+        if self._too_fast > limits.burst or len(self._stream) == limits.overflow:
             self._freeze("a stream of live edits restarted it")
         self._uncommitted.append(data)
 
     def _commit(self) -> None:
+        """Applies the live edits that wait, as a Sound Change Request does."""
         for data in self._uncommitted:
             patch = self.patch(data.kind)
             parameter = next(iter(data.kind.layout.at(data.offset)), None)
-            size = (
-                1 if parameter is None or isinstance(parameter.scale, NameScale) else parameter.encoding.size
-            )
+            size = parameter.encoding.size if parameter and not isinstance(parameter.scale, NameScale) else 1
             if parameter is None or len(data.data) != size or (size > 1 and parameter.offset != data.offset):
                 self.faults.append("a live edit was not exactly one parameter")
             elif not parameter.live:
                 self.faults.append(f"{parameter.id} was sent live, which spoils the sound")
-            elif not patch.unmet(parameter.needs) and not any(
-                need.id in self._deaf for need in parameter.needs
-            ):
+            elif not (patch.unmet(parameter.needs) or self._set_on_panel & {n.id for n in parameter.needs}):
                 moved = self.edited(patch, parameter, data.data[0]) if parameter.order else None
                 self.put(moved or patch.with_data(data.offset, data.data))
         self._uncommitted.clear()

@@ -1,11 +1,15 @@
-"""A simulated instrument's MIDI OUT: bytes leave at the cable's speed, with real-time bytes among them."""
+"""Simulates an instrument's MIDI OUT."""
 
 from collections import deque
 
 
 class Cable:
+    """A queue whose bytes leave at the cable's speed, with real-time bytes among them.
+
+    `pulses` has the real-time bytes that are sent all the time, and their periods.
+    """
+
     def __init__(self, speed: float, pulses: dict[int, float]) -> None:
-        """`pulses` has the real-time bytes that are sent all the time, and their periods."""
         self.speed = speed
         self._periods = pulses
         self._due: dict[int, float] = {}
@@ -14,6 +18,7 @@ class Cable:
         self._free = 0.0
 
     def put(self, message: bytes, now: float, gap: float = 0.0) -> None:
+        """Queues a message, and `gap` seconds of silence after it."""
         start = max(now, self._free)
         self._queue.append((start, message))
         self._free = start + len(message) / self.speed + gap
@@ -23,7 +28,7 @@ class Cable:
         self._gone, self._free = 0, 0.0
 
     def take(self, now: float) -> bytes:
-        """What has left since the last call."""
+        """Returns the bytes that have left since the last call."""
         out = bytearray()
         while self._queue:
             start, message = self._queue[0]

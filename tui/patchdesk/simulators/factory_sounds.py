@@ -1,4 +1,4 @@
-"""What a simulator's memory holds at first: the sounds in its device's `sounds.toml`."""
+"""Builds what a simulator's memory holds at first, from its device's `sounds.toml`."""
 
 from fnmatch import fnmatchcase
 
@@ -12,7 +12,7 @@ from patchdesk.tomlfile import Table, read_table
 
 
 class FactorySounds:
-    """Each sound is built when it is first asked for."""
+    """The first contents of each slot. A sound is built when it is first asked for."""
 
     def __init__(self, device: Device) -> None:
         self._tables: dict[str | Slot, Table] = {}
@@ -48,10 +48,10 @@ def _with_values(patch: Patch, values: Table) -> Patch:
         for parameter in parameters:
             try:
                 value = parse_value(patch, parameter, str(values.get(pattern, object)))
-                is_fixed = parameter.read_only
-                patch = (
-                    patch.with_value(parameter, value) if is_fixed else assign_value(patch, parameter, value)
-                )
+                if parameter.read_only:
+                    patch = patch.with_value(parameter, value)
+                else:
+                    patch = assign_value(patch, parameter, value)
             except InputError as error:
                 raise values.error(str(error), pattern) from None
     return patch

@@ -1,12 +1,10 @@
-"""A Korg workstation: it has modes, answers dumps with a result, and sends clock all the time."""
+"""Simulates a Korg workstation."""
 
 from dataclasses import replace
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
-from patchdesk.model.parameter import Parameter
-from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Data, Decoded, Request, SequencerEvents, Value, with_content
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg import messages
@@ -18,6 +16,8 @@ _CLOCKS_A_SECOND = 48  # 120 BPM
 
 
 class KorgSimulator(Simulator):
+    """A unit like the KROME. It has modes, answers dumps with a result, and sends clock all the time."""
+
     def __init__(self, device: Device, speed: float) -> None:
         super().__init__(device, {CLOCK: 1 / _CLOCKS_A_SECOND, SENSING: 0.25}, speed)
         self.mode = next(iter(self.family.modes_of(device.main_kind)), 0)
@@ -31,7 +31,7 @@ class KorgSimulator(Simulator):
         return self.family.kind_in(self.mode)
 
     def slot_of(self, kind: Kind) -> Slot | None:
-        """A song's sequence is selected along with the song."""
+        """Returns the selected slot. A song's sequence is selected along with the song."""
         if (song := self.family.song_kind(kind)) and (slot := super().slot_of(song)):
             return self.family.slot_for_song(kind, slot)
         return super().slot_of(kind)
@@ -40,22 +40,15 @@ class KorgSimulator(Simulator):
         return self.family.is_protected(self.device.kinds[slot.bank.kind], self.protected)
 
     def press_mode(self, mode: int) -> None:
+        """Changes the mode on the panel, which reports it."""
         self._enter(mode)
-        self._say(Form.MODE_CHANGE, mode=mode)
+        self._reply(Form.MODE_CHANGE, mode=mode)
 
     def select_on_panel(self, slot: Slot) -> None:
         modes = self.family.modes_of(self.device.kinds[slot.bank.kind])
         if modes and self.mode not in modes:
             self.press_mode(modes[0])
         super().select_on_panel(slot)
-
-    def report(self, before: Patch, parameter: Parameter, slot: Slot | None) -> None:
-        if before.kind.korg:
-            for packet in (
-                self.family.edit_packets(before, self.patch(before.kind, slot), parameter, slot, self.unit)
-                or ()
-            ):
-                self.send(*packet.messages)
 
     def handle_other(self, message: bytes) -> None:
         super().handle_other(message)
@@ -67,38 +60,37 @@ class KorgSimulator(Simulator):
     def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         parsed = messages.parse(self.device.protocol.model, message)
         if parsed is None or decoded.damage:
-            self._say(Form.RESULT, code=messages.WRONG_LENGTH)
+            self._reply(Form.RESULT, code=messages.WRONG_LENGTH)
         elif parsed.form is Form.MODE_REQUEST:
-            self._say(Form.MODE_DATA, mode=self.mode, protected=self.protected)
+            self._reply(Form.MODE_DATA, mode=self.mode, protected=self.protected)
         elif parsed.form is Form.MODE_CHANGE:
             self._enter(parsed["mode"])
-            self._say(
-                Form.RESULT, code=messages.OK if parsed["mode"] in messages.MODES else messages.WRONG_MODE
-            )
+            is_known = parsed["mode"] in messages.MODES
+            self._reply(Form.RESULT, code=messages.OK if is_known else messages.WRONG_MODE)
         elif "object" not in parsed.fields:
-            for event in decoded.events:
-                if (
-                    isinstance(event, Value)
-                    and self.family.mode_to_enter(event.kind, [event.parameter], self.mode) is None
-                ):
+            for event in (one for one in decoded.events if isinstance(one, Value)):
+                if self.family.mode_to_enter(event.kind, [event.parameter], self.mode) is None:
                     slot = event.slot or (None if event.kind.has_buffer else self.slot_of(event.kind))
                     self.put(with_content(self.patch(event.kind, slot), event), slot)
-        elif (code := self._hear_object(parsed, decoded)) is not None:
-            self._say(Form.RESULT, code=code)
+        elif (code := self._handle_object(parsed, decoded)) is not None:
+            self._reply(Form.RESULT, code=code)
 
-    def _say(self, form: Form, data: bytes = b"", /, **fields: int) -> None:
+    def _reply(self, form: Form, data: bytes = b"", /, **fields: int) -> None:
         self.send(messages.build(self.device.protocol.model, Message(form, self.device_id, fields, data)))
 
     def _enter(self, mode: int) -> None:
-        """The worst that a real one may do: leaving a mode for another kind's discards its edits."""
+        """Changes the mode.
+
+        Leaving one for another kind's discards its edits: the worst that a real one may do.
+        """
         if mode in messages.MODES:
             left = self.playing_kind()
             self.mode = mode
             if left and left is not self.playing_kind():
                 self.buffers.pop(left, None)
 
-    def _hear_object(self, message: Message, decoded: Decoded) -> int | None:
-        """The result code, or None if it answered with a dump."""
+    def _handle_object(self, message: Message, decoded: Decoded) -> int | None:
+        """Acts on a message about an object. Returns the result code, or None if it answered with a dump."""
         number = message["object"]
         found = [
             (k, korg)
@@ -114,7 +106,7 @@ class KorgSimulator(Simulator):
         if message.form in (Form.DUMP_REQUEST, Form.CURRENT_REQUEST):
             if number == korg.bank_number and slots:
                 bank = b"".join(self.patch(kind, slot).data for slot in slots)
-                self._say(Form.DUMP, bank, object=number, bank=message["bank"], version=korg.version)
+                self._reply(Form.DUMP, bank, object=number, bank=message["bank"], version=korg.version)
             elif number == korg.events and message["index"] < len(slots):
                 self.send(*self._dumps(kind, slots[message["index"]])[1:])
             elif isinstance(event, Request) and korg.requested:
@@ -136,15 +128,14 @@ class KorgSimulator(Simulator):
         return self._take(decoded)
 
     def _take(self, decoded: Decoded) -> int:
+        """Puts a dump into memory, and returns the result code."""
         for event in decoded.events:
             if not isinstance(event, Data | SequencerEvents):
                 return messages.NO_SUCH_PLACE
             patch = self.patch(event.kind, event.slot)
-            self.put(
-                with_content(replace(patch, packets=()) if isinstance(event, Data) else patch, event),
-                event.slot,
-            )
-            if event.slot and event.kind.korg and not event.kind.korg.stored:
+            before = replace(patch, packets=()) if isinstance(event, Data) else patch
+            self.put(with_content(before, event), event.slot)
+            if event.slot and not self.family.needs_store_request(event.kind):
                 self.persistent[event.slot] = self.memory[event.slot]
         return messages.OK
 

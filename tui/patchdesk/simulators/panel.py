@@ -14,30 +14,30 @@ from patchdesk.words import listed
 
 
 def simulate(device: Device, speed: float = CABLE_SPEED) -> Simulator:
+    """Returns a new simulator of the device, whose output runs at `speed` bytes a second."""
     if device.protocol.family == "korg":
         return KorgSimulator(device, speed)
-    return (
-        BulkOnlySimulator(device, speed)
-        if device.protocol.needs_bulk_load
-        else RolandSimulator(device, speed)
-    )
+    if device.protocol.needs_bulk_load:
+        return BulkOnlySimulator(device, speed)
+    return RolandSimulator(device, speed)
 
 
 def commands(simulator: Simulator) -> list[str]:
+    """Returns the forms of the commands that `press` takes for this simulator."""
     own = {BulkOnlySimulator: ["load", "exit"], KorgSimulator: ["mode NAME"]}.get(type(simulator), [])
     return ["ID=VALUE", "select SLOT", "write SLOT", "play NOTE", "dump [SLOT|KIND|all]", *own, "power"]
 
 
 def press(simulator: Simulator, command: str) -> None:
+    """Carries out a typed command on the simulator's panel."""
     device = simulator.device
     id, is_edit, typed = command.partition("=")
     word, _, rest = command.strip().lower().partition(" ")
     modes = {name.lower(): number for number, name in MODES.items()}
     if is_edit:
         parameter = device.parameter(id)
-        simulator.edit_on_panel(
-            parameter, parse_value(simulator.patch(device.kinds[parameter.kind]), parameter, typed)
-        )
+        patch = simulator.patch(device.kinds[parameter.kind])
+        simulator.edit_on_panel(parameter, parse_value(patch, parameter, typed))
     elif word == "select":
         simulator.select_on_panel(device.slot(rest))
     elif word == "write":

@@ -1,4 +1,4 @@
-"""A Roland instrument that answers requests. What it does not like gets no answer at all."""
+"""Simulates a Roland instrument that answers requests."""
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
@@ -15,6 +15,8 @@ _BURST_PAUSE = 0.1
 
 
 class RolandSimulator(Simulator):
+    """A unit like the SH-01. A damaged message or an inexact request gets no answer at all."""
+
     def __init__(self, device: Device, speed: float) -> None:
         super().__init__(device, {SENSING: 0.25}, speed)
         self._by_type: dict[tuple[Parameter, int | None], bytes] = {}
@@ -26,7 +28,7 @@ class RolandSimulator(Simulator):
         self._by_type.clear()
 
     def edited(self, patch: Patch, parameter: Parameter, value: int) -> Patch:
-        """Each effect type keeps its own values."""
+        """Returns the patch with the value changed. Each effect type keeps its own values."""
         has_types = any(other.when for other in patch.kind.layout.under(parameter.group))
         if parameter.rereads and has_types and value != patch.value(parameter):
             block = patch.kind.block_at(parameter.offset)
@@ -39,22 +41,22 @@ class RolandSimulator(Simulator):
         patch = self.patch(before.kind, slot)
         if knob := knob_message(self.device, patch, parameter, self.unit.channel):
             self.send(knob)
-        elif not patch.kind.is_controls:
-            for packet in self.family.edit_packets(before, patch, parameter, slot, self.unit) or ():
-                self.send(*packet.messages)
+        else:
+            super().report(before, parameter, slot)
 
     def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         if decoded.damage:
             return
         for event in decoded.events:
-            if isinstance(event, Request) and self._likes(event):
+            if isinstance(event, Request) and self._is_answered(event):
                 asked = self.patch(event.kind, event.slot).data[event.start : event.end]
                 reply = Patch.unknown(event.kind).with_data(event.start, asked)
                 self.send(*self.family.dump(reply, event.slot, self.unit, to_file=True))
             elif isinstance(event, Data) and len(event.data) <= self.device.protocol.packet:
                 self._take(event, message)
 
-    def _likes(self, request: Request) -> bool:
+    def _is_answered(self, request: Request) -> bool:
+        """Returns whether the request is for a name or for whole blocks."""
         kind = request.kind
         if request.end - request.start == kind.name_request and kind.title:
             return request.start == kind.parameter(kind.title).offset
@@ -83,6 +85,7 @@ class RolandSimulator(Simulator):
                 self.send(message)
 
     def _count_edit(self, kind: Kind, offset: int) -> None:
+        """Counts the different parameters of a burst, and freezes if they are too many."""
         if self.now - self._last_edit > _BURST_PAUSE:
             self._burst.clear()
         self._burst.add(offset)

@@ -1,4 +1,4 @@
-"""What all simulated instruments share: memory, channel messages, identity, and the knobs of the panel."""
+"""The base of all simulated instruments."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -27,6 +27,8 @@ SENSING, CLOCK = 0xFE, 0xF8
 
 
 class Simulator(ABC):
+    """An instrument's memory, panel, identity and channel messages. A subclass adds its family's SysEx."""
+
     def __init__(self, device: Device, pulses: dict[int, float], speed: float = CABLE_SPEED) -> None:
         self.device = device
         self.family = family_of(device)
@@ -55,7 +57,7 @@ class Simulator(ABC):
         self.now = now
         for message in self._framer.feed(data):
             if isinstance(message, bytes) and not self.is_frozen:
-                self._hear(message)
+                self._handle(message)
 
     def transmit(self, now: float) -> bytes:
         self.now = now
@@ -66,25 +68,28 @@ class Simulator(ABC):
         return Unit(self.device_id, self.setting(self.device.links.channel) or 0)
 
     def patch(self, kind: Kind, slot: Slot | None = None) -> Patch:
+        """Returns what a slot holds or, for None, the edit buffer."""
         if slot is not None:
             return self.memory.get(slot) or self._sounds.patch(kind, slot)
         if kind not in self.buffers:
-            self.buffers[kind] = (
-                self.patch(kind, at) if (at := self.slot_of(kind)) else self._sounds.patch(kind)
-            )
+            selected = self.slot_of(kind)
+            self.buffers[kind] = self.patch(kind, selected) if selected else self._sounds.patch(kind)
         return self.buffers[kind]
 
     def put(self, patch: Patch, slot: Slot | None = None) -> None:
+        """Replaces what a slot holds or, for None, the edit buffer."""
         if slot is None:
             self.buffers[patch.kind] = patch
         else:
             self.memory[slot] = patch
 
     def slot_of(self, kind: Kind) -> Slot | None:
+        """Returns the selected slot of a kind, which at first is its first slot."""
         banks = (bank for bank in self.device.banks.values() if bank.kind == kind.id)
         return self.selected.get(kind) or next((Slot(bank, 0) for bank in banks), None)
 
     def setting(self, id: str) -> int | None:
+        """Returns the value of a parameter, or None for an empty ID."""
         return self.patch(self.device.kind_of(id)).value_of(id) if id else None
 
     def is_protected(self, slot: Slot) -> bool:
@@ -97,7 +102,7 @@ class Simulator(ABC):
             self.cable.put(message, self.now, gap)
 
     def edit_on_panel(self, parameter: Parameter, value: int) -> None:
-        """Changes a value on the panel."""
+        """Changes a value, and reports that unless the instrument is set not to."""
         kind = self.device.kinds[parameter.kind]
         slot = None if kind.has_buffer else self.slot_of(kind)
         before = self.patch(kind, slot)
@@ -106,11 +111,11 @@ class Simulator(ABC):
             self.report(before, parameter, slot)
 
     def select_on_panel(self, slot: Slot) -> None:
-        """Selects a patch on the panel."""
+        """Selects a patch, and reports that with a program change."""
         self.select(slot)
         msb = self.setting(self.device.links.selected[0]) if self.device.links.selected else None
         if slot.bank.selectable:
-            self.send(*select_messages(self.device, slot, self.unit.channel % 16, self._map(), msb))
+            self.send(*select_messages(self.device, slot, self.unit.channel % 16, self._active_map(), msb))
 
     def write(self, slot: Slot) -> None:
         """Stores the edit buffer on the panel."""
@@ -134,43 +139,52 @@ class Simulator(ABC):
         self.send(*self.family.dump(self.patch(kind, slot), slot, self.unit, to_file=True))
 
     def select(self, slot: Slot) -> None:
+        """Loads a slot into the edit buffer, and sends nothing."""
         kind = self.device.kinds[slot.bank.kind]
         self.selected[kind] = slot
         self.buffers.pop(kind, None)
-        for id, number in zip(self.device.links.selected, bank_select(slot, self._map()), strict=False):
+        for id, number in zip(
+            self.device.links.selected, bank_select(slot, self._active_map()), strict=False
+        ):
             if number is not None:
                 self._set(self.device.parameter(id), number)
 
     def edited(self, patch: Patch, parameter: Parameter, value: int) -> Patch:
-        return (
-            assign_value(patch, parameter, value) if parameter.order else patch.with_value(parameter, value)
-        )
+        """Returns the patch as the instrument leaves it after one value is changed."""
+        if parameter.order:
+            return assign_value(patch, parameter, value)
+        return patch.with_value(parameter, value)
 
     def playing_kind(self) -> Kind | None:
+        """Returns the kind whose edit buffer is played."""
         return self.device.main_kind
 
-    @abstractmethod
     def report(self, before: Patch, parameter: Parameter, slot: Slot | None) -> None:
-        """Tells of an edit on the panel."""
+        """Sends an edit on the panel as the SysEx that would make it."""
+        if not before.kind.is_controls:
+            patch = self.patch(before.kind, slot)
+            for packet in self.family.edit_packets(before, patch, parameter, slot, self.unit) or ():
+                self.send(*packet.messages)
 
     @abstractmethod
     def handle_sysex(self, message: bytes, decoded: Decoded) -> None:
         """Acts on SysEx for this model and device ID."""
 
     def handle_other(self, message: bytes) -> None:
+        """Acts on any message but its own SysEx and the identity request."""
         if message[0] >= 0xB0:
-            self._hear_controls(message)
+            self._handle_controls(message)
         if message[0] < 0xF0 and message[0] & 0x0F == self.unit.channel:
-            self._hear_channel(message)
+            self._handle_channel(message)
 
-    def _map(self) -> int:
+    def _active_map(self) -> int:
         chosen = self.setting(self.device.links.bank_map)
         return self.bank_map if chosen is None else chosen
 
     def _set(self, parameter: Parameter, value: int) -> None:
         self.put(self.patch(self.device.kinds[parameter.kind]).with_value(parameter, value))
 
-    def _hear(self, message: bytes) -> None:
+    def _handle(self, message: bytes) -> None:
         listens_to = (self.device_id, BROADCAST) if self.device.identities else (self.device_id,)
         if message[0] >= CLOCK:
             return
@@ -187,7 +201,7 @@ class Simulator(ABC):
             code = self.device.identities[0]
             self.send(bytes([0xF0, 0x7E, self.device_id, 6, 2, *code, 0, 0, 0, 0, 0xF7]))
 
-    def _hear_controls(self, message: bytes) -> None:
+    def _handle_controls(self, message: bytes) -> None:
         for listener in self._controls.values():
             unit = replace(self.unit, channel=self.unit.channel % 16)
             for parameter, value in listener.feed(message, unit):
@@ -196,7 +210,7 @@ class Simulator(ABC):
                 if setting and isinstance(setting.scale, Scale) and isinstance(parameter.scale, Scale):
                     self._set(setting, setting.scale.at(parameter.scale.position(value)))
 
-    def _hear_channel(self, message: bytes) -> None:
+    def _handle_channel(self, message: bytes) -> None:
         type = message[0] >> 4
         if type == 0x9 and message[2]:
             self.notes.add(message[1])
@@ -208,10 +222,10 @@ class Simulator(ABC):
             self.notes.clear()
         elif type == 0xC and all(self.setting(id) for id in self.device.links.receives_programs):
             kind, numbers = self.playing_kind(), (self._bank.get(0), self._bank.get(32), message[1])
-            slot = selected_slot(self.device, kind, *numbers, self._map()) if kind else None
+            slot = selected_slot(self.device, kind, *numbers, self._active_map()) if kind else None
             if slot is None or self.family.is_song(slot.bank):
                 return
             # A bank of another bank map means nothing to it.
-            pairs = zip(bank_select(slot, self._map()), numbers, strict=True)
+            pairs = zip(bank_select(slot, self._active_map()), numbers, strict=True)
             if all(None in pair or pair[0] == pair[1] for pair in pairs):
                 self.select(slot)

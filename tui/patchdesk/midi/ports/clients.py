@@ -1,4 +1,4 @@
-"""The MIDI systems that python-rtmidi reaches, and why one cannot be used."""
+"""Wraps python-rtmidi's clients of each MIDI system, and explains why a system cannot be used."""
 
 import os
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ Direction = Literal["in", "out"]
 
 @dataclass(frozen=True)
 class MidiSystem:
+    """A MIDI system: its name, RtMidi's name for it, and the longest message that it carries whole."""
+
     name: str
     api: str
     longest: int | None
@@ -39,7 +41,7 @@ SYSTEMS = {
 
 
 class Client(Protocol):
-    """One direction of a port. It must be closed."""
+    """One direction of a system port. It must be closed."""
 
     system: str
 
@@ -47,7 +49,7 @@ class Client(Protocol):
     def has_stopped(self) -> bool: ...
 
     def port_names(self) -> list[str]:
-        """In the order of their indexes. A port that vanishes during the listing has an empty name."""
+        """Lists the ports in the order of their indexes. One that vanishes meanwhile has an empty name."""
 
     def open(self, end: Endpoint | None, own_name: str) -> str | None:
         """Connects to a port, or with None makes a virtual one. Returns what went wrong, if anything."""
@@ -55,13 +57,13 @@ class Client(Protocol):
     def receive(self) -> bytes: ...
 
     def send(self, message: bytes) -> str | None:
-        """Returns what went wrong, if anything."""
+        """Sends one whole message. Returns what went wrong, if anything."""
 
     def close(self) -> None: ...
 
 
 class RtMidiClient:
-    """One `MidiIn` or `MidiOut`. Python never frees it, and ALSA has room for 62."""
+    """A `Client` that wraps one `MidiIn` or `MidiOut`. Python never frees those, and ALSA has room for 62."""
 
     has_stopped = False
 
@@ -122,7 +124,8 @@ class RtMidiClient:
         return errors[0].rpartition(": ")[2].rstrip(".!") if errors else None
 
 
-def built_in_systems() -> list[str]:
+def rtmidi_systems() -> list[str]:
+    """Returns the names of the MIDI systems that python-rtmidi was compiled with."""
     rtmidi = load_rtmidi()
     compiled = rtmidi.get_compiled_api()
     names = [system.name for system in SYSTEMS.values() if getattr(rtmidi, system.api) in compiled]
@@ -134,6 +137,7 @@ def built_in_systems() -> list[str]:
 
 
 def load_rtmidi() -> Any:
+    """Imports python-rtmidi. It needs the ALSA library, so this waits until a real port is wanted."""
     try:
         import rtmidi
     except ImportError as error:

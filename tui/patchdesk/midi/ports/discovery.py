@@ -25,6 +25,8 @@ class PortPair:
 
 @dataclass(frozen=True)
 class PortList:
+    """The ports of this machine, and the reasons why any MIDI system is missing."""
+
     pairs: tuple[PortPair, ...]
     problems: tuple[str, ...]
 
@@ -34,13 +36,19 @@ class PortList:
 
     @property
     def inputs(self) -> list[str]:
-        """A raw device is the same hardware as a sequencer port, so it counts only where there is none."""
+        """The names of the ports that have an input.
+
+        A raw device is the same hardware as a sequencer port, so it counts only where there is none.
+        """
         pairs = [pair for pair in self.pairs if pair.input]
         return [pair.name for pair in pairs if pair.system != "raw"] or [pair.name for pair in pairs]
 
 
 def list_ports() -> PortList:
-    """Never raises: `problems` say why a MIDI system is missing, and what to try."""
+    """Lists the system ports and raw devices.
+
+    It never raises: `problems` say what is missing, and what to try.
+    """
     devices, problems = find_devices()
     pairs = [
         PortPair(
@@ -70,7 +78,7 @@ def open_port(name: str, input_name: str | None = None, *, listen_only: bool = F
 
 
 def open_served(spec: str | None, name: str) -> Port:
-    """The port of a simulated instrument: a virtual one called `name`, `raw:PATH` or `tcp:[HOST:]PORT`."""
+    """Opens a simulated instrument's port: a virtual one called `name`, `raw:PATH` or `tcp:[HOST:]PORT`."""
     if spec is None:
         return open_virtual(name)
     kind, address = _split(spec)
@@ -82,7 +90,10 @@ def open_served(spec: str | None, name: str) -> Port:
 
 
 def raw_device_for(name: str) -> str | None:
-    """The raw device behind an ALSA port. The sequencer holds that device until the port is closed."""
+    """Returns the raw device behind an ALSA port.
+
+    The sequencer holds that device until the port is closed.
+    """
     try:
         device = None if _split(name)[0] else choose(name, find_devices()[0])
     except PortError:
@@ -93,7 +104,7 @@ def raw_device_for(name: str) -> str | None:
 
 
 def _split(spec: str) -> tuple[str | None, str]:
-    """`raw` or `tcp` and what follows it, or None and the name of a system port."""
+    """Returns `raw` or `tcp` and what follows it, or None and the name of a system port."""
     kind, colon, address = spec.partition(":")
     if not spec.strip() or "\0" in spec:
         raise InputError("That is no port's name. `patchdesk ports` lists them.")

@@ -5,12 +5,16 @@ from typing import Protocol
 
 
 class Peer(Protocol):
+    """The far end of a `PeerPort`. It takes bytes, and gives those that it has sent by `now`."""
+
     def receive(self, data: bytes, now: float) -> None: ...
 
     def transmit(self, now: float) -> bytes: ...
 
 
 class PeerPort:
+    """A `Port` that calls its peer directly."""
+
     longest: int | None = None
     streams = True
 

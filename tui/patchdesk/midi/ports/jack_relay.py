@@ -26,6 +26,8 @@ _READY = b"ready"
 
 
 class JackClient:
+    """A `Client` that passes messages through pipes to a relay process."""
+
     system = "JACK"
 
     def __init__(self, direction: Direction, name: str) -> None:
@@ -79,7 +81,10 @@ class JackClient:
         return None
 
     def close(self) -> None:
-        """The relay sends what it still has, and ends with its input. How it ends does not matter."""
+        """Closes the relay's input, on which it sends what it still has and ends.
+
+        How it ends does not matter.
+        """
         relay, self._relay = self._relay, None
         if relay:
             with relay, suppress(subprocess.TimeoutExpired):
@@ -91,7 +96,10 @@ class JackClient:
 
 @contextmanager
 def _ending_if_stuck() -> Iterator[None]:
-    """The alarm's signal ends the relay even inside libjack, which frees a program that waits for it."""
+    """Ends the relay if the block takes too long, which frees a program that waits for it.
+
+    The alarm's signal works even inside libjack.
+    """
     signal.alarm(STUCK_TIME)
     try:
         yield
@@ -100,6 +108,7 @@ def _ending_if_stuck() -> Iterator[None]:
 
 
 def _relay(sink: BinaryIO, direction: Direction, name: str, native: str, own_name: str) -> None:
+    """Opens the port, and copies messages between it and the pipes until standard input ends."""
     if name == CLIENT_NAME:
         # Two clients that ask for one name at the same moment take each other's socket.
         name = f"{name}-{os.getpid()}"
@@ -122,7 +131,7 @@ def _relay(sink: BinaryIO, direction: Direction, name: str, native: str, own_nam
 
 
 def _connect(client: RtMidiClient, native: str, own_name: str) -> None:
-    """With no `native` name, the port is a virtual one."""
+    """Connects to the port called `native`, or with no such name makes a virtual one."""
     end = next((one for one in endpoints("JACK", client.port_names()) if one.native == native), None)
     if native and not end:
         raise PortError("it is gone")

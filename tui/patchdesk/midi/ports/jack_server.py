@@ -18,7 +18,10 @@ _lock = threading.RLock()
 
 
 class JackServer:
-    """A client that has no ports and is never activated, so that it takes no part in the audio."""
+    """A connection to the JACK server, for watching it.
+
+    It has no ports and is never activated, so that it takes no part in the audio.
+    """
 
     def __init__(self) -> None:
         # python-rtmidi's wheel brings a libjack of its own.
@@ -68,7 +71,10 @@ _running: JackServer | None = None
 
 
 def running_server() -> JackServer:
-    """One client serves for as long as the server runs, since closing a client is what libjack does worst."""
+    """Returns the connection to the running server, and opens one if need be.
+
+    One serves for as long as the server runs, since libjack can crash while it closes a client.
+    """
     global _running
     with _lock:
         if _running and _running.has_stopped:

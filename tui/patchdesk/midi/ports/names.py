@@ -38,6 +38,8 @@ class Endpoint:
 
 @dataclass(frozen=True)
 class SystemDevice:
+    """An input and an output that belong together, under one name. Either may be missing."""
+
     name: str
     input: Endpoint | None
     output: Endpoint | None
@@ -52,6 +54,7 @@ def _stable_name(system: str, native: str) -> str:
 
 
 def endpoints(system: str, natives: Sequence[str]) -> list[Endpoint]:
+    """Returns a system's ports under names that are unique and survive replugging."""
     names = _told_apart(_stable_name(system, native) for native in natives)
     return [
         Endpoint(system, name, natives[index], index) for index, name in enumerate(names) if natives[index]
@@ -78,7 +81,7 @@ def paired(inputs: Sequence[Endpoint], outputs: Sequence[Endpoint]) -> list[Syst
 
 
 def choose(wanted: str, devices: Sequence[SystemDevice]) -> SystemDevice | None:
-    """The device called `wanted`, or else the only one with that in its name."""
+    """Returns the device called `wanted`, or else the only one with that in its name."""
     lower = wanted.casefold()
     # A number matches only as a whole: "Port 1" is no part of "Port 10".
     before = r"(?<!\d)" if lower[:1].isdigit() else ""
@@ -99,12 +102,12 @@ def choose(wanted: str, devices: Sequence[SystemDevice]) -> SystemDevice | None:
 
 
 def unnumbered(name: str) -> str:
-    """A Windows port's name without the device's number."""
+    """Returns a Windows port's name without the device's number."""
     return _WINDOWS_NUMBER.sub("", name)
 
 
 def renumbered(name: str, present: Collection[str], others: Collection[str]) -> str:
-    """The name that a Windows port has now, if only its number has changed; otherwise `name`.
+    """Returns the name that a Windows port has now, if only its number has changed; otherwise `name`.
 
     `others` are the ports that other units are remembered on. Where a port could be theirs, this raises
     PortError: a patch must not go to the wrong one of two identical units.
@@ -133,6 +136,7 @@ def _aliases(device: SystemDevice) -> set[str]:
 
 
 def _told_apart(names: Iterable[str]) -> list[str]:
+    """Numbers the names that repeat: `UM-ONE`, `UM-ONE #2`."""
     seen = Counter[str]()
     unique = []
     for name in names:
@@ -142,11 +146,12 @@ def _told_apart(names: Iterable[str]) -> list[str]:
 
 
 def _short(end: Endpoint) -> str:
-    """ALSA repeats the client in most port names: `UM-ONE:UM-ONE MIDI 1`."""
+    """Returns the name without its client where ALSA repeats that, as in `UM-ONE:UM-ONE MIDI 1`."""
     client, _, port = end.name.partition(":")
     return port if end.system == "ALSA" and port.startswith(client) else end.name
 
 
 def _undirected(end: Endpoint) -> str:
+    """Returns the name without words such as `in` and `out`."""
     name = _DIRECTION.sub("", _short(end)).replace("()", "")
     return re.sub(r"([ _])[ _]+", r"\1", re.sub(r"[ _]+:", ":", name)).strip(" _:-")

@@ -1,4 +1,4 @@
-"""What a worker needs from a port."""
+"""The interface that a worker needs from a port."""
 
 from typing import Protocol
 
@@ -16,13 +16,13 @@ class Port(Protocol):
     """Whether `write` takes any piece of a byte stream. Otherwise it takes one whole message."""
 
     def read(self) -> bytes:
-        """Everything that has arrived since the last call."""
+        """Returns everything that has arrived since the last call."""
 
     def write(self, data: bytes) -> None:
         """Sends the bytes. What the system cannot take yet goes out during later calls."""
 
     def present(self) -> bool:
-        """False once the other end is gone. The port then stays dead, and must be opened again."""
+        """Returns whether the other end is still there. Once it is gone, the port must be opened again."""
 
     def close(self) -> None:
-        """Lets go of the port. Closing twice does no harm."""
+        """Closes the port. Closing twice does no harm."""

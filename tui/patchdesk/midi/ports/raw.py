@@ -1,4 +1,4 @@
-"""Raw MIDI devices, and anything else in the file system that is a stream of bytes."""
+"""Ports on raw MIDI devices, and on anything else in the file system that is a stream of bytes."""
 
 import errno
 import os
@@ -32,6 +32,8 @@ _ALSA_MAJOR = 116
 
 
 class RawPort(StreamPort):
+    """A `Port` on a character device or a named pipe."""
+
     def __init__(self, path: str, *, listen_only: bool = False) -> None:
         name = f"raw:{path}"
         try:
@@ -52,6 +54,7 @@ class RawPort(StreamPort):
 
 
 def raw_names() -> list[str]:
+    """Returns the port names of this machine's raw MIDI devices."""
     try:
         paths = [str(path) for path in DEVICES.glob("midiC*D*")]
     except OSError:
@@ -60,7 +63,7 @@ def raw_names() -> list[str]:
 
 
 def device_behind(sequencer_port: str) -> str | None:
-    """The raw device that reaches the same cable as an ALSA port, such as `UM-ONE:UM-ONE MIDI 1 20:0`."""
+    """Returns the raw device on the same cable as an ALSA port, such as `UM-ONE:UM-ONE MIDI 1 20:0`."""
     address = re.search(r" (\d+):(\d+)$", sequencer_port)
     # A virtual card's raw device is the far end of its sequencer port, not another way to the same place.
     if not address or sequencer_port.startswith("Virtual Raw MIDI"):
@@ -102,7 +105,10 @@ def _open(path: Path, listen_only: bool) -> int:
 
 
 def _got_another_cable(descriptor: int) -> bool:
-    """When an interface's first cable is busy, ALSA silently opens the next: another instrument's."""
+    """Returns whether ALSA opened a later cable of the interface, which is another instrument's.
+
+    It does so silently when the first cable is busy.
+    """
     import fcntl
 
     if sys.platform != "linux" or os.major(os.fstat(descriptor).st_rdev) != _ALSA_MAJOR:

@@ -1,4 +1,4 @@
-"""What raw devices and TCP connections share: a byte stream that may take only part of a write."""
+"""The base of raw and TCP ports."""
 
 import select
 import time
@@ -13,6 +13,8 @@ LAST_WRITE_TIME = 1.0
 
 
 class StreamPort(ABC):
+    """A `Port` on a byte stream that may take only part of a write. The rest is kept for later calls."""
+
     longest: int | None = None
     streams = True
 

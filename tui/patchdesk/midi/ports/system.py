@@ -4,20 +4,16 @@ import re
 from contextlib import ExitStack, closing
 
 from patchdesk.errors import PortError
-from patchdesk.midi.ports.clients import (
-    CLIENT_NAME,
-    SYSTEMS,
-    Client,
-    Direction,
-    RtMidiClient,
-    built_in_systems,
-)
+from patchdesk.midi.ports.clients import CLIENT_NAME, SYSTEMS, Client, Direction, RtMidiClient, rtmidi_systems
 from patchdesk.midi.ports.names import Endpoint, SystemDevice, endpoints, paired
+from patchdesk.midi.ports.one_thread import OneThreadClient
 
 _OWN_PORT = re.compile(rf"{CLIENT_NAME}(-\d+)?:")
 
 
 class SystemPort:
+    """A `Port` made of one `Client` for each direction that is open."""
+
     streams = False
 
     def __init__(self, name: str, clients: dict[Direction, Client], ends: dict[Direction, Endpoint]) -> None:
@@ -53,9 +49,9 @@ class SystemPort:
 
 
 def find_devices() -> tuple[list[SystemDevice], list[str]]:
-    """The devices of every system that works, and why the usual system does not, if it does not."""
+    """Returns the devices of every system that works, and why the usual system does not, if it does not."""
     try:
-        systems = built_in_systems()
+        systems = rtmidi_systems()
     except PortError as error:
         return [], [str(error)]
     ends: dict[Direction, list[Endpoint]] = {"in": [], "out": []}
@@ -74,6 +70,7 @@ def find_devices() -> tuple[list[SystemDevice], list[str]]:
 
 
 def open_system(name: str, source: Endpoint | None, destination: Endpoint | None) -> SystemPort:
+    """Opens an input and an output as one port. Either may be None."""
     wanted: dict[Direction, Endpoint | None] = {"in": source, "out": destination}
     clients: dict[Direction, Client] = {}
     ends: dict[Direction, Endpoint] = {}
@@ -94,9 +91,9 @@ def open_system(name: str, source: Endpoint | None, destination: Endpoint | None
 
 
 def open_virtual(name: str) -> SystemPort:
-    """A pair of ports that other programs can connect to, on the first system that works."""
+    """Makes a pair of ports that other programs can connect to, on the first system that works."""
     problems = []
-    for system in built_in_systems():
+    for system in rtmidi_systems():
         try:
             return _open_virtual_on(system, name)
         except PortError as error:
@@ -124,8 +121,6 @@ def _open_virtual_on(system: str, name: str) -> SystemPort:
 
 def _client(system: str, direction: Direction, name: str = CLIENT_NAME) -> Client:
     if system == "CoreMIDI":
-        from patchdesk.midi.ports.one_thread import OneThreadClient
-
         return OneThreadClient(lambda: RtMidiClient(system, direction, name))
     if system != "JACK":
         return RtMidiClient(system, direction, name)

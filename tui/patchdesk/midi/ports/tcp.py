@@ -1,4 +1,4 @@
-"""Plain MIDI bytes over TCP, as `mido.sockets` speaks them."""
+"""Ports that carry plain MIDI bytes over TCP, as `mido.sockets` does."""
 
 import errno
 import re
@@ -16,6 +16,8 @@ _ADDRESS = re.compile(r"(?:\[?(?P<host>[^\s\[\]]+?)\]?:)?(?P<port>[0-9]{1,5})")
 
 
 class TcpPort(StreamPort):
+    """A `Port` on one TCP connection."""
+
     def __init__(self, name: str, connection: socket.socket) -> None:
         connection.setblocking(False)
         with suppress(OSError):
@@ -37,7 +39,10 @@ class TcpPort(StreamPort):
 
 
 class ListeningPort:
-    """Clients come and go. All hear what is written, and their messages are merged whole."""
+    """A `Port` for any number of TCP clients.
+
+    All get what is written, and their messages are merged whole.
+    """
 
     longest: int | None = None
     streams = True

@@ -1,1 +1,1 @@
-"""Korg objects."""
+"""The Korg family: patches are whole objects, and parameters have numbers."""

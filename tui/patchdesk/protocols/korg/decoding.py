@@ -1,4 +1,4 @@
-"""What a Korg message means for a device's kinds, slots and parameters."""
+"""Turns a parsed Korg message into events about a device's kinds, slots and parameters."""
 
 from functools import cache
 
@@ -22,7 +22,7 @@ _ABOUT_THE_BUFFER = (Form.CURRENT_REQUEST, Form.CURRENT_DUMP, Form.WRITE_REQUEST
 
 
 class WrongLengthError(Exception):
-    pass
+    """A dump's data is not as long as its object."""
 
 
 @cache
@@ -32,7 +32,7 @@ def korg_objects(device: Device) -> list[tuple[Kind, KorgObject]]:
 
 @cache
 def numbered_slots(device: Device, kind: Kind, number: int) -> list[Slot]:
-    """Banks that share a number in dumps are counted through, one after the other."""
+    """Returns the slots of a bank number in dumps. Banks that share the number follow one another."""
     banks = (bank for bank in device.banks.values() if bank.kind == kind.id and bank.number == number)
     return [slot for bank in banks for slot in bank.slots]
 
@@ -71,6 +71,7 @@ def _slot(device: Device, kind: Kind, bank: int, index: int) -> Slot | None:
 
 
 def _object(device: Device, kind: Kind, korg: KorgObject, message: Message) -> list[Event]:
+    """Returns the events of a request, dump or store message about one object."""
     form, is_events = message.form, message["object"] == korg.events
     slots = numbered_slots(device, kind, message["bank"])
     if form is Form.STORE_REQUEST:
@@ -114,6 +115,7 @@ def _check_length(message: Message, size: int) -> None:
 
 
 def _change(device: Device, message: Message) -> Event:
+    """Returns the event of a parameter, drum kit or arpeggio change."""
     has_mode = message.form is Form.PARAMETER_CHANGE
     number = (message["mode"], message["number"], message["sub"]) if has_mode else (message["number"],)
     for kind, korg in korg_objects(device):
@@ -135,7 +137,8 @@ def _change(device: Device, message: Message) -> Event:
 
 
 def _numbered(kind: Kind, number: tuple[int, ...], message: Message) -> Parameter | None:
-    fields, by_index = message.fields, _sections(kind)
+    """Finds the parameter that has this number and the message's key, step or other indexes."""
+    fields, by_index = message.fields, _segments(kind)
     for index in (None, *fields.items()):
         if index in by_index:
             parameters = _by_number(by_index[index])
@@ -146,19 +149,19 @@ def _numbered(kind: Kind, number: tuple[int, ...], message: Message) -> Paramete
 
 
 @cache
-def _sections(kind: Kind) -> dict[tuple[str, int] | None, tuple[Segment, ...]]:
-    """By their key or step, so that a change to one drum key expands only that key."""
-    sections: dict[tuple[str, int] | None, tuple[Segment, ...]] = {}
-    for section in kind.layout.segments:
-        index = next(iter(section.indexes), None)
-        sections[index] = (*sections.get(index, ()), section)
-    return sections
+def _segments(kind: Kind) -> dict[tuple[str, int] | None, tuple[Segment, ...]]:
+    """Groups a kind's segments by key or step, so that a change to one drum key expands only that key."""
+    segments: dict[tuple[str, int] | None, tuple[Segment, ...]] = {}
+    for segment in kind.layout.segments:
+        index = next(iter(segment.indexes), None)
+        segments[index] = (*segments.get(index, ()), segment)
+    return segments
 
 
 @cache
-def _by_number(sections: tuple[Segment, ...]) -> dict[tuple[int, ...], list[Parameter]]:
+def _by_number(segments: tuple[Segment, ...]) -> dict[tuple[int, ...], list[Parameter]]:
     parameters: dict[tuple[int, ...], list[Parameter]] = {}
-    for section in sections:
-        for parameter in section.parameters.values():
+    for segment in segments:
+        for parameter in segment.parameters.values():
             parameters.setdefault(parameter.number, []).append(parameter)
     return parameters

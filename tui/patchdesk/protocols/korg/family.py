@@ -1,4 +1,4 @@
-"""Edits, dumps and requests for an instrument that holds Korg objects."""
+"""The `Family` of instruments that hold Korg objects."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -73,9 +73,8 @@ class KorgFamily(Family):
                 start, end = position * len(event.data), (position + 1) * len(event.data)
                 parsed = replace(parsed, data=parsed.data[:start] + patch.data + parsed.data[end:])
             elif isinstance(event, Value) and (value := patch.value(event.parameter)) is not None:
-                parsed = replace(
-                    parsed, fields={**parsed.fields, "value": value + event.parameter.number_shift}
-                )
+                sent = value + event.parameter.number_shift
+                parsed = replace(parsed, fields={**parsed.fields, "value": sent})
         return build(self.device.protocol.model, parsed)
 
     def read_requests(
@@ -87,9 +86,8 @@ class KorgFamily(Family):
         reply = packed_size(kind.size) + _FRAMING
         events = packed_size(EVENT_SIZE * FULL_PACKET) + _FRAMING
         if slot is None and kind.has_buffer:
-            return [
-                ReadRequest(self.message(Form.CURRENT_REQUEST, unit, object=korg.number), 0, kind.size, reply)
-            ]
+            request = self.message(Form.CURRENT_REQUEST, unit, object=korg.number)
+            return [ReadRequest(request, 0, kind.size, reply)]
         place = self._place(kind, slot)
         request = self.message(Form.DUMP_REQUEST, unit, b"", object=korg.number, **place)
         if korg.events is None:
@@ -97,10 +95,8 @@ class KorgFamily(Family):
         if not korg.events_requested:
             return [ReadRequest(request, 0, kind.size, events, brings_events=True)]
         second = self.message(Form.DUMP_REQUEST, unit, b"", object=korg.events, **place)
-        return [
-            ReadRequest(request, 0, kind.size, reply),
-            ReadRequest(second, 0, 0, events, brings_events=True),
-        ]
+        for_events = ReadRequest(second, 0, 0, events, brings_events=True)
+        return [ReadRequest(request, 0, kind.size, reply), for_events]
 
     def edit_packets(
         self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
@@ -163,14 +159,13 @@ class KorgFamily(Family):
         return slots[song.index] if song.index < len(slots) else None
 
     def _place(self, kind: Kind, slot: Slot | None) -> dict[str, int]:
+        """Returns the fields that name a slot in a message."""
         if kind.holds == "settings":
             return {}
         if slot is None or slot.bank.number is None:
             raise InputError(f"A {kind.name} needs a slot in the {self.device.short}'s own memory.")
-        return {
-            "bank": slot.bank.number,
-            "index": numbered_slots(self.device, kind, slot.bank.number).index(slot),
-        }
+        number = slot.bank.number
+        return {"bank": number, "index": numbered_slots(self.device, kind, number).index(slot)}
 
 
 def _korg(kind: Kind) -> KorgObject:

@@ -1,12 +1,14 @@
-"""Korg's exclusive messages as named fields. The object byte makes 52 messages of these 15 forms."""
+"""Builds and parses Korg's exclusive messages. The object byte makes 52 messages of these 15 forms."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
+from patchdesk.protocols.septets import from_septets, to_septets
+
 
 class Form(Enum):
-    """The function code, and the fields after it. `index:2` has two bytes, high first; `_` is reserved."""
+    """A function code, and the fields after it. `index:2` has two bytes, high first; `_` is reserved."""
 
     MODE_REQUEST = "12", ""
     MODE_DATA = "42", "mode _ setup protected _"
@@ -46,6 +48,8 @@ _REFUSALS = {
 
 @dataclass(frozen=True, slots=True)
 class Message:
+    """A message as named fields and unpacked data. A field that it lacks reads as 0."""
+
     form: Form
     channel: int
     fields: Mapping[str, int]
@@ -60,15 +64,13 @@ def mode_name(mode: int) -> str:
 
 
 def refusal(code: int) -> str | None:
+    """Returns why the instrument refused and what to do, or None if the result code is OK."""
     other = f"it reported an error (code {code:02X}): look at its screen, and try again"
     return None if code == OK else _REFUSALS.get(code, other)
 
 
 def build(model: bytes, message: Message) -> bytes:
-    fields = bytearray()
-    for name, size in message.form.fields:
-        value = message[name] & 0xFFFF_FFFF
-        fields += bytes(value >> 7 * place & 0x7F for place in reversed(range(size)))
+    fields = b"".join(to_septets(message[name] & 0xFFFF_FFFF, size) for name, size in message.form.fields)
     header = bytes([0xF0, 0x42, 0x30 | message.channel]) + model + message.form.code
     return header + fields + pack(message.data) + b"\xf7"
 
@@ -78,7 +80,7 @@ def has_header(model: bytes, raw: bytes) -> bool:
 
 
 def parse(model: bytes, raw: bytes) -> Message | None:
-    """None unless it is one of the forms, at its right length."""
+    """Returns the message's fields, or None unless it is one of the forms, at its right length."""
     body = raw[3 + len(model) : -1]
     form = _BY_CODE.get(body[:1]) or _BY_CODE.get(body[:2])
     if form is None or not has_header(model, raw):
@@ -87,16 +89,14 @@ def parse(model: bytes, raw: bytes) -> Message | None:
     if len(body) < at + form.size or (len(body) > at + form.size and not form.carries_data):
         return None
     for name, size in form.fields:
-        value = 0
-        for byte in body[at : at + size]:
-            value = value << 7 | byte
-        value &= 0xFFFF_FFFF
+        value = from_septets(body[at : at + size]) & 0xFFFF_FFFF
         fields[name] = value - (1 << 32) if value >> 31 else value
         at += size
     fields.pop("_", None)
     return Message(form, raw[2] & 0x0F, fields, unpack(body[at:]) if form.carries_data else b"")
 
 
+# `pack` and `unpack` work a column at a time, as long numbers: a bank is some 380 kB.
 _LOW = bytes(byte & 0x7F for byte in range(256))
 _TOP_TO_BIT = [bytes((byte >> 7) << bit for byte in range(256)) for bit in range(7)]
 _BIT_TO_TOP = [bytes((byte >> bit & 1) << 7 for byte in range(256)) for bit in range(7)]
@@ -106,10 +106,8 @@ def packed_size(size: int) -> int:
     return size + (size + 6) // 7
 
 
-# Both directions work a column at a time, as long numbers: a bank is some 380 kB.
-
-
 def pack(data: bytes) -> bytes:
+    """Packs 8-bit data into data bytes: each seven follow a byte that holds their top bits."""
     groups = (len(data) + 6) // 7
     padded, packed, tops = data.ljust(groups * 7, b"\0"), bytearray(groups * 8), 0
     for bit in range(7):
@@ -121,6 +119,7 @@ def pack(data: bytes) -> bytes:
 
 
 def unpack(packed: bytes) -> bytes:
+    """Reverses `pack`."""
     groups = (len(packed) + 7) // 8
     padded, data = packed.ljust(groups * 8, b"\0"), bytearray(groups * 7)
     for bit in range(7):

@@ -1,4 +1,4 @@
-"""A song's or drum pattern's events in words. They are carried and listed, never edited."""
+"""Lists a song's or drum pattern's events in words. They are never edited."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -22,13 +22,16 @@ def event_count(packets: Sequence[bytes]) -> int:
 
 
 def skips_a_packet(packets: Sequence[bytes]) -> bool:
-    """Only a drum pattern's packets are numbered. In a song's, that byte is reserved and stays the same."""
+    """Returns whether the numbering of the packets shows that one is missing.
+
+    Only a drum pattern's packets are numbered. In a song's, that byte is reserved and stays the same.
+    """
     steps = {(after[0] - before[0]) % 128 for before, after in pairwise(packets)}
     return not (steps <= {0} or steps == {1})
 
 
 def listed_events(packets: Sequence[bytes]) -> Iterator[tuple[str, str, str]]:
-    """The tick, the words and the hex of each event. A packet starts with two bytes of its own."""
+    """Yields the tick, the words and the hex of each event. A packet starts with two bytes of its own."""
     data = b"".join(packet[2:] for packet in packets)
     # The manual draws an event from its byte 7, the kind, down to byte 0, but does not say which is sent
     # first. The end that holds kinds more often tells.

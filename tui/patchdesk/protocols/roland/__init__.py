@@ -1,1 +1,1 @@
-"""Roland address maps."""
+"""The Roland family: patches are blocks of bytes in an address map."""

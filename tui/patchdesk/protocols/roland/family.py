@@ -1,4 +1,4 @@
-"""Edits, dumps and requests for an instrument with a Roland address map."""
+"""The `Family` of instruments that have a Roland address map."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -15,15 +15,8 @@ from patchdesk.protocols.events import Data, Decoded, Event, Remark, Request
 from patchdesk.protocols.family import Family, ReadRequest, Unit
 from patchdesk.protocols.roland import runs
 from patchdesk.protocols.roland.address_map import AddressMap, base_address
-from patchdesk.protocols.roland.messages import (
-    DATA_SET,
-    REQUEST,
-    Message,
-    build,
-    from_septets,
-    parse,
-    to_septets,
-)
+from patchdesk.protocols.roland.messages import DATA_SET, REQUEST, Message, build, parse
+from patchdesk.protocols.septets import from_septets, to_septets
 from patchdesk.words import counted, hex_bytes
 
 
@@ -42,7 +35,7 @@ class RolandFamily(Family):
         return AddressMap(self.device)
 
     def decode(self, message: bytes) -> Decoded | None:
-        # The monitor, the follower and a waiting request each ask about the same message.
+        # The monitor, the editor and a waiting request each ask about the same message.
         if (last := self._last) and last[0] is message:
             return last[1]
         parsed = parse(self._protocol, message)
@@ -66,9 +59,9 @@ class RolandFamily(Family):
         parsed = parse(self._protocol, message)
         assert parsed is not None
         body = bytearray(parsed.body)
-        for place, start, end in self._map.spans(parsed.address, len(body)):
-            if place.kind is patch.kind and place.slot == slot:
-                offset = place.block.offset + start - place.address
+        for mapped, start, end in self._map.spans(parsed.address, len(body)):
+            if mapped.kind is patch.kind and mapped.slot == slot:
+                offset = mapped.block.offset + start - mapped.address
                 data = patch.data[offset : offset + end - start]
                 body[start - parsed.address : end - parsed.address] = data
         if body == parsed.body:
@@ -139,8 +132,8 @@ class RolandFamily(Family):
     def _base(self, kind: Kind, slot: Slot | None) -> int:
         base = base_address(kind, slot)
         if base is None:
-            place = f"{slot} has no address" if slot else f"{kind.name} has no edit buffer"
-            raise InputError(f"On the {self.device.short}, {place}.")
+            reason = f"{slot} has no address" if slot else f"{kind.name} has no edit buffer"
+            raise InputError(f"On the {self.device.short}, {reason}.")
         return base
 
     def _data_set(self, patch: Patch, base: int, run: runs.Run, unit: Unit) -> bytes:
@@ -149,6 +142,7 @@ class RolandFamily(Family):
         return build(self._protocol, unit.device_id, DATA_SET, address, patch.data[run[0] : run[1]])
 
     def _commit(self, unit: Unit) -> tuple[bytes, ...]:
+        """Returns the Sound Change Request that makes live edits take effect, if the instrument needs one."""
         address = self._protocol.commit
         return () if address is None else (build(self._protocol, unit.device_id, DATA_SET, address, b"\0"),)
 
@@ -160,10 +154,10 @@ class RolandFamily(Family):
     def _data(self, message: Message) -> list[Event]:
         events: list[Event] = []
         placed = 0
-        for place, start, end in self._map.spans(message.address, len(message.body)):
+        for mapped, start, end in self._map.spans(message.address, len(message.body)):
             data = message.body[start - message.address : end - message.address]
-            offset = place.block.offset + start - place.address
-            events.append(Data(place.kind, place.slot, offset, data, None, place.is_live))
+            offset = mapped.block.offset + start - mapped.address
+            events.append(Data(mapped.kind, mapped.slot, offset, data, None, mapped.is_live))
             placed += len(data)
         if placed == len(message.body):
             return events
@@ -179,8 +173,8 @@ class RolandFamily(Family):
     def _request(self, message: Message) -> list[Event]:
         size = from_septets(message.body)
         asked: dict[tuple[Kind, Slot | None], tuple[int, int]] = {}
-        for place, start, end in self._map.spans(message.address, size):
-            shift, owner = place.block.offset - place.address, (place.kind, place.slot)
+        for mapped, start, end in self._map.spans(message.address, size):
+            shift, owner = mapped.block.offset - mapped.address, (mapped.kind, mapped.slot)
             first = asked[owner][0] if owner in asked else start + shift
             asked[owner] = (first, end + shift)
         address = hex_bytes(to_septets(message.address, self._protocol.address_bytes))

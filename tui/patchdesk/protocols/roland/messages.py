@@ -1,17 +1,17 @@
-"""Roland's two messages: data request (RQ1) and data set (DT1)."""
+"""Builds and parses Roland's two messages: data request (RQ1) and data set (DT1)."""
 
 from typing import NamedTuple
-from zlib import adler32
 
 from patchdesk.model.device import Protocol
+from patchdesk.protocols.septets import from_septets, to_septets
 
 REQUEST, DATA_SET = 0x11, 0x12
-BROADCAST = 0x7F
 _START = b"\xf0\x41"
-_SUMMED_BY_ADLER = 65_520 // 0xFF
 
 
 class Message(NamedTuple):
+    """A parsed request or data set. The body is the size asked for, or the data."""
+
     device_id: int
     command: int
     address: int
@@ -20,20 +20,11 @@ class Message(NamedTuple):
 
 
 def checksum(data: bytes) -> int:
-    """The manuals say "128 - remainder", which gives 128 where 0 is right."""
-    # Quicker than sum: the low half of an Adler-32 is the bytes' sum, until that reaches 65,521.
-    return -(adler32(data, 0) if len(data) <= _SUMMED_BY_ADLER else sum(data)) % 128
+    """Returns the checksum of an address and its data.
 
-
-def to_septets(number: int, count: int) -> bytes:
-    return bytes(number >> 7 * place & 0x7F for place in reversed(range(count)))
-
-
-def from_septets(data: bytes) -> int:
-    number = 0
-    for byte in data:
-        number = number * 128 + byte
-    return number
+    The manuals say "128 - remainder", which gives 128 where 0 is right.
+    """
+    return -sum(data) % 128
 
 
 def build(protocol: Protocol, device_id: int, command: int, address: int, body: bytes) -> bytes:
@@ -42,6 +33,7 @@ def build(protocol: Protocol, device_id: int, command: int, address: int, body: 
 
 
 def parse(protocol: Protocol, message: bytes) -> Message | None:
+    """Returns the message's parts and any damage, or None if it is no request or data set of this model."""
     start = 4 + len(protocol.model)
     if not (protocol.model and message.startswith(_START) and message.startswith(protocol.model, 3)):
         return None

@@ -15,11 +15,12 @@ _BRIDGE = 64
 
 
 def whole(patch: Patch) -> list[Run]:
+    """Returns the runs of all the known bytes, each as its start and end."""
     return [run for block in patch.kind.blocks for run in patch.known_runs(block)]
 
 
 def around(patch: Patch, changes: Sequence[Parameter], protocol: Protocol) -> list[Run]:
-    """The changed blocks; of one that needs several messages, only the changed stretches."""
+    """Returns the changed blocks; of one that needs several messages, only the changed stretches."""
     wanted: list[Run] = []
     ordered = sorted(changes, key=lambda parameter: parameter.offset)
     for block, parameters in groupby(ordered, lambda parameter: patch.kind.block_at(parameter.offset)):
@@ -40,7 +41,7 @@ def around(patch: Patch, changes: Sequence[Parameter], protocol: Protocol) -> li
 
 
 def writable(kind: Kind, runs: Iterable[Run], protocol: Protocol) -> Iterator[Run]:
-    """Without read-only values, and without reserved bytes where the manual forbids writing them."""
+    """Yields the runs without read-only values, and without reserved bytes where the manual forbids those."""
     for start, end in runs:
         allowed = bytearray([protocol.writes_reserved] * (end - start))
         for parameter in kind.layout.within(start, end):
@@ -53,7 +54,10 @@ def writable(kind: Kind, runs: Iterable[Run], protocol: Protocol) -> Iterator[Ru
 
 
 def split(kind: Kind, run: Run, longest: int) -> Iterator[Run]:
-    """No cut falls inside a parameter, unless that alone is too long."""
+    """Yields pieces of at most `longest` bytes.
+
+    No cut falls inside a parameter, unless that alone is too long.
+    """
     start, end = run
     while end - start > longest:
         cut = min((parameter.offset for parameter in kind.layout.at(start + longest)), default=start)

@@ -28,7 +28,7 @@ def with_checksums(typed: Sequence[int | None]) -> bytes:
 
 
 def _summed(message: bytes) -> bytes | None:
-    """The address and data, if this is a Roland request or data set that has not ended."""
+    """Returns the address and data, if this is a Roland request or data set that has not ended."""
     if not message.startswith(bytes([_START, _ROLAND])) or max(message[1:]) > 0x7F:
         return None
     # After the device ID come the model, which is one byte after any zeros, and the command.
@@ -44,6 +44,7 @@ def _checksum_of(message: bytes) -> bytes:
 
 
 def _missing_end(message: bytes) -> bytes:
+    """Returns the checksum and F7 that a Roland message lacks. Other messages get nothing."""
     summed = _summed(message)
     if summed is None:
         return b""

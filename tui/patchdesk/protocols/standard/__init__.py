@@ -1,1 +1,1 @@
-"""Plain words for the MIDI messages that mean the same on every instrument."""
+"""Describes the MIDI messages that mean the same on every instrument."""

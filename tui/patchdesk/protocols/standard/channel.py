@@ -1,4 +1,4 @@
-"""What MIDI 1.0 and General MIDI 2 call each controller number."""
+"""Describes channel messages, with the controller names of MIDI 1.0 and General MIDI 2."""
 
 from collections.abc import Callable
 
@@ -68,22 +68,27 @@ CONTROLLERS = {
 # "CC 74 Brightness", or "CC 3" where the standard gives no name.
 LABELS = tuple(f"CC {number} {CONTROLLERS.get(number, '')}".rstrip() for number in range(128))
 
+_BANK_MSB, _BANK_LSB = 0, 32
+_SWITCHES = range(64, 70)
+_PORTAMENTO_CONTROL = 84
+_FIRST_MODE, _RESET_CONTROLLERS, _LOCAL_CONTROL, _MONO_MODE = 120, 121, 122, 126
+
 
 _ENTRY_MSB, _ENTRY_LSB = 6, 38
 _STEPS = {96: "one step up", 97: "one step down"}
 _SELECTORS = {98: ("NRPN", 1), 99: ("NRPN", 0), 100: ("RPN", 1), 101: ("RPN", 0)}
 _NULL = (127, 127)
 
-PARAMETER_CONTROLLERS = frozenset({_ENTRY_MSB, _ENTRY_LSB, *_STEPS, *_SELECTORS})
+_PARAMETER_CONTROLLERS = frozenset({_ENTRY_MSB, _ENTRY_LSB, *_STEPS, *_SELECTORS})
 
-Pair = tuple[int | None, int | None]
+_Pair = tuple[int | None, int | None]
 
 
 def _bend_range(msb: int, lsb: int) -> str:
     return counted(msb, "semitone") + (f" {counted(lsb, 'cent')}" if lsb else "")
 
 
-_REGISTERED: dict[Pair, tuple[str, Callable[[int, int], str]]] = {
+_REGISTERED: dict[_Pair, tuple[str, Callable[[int, int], str]]] = {
     (0, 0): ("Pitch Bend Sensitivity", _bend_range),
     (0, 1): ("Fine Tuning", fine_tuning),
     (0, 2): ("Coarse Tuning", lambda msb, _: coarse_tuning(msb)),
@@ -94,28 +99,79 @@ _REGISTERED: dict[Pair, tuple[str, Callable[[int, int], str]]] = {
 }
 
 
-def pair_text(pair: Pair) -> str:
-    """`87/0`, with a question mark for a half that has not been sent."""
+class ChannelReader:
+    """Describes the channel messages of one port and direction, in the order in which they were sent."""
+
+    def __init__(self) -> None:
+        self._banks: list[tuple[int | None, int | None]] = [(None, None)] * 16
+        self._parameters = [_ParameterNumbers() for _ in range(16)]
+
+    def bank(self, channel: int) -> tuple[int | None, int | None]:
+        """Returns the bank select MSB and LSB last seen on a channel, counted from 0 as on the wire."""
+        return self._banks[channel]
+
+    def describe(self, message: bytes) -> str:
+        """Describes a complete message with a status from 80 to EF, leaving out its channel."""
+        kind, channel, first = message[0] & 0xF0, message[0] & 0x0F, message[1]
+        match kind:
+            case 0xB0:
+                return self._control(channel, first, message[2])
+            case 0x90 if message[2]:
+                return f"Note On {note_name(first)}, velocity {message[2]}"
+            case 0x90:
+                return f"Note Off {note_name(first)}"
+            case 0x80:
+                return f"Note Off {note_name(first)}, velocity {message[2]}"
+            case 0xE0:
+                bend = (message[2] << 7 | first) - 8192
+                return f"Pitch Bend {bend:+}" if bend else "Pitch Bend 0"
+            case 0xD0:
+                return f"Channel Pressure {first}"
+            case 0xA0:
+                return f"Key Pressure {note_name(first)} = {message[2]}"
+        bank = self._banks[channel]
+        return f"Program Change {first + 1}" + ("" if bank == (None, None) else f", bank {_pair_text(bank)}")
+
+    def _control(self, channel: int, number: int, value: int) -> str:
+        if number in _PARAMETER_CONTROLLERS:
+            return self._parameters[channel].describe(number, value)
+        if number >= _FIRST_MODE:
+            if number == _RESET_CONTROLLERS:
+                self._parameters[channel] = _ParameterNumbers()
+            return _mode(number, value)
+        if number in _SWITCHES:
+            return f"{LABELS[number]} = {_switch(value)}"
+        if number == _PORTAMENTO_CONTROL:
+            return f"{LABELS[number]} = from {note_name(value)}"
+        if number == _BANK_MSB:
+            self._banks[channel] = (value, self._banks[channel][1])
+        elif number == _BANK_LSB:
+            self._banks[channel] = (self._banks[channel][0], value)
+        return f"{LABELS[number]} = {value}"
+
+
+def _pair_text(pair: _Pair) -> str:
+    """Returns an MSB and LSB as `87/0`, with a question mark for a half that has not been sent."""
     return "/".join("?" if half is None else str(half) for half in pair)
 
 
-class ParameterNumbers:
-    """Follows which parameter one channel has selected."""
+class _ParameterNumbers:
+    """Follows which RPN or NRPN one channel has selected, which gives data entry its meaning."""
 
     def __init__(self) -> None:
-        self._numbers: dict[str, Pair] = {"RPN": (None, None), "NRPN": (None, None)}
+        self._numbers: dict[str, _Pair] = {"RPN": (None, None), "NRPN": (None, None)}
         self._kind: str | None = None
         self._entered: int | None = None
 
     def describe(self, controller: int, value: int) -> str:
-        """Words for one of PARAMETER_CONTROLLERS."""
+        """Describes a controller that selects a parameter number, or changes its value."""
         if controller in _SELECTORS:
             return self._select(controller, value)
         if self._kind is None:
             return f"{LABELS[controller]} = {value}"
         number = self._numbers[self._kind]
         registered = _REGISTERED.get(number) if self._kind == "RPN" else None
-        name = f"{self._kind} {registered[0] if registered else pair_text(number)}"
+        name = f"{self._kind} {registered[0] if registered else _pair_text(number)}"
         if controller in _STEPS:
             # The size of a step is the instrument's choice, so the new value is not known.
             self._entered = None
@@ -141,65 +197,8 @@ class ParameterNumbers:
         return f"{LABELS[controller]} = {value}"
 
 
-_BANK_MSB, _BANK_LSB = 0, 32
-_SWITCHES = range(64, 70)
-_PORTAMENTO_CONTROL = 84
-_FIRST_MODE, _RESET_CONTROLLERS, _LOCAL_CONTROL, _MONO_MODE = 120, 121, 122, 126
-
-
-class ChannelReader:
-    """Describes the channel messages of one port and direction, in the order in which they were sent."""
-
-    def __init__(self) -> None:
-        self._banks: list[tuple[int | None, int | None]] = [(None, None)] * 16
-        self._parameters = [ParameterNumbers() for _ in range(16)]
-
-    def bank(self, channel: int) -> tuple[int | None, int | None]:
-        """The bank select MSB and LSB last seen on a channel, counted from 0 as on the wire."""
-        return self._banks[channel]
-
-    def describe(self, message: bytes) -> str:
-        """Words for a complete message with a status from 80 to EF, leaving out its channel."""
-        kind, channel, first = message[0] & 0xF0, message[0] & 0x0F, message[1]
-        match kind:
-            case 0xB0:
-                return self._control(channel, first, message[2])
-            case 0x90 if message[2]:
-                return f"Note On {note_name(first)}, velocity {message[2]}"
-            case 0x90:
-                return f"Note Off {note_name(first)}"
-            case 0x80:
-                return f"Note Off {note_name(first)}, velocity {message[2]}"
-            case 0xE0:
-                bend = (message[2] << 7 | first) - 8192
-                return f"Pitch Bend {bend:+}" if bend else "Pitch Bend 0"
-            case 0xD0:
-                return f"Channel Pressure {first}"
-            case 0xA0:
-                return f"Key Pressure {note_name(first)} = {message[2]}"
-        bank = self._banks[channel]
-        return f"Program Change {first + 1}" + ("" if bank == (None, None) else f", bank {pair_text(bank)}")
-
-    def _control(self, channel: int, number: int, value: int) -> str:
-        if number in PARAMETER_CONTROLLERS:
-            return self._parameters[channel].describe(number, value)
-        if number >= _FIRST_MODE:
-            if number == _RESET_CONTROLLERS:
-                self._parameters[channel] = ParameterNumbers()
-            return _mode(number, value)
-        if number in _SWITCHES:
-            return f"{LABELS[number]} = {_switch(value)}"
-        if number == _PORTAMENTO_CONTROL:
-            return f"{LABELS[number]} = from {note_name(value)}"
-        if number == _BANK_MSB:
-            self._banks[channel] = (value, self._banks[channel][1])
-        elif number == _BANK_LSB:
-            self._banks[channel] = (self._banks[channel][0], value)
-        return f"{LABELS[number]} = {value}"
-
-
 def _switch(value: int) -> str:
-    """A piano's pedals send every value on the way down, so those in between are shown too."""
+    """Returns on or off, with the value if it lies between: a piano's pedals send each on the way down."""
     state = "on" if value >= 64 else "off"
     return state if value in (0, 127) else f"{state} ({value})"
 

@@ -1,6 +1,7 @@
-"""General MIDI 2's master, effect and controller settings, after the V-Piano Grand's MIDI Implementation.
+"""Describes General MIDI 2's master, effect and controller settings.
 
-Each function takes what follows the sub-IDs, and raises IndexError if that is too short.
+The facts are from the V-Piano Grand's MIDI Implementation. Each function takes what follows the sub-IDs,
+and raises IndexError if that is too short.
 """
 
 from collections.abc import Callable
@@ -10,24 +11,14 @@ from patchdesk.protocols.standard.channel import LABELS
 from patchdesk.protocols.standard.tuning import coarse_tuning, signed
 from patchdesk.words import hex_bytes, listed
 
-_REVERB_TYPES = {
-    0: "Small Room",
-    1: "Medium Room",
-    2: "Large Room",
-    3: "Medium Hall",
-    4: "Large Hall",
-    8: "Plate",
-}
+_REVERB_TYPES = dict(enumerate(("Small Room", "Medium Room", "Large Room", "Medium Hall", "Large Hall")))
+_CHORUS_PARAMETERS = ("Type", "Mod Rate", "Mod Depth", "Feedback", "Send to Reverb")
 _CHORUS_TYPES = dict(enumerate(("Chorus 1", "Chorus 2", "Chorus 3", "Chorus 4", "FB Chorus", "Flanger")))
 
 # By header: the length of the slot path, the widths of a parameter and a value, and the path.
 _EFFECTS = {
-    bytes((1, 1, 1, 1, 1)): ("Reverb", ("Type", "Time"), _REVERB_TYPES),
-    bytes((1, 1, 1, 1, 2)): (
-        "Chorus",
-        ("Type", "Mod Rate", "Mod Depth", "Feedback", "Send to Reverb"),
-        _CHORUS_TYPES,
-    ),
+    bytes((1, 1, 1, 1, 1)): ("Reverb", ("Type", "Time"), _REVERB_TYPES | {8: "Plate"}),
+    bytes((1, 1, 1, 1, 2)): ("Chorus", _CHORUS_PARAMETERS, _CHORUS_TYPES),
 }
 
 _DESTINATIONS: dict[int, Callable[[int], str]] = {
@@ -89,5 +80,5 @@ def _destinations(data: bytes) -> str:
 
 
 def _pairs(data: bytes) -> list[tuple[int, int]]:
-    """One pair at least."""
+    """Returns the bytes in pairs, of which there must be at least one."""
     return [(data[at], data[at + 1]) for at in range(0, len(data) or 1, 2)]

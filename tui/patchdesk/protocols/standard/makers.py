@@ -1,4 +1,4 @@
-"""Whose SysEx a message is, for the instruments that have no device file."""
+"""Names the maker and model of a SysEx message, for the instruments that have no device file."""
 
 import re
 
@@ -43,21 +43,23 @@ _NO_MAKER = {b"\x7d": "Non-commercial", b"\x7e": "Universal", b"\x7f": "Universa
 
 
 def maker_id(data: bytes) -> bytes:
-    """The ID that `data` starts with: one byte, or three if the first is zero."""
+    """Returns the ID that `data` starts with: one byte, or three if the first is zero."""
     return data[:3] if data[:1] == b"\0" else data[:1]
 
 
 def maker_label(identifier: bytes) -> str:
+    """Returns the name of the maker with this ID, or else the ID in hex."""
     in_hex = hex_bytes(identifier)
-    return MAKERS.get(in_hex) or _NO_MAKER.get(identifier) or f"Maker {in_hex}"
+    return _MAKERS.get(in_hex) or _NO_MAKER.get(identifier) or f"Maker {in_hex}"
 
 
 def maker_name(message: bytes) -> str | None:
-    return MAKERS.get(hex_bytes(maker_id(message[1:4])))
+    """Returns the name of the maker whose SysEx this is, or None if the ID is unknown."""
+    return _MAKERS.get(hex_bytes(maker_id(message[1:4])))
 
 
 def foreign_model(message: bytes) -> str:
-    """A short name to group a file's SysEx by: the model where it is known, else the maker."""
+    """Returns a short name to group a file's SysEx by: the model where it is known, else the maker."""
     if message.startswith(_FLOORBOARD_COMMENT):
         return "FxFloorBoard comment"
     maker = maker_id(message[1:4].removesuffix(b"\xf7"))
@@ -73,7 +75,8 @@ def describe_foreign(message: bytes) -> str:
     return f"{foreign_model(message)} SysEx, {counted(len(message), 'byte')}"
 
 
-MAKERS = {
+# By SysEx ID, after the MIDI Association's table (midi.org/SysExIDtable).
+_MAKERS = {
     "01": "Sequential",
     "04": "Moog",
     "06": "Lexicon",

@@ -1,4 +1,4 @@
-"""Words for system common and real-time messages."""
+"""Describes system common and real-time messages."""
 
 from patchdesk.protocols.standard.transport import FRAME_RATES
 
@@ -15,7 +15,7 @@ _TIME_FIELDS = ("frames", "seconds", "minutes", "hours")
 
 
 def describe_system(message: bytes) -> str:
-    """Words for a complete message with a status from F1 to F6 or from F8 to FF."""
+    """Describes a complete message with a status from F1 to F6 or from F8 to FF."""
     status = message[0]
     if status in _PLAIN:
         return _PLAIN[status]

@@ -1,4 +1,4 @@
-"""Time code, machine control and show control.
+"""Describes MIDI Time Code, Machine Control and Show Control.
 
 Each function takes what follows the sub-IDs, and raises IndexError if that is too short.
 """
@@ -64,13 +64,16 @@ _SHOW_GROUPS = (
 
 
 def time_code(data: bytes) -> str:
-    """The rate shares a byte with the hours; the spare bits of the others are flags."""
+    """Describes a time and its rate.
+
+    The rate shares a byte with the hours; the others' spare bits are flags.
+    """
     clock = f"{data[0] & 0x1F:02}:{data[1] & 0x3F:02}:{data[2] & 0x3F:02}:{data[3] & 0x1F:02}"
     return f"{clock} at {FRAME_RATES[data[0] >> 5 & 3]}"
 
 
 def machine_commands(data: bytes) -> str:
-    """One message may carry several commands."""
+    """Lists the commands of one message, which may carry several."""
     commands: list[str] = []
     at = 0
     while not commands or at < min(len(data), _MOST_COMMANDS):

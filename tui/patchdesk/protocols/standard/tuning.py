@@ -1,4 +1,8 @@
-"""Tuning amounts as musicians read them."""
+"""Describes tuning amounts, and the messages of the MIDI Tuning Standard.
+
+A function that takes `data` takes what follows the sub-IDs, and raises IndexError if that is too short.
+Programs and banks are shown counted from 1.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
@@ -6,32 +10,31 @@ from itertools import groupby
 from patchdesk.notes import note_name
 from patchdesk.words import counted, listed, plain
 
+_NO_CHANGE = b"\x7f\x7f\x7f"
+_NAME_SIZE = 16
+
 
 def signed(amount: float) -> str:
-    """`+3`, `-12.5` or `0`, to two decimals at most."""
+    """Formats an amount as `+3`, `-12.5` or `0`, to two decimals at most."""
     rounded = round(amount, 2)
     return f"{rounded:+g}" if rounded else "0"
 
 
-def with_unit(amount: str, unit: str) -> str:
+def _with_unit(amount: str, unit: str) -> str:
     return f"{amount} {unit}{'' if amount.lstrip('+-') == '1' else 's'}"
 
 
-def fine_cents(msb: int, lsb: int) -> float:
-    """Fourteen bits that span a semitone each way, with 40 00 in tune."""
+def _fine_cents(msb: int, lsb: int) -> float:
+    """Converts fourteen bits to cents. They span a semitone each way, with 40 00 in tune."""
     return ((msb << 7 | lsb) - 8192) * 100 / 8192
 
 
 def fine_tuning(msb: int, lsb: int) -> str:
-    return with_unit(signed(fine_cents(msb, lsb)), "cent")
+    return _with_unit(signed(_fine_cents(msb, lsb)), "cent")
 
 
 def coarse_tuning(msb: int) -> str:
-    return with_unit(signed(msb - 64), "semitone")
-
-
-_NO_CHANGE = b"\x7f\x7f\x7f"
-_NAME_SIZE = 16
+    return _with_unit(signed(msb - 64), "semitone")
 
 
 def program(data: bytes) -> str:
@@ -39,12 +42,12 @@ def program(data: bytes) -> str:
 
 
 def in_bank(describe: Callable[[bytes], str]) -> Callable[[bytes], str]:
-    """The later form of a message, which starts with a bank."""
+    """Returns the describer of the later form of a message, which starts with a bank."""
     return lambda data: f"bank {data[0] + 1}, {describe(data[1:])}"
 
 
 def dump(size: int) -> Callable[[bytes], str]:
-    """A named tuning with `size` bytes of pitches and a checksum."""
+    """Returns the describer of a named tuning with `size` bytes of pitches and a checksum."""
 
     def describe(data: bytes) -> str:
         if len(data) < 1 + _NAME_SIZE + size + 1:
@@ -68,11 +71,13 @@ def _retuned(change: bytes) -> str:
 
 
 def octave_in_bytes(data: bytes) -> str:
+    """Describes a scale tuning that has one byte for each of the twelve notes."""
     return _octave(data, [data[3 + step] - 64 for step in range(12)])
 
 
 def octave_in_pairs(data: bytes) -> str:
-    return _octave(data, [fine_cents(data[3 + 2 * step], data[4 + 2 * step]) for step in range(12)])
+    """Describes a scale tuning that has two bytes for each of the twelve notes."""
+    return _octave(data, [_fine_cents(data[3 + 2 * step], data[4 + 2 * step]) for step in range(12)])
 
 
 def _octave(data: bytes, cents: Sequence[float]) -> str:

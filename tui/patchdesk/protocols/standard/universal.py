@@ -1,4 +1,4 @@
-"""Universal SysEx (F0 7E and F0 7F): words for all of it, and the identity request and reply."""
+"""Describes universal SysEx (F0 7E and F0 7F), builds the identity request and parses its reply."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ _ALL_DEVICES = 0x7F
 
 @dataclass(frozen=True)
 class Identity:
+    """The contents of an identity reply."""
+
     device_id: int
     code: bytes  # The maker's ID, two bytes of family and two of member, as on the wire.
     version: bytes
@@ -23,7 +25,10 @@ def identity_request(device_id: int = _ALL_DEVICES) -> bytes:
 
 
 def parse_identity(message: bytes) -> Identity | None:
-    """The standard has four bytes of version, but a reply with more or fewer still tells who answers."""
+    """Returns the contents of an identity reply, or None if the message is not one.
+
+    The standard has four bytes of version, but a reply with more or fewer still tells who answers.
+    """
     if message[:2] != b"\xf0\x7e" or message[3:5] != b"\x06\x02" or message[-1] != 0xF7:
         return None
     data = message[5:-1]
@@ -49,8 +54,8 @@ def _sample(data: bytes) -> str:
 
 
 # By ID and sub-IDs: the name, and where there is more to say, what joins the name to it and what says it.
-_Kind = tuple[str] | tuple[str, str, Callable[[bytes], str]]
-_KINDS_IN_HEX: dict[str, _Kind] = {
+_Description = tuple[str] | tuple[str, str, Callable[[bytes], str]]
+_BY_HEX_IDS: dict[str, _Description] = {
     "7E 01": ("Sample Dump Header", ", ", _sample),
     "7E 02": ("Sample Dump Data", ", ", _packet),
     "7E 03": ("Sample Dump Request", ", ", _sample),
@@ -111,27 +116,27 @@ _KINDS_IN_HEX: dict[str, _Kind] = {
     "7F 0B": ("Scalable Polyphony",),
     "7F 0C": ("Mobile Phone Control",),
 }
-_KINDS = {bytes.fromhex(ids): kind for ids, kind in _KINDS_IN_HEX.items()}
+_DESCRIPTIONS = {bytes.fromhex(ids): entry for ids, entry in _BY_HEX_IDS.items()}
 
 
 def describe_universal(message: bytes) -> str:
-    """Words for any message that starts F0 7E or F0 7F, however short or odd."""
+    """Describes any message that starts F0 7E or F0 7F, however short or odd."""
     body = message[1:].removesuffix(b"\xf7")
     addressed = body[:1] + body[2:]
-    ids = addressed[:3] if addressed[:3] in _KINDS else addressed[:2]
-    if ids not in _KINDS:
-        family = "Universal Real-Time SysEx" if body[:1] == b"\x7f" else "Universal SysEx"
+    ids = addressed[:3] if addressed[:3] in _DESCRIPTIONS else addressed[:2]
+    if ids not in _DESCRIPTIONS:
+        name = "Universal Real-Time SysEx" if body[:1] == b"\x7f" else "Universal SysEx"
         what = "too short" if len(body) < 4 else f"sub-IDs {hex_bytes(body[2:4])}"
-        return f"{family}, {what}, {counted(len(message), 'byte')}"
-    words = _words(_KINDS[ids], addressed[len(ids) :])
+        return f"{name}, {what}, {counted(len(message), 'byte')}"
+    words = _words(_DESCRIPTIONS[ids], addressed[len(ids) :])
     # In hex as on the wire, since panels differ on whether they count from 0 or 1.
     return words if body[1] == _ALL_DEVICES else f"{words} (device ID {body[1]:02X}H)"
 
 
-def _words(kind: _Kind, data: bytes) -> str:
-    if len(kind) == 1:
-        return kind[0]
-    name, joint, details = kind
+def _words(entry: _Description, data: bytes) -> str:
+    if len(entry) == 1:
+        return entry[0]
+    name, joint, details = entry
     if not data.isascii():
         return f"{name}, with a data byte above 7F"
     try:
