@@ -5,7 +5,7 @@ from typing import Literal
 
 
 def bundled(folder: Literal["devices", "themes"]) -> Path:
-    """The folder inside an installed package, or beside `tui/` in a checkout."""
+    """Returns the folder's path: inside an installed package, or beside `tui/` in a checkout."""
     package = Path(__file__).parent
     installed = package / folder
     return installed if installed.is_dir() else package.parent.parent / folder

@@ -1,4 +1,4 @@
-"""Names of MIDI notes."""
+"""Converts between MIDI note numbers and their names."""
 
 import re
 
@@ -20,7 +20,7 @@ def note_name(note: int) -> str:
 
 
 def note_number(name: str) -> int | None:
-    """The note called `C#4` or `db4`, or None if that is no note's name."""
+    """Returns the number of a note such as `C#4` or `db4`, or None if that is no note's name."""
     match = _NOTE.fullmatch(name.strip().upper())
     if not match:
         return None

@@ -37,7 +37,7 @@ _LONGEST_FILE = 64 << 20
 
 
 def decode(data: bytes, origin: str) -> str:
-    """The text of a file as editors save it: with or without a byte-order mark, with any line ending."""
+    """Decodes a file as editors save it: with or without a byte-order mark, with any line ending."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2] and data[:2].strip(b"\0"):
         encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -66,6 +66,7 @@ def read_table(path: Path) -> "Table":
 
 
 def parse_table(text: str, origin: str) -> "Table":
+    """Parses TOML text. `origin` names it in errors."""
     try:
         return Table(tomli.loads(text), Source(origin, text))
     except RecursionError:
@@ -79,16 +80,22 @@ def parse_table(text: str, origin: str) -> "Table":
 
 @dataclass(frozen=True)
 class Source:
+    """A TOML file's name and text, kept to find the line of a mistake."""
+
     origin: str
     text: str
 
     def line_of(self, trail: Trail) -> int:
-        """tomli keeps no positions, so this finds the shortest head of the file that holds the value."""
+        """Returns the number of the line that holds the value at `trail`.
+
+        tomli keeps no positions, so this searches for the shortest head of the file that holds the value.
+        """
         lines = self.text.split("\n")
         return bisect_left(range(1, len(lines)), True, key=lambda end: _head_holds(lines, end, trail)) + 1
 
 
 def _head_holds(lines: Sequence[str], end: int, trail: Trail) -> bool:
+    """Returns whether the file holds the value once it is cut at `end`, or as soon after as it parses."""
     for stop in range(end, len(lines) + 1):
         for closing in ("", "]", "]}]", "]}", "]]"):
             try:
@@ -124,6 +131,7 @@ class Table:
         return key in self._values
 
     def has_any(self, keys: frozenset[str]) -> bool:
+        """Returns whether any of the keys is there. All of them count as asked for."""
         self._asked |= keys
         return not keys.isdisjoint(self._values)
 
@@ -131,9 +139,11 @@ class Table:
         return iter(self._values)
 
     def overridden(self, over: "Table | None") -> "Table":
+        """Returns this table with the values of `over` winning."""
         return Table(self._own, self._source, self._trail, over)
 
     def error(self, reason: str, key: str | None = None) -> FileError:
+        """Returns an error that names the file and line of `key`, or of the table."""
         if self._over and (key in self._over._values if key else not self._own):
             return self._over.error(reason, key)
         trail = (*self._trail, key) if key is not None and key in self._values else self._trail
@@ -146,6 +156,7 @@ class Table:
     @overload
     def get(self, key: str, kind: type[T], default: T) -> T: ...
     def get(self, key: str, kind: type[Any], default: Any = _MISSING) -> Any:
+        """Returns a value of this type. Without a default, a missing key is an error."""
         self._asked.add(key)
         if key in self._values:
             return self._checked(key, self._values[key], kind)
@@ -154,6 +165,7 @@ class Table:
         return default
 
     def number(self, key: str, low: int, high: int, default: T = _MISSING) -> int | T:
+        """Returns a whole number from `low` to `high`."""
         if key not in self and default is not _MISSING:
             return default
         value = self.get(key, int)
@@ -162,26 +174,28 @@ class Table:
         return value
 
     def choice(self, key: str, choices: Sequence[str], default: str = _MISSING) -> str:
+        """Returns a string that is one of `choices`."""
         value = self.get(key, str, default)
         if value != default and value not in choices:
             raise self.error(f"'{key}' must be {listed(choices, 'or')}, not '{value}'.", key)
         return value
 
     def many(self, key: str, kind: type[T]) -> tuple[T, ...]:
-        """A list of values; a single one counts as a list of one."""
+        """Returns a list of values. A single one counts as a list of one, and a missing key as none."""
         if key not in self:
             return ()
         value = self._values[key]
         return tuple(self._checked(key, item, kind) for item in (value if type(value) is list else [value]))
 
     def table(self, key: str) -> "Table":
-        """The table under `key`, or an empty one."""
+        """Returns the table under `key`, or an empty one."""
         self.get(key, dict, None)
         over = self._over.table(key) if self._over and key in self._over else None
         own = self._own.get(key)
         return Table(own if type(own) is dict else {}, self._source, (*self._trail, key), over)
 
     def rows(self, key: str) -> list["Table"]:
+        """Returns the list of tables under `key`."""
         if self._over and key in self._over:
             self._asked.add(key)
             return self._over.rows(key)
@@ -191,7 +205,7 @@ class Table:
         return [Table(row, self._source, (*self._trail, key, index)) for index, row in enumerate(rows)]
 
     def finish(self) -> None:
-        """Refuses keys that nothing asked for: they are usually slips of the pen."""
+        """Refuses keys that nothing asked for, as they are usually typing mistakes."""
         for key in self._values:
             if key not in self._asked:
                 raise self.error(f"'{key}' means nothing here.{did_you_mean(key, self._asked)}", key)

@@ -1,4 +1,4 @@
-"""Bytes, counts and outside text as people read them."""
+"""Formats bytes, counts, lists and outside text for messages."""
 
 import difflib
 import unicodedata
@@ -8,7 +8,7 @@ _UNSAFE_CATEGORIES = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
 
 
 def plain(text: str) -> str:
-    """Text from a file, port or instrument, with whatever could steer a terminal replaced."""
+    """Makes text from a file, port or instrument safe to print, by replacing control characters."""
     if text.isprintable():
         return text
     return "".join("\ufffd" if unicodedata.category(char) in _UNSAFE_CATEGORIES else char for char in text)
@@ -19,7 +19,7 @@ def hex_bytes(data: bytes) -> str:
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
-    """`1 edit`, `2 edits`, `3 patches`."""
+    """Returns a number with its noun: `1 edit`, `2 edits`, `3 patches`."""
     if number == 1:
         return f"1 {noun}"
     ending = "es" if noun.endswith(("ch", "s")) else "s"
@@ -27,7 +27,7 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 
 def listed(items: Iterable[str], last: str = "and", most: int = 12) -> str:
-    """`a, b and c`, cut short after `most` items."""
+    """Joins items as `a, b and c`, cut short after `most` of them."""
     words = list(items)
     if len(words) > most:
         return f"{', '.join(words[:most])} {last} {len(words) - most} more"
@@ -35,7 +35,7 @@ def listed(items: Iterable[str], last: str = "and", most: int = 12) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `known`, with a leading space; empty if none is near."""
+    """Returns a sentence that offers the nearest of `known`, with a leading space, or "" if none is near."""
     wanted = word.lower()
     by_lower = {name.lower(): name for name in known}
     containing = sorted((name for name in by_lower if wanted and wanted in name), key=len)[:3]

@@ -1,7 +1,7 @@
 """Divides stored MIDI bytes into messages.
 
 On a cable, a status byte ends a SysEx and starts another message. In a file it is far more likely
-to be a spoilt byte, so everything from F0 to F7 is judged as one.
+to be a damaged byte, so everything from F0 to F7 is judged as one.
 """
 
 import re
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from patchdesk.midi.framer import LONGEST_SYSEX, Broken, Framer
 from patchdesk.words import counted
 
-# Not FF: a System Reset would have ended the dump, and FF is what spoilt storage reads as.
+# Not FF: a System Reset would have ended the dump, and FF is what damaged storage reads as.
 REAL_TIME = b"\xf8\xfa\xfb\xfc\xfe"
 
 _SYSEX = re.compile(rb"\xf0(?:[^\xf0\xf7]*+\xf7|[\x00-\x7f\xf8\xfa-\xfc\xfe]*+)")
@@ -23,7 +23,7 @@ _SHORT_MESSAGES = re.compile(
 
 
 def split_at_sysex(data: bytes, start: int = 0) -> Iterator[tuple[int, bytes]]:
-    """Each SysEx, whole or not, and each stretch between them, with its offset."""
+    """Yields each SysEx, whole or not, and each run of bytes between them, with its offset."""
     for match in _SYSEX.finditer(data, start):
         if match.start() > start:
             yield start, data[start : match.start()]
@@ -34,7 +34,7 @@ def split_at_sysex(data: bytes, start: int = 0) -> Iterator[tuple[int, bytes]]:
 
 
 def sysex_fault(sysex: bytes) -> str | None:
-    """What is wrong with a SysEx that has had its real-time bytes taken out."""
+    """Returns what is wrong with a SysEx, or None. Its real-time bytes must have been taken out."""
     if len(sysex) > LONGEST_SYSEX:
         return f"SysEx of {len(sysex):,} bytes, over the limit of 1 MiB"
     if sysex[-1] != 0xF7:
@@ -42,18 +42,18 @@ def sysex_fault(sysex: bytes) -> str | None:
     # Editors that follow the "128 - remainder" of Roland's manuals write a checksum of 80 for 00.
     has_checksum_80 = sysex[1] == 0x41 and sysex[-2] == 0x80 and len(sysex) > 7
     end = len(sysex) - (2 if has_checksum_80 else 1)
-    if spoilt := _STATUS.search(sysex, 1, end):
-        return f"SysEx with {spoilt[0][0]:02X} at offset {spoilt.start():,}, where only 00 to 7F can be"
+    if damaged := _STATUS.search(sysex, 1, end):
+        return f"SysEx with {damaged[0][0]:02X} at offset {damaged.start():,}, where only 00 to 7F can be"
     return None
 
 
 def are_short_messages(data: bytes) -> bool:
-    """Whether the bytes are whole channel and system messages, and nothing else."""
+    """Returns whether the bytes are whole channel and system messages, and nothing else."""
     return _SHORT_MESSAGES.fullmatch(data) is not None
 
 
 def short_messages(data: bytes) -> Iterator[tuple[int, bytes | Broken]]:
-    """What a stretch with no SysEx holds, with offsets."""
+    """Yields the messages and the damage in bytes that hold no SysEx, with their offsets."""
     framer = Framer()
     start = 0
     for step in _STEP.finditer(data):

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from patchdesk.errors import FileError
-from patchdesk.formats.binary.midi_file import midi_file_start
+from patchdesk.formats.binary.midi_file import SYSTEM_SIZES, midi_file_start
 from patchdesk.formats.hex_text.dumps import HexDump, starts_dump
 from patchdesk.formats.recording import LARGEST_FILE, MOST_MESSAGES, RecordingBuilder, check_count
 from patchdesk.formats.text_encoding import decode_text
@@ -29,7 +29,6 @@ _CAPTURE = re.compile(rb"(?:[\x80-\xef][\x00-\x7f]{1,2}){32}")
 _SYSEX = re.compile(rb"\xf0[\x00-\x7f]*+\xf7")
 _STARTS_NO_MESSAGE = bytes(range(0x80)) + b"\xf7"
 _MOST_RESTARTS = 64
-_SYSTEM_SIZES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _REPEAT = re.compile(r"\n\*\r?\n")
 _HEX_MESSAGES = re.compile(r"\b(?:f0|(?:[89a-e][0-9a-f](?: ?[0-7][0-9a-f]){1,2}+ ?)++)", re.I | re.A)
 _HEX_BYTE = re.compile(r"(?<= )[0-9a-f]{2}(?= |$)", re.I)
@@ -82,7 +81,7 @@ def _count_values(text: str, devices: Iterable[Device]) -> int:
 
 
 def _starts_as_capture(data: bytes) -> bool:
-    """Whether it starts as a capture of notes does, which can also pass for text in a code page."""
+    """Returns whether the file starts with raw channel messages, which can pass for text in a code page."""
     return _CAPTURE.match(data) is not None
 
 
@@ -116,7 +115,7 @@ def _count_hex(text: str) -> int:
 
 
 def _count_repeats(text: str) -> tuple[int, int]:
-    """The bytes and the messages that the `*` lines of hex dumps stand for."""
+    """Counts the bytes and the messages that the `*` lines of hex dumps stand for."""
     size = messages = 0
     dump, row = None, ""
     for number, line in enumerate(map(str.strip, io.StringIO(text, newline=None))):
@@ -165,7 +164,7 @@ def _count_events(data: bytes, at: int) -> int:
                     if status != 0xFF and at - start > 8 and not data[start : at - 1].isascii():
                         count += max(_count_messages(b"\xf0" * (status == 0xF0) + data[start:at]) - 1, 0)
                 else:
-                    at += _SYSTEM_SIZES.get(status, 0)
+                    at += SYSTEM_SIZES.get(status, 0)
         except IndexError:
             break  # The reader reports a track that is cut off.
     return count

@@ -1,4 +1,4 @@
-"""Opens a file of patches by its content."""
+"""Opens a file of patches or MIDI messages. Its content decides the format, and never its name."""
 
 import os
 import re
@@ -22,54 +22,6 @@ from patchdesk.model.device import Device
 from patchdesk.words import plain
 
 _MOST_NOTES = 8
-
-
-def read_patches(data: bytes, devices: Iterable[Device]) -> PatchFile:
-    """Errors say "It", and leave naming the file to the caller."""
-    return assemble(_read_file_or_archive(data, devices), devices)
-
-
-def open_patches(path: Path, devices: Iterable[Device]) -> PatchFile:
-    """A file with no patch in it is an error that says what it holds."""
-    data = read_file_bytes(path)
-    with _errors_naming(path):
-        file = read_patches(data, devices)
-    if not file.entries:
-        found = [*(f"Damage at {problem}." for problem in file.problems[:3]), *file.skipped[-_MOST_NOTES:]]
-        lack = f"{plain(str(path))} holds no patch for an instrument that patchdesk knows."
-        raise FileError(" ".join([lack, *found]))
-    return file
-
-
-def open_recording(path: Path, devices: Iterable[Device] | None = None) -> Recording:
-    """Only the text form needs `devices`. Without them it can name only the bundled ones."""
-    data = read_file_bytes(path)
-    with _errors_naming(path):
-        return _read_file_or_archive(data, Catalogue() if devices is None else devices)
-
-
-def _read_file_or_archive(data: bytes, devices: Iterable[Device]) -> Recording:
-    def read(contents: bytes) -> Recording:
-        text = text_form_in(contents)
-        return read_text_form(text, devices) if text else read_recording(contents)
-
-    if not is_archive(data):
-        check_limits([data])
-        check_values([data], devices)
-        return read(data)
-    unread: list[str] = []
-    files = list(read_archive(data, unread))
-    check_values([contents for _, contents in files], devices)
-    return join_members(files, unread, read)
-
-
-@contextmanager
-def _errors_naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        raise FileError(f"Cannot open {plain(str(path))}. {error}") from None
-
 
 _CHOOSE = "Choose a SysEx file, a MIDI file or hex text."
 _UNPACK = "Unpack it, and choose a file from inside."
@@ -99,8 +51,38 @@ _ROLAND_FILES = ((SVD, read_svd), (SHE, read_she), (SHL, read_shl))
 _WEB_PAGE = re.compile(r"\s*+<(?:!doctype html|html)", re.I)
 
 
+def read_patches(data: bytes, devices: Iterable[Device]) -> PatchFile:
+    """Returns the patches in a file's bytes. Errors say "It", and leave naming the file to the caller."""
+    return assemble(_read_file_or_archive(data, devices), devices)
+
+
+def open_patches(path: Path, devices: Iterable[Device]) -> PatchFile:
+    """Returns the patches in a file. If there are none, it raises a FileError that says what is there."""
+    data = read_file_bytes(path)
+    with _errors_naming(path):
+        file = read_patches(data, devices)
+    if not file.entries:
+        found = [*(f"Damage at {problem}." for problem in file.problems[:3]), *file.skipped[-_MOST_NOTES:]]
+        lack = f"{plain(str(path))} holds no patch for an instrument that patchdesk knows."
+        raise FileError(" ".join([lack, *found]))
+    return file
+
+
+def open_recording(path: Path, devices: Iterable[Device] | None = None) -> Recording:
+    """Returns the MIDI messages in a file.
+
+    Only the text form needs `devices`. Without them it can name only the bundled ones.
+    """
+    data = read_file_bytes(path)
+    with _errors_naming(path):
+        return _read_file_or_archive(data, Catalogue() if devices is None else devices)
+
+
 def read_file_bytes(path: Path) -> bytes:
-    """The errors name the file. A pipe or device has no size, so no more than the limit is read from it."""
+    """Returns a file's bytes, or raises a FileError that names it.
+
+    A pipe or device has no size, so no more than the limit is read from it.
+    """
     name = plain(str(path))
     try:
         with path.open("rb") as file:
@@ -122,7 +104,10 @@ def read_file_bytes(path: Path) -> bytes:
 
 
 def read_recording(data: bytes) -> Recording:
-    """The errors say "It", and leave naming the file to the caller."""
+    """Detects the format of a file that is neither a zip nor the text form, and reads its messages.
+
+    Errors say "It", and leave naming the file to the caller.
+    """
     if not data:
         raise FileError("It is empty. Save or download it again.")
     if recording := read_clean_syx(data):
@@ -145,3 +130,27 @@ def read_recording(data: bytes) -> Recording:
     if _WEB_PAGE.match(text):
         raise FileError("It seems to be a web page, not MIDI. Download the file that the page links to.")
     raise FileError("It is text with no MIDI messages in it. Write them in hex, such as F0 7E 7F 06 01 F7.")
+
+
+def _read_file_or_archive(data: bytes, devices: Iterable[Device]) -> Recording:
+    def read(contents: bytes) -> Recording:
+        text = text_form_in(contents)
+        return read_text_form(text, devices) if text else read_recording(contents)
+
+    if not is_archive(data):
+        check_limits([data])
+        check_values([data], devices)
+        return read(data)
+    unread: list[str] = []
+    files = list(read_archive(data, unread))
+    check_values([contents for _, contents in files], devices)
+    return join_members(files, unread, read)
+
+
+@contextmanager
+def _errors_naming(path: Path) -> Iterator[None]:
+    """Puts the file's name in front of any FileError."""
+    try:
+        yield
+    except FileError as error:
+        raise FileError(f"Cannot open {plain(str(path))}. {error}") from None

@@ -1,4 +1,4 @@
-"""Lists of patch names for other programs: MIDNAM for DAWs, and CSV."""
+"""Writes lists of patch names for other programs: MIDNAM for DAWs, and CSV."""
 
 import csv
 import io
@@ -32,6 +32,8 @@ _NOT_TEXT = re.compile(rf"[^a-z]|(true|false)\s*$|({_MONTH})\W*\d", re.I)
 
 @dataclass(frozen=True)
 class ListRow:
+    """One patch in a list of names."""
+
     device: Device
     kind: Kind
     slot: Slot | None
@@ -40,7 +42,10 @@ class ListRow:
 
 
 def write_midnam(device: Device, rows: Iterable[ListRow], bank_map: int = 0) -> bytes:
-    """The rows that a program change reaches. Each kind is a mode, since kinds may share bank numbers."""
+    """Returns a MIDNAM document of the rows that a program change can select.
+
+    Each kind is a device mode, since kinds may share bank numbers.
+    """
     names = {
         row.slot: row.name
         for row in rows
@@ -77,7 +82,10 @@ def write_midnam(device: Device, rows: Iterable[ListRow], bank_map: int = 0) -> 
 
 
 def write_csv(rows: Iterable[ListRow]) -> bytes:
-    """A cell that a spreadsheet would not leave as text gets an apostrophe, as does one that has one."""
+    """Returns the rows as CSV.
+
+    A cell that a spreadsheet would not leave as text gets a leading apostrophe, as does one that has one.
+    """
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     writer.writerow(["device", "kind", "slot", "name", "category"])
@@ -89,7 +97,7 @@ def write_csv(rows: Iterable[ListRow]) -> bytes:
 
 
 def _add_bank(name_set: Element, bank: Bank, names: dict[Slot, str], bank_map: int) -> None:
-    """A PatchBank is what one bank select reaches, so a longer bank becomes several."""
+    """Adds a bank as one PatchBank for each bank select that it needs."""
     for start in range(0, len(bank.labels), bank.programs):
         reached = bank.slots[start : start + bank.programs]
         if slots := [slot for slot in reached if slot in names]:
@@ -107,5 +115,5 @@ def _add_bank(name_set: Element, bank: Bank, names: dict[Slot, str], bank_map: i
 
 
 def _xml(text: str) -> str:
-    """XML cannot hold these even escaped."""
+    """Replaces the characters that XML cannot hold even when they are escaped."""
     return re.sub("[\ufffe\uffff]", "\ufffd", plain(text))

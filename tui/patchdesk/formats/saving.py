@@ -1,4 +1,4 @@
-"""Patches as the bytes of a file."""
+"""Turns patches and messages into the bytes of a file."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -25,22 +25,24 @@ _ONLY_READ = (".svd", ".she", ".shl")
 
 
 def messages_of(entry: Entry) -> list[bytes]:
+    """Returns a dump of the patch, addressed to its slot if a dump can name that."""
     unit = Unit(entry.device.protocol.factory_id if entry.device_id is None else entry.device_id)
     slot = entry.slot if entry.slot and entry.slot.bank.has_dumps else None
     return family_of(entry.device).dump(entry.patch, slot, unit, to_file=True)
 
 
 def syx_of(entries: Iterable[Entry]) -> bytes:
+    """Returns the patches as a binary SysEx file."""
     return b"".join(message for entry in entries for message in messages_of(entry))
 
 
 def archive_of(entries: Iterable[Entry]) -> bytes:
-    """A zip with a `.syx` for each patch, named by its slot, or by its kind if it has none."""
+    """Returns a zip with a `.syx` for each patch, named by its slot, or by its kind if it has none."""
     return _archive((str(entry.slot or entry.patch.kind.id), messages_of(entry)) for entry in entries)
 
 
 def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
-    """The file's own messages with one patch changed in place. All else stays byte for byte."""
+    """Returns the file's messages with one patch changed in place. All else stays byte for byte."""
     messages, old = list(file.messages), entry.patch
     own = [messages[index] for index in entry.messages]
     # A slot that came from a file's name is not the address in its messages.
@@ -59,6 +61,7 @@ def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
 
 
 def check_suffix(suffix: str) -> None:
+    """Raises InputError for the ending of a format that can only be read."""
     if suffix.lower() in _ONLY_READ:
         raise InputError(
             f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml."
@@ -68,7 +71,7 @@ def check_suffix(suffix: str) -> None:
 def file_bytes(
     messages: Sequence[bytes], suffix: str, devices: Iterable[Device], parts: Sequence[Part] = ()
 ) -> bytes:
-    """The form goes by the file name's ending, and is binary SysEx for any that is not known.
+    """Returns the messages in the format that `suffix` names, or as binary SysEx for an unknown one.
 
     Given the `parts` of the messages' own file, `.toml` and `.zip` keep the slots that no dump carries.
     """
@@ -95,7 +98,7 @@ def file_bytes(
 
 
 def _gap(messages: Sequence[bytes], devices: Iterable[Device]) -> float:
-    """The longest that any instrument in the file needs."""
+    """Returns the longest pause between dumps that any instrument in the file needs."""
     by_start = {message[:8]: message for message in messages if is_sysex(message)}
     found = (recognise(message, devices) for message in by_start.values())
     return max((known[0].limits.dump_gap if known else _FOREIGN_GAP for known in found), default=0.0)

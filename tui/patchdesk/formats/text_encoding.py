@@ -17,7 +17,10 @@ _SAMPLE = 4096
 
 
 def decode_text(data: bytes) -> str | None:
-    """None for binary data. Hex is ASCII in every code page, so a wrong guess at one only alters titles."""
+    """Returns the file's text, or None for binary data.
+
+    Hex is ASCII in every code page, so a wrong guess at one only alters titles.
+    """
     if wide := _wide_encoding(data[:_SAMPLE]):
         data = data.decode(wide, "replace").encode()
     data = data.rstrip(b"\0\x1a")
@@ -34,7 +37,7 @@ def decode_text(data: bytes) -> str | None:
 
 
 def _wide_encoding(sample: bytes) -> str | None:
-    """Without a mark, ASCII in a wide encoding shows by where its zeros fall."""
+    """Detects UTF-16 or UTF-32, by a byte-order mark or else by where the zeros fall."""
     for mark, encoding in _MARKS:
         if sample.startswith(mark):
             return encoding

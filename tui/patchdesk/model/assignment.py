@@ -7,7 +7,7 @@ from patchdesk.model.scale import Scale
 
 
 def parse_value(patch: Patch, parameter: Parameter, typed: str, *, stored: bool = False) -> int:
-    """The stored number for what the user typed."""
+    """Returns the stored number for what the user typed."""
     scale = patch.scale(parameter)
     try:
         return scale.parse_stored(typed) if stored else scale.parse(typed)
@@ -16,6 +16,7 @@ def parse_value(patch: Patch, parameter: Parameter, typed: str, *, stored: bool 
 
 
 def assign_value(patch: Patch, parameter: Parameter, value: int) -> Patch:
+    """Returns the patch with a new value, and with the values that depend on it kept valid."""
     if parameter.read_only:
         raise InputError(f"{parameter.id} can only be read. {parameter.note}".strip())
     if not patch.owns_bytes(parameter) and (other := patch.unmet(parameter.when)):
@@ -26,10 +27,10 @@ def assign_value(patch: Patch, parameter: Parameter, value: int) -> Patch:
 
 
 def _with_dependents_in_range(before: Patch, after: Patch, dependency: Parameter) -> Patch:
-    """Keeps valid what depends on `leader`.
+    """Brings the values that depend on a changed parameter into their new ranges.
 
-    An assign's minimum keeps its place in the new target's range. Bytes that another type left behind
-    get their default if they mean nothing now, unless the instrument fills them in by itself.
+    An assign's minimum keeps its position in the new target's range. Bytes that another type left behind get
+    their default if they mean nothing now, unless the instrument fills them in by itself.
     """
     for receiver in after.kind.layout.under(dependency.group):
         if not (receiver.by or receiver.when) or (value := after.value(receiver)) is None:
@@ -46,12 +47,12 @@ def _with_dependents_in_range(before: Patch, after: Patch, dependency: Parameter
 
 
 def order_members(patch: Patch, member: Parameter) -> list[Parameter]:
-    """All the places of the order that `member` is one of."""
+    """Returns all the parameters of the order, such as an effect chain, that `member` is in."""
     return [place for place in patch.kind.layout.under(member.group) if place.order]
 
 
 def _valid_order(patch: Patch, member: Parameter) -> list[int]:
-    """The group's values, with doubles and strays replaced by what is missing."""
+    """Returns an order's values, with repeated and invalid ones replaced by what is missing."""
     assert isinstance(member.scale, Scale)
     held = (patch.value(place) for place in order_members(patch, member))
     kept = [value for value in held if value is not None and member.scale.holds(value)]
@@ -59,7 +60,7 @@ def _valid_order(patch: Patch, member: Parameter) -> list[int]:
 
 
 def _moved(patch: Patch, place: Parameter, value: int) -> Patch:
-    """Moves `value` to `place`; what lay between closes up."""
+    """Moves `value` to `place` in an order, and shifts the values between."""
     group = order_members(patch, place)
     if any(patch.value(member) is None for member in group):
         raise InputError(f"{place.id} is one place of an order that is not known yet. Read the patch first.")

@@ -8,6 +8,8 @@ from patchdesk.model.caching import threadsafe_cached_property
 
 @dataclass(frozen=True, eq=False)
 class Bank:
+    """A numbered set of slots for one kind of patch, and how they are selected and addressed."""
+
     id: str
     name: str
     kind: str
@@ -35,33 +37,36 @@ class Bank:
 
     @property
     def has_dumps(self) -> bool:
-        """Whether a slot can travel without being selected first."""
+        """Whether a slot can be read or written without being selected first."""
         return self.address is not None or self.number is not None
 
     def find(self, label: str) -> "Slot | None":
-        index = self._indexes.get(_loosely(label))
+        """Returns the slot with this label, whatever its case, punctuation and leading zeros, or None."""
+        index = self._indexes.get(label_key(label))
         return None if index is None else Slot(self, index)
 
     @threadsafe_cached_property
     def _indexes(self) -> dict[tuple[str, ...], int]:
-        return {_loosely(label): index for index, label in reversed([*enumerate(self.labels)])}
+        return {label_key(label): index for index, label in reversed([*enumerate(self.labels)])}
 
 
 @dataclass(frozen=True, slots=True)
 class Slot:
+    """One memory in a bank. `index` counts from 0."""
+
     bank: Bank
     index: int
 
     @property
     def label(self) -> str:
-        """As on the panel."""
+        """Its name on the instrument's panel."""
         return self.bank.labels[self.index]
 
     def __str__(self) -> str:
-        """As it is typed, and unique in its device."""
+        """Returns it as it is typed, which is unique in its device."""
         return f"{self.bank.prefix}:{self.label}" if self.bank.prefix else self.label
 
 
-def _loosely(label: str) -> tuple[str, ...]:
-    """A3 is A-3, and B17 is B017."""
+def label_key(label: str) -> tuple[str, ...]:
+    """Returns a key that is equal for loose spellings of a label: A3 is A-3, and B17 is B017."""
     return tuple(word.lstrip("0") for word in re.findall(r"[^\W\d_]+|\d+", label.lower()))

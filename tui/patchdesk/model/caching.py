@@ -7,9 +7,11 @@ T = TypeVar("T")
 
 
 class threadsafe_cached_property(Generic[T]):
-    """Unlike `cached_property`, it never blocks, and two threads that race both get the first result.
+    """A cached property that never blocks, and gives all threads the same object.
 
-    That matters because parameters are compared by identity.
+    `functools.cached_property` will not do. In Python 3.11 it holds one lock for all instances, so the MIDI
+    thread would wait while the screen reads another layout. From 3.12, two threads that race each keep their
+    own result, and parameters are compared by identity.
     """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:

@@ -43,7 +43,7 @@ class Catalogue:
         return self._devices[id]
 
     def __iter__(self) -> Iterator[Device]:
-        """Every device that can be read, starting with those that already were."""
+        """Yields every device that can be read, starting with those that already were."""
         for id in sorted(self._paths, key=lambda id: id not in self._devices):
             if id not in self.problems:
                 try:
@@ -52,12 +52,14 @@ class Catalogue:
                     self.problems[id] = str(error)
 
     def by_name_or_path(self, typed: str) -> Device:
+        """Returns a known device, or reads one from a `.toml` file or a device's folder."""
         path = Path(typed, "device.toml") if Path(typed).is_dir() else Path(typed)
         if typed in self or path.suffix.lower() != ".toml":
             return self[typed]
         return read_device(path.resolve().parent.name if path.name == "device.toml" else path.stem, path)
 
     def in_order(self) -> list[Device]:
+        """Returns the devices sorted by their `position`, and then by ID."""
         return sorted(self, key=lambda device: (device.position is None, device.position, device.id))
 
     @property
@@ -65,7 +67,7 @@ class Catalogue:
         return listed(self._paths, "or", most=40)
 
     def _id(self, typed: str) -> str:
-        """`SH-01` is `sh01`."""
+        """Returns the ID for a typed name: `SH-01` is `sh01`."""
         return typed.lower() if typed.lower() in self._paths else typed.lower().replace("-", "")
 
 

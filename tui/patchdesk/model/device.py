@@ -25,12 +25,14 @@ class Signal:
 
 @dataclass(frozen=True)
 class Protocol:
+    """How an instrument speaks SysEx: its family, model ID, addressing and quirks."""
+
     family: str
     model: bytes
     address_bytes: int
     device_ids: range
     factory_id: int
-    """As on the wire; panels count from 1."""
+    """The default device ID, as on the wire. Panels count from 1."""
     broadcast: bool
     requests: bool
     needs_bulk_load: bool
@@ -51,7 +53,7 @@ class Limits:
     gap: float
     dump_gap: float
     switch_gap: float
-    """Between live edits of different parameters."""
+    """The pause between live edits of different parameters."""
     burst: int
     """The most parameters that one action may send singly."""
     stream: int | None
@@ -60,9 +62,9 @@ class Limits:
     overflow: int | None
     """How many such edits in a stream have been seen to stop the instrument."""
     settle: float
-    """After a program change."""
+    """The pause after a program change."""
     store: float
-    """After a write to memory."""
+    """The pause after a write to memory."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ class KnobTarget:
 
 @dataclass(frozen=True, eq=False)
 class Device:
+    """A model of instrument: its protocol, kinds of patch, banks and pages."""
+
     id: str
     name: str
     short: str
@@ -124,10 +128,12 @@ class Device:
 
     @property
     def main_kind(self) -> Kind:
+        """The first kind in the device file: the sound that is played."""
         return next(iter(self.kinds.values()))
 
     @property
     def bank_maps(self) -> int:
+        """How many alternative sets of bank select numbers it has."""
         return max(
             (len(numbers) for bank in self.banks.values() for numbers in (bank.msb, bank.lsb)), default=1
         )
@@ -137,15 +143,19 @@ class Device:
             yield from kind.layout.parameters
 
     def kind_of(self, id: str) -> Kind:
+        """Returns the kind that a parameter's or group's ID belongs to."""
         return _kind_in(self, id)
 
     def find(self, id: str) -> Parameter | None:
+        """Returns the parameter with exactly this ID, or None."""
         return self.kind_of(id).layout.find(id)
 
     def under(self, id: str) -> list[Parameter]:
+        """Returns the parameter with this ID, or all in the group with it."""
         return self.kind_of(id).layout.under(id)
 
     def parameter(self, typed: str) -> Parameter:
+        """Returns the parameter that the user typed, or raises an InputError with suggestions."""
         id = typed.strip().lower()
         found = self.find(id)
         if found is None:
@@ -156,11 +166,13 @@ class Device:
         return found
 
     def kind(self, typed: str) -> Kind:
+        """Returns the kind that the user typed, or raises InputError."""
         if typed.lower() not in self.kinds:
             raise InputError(f"The {self.short} has no '{typed}'. It has {listed(self.kinds)}.")
         return self.kinds[typed.lower()]
 
     def slot(self, typed: str) -> Slot:
+        """Returns the slot that the user typed, or raises InputError."""
         prefix, _, label = typed.strip().lower().rpartition(":")
         named = [bank for bank in self.banks.values() if bank.prefix == prefix]
         # A label that only a preset has needs no prefix, and `user:` may be spelt out.
@@ -178,7 +190,7 @@ def _kind_in(device: Device, id: str) -> Kind:
 
 
 def kind_of(id: str, kinds: Mapping[str, Kind]) -> Kind:
-    """The kind that an ID belongs to, told by its first word alone so that no layout has to be read."""
+    """Returns the kind that an ID belongs to. Its prefix alone tells, so no layout has to be read."""
     dotted, found, longest = f"{id}.", next(iter(kinds.values())), -1
     for kind in kinds.values():
         if dotted.startswith(kind.prefix) and len(kind.prefix) > longest:

@@ -1,4 +1,4 @@
-"""How a number sits in a patch's bytes."""
+"""Reads and writes numbers in a patch's bytes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,8 @@ from functools import cached_property
 
 @dataclass(frozen=True)
 class Encoding:
+    """How one number is stored: in how many bytes, in which of their bits, and in what order."""
+
     size: int = 1
     width: int = 7
     """The bits that each byte carries: 7 in a Roland map, 4 for nibbles, 8 in a Korg object."""
@@ -37,7 +39,7 @@ class Encoding:
         return value - 2 * self.span.stop if self.signed and value >= self.span.stop else value
 
     def write(self, value: int, old: bytes) -> bytes:
-        """The bytes with the value in them. Bits that belong to other values stay as in `old`."""
+        """Returns the bytes with the value in them. Bits that belong to other values stay as in `old`."""
         if self.bits is not None:
             return bytes([old[0] & ~self.mask[0] | value << self.bits[0] & self.mask[0]])
         digit = (1 << self.width) - 1

@@ -12,7 +12,7 @@ from patchdesk.model.parameter import Parameter
 
 @dataclass(frozen=True)
 class Block:
-    """A run of bytes that travels together. A patch's data is its blocks, end to end."""
+    """A run of bytes that is sent together. A patch's data is its blocks, end to end."""
 
     name: str
     at: int
@@ -29,6 +29,8 @@ class Block:
 
 @dataclass(frozen=True)
 class KorgObject:
+    """How a Korg instrument numbers and handles a kind in its dumps and parameter changes."""
+
     number: int
     version: int
     bank_number: int | None
@@ -46,6 +48,8 @@ class KorgObject:
 
 @dataclass(frozen=True, eq=False)
 class Kind:
+    """One type of data in an instrument, such as a patch or its settings: its blocks and parameters."""
+
     id: str
     device: str
     name: str
@@ -83,12 +87,18 @@ class Kind:
     def is_controls(self) -> bool:
         return self.holds == "controls"
 
+    @property
+    def is_sequence(self) -> bool:
+        """Whether sequencer events belong to it, besides its parameters."""
+        return self.korg is not None and self.korg.events is not None
+
     def parameter(self, id: str) -> Parameter:
-        """A parameter that the device file itself refers to."""
+        """Returns a parameter that the device file itself refers to. A missing one is a FileError."""
         found = self.layout.find(id)
         if found is None:
             raise FileError(f"The device file of {self.device} refers to '{id}', which it does not declare.")
         return found
 
     def block_at(self, offset: int) -> Block:
+        """Returns the block that holds this offset of a patch's data."""
         return self.blocks[bisect_right(self.blocks, offset, key=lambda block: block.offset) - 1]

@@ -28,7 +28,7 @@ class Segment:
 
 
 class Layout:
-    """The screen and the monitor ask the same things again and again, so the answers are kept."""
+    """Finds the parameters of a kind by ID or offset. It caches the answers, which are asked for often."""
 
     def __init__(self, segments: Sequence[Segment]) -> None:
         self.segments = segments
@@ -53,7 +53,7 @@ class Layout:
         return self._found[id]
 
     def under(self, id: str) -> list[Parameter]:
-        """The parameter with this ID, or all in the group with it. A final `*` matches any ending."""
+        """Returns the parameter with this ID, or all in the group with it. A final `*` matches any ending."""
         if id not in self._under:
             stem = id.removesuffix("*") if not id or id.endswith("*") else f"{id}."
             self._under[id] = [
@@ -66,7 +66,7 @@ class Layout:
         return self._under[id].copy()
 
     def within(self, start: int, end: int) -> list[Parameter]:
-        """The parameters that own any of these bytes."""
+        """Returns the parameters that own any of these bytes."""
         return [
             parameter
             for segment in self.segments
@@ -76,12 +76,13 @@ class Layout:
         ]
 
     def at(self, offset: int) -> tuple[Parameter, ...]:
+        """Returns the parameters that own any of this byte."""
         if offset not in self._at:
             self._at[offset] = tuple(self.within(offset, offset + 1))
         return self._at[offset]
 
     def shares_bits(self, parameter: Parameter) -> bool:
-        """Whether its bytes mean something else under another type."""
+        """Returns whether the parameter's bytes mean something else under another type."""
         if parameter.when and parameter not in self._shares:
             self._shares[parameter] = any(
                 other is not parameter and other.encoding.mask[0] & parameter.encoding.mask[0]

@@ -1,4 +1,4 @@
-"""Numbered names: `Tone {n}`, `{A-H}-{1-8}`."""
+"""Expands the name patterns of device files, such as `Tone {n}` and `{A-H}-{1-8}`."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ _RUN = re.compile(r"\{(\d{1,4})-(\d{1,4})\}|\{([A-Za-z])-([A-Za-z])\}")
 
 
 def expand_ranges(pattern: str) -> Iterator[str]:
-    """`{A-B}-{1-2}` gives A-1, A-2, B-1, B-2, and `{008-010}` keeps its leading zeros."""
+    """Yields each name of a pattern. `{A-B}-{1-2}` is A-1, A-2, B-1, B-2; `{008-010}` keeps its zeros."""
     parts: list[list[str]] = []
     done = 0
     for run in _RUN.finditer(pattern):
@@ -30,12 +30,14 @@ def _numbers(first: str, last: str) -> list[str]:
 
 
 def numbered(pattern: str, number: int, label: str = "") -> str:
+    """Fills `{n}`, `{note}` and `{label}` into a name."""
     if "{" not in pattern:
         return pattern
     return pattern.replace("{n}", str(number)).replace("{note}", note_name(number)).replace("{label}", label)
 
 
 def numbered_id(pattern: str, number: int, label: str = "") -> str:
+    """Fills `{n}` and `{label}` into an ID, with the label reduced to letters and digits."""
     if "{label}" in pattern:
         pattern = pattern.replace("{label}", re.sub(r"[^a-z0-9]", "", label.lower().replace("#", "s")))
     return pattern.replace("{n}", str(number))

@@ -29,6 +29,8 @@ class SlotColumn:
 
 @dataclass(frozen=True, eq=False)
 class Page:
+    """One tab of the editor: which parameters it shows, and in what view."""
+
     name: str
     area: str
     kind: str
@@ -48,6 +50,7 @@ class Page:
     """For a chain: the group that each value stands for."""
 
     def ids(self, number: int) -> list[str]:
+        """Returns the IDs that one repeat of the page shows."""
         return [numbered(id, number) for id in self.show]
 
     def label_of(self, number: int) -> str:

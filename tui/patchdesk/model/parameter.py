@@ -1,4 +1,4 @@
-"""One value of an instrument: its place, its encoding, and the rules for showing and sending it."""
+"""Parameters, the conditions between them, and reserved bytes."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ SEPARATOR = " › "
 
 @dataclass(frozen=True, slots=True)
 class Condition:
-    """Another parameter has one of these values, each a stored number or a name."""
+    """A test that another parameter has one of these values, each a stored number or a name."""
 
     id: str
     values: frozenset[int | str]
@@ -19,6 +19,8 @@ class Condition:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Parameter:
+    """One value of an instrument: its offset, encoding and scale, and how it is shown and sent."""
+
     id: str
     path: tuple[str, ...]
     kind: str
@@ -63,6 +65,7 @@ class Parameter:
 
     @property
     def title(self) -> str:
+        """Its name with those of its groups: `Tone 1 › Filter › Cutoff`."""
         return SEPARATOR.join(self.path)
 
     @property
@@ -74,6 +77,7 @@ class Parameter:
         return self.offset + self.encoding.size
 
     def index(self, name: str) -> int | None:
+        """Returns which channel, key, step or tone it belongs to, or None."""
         return next((value for key, value in self.indexes if key == name), None)
 
 

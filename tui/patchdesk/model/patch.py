@@ -1,4 +1,4 @@
-"""A patch is the instrument's bytes, and a note of which of them are known."""
+"""Patches: an instrument's bytes, read and changed through its parameters."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -16,6 +16,8 @@ _WHOLE = re.compile(b"\xff+")
 
 @dataclass(frozen=True, slots=True)
 class Patch:
+    """The bytes of one sound or set of settings, with a mask of which bits are known. It is immutable."""
+
     kind: Kind
     data: bytes
     known: bytes
@@ -27,12 +29,13 @@ class Patch:
 
     @staticmethod
     def unknown(kind: Kind) -> "Patch":
+        """Returns a patch of which nothing is known."""
         return Patch(kind, bytes(kind.size), bytes(kind.size))
 
     @staticmethod
     @cache
     def initial(kind: Kind) -> "Patch":
-        """Every value at the device file's default."""
+        """Returns a patch with every value at the device file's default."""
         data = bytearray(kind.size)
         for reserved in kind.layout.reserved:
             data[reserved.offset : reserved.offset + reserved.size] = [reserved.default] * reserved.size
@@ -43,6 +46,7 @@ class Patch:
         return Patch(kind, bytes(data), b"\xff" * kind.size)
 
     def value(self, parameter: Parameter) -> int | None:
+        """Returns the parameter's stored number, or None if it is not known."""
         span, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
         known = self.known[span]
         if known != mask and (len(mask) > 1 or known[0] & mask[0] != mask[0]):
@@ -50,15 +54,18 @@ class Patch:
         return parameter.encoding.read(self.data[span])
 
     def value_of(self, id: str) -> int | None:
+        """Returns the stored number of the parameter with this ID, or None if unknown or `id` is empty."""
         return self.value(self.kind.parameter(id)) if id else None
 
     def scale(self, parameter: Parameter) -> AnyScale:
+        """Returns the parameter's scale in this patch, which may depend on another value."""
         scale = parameter.scale
         if parameter.by and isinstance(scale, Scale) and (case := self.value_of(parameter.by)) is not None:
             return scale.cases.get(case, scale)
         return scale
 
     def text(self, parameter: Parameter) -> str | None:
+        """Returns the value as the instrument shows it, or None if it is not known."""
         value = self.value(parameter)
         return None if value is None else self.scale(parameter).text(value)
 
@@ -67,7 +74,7 @@ class Patch:
         return self.text(self.kind.parameter(self.kind.title)) if self.kind.title else None
 
     def unmet(self, conditions: Iterable[Condition]) -> Parameter | None:
-        """The first parameter whose value is known to fail its condition."""
+        """Returns the first parameter whose value is known to fail its condition, or None."""
         for condition in conditions:
             other = self.kind.parameter(condition.id)
             value = self.value(other)
@@ -76,19 +83,21 @@ class Patch:
         return None
 
     def applies(self, parameter: Parameter) -> bool:
-        """False for a parameter of a type that is not the chosen one."""
+        """Returns whether the parameter has a meaning now: not if it is of a type that is not chosen."""
         return not parameter.when or self.unmet(parameter.when) is None
 
     def owns_bytes(self, parameter: Parameter) -> bool:
-        """False while its bytes hold another type's value."""
+        """Returns whether the parameter's bytes hold its own value, and not another type's."""
         return self.applies(parameter) or not self.kind.layout.shares_bits(parameter)
 
     def values(self) -> Iterator[tuple[Parameter, int]]:
+        """Yields each known parameter that owns its bytes, with its stored number."""
         for parameter in self.kind.layout.parameters:
             if (value := self.value(parameter)) is not None and self.owns_bytes(parameter):
                 yield parameter, value
 
     def with_value(self, parameter: Parameter, value: int) -> "Patch":
+        """Returns the patch with one value set. Unlike `assign_value`, it checks and adjusts nothing."""
         start, end, encoding = parameter.offset, parameter.end, parameter.encoding
         known = bytes(map(or_, self.known[start:end], encoding.mask))
         return self._spliced(start, encoding.write(value, self.data[start:end]), known)
@@ -97,21 +106,21 @@ class Patch:
         return self._spliced(offset, data, b"\xff" * len(data))
 
     def with_changes(self, before: "Patch", after: "Patch") -> "Patch":
-        """This patch, with each value that differs between the two set as in `after`."""
+        """Returns this patch, with each value that differs between the two set as in `after`."""
         mask = bytearray(before._difference(after))
         for parameter in before.changes_to(after):
-            for place, bits in enumerate(parameter.encoding.mask, parameter.offset):
-                mask[place] |= bits
+            for offset, bits in enumerate(parameter.encoding.mask, parameter.offset):
+                mask[offset] |= bits
         return self._mixed(after, int.from_bytes(mask))
 
     def overlaid(self, other: "Patch") -> "Patch":
-        """This patch, with everything that `other` knows written over it."""
+        """Returns this patch, with everything that `other` knows written over it."""
         version = self.version if other.version is None else other.version
         mixed = self._mixed(other, int.from_bytes(other.known))
         return replace(mixed, version=version, packets=other.packets or self.packets)
 
     def changes_to(self, after: "Patch") -> list[Parameter]:
-        """The parameters that `after` knows, and that this patch has otherwise or does not know."""
+        """Returns the parameters that `after` knows, and that differ or are unknown in this patch."""
         layout = self.kind.layout
         touched = dict.fromkeys(
             parameter
@@ -125,14 +134,17 @@ class Patch:
         ]
 
     def differing_runs(self, after: "Patch") -> list[tuple[int, int]]:
+        """Returns the start and end of each run of bytes that `after` changes or makes known."""
         difference = self._difference(after)
         start, end = len(difference) - len(difference.lstrip(b"\0")), len(difference.rstrip(b"\0"))
         return [run.span() for run in _SET.finditer(difference, start, end)]
 
     def known_runs(self, block: Block) -> list[tuple[int, int]]:
+        """Returns the start and end of each run of known bytes in a block."""
         return [run.span() for run in _WHOLE.finditer(self.known, block.offset, block.end)]
 
     def has(self, block: Block) -> bool:
+        """Returns whether enough of the block is known for it to be whole."""
         return self.known.count(0xFF, block.offset, block.offset + block.least) == block.least
 
     @property
@@ -141,6 +153,7 @@ class Patch:
 
     @property
     def is_complete(self) -> bool:
+        """Whether it has every block that a dump needs. Optional bytes may still be unknown."""
         return not (self.kind.is_controls or self.missing_blocks or self.is_unknown)
 
     @property

@@ -1,4 +1,8 @@
-"""Stored numbers as the instrument shows them, and back."""
+"""Turns stored numbers into values as the instrument shows them, and back.
+
+Names and opaque runs of bytes are handed over as one long number, so that they are edited, undone and
+compared like any other value.
+"""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -34,6 +38,8 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Scale:
+    """The values of an amount or a choice: ranges of numbers, named values, or both."""
+
     pieces: tuple[Piece, ...] = ()
     names: Mapping[int, str] = field(default_factory=dict)
     unit: str = ""
@@ -65,20 +71,23 @@ class Scale:
 
     @property
     def is_list(self) -> bool:
+        """Whether it has only named values."""
         return not self.pieces
 
     def holds(self, value: int) -> bool:
+        """Returns whether the stored number is a documented value."""
         return value in self.names or any(piece.low <= value <= piece.high for piece in self.pieces)
 
     def position(self, value: int) -> float:
-        """Where the value lies between the ends, from 0 to 1."""
+        """Returns where the value lies between the ends, from 0 to 1."""
         return min(1.0, bisect_left(self.values, value) / max(1, len(self.values) - 1))
 
     def at(self, position: float) -> int:
+        """Returns the stored number at a position from 0 to 1."""
         return self.values[round(min(1.0, max(0.0, position)) * (len(self.values) - 1))]
 
     def stepped(self, value: int, steps: int) -> int:
-        """The value some steps away. It stops at the ends."""
+        """Returns the value some steps away. It stops at the ends."""
         index = bisect_right(self.values, value) - 1 if steps > 0 else bisect_left(self.values, value)
         index = min(len(self.values) - 1, max(0, index + steps))
         # A 14-bit tuning has several stored numbers to each shown one. A step must be seen to do something.
@@ -89,12 +98,13 @@ class Scale:
         return self.values[index]
 
     def shown(self, value: int) -> float | None:
-        """The number that the value is shown as, if it is one."""
+        """Returns the number that the value is shown as, or None if it is shown as a word."""
         if value in self.names:
             return float(self.names[value]) if _NUMBER.fullmatch(self.names[value]) else None
         return next((piece.shown(value) for piece in self.pieces if piece.low <= value <= piece.high), None)
 
     def text(self, value: int) -> str:
+        """Returns the value as the instrument shows it, or `raw 200` if it is undocumented."""
         # The names of notes follow a setting, so they are not kept.
         if self.style == "note" or len(self._texts) >= _MOST_KEPT:
             return self._texts.get(value) or self._text(value)
@@ -115,12 +125,13 @@ class Scale:
         return self._with_unit(f"{shown:{sign}.{self.decimals}f}")
 
     def describe(self) -> str:
-        """The values in words: `-63 to +63`, `REAL or 1 to 127`, `SAW, SQR or TRI`."""
+        """Returns the values in words: `-63 to +63`, `REAL or 1 to 127`, `SAW, SQR or TRI`."""
         if self.is_list:
             return listed(map(self.text, self.values), "or", most=16)
         return listed([*self.names.values(), " to ".join(map(self.text, self._numbered_ends))], "or")
 
     def parse(self, typed: str) -> int:
+        """Returns the stored number for a value typed as it is shown. Errors are worded to follow an ID."""
         word = typed.strip().replace("−", "-")
         for spelling in (str, str.lower, _squeezed):
             for value in self.names:
@@ -146,6 +157,7 @@ class Scale:
         raise InputError(f"takes {self.describe()}, not {word}.")
 
     def parse_stored(self, typed: str) -> int:
+        """Returns a stored number typed in decimal or hex, if it is a documented one."""
         value = None
         if found := re.fullmatch(r"([+-]?\d{1,12})|0x([0-9a-f]{1,12})", typed.strip().lower()):
             value = int(found[1]) if found[1] else int(found[2], 16)
@@ -190,36 +202,10 @@ class Scale:
         return float(word) if _NUMBER.fullmatch(word) else None
 
 
-@cache
-def ordered_values(scale: Scale) -> Sequence[int]:
-    """The values that lie on a line. In a range, named ones such as a pan's Random stand apart."""
-    if not scale.ordered:
-        return ()
-    if scale.is_list or not scale.names:
-        return scale.values
-    return [value for value in scale.values if value not in scale.names]
-
-
-def rank(scale: Scale, value: int) -> int | None:
-    """The value's place among the scale's degrees."""
-    line = ordered_values(scale)
-    place = bisect_left(line, value)
-    return place if place < len(line) and line[place] == value else None
-
-
-def _pan_text(shown: float) -> str:
-    if not shown:
-        return "0"
-    return f"L{-shown:.0f}" if shown < 0 else f"{shown:.0f}R"
-
-
-def _squeezed(name: str) -> str:
-    """`super saw` is SUPER-SAW, but 12 is not -12."""
-    return re.sub(r"(?<=\w)[-_ ]+(?=[a-z])|\s", "", name.lower())
-
-
 @dataclass(frozen=True, eq=False)
 class NameScale:
+    """The scale of a name of fixed length, in ASCII padded with spaces."""
+
     length: int
 
     def holds(self, value: int) -> bool:
@@ -247,6 +233,8 @@ class NameScale:
 
 @dataclass(frozen=True, eq=False)
 class BytesScale:
+    """The scale of bytes whose structure is not declared, shown and typed in hex."""
+
     length: int
 
     def holds(self, value: int) -> bool:
@@ -272,3 +260,34 @@ class BytesScale:
 
 
 AnyScale = Scale | NameScale | BytesScale
+
+
+@cache
+def ordered_values(scale: Scale) -> Sequence[int]:
+    """Returns the values that form an amount, rising, or none for a choice.
+
+    Named values in a range, such as a pan's Random, are left out.
+    """
+    if not scale.ordered:
+        return ()
+    if scale.is_list or not scale.names:
+        return scale.values
+    return [value for value in scale.values if value not in scale.names]
+
+
+def rank(scale: Scale, value: int) -> int | None:
+    """Returns the value's index in `ordered_values`, or None if it is not among them."""
+    values = ordered_values(scale)
+    index = bisect_left(values, value)
+    return index if index < len(values) and values[index] == value else None
+
+
+def _pan_text(shown: float) -> str:
+    if not shown:
+        return "0"
+    return f"L{-shown:.0f}" if shown < 0 else f"{shown:.0f}R"
+
+
+def _squeezed(name: str) -> str:
+    """Returns a name without case and separators: `super saw` is SUPER-SAW, but 12 is not -12."""
+    return re.sub(r"(?<=\w)[-_ ]+(?=[a-z])|\s", "", name.lower())

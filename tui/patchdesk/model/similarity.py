@@ -1,4 +1,4 @@
-"""Whether two patches are the same sound, and how far apart they are if not."""
+"""Tells whether two patches are the same sound, and how far apart they are if not."""
 
 import hashlib
 import re
@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"\d+")
 
 @dataclass(frozen=True, slots=True)
 class Term:
-    """One parameter's part in the distance. The weights of a kind add up to 1."""
+    """One parameter's share in the distance. The weights of a kind add up to 1."""
 
     parameter: Parameter
     weight: float
@@ -32,19 +32,19 @@ class Term:
 
 
 def fingerprint(patch: Patch) -> str:
-    """The same for the same sound, whatever its name, category and favourite flag."""
+    """Returns a hash of the sound, which leaves out its name, category and favourite flag."""
     kind = patch.kind
     data, known = bytearray(patch.data), bytearray(patch.known)
     for label in _labels(kind):
-        for place, bits in enumerate(label.encoding.mask, label.offset):
-            data[place] &= ~bits
-            known[place] &= ~bits
+        for offset, bits in enumerate(label.encoding.mask, label.offset):
+            data[offset] &= ~bits
+            known[offset] &= ~bits
     whole = b"".join([f"{kind.device} {kind.id} ".encode(), data, known, *patch.packets])
     return hashlib.sha256(whole).hexdigest()[:32]
 
 
 def distance(a: Patch, b: Patch) -> float:
-    """From 0 to 1. Patches of different kinds have nothing in common."""
+    """Returns how different two patches are, from 0 to 1. Patches of different kinds are 1 apart."""
     if (a.kind.device, a.kind.id) != (b.kind.device, b.kind.id):
         return 1.0
 
@@ -72,7 +72,7 @@ def distance(a: Patch, b: Patch) -> float:
 
 
 def difference(scale: AnyScale, one: int, other: int) -> float:
-    """Amounts differ by degree, and choices wholly or not at all."""
+    """Returns how different two values are, from 0 to 1. Amounts differ by degree, and choices wholly."""
     if isinstance(scale, Scale) and scale.ordered:
         here, there = _position(scale, one), _position(scale, other)
         if here is not None and there is not None:
@@ -82,7 +82,10 @@ def difference(scale: AnyScale, one: int, other: int) -> float:
 
 @cache
 def terms(kind: Kind) -> tuple[Term, ...]:
-    """Three tones each count in full, but 512 steps or 88 keys together count as two parameters."""
+    """Returns the parameters that count in a kind's distance, with their weights.
+
+    Three tones each count in full, but 512 steps or 88 keys together count as two parameters.
+    """
     labels = _labels(kind)
     counted = [
         parameter
@@ -105,7 +108,7 @@ def terms(kind: Kind) -> tuple[Term, ...]:
 
 
 def switch_conditions(kind: Kind, parameter: Parameter) -> Iterator[Condition]:
-    """That each group around it which has a `switch`, such as a tone or an effect, is on."""
+    """Yields an "is on" condition for each group around a parameter that has a `switch`."""
     group = parameter.group
     while group:
         condition = _switched_on(kind).get(group)
@@ -132,7 +135,7 @@ def _switched_on(kind: Kind) -> dict[str, Condition]:
 
 @cache
 def _labels(kind: Kind) -> tuple[Parameter, ...]:
-    """What files a patch under a name or heading, and makes no sound."""
+    """Returns the parameters that name or classify a patch, and make no sound."""
     labels = [kind.parameter(id) for id in (kind.title, kind.category, kind.favourite) if id]
     subcategory = kind.category and kind.layout.find(f"{kind.parameter(kind.category).group}.subcategory")
     return (*labels, subcategory) if subcategory else tuple(labels)

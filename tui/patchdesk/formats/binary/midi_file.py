@@ -1,7 +1,8 @@
-"""The events of one track of a standard MIDI file.
+"""Reads and writes standard MIDI files.
 
-mido's reader does not serve here: it takes each part of a divided SysEx for a whole message, closes a
-cut-off one without a word, and gives up the whole file over a truncated track or a checksum of 80.
+mido's reader does not serve here: it takes each part of a divided SysEx for a whole message, closes a cut-off
+one without a word, and gives up the whole file over a truncated track or a checksum of 80. Its writer cannot
+write the escapes that system messages need.
 """
 
 import math
@@ -19,7 +20,16 @@ from patchdesk.words import counted
 _TrackEvent = bytes | Broken | int | None
 
 _META, _TEMPO, _END_OF_TRACK = 0xFF, 0x51, 0x2F
-_SYSTEM_SIZES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+SYSTEM_SIZES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+
+_HEADER = re.compile(rb"MThd\x00\x00\x00[\x06-\x40]")
+_CHUNK = re.compile(rb"[A-Za-z][ -~]{3}(.{4})", re.DOTALL)
+_LONGEST_JUNK = 1 << 16
+_DEFAULT_TEMPO = 500_000
+_TICKS_A_BEAT = 480
+
+_Position = tuple[int, int]  # Track and tick.
+_Events = list[tuple[_Position, _TrackEvent]]
 
 
 class _UnreadableError(Exception):
@@ -27,7 +37,7 @@ class _UnreadableError(Exception):
 
 
 class _Track:
-    """`at` is how far the events have been read, and `ended` whether they came to End of Track."""
+    """Reads one track. `at` is how far it has read, and `ended` whether it came to End of Track."""
 
     def __init__(self, data: bytes, start: int, end: int) -> None:
         self.at = start
@@ -38,7 +48,7 @@ class _Track:
         self._sysex = bytearray()
 
     def events(self) -> Iterator[tuple[int, _TrackEvent]]:
-        """With their ticks. A divided SysEx comes as one event, with the tick of its first part."""
+        """Yields the events with their ticks. A divided SysEx is one event, at its first part's tick."""
         damage = None
         while self.at < self._end and not self.ended:
             start = self.at
@@ -91,7 +101,10 @@ class _Track:
             self._sysex.clear()
 
     def _short_message(self, status: int) -> bytes:
-        """The standard ends running status at a SysEx or meta event, but real files carry it on."""
+        """Reads a channel or system message.
+
+        The standard ends running status at a SysEx or meta event, but real files carry it on.
+        """
         if status < 0x80:
             if not self._running:
                 raise _UnreadableError("Data bytes with no status byte; the rest of the track is unreadable")
@@ -101,7 +114,7 @@ class _Track:
             self._running = status
             size = 1 if 0xC0 <= status < 0xE0 else 2
         else:
-            size = _SYSTEM_SIZES.get(status, 0)
+            size = SYSTEM_SIZES.get(status, 0)
         return bytes((status,)) + self._take(size)
 
     def _number(self) -> int:
@@ -120,29 +133,20 @@ class _Track:
         return self._data[self.at - size : self.at]
 
 
-_HEADER = re.compile(rb"MThd\x00\x00\x00[\x06-\x40]")
-_CHUNK = re.compile(rb"[A-Za-z][ -~]{3}(.{4})", re.DOTALL)
-_LONGEST_JUNK = 1 << 16
-_DEFAULT_TEMPO = 500_000
-_TICKS_A_BEAT = 480
-
-_Position = tuple[int, int]  # Track and tick.
-_Events = list[tuple[_Position, _TrackEvent]]
-
-
 def midi_file_start(data: bytes) -> int | None:
-    """Where the header is, behind any RIFF or MacBinary wrapping."""
+    """Returns the offset of the header, behind any RIFF or MacBinary wrapping, or None."""
     header = _HEADER.search(data, 0, _LONGEST_JUNK)
     return header.start() if header else None
 
 
 def read_midi_file(data: bytes, start: int) -> Recording:
+    """Reads the messages of all tracks in the order of their times. `start` is the header's offset."""
     if len(data) < start + 14:
         raise FileError("It is a MIDI file that is cut off within its header. Try another copy.")
     size, kind, promised, division = struct.unpack_from(">IHHH", data, start + 4)
     builder: RecordingBuilder[_Position] = RecordingBuilder(lambda at: f"track {at[0]}, tick {at[1]:,}")
     if start and not data.startswith(b"RIFF"):
-        builder.skipped.append(f"Skipped a header of {counted(start, 'byte')}.")
+        builder.add_note(f"Skipped a header of {counted(start, 'byte')}.")
     events: _Events = []
     number = 0
     for number, track in enumerate(_tracks(data, start + 8 + size, builder), 1):
@@ -164,8 +168,28 @@ def read_midi_file(data: bytes, start: int) -> Recording:
     return builder.recording("midi")
 
 
+def write_midi_file(messages: Sequence[bytes], gap: float) -> bytes:
+    """Returns a type 0 file that leaves each message its time on a cable, and then `gap` seconds."""
+    track = bytearray(b"\x00\xff\x51\x03" + _DEFAULT_TEMPO.to_bytes(3))
+    wait = 0
+    for message in messages:
+        track += _variable_length(wait)
+        if message[0] < 0xF0:
+            track += message
+        elif message[0] == 0xF0:
+            track += b"\xf0" + _variable_length(len(message) - 1) + message[1:]
+        else:
+            track += b"\xf7" + _variable_length(len(message)) + message
+        wait = math.ceil((len(message) / CABLE_SPEED + gap) / _tick_length(_TICKS_A_BEAT, _DEFAULT_TEMPO))
+    track += _variable_length(wait) + b"\xff\x2f\x00"
+    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, _TICKS_A_BEAT, b"MTrk", len(track)) + track
+
+
 def _tracks(data: bytes, at: int, builder: RecordingBuilder[_Position]) -> Iterator[_Track]:
-    """Each must be read before the next is asked for: its End of Track is surer than its stated length."""
+    """Yields the tracks. Each must be read before the next is asked for.
+
+    A track's End of Track is surer than its stated length.
+    """
     while at < len(data):
         if not data.startswith(b"MTrk", at):
             chunk = _CHUNK.match(data, at)
@@ -183,6 +207,7 @@ def _tracks(data: bytes, at: int, builder: RecordingBuilder[_Position]) -> Itera
 def _timed(
     events: _Events, division: int, one_by_one: bool
 ) -> Iterator[tuple[float | None, _Position, _TrackEvent]]:
+    """Yields each event with its time in seconds, following changes of tempo."""
     time, tempo, last_track, last_tick = 0.0, _DEFAULT_TEMPO, 1, 0
     for (track, tick), event in events:
         if one_by_one and track != last_track:
@@ -196,34 +221,14 @@ def _timed(
 
 
 def _tick_length(division: int, tempo: int) -> float:
-    """A division with its top bit set counts in frames of time code, whatever the tempo."""
+    """Returns the seconds in a tick. A division with its top bit set counts frames, at any tempo."""
     if division < 0x8000:
         return tempo / 1e6 / (division or 1)
     frames = 256 - (division >> 8)
     return 1 / ((29.97 if frames == 29 else frames) * (division & 0xFF or 1))
 
 
-def write_midi_file(messages: Sequence[bytes], gap: float) -> bytes:
-    """A type 0 file that leaves each message its time on a cable, and then `gap` seconds.
-
-    mido does not serve here either: it cannot write the escapes that system messages need.
-    """
-    track = bytearray(b"\x00\xff\x51\x03" + _DEFAULT_TEMPO.to_bytes(3))
-    wait = 0
-    for message in messages:
-        track += _variable_length(wait)
-        if message[0] < 0xF0:
-            track += message
-        elif message[0] == 0xF0:
-            track += b"\xf0" + _variable_length(len(message) - 1) + message[1:]
-        else:
-            track += b"\xf7" + _variable_length(len(message)) + message
-        wait = math.ceil((len(message) / CABLE_SPEED + gap) / _tick_length(_TICKS_A_BEAT, _DEFAULT_TEMPO))
-    track += _variable_length(wait) + b"\xff\x2f\x00"
-    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, _TICKS_A_BEAT, b"MTrk", len(track)) + track
-
-
 def _variable_length(number: int) -> bytes:
-    """Seven bits a byte, with the top bit set in all but the last."""
+    """Encodes a number at seven bits a byte, with the top bit set in all but the last."""
     shifts = range((max(number.bit_length(), 1) - 1) // 7 * 7, -1, -7)
     return bytes(number >> shift & 0x7F | (0x80 if shift else 0) for shift in shifts)

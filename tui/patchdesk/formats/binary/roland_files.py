@@ -1,6 +1,10 @@
-"""The `.SVD` file that a GAIA SH-01 writes to a USB stick: its 64 user patches, packed bit by bit.
+"""Reads Roland's own files, as the SysEx that their blocks stand for.
 
-The layout is known from Gaia Tool by Laurens Holst. The widths are the manual's bit pictures.
+`.SVD` is what a GAIA SH-01 writes to a USB stick: its 64 user patches, packed bit by bit. The layout is known
+from Gaia Tool by Laurens Holst. The widths are the manual's bit pictures.
+
+`.she` (one patch) and `.shl` (any number) come from the SH-201 Editor and Librarian. The layouts are known
+from the Septum project. Neither has slots, so each patch becomes the messages that put it in the edit buffer.
 """
 
 import re
@@ -23,9 +27,28 @@ _SH01 = bytes.fromhex("00 00 41")
 _USER_PATCHES = 0x20
 _SVD_HEADER, _SVD_COUNT_AT, _SVD_RECORD, _SVD_RECORDS = 48, 32, 904, 64
 
+_COMMON = "7777777777777444111723553111111212116111111111111111777777777"
+_TONE = "36267777773176777777777777773715717777371571777777771111777777"
+
+SHE = re.compile(rb"KoaDataFile00001")
+SHL = re.compile(rb"SH2LibrarianFile0000")
+
+_SH201 = bytes.fromhex("00 00 16")
+_EDIT_BUFFER = 0x10
+_SH201_SIZES = (33, 64, 64, 5, 10, 8, *[66] * 16)
+_SHE_HEADER, _SHE_SYSTEM = 256, 29
+_SHL_HEADER, _SHL_COUNT_AT = 160, 32
+# Its own length, and then the first two blocks with theirs.
+_SHL_RECORD = re.compile(rb".{4}\0\0\0\x21.{33}\0\0\0\x40", re.DOTALL)
+_WORD = re.compile(rb"[!-~]{2}")
+
+_FACTORY_ID = 0x10
+
 
 @dataclass(frozen=True)
 class _SvdBlock:
+    """How one SysEx block is packed in a patch's record."""
+
     number: int
     """The third byte of its address."""
     start: int
@@ -51,8 +74,6 @@ class _SvdBlock:
         return bytes([(bits >> shift & mask) + base for shift, mask, base in self._fields])
 
 
-_COMMON = "7777777777777444111723553111111212116111111111111111777777777"
-_TONE = "36267777773176777777777777773715717777371571777777771111777777"
 _SVD_BLOCKS = (
     _SvdBlock(0x00, 0x00, _COMMON, {0x15: 60}),
     *(_SvdBlock(0x01 + n, 0x1E + 0x2C * n, _TONE, {0x03: 32, 0x0D: 32}) for n in range(3)),
@@ -64,7 +85,7 @@ _SVD_BLOCKS = (
 
 
 def read_svd(data: bytes) -> Recording:
-    """Each record becomes the messages that write it to its user slot."""
+    """Reads an SH-01 backup. Each record becomes the messages that write it to its user slot."""
     if len(data) < _SVD_HEADER:
         raise FileError("It is a Roland backup (.SVD) that is cut off within its header. Try another copy.")
     if data[2:6] != b"SVD1" or data[16:24] != b"PATaSH01":
@@ -93,20 +114,8 @@ def read_svd(data: bytes) -> Recording:
     return builder.recording("svd")
 
 
-SHE = re.compile(rb"KoaDataFile00001")
-SHL = re.compile(rb"SH2LibrarianFile0000")
-
-_SH201 = bytes.fromhex("00 00 16")
-_EDIT_BUFFER = 0x10
-_SH201_SIZES = (33, 64, 64, 5, 10, 8, *[66] * 16)
-_SHE_HEADER, _SHE_SYSTEM = 256, 29
-_SHL_HEADER, _SHL_COUNT_AT = 160, 32
-# Its own length, and then the first two blocks with theirs.
-_SHL_RECORD = re.compile(rb".{4}\0\0\0\x21.{33}\0\0\0\x40", re.DOTALL)
-_WORD = re.compile(rb"[!-~]{2}")
-
-
 def read_she(data: bytes) -> Recording:
+    """Reads the patch in a file of the SH-201 Editor."""
     at = _SHE_HEADER + _SHE_SYSTEM
     model = plain(data[80:96].decode("ascii", "replace").strip(" \0"))
     if len(data) >= _SHE_HEADER and model != "SH-201":
@@ -131,6 +140,7 @@ def read_she(data: bytes) -> Recording:
 
 
 def read_shl(data: bytes) -> Recording:
+    """Reads the patches in a file of the SH-201 Librarian."""
     if len(data) < _SHL_HEADER:
         raise FileError("It is an SH-201 library that is cut off within its header. Try another copy.")
     builder: RecordingBuilder[int] = RecordingBuilder(byte_location)
@@ -149,7 +159,10 @@ def read_shl(data: bytes) -> Recording:
 
 
 def _read_record(builder: RecordingBuilder[int], data: bytes, start: int, patch: str) -> int:
-    """Gives the place of the next record, which is searched for if this one's length is wrong."""
+    """Reads one patch of a library, and returns the offset of the next.
+
+    If this record's length is wrong, the next one is searched for.
+    """
     at, end = start + 4, start + 4 + int.from_bytes(data[start : start + 4])
     whole = False
     for number, size in enumerate(_SH201_SIZES):
@@ -182,7 +195,7 @@ def _is_start(data: bytes, at: int) -> bool:
 
 
 def _add_block(builder: RecordingBuilder[int], data: bytes, at: int, number: int, patch: str) -> bool:
-    """False if the file ends first."""
+    """Adds one block of an SH-201 patch. Returns False if the file ends first."""
     block = data[at : at + _SH201_SIZES[number]]
     if len(block) < _SH201_SIZES[number]:
         builder.add(len(data), Broken(block, f"The file is cut off in block {number + 1} of {patch}"))
@@ -193,9 +206,6 @@ def _add_block(builder: RecordingBuilder[int], data: bytes, at: int, number: int
         reason = f"Block {number + 1} of {patch} has {max(block):02X}, where only 00 to 7F can be"
         builder.add(at + block.index(max(block)), Broken(block, reason))
     return True
-
-
-_FACTORY_ID = 0x10
 
 
 def _data_set(model: bytes, address: bytes, data: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""Binary SysEx files and raw captures, with whatever other programs have put around the messages."""
+"""Reads binary SysEx files and raw captures, with whatever other programs have put around the messages."""
 
 import re
 from collections.abc import Callable
@@ -24,7 +24,10 @@ _MAC_HEADER = 128
 
 
 def read_clean_syx(data: bytes) -> Recording | None:
-    """A file of whole SysEx and nothing else, as nearly all are, read with no loop in Python."""
+    """Reads a file of whole SysEx and nothing else. Returns None for any other file.
+
+    Nearly all files are like that, and this needs no loop in Python.
+    """
     if data[:1] != b"\xf0" or data[-1] != 0xF7 or data.count(0xF0) > MOST_MESSAGES:
         return None
     messages: list[bytes] = _WHOLE.findall(data)
@@ -35,16 +38,16 @@ def read_clean_syx(data: bytes) -> Recording | None:
 
 
 def read_syx(data: bytes) -> Recording | None:
-    """None if too little of the file is MIDI for it to be a damaged MIDI file."""
+    """Reads raw MIDI with headers, padding or damage. Returns None if too little of it is MIDI."""
     builder = RecordingBuilder(byte_location)
     return builder.recording("syx") if scan_bytes(data, builder, lambda offset: offset) else None
 
 
 def scan_bytes(data: bytes, builder: RecordingBuilder[int], position: Callable[[int], int]) -> bool:
-    """Adds all that `data` holds, at the `position` of each offset, and tells whether it seems to be MIDI."""
+    """Adds all that `data` holds, at the `position` of each offset. Returns whether it seems to be MIDI."""
     start, end = _mac_data_fork(data) or (_header_size(data), len(data))
     if start:
-        builder.skipped.append(f"Skipped a header of {counted(start, 'byte')}.")
+        builder.add_note(f"Skipped a header of {counted(start, 'byte')}.")
     if end < len(data):
         builder.count_skipped(len(data) - end, "byte", "after the last message")
     midi, other = 0, start
@@ -52,8 +55,8 @@ def scan_bytes(data: bytes, builder: RecordingBuilder[int], position: Callable[[
     for offset, piece in split_at_sysex(data[:end], start):
         if piece[0] == 0xF0:
             builder.add_sysex(position(offset), piece)
-            spoilt = len(piece[1:].removesuffix(b"\xf7").translate(None, _SEVEN_BIT))
-            likely = spoilt <= 1 + len(piece) // 16 and (offset == start or not spoilt or _has_maker(piece))
+            damaged = len(piece[1:].removesuffix(b"\xf7").translate(None, _SEVEN_BIT))
+            likely = damaged <= 1 + len(piece) // 16 and (offset == start or not damaged or _has_maker(piece))
         elif not piece.strip(_PADDING):
             builder.count_skipped(len(piece), "byte", "of padding")
             continue
@@ -91,14 +94,20 @@ def _has_maker(sysex: bytes) -> bool:
 
 
 def _holds_dump(builder: RecordingBuilder[int]) -> bool:
-    """Any binary file has short SysEx by chance, but hardly as the first thing and with a maker's ID."""
+    """Returns whether the first messages found look like a real dump.
+
+    Any binary file has short SysEx by chance, but hardly as the first thing and with a maker's ID.
+    """
     if builder.problems and builder.problems[0].before == 0:
         return any(len(message) >= 32 and _has_maker(message) for message in builder.messages[:4])
     return any(len(message) >= 6 and _has_maker(message) for message in builder.messages[:1])
 
 
 def _mac_data_fork(data: bytes) -> tuple[int, int] | None:
-    """MacBinary's header has dates and a CRC, which can hold any byte, and a resource fork may follow."""
+    """Returns the start and end of the SysEx in a MacBinary file, or None for any other file.
+
+    The header has dates and a CRC, which can hold any byte, and a resource fork may follow.
+    """
     if data[_MAC_HEADER : _MAC_HEADER + 1] != b"\xf0" or data[0] or data[74] or not 0 < data[1] < 64:
         return None
     end = _MAC_HEADER + int.from_bytes(data[83:87])
@@ -106,7 +115,7 @@ def _mac_data_fork(data: bytes) -> tuple[int, int] | None:
 
 
 def _header_size(data: bytes) -> int:
-    """How much comes before the first SysEx, unless that is MIDI too or the end of a SysEx."""
+    """Returns how many bytes come before the first SysEx, or 0 if they are MIDI or a SysEx's end."""
     if data[:1] == b"\xf0" and data[1:2].isascii():
         return 0
     for match in _LIKELY_START.finditer(data, 0, _LONGEST_HEADER + LONGEST_SYSEX):
@@ -123,7 +132,7 @@ def _header_size(data: bytes) -> int:
 
 
 def _without_zeros(stretch: bytes) -> bytes:
-    """Padding after a channel message would read as more of them, by running status."""
+    """Strips zeros after a channel message, which running status would turn into more messages."""
     if stretch.endswith(_ZEROS):
         size = len(stretch.rstrip(b"\0"))
         return next(
@@ -133,7 +142,7 @@ def _without_zeros(stretch: bytes) -> bytes:
 
 
 def _is_capture(stretch: bytes) -> bool:
-    """Whether a stretch with no SysEx is channel and system messages, perhaps with a little damage."""
+    """Returns whether bytes with no SysEx are channel and system messages, with little or no damage."""
     sample = stretch[:_SAMPLE]
     if sample[:3].isascii() or _ZEROS in sample or (_WORDS.search(sample) and not _CONTROL.search(sample)):
         return False

@@ -1,4 +1,4 @@
-"""Zip archives, unpacked in memory."""
+"""Reads and writes zip archives in memory, and joins their files into one recording."""
 
 import io
 import zipfile
@@ -29,16 +29,19 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedE
 _MOST_NAMED = 5
 _COUNT_IS_ELSEWHERE = 0xFFFF
 
+# A file that claims to hold patches and cannot be read is damage. Pictures and notes are not.
+_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl", ".toml")
+
 
 def is_archive(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
 def read_archive(data: bytes, unread: list[str] | None = None) -> Iterator[tuple[str, bytes]]:
-    """Each file's name and contents. A name is only for showing: it may repeat, and is no safe path.
+    """Yields each file's name and contents. A name is only for showing: it may repeat, and is no safe path.
 
-    For each file that cannot be unpacked, a sentence is added to `unread`. Without that list they make
-    one FileError, after all the other files. An archive that is unreadable or past a limit raises at once.
+    For each file that cannot be unpacked, a sentence is added to `unread`. Without that list they make one
+    FileError, after all the other files. An archive that is unreadable or past a limit raises at once.
     """
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -68,7 +71,10 @@ def read_archive(data: bytes, unread: list[str] | None = None) -> Iterator[tuple
 
 
 def write_archive(members: Mapping[str, bytes]) -> bytes:
-    """The names are written as given. There are no dates, so the same members give the same bytes."""
+    """Returns a zip of these files, under the names as given.
+
+    It holds no dates, so the same files always give the same bytes.
+    """
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, contents in members.items():
@@ -78,42 +84,13 @@ def write_archive(members: Mapping[str, bytes]) -> bytes:
     return packed.getvalue()
 
 
-def _promised(data: bytes) -> int:
-    """zipfile ignores this count, so a spoilt length in the list of files would hide those after it."""
-    end = data.rfind(b"PK\x05\x06")
-    count = int.from_bytes(data[end + 10 : end + 12], "little")
-    return 0 if count == _COUNT_IS_ELSEWHERE else count
-
-
-def _is_content(name: str) -> bool:
-    *folders, last = name.replace("\\", "/").split("/")
-    return last not in ("", ".DS_Store") and "__MACOSX" not in folders
-
-
-def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    if member.flag_bits & _ENCRYPTED:
-        raise FileError("is encrypted. Unpack it with its password first.")
-    if member.compress_type not in _METHODS:
-        raise FileError("is packed by an unusual method. Unpack it with another program first.")
-    try:
-        with archive.open(member) as file:
-            # No more is unpacked than the header claims, and a false claim then fails the CRC.
-            contents = file.read(member.file_size + 1)
-    except _DAMAGE as error:
-        raise FileError("is damaged. Try another copy of the archive.") from error
-    if is_archive(contents):
-        raise FileError("is a zip inside a zip. Unpack the outer one first.")
-    return contents
-
-
-# A file that claims to hold patches and cannot be read is damage. Pictures and notes are not.
-_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl", ".toml")
-
-
 def join_members(
     files: Iterable[tuple[str, bytes]], unread: Sequence[str], read: Callable[[bytes], Recording]
 ) -> Recording:
-    """Reads the files of an archive. `unread` has a sentence for each that could not be unpacked."""
+    """Reads an archive's files with `read`, and joins them into one recording with a part for each.
+
+    `unread` has a sentence for each file that could not be unpacked.
+    """
     messages: list[bytes] = []
     stamps: list[Stamp] = []
     problems: list[Problem] = []
@@ -160,3 +137,34 @@ def join_members(
         return f"{name}, {member.location(index - start)}"
 
     return Recording("zip", messages, tuple(problems), tuple(skipped), locate, stamps, parts)
+
+
+def _promised(data: bytes) -> int:
+    """Returns the number of files that the archive's end record states.
+
+    zipfile ignores this count, so a damaged length in the list of files would hide those after it.
+    """
+    end = data.rfind(b"PK\x05\x06")
+    count = int.from_bytes(data[end + 10 : end + 12], "little")
+    return 0 if count == _COUNT_IS_ELSEWHERE else count
+
+
+def _is_content(name: str) -> bool:
+    *folders, last = name.replace("\\", "/").split("/")
+    return last not in ("", ".DS_Store") and "__MACOSX" not in folders
+
+
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    if member.flag_bits & _ENCRYPTED:
+        raise FileError("is encrypted. Unpack it with its password first.")
+    if member.compress_type not in _METHODS:
+        raise FileError("is packed by an unusual method. Unpack it with another program first.")
+    try:
+        with archive.open(member) as file:
+            # No more is unpacked than the header claims, and a false claim then fails the CRC.
+            contents = file.read(member.file_size + 1)
+    except _DAMAGE as error:
+        raise FileError("is damaged. Try another copy of the archive.") from error
+    if is_archive(contents):
+        raise FileError("is a zip inside a zip. Unpack the outer one first.")
+    return contents

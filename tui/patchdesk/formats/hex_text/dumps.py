@@ -1,4 +1,4 @@
-"""Hex dumps with an offset on each row: xxd, hexdump, od and the like."""
+"""Reads hex dumps with an offset on each row: xxd, hexdump, od and the like."""
 
 import re
 from bisect import bisect_right
@@ -21,7 +21,10 @@ def starts_dump(line: str) -> bool:
 
 
 def refuse_midi_file(data: bytes) -> None:
-    """Its SysEx has a length after the F0, which would be read as the maker's ID."""
+    """Raises FileError if the bytes start a standard MIDI file.
+
+    Its SysEx has a length after the F0, which would be read as the maker's ID.
+    """
     if data.startswith(b"MThd\0\0\0"):
         raise FileError(
             "It is a MIDI file written out as hex. Turn it back with xxd -r, or open the original."
@@ -29,7 +32,7 @@ def refuse_midi_file(data: bytes) -> None:
 
 
 class HexDump:
-    """The rows of one dump. `room` is how many bytes the rows that stand for repeats may add."""
+    """Reads the rows of one dump. `room` is how many bytes its `*` rows, for repeats, may still add."""
 
     def __init__(self, first_row: str, builder: RecordingBuilder[int], room: int = LARGEST_FILE) -> None:
         label = re.split(r"[:\s]", first_row, maxsplit=1)[0]
@@ -45,7 +48,7 @@ class HexDump:
         self._repeats = False
 
     def take(self, number: int, line: str) -> bool:
-        """False if the line is not one of this dump's."""
+        """Reads a line. Returns False if it is not part of this dump."""
         if line == "*":
             self._repeats = True
             return True
@@ -69,6 +72,7 @@ class HexDump:
         return True
 
     def finish(self) -> None:
+        """Adds the messages in the rows so far to the recording."""
         data, rows = bytes(self._data), self._rows
         self._data, self._rows = bytearray(), []
         refuse_midi_file(data)
@@ -80,7 +84,7 @@ class HexDump:
             self._builder.add(rows[0][1], Broken(b"", "These rows of the hex dump do not seem to be MIDI"))
 
     def _move_to(self, label: str, is_end: bool) -> bool:
-        """Whether the row follows on, in one of the bases that offsets are written in."""
+        """Moves to a row's offset. Returns whether it follows on, in any base that is still possible."""
         offsets = {base: int(label, base) for base in self._bases if int(max(label.lower()), 16) < base}
         repeats, self._repeats = self._repeats, False
         if repeats and offsets and self._rows:

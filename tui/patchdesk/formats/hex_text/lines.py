@@ -18,6 +18,8 @@ _SHORTEST_LOST_ROW = 8
 
 
 class HexLines:
+    """Reads free lines of hex. A SysEx stays open from one line to the next until its F7."""
+
     def __init__(self, builder: RecordingBuilder[int]) -> None:
         self._builder = builder
         self._open = bytearray()
@@ -31,7 +33,7 @@ class HexLines:
         return bool(self._open)
 
     def take(self, number: int, line: str, stamp: Stamp) -> bool:
-        """False if the line holds no MIDI."""
+        """Reads a line. Returns False if it holds no MIDI."""
         label = _LABEL.match(line) if self._open else None
         data = line_bytes(line[label.end() :] if label else line)
         if data is None:
@@ -78,6 +80,7 @@ class HexLines:
         self._fault = self._fault or fault + (f" on line {number:,}" if number != self._line else "")
 
     def close(self) -> None:
+        """Adds the open SysEx, if there is one, to the recording."""
         sysex, fault = bytes(self._open), self._fault
         self._open, self._fault = bytearray(), ""
         if fault:
@@ -93,7 +96,7 @@ class HexLines:
             self._builder.count_skipped(len(data), "byte", "of padding")
 
     def _take_bytes(self, number: int, data: bytes, stamp: Stamp, spaced: bool) -> bool:
-        """Hex that starts no SysEx: other messages, the remains of one, or a title like DEAD BEEF."""
+        """Reads hex that starts no SysEx: other messages, the remains of one, or a title (DEAD BEEF)."""
         if len(data) == 2 and not spaced and (self._has_sysex or not self._builder.messages):
             return False  # A slot, such as C017.
         if spaced and data[0] < 0x80 and are_short_messages(self._running + data):
@@ -130,7 +133,7 @@ class HexLines:
     def _take_sysex_words(
         self, number: int, words: list[str], values: list[bytes | None], stamp: Stamp
     ) -> None:
-        """Up to the F7, every word must be hex; what follows it is a remark."""
+        """Reads the words of a SysEx. All up to the F7 must be hex, and the rest is a remark."""
         end = next((at + 1 for at, value in enumerate(values) if value and value[-1] == 0xF7), len(values))
         data = b"".join(filter(None, values[:end]))
         if None in values[:end]:
@@ -146,7 +149,10 @@ class HexLines:
     def _take_other_words(
         self, number: int, line: str, words: list[str], values: list[bytes | None], stamp: Stamp
     ) -> bool:
-        """Channel messages beside words must be plainly set off, since "Pad C3 64" is a title."""
+        """Reads a line with words and no SysEx.
+
+        Channel messages beside words must be plainly set off, since "Pad C3 64" is a title.
+        """
         bracketed, label = _BRACKETED.search(line[-64:]), _LABEL.match(line)
         inside = line_bytes(bracketed[1]) if bracketed else None
         beside = line_bytes(line[label.end() :]) if label else _leading(values)
@@ -169,11 +175,15 @@ class HexLines:
 
 
 def _leading(values: list[bytes | None]) -> bytes:
+    """Returns the bytes before the first word that is not hex."""
     return b"".join(filter(None, values[: values.index(None)] if None in values else values))
 
 
 def _starts_sysex(words: list[str], values: list[bytes | None], at: int, value: bytes | None) -> bool:
-    """F0 also turns up in titles ("F0 bass") and in prose ("they start F0 41 and end F7")."""
+    """Returns whether the word at `at` starts a SysEx.
+
+    F0 also turns up in titles ("F0 bass") and in prose ("they start F0 41 and end F7").
+    """
     if value is None:
         return _MISTYPED_START.fullmatch(words[at]) is not None
     if value[0] != 0xF0:

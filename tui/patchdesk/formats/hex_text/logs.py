@@ -1,4 +1,8 @@
-"""What the logs of MIDI monitors have in common: a time, a direction and a port before each message."""
+"""Reads the lines of MIDI monitors' logs.
+
+These are patchdesk's own JSON and text logs, and those of MIDI-OX, aseqdump, ReceiveMIDI and Snoize's MIDI
+Monitor. Any other log is read as a stamp followed by hex.
+"""
 
 import json
 import re
@@ -9,8 +13,8 @@ from patchdesk.formats.recording import NO_STAMP, Direction, Stamp
 from patchdesk.midi.framer import Broken
 from patchdesk.words import plain
 
-CLOCK = r"\d{1,4}:\d\d:\d\d(?:[.,]\d{1,9})?"
-DIRECTIONS: dict[str, Direction] = {
+_CLOCK = r"\d{1,4}:\d\d:\d\d(?:[.,]\d{1,9})?"
+_DIRECTIONS: dict[str, Direction] = {
     "in": "in",
     "from": "in",
     "rx": "in",
@@ -21,79 +25,16 @@ DIRECTIONS: dict[str, Direction] = {
 
 # A time of day, or seconds as amidi gives them. The look-ahead spares bytes with colons between them.
 _TIME = re.compile(
-    rf"\[?(?:\d{{4}}-\d\d-\d\d[ T])?({CLOCK}|\d{{1,12}}\.\d{{1,9}})(?!:\w)[\])]?:?\s++",
+    rf"\[?(?:\d{{4}}-\d\d-\d\d[ T])?({_CLOCK}|\d{{1,12}}\.\d{{1,9}})(?!:\w)[\])]?:?\s++",
 )
 _DIRECTION = re.compile(r"(in|out|rx|tx|(?-i:From|To))\b:?\s*+", re.I | re.A)
 _PORT = re.compile(r"(.{0,80}?)(?:\t|  |\s*+(?:sysex\b|\[|\b(?:0x)?f0))", re.I)
 
-
-class LogEntry(NamedTuple):
-    """What one line of a log holds. Only an `open_ended` entry's SysEx may go on in the next."""
-
-    data: bytes | Broken
-    stamp: Stamp = NO_STAMP
-    open_ended: bool = False
-
-
-def seconds(time: str) -> float:
-    total = 0.0
-    for part in time.replace(",", ".").split(":"):
-        total = total * 60 + float(part)
-    return total
-
-
-def split_stamp(line: str) -> tuple[Stamp, str]:
-    """The stamp that a line starts with, and the rest of it, in which the port's name is left."""
-    time = _TIME.match(line)
-    direction = _DIRECTION.match(line, time.end() if time else 0)
-    when = seconds(time[1]) if time else None
-    if not direction or (not time and direction[1] in ("From", "To")):
-        return (Stamp(when), line[time.end() :]) if time else (NO_STAMP, line)
-    rest = line[direction.end() :]
-    port = _PORT.match(rest)
-    name = plain(port[1].strip(" :")) if port else ""
-    return Stamp(when, DIRECTIONS[direction[1].lower()], name or None), rest
-
-
 _OWN_START = re.compile(
-    rf"(?:({CLOCK}|\d{{1,12}}\.\d{{1,9}})\s++|-++\s++(?=in |out |- ))?(in |out|-  |in|-) "
+    rf"(?:({_CLOCK}|\d{{1,12}}\.\d{{1,9}})\s++|-++\s++(?=in |out |- ))?(in |out|-  |in|-) "
 )
 _OWN_JSON = re.compile(r'\{\s*+"(?:time|direction|port|hex|text)"')
 _UNREADABLE_OWN = Broken(b"", "A log entry that is cut off or has no readable hex")
-
-
-def json_entry(line: str) -> LogEntry | None:
-    if not _OWN_JSON.match(line):
-        return None
-    try:
-        fields = json.loads(line)
-        data = bytes.fromhex(fields["hex"] or "") if "hex" in fields else b""
-    except (ValueError, TypeError, RecursionError):
-        return LogEntry(_UNREADABLE_OWN)
-    time, direction, port = (fields.get(name) for name in ("time", "direction", "port"))
-    stamp = Stamp(
-        float(time) if isinstance(time, int | float) and abs(time) < 1e12 else None,
-        DIRECTIONS.get(direction) if isinstance(direction, str) else None,
-        plain(port) if isinstance(port, str) else None,
-    )
-    return LogEntry(data, stamp)
-
-
-def text_entry(line: str, expected: bool) -> LogEntry | None:
-    """Once the file is known to be such a log (`expected`), hex among an entry's words is never read."""
-    start = _OWN_START.match(line)
-    if not start:
-        return None
-    words, bar, in_hex = f"{line[start.end() :]} ".rpartition(" | ")
-    data = line_bytes(in_hex) if bar else None
-    if data is None:
-        if not expected:
-            return None
-        return LogEntry(_UNREADABLE_OWN if bar else b"")
-    port = plain(words.partition("  ")[0].strip()) if "  " in words else ""
-    time = seconds(start[1]) if start[1] else None
-    return LogEntry(data, Stamp(time, DIRECTIONS.get(start[2].strip()), None if port in ("", "-") else port))
-
 
 _OX_EVENT = re.compile(
     r"([0-9A-F]{8}) ++(\w{1,3}|--) ++(?:\w{1,3}|--) ++"
@@ -136,8 +77,66 @@ _SINGLES = {
 _UNREADABLE = Broken(b"", "A log entry with no readable hex")
 
 
+class LogEntry(NamedTuple):
+    """What one line of a log holds. Only an `open_ended` entry's SysEx may go on in the next."""
+
+    data: bytes | Broken
+    stamp: Stamp = NO_STAMP
+    open_ended: bool = False
+
+
+def split_stamp(line: str) -> tuple[Stamp, str]:
+    """Splits a line into its time, direction and port, and the rest. The port's name stays in the rest."""
+    time = _TIME.match(line)
+    direction = _DIRECTION.match(line, time.end() if time else 0)
+    when = _seconds(time[1]) if time else None
+    if not direction or (not time and direction[1] in ("From", "To")):
+        return (Stamp(when), line[time.end() :]) if time else (NO_STAMP, line)
+    rest = line[direction.end() :]
+    port = _PORT.match(rest)
+    name = plain(port[1].strip(" :")) if port else ""
+    return Stamp(when, _DIRECTIONS[direction[1].lower()], name or None), rest
+
+
+def json_entry(line: str) -> LogEntry | None:
+    """Reads a line of patchdesk's JSON log. Returns None for any other line."""
+    if not _OWN_JSON.match(line):
+        return None
+    try:
+        fields = json.loads(line)
+        data = bytes.fromhex(fields["hex"] or "") if "hex" in fields else b""
+    except (ValueError, TypeError, RecursionError):
+        return LogEntry(_UNREADABLE_OWN)
+    time, direction, port = (fields.get(name) for name in ("time", "direction", "port"))
+    stamp = Stamp(
+        float(time) if isinstance(time, int | float) and abs(time) < 1e12 else None,
+        _DIRECTIONS.get(direction) if isinstance(direction, str) else None,
+        plain(port) if isinstance(port, str) else None,
+    )
+    return LogEntry(data, stamp)
+
+
+def text_entry(line: str, expected: bool) -> LogEntry | None:
+    """Reads a line of patchdesk's text log. Returns None for any other line.
+
+    Once the file is known to be such a log (`expected`), hex among an entry's words is never read.
+    """
+    start = _OWN_START.match(line)
+    if not start:
+        return None
+    words, bar, in_hex = f"{line[start.end() :]} ".rpartition(" | ")
+    data = line_bytes(in_hex) if bar else None
+    if data is None:
+        if not expected:
+            return None
+        return LogEntry(_UNREADABLE_OWN if bar else b"")
+    port = plain(words.partition("  ")[0].strip()) if "  " in words else ""
+    time = _seconds(start[1]) if start[1] else None
+    return LogEntry(data, Stamp(time, _DIRECTIONS.get(start[2].strip()), None if port in ("", "-") else port))
+
+
 class OtherLogs:
-    """Reads the lines of one file. An event that gives no sure bytes is an entry with no data."""
+    """Reads one log of another monitor. An event that gives no sure bytes is an entry with no data."""
 
     def __init__(self) -> None:
         self.named_notes = False
@@ -153,7 +152,7 @@ class OtherLogs:
         )
 
     def _midi_ox(self, line: str) -> LogEntry | None:
-        """Times are milliseconds in hex. Bytes are in hex too, unless the view is set to decimal."""
+        """Reads a MIDI-OX line. Times are milliseconds in hex. Bytes are hex, or decimal by a setting."""
         if line.startswith("SYSX:"):
             return LogEntry(
                 line_bytes(without_comment(line[5:])) or _UNREADABLE, self._ox_stamp, open_ended=True
@@ -188,7 +187,10 @@ class OtherLogs:
         return LogEntry(single, stamp) if single else None
 
     def _snoize(self, line: str, stamp: Stamp) -> LogEntry | None:
-        """Its programs count from 0 or 1 by a preference that the log does not show, so they are not read."""
+        """Reads a line of Snoize's MIDI Monitor, but no program change.
+
+        Its programs count from 0 or 1 by a preference that the log does not show.
+        """
         event = _SNOIZE_EVENT.fullmatch(line) if stamp.direction else None
         if not event:
             return None
@@ -200,7 +202,7 @@ class OtherLogs:
         )
 
     def _numbers(self, text: str) -> list[int]:
-        """Both programs call middle C "C3" unless they are told otherwise."""
+        """Reads numbers and note names. ReceiveMIDI and Snoize call middle C "C3" by default."""
         numbers = []
         for word in text.split():
             if note := _NOTE.fullmatch(word):
@@ -212,6 +214,13 @@ class OtherLogs:
             else:
                 return []
         return numbers
+
+
+def _seconds(time: str) -> float:
+    total = 0.0
+    for part in time.replace(",", ".").split(":"):
+        total = total * 60 + float(part)
+    return total
 
 
 def _aseqdump(line: str) -> LogEntry | None:

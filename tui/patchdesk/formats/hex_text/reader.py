@@ -1,4 +1,4 @@
-"""MIDI as text: hex as people save, paste and type it, and the logs of monitors."""
+"""Reads MIDI as text: hex as people save, paste and type it, and the logs of monitors."""
 
 import io
 import re
@@ -21,7 +21,7 @@ _MOST_OTHER_TEXT = 4 << 20
 
 
 def parse_hex(text: str) -> list[bytes]:
-    """The messages of a typed argument, in which every word must be hex and every message whole."""
+    """Returns the messages in a typed argument. Every word must be hex, and every message whole."""
     words = split_words(text)
     if not words:
         raise InputError("There are no bytes. Type them in hex, such as F0 7E 7F 06 01 F7.")
@@ -41,7 +41,7 @@ def parse_hex(text: str) -> list[bytes]:
 
 
 def read_hex_text(text: str) -> Recording | None:
-    """None if the text holds no MIDI."""
+    """Reads the messages in a text file. Returns None if it holds no MIDI."""
     reader = _TextReader()
     for number, line in _lines(text):
         reader.take(number, line)
@@ -55,6 +55,7 @@ def read_hex_text(text: str) -> Recording | None:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yields the lines that are not blank, with their numbers and without `/* */` comments."""
     check_count(max(text.count("\n"), text.count("\r")), "lines")
     if "*/" in text and '"hex"' not in text and " | " not in text and not re.search(r"(?m)^0{6}", text):
         # Not in logs and dumps, whose words and text columns may hold anything.
@@ -65,6 +66,8 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 class _TextReader:
+    """Hands each line to the reader for its form: hex dump, log or free hex."""
+
     def __init__(self) -> None:
         self.other_text = 0
         self._builder: RecordingBuilder[int] = RecordingBuilder(lambda number: f"line {number:,}")
@@ -77,7 +80,10 @@ class _TextReader:
 
     @property
     def has_midi(self) -> bool:
-        """Any long text or table of figures has a line or two that happen to be a channel message."""
+        """Whether enough was found to take the text for MIDI.
+
+        Any long text or table of figures has a line or two that happen to be a channel message.
+        """
         messages, problems = self._builder.messages, self._builder.problems
         if self._is_own_log or any(_SIGN_OF_SYSEX.match(problem.data) for problem in problems):
             return True
@@ -111,11 +117,9 @@ class _TextReader:
             return None
         if lines := self._skipped_lines:
             numbers = f"{'lines' if len(lines) > 1 else 'line'} {listed(map(str, lines), most=6)}"
-            self._builder.skipped.append(
-                f"Skipped {counted(len(lines), 'line')} with no MIDI bytes: {numbers}."
-            )
+            self._builder.add_note(f"Skipped {counted(len(lines), 'line')} with no MIDI bytes: {numbers}.")
         if self._other_logs.named_notes:
-            self._builder.skipped.append("The log gives notes by name; C3 was taken as middle C.")
+            self._builder.add_note("The log gives notes by name; C3 was taken as middle C.")
         return self._builder.recording("log" if self._is_log else "hex")
 
     def _end_dump(self) -> None:

@@ -1,4 +1,4 @@
-"""The words of a line of hex text, and the bytes that they spell."""
+"""Splits a line of hex text into words, and turns the words into bytes."""
 
 import re
 from functools import lru_cache
@@ -24,13 +24,19 @@ def split_words(line: str) -> list[str]:
 
 @lru_cache(maxsize=2048)
 def word_bytes(word: str) -> bytes | None:
-    """A lone digit is a byte only with a prefix or suffix; otherwise its partner may have been lost."""
+    """Returns the bytes of a hex word, or None if it is not one.
+
+    A lone digit is a byte only with a prefix or suffix. Otherwise its partner may have been lost.
+    """
     match = _HEX.fullmatch(word)
     return bytes.fromhex((match[1] or match[2] or match[3]).zfill(2)) if match else None
 
 
 def bytes_per_word(line: str, words: list[str]) -> list[bytes | None]:
-    """In source code, a number with no prefix among hex ones is decimal."""
+    """Returns each word's bytes, or None for a word that is not hex.
+
+    In source code, a number with no prefix among hex ones is decimal.
+    """
     if "," in line and line.count("0x") > 1:
         return [_in_code(word) for word in words]
     return list(map(word_bytes, words))
@@ -45,7 +51,7 @@ def _in_code(word: str) -> bytes | None:
 
 
 def line_bytes(line: str) -> bytes | None:
-    """The bytes of a line that has nothing but hex and separators."""
+    """Returns the bytes of a line of nothing but hex and separators, or None for any other line."""
     try:
         return bytes.fromhex(line)
     except ValueError:
@@ -72,7 +78,10 @@ def without_comment(line: str) -> str:
 
 
 def _is_comment(before: str, after: str) -> bool:
-    """A semicolon may also stand between bytes, messages or a spreadsheet's cells."""
+    """Returns whether the semicolon between `before` and `after` starts a comment.
+
+    It may also stand between bytes, messages or a spreadsheet's cells.
+    """
     if not before.strip():
         return after[:1].isspace() or ";" not in after.rstrip("; ")
     if _SYSEX_START.search(after):

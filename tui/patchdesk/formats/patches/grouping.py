@@ -1,4 +1,8 @@
-"""Sorts a file's messages by the patch that each is for."""
+"""Groups a file's messages by the patch that each belongs to.
+
+`MessageSorter` sorts them by destination. `group_by_patch` then tells apart several patches for one
+destination, such as a row of dumps of the edit buffer.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -20,7 +24,7 @@ _EMPTY = b"\xf0\xf7"
 
 @dataclass(frozen=True, eq=False)
 class Destination:
-    """A slot, an edit buffer or the settings. There is one of each in a file."""
+    """What a message writes to: a slot, an edit buffer or the settings. Compared by identity."""
 
     device: Device
     kind: Kind
@@ -29,7 +33,7 @@ class Destination:
 
 @dataclass(slots=True, eq=False)
 class Target:
-    """Where a message's data goes. Messages that differ only in their data share one."""
+    """The bytes of a destination that a message writes. Messages that differ only in data share one."""
 
     destination: Destination
     device_id: int
@@ -45,14 +49,12 @@ Fragment = tuple[int, Target, bytes]
 """The index of a message, and what it gives to one patch."""
 
 
-def _byte_mask(start: int, end: int) -> int:
-    return (1 << end) - (1 << start)
-
-
 class MessageSorter:
+    """Decodes a file's messages into fragments of patches, and notes those that give none."""
+
     def __init__(self, messages: Sequence[bytes], devices: Iterable[Device]) -> None:
         self.damage: dict[int, str] = {}
-        """By the index of the message."""
+        """What is wrong with each damaged message, by its index."""
         self.unplaced: dict[int, str] = {}
         """Well-formed messages that stand where a dump was, but give no patch: why, by their index."""
         self.passed: Counter[str] = Counter()
@@ -65,7 +67,10 @@ class MessageSorter:
         self._address = self._data = 0
 
     def by_destination(self, indexes: Iterable[int]) -> Iterable[list[Fragment]]:
-        """A Roland message is decoded only if none with its header, address and length came before."""
+        """Returns the fragments in these messages, as a list for each destination.
+
+        A Roland message is decoded only if none with its header, address and length came before.
+        """
         found: defaultdict[Destination, list[Fragment]] = defaultdict(list)
         messages, targets = self._messages, self._targets
         for index in indexes:
@@ -146,24 +151,8 @@ class MessageSorter:
         return destination
 
 
-def _is_korg_dump(device: Device, message: bytes) -> bool:
-    """With no checksum, a spoilt bank or object number shows only in that nothing has it."""
-    parsed = korg.parse(device.protocol.model, message) if device.protocol.family == "korg" else None
-    return parsed is not None and parsed.form.carries_data
-
-
-def _foreign(message: bytes) -> str:
-    if message[0] != 0xF0:
-        return "for notes, controllers or timing"
-    if message == _EMPTY:
-        return "with nothing between F0 and F7, as a faulty MIDI interface delivers them"
-    if message[1] in (0x7E, 0x7F):
-        return "for any instrument"
-    return f"for another model or program ({foreign_model(message)})"
-
-
 def group_by_patch(fragments: list[Fragment]) -> list[list[Fragment]]:
-    """The pieces of each patch. An edit belongs to the dump before it."""
+    """Divides the fragments of one destination into patches. An edit belongs to the dump before it."""
     fragments = _with_starts_of_dumps(fragments)
     groups, all_whole = _divided_at_repeats(fragments)
     if len(groups) > 1 and not all_whole:
@@ -176,6 +165,7 @@ def group_by_patch(fragments: list[Fragment]) -> list[list[Fragment]]:
 
 
 def patch_of(fragments: Sequence[Fragment]) -> Patch:
+    """Builds a patch from its fragments. What none of them carries stays unknown."""
     kind = fragments[0][1].destination.kind
     data, known, full = bytearray(kind.size), bytearray(kind.size), _all_known(kind)
     version, packets = None, []
@@ -194,6 +184,31 @@ def patch_of(fragments: Sequence[Fragment]) -> Patch:
     return Patch(kind, bytes(data), full if known == full else bytes(known), version, tuple(packets))
 
 
+def _byte_mask(start: int, end: int) -> int:
+    """Returns a number with a bit set for each offset from `start` up to `end`."""
+    return (1 << end) - (1 << start)
+
+
+def _is_korg_dump(device: Device, message: bytes) -> bool:
+    """Returns whether the message has the form of a Korg dump.
+
+    With no checksum, a damaged bank or object number shows only in that nothing has that number.
+    """
+    parsed = korg.parse(device.protocol.model, message) if device.protocol.family == "korg" else None
+    return parsed is not None and parsed.form.carries_data
+
+
+def _foreign(message: bytes) -> str:
+    """Returns words for a message that is for no known instrument."""
+    if message[0] != 0xF0:
+        return "for notes, controllers or timing"
+    if message == _EMPTY:
+        return "with nothing between F0 and F7, as a faulty MIDI interface delivers them"
+    if message[1] in (0x7E, 0x7F):
+        return "for any instrument"
+    return f"for another model or program ({foreign_model(message)})"
+
+
 @cache
 def _all_known(kind: Kind) -> bytes:
     return b"\xff" * kind.size
@@ -201,11 +216,15 @@ def _all_known(kind: Kind) -> bytes:
 
 @cache
 def _needed(kind: Kind) -> int:
+    """Returns the mask of the bytes that make a patch whole."""
     return sum(_byte_mask(block.offset, block.offset + block.least) for block in kind.blocks)
 
 
 def _with_starts_of_dumps(fragments: list[Fragment]) -> list[Fragment]:
-    """A message with one value looks like an edit. It is none if the rest of its block follows at once."""
+    """Marks one-value messages as part of a dump where the rest of their block follows at once.
+
+    By itself, such a message looks like an edit.
+    """
     for at in reversed([at for at in range(len(fragments) - 1) if not fragments[at][1].dumped]):
         (index, target, data), following = fragments[at], fragments[at + 1][1]
         adjoins = data and following.dumped and following.start == target.end
@@ -215,7 +234,10 @@ def _with_starts_of_dumps(fragments: list[Fragment]) -> list[Fragment]:
 
 
 def _divided_at_repeats(fragments: Sequence[Fragment]) -> tuple[list[list[Fragment]], bool]:
-    """Bytes that come again start the next patch, unless they were only sent twice."""
+    """Starts a new patch wherever bytes come again, unless they were only sent twice.
+
+    Also returns whether every patch is whole.
+    """
     needed = _needed(fragments[0][1].destination.kind)
     groups: list[list[Fragment]] = [[]]
     held: dict[int, bytes] = {}

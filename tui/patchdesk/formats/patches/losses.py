@@ -23,7 +23,7 @@ class Loss:
     """Damaged data that is in none of a file's patches. What its first bytes do not tell is None."""
 
     damage: str
-    """Its place in the file, and what is wrong."""
+    """Its location in the file, and what is wrong."""
     device: Device | None = None
     kind: Kind | None = None
     slot: Slot | None = None
@@ -35,7 +35,7 @@ class Loss:
 
 
 def find_losses(recording: Recording, unused: Mapping[int, str], devices: Iterable[Device]) -> list[Loss]:
-    """List what may have been patch data of a known instrument, in the order of the file.
+    """Lists what may have been patch data of a known instrument, in the order of the file.
 
     `unused` says, by index, why each whole message that should have given patch data gave none.
     """
@@ -51,7 +51,7 @@ def find_losses(recording: Recording, unused: Mapping[int, str], devices: Iterab
 
 
 def _loss(damage: str, data: bytes, devices: Iterable[Device]) -> Loss | None:
-    """None for the remains of a note, a request or an unknown instrument's message."""
+    """Describes damaged data. Returns None for a note, a request or an unknown instrument's message."""
     if _CUT_OFF_SHORT_MESSAGE.fullmatch(data):
         return None
     if not (head := _HEAD.match(data)):
@@ -67,7 +67,7 @@ def _loss(damage: str, data: bytes, devices: Iterable[Device]) -> Loss | None:
 
 
 def _about(device: Device, message: bytes) -> Iterable[Event]:
-    """Events that name the patch which the start of a dump is for."""
+    """Returns events that name the patch which the start of a dump is for."""
     if device.protocol.family != "korg":
         decoded = family_of(device).decode(message)
         return decoded.events if decoded else ()

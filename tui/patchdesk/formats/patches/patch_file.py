@@ -1,4 +1,4 @@
-"""The patches in a file, whatever its form, with what was wrong or passed over."""
+"""Assembles the messages of a recording into patches, and notes which of them are damaged."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.sequencer import skips_a_packet
 from patchdesk.words import counted, listed
 
-# A scrap of a patch takes as much memory as a whole one.
+# An incomplete patch takes as much memory as a whole one.
 _MOST_BYTES = 4 * LARGEST_FILE
 
 
@@ -33,7 +33,7 @@ class Entry:
 
     @property
     def flaws(self) -> list[str]:
-        """Why it is not sent before the user accepts that."""
+        """Its damage and what it lacks, in words. The user must accept these before it is sent."""
         patch = self.patch
         missing = [
             f"part of {block.name}" if any(patch.known[block.offset : block.end]) else block.name
@@ -46,7 +46,7 @@ class Entry:
         return [*self.damage, f"it is incomplete, and lacks {listed(missing, most=4)}"]
 
     def may_lack(self, loss: Loss) -> bool:
-        """Whether the patch is flawed, and the lost data may have been its own."""
+        """Returns whether the patch is flawed, and the lost data may have been its own."""
         slot = self.slot if self.slot and self.slot.bank.has_dumps else None
         is_elsewhere = loss.kind is not None and (loss.kind, loss.slot) != (self.patch.kind, slot)
         return loss.device in (None, self.device) and not is_elsewhere and bool(self.flaws)
@@ -54,11 +54,13 @@ class Entry:
 
 @dataclass(frozen=True)
 class PatchFile:
+    """The patches in a file of any format, with its messages and what was damaged or skipped."""
+
     form: str
     entries: Sequence[Entry]
     messages: Sequence[bytes]
     problems: Sequence[str] = ()
-    """Damage, each with its place."""
+    """Damage, each with its location."""
     skipped: Sequence[str] = ()
     parts: Sequence[Part] = ()
     losses: Sequence[Loss] = ()
@@ -66,7 +68,10 @@ class PatchFile:
 
 
 def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
-    """Neither the order of a patch's blocks, nor its device ID, nor messages among them make a difference."""
+    """Finds the patches in a recording.
+
+    The order of a patch's blocks, its device ID and other messages among them make no difference.
+    """
     sorter, room = MessageSorter(recording.messages, devices), _MOST_BYTES
     entries: list[Entry] = []
     for part in recording.parts or [Part(range(len(recording.messages)))]:
@@ -75,7 +80,7 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
         ]
         room -= sum(group[0][1].destination.kind.size for group in groups)
         if room < 0:
-            raise FileError("It has scraps of more patches than 256 MiB hold. Divide it into smaller files.")
+            raise FileError("It has parts of more patches than 256 MiB hold. Divide it into smaller files.")
         own = [_entry(group, part) for group in groups]
         if len(own) == 1 and part.slot and own[0].slot is None:
             own[0].slot = named_slot(own[0].device, own[0].patch.kind, part.slot)
@@ -92,7 +97,7 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
 
 
 def find_problems(recording: Recording, devices: Iterable[Device]) -> list[str]:
-    """The `problems` that assembling would find, in less time. Missing blocks are not among them."""
+    """Returns the `problems` that `assemble` would find, in less time. Missing blocks are not listed."""
     sorter = MessageSorter(recording.messages, devices)
     sorter.check()
     return _problems(recording, sorter)
@@ -114,7 +119,7 @@ def _entry(fragments: Sequence[Fragment], part: Part) -> Entry:
 
 
 def _problems(recording: Recording, sorter: MessageSorter) -> list[str]:
-    """In the order of the file."""
+    """Lists all damage in the order of the file."""
     found = [(problem.before, f"{problem.location}: {problem.reason}") for problem in recording.problems]
     found += [(index, f"{recording.location(index)}: {reason}") for index, reason in sorter.damage.items()]
     return [words for _, words in sorted(found, key=lambda problem: problem[0])]
@@ -123,7 +128,10 @@ def _problems(recording: Recording, sorter: MessageSorter) -> list[str]:
 def _mark_damage(
     entries: Sequence[Entry], recording: Recording, damage: Mapping[int, str], unused: Iterable[int]
 ) -> None:
-    """A missing block shows by itself. Lost events and optional blocks do not, so damage nearby counts."""
+    """Adds to each entry the damage in its messages, and damage next to them that may be its own.
+
+    A missing block shows by itself. Lost sequencer events and optional blocks do not.
+    """
     lost = {index: damage[index] for index in unused}
     lost |= {problem.before: f"{problem.location}: {problem.reason}" for problem in recording.problems}
     for entry in entries:
@@ -140,6 +148,7 @@ def _mark_damage(
 
 
 def _could_hide_a_loss(patch: Patch) -> bool:
+    """Returns whether the patch could have lost data and still look complete."""
     if patch.kind.korg:
-        return patch.kind.korg.events is not None
+        return patch.kind.is_sequence
     return any(not block.least and not patch.known_runs(block) for block in patch.kind.blocks)

@@ -11,7 +11,7 @@ from patchdesk.protocols.families import family_of
 
 
 def contents_of(message: bytes, device: Device, kind: Kind, slot: Slot | None) -> list[Content]:
-    """What the message gives to one patch."""
+    """Returns the data, values and sequencer events that a message carries for one patch."""
     decoded = family_of(device).decode(message)
     return [
         event
@@ -21,7 +21,10 @@ def contents_of(message: bytes, device: Device, kind: Kind, slot: Slot | None) -
 
 
 def splice_sysex(data: bytes, before: Sequence[bytes], after: Sequence[bytes]) -> bytes | None:
-    """A binary file with its SysEx changed in place, so that headers and timing stay; or None."""
+    """Returns a binary file with its SysEx replaced in place, so that headers and timing stay.
+
+    Returns None if a message changed its length or cannot be found.
+    """
     if list(map(len, before)) != list(map(len, after)):
         return None
     result, at = bytearray(data), 0
@@ -38,7 +41,10 @@ def splice_sysex(data: bytes, before: Sequence[bytes], after: Sequence[bytes]) -
 def rewrite_messages(
     messages: Iterable[bytes], device: Device, slot: Slot | None, before: Patch, after: Patch
 ) -> list[bytes]:
-    """A message with none of the changes keeps every byte, even a wrong checksum."""
+    """Returns the messages with the changes from `before` to `after` made in them.
+
+    A message with none of the changes keeps every byte, even a wrong checksum.
+    """
 
     def is_changed(content: Content) -> bool:
         if isinstance(content, Data):

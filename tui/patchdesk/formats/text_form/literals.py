@@ -1,7 +1,7 @@
-"""One value as it is written in the text form, and back.
+"""Writes one value as a TOML literal, and reads it back.
 
-A value is written as it is shown only if that reads back to the same bytes. Otherwise it is
-`"raw 200"`, its stored number, or if even that would lose bits, a list of its bytes.
+A value is written as it is shown only if that reads back to the same bytes. Otherwise it is `"raw 200"`, its
+stored number, or if even that would lose bits, a list of its bytes.
 """
 
 import re
@@ -20,12 +20,13 @@ _REMEMBERED = 1 << 16
 
 
 def quoted(text: str) -> str:
+    """Returns the text as a TOML string."""
     escaped = _ESCAPED.sub(lambda c: f"\\{c[0]}" if c[0] in '"\\' else f"\\u{ord(c[0]):04X}", text)
     return f'"{escaped}"'
 
 
 def write_literal(parameter: Parameter, scale: AnyScale, data: bytes, *, raw: bool = False) -> str:
-    """What follows the equals sign, for a parameter with these bytes."""
+    """Returns what follows the equals sign, for a parameter with these bytes."""
     encoding = parameter.encoding
     value = encoding.read(data)
     if isinstance(scale, NameScale):
@@ -43,7 +44,7 @@ def write_literal(parameter: Parameter, scale: AnyScale, data: bytes, *, raw: bo
 
 
 def read_literal(parameter: Parameter, scale: AnyScale, written: object, old: bytes) -> bytes:
-    """The parameter's bytes. An InputError's words follow the parameter's ID."""
+    """Returns the parameter's bytes for what was written. Put the ID in front of an InputError's words."""
     encoding = parameter.encoding
     if isinstance(written, list):
         if len(written) != encoding.size or not all(type(b) is int and 0 <= b < 256 for b in written):
@@ -69,6 +70,7 @@ def read_literal(parameter: Parameter, scale: AnyScale, written: object, old: by
 
 
 def is_raw(written: object) -> bool:
+    """Returns whether a value was written as its stored number or its bytes."""
     return isinstance(written, list) or (isinstance(written, str) and _RAW.fullmatch(written) is not None)
 
 
@@ -77,12 +79,13 @@ def _byte_list(data: bytes) -> str:
 
 
 def _octaves_off() -> int:
-    """In a file middle C is always C4, whatever the settings of the program that writes or reads it."""
+    """Returns how many octaves the current note names lie below those in files, where middle C is C4."""
     return 0 if note_name(60) == "C4" else 4 - int(note_name(60)[1:])
 
 
 @lru_cache(_REMEMBERED)
 def _shown(scale: Scale, value: int, octaves_off: int) -> str | None:
+    """Returns the literal for a value as it is shown, or None if that would not read back the same."""
     if not scale.holds(value):
         return None
     text = scale.text(value)

@@ -1,4 +1,4 @@
-"""How a patch travels: the messages that its values go into."""
+"""Describes how a patch is divided into messages, so that the text form gives back the same ones."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from patchdesk.protocols.roland.address_map import base_address
 
 @dataclass(frozen=True)
 class BlockSlice:
-    """A Roland message with some of one block. `start` counts within the block."""
+    """The part of a block that one Roland message carries. `start` counts within the block."""
 
     block: Block
     start: int
@@ -32,18 +32,20 @@ class BlockSlice:
 
 @dataclass(frozen=True)
 class MessageLayout:
+    """The messages that carry a patch, without its values: their address, device ID and division."""
+
     device: Device
     kind: Kind
     slot: Slot | None
-    """The one that the messages address."""
+    """The slot that the messages address."""
     device_id: int
     at_live_address: bool = False
     rows: tuple[BlockSlice | bytes, ...] = ()
-    """Empty for a plain dump. A message that no cut describes is kept whole."""
+    """Empty for a plain dump. A message that no slice describes is kept whole."""
 
     @property
     def known(self) -> bytes:
-        """Which of the patch's bits the messages carry."""
+        """The mask of the patch's bits that the messages carry."""
         if not self.rows:
             return b"\xff" * self.kind.size
         patch = self._patch_in_whole_rows()
@@ -53,6 +55,7 @@ class MessageLayout:
         return patch.known
 
     def messages(self, patch: Patch) -> list[bytes]:
+        """Returns the messages with this patch's values in them."""
         if self.kind.korg and not self.rows:
             return family_of(self.device).dump(patch, self.slot, Unit(self.device_id), to_file=True)
         kept = [row for row in self.rows if isinstance(row, bytes)]
@@ -79,12 +82,13 @@ class MessageLayout:
 
 
 def plain_layout(entry: Entry, slot: Slot | None) -> MessageLayout:
+    """Returns the layout of an ordinary dump of the entry."""
     device_id = entry.device.protocol.factory_id if entry.device_id is None else entry.device_id
     return MessageLayout(entry.device, entry.patch.kind, slot, device_id)
 
 
 def layout_of(entry: Entry, messages: Sequence[bytes]) -> MessageLayout:
-    """The shortest description that gives these messages back."""
+    """Returns the shortest layout that gives these messages back."""
     device, patch, kind = entry.device, entry.patch, entry.patch.kind
     slot = entry.slot if contents_of(messages[0], device, kind, entry.slot) else None
     first = contents_of(messages[0], device, kind, slot)[0]
@@ -98,7 +102,7 @@ def layout_of(entry: Entry, messages: Sequence[bytes]) -> MessageLayout:
 
 
 def bank_message(members: Sequence[tuple[MessageLayout, Patch]]) -> bytes | None:
-    """The one Korg message for these patches, if they are all of a bank, in its order."""
+    """Returns the one Korg message for these patches, or None unless they are a whole bank in order."""
     first, patch = members[0]
     kind, slot = first.kind, first.slot
     if not kind.korg or kind.korg.bank_number is None or slot is None or slot.bank.number is None:
@@ -126,6 +130,7 @@ def _plain_slices(device: Device, kind: Kind) -> tuple[BlockSlice, ...]:
 
 
 def _row(plain: MessageLayout, message: bytes, patch: Patch) -> BlockSlice | bytes:
+    """Returns the slice that describes a message, or the message itself if no slice does."""
     data = contents_of(message, plain.device, plain.kind, plain.slot)[0]
     if plain.kind.korg or not isinstance(data, Data):
         return message

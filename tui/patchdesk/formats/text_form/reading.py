@@ -1,4 +1,4 @@
-"""Reads one [[patch]] of the text form."""
+"""Reads the text form, as the messages that it stands for."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,9 +24,18 @@ from patchdesk.protocols.korg.sequencer import EVENT_SIZE
 from patchdesk.tomlfile import Table, parse_table
 from patchdesk.words import counted, listed, plain
 
+T = TypeVar("T")
+
+_PATCH = re.compile(r"^[ \t]*+\[\[[ \t]*+patch[ \t]*+\]\]", re.M)
+_FORMAT = re.compile(r"^[ \t]*+format[ \t]*+=", re.M)
+_SIGN = re.compile(r"^[ \t]*+(?:\[patch[.\]]|(?:before|device)[ \t]*+=)", re.M)
+_RUN = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
+
 
 @dataclass(frozen=True)
 class _PatchTable:
+    """One [[patch]] as it was read."""
+
     line: int
     layout: MessageLayout
     patch: Patch
@@ -35,6 +44,49 @@ class _PatchTable:
     after: list[bytes]
     missing: list[str]
     """The IDs of the values that have no line."""
+
+
+def text_form_in(data: bytes) -> str | None:
+    """Returns the file's text if it is in the text form, or else None."""
+    text = None if data[:1] == b"\xf0" else decode_text(data)
+    if text is None:
+        return None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    has_patch = "[[" in text and _PATCH.search(text)
+    return text if has_patch or (_FORMAT.search(text) and _SIGN.search(text)) else None
+
+
+def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
+    """Returns the messages that the text stands for.
+
+    Each patch is parsed by itself, since finding a mistake's line parses its text many times.
+    """
+    starts = [found.start() for found in _PATCH.finditer(text)]
+    head, *bodies = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
+    messages = _parsed(head, 1, _before)
+    line, patches = 1 + head.count("\n"), []
+    for body in bodies:
+        patches += _parsed(body, line, partial(_patch_tables, line=line, devices=devices))
+        line += body.count("\n")
+    lines = [1] * len(messages)
+    parts = [Part(range(len(messages)))] if messages else []
+    for group, own in _with_messages(patches):
+        first, after = group[0], [message for one in group for message in one.after]
+        start, damage = len(messages), tuple(words for one in group for words in _missing_values(one))
+        messages += own + after
+        lines += [first.line] * (len(messages) - start)
+        parts.append(Part(range(start, start + len(own)), slot=str(first.slot or ""), damage=damage))
+        if after:
+            parts.append(Part(range(start + len(own), len(messages))))
+    order = _parsed(head, 1, partial(_order, count=len(messages)))
+    moved = {old: new for new, old in enumerate(order)}
+    parts = [Part(sorted(moved[at] for at in part.messages), "", part.slot, part.damage) for part in parts]
+    lacking = ((part.messages[0], words.partition(": ")) for part in parts for words in part.damage)
+    problems = [Problem(location, reason, b"", before) for before, (location, _, reason) in lacking]
+    ordered = [messages[index] for index in order]
+    return Recording(
+        "toml", ordered, tuple(problems), (), lambda at: f"line {lines[order[at]]:,}", parts=parts
+    )
 
 
 def _read_patch_table(table: Table, line: int, devices: Iterable[Device]) -> _PatchTable:
@@ -126,8 +178,7 @@ def _block_slice(row: dict[str, object], kind: Kind) -> BlockSlice | None:
 
 def _packets(table: Table, layout: MessageLayout) -> tuple[bytes, ...]:
     packets = tuple(hex_in(table, "events", text) for text in table.many("events", str))
-    korg = layout.kind.korg
-    if packets and (korg is None or korg.events is None or layout.rows):
+    if packets and (not layout.kind.is_sequence or layout.rows):
         raise table.error("this patch cannot have 'events'. Delete them.", "events")
     for packet in packets:
         if (len(packet) - 2) % EVENT_SIZE or not packet[:2].isascii():
@@ -136,56 +187,8 @@ def _packets(table: Table, layout: MessageLayout) -> tuple[bytes, ...]:
     return packets
 
 
-T = TypeVar("T")
-
-_PATCH = re.compile(r"^[ \t]*+\[\[[ \t]*+patch[ \t]*+\]\]", re.M)
-_FORMAT = re.compile(r"^[ \t]*+format[ \t]*+=", re.M)
-_SIGN = re.compile(r"^[ \t]*+(?:\[patch[.\]]|(?:before|device)[ \t]*+=)", re.M)
-_RUN = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
-
-
-def text_form_in(data: bytes) -> str | None:
-    """The text, if the file is in this form."""
-    text = None if data[:1] == b"\xf0" else decode_text(data)
-    if text is None:
-        return None
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    has_patch = "[[" in text and _PATCH.search(text)
-    return text if has_patch or (_FORMAT.search(text) and _SIGN.search(text)) else None
-
-
-def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
-    """Each patch is parsed by itself, since finding a mistake's line parses its text many times."""
-    starts = [found.start() for found in _PATCH.finditer(text)]
-    head, *bodies = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
-    messages = _parsed(head, 1, _before)
-    line, patches = 1 + head.count("\n"), []
-    for body in bodies:
-        patches += _parsed(body, line, partial(_patch_tables, line=line, devices=devices))
-        line += body.count("\n")
-    lines = [1] * len(messages)
-    parts = [Part(range(len(messages)))] if messages else []
-    for group, own in _with_messages(patches):
-        first, after = group[0], [message for one in group for message in one.after]
-        start, damage = len(messages), tuple(words for one in group for words in _missing_values(one))
-        messages += own + after
-        lines += [first.line] * (len(messages) - start)
-        parts.append(Part(range(start, start + len(own)), slot=str(first.slot or ""), damage=damage))
-        if after:
-            parts.append(Part(range(start + len(own), len(messages))))
-    order = _parsed(head, 1, partial(_order, count=len(messages)))
-    moved = {old: new for new, old in enumerate(order)}
-    parts = [Part(sorted(moved[at] for at in part.messages), "", part.slot, part.damage) for part in parts]
-    lacking = ((part.messages[0], words.partition(": ")) for part in parts for words in part.damage)
-    problems = [Problem(location, reason, b"", before) for before, (location, _, reason) in lacking]
-    ordered = [messages[index] for index in order]
-    return Recording(
-        "toml", ordered, tuple(problems), (), lambda at: f"line {lines[order[at]]:,}", parts=parts
-    )
-
-
 def _parsed(text: str, line: int, read: Callable[[Table], T]) -> T:
-    """`text` starts at `line` of the file, so an error's line is counted on from there."""
+    """Parses and reads a part of the file that starts at `line`. Errors count lines in the whole file."""
     try:
         return read(parse_table(text, ""))
     except FileError as error:
@@ -199,6 +202,7 @@ def _parsed(text: str, line: int, read: Callable[[Table], T]) -> T:
 
 
 def _before(table: Table) -> list[bytes]:
+    """Checks the head of the file, and returns the messages that come before the first patch."""
     if (version := table.get("format", int)) != FORMAT:
         raise table.error(f"this patchdesk reads format {FORMAT}, not {version}. Use a newer one.", "format")
     for key in table:
@@ -215,7 +219,10 @@ def _patch_tables(table: Table, line: int, devices: Iterable[Device]) -> list[_P
 
 
 def _with_messages(patches: Sequence[_PatchTable]) -> Iterator[tuple[Sequence[_PatchTable], list[bytes]]]:
-    """Patches go into one bank message only while the bank is whole. Otherwise each gets its own."""
+    """Yields each patch, or each whole bank of them, with its messages.
+
+    Patches go into one bank message only while the bank is whole.
+    """
     at = 0
     while at < len(patches):
         group, layout = patches[at : at + 1], patches[at].layout
@@ -238,6 +245,7 @@ def _missing_values(one: _PatchTable) -> list[str]:
 
 
 def _order(table: Table, count: int) -> Sequence[int]:
+    """Returns, for each message of the file in turn, its index in the text."""
     if "order" not in table:
         return range(count)
     runs = [_RUN.fullmatch(word) for word in table.get("order", str).split()]

@@ -1,4 +1,7 @@
-"""A patch's bytes as tables of named values, and the bytes that no value accounts for."""
+"""Writes a patch's bytes as TOML tables of named values, and reads them back.
+
+Bytes that no value accounts for go in the table `unnamed`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -21,39 +24,27 @@ _OWN_KEYS = frozenset(
 _BARE_KEYS = re.compile(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*")
 _BYTES_A_LINE = 16
 
-
-@cache
-def _nameable(kind: Kind) -> dict[str, Parameter]:
-    """TOML has no key for an ID that is also a group's. Such a value travels with the unnamed bytes."""
-    parameters = kind.layout.parameters
-    groups = {
-        group[: dot.start()]
-        for group in {f"{p.group}." for p in parameters}
-        for dot in re.finditer(r"\.", group)
-    }
-    return {
-        p.id: p
-        for p in parameters
-        if _BARE_KEYS.fullmatch(p.id) and p.id not in groups and p.id.partition(".")[0] not in _OWN_KEYS
-    }
+_DEEPEST = 12
 
 
-def _claim(claimed: bytearray, parameter: Parameter) -> bool:
-    """Marks the parameter's bits, unless some of them are marked already."""
-    span, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
-    if parameter.encoding.bits is None:
-        if any(claimed[span]):
-            return False
-        claimed[span] = mask
-    elif claimed[parameter.offset] & mask[0]:
-        return False
-    else:
-        claimed[parameter.offset] |= mask[0]
-    return True
+@dataclass(slots=True)
+class _ValueLine:
+    """One `key = value` line, with the parameter that it names."""
+
+    parameter: Parameter
+    table: Table
+    key: str
+    written: object
+
+    def error(self, reason: str) -> FileError:
+        return self.table.error(f"{self.parameter.id} {reason}", self.key)
 
 
 def value_lines(patch: Patch) -> Iterator[str]:
-    """In the order of the device file, so that two patches differ only in the lines of their differences."""
+    """Yields the TOML lines of a patch's values.
+
+    They are in the order of the device file, so that two patches differ only where their values do.
+    """
     claimed, doubled = bytearray(patch.kind.size), _orders_with_doubles(patch)
     tables: dict[str, list[str]] = {"": []}
     for parameter in _nameable(patch.kind).values():
@@ -71,44 +62,8 @@ def value_lines(patch: Patch) -> Iterator[str]:
         yield from lines
 
 
-def _orders_with_doubles(patch: Patch) -> set[str]:
-    """Such a chain is written raw, since a double among names is taken for a slip in editing."""
-    held = [(p.group, patch.value(p)) for p in patch.kind.layout.parameters if p.order]
-    return {group for group, value in held if value is not None and held.count((group, value)) > 1}
-
-
-def _unnamed_lines(patch: Patch, claimed: bytearray) -> Iterator[str]:
-    """Only those that differ from a new patch's. Lines end at fixed offsets, so that they diff well."""
-    kind = patch.kind
-    mask = int.from_bytes(patch.known) & ~int.from_bytes(claimed)
-    data, usual = ((int.from_bytes(p.data) & mask).to_bytes(kind.size) for p in (patch, Patch.initial(kind)))
-    for run in re.finditer(b"[^\0]+", mask.to_bytes(kind.size)):
-        start = run.start()
-        while start < run.end():
-            block = kind.block_at(start)
-            end = min(run.end(), block.end, start - start % _BYTES_A_LINE + _BYTES_A_LINE)
-            if data[start:end] != usual[start:end]:
-                comment = f"  # {block.name}" if len(kind.blocks) > 1 else ""
-                yield f'{start} = "{hex_bytes(data[start:end])}"{comment}'
-            start = end
-
-
-_DEEPEST = 12
-
-
-@dataclass(slots=True)
-class _ValueLine:
-    parameter: Parameter
-    table: Table
-    key: str
-    written: object
-
-    def error(self, reason: str) -> FileError:
-        return self.table.error(f"{self.parameter.id} {reason}", self.key)
-
-
 def read_values(table: Table, kind: Kind, known: bytes, highest_byte: int) -> tuple[Patch, list[str]]:
-    """The patch, and the IDs of the values that had no line and were left at their defaults."""
+    """Returns the patch in these tables, and the IDs that had no line and were left at their defaults."""
     data = bytearray(Patch.initial(kind).data)
     unnamed = _fill_unnamed(table.table("unnamed"), data, known, highest_byte)
     lines = list(_lines(table, kind, ""))
@@ -141,13 +96,76 @@ def read_values(table: Table, kind: Kind, known: bytes, highest_byte: int) -> tu
 
 
 def hex_in(table: Table, key: str, text: str) -> bytes:
+    """Returns the bytes of hex text that stands under `key`, or raises an error that names its line."""
     try:
         return bytes.fromhex(text)
     except ValueError:
         raise table.error(f"'{key}' takes bytes as two hex digits each, such as \"00 7F\".", key) from None
 
 
+@cache
+def _nameable(kind: Kind) -> dict[str, Parameter]:
+    """Returns the parameters that can have a line of their own, by ID.
+
+    TOML has no key for an ID that is also a group's. Such a value goes with the unnamed bytes.
+    """
+    parameters = kind.layout.parameters
+    groups = {
+        group[: dot.start()]
+        for group in {f"{p.group}." for p in parameters}
+        for dot in re.finditer(r"\.", group)
+    }
+    return {
+        p.id: p
+        for p in parameters
+        if _BARE_KEYS.fullmatch(p.id) and p.id not in groups and p.id.partition(".")[0] not in _OWN_KEYS
+    }
+
+
+def _claim(claimed: bytearray, parameter: Parameter) -> bool:
+    """Marks the parameter's bits in `claimed`. Returns False, and marks none, if some are marked already."""
+    span, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
+    if parameter.encoding.bits is None:
+        if any(claimed[span]):
+            return False
+        claimed[span] = mask
+    elif claimed[parameter.offset] & mask[0]:
+        return False
+    else:
+        claimed[parameter.offset] |= mask[0]
+    return True
+
+
+def _orders_with_doubles(patch: Patch) -> set[str]:
+    """Returns the groups of orders, such as an effect chain, that hold a value twice.
+
+    These are written raw, since a name that comes twice is taken for an editing mistake.
+    """
+    held = [(p.group, patch.value(p)) for p in patch.kind.layout.parameters if p.order]
+    return {group for group, value in held if value is not None and held.count((group, value)) > 1}
+
+
+def _unnamed_lines(patch: Patch, claimed: bytearray) -> Iterator[str]:
+    """Yields lines for the unnamed bytes that differ from a new patch's.
+
+    Lines end at fixed offsets, so that they diff well.
+    """
+    kind = patch.kind
+    mask = int.from_bytes(patch.known) & ~int.from_bytes(claimed)
+    data, usual = ((int.from_bytes(p.data) & mask).to_bytes(kind.size) for p in (patch, Patch.initial(kind)))
+    for run in re.finditer(b"[^\0]+", mask.to_bytes(kind.size)):
+        start = run.start()
+        while start < run.end():
+            block = kind.block_at(start)
+            end = min(run.end(), block.end, start - start % _BYTES_A_LINE + _BYTES_A_LINE)
+            if data[start:end] != usual[start:end]:
+                comment = f"  # {block.name}" if len(kind.blocks) > 1 else ""
+                yield f'{start} = "{hex_bytes(data[start:end])}"{comment}'
+            start = end
+
+
 def _fill_unnamed(table: Table, data: bytearray, known: bytes, highest_byte: int) -> set[int]:
+    """Writes the unnamed bytes into `data`, and returns their offsets."""
     offsets: set[int] = set()
     for key in table:
         given = hex_in(table, key, table.get(key, str))
@@ -179,6 +197,7 @@ def _lines(table: Table, kind: Kind, group: str) -> Iterator[_ValueLine]:
 
 
 def _fill(line: _ValueLine, patch: Patch, data: bytearray, highest_byte: int) -> None:
+    """Writes one line's value into `data`."""
     parameter = line.parameter
     if patch.value(parameter) is None:
         raise line.error("is in none of the patch's 'messages'. Delete this line, or that list.")
@@ -193,7 +212,10 @@ def _fill(line: _ValueLine, patch: Patch, data: bytearray, highest_byte: int) ->
 
 
 def _claimed(lines: list[_ValueLine], patch: Patch) -> bytearray:
-    """A line for a type that is not the chosen one may stay, as long as its bytes mean nothing else."""
+    """Returns the mask of the bits that the lines set, and refuses lines that conflict.
+
+    A line for a type that is not the chosen one may stay, as long as its bytes mean nothing else.
+    """
     claimed = bytearray(patch.kind.size)
     for line in lines:
         parameter = line.parameter
@@ -210,6 +232,7 @@ def _claimed(lines: list[_ValueLine], patch: Patch) -> bytearray:
 
 
 def _check_orders(lines: list[_ValueLine], patch: Patch) -> None:
+    """Refuses a value that is named twice in one order."""
     places: dict[tuple[str, int | None], Parameter] = {}
     for line in lines:
         parameter = line.parameter

@@ -22,7 +22,7 @@ FORMAT = 1
 
 @dataclass
 class _PatchTable:
-    """One [[patch]]. `messages` and `after` are indexes; a bank's message is with its last patch."""
+    """One [[patch]] to write. `messages` and `after` are indexes; a bank's message is its last patch's."""
 
     entry: Entry
     layout: MessageLayout
@@ -53,7 +53,10 @@ def write_text_form(file: PatchFile) -> str:
 
 
 def _patch_tables(file: PatchFile) -> Iterator[_PatchTable]:
-    """Patches that share a message in any way but as a plain bank get none, and their messages stay hex."""
+    """Yields a table for each patch that can have one.
+
+    Patches that share a message in any way but as a plain bank get none, and their messages stay hex.
+    """
     sharing: defaultdict[int, list[Entry]] = defaultdict(list)
     for entry in file.entries:
         for index in entry.messages:
@@ -72,6 +75,7 @@ def _patch_tables(file: PatchFile) -> Iterator[_PatchTable]:
 
 
 def _head(table: _PatchTable, messages: Sequence[bytes]) -> Iterator[str]:
+    """Yields the lines of a [[patch]] that come before its values."""
     entry, layout, patch = table.entry, table.layout, table.entry.patch
     yield f"device = {quoted(entry.device.id)}"
     yield f"kind = {quoted(patch.kind.id)}"
@@ -118,13 +122,13 @@ def _block_slice(piece: BlockSlice) -> str:
 
 
 def _packet(packet: bytes) -> str:
-    """Its number and version, and then an event a line."""
+    """Returns a sequencer packet as a string: its number and version, and then an event a line."""
     events = (hex_bytes(packet[at : at + EVENT_SIZE]) for at in range(2, len(packet), EVENT_SIZE))
     return '"""' + "\n    ".join([hex_bytes(packet[:2]), *events]) + '"""'
 
 
 def _order(written: Sequence[int]) -> str:
-    """For each message of the file in turn, its number in the text. Runs are written as `1-25`."""
+    """Returns, for each message of the file in turn, its number in the text. Runs are written as `1-25`."""
     numbers = [number for _, number in sorted((index, number) for number, index in enumerate(written, 1))]
     runs: list[list[int]] = []
     for number in numbers:

@@ -18,7 +18,7 @@ _MOST_SHARING = 256
 
 
 def find_faults(device: Device) -> Iterator[FileError]:
-    """Each fault with its file and line. One mistake can cause many, so only the first are looked for."""
+    """Yields the faults, each with its file and line. It stops early, as one mistake can cause many."""
     try:
         yield from islice(_faults(device), _MOST_FAULTS)
     except FileError as error:
@@ -88,6 +88,7 @@ def _overlaps(kind: Kind) -> Iterator[FileError]:
 
 
 def _exclusive(kind: Kind, one: Parameter, other: Parameter) -> bool:
+    """Returns whether two parameters never apply at the same time."""
     return any(
         mine.id == theirs.id and not _stored(kind, mine) & _stored(kind, theirs)
         for mine in one.when
@@ -97,6 +98,7 @@ def _exclusive(kind: Kind, one: Parameter, other: Parameter) -> bool:
 
 @lru_cache(maxsize=1024)
 def _stored(kind: Kind, condition: Condition) -> set[int]:
+    """Returns the stored numbers that satisfy a condition."""
     dependency = kind.layout.find(condition.id)
     if dependency is None or not isinstance(dependency.scale, Scale):
         return set()

@@ -1,4 +1,4 @@
-"""The ways in which device files write addresses, bytes and numbered keys."""
+"""Reads the fields that recur in device files: addresses, bytes, labels, ranges and numbered keys."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import islice
 from patchdesk.model.name_patterns import expand_ranges
 from patchdesk.tomlfile import Table
 
-# Far more than any instrument needs, and little enough that a slip cannot take all memory or time.
+# Far more than any instrument needs, and little enough that a mistake cannot take all memory or time.
 MOST_REPEATS = 4096
 MOST_PARAMETERS = 100_000
 MOST_VALUES = 1 << 18
@@ -24,7 +24,7 @@ def read_bytes(table: Table, key: str, text: str | None = None) -> bytes:
 
 
 def read_address(table: Table, key: str) -> int | None:
-    """A plain number, or hex bytes in base 128 as Roland's manuals print them: "01 00" is 128."""
+    """Reads a plain number, or hex bytes in base 128 as Roland's manuals print them: "01 00" is 128."""
     if key not in table:
         return None
     if not isinstance(table.get(key, object), str):
@@ -47,6 +47,7 @@ def read_korg_number(table: Table, key: str) -> tuple[int, ...]:
 
 
 def read_labels(table: Table, key: str) -> tuple[str, ...]:
+    """Reads a list of names, with patterns such as `A-{1-8}` expanded."""
     labels: list[str] = []
     for pattern in table.many(key, str):
         if len(pattern) > _LONGEST_LABEL:
@@ -61,6 +62,7 @@ def read_labels(table: Table, key: str) -> tuple[str, ...]:
 
 
 def read_pair(table: Table, key: str) -> tuple[int, int]:
+    """Reads `[lowest, highest]`."""
     pair = table.many(key, int)
     if len(pair) != 2 or pair[0] > pair[1]:
         raise table.error(f"'{key}' must be [lowest, highest].", key)
@@ -68,6 +70,7 @@ def read_pair(table: Table, key: str) -> tuple[int, int]:
 
 
 def numbered_keys(table: Table) -> Iterator[tuple[int, str]]:
+    """Yields each key of a table as a whole number, and as it is written."""
     for key in table:
         if not re.fullmatch(r"-?[0-9]{1,10}", key):
             raise table.error(f"'{key}' must be a whole number.", key)

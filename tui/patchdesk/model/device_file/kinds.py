@@ -107,13 +107,17 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
 
 
 def _included(folder: Path, name: str) -> Path:
-    """A copy of a bundled device still finds the files that it shares with its neighbours."""
+    """Returns the path of a file that a kind includes.
+
+    A copy of a bundled device still finds the files that it shares with other bundled ones.
+    """
     shared = bundled("devices") / name.removeprefix("../")
     is_shared = name.startswith("../") and not os.path.isfile(folder / name) and os.path.isfile(shared)  # noqa: PTH113
     return shared if is_shared else folder / name
 
 
 def _runs_over(address: int, kind: Kind, protocol: Protocol) -> bool:
+    """Returns whether a patch at this address would end past the highest address."""
     return address + kind.blocks[-1].at + kind.blocks[-1].size > 1 << 7 * protocol.address_bytes
 
 

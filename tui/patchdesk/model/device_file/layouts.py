@@ -1,4 +1,7 @@
-"""Reads the rows of a layout: headings, parameters, reserved bytes, and uses of other layouts."""
+"""Reads a device file's layouts, and expands their rows into parameters with IDs, names and offsets.
+
+A row is a heading, a parameter, reserved bytes, or a use of another layout.
+"""
 
 import re
 from bisect import bisect_right
@@ -38,6 +41,8 @@ _TOO_DEEP = f"layouts are nested more than {DEEPEST} deep here."
 
 
 class _Heading(NamedTuple):
+    """The group, names and options that a heading gives to the rows after it."""
+
     group: str = ""
     path: tuple[str, ...] = ()
     options: RowOptions = NO_OPTIONS
@@ -45,9 +50,11 @@ class _Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a layout, before its repeats are expanded."""
+
     table: Table
     content: "Parameter | Reserved | tuple[Row, ...]"
-    """A parameter or reserved bytes that have no place yet, or the rows of another layout."""
+    """A parameter or reserved bytes that have no offset yet, or the rows of another layout."""
     id: str
     path: tuple[str, ...]
     options: RowOptions
@@ -71,6 +78,8 @@ class Row:
 
 
 class LayoutReader:
+    """Reads the named layouts of a kind's files, each once."""
+
     def __init__(self, files: Sequence[Table], usual: DefaultEncoding) -> None:
         tables = [file.table("layouts") for file in files]
         self._tables = {name: table for table in tables for name in table}
@@ -80,6 +89,7 @@ class LayoutReader:
         self._reading: set[str] = set()
 
     def rows(self, name: str, user: Table) -> tuple[Row, ...]:
+        """Returns the rows of a layout. Errors about its name point at `user`."""
         if name not in self._read:
             if name not in self._tables or name in self._reading:
                 raise user.error(
@@ -153,20 +163,10 @@ class LayoutReader:
         )
 
 
-def _id(table: Table, key: str) -> str:
-    id = table.get(key, str, "")
-    if id and not _ID.fullmatch(id):
-        raise table.error(f"'{id}' is no ID: use lower-case letters, digits, _ and dots.", key)
-    return id
-
-
-def _path(table: Table) -> tuple[str, ...]:
-    name = table.get("name", str, "")
-    return tuple(name.replace(" > ", SEPARATOR).split(SEPARATOR)) if name else ()
-
-
 @dataclass(frozen=True)
 class Root:
+    """What a layout needs to know of the kind that it is expanded for."""
+
     kind: str
     prefix: str
     path: tuple[str, ...]
@@ -174,7 +174,7 @@ class Root:
     blocks: Sequence[Block]
 
     def offset(self, row: Row, address: int, size: int) -> int:
-        """Where an address lies in the patch's data."""
+        """Returns where an address lies in the patch's data."""
         if not self.blocks:
             if address + size > MOST_BYTES:
                 raise row.table.error("controls need no 'at' or 'step'.")
@@ -186,7 +186,7 @@ class Root:
 
 
 class _Scope(NamedTuple):
-    """Where one repeat of a row stands."""
+    """The ID, names, address and options that one repeat of a row passes down."""
 
     root: Root
     id: str
@@ -197,6 +197,7 @@ class _Scope(NamedTuple):
     indexes: tuple[tuple[str, int], ...] = ()
 
     def entered(self, row: Row, position: int) -> "_Scope":
+        """Returns the scope of one repeat of a row inside this one."""
         n = row.numbers[position]
         label = row.labels[position] if row.labels else ""
         options = row.options
@@ -221,7 +222,7 @@ class _Scope(NamedTuple):
         )
 
     def resolved(self, reference: str) -> str:
-        """IDs in a layout count from where the layout is used, or after a `/` from the top of the kind."""
+        """Returns the full ID for a reference, which counts from here, or after a `/` from the top."""
         if reference.startswith("/"):
             return self.root.prefix + reference[1:]
         return f"{self.id}.{reference}".strip(".")
@@ -231,12 +232,13 @@ class _Scope(NamedTuple):
 
 
 def expand_layout(rows: Sequence[Row], root: Root) -> Layout:
+    """Returns the layout for these rows. Each segment's parameters are made on first use."""
     top = _Scope(root, root.prefix.rstrip("."), root.path, 0, RowOptions(live=root.live))
     segments = []
     for row in rows:
         nested = isinstance(row.content, tuple)
         everything = range(len(row.numbers))
-        # Each use of another layout is a section of its own; the repeats of one parameter make one.
+        # Each use of another layout is a segment of its own; the repeats of one parameter make one.
         parts = [range(n, n + 1) for n in everything] if nested else [everything]
         for positions in parts:
             first = top.entered(row, positions[0])
@@ -248,6 +250,18 @@ def expand_layout(rows: Sequence[Row], root: Root) -> Layout:
             members = partial(_members, row, top, positions)
             segments.append(Segment(f"{stem}.".lstrip("."), start, end, indexes, members))
     return Layout(segments)
+
+
+def _id(table: Table, key: str) -> str:
+    id = table.get(key, str, "")
+    if id and not _ID.fullmatch(id):
+        raise table.error(f"'{id}' is no ID: use lower-case letters, digits, _ and dots.", key)
+    return id
+
+
+def _path(table: Table) -> tuple[str, ...]:
+    name = table.get("name", str, "")
+    return tuple(name.replace(" > ", SEPARATOR).split(SEPARATOR)) if name else ()
 
 
 def _members(row: Row, outer: _Scope, positions: range) -> Iterator[Parameter | Reserved]:

@@ -14,6 +14,7 @@ _MOST_TABS = 128
 
 
 def read_pages(file: Table, kinds: Mapping[str, Kind]) -> Iterator[Page]:
+    """Yields the pages. A file that declares none gets a table for each kind."""
     rows = file.rows("pages")
     if not rows:
         yield from (

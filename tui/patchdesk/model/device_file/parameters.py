@@ -1,4 +1,4 @@
-"""Reads what one parameter's row says about its value: encoding, scale, default and message."""
+"""Reads what a row says about a parameter: its encoding, scale and default, and when and how it is sent."""
 
 import re
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ _RPN_NULL = "Bn 65 7F Bn 64 7F"
 # Rows that are stored alike share one encoding, and with it the masks that it works out.
 _shared = cache(Encoding)
 
+_MESSAGE_KEYS = ("cc", "rpn", "nrpn", "message")
+
 
 @dataclass(frozen=True)
 class DefaultEncoding:
@@ -27,8 +29,40 @@ class DefaultEncoding:
     low_first: bool
 
 
+class RowOptions(NamedTuple):
+    """The options of a row, which a heading or a `use` also passes down to the parameters under it."""
+
+    when: tuple[Condition, ...] = ()
+    needs: tuple[Condition, ...] = ()
+    live: bool = True
+    hidden: bool = False
+    keep: bool = False
+    read_only: bool = False
+    note: str = ""
+    message: tuple[str, ...] = ()
+
+    def joined(self, inner: "RowOptions") -> "RowOptions":
+        """Returns these options combined with those of a row under them."""
+        if inner == NO_OPTIONS:
+            return self
+        return RowOptions(
+            self.when + inner.when,
+            self.needs + inner.needs,
+            self.live and inner.live,
+            self.hidden or inner.hidden,
+            self.keep or inner.keep,
+            self.read_only or inner.read_only,
+            inner.note or self.note,
+            inner.message or self.message,
+        )
+
+
+NO_OPTIONS = RowOptions()
+_KEYS = frozenset({*RowOptions._fields, *_MESSAGE_KEYS})
+
+
 def read_value(table: Table, scales: ScaleReader, usual: DefaultEncoding) -> Parameter:
-    """The parameter without its ID, path and place, which come when its layout is expanded."""
+    """Returns a row's parameter without its ID, path and offset, which come when its layout is expanded."""
     scale: AnyScale
     if "text" in table:
         scale = NameScale(table.number("text", 1, 256))
@@ -66,11 +100,38 @@ def read_value(table: Table, scales: ScaleReader, usual: DefaultEncoding) -> Par
     )
 
 
-_MESSAGE_KEYS = ("cc", "rpn", "nrpn", "message")
-"""Without one of these, `read_message` finds nothing."""
+def read_options(table: Table) -> RowOptions:
+    if not table.has_any(_KEYS):
+        return NO_OPTIONS
+    return RowOptions(
+        when=read_conditions(table, "when"),
+        needs=read_conditions(table, "needs"),
+        live=table.get("live", bool, True),
+        hidden=table.get("hidden", bool, False),
+        keep=table.get("keep", bool, False),
+        read_only=table.get("read_only", bool, False),
+        note=table.get("note", str, ""),
+        message=_read_message(table),
+    )
+
+
+def read_conditions(row: Table, key: str) -> tuple[Condition, ...]:
+    if key not in row:
+        return ()
+    table = row.table(key)
+    conditions = []
+    for id in table:
+        values = table.many(id, object)
+        if not values or not all(type(value) in (int, str) for value in values):
+            raise row.error(
+                f'\'{key}\' must look like {{ "lfo.sync" = ["ON"] }}, a dotted ID in quotes.', key
+            )
+        conditions.append(Condition(id, frozenset(v for v in values if isinstance(v, int | str))))
+    return tuple(conditions)
 
 
 def _read_message(table: Table) -> tuple[str, ...]:
+    """Returns the bytes and placeholders that set a control, from `cc`, `rpn`, `nrpn` or `message`."""
     if "cc" in table:
         text = f"Bn {table.number('cc', 0, 127):02X} vv"
     elif "rpn" in table or "nrpn" in table:
@@ -103,67 +164,7 @@ def _encoding(table: Table, usual: DefaultEncoding, *, signed: bool) -> Encoding
 
 
 def _neutral(scale: Scale) -> int:
+    """Returns the default for a row that gives none: the centre, zero or the lowest value."""
     if scale.centre is not None:
         return scale.centre
     return 0 if scale.holds(0) else scale.values[0]
-
-
-class RowOptions(NamedTuple):
-    """What a heading or a `use` hands down to the parameters under it."""
-
-    when: tuple[Condition, ...] = ()
-    needs: tuple[Condition, ...] = ()
-    live: bool = True
-    hidden: bool = False
-    keep: bool = False
-    read_only: bool = False
-    note: str = ""
-    message: tuple[str, ...] = ()
-
-    def joined(self, inner: "RowOptions") -> "RowOptions":
-        if inner == NO_OPTIONS:
-            return self
-        return RowOptions(
-            self.when + inner.when,
-            self.needs + inner.needs,
-            self.live and inner.live,
-            self.hidden or inner.hidden,
-            self.keep or inner.keep,
-            self.read_only or inner.read_only,
-            inner.note or self.note,
-            inner.message or self.message,
-        )
-
-
-NO_OPTIONS = RowOptions()
-_KEYS = frozenset({*RowOptions._fields, *_MESSAGE_KEYS})
-
-
-def read_options(table: Table) -> RowOptions:
-    if not table.has_any(_KEYS):
-        return NO_OPTIONS
-    return RowOptions(
-        when=read_conditions(table, "when"),
-        needs=read_conditions(table, "needs"),
-        live=table.get("live", bool, True),
-        hidden=table.get("hidden", bool, False),
-        keep=table.get("keep", bool, False),
-        read_only=table.get("read_only", bool, False),
-        note=table.get("note", str, ""),
-        message=_read_message(table),
-    )
-
-
-def read_conditions(row: Table, key: str) -> tuple[Condition, ...]:
-    if key not in row:
-        return ()
-    table = row.table(key)
-    conditions = []
-    for id in table:
-        values = table.many(id, object)
-        if not values or not all(type(value) in (int, str) for value in values):
-            raise row.error(
-                f'\'{key}\' must look like {{ "lfo.sync" = ["ON"] }}, a dotted ID in quotes.', key
-            )
-        conditions.append(Condition(id, frozenset(v for v in values if isinstance(v, int | str))))
-    return tuple(conditions)

@@ -14,6 +14,7 @@ FORMAT = 1
 
 
 def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
+    """Reads the device file at `path`. `overrides` is the device's table in the user's settings."""
     own = read_table(path)
     file = own.overridden(overrides)
     if file.get("format", int) != FORMAT:
@@ -62,7 +63,7 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
 
 
 def _needs_bulk_load(own: Table, with_settings: Table) -> bool:
-    """Whether the device needs its panel for a dump. A setting can add this protection, but not lift it."""
+    """Returns whether a dump needs the panel. A setting can add this protection, but not lift it."""
 
     def declared(file: Table, default: bool) -> bool:
         # Files of release 0.1 have no such key, and say it by having the sentence.

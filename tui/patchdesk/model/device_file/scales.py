@@ -13,8 +13,9 @@ _BUILT_IN = {"switch": Scale(names={0: "OFF", 1: "ON"}, ordered=False)}
 
 
 class ScaleReader:
+    """Reads the scales of a kind's files, each once. Of two with one name, the later file's counts."""
+
     def __init__(self, files: Sequence[Table]) -> None:
-        """Of two scales with one name, that of the later file counts."""
         tables = [file.table("scales") for file in files]
         self._tables = {name: table for table in tables for name in table}
         self._read = {name: scale for name, scale in _BUILT_IN.items() if name not in self._tables}
@@ -98,7 +99,7 @@ def _piece(table: Table, *, whole: bool = False) -> Piece:
 
 
 def _decimals(pieces: Sequence[Piece]) -> int:
-    """As many as it takes to show each step exactly, or else to tell neighbours apart."""
+    """Returns as many decimals as it takes to show each step exactly, or else to tell neighbours apart."""
     numbers = [number for piece in pieces for number in (piece.first, piece.step)]
     for decimals in range(4):
         if all(abs(round(number, decimals) - number) < 1e-9 for number in numbers):

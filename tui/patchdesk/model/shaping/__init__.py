@@ -1,1 +1,1 @@
-"""Making new sounds from old ones: mutating, morphing, and moving sections about."""
+"""Makes new sounds from old ones: mutates, morphs, breeds, and copies sections."""

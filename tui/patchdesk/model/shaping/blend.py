@@ -1,4 +1,4 @@
-"""Patches that lie between two others: a morph by degrees, and a brood of crosses."""
+"""Makes patches between two others: a morph by degrees, and bred crosses of whole sections."""
 
 from collections.abc import Collection
 from random import Random
@@ -25,7 +25,10 @@ _TRIES = 6
 def morph_patches(
     a: Patch, b: Patch, position: float, locked: Collection[str] = (), device: Device | None = None
 ) -> Patch:
-    """`a` at 0, and `b` under `a`'s name at 1. Only with the `device` do sections fade in and out."""
+    """Returns the patch at `position`, from `a` at 0 to `b`, under `a`'s name, at 1.
+
+    Sections fade in and out only if the `device` is given.
+    """
     movable = _movable(a, b, locked, "morphed")
     if position <= 0:
         return a
@@ -42,9 +45,9 @@ def morph_patches(
         is_inside_another = any(outer in fades for outer in list(self_and_parents(group))[1:])
         if value is not None and patch.applies(level) and not is_inside_another:
             assert isinstance(scale, Scale)
-            if place := rank(scale, value):
+            if index := rank(scale, value):
                 patch = patch.with_value(
-                    level, ordered_values(scale)[round(place * (1 - abs(side - position)))]
+                    level, ordered_values(scale)[round(index * (1 - abs(side - position)))]
                 )
     return patch
 
@@ -58,7 +61,7 @@ def breed_patches(
     locked: Collection[str] = (),
     count: int = 6,
 ) -> list[Patch]:
-    """Mutations of the parent, or of crosses that take each section from it or from the other."""
+    """Returns mutations of the parent, or of crosses that take each section from it or from `other`."""
     children: list[Patch] = []
     was_audible = is_audible(device, parent)
     for _ in range(count):
@@ -74,7 +77,10 @@ def breed_patches(
 
 
 def _crossed(parent: Patch, other: Patch, rng: Random, locked: Collection[str]) -> Patch:
-    """Top-level sections go whole, so that a tone keeps its envelopes and an effect its settings."""
+    """Returns a patch that takes each top-level section from one parent at random.
+
+    Sections go whole, so that a tone keeps its envelopes and an effect its settings.
+    """
     sides: dict[str, float] = {}
     patch, kind = parent, parent.kind
     for parameter in _movable(parent, other, locked, "bred"):
@@ -87,7 +93,7 @@ def _crossed(parent: Patch, other: Patch, rng: Random, locked: Collection[str]) 
 
 
 def _movable(a: Patch, b: Patch, locked: Collection[str], done: str) -> list[Parameter]:
-    """What differs and may change, types first."""
+    """Returns the parameters that differ and may change, types first. `done` is the verb for errors."""
     kind = a.kind
     require_sound(kind, done)
     if (b.kind.device, b.kind.id) != (kind.device, kind.id):
@@ -115,7 +121,10 @@ def _movable(a: Patch, b: Patch, locked: Collection[str], done: str) -> list[Par
 
 
 def _blended(patch: Patch, a: Patch, b: Patch, parameter: Parameter, position: float) -> Patch:
-    """A value is taken only from a side where it means what it does in `patch`."""
+    """Returns `patch` with one parameter set between its values in `a` and `b`.
+
+    A value is taken only from a side where it means what it does in `patch`.
+    """
     if not patch.owns_bytes(parameter):
         return patch
     scale = patch.scale(parameter)
@@ -129,6 +138,7 @@ def _blended(patch: Patch, a: Patch, b: Patch, parameter: Parameter, position: f
 
 
 def _agrees(side: Patch, patch: Patch, parameter: Parameter) -> bool:
+    """Returns whether the parameter's value in `side` means the same in `patch`."""
     if parameter.hidden:
         return all(side.value(one) == patch.value(one) for one in dependencies(patch.kind, parameter))
     mine, theirs = patch.scale(parameter), side.scale(parameter)
@@ -140,13 +150,13 @@ def _agrees(side: Patch, patch: Patch, parameter: Parameter) -> bool:
 def _fades(
     device: Device, a: Patch, b: Patch, movable: list[Parameter], locked: Collection[str]
 ) -> dict[str, tuple[int, Parameter]]:
-    """For each section that is on at one end only: that end, and its level."""
+    """Returns, for each section that is on at one end only, that end (0 or 1) and its level parameter."""
     fades, kind, free = {}, a.kind, set(movable)
     for group in dict.fromkeys(outer for parameter in movable for outer in self_and_parents(parameter.group)):
         if (level := fade_level(device, kind, group)) and not is_under(level.id, locked):
-            offs = own_off_conditions(device, kind, group)
-            is_off = [any(off.holds(side) for off in offs) for side in (a, b)]
-            keys = [key for off in offs for key in off.keys if a.value(key) != b.value(key)]
+            conditions = own_off_conditions(device, kind, group)
+            is_off = [any(one.holds(side) for one in conditions) for side in (a, b)]
+            keys = [key for one in conditions for key in one.keys if a.value(key) != b.value(key)]
             # A switch outside the section has a say in others too, so it changes half way.
             is_own = all(key in free and key.id.startswith(f"{group}.") for key in keys)
             if is_off[0] != is_off[1] and is_own:

@@ -1,4 +1,4 @@
-"""Parameters that give others their meaning, and what that asks of anything that changes many at once."""
+"""Finds the parameters that give others their meaning, for edits that change many at once."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -13,15 +13,19 @@ _END_OF_ZONE = re.compile(r"(?<![a-z])(low|lowest|centre|high|highest)(?![a-z])"
 
 
 def require_sound(kind: Kind, done: str) -> None:
+    """Raises InputError unless the kind is a sound. `done` is the verb for the message."""
     # A sequence's lengths and meters describe its events, which do not change with them.
-    holds = "a sequence" if kind.korg and kind.korg.events is not None else kind.holds
+    holds = "a sequence" if kind.is_sequence else kind.holds
     if holds != "sound":
         raise InputError(f"{kind.name} holds {holds}, which cannot be {done}. Go to a page of a sound.")
 
 
 @cache
 def dependencies(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
-    """Its type, and whatever picks its range. Hidden bytes belong to the type that rewrites their group."""
+    """Returns the parameters that this one's meaning depends on: its type, and what picks its range.
+
+    Hidden bytes depend on the type that rewrites their group.
+    """
     ids = filter(None, [parameter.by, *(condition.id for condition in parameter.when)])
     beside = kind.layout.under(parameter.group) if parameter.hidden else []
     types = [other for other in beside if other.rereads and other.group == parameter.group]
@@ -29,6 +33,8 @@ def dependencies(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
 
 
 def in_dependency_order(kind: Kind, parameters: Iterable[Parameter]) -> list[Parameter]:
+    """Sorts parameters so that each comes after those that it depends on."""
+
     def depth(parameter: Parameter, below: tuple[Parameter, ...] = ()) -> int:
         if not (parameter.by or parameter.when or parameter.hidden) or parameter in below:
             return 0
@@ -39,7 +45,7 @@ def in_dependency_order(kind: Kind, parameters: Iterable[Parameter]) -> list[Par
 
 @cache
 def linked_parameters(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]:
-    """What is valid only as a whole with it: all places of its order, or all ends of its zone."""
+    """Returns what is valid only as a whole with it: all members of its order, or all ends of its zone."""
     if parameter.order:
         return tuple(place for place in kind.layout.under(parameter.group) if place.order)
     if not (parameter.keep and _END_OF_ZONE.search(parameter.id)):
@@ -51,12 +57,12 @@ def linked_parameters(kind: Kind, parameter: Parameter) -> tuple[Parameter, ...]
 
 
 def _zone_of(parameter: Parameter) -> tuple[str, str]:
-    """The same for `low_key` and `high_key` of one group."""
+    """Returns a key that is equal for `low_key` and `high_key` of one group."""
     return parameter.group, _END_OF_ZONE.sub("*", parameter.id.rpartition(".")[2])
 
 
 def locked_parameters(kind: Kind, locked: Collection[str]) -> set[Parameter]:
-    """What is locked, with what would change or cross it: its leaders and its mates."""
+    """Returns the locked parameters, with their dependencies and linked parameters."""
     groups = set(locked)
     waiting = [one for one in kind.layout.parameters if is_under(one.id, groups)] if groups else []
     held: set[Parameter] = set()

@@ -7,19 +7,20 @@ from patchdesk.model.kind import Kind
 
 
 def self_and_parents(id: str) -> Iterator[str]:
-    """The ID itself, then each group around it."""
+    """Yields the ID itself, then each group around it."""
     while id:
         yield id
         id = id.rpartition(".")[0]
 
 
 def is_under(id: str, groups: Collection[str]) -> bool:
+    """Returns whether the ID is one of `groups`, or lies in one."""
     return bool(groups) and any(group in groups for group in self_and_parents(id))
 
 
 @cache
 def groups_of(kind: Kind) -> tuple[str, ...]:
-    """Every group in the file's order, starting with the kind's own prefix."""
+    """Returns every group in the file's order, starting with the kind's own prefix."""
     innermost = dict.fromkeys(parameter.group for parameter in kind.layout.parameters)
     nested = (group for inner in innermost for group in reversed(list(self_and_parents(inner))))
     return tuple(dict.fromkeys([kind.prefix.rstrip("."), *nested]))

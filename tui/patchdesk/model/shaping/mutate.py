@@ -1,4 +1,4 @@
-"""Mutation: a patch with its amounts nudged, and now and then another choice."""
+"""Mutates a patch: shifts its amounts at random, and now and then changes a choice."""
 
 import math
 from collections.abc import Collection
@@ -26,10 +26,14 @@ from patchdesk.model.shaping.switches import is_audible, off_conditions, own_off
 
 _TRIES = 8
 
+# At full strength: the spread of an amount as a share of its range, and the chance that a choice changes.
+_SPREAD = 0.3
+_CHOICE_CHANCE = 0.4
+
 
 @dataclass(frozen=True)
 class _Targets:
-    """What may ever be mutated in a kind."""
+    """The parameters of a kind that may ever be mutated."""
 
     selectors: list[Parameter]
     """Switches and types, which go first."""
@@ -46,7 +50,10 @@ def mutate_patch(
     locked: Collection[str] = (),
     within: Collection[str] = (),
 ) -> Patch:
-    """Rolls again while the result is unchanged, or has fallen silent. If every roll does, it is `patch`."""
+    """Returns a random variation of the patch. `within` limits it to some groups.
+
+    It tries again while the result is unchanged or has fallen silent, and returns `patch` if all tries do.
+    """
     was_audible = is_audible(device, patch)
     for _ in range(_TRIES):
         child = mutate_once(device, patch, strength, rng, locked, within)
@@ -63,7 +70,7 @@ def mutate_once(
     locked: Collection[str] = (),
     within: Collection[str] = (),
 ) -> Patch:
-    """One roll of the dice, audible or not."""
+    """Returns one random variation, which may be unchanged or silent."""
     kind, strength = patch.kind, min(1.0, max(0.0, strength))
     require_sound(kind, "mutated")
     if patch.is_unknown:
@@ -93,7 +100,10 @@ def mutate_once(
 
 
 def _has_effect(device: Device, patch: Patch, parameter: Parameter) -> bool:
-    """It is known and documented, its type is chosen, and nothing but itself switches it off."""
+    """Returns whether changing the parameter could be heard.
+
+    It must be known and documented, its type chosen, and nothing but itself may switch it off.
+    """
     kind = patch.kind
     for off in off_conditions(device, kind, parameter.group):
         if parameter not in off.keys and off.holds(patch):
@@ -106,6 +116,7 @@ def _has_effect(device: Device, patch: Patch, parameter: Parameter) -> bool:
 
 
 def _changed(device: Device, patch: Patch, parameter: Parameter, strength: float, rng: Random) -> Patch:
+    """Returns the patch with one parameter perhaps changed, in the way that suits its scale."""
     shaping, scale, value = shaping_of(device), patch.scale(parameter), patch.value(parameter)
     assert isinstance(scale, Scale) and value is not None
     if parameter.order:
@@ -123,7 +134,7 @@ def _changed(device: Device, patch: Patch, parameter: Parameter, strength: float
 
 
 def _reordered(patch: Patch, place: Parameter, rng: Random) -> Patch:
-    """What is in the place moves by one or two."""
+    """Moves one member of an order by one or two positions."""
     chain, value = order_members(patch, place), patch.value(place)
     if value is None or any(patch.value(other) is None for other in chain):
         return patch
@@ -132,7 +143,10 @@ def _reordered(patch: Patch, place: Parameter, rng: Random) -> Patch:
 
 
 def _with_dependents_adjusted(before: Patch, after: Patch, dependents: list[Parameter]) -> Patch:
-    """A value keeps its place in a new range. One that a new type finds no use for gets its default."""
+    """Adjusts the values that depend on a changed switch or type.
+
+    A value keeps its position in a new range. One that means nothing under the new type gets its default.
+    """
     for receiver in dependents:
         old, new, value = before.scale(receiver), after.scale(receiver), after.value(receiver)
         if value is None or not after.applies(receiver):
@@ -173,11 +187,6 @@ def _targets(device: Device, kind: Kind) -> _Targets:
     return _Targets(selectors, [one for one in free if one not in placed], tables, dependents)
 
 
-# At full strength: the spread of an amount as a share of its range, and the chance that a choice changes.
-_SPREAD = 0.3
-_CHOICE_CHANCE = 0.4
-
-
 def _choice_changes(strength: float, rng: Random) -> bool:
     return rng.random() < _CHOICE_CHANCE * strength**2
 
@@ -187,25 +196,24 @@ def _amount_changes(strength: float, rng: Random) -> bool:
 
 
 def _other_value(scale: Scale, value: int, rng: Random) -> int:
-    """Any other value."""
     values = scale.values
     return values[(values.index(value) + rng.randrange(1, max(2, len(values)))) % len(values)]
 
 
 def _other_interval(scale: Scale, value: int, rng: Random) -> int:
-    """Another octave or fifth, on a scale that is shown in semitones."""
+    """Returns another octave or fifth, on a scale that is shown in semitones."""
     shown = ((other, scale.shown(other)) for other in scale.values if other != value)
     in_tune = [other for other, steps in shown if steps is not None and round(steps, 2) % 12 in (0, 7)]
     return rng.choice(in_tune or [value])
 
 
 def _random_shift(strength: float, rng: Random) -> float:
-    """A share of a range."""
+    """Returns a random share of a range, up or down."""
     return rng.gauss(0, _SPREAD * strength)
 
 
 def _random_curve(count: int, strength: float, rng: Random) -> list[float]:
-    """A drift for each key of a table: a tilt, an arch and a wave, each gentler than the last."""
+    """Returns a shift for each key of a table: a tilt, an arch and a wave, each gentler than the last."""
     weights = {turns: _random_shift(strength, rng) / (turns + 1) for turns in (1, 2, 3)}
     return [
         sum(weight * math.cos(math.pi * turns * key / count) for turns, weight in weights.items())
@@ -214,7 +222,10 @@ def _random_curve(count: int, strength: float, rng: Random) -> list[float]:
 
 
 def _shifted(scale: Scale, value: int, share: float, rounding: float) -> int:
-    """Random `rounding` (0 to 1) lets a small share move a short scale now and then."""
+    """Returns the value moved by a share of its range.
+
+    Random `rounding` (0 to 1) lets a small share move a short scale now and then.
+    """
     line, place = ordered_values(scale), rank(scale, value)
     if place is None:
         return value

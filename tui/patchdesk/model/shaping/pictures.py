@@ -1,4 +1,4 @@
-"""A shaping file's pictures: which parameters make up an envelope, a filter, an EQ or an LFO."""
+"""Reads a shaping file's pictures: which parameters make up an envelope, a filter, an EQ or an LFO."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ Level = str | float
 
 @dataclass(frozen=True)
 class EnvelopeStage:
+    """One stage of an envelope: its time, the level that it reaches, and its curve."""
+
     time: str
     level: Level
     curve: str
@@ -22,6 +24,8 @@ class EnvelopeStage:
 
 @dataclass(frozen=True, eq=False)
 class EnvelopePicture:
+    """The parameters that an envelope is drawn from."""
+
     rule: Rule
     start: Level
     stages: tuple[EnvelopeStage, ...]
@@ -31,6 +35,8 @@ class EnvelopePicture:
 
 @dataclass(frozen=True, eq=False)
 class FilterPicture:
+    """The parameters that a filter's response is drawn from."""
+
     rule: Rule
     type: str
     types: Mapping[str, str]
@@ -42,6 +48,8 @@ class FilterPicture:
 
 @dataclass(frozen=True)
 class Band:
+    """The parameters of one band of an equaliser."""
+
     gain: str
     frequency: str
     span: tuple[float, ...]
@@ -53,12 +61,16 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class EqualiserPicture:
+    """The bands that an equaliser's response is drawn from."""
+
     rule: Rule
     bands: tuple[Band, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class LfoPicture:
+    """The parameters that an LFO's wave is drawn from."""
+
     rule: Rule
     type: str
     types: Mapping[str, str]
@@ -131,7 +143,7 @@ def _wave(rule: Rule, row: Table) -> LfoPicture:
 
 
 def _typed(rule: Rule, row: Table, shapes: tuple[str, ...]) -> tuple[str, dict[str, str]]:
-    """The parameter that chooses the shape, if there is one, and the shape for each of its values."""
+    """Returns the parameter that chooses the shape, if there is one, and the shape for each of its values."""
     if "type" not in row:
         return "", {"": row.choice("shape", shapes, shapes[0])}
     table = row.table("types")

@@ -30,7 +30,7 @@ class Patterns:
 
 @dataclass(frozen=True)
 class Check:
-    """A parameter has one of some values, or is shown as a number between bounds."""
+    """A test that a parameter has one of some values, or is shown as a number between bounds."""
 
     id: str
     values: frozenset[int | str] = frozenset()
@@ -49,12 +49,15 @@ class Check:
 
 
 Cases = tuple[tuple[Check, ...], ...]
-"""They hold if all the checks of any one of them pass."""
+"""Alternatives, which hold if all the checks of any one of them pass."""
 
 
 @dataclass(eq=False)
 class Rule:
-    """One row. It notes each parameter that is read from it, so that they can all be verified."""
+    """One row of a shaping file.
+
+    It notes each parameter that the row mentions, so that all can be verified.
+    """
 
     row: Table
     groups: Patterns
@@ -67,6 +70,7 @@ class Rule:
         return Rule(row, Patterns(row.many("in", str)))
 
     def id(self, table: Table, key: str, names: Iterable[str] = ()) -> str:
+        """Reads a parameter's ID from `key`, and notes it with the `names` that it must have as values."""
         self.mentions.append(Check(table.get(key, str), frozenset(names)))
         return self.mentions[-1].id
 
@@ -74,6 +78,7 @@ class Rule:
         return self.id(table, key) if key in table else ""
 
     def cases(self, table: Table, key: str) -> Cases:
+        """Reads the cases under `key`, and notes their checks."""
         cases = tuple(tuple(_check(case, id) for id in case) for case in table.rows(key))
         if not all(cases):
             raise table.error(f"each case of '{key}' must test a parameter.", key)
@@ -81,7 +86,10 @@ class Rule:
         return cases
 
     def parameter(self, kind: Kind, group: str, reference: str) -> Parameter:
-        """IDs count from the group; after `../` from the one around it; after `/` from the kind's top."""
+        """Returns the parameter that a reference in this row names.
+
+        IDs count from the group; after `../` from the one around it; after `/` from the kind's top.
+        """
         while reference.startswith("../"):
             group, reference = group.rpartition(".")[0], reference[3:]
         id = kind.prefix + reference[1:] if reference.startswith("/") else f"{group}.{reference}".lstrip(".")
@@ -94,13 +102,14 @@ class Rule:
         return found
 
     def reading(self, patch: Patch, group: str, reference: str) -> tuple[Scale, int | None]:
+        """Returns the scale and the stored number, in a patch, of the parameter that a reference names."""
         parameter = self.parameter(patch.kind, group, reference)
         scale = patch.scale(parameter)
         assert isinstance(scale, Scale)
         return scale, patch.value(parameter)
 
     def holds(self, cases: Cases, patch: Patch, group: str) -> bool:
-        """An unknown value passes no check."""
+        """Returns whether all the checks of some case pass. An unknown value passes no check."""
 
         def passes(check: Check) -> bool:
             scale, value = self.reading(patch, group, check.id)

@@ -1,4 +1,4 @@
-"""Sections of a patch, such as a tone or an effect: finding their twins, and moving their values about."""
+"""Copies, pastes, swaps and initialises sections of a patch, such as a tone or an effect."""
 
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
@@ -20,27 +20,31 @@ from patchdesk.model.shaping.switches import own_switch
 
 @dataclass(frozen=True)
 class Section:
+    """A named group of parameters."""
+
     id: str
     """What the IDs of its parameters start with."""
     title: str
-    """With the sections around it: `Tone 1 › Filter Env`."""
+    """Its name, with the sections around it: `Tone 1 › Filter Env`."""
 
 
 @dataclass(frozen=True)
 class Clip:
+    """A copied section."""
+
     section: Section
     patch: Patch
     """The patch as it was when the section was copied."""
 
 
 def sections_at(device: Device, parameter: Parameter) -> list[Section]:
-    """The sections around a parameter, innermost first."""
+    """Returns the sections around a parameter, innermost first."""
     return [section for id in self_and_parents(parameter.group) if (section := section_of(device, id))]
 
 
 @cache
 def section_of(device: Device, id: str) -> Section | None:
-    """None for a group that has no name of its own, or nothing but a name in it."""
+    """Returns a group as a section, or None if it has no name of its own or holds only a name."""
     kind = device.kind_of(id)
     # The paths of a kind with a prefix start with its name, which is no section's.
     first = 1 if kind.prefix else 0
@@ -50,7 +54,7 @@ def section_of(device: Device, id: str) -> Section | None:
 
 
 def matching_sections(device: Device, section: Section) -> list[Section]:
-    """The other sections of its kind that it can be pasted into, in the file's order."""
+    """Returns the other sections of its kind that it can be pasted into, in the file's order."""
     others = (id for id in groups_of(device.kind_of(section.id)) if id != section.id)
     return [
         match for id in others if _are_alike(device, section.id, id) and (match := section_of(device, id))
@@ -58,7 +62,7 @@ def matching_sections(device: Device, section: Section) -> list[Section]:
 
 
 def matching_parameters(device: Device, parameter: Parameter, sections: Collection[str]) -> list[Parameter]:
-    """The parameter, then its counterpart in each of the sections, where that takes the same values."""
+    """Returns the parameter, then its counterpart in each section where that takes the same values."""
     own = next((group for group in self_and_parents(parameter.group) if group in sections), None)
     if own is None:
         return [parameter]
@@ -73,7 +77,7 @@ def copy_section(device: Device, patch: Patch, section: Section) -> Clip:
 
 
 def fits(device: Device, clip: Clip, section: Section) -> bool:
-    """Whether the shapes match. The section may still be unable to hold the clip's effect type."""
+    """Returns whether a clip has the section's shape. The section may still lack the clip's effect type."""
     is_sound = device.kind_of(section.id).holds == "sound"
     return (
         clip.patch.kind.device == device.id and is_sound and _are_alike(device, clip.section.id, section.id)
@@ -95,7 +99,7 @@ def swap_sections(device: Device, patch: Patch, a: Section, b: Section) -> Patch
 
 
 def initialise_section(device: Device, patch: Patch, section: Section) -> Patch:
-    """Every value at its default, but for the section's own switch: a tone that is on stays on."""
+    """Sets a section's values to their defaults, but for its switch: a tone that is on stays on."""
     _require(device, patch, section, "initialised")
     switch = own_switch(patch.kind, section.id)
     for parameter in in_dependency_order(patch.kind, _members(patch.kind, section.id).values()):
@@ -105,6 +109,7 @@ def initialise_section(device: Device, patch: Patch, section: Section) -> Patch:
 
 
 def _require(device: Device, patch: Patch, section: Section, done: str) -> None:
+    """Raises InputError unless the section is in this patch, is known, and can be `done`."""
     kind = patch.kind
     require_sound(kind, done)
     inside = _members(kind, section.id).values()
@@ -121,7 +126,10 @@ def _require(device: Device, patch: Patch, section: Section, done: str) -> None:
 
 
 def _transferred(source: Patch, origin: str, target: Patch, goal: str) -> Patch:
-    """What only one of the two sections has is left alone."""
+    """Copies the group `origin` of `source` into the group `goal` of `target`, by relative IDs.
+
+    What only one of the two has is left alone.
+    """
     theirs, own = _members(source.kind, origin), _members(target.kind, goal)
     pairs = {parameter: theirs[id] for id, parameter in own.items() if id in theirs}
     for parameter in in_dependency_order(target.kind, pairs):
@@ -139,7 +147,10 @@ def _transferred(source: Patch, origin: str, target: Patch, goal: str) -> Patch:
 
 
 def _fitted(source: Patch, match: Parameter, target: Patch, parameter: Parameter) -> int | None:
-    """An amount stops at the end of a shorter range. A choice that the target lacks is left out."""
+    """Returns a value as the target can hold it, or None for a choice that it lacks.
+
+    An amount stops at the end of a shorter range.
+    """
     value, old, new = source.value(match), source.scale(match), target.scale(parameter)
     if value is None or _meaning(old) == _meaning(new):
         return value
@@ -156,21 +167,24 @@ def _fitted(source: Patch, match: Parameter, target: Patch, parameter: Parameter
 
 @cache
 def _members(kind: Kind, group: str) -> Mapping[str, Parameter]:
-    """Names stay where they are, so they are no members."""
+    """Returns a group's parameters by relative ID. Names are left out, as they are never copied."""
     inside = (one for one in kind.layout.under(f"{group}.*") if not isinstance(one.scale, NameScale))
     return {parameter.id[len(group) + 1 :]: parameter for parameter in inside}
 
 
 @cache
 def _meaning(scale: AnyScale) -> Hashable:
-    """Equal for scales whose stored numbers mean the same. Each kind reads its own copy of a scale."""
+    """Returns a key that is equal for scales whose stored numbers mean the same.
+
+    Identity will not do, as each kind reads its own copy of a scale.
+    """
     if isinstance(scale, Scale):
         return frozenset([*scale.pieces, *scale.names.items(), scale.unit])
     return type(scale), scale.length
 
 
 def _are_alike(device: Device, one: str, other: str) -> bool:
-    """They have the same members, apart from a switch of their own, or the shaping file says so."""
+    """Returns whether two groups have the same members, a switch aside, or are declared alike."""
     if any(one in family and other in family for family in shaping_of(device).alike):
         return True
     shape = _shape(device.kind_of(one), one)
@@ -181,7 +195,10 @@ def _are_alike(device: Device, one: str, other: str) -> bool:
 
 
 def _reserved_runs(kind: Kind, group: str) -> dict[tuple[str, int, int], Reserved]:
-    """Reserved bytes have no ID, so they are known by the member declared before them, and their distance."""
+    """Returns a group's reserved bytes.
+
+    They have no ID, so the key is the member declared before them, their distance from it, and their size.
+    """
     names = {parameter: id for id, parameter in _members(kind, group).items()}
     start, runs = min((parameter.offset for parameter in names), default=0), {}
     for part in kind.layout.segments:

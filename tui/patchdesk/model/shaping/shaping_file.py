@@ -17,7 +17,7 @@ from patchdesk.words import did_you_mean
 
 @dataclass(frozen=True, eq=False)
 class Switch:
-    """When a section is off, and the level that it can fade by."""
+    """A rule for when a section is off, with the level that it can fade by."""
 
     rule: Rule
     off: Cases
@@ -34,6 +34,8 @@ class Voice:
 
 @dataclass(frozen=True, eq=False)
 class Shaping:
+    """What a device's shaping file declares."""
+
     origin: Table
     reach: Mapping[str, str]
     """The IDs that people reach for most, in order, each with further words to find it by."""
@@ -48,6 +50,7 @@ class Shaping:
 
 @cache
 def shaping_of(device: Device) -> Shaping:
+    """Reads a device's `shaping.toml`, or else the `[shaping]` table of its device file."""
     path = device.path.with_name("shaping.toml")
     has_file = device.path.name == "device.toml" and path.exists()
     table = read_table(path) if has_file else device.origin.table("shaping")
@@ -68,7 +71,7 @@ def shaping_of(device: Device) -> Shaping:
 
 
 def shaping_faults(device: Device) -> Iterator[FileError]:
-    """Each fault with its file and line."""
+    """Yields the faults in a device's shaping, each with its file and line."""
     try:
         shaping = shaping_of(device)
         groups = {group: kind for kind in device.kinds.values() for group in groups_of(kind)}
@@ -98,6 +101,7 @@ def _unmatched(patterns: Patterns, ids: list[str]) -> list[str]:
 
 
 def _verify(rule: Rule, kind: Kind, group: str) -> None:
+    """Raises FileError unless each parameter and value that a rule mentions exists in the group."""
     for check in rule.mentions:
         parameter = rule.parameter(kind, group, check.id)
         scale = parameter.scale
