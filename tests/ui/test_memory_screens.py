@@ -35,7 +35,7 @@ async def test_an_sh01_store_is_guided_and_one_action_takes_it_back():
             await agree(screen)
             assert "Stored A-2" in screen.text
             assert name_in(simulator, "A-2") == name
-            await command(screen, "last store back")
+            await command(screen, "undo the last store")
 
 
 async def test_a_backup_shows_its_time_left_is_cancelled_resumed_and_restored(tmp_path):

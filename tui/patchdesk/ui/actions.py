@@ -19,14 +19,14 @@ ACTIONS = [
         "Move",
         _action("up", "up k", "Up. Moving never changes the sound"),
         _action("down", "down j", "Down"),
-        _action("page_up", "pageup", "To the group or screen before"),
+        _action("page_up", "pageup", "To the previous group or screen"),
         _action("page_down", "pagedown", "To the next group or screen"),
         _action("first", "g home", "To the start"),
         _action("last", "G end", "To the end"),
         _action(
             "previous_item",
             ",",
-            "To the column, key, step, timbre or bank before; in the library, audition the patch before",
+            "To the previous column, key, step, timbre or bank; in the library, audition the previous patch",
         ),
         _action(
             "next_item",
@@ -34,13 +34,13 @@ ACTIONS = [
             "To the next column, key, step, timbre or bank; in the library, audition the next patch",
         ),
         _action("back_several", "<", "Back by several of those, or an octave"),
-        _action("forward_several", ">", "On by several of those, or an octave"),
-        _action("previous_page", "[", "To the page before", "moving.turn_page", -1),
+        _action("forward_several", ">", "Forward by several of those, or an octave"),
+        _action("previous_page", "[", "To the previous page", "moving.turn_page", -1),
         _action("next_page", "]", "To the next page", "moving.turn_page", 1),
-        _action("previous_area", "{", "To the area of pages before", "moving.turn_area", -1),
+        _action("previous_area", "{", "To the previous area", "moving.turn_area", -1),
         _action("next_area", "}", "To the next area, such as Combi or System", "moving.turn_area", 1),
         _action("next_pane", "tab", "To the next pane: pages, patch list, monitor", "moving.turn_pane", 1),
-        _action("previous_pane", "shift+tab", "To the pane before", "moving.turn_pane", -1),
+        _action("previous_pane", "shift+tab", "To the previous pane", "moving.turn_pane", -1),
         *(
             _action(f"instrument_{n}", str(n), f"To instrument {n}", "moving.show_instrument", n)
             for n in range(1, 10)
@@ -77,7 +77,7 @@ ACTIONS = [
     *_topic(
         "Memory",
         _action("store", "w", "Store the patch in a slot", "memory.store"),
-        _action("unstore", "", "Take the last store back", "memory.unstore"),
+        _action("unstore", "", "Undo the last store", "memory.unstore"),
         _action("arrange", "W", "Arrange a bank", "memory.arrange"),
         _action("backup", "", "Back up the instrument", "memory.backup"),
         _action("restore", "", "Restore a backup", "memory.restore"),

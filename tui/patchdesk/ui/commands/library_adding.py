@@ -29,7 +29,7 @@ class Adding:
         picker = FilePicker(stage, title, self._from_path, takes_folder=True)
         choices = [
             Choice("A file, folder or zip archive", picker.open),
-            Choice(f"The patch on show in the {name}", lambda: self._report(keep_shown(stage))),
+            Choice(f"The current patch of the {name}", lambda: self._report(keep_shown(stage))),
             Choice(f"Every user patch of the {name}", partial(stage.run, self._from_instrument)),
             Choice("Record a SysEx dump of any instrument", partial(self._named, self._choose_input)),
             Choice("The SysEx that the monitor shows", partial(self._named, self._from_monitor)),

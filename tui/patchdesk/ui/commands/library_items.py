@@ -63,7 +63,7 @@ def diff(stage: Stage, item: Item) -> None:
     stage.instrument = instrument_for(stage, entry.device)
     if stage.instrument.buffer(entry.patch.kind).patch.is_unknown:
         raise InputError(
-            f"The {stage.instrument.name} has no {entry.patch.kind.name} on show to compare it with."
+            f"The {stage.instrument.name} has no current {entry.patch.kind.name} to compare it with."
         )
     DiffPane(stage, entry.patch, item.name).open()
 

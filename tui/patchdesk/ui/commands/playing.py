@@ -70,7 +70,7 @@ def thru(stage: Stage) -> None:
         connections = [link.connection for one in desk.instruments if (link := one.link)]
         own = [connection.input or connection.name for connection in connections]
         ports = dict.fromkeys([*listing.inputs, *own, desk.thru.port, ""])
-        Picker(stage, "Pass notes to the instrument on show from", list(map(choice, ports))).open()
+        Picker(stage, "Pass notes to the current instrument from", list(map(choice, ports))).open()
 
     stage.later(desk.connections.listing, offer)
 

@@ -87,7 +87,7 @@ def snapshots(stage: Stage) -> None:
     choices = []
     for name, patch in _snapshots(stage):
         differences = len(shown.changes_to(patch))
-        detail = counted(differences, "difference") if differences else "on show"
+        detail = counted(differences, "difference") if differences else "current"
         choices.append(Choice(name, partial(_recall, stage, name, patch), detail))
     Picker(stage, "Snapshots", choices).open()
 

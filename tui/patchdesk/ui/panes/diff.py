@@ -56,7 +56,7 @@ class DiffPane(Cover):
         self.move_to(self.cursor)
         self.top = window(self.top, self.cursor, self.height, self.count)
         names = min(56, width - 4 - 2 * side)
-        mine = left(f"{self._buffer.patch.name or ''} (on show)".strip(), side - 1)
+        mine = left(f"{self._buffer.patch.name or ''} (current)".strip(), side - 1)
         lines = [[Span(f" {left('', names)} {mine} {clipped(self._name, side)}", "heading")]]
         if not self.count:
             lines += [[], [Span("   Every value is the same.", "dim")]]
