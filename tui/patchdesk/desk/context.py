@@ -24,6 +24,8 @@ Job = Coroutine[Any, Any, object]
 
 
 class Context:
+    """The user, settings, device files, stores on disk and background tasks that all instruments share."""
+
     def __init__(self, folders: Folders, user: User, clock: Callable[[], float] = time.time) -> None:
         self.clock = clock
         """The time of day, for what is counted across runs."""
@@ -44,7 +46,7 @@ class Context:
 
     @threadsafe_cached_property
     def library(self) -> "Library":
-        """It is imported on first use, so that the desk starts no slower for it."""
+        """The library. It is imported on first use, so that the desk starts no slower for it."""
         from patchdesk.storage.library.library import Library
 
         return Library(self.folders, self.catalogue)
@@ -106,7 +108,7 @@ class Context:
 
 
 async def uncancellable(job: Coroutine[Any, Any, None]) -> None:
-    """For what must not be left half done. A cancellation takes effect afterwards."""
+    """Runs a job that must not be left half done. A cancellation takes effect afterwards."""
     task, is_cancelled = asyncio.ensure_future(job), False
     while not task.done():
         try:

@@ -48,7 +48,7 @@ class Desk:
         self._connecting: dict[Instrument, asyncio.Task[None]] = {}
 
     def instrument(self, name: str | Device) -> Instrument:
-        """By its key in the settings or by its device, put on the desk if it is not there yet."""
+        """Returns an instrument by its key in the settings or by its device, and adds it if it is new."""
         remembered = self.context.settings.instruments
         key = name.lower() if isinstance(name, str) else name.id
         if key not in remembered:
@@ -61,7 +61,7 @@ class Desk:
         return self._add(key, self.context.catalogue[settings.device], settings)
 
     def add_unit(self, device: Device) -> Instrument:
-        """The desk's instrument of this model; or, if that one has a port, a second."""
+        """Returns the instrument of this model; or, if that one has a port, a new one."""
         first = self.instrument(device)
         if not first.settings.port:
             return first
@@ -71,7 +71,7 @@ class Desk:
         return self._add(f"{device.id}-{number}", device, settings)
 
     def add_remembered(self) -> list[str]:
-        """The instruments of the settings; or, for a new user, all. Returns what could not be read."""
+        """Adds the instruments of the settings, or for a new user all. Returns what could not be read."""
         problems = []
         for key in self.context.settings.instruments:
             try:
@@ -89,6 +89,7 @@ class Desk:
         return list(dict.fromkeys([*problems, *self.context.catalogue.problems.values()]))
 
     async def remember(self, instrument: Instrument) -> None:
+        """Saves an instrument's connection settings, unless it is simulated."""
         settings = instrument.settings
         if settings.port != SIMULATED:
             await self.context.remember(
@@ -103,7 +104,10 @@ class Desk:
             )
 
     def claim(self, found: Found) -> Instrument | None:
-        """The instrument that this answer belongs to, now set to its port; None if it has a working one."""
+        """Sets the instrument that gave this answer to its port, and returns it.
+
+        Returns None if the model is unknown, or the instrument has a working port.
+        """
         if found.device is None:
             return None
         self.instrument(found.device)
@@ -156,6 +160,7 @@ class Desk:
         self._connecting[instrument] = self.context.spawn(follow())
 
     async def choose_port(self, instrument: Instrument, settings: InstrumentSettings) -> None:
+        """Connects the instrument by these settings, and saves them."""
         instrument.link_state.configure(**asdict(settings))
         self.connect(instrument)
         await self.remember(instrument)
@@ -180,7 +185,7 @@ class Desk:
         return link
 
     def set_current(self, instrument: Instrument) -> None:
-        """No note is left hanging on the one before."""
+        """Plays notes on `instrument` from now on, and releases those held on the previous one."""
         self.phrase_player.end()
         if self.current:
             self.current.notes.release_all()

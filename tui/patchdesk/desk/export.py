@@ -1,4 +1,4 @@
-"""Converts files, and exports patch lists."""
+"""Converts files, exports patch lists, and lists a sequence's events."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,12 +42,13 @@ def check_list_path(path: Path) -> None:
 
 
 def refuse_original(source: Path, target: Path) -> None:
+    """Raises InputError if the target is the source file itself."""
     if target.exists() and source.is_file() and target.samefile(source):
         raise InputError("The original file is never changed. Name another for the result.")
 
 
 def convert(context: Context, source: Path, target: Path, which: str | None = None) -> WriteResult:
-    """Write a file, or one patch of it, in the form that the target's ending names."""
+    """Writes a file, or one patch of it, in the form that the target's ending names."""
     suffix = target.suffix.lower()
     check_writable(target)
     if suffix not in FORMS:
@@ -71,7 +72,7 @@ def convert(context: Context, source: Path, target: Path, which: str | None = No
 
 
 def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path) -> WriteResult:
-    """Write the patches' names. Damage counts as a loss only where it may have cost a name."""
+    """Writes the patches' names. Damage counts as a loss only where it may have cost a name."""
     sounds = [one.entry for one in patches if one.entry.patch.kind.holds == "sound"]
     for problem in patches[0].file.problems:
         context.user.tell(f"{patches[0].path}: {problem}")
@@ -86,7 +87,7 @@ def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path
 
 
 def _convert_messages(context: Context, source: Path, target: Path) -> WriteResult:
-    """Messages that are not understood are carried over as they are."""
+    """Writes a file's messages in another form. Those that are not understood are carried over."""
     recording = open_recording(source, context.catalogue)
     if not recording.messages:
         raise FileError(f"{source} holds no whole MIDI message.")
@@ -106,7 +107,7 @@ def _convert_messages(context: Context, source: Path, target: Path) -> WriteResu
 
 
 async def read_selectable_names(instrument: Instrument) -> None:
-    """The names of the banks that a DAW can select, and that can be read without selecting them."""
+    """Reads the names in the banks that a DAW can select, where that takes no selecting."""
     link = instrument.linked()
     for bank in instrument.device.banks.values():
         if bank.selectable and bank.msb and link.can_ask(instrument.device.kinds[bank.kind], Slot(bank, 0)):
@@ -114,6 +115,7 @@ async def read_selectable_names(instrument: Instrument) -> None:
 
 
 def export_names(instrument: Instrument, path: Path) -> WriteResult:
+    """Writes the slot names that are known as a .midnam or .csv file."""
     check_list_path(path)
     device = instrument.device
     rows = [
@@ -139,7 +141,7 @@ def _write_list(context: Context, rows: Sequence[ListRow], path: Path, chosen_ma
 
 
 def event_list(device: Device, patch: Patch) -> list[tuple[str, str, str]]:
-    """The tick, the words and the hex of each."""
+    """Returns the tick, the description and the hex of each of a sequence's events."""
     return _listed(device, patch.packets)
 
 

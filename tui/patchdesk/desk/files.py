@@ -38,13 +38,16 @@ class WriteResult:
 
 
 def opened_item(context: Context, item: Item) -> OpenFile:
-    """Saving it from the desk makes a file of the user's own, and never touches the library's."""
+    """Opens a library item as a file. Saving it makes a file of the user's, and leaves the library's."""
     entry = context.library.entry(item)
     return OpenFile(Path(f"{LIBRARY}{safe_name(item.name)}"), PatchFile("library", [entry], []), entry)
 
 
 def patches_in(context: Context, path: Path) -> list[OpenFile]:
-    """`library:NAME` is a patch of the library, and `FILE#WHICH` one of a file's."""
+    """Returns the patches of a file.
+
+    `library:NAME` is a patch of the library, and `FILE#WHICH` one of a file's.
+    """
     if str(path).startswith(LIBRARY) and not path.exists():
         context.library.refresh()
         return [opened_item(context, context.library.find(str(path).removeprefix(LIBRARY)))]
@@ -57,6 +60,7 @@ def patches_in(context: Context, path: Path) -> list[OpenFile]:
 
 
 def describe(entry: Entry) -> str:
+    """Returns a patch's model, kind, slot and name, and whether it is damaged or incomplete."""
     patch = entry.patch
     name = "" if patch.name is None else f' "{patch.name}"'
     slot = f" {entry.slot}" if entry.slot else ""
@@ -67,10 +71,10 @@ def describe(entry: Entry) -> str:
 
 
 def one_of(patches: Sequence[OpenFile], which: str | None, *, may_guess: bool = False) -> OpenFile:
-    """Choose a patch by its slot, number or name. Without `which`, there must be only one to mean.
+    """Chooses a patch by its slot, number or name. Without `which`, there must be only one to mean.
 
-    Its file then has only the losses that may be this patch's own, as the rest was not asked for.
-    `may_guess` takes the only readable patch even if the file had others, for a command that changes nothing.
+    Its file then has only the losses that may be this patch's own, as the rest was not asked for. `may_guess`
+    takes the only readable patch even if the file had others, for a command that changes nothing.
     """
     if which is None:
         found = [one for one in patches if one.entry.patch.kind.holds == "sound"] or list(patches)
@@ -92,7 +96,7 @@ def one_of(patches: Sequence[OpenFile], which: str | None, *, may_guess: bool = 
 
 
 def _refuse_guess(only: OpenFile) -> None:
-    """Refuse to take a patch for the one meant merely because the file's others are unreadable."""
+    """Raises FileError if a patch is the only one merely because the file's others are unreadable."""
     sounds = (loss for loss in only.file.losses if loss.kind and loss.kind.holds == "sound")
     if others := [str(loss) for loss in sounds if not only.entry.may_lack(loss)]:
         number = only.file.entries.index(only.entry) + 1
@@ -103,7 +107,7 @@ def _refuse_guess(only: OpenFile) -> None:
 
 
 def lost_to_restore(file: PatchFile, device: Device, *, with_settings: bool) -> list[str]:
-    """Describe the unreadable data that a restore to `device` would have written, or might have."""
+    """Describes the unreadable data that a restore to `device` would have written, or might have."""
 
     def is_wanted(loss: Loss) -> bool:
         if loss.kind is None:
@@ -118,7 +122,7 @@ def lost_to_restore(file: PatchFile, device: Device, *, with_settings: bool) -> 
 
 
 def check_writable(path: Path) -> None:
-    """Finds the usual mistakes before a long transfer, not after it."""
+    """Raises an error for the usual mistakes in a path, so that they show before a long transfer."""
     check_suffix(path.suffix)
     if not is_allowed_name(path.name):
         raise FileError(f'Windows takes no file called {plain(path.name)}. Use a short name without <>:"|?*.')
@@ -142,31 +146,31 @@ def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: P
 
 
 def keep_file(context: Context, path: Path, unless: bytes = b"") -> Path | None:
-    """Copy a file to the backups and return the copy. None if it is absent or empty, or holds `unless`."""
+    """Copies a file to the backups, and returns the copy. None if it is absent, empty or holds `unless`."""
     if path.is_file() and (old := read_file_bytes(path)) and old != unless:
         return context.backups.save_bytes("files", path.stem, old, f".{safe_name(path.suffix or 'syx')}")
     return None
 
 
 def write_file(context: Context, path: Path, data: bytes) -> Path | None:
-    """Write a file, and return where its old contents were kept, or None if it had no other contents."""
+    """Writes a file, and returns where its old contents were kept. None if it had no other contents."""
     kept = keep_file(context, path, unless=data)
     write_atomically(path, data, make_folder=False)
     return kept
 
 
 def replacement_note(path: Path, kept: Path | None) -> str:
-    """The sentence that says where a replaced file went. Empty if nothing was replaced."""
+    """Returns the sentence that says where a replaced file went. Empty if nothing was replaced."""
     return f"It replaced the old {plain(path.name)}, which is kept as {plain(str(kept))}." if kept else ""
 
 
 def written(message: str, path: Path, kept: Path | None, lost: Sequence[str] = ()) -> WriteResult:
-    """Complete the `message` about a new file with what it replaced."""
+    """Returns the result of writing a file, with what it replaced added to the `message`."""
     return WriteResult(f"{message} {replacement_note(path, kept)}".rstrip(), kept, lost)
 
 
 def check_nothing_lost(path: Path, lost: Sequence[str]) -> None:
-    """Raise the failure of a command whose file was written without some patch data."""
+    """Raises FileError if a file was written without some patch data."""
     if lost:
         raise FileError(
             f"{plain(str(path))} is not whole, though it may look so. "
@@ -179,6 +183,7 @@ def write_messages(context: Context, path: Path, messages: list[bytes]) -> Path 
 
 
 async def save_item(context: Context, item: Item, path: Path) -> str:
+    """Saves a library item to a file, and returns the report."""
     await confirm_replacing(context, path)
     kept = await asyncio.to_thread(lambda: write_messages(context, path, context.library.messages(item)))
     flaw = f" It is not whole: {item.flaws[0]}." if item.flaws else ""
@@ -186,7 +191,7 @@ async def save_item(context: Context, item: Item, path: Path) -> str:
 
 
 async def save_log(context: Context, lines: Sequence[LogLine], path: Path) -> str:
-    """The monitor's lines as text or JSON; or just their messages, as SysEx or a MIDI file."""
+    """Saves the monitor's lines as text or JSON; or just their messages, as SysEx or a MIDI file."""
     await confirm_replacing(context, path)
     suffix = path.suffix.lower()
 

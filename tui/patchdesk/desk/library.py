@@ -21,7 +21,10 @@ QUIET = 3.0
 
 
 def slots_by_sound(names: Mapping[str, SlotName]) -> dict[str, list[str]]:
-    """Where each sound sat when its slot was last read whole. A ? marks what is from an earlier run."""
+    """Returns, by fingerprint, the slots that held each sound when they were last read whole.
+
+    A ? marks what is from an earlier run.
+    """
     slots: dict[str, list[str]] = {}
     for slot, name in names.items():
         slots.setdefault(name.sound, []).append(f"{slot}?" if name.is_stale else slot)
@@ -29,11 +32,13 @@ def slots_by_sound(names: Mapping[str, SlotName]) -> dict[str, list[str]]:
 
 
 def item_marks(item: Item, slots: Sequence[str]) -> str:
+    """Returns what a list shows beside an item: damage, slots, duplicates and tags."""
     marks = {"damaged": item.flaws, f"in {listed(slots, most=2)}": slots, "duplicate": item.duplicates}
     return " · ".join([*(mark for mark, holds in marks.items() if holds), *(f"#{tag}" for tag in item.tags)])
 
 
 def added_words(added: ImportResult) -> str:
+    """Returns the report of an import."""
     words = f"Added {counted(len(added.items), 'patch')}."
     if added.already:
         words += f" {added.already:,} {'was' if added.already == 1 else 'were'} there already."
@@ -43,7 +48,7 @@ def added_words(added: ImportResult) -> str:
 
 
 async def import_instrument(instrument: Instrument) -> str:
-    """However the reading ends, what came is added."""
+    """Reads the instrument's slots into the library. However the reading ends, what came is added."""
     places, memory = [place for place in wanted_places(instrument)[0] if place[1]], Memory()
     await read_until_stopped(instrument, places, memory, f"Reading the {instrument.name}")
     entries = [instrument.link_state.entry(patch, slot) for (_, slot), patch in memory.patches.items()]
@@ -56,7 +61,7 @@ async def import_instrument(instrument: Instrument) -> str:
 
 
 async def record(context: Context, connection: Connection, name: str) -> Item:
-    """Keeps the SysEx that comes in, until a dump has ended or this is cancelled."""
+    """Records incoming SysEx into the library, until a dump has ended or this is cancelled."""
     messages: list[bytes] = []
     damage: list[str] = []
     with suppress(asyncio.CancelledError):

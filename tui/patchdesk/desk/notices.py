@@ -29,12 +29,17 @@ class Notice:
 
 
 def edits_topic(kind: Kind) -> str:
-    """For the question about edits that an instrument may have missed. It ends with the patch it is about."""
+    """Returns the topic of the notice about edits that an instrument may have missed.
+
+    Loading another patch dismisses it.
+    """
     return f"{kind.id} edits"
 
 
 @dataclass(frozen=True, eq=False)
 class Message:
+    """Something that the user was told, and when."""
+
     text: str
     level: Level
     """A failure stays until it is dismissed. The others go with the user's next action."""
@@ -42,7 +47,7 @@ class Message:
 
 
 def level_of(error: PatchdeskError) -> Level:
-    """How to report an error that came at once from a key: work that failed, or a key that was refused."""
+    """Returns the level for an error that came at once from a key: failed work, or a refused key."""
     return "failure" if isinstance(error, FileError | InstrumentError) else "warning"
 
 

@@ -1,4 +1,4 @@
-"""Saves the patch on show. Saved to its own file, it changes nothing there but the edit."""
+"""Saves the current patch. Saved to its own file, it changes nothing there but the edit."""
 
 import asyncio
 import os
@@ -23,7 +23,7 @@ _KEPT = "The old file is kept among the backups."
 
 
 def suggested_path(instrument: Instrument, kind: Kind) -> Path:
-    """The file that it came from, unless that cannot be written or is damaged."""
+    """Returns the file that the patch came from; or a new name, if that is unwritable or damaged."""
     sound = instrument.buffer(kind).sound
     if not (source := sound.source) or not source.file.messages:
         return Path(f"{safe_name(sound.patch.name or f'{instrument.name} {kind.name}')}.syx")
@@ -35,6 +35,7 @@ def suggested_path(instrument: Instrument, kind: Kind) -> Path:
 
 
 async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
+    """Saves the current patch to a file, and returns the report."""
     stop_comparing(instrument)
     context, buffer = instrument.context, instrument.buffer(kind)
     sound, source = buffer.sound, buffer.sound.source
@@ -61,7 +62,10 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
 
 
 def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
-    """A patch that was alone in its file takes that file's other messages along."""
+    """Returns the contents of a new file.
+
+    A patch that was alone in its file takes that file's other messages along.
+    """
     source, devices = sound.source, instrument.context.catalogue
     if source and source.file.messages and len(source.file.entries) == 1:
         return file_bytes(
@@ -72,7 +76,7 @@ def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
 
 
 def _own_file(context: Context, source: OpenFile, patch: Patch) -> tuple[bytes, str]:
-    """The new contents, and what they would lose of the file as it is now."""
+    """Returns the new contents of the patch's own file, and a warning of what that would lose."""
     name, devices, form = source.path.name, context.catalogue, source.file.form
     if form not in _SUFFIXES:
         raise InputError(f"patchdesk reads the form of {name}, but cannot write it. Save under another name.")
@@ -97,7 +101,7 @@ def _own_file(context: Context, source: OpenFile, patch: Patch) -> tuple[bytes, 
 
 
 def _as_it_is_now(context: Context, source: OpenFile, data: bytes) -> OpenFile | None:
-    """None unless the patch is still there as it was opened. Other patches may have changed meanwhile."""
+    """Returns the patch in the file's present `data`. None if it has changed; other patches may have."""
     try:
         file = read_patches(data, context.catalogue)
     except FileError:

@@ -11,7 +11,10 @@ BUSY_POLL, IDLE_POLL, BUSY_FOR = 0.001, 0.005, 1.0
 
 
 async def serve(simulator: Simulator, port: Port, tell: Callable[[str], None]) -> None:
-    """Runs until it is cancelled. A system port takes only whole messages."""
+    """Passes bytes between a simulator and a port until it is cancelled.
+
+    A system port gets whole messages.
+    """
     clock, framer = asyncio.get_running_loop().time, Framer()
     busy_until = 0.0
     while True:

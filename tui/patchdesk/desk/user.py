@@ -10,6 +10,8 @@ class DeclinedError(PatchdeskError):
 
 
 class User(Protocol):
+    """The screen or the command line, as the desk sees it."""
+
     is_present: bool
     """Whether a person is there to work the panel."""
     can_agree: bool
@@ -25,4 +27,4 @@ class User(Protocol):
         """Returns once the user has done something on the panel. That takes a person."""
 
     def changed(self) -> None:
-        """Something that may be on show has changed."""
+        """Says that something has changed that the screen may be showing."""

@@ -21,6 +21,8 @@ _REQUESTS = Packet((identity_request(), identity_request(0x10)), gap=0.02)
 
 @dataclass(frozen=True)
 class Found:
+    """An instrument that answered an identity request. `device` is None for an unknown model."""
+
     port: str
     device: Device | None
     device_id: int
@@ -30,6 +32,8 @@ class Found:
 
 @dataclass(frozen=True)
 class Detection:
+    """The result of a search: who answered, the ports that were asked, and what went wrong."""
+
     found: list[Found]
     asked: list[str]
     problems: list[str]
@@ -44,6 +48,7 @@ class Detection:
 
 
 async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Detection:
+    """Sends an identity request to these ports, or to all two-way ports, and collects the answers."""
     survey = Detection([], [], [])
     if not ports:
         listing = await connections.listing()

@@ -1,4 +1,4 @@
-"""Gathers the answer to a request, message by message."""
+"""Requests to one connected instrument: identifying, reading and writing, with retries for lost replies."""
 
 import asyncio
 from collections import Counter
@@ -27,11 +27,13 @@ class EmptySlotError(InstrumentError):
 
 
 def damage_in(traffic: Traffic) -> str | None:
-    """What can be seen to be wrong without knowing whose message it is."""
+    """Returns what is wrong with a message, as far as that shows without knowing whose it is."""
     return traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else None)
 
 
 class Reply:
+    """The answer to a read request, gathered message by message."""
+
     def __init__(
         self, family: Family, kind: Kind, slot: Slot | None, on_part: Callable[[Patch], None] | None = None
     ) -> None:
@@ -45,17 +47,20 @@ class Reply:
         self._spoilt = 0
 
     def answers(self, question: ReadRequest) -> bool:
+        """Whether all that the request asks for has come."""
         block = self.patch.kind.block_at(question.start)
         end = min(question.end, block.offset + block.least) if question.end <= block.end else question.end
         has_bytes = self.patch.known.count(0xFF, question.start, end) >= end - question.start
         return has_bytes and (self.has_all_events or not question.brings_events)
 
     def begin(self, question: ReadRequest) -> None:
+        """Prepares for a request. Sequencer events always come again from their start."""
         self._spoilt = 0
         if question.brings_events:
             self.patch, self.has_all_events = replace(self.patch, packets=()), False
 
     def accept(self, question: ReadRequest, device_id: int, traffic: Traffic) -> Verdict:
+        """Takes in a message, and tells the worker whether the request is answered."""
         if damage := damage_in(traffic):
             return self._damaged(damage)
         decoded = self._family.decode(traffic.data)
@@ -107,6 +112,8 @@ RESULT_TIME = 5.0
 
 
 class Link:
+    """One instrument on an open connection, and the requests that can be made of it."""
+
     def __init__(self, device: Device, connection: Connection, unit: Unit) -> None:
         self.device = device
         self.family = family_of(device)
@@ -120,11 +127,13 @@ class Link:
         """Takes a message that was sent by hand as if the panel had done the same."""
 
     def can_ask(self, kind: Kind, slot: Slot | None = None) -> bool:
+        """Whether a request can read this slot, or without one the edit buffer or the settings."""
         if kind.is_controls or (slot is None and not kind.has_buffer and kind.holds != "settings"):
             return False
         return bool(self.family.read_requests(kind, slot, kind.blocks[:1], self.unit))
 
     def silence(self, damage: str | None = None) -> InstrumentError:
+        """Returns the error for a request that got no usable answer, with the likely cause."""
         who, port = self.device.short, self.connection.name
         if self.worker.looped:
             return InstrumentError(
@@ -186,7 +195,10 @@ class Link:
         priority: Priority = Priority.LIVE,
         on_part: Callable[[Patch], None] | None = None,
     ) -> Patch:
-        """Asks again for whatever is lost or damaged, as long as that brings something."""
+        """Reads a patch, or some blocks of it.
+
+        What is lost or damaged is asked for again, as long as that brings something.
+        """
         wanted = kind.blocks if blocks is None else blocks
 
         def questions(patch: Patch) -> list[ReadRequest]:
@@ -196,12 +208,14 @@ class Link:
         return await self._gather(Reply(self.family, kind, slot, on_part), questions, priority)
 
     async def read_name(self, slot: Slot) -> Patch:
+        """Reads the part of a slot's patch that has its name."""
         question, kind = self.family.name_request(slot, self.unit), self.device.kinds[slot.bank.kind]
         return await self._gather(
             Reply(self.family, kind, slot), lambda _: [question] if question else [], Priority.BULK
         )
 
     async def write(self, patch: Patch, slot: Slot | None = None, priority: Priority = Priority.LIVE) -> None:
+        """Sends a patch as a dump, to a slot or else to the edit buffer."""
         messages = self.family.dump(patch, slot, self.unit)
         async with self.connection.carrying(max(map(len, messages), default=0)):
             if self.family.confirms:
@@ -223,6 +237,7 @@ class Link:
             raise InstrumentError(f"The {self.device.short} refused, because {result.refusal}.")
 
     async def ask_mode(self) -> None:
+        """Learns the mode and the memory protection, on an instrument that reports them."""
         if request := self.family.mode_request(self.unit):
             mode = await self._expect(request, Mode, ANSWER_TIME, Priority.LIVE)
             assert isinstance(mode, Mode)
@@ -233,12 +248,13 @@ class Link:
         self.set_mode(mode)
 
     def _follow_channel(self, patch: Patch) -> None:
-        """Settings that change a Korg's global channel change its ID too."""
+        """Takes over the global channel of settings that were sent. On a Korg, that is its ID too."""
         id = self.device.links.channel
         if id and self.device.kind_of(id) is patch.kind and (channel := patch.value_of(id)) is not None:
             self.set_id(channel)
 
     async def _expect(self, message: bytes, wanted: type[Event], timeout: float, priority: Priority) -> Event:
+        """Sends a message, and returns the event of the wanted type that answers it."""
         answers: list[Event] = []
         damage = None
 
@@ -266,6 +282,7 @@ class Link:
     async def _gather(
         self, reply: Reply, questions: Callable[[Patch], list[ReadRequest]], priority: Priority
     ) -> Patch:
+        """Makes requests until all are answered, or several in a row have brought nothing."""
         fruitless = 0
         while open_questions := [
             question for question in questions(reply.patch) if not reply.answers(question)

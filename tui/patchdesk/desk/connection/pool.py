@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Connection:
+    """An open port with its worker, shared by all who use that port."""
+
     name: str
     worker: Worker
     input: str = ""
@@ -37,7 +39,7 @@ class Connection:
     _speeds: dict[str, float] = field(default_factory=dict)
 
     def press(self, command: str) -> bool:
-        """Works the panel of a simulated instrument, which nobody else can reach. False for a real one."""
+        """Operates the panel of a simulated instrument. Returns False for a real one."""
         if self.simulator:
             from patchdesk.simulators.panel import press
 
@@ -49,7 +51,7 @@ class Connection:
         self.device = self.device or device
 
     def pace(self, instrument: str, speed: float) -> None:
-        """The slowest instrument on a port sets its speed."""
+        """Notes an instrument's speed. The port goes as fast as its slowest instrument."""
         self._speeds[instrument] = speed
         self.worker.speed = min(self._speeds.values())
 
@@ -64,7 +66,7 @@ class Connection:
 
 
 class Connections:
-    """`lister`, `opener` and `raw_finder` stand for the machine's MIDI system."""
+    """The pool of open ports. `lister`, `opener` and `raw_finder` stand for the machine's MIDI system."""
 
     ports_get_renumbered = sys.platform == "win32"
 
@@ -116,18 +118,22 @@ class Connections:
             return self._started(connection)
 
     async def release(self, connection: Connection) -> None:
+        """Gives up one use of a connection, and closes it after the last."""
         connection.users -= 1
         if not connection.users and connection in self._open:
             self._open.remove(connection)
             await connection.worker.close()
 
     async def close(self) -> None:
-        """Returns when the last byte has left."""
+        """Closes all ports, and returns when the last byte has left."""
         closing, self._open = self._open, []
         await asyncio.gather(*(connection.worker.close() for connection in closing))
 
     async def _open_port(self, name: str, input: str, listen_only: bool) -> Port:
-        """A thread cannot be cancelled, so a port that nobody waits for any more is closed again."""
+        """Opens a port on a thread.
+
+        A thread cannot be cancelled, so a port that nobody waits for any more is closed again.
+        """
         open = partial(self._opener, name, input or None, listen_only=listen_only)
         opening = asyncio.get_running_loop().run_in_executor(None, open)
 

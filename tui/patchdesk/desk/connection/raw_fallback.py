@@ -11,6 +11,8 @@ from patchdesk.midi.worker import Worker
 
 
 class RawFallback:
+    """Switches a worker between its system port and the raw device behind that port."""
+
     def __init__(
         self, worker: Worker, longest: int, open: Callable[[str], Port], find_raw: Callable[[str], str | None]
     ) -> None:
@@ -23,6 +25,7 @@ class RawFallback:
 
     @asynccontextmanager
     async def taken(self, size: int) -> AsyncIterator[None]:
+        """Uses the raw device for the block, or raises PortError if there is none."""
         async with self._lock:
             raw = await asyncio.to_thread(self._find_raw, self._name)
             if raw is None:
@@ -47,14 +50,20 @@ class RawFallback:
                     self._switch_back()
 
     def _switch_to(self, name: str) -> None:
-        """The sequencer holds the raw device for as long as its port is open, and the other way round."""
+        """Closes the worker's port, and then opens another.
+
+        The sequencer holds the raw device for as long as its port is open, and the other way round.
+        """
         if self._worker.lost:
             raise PortError(self._worker.lost)
         self._worker.port.close()
         self._worker.port = self._open(name)
 
     def _switch_back(self) -> None:
-        """If that fails, the port counts as unplugged, and is opened again as such."""
+        """Returns to the system port.
+
+        If that fails, the port counts as unplugged, and is opened again as such.
+        """
         try:
             self._switch_to(self._name)
         except PortError as error:

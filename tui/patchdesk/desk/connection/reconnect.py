@@ -1,4 +1,4 @@
-"""Connects an instrument, follows it, and connects it again when it comes back."""
+"""Keeps an instrument connected: opens its link, notices a loss, reconnects, and reads it again."""
 
 import asyncio
 from contextlib import suppress
@@ -31,6 +31,7 @@ RETRY_SECONDS = (1,) * 30 + (4,)
 
 
 async def open_link(instrument: Instrument, connections: Connections) -> Link:
+    """Opens the instrument's port by its settings, and gives it a link. Nothing is sent."""
     settings, device = instrument.settings, instrument.device
     instrument.link_state.check_device_id()
     is_fast = settings.speed == "usb" or settings.port == SIMULATED
@@ -59,7 +60,10 @@ async def handshake(instrument: Instrument, tries: int = 3) -> None:
 
 
 async def stay_connected(instrument: Instrument, connections: Connections) -> None:
-    """Runs until it is cancelled, unless the settings can never work."""
+    """Connects the instrument, and again whenever it is lost.
+
+    Runs until it is cancelled, unless the settings can never work.
+    """
     failures = 0
     instrument.link_state.set_status("connecting")
     while True:
@@ -90,7 +94,7 @@ async def stay_connected(instrument: Instrument, connections: Connections) -> No
 
 
 async def _follow(instrument: Instrument, link: Link) -> None:
-    """Returns when the port is lost."""
+    """Follows the instrument on an open link, answering or silent, until the port is lost."""
     receiver = Receiver(instrument, link)
     try:
         while not link.worker.lost:
@@ -103,7 +107,7 @@ async def _follow(instrument: Instrument, link: Link) -> None:
 
 
 async def _stay_online(instrument: Instrument, link: Link, receiver: Receiver) -> None:
-    """Returns when it may have missed something."""
+    """Keeps the instrument online, and returns when it may have missed something."""
     instrument.notes.release_after_return()
     resync(instrument)
     instrument.link_state.set_status("online")
@@ -123,6 +127,7 @@ async def _stay_online(instrument: Instrument, link: Link, receiver: Receiver) -
 
 
 async def _answers(instrument: Instrument, tries: int) -> bool:
+    """Whether the handshake succeeds. If the port works and it fails, the status becomes silent."""
     try:
         await handshake(instrument, tries)
     except PortError:
@@ -136,7 +141,7 @@ async def _answers(instrument: Instrument, tries: int) -> bool:
 
 
 async def _pause(link: Link, seconds: float) -> None:
-    """Ends early if the port is lost."""
+    """Sleeps, but no longer than until the port is lost."""
     lost = asyncio.Event()
     stop_watching = link.worker.on_lost(lambda _: lost.set())
     try:
@@ -148,7 +153,7 @@ async def _pause(link: Link, seconds: float) -> None:
 
 
 def resync(instrument: Instrument) -> None:
-    """It may have been switched off meanwhile, so all that was known of it is in doubt."""
+    """Forgets what the instrument was known to hold, and reads it again. It may have been switched off."""
     edited = {
         buffer: buffer.loads for buffer in instrument.buffers if _forget_device_state(instrument, buffer)
     }
@@ -162,7 +167,10 @@ def resync(instrument: Instrument) -> None:
 
 
 def _forget_device_state(instrument: Instrument, buffer: Buffer) -> bool:
-    """Returns whether it has edits, which stay on show but are no longer taken to be on the instrument."""
+    """Forgets the instrument's side of a buffer, and returns whether the buffer has edits.
+
+    Those stay in the current patch, but are no longer taken to be on the instrument.
+    """
     sound, kind = buffer.edited, buffer.kind
     # Undo may have brought another patch back while the instrument was away.
     has_edits = (
@@ -202,7 +210,7 @@ async def _read_again(instrument: Instrument, first: Buffer | None, edited: dict
 
 
 def _offer_edits(instrument: Instrument, buffer: Buffer) -> None:
-    """There is nothing to ask if the instrument turns out to have the edits."""
+    """Offers to send the edits again, unless the instrument turns out to have them."""
     if buffer.sync.on_device.is_complete and not unsent_values(buffer.edited.patch, buffer.sync.on_device):
         buffer.load(replace(buffer.sound, patch=buffer.sync.on_device, is_on_instrument=True))
         return
@@ -215,6 +223,7 @@ def _offer_edits(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def _offer_reports(instrument: Instrument) -> None:
+    """Offers to switch on the setting that makes the panel report its edits."""
     switch = instrument.device.parameter(instrument.device.links.reports_edits)
 
     async def switch_on() -> None:

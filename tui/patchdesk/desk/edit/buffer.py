@@ -108,9 +108,11 @@ class Buffer:
         self.sound = replace(self.sound, slot=slot)
 
     def mark_saved(self, patch: Patch, source: OpenFile) -> None:
+        """Notes that the patch was saved to a file, and makes it the original."""
         self.sound = replace(self.sound, original=patch, source=source, is_stored=False)
 
     def mark_stored(self, slot: Slot) -> None:
+        """Notes that the current patch was stored in a slot, and makes it the original."""
         self.sound = replace(self.sound, original=self.patch, slot=slot, source=None)
 
     def mark_slot_overwritten(self) -> None:

@@ -1,4 +1,4 @@
-"""ID=VALUE words: what they mean, and the messages that they come to. Nothing is sent here."""
+"""Gets and sets values by their IDs, as the commands do: parsing ID=VALUE, dry runs, reading and sending."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -27,13 +27,15 @@ from patchdesk.words import listed
 
 @dataclass(frozen=True)
 class Assignment:
+    """One ID=VALUE. With `is_stored`, the value is the stored number, and not as the panel shows it."""
+
     parameter: Parameter
     typed: str
     is_stored: bool
 
 
 def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[Kind, list[Assignment]]:
-    """Checks all that can be checked before a port is opened."""
+    """Parses ID=VALUE words by kind, and checks all that can be checked before a port is opened."""
     by_kind: dict[Kind, list[Assignment]] = {}
     for word in words:
         id, equals, typed = word.partition("=")
@@ -64,7 +66,10 @@ def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> 
 
 
 def with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
-    """A type is set before the values that depend on it. An order can be given all at once."""
+    """Returns the patch with these values.
+
+    A type is set before the values that depend on it. An order can be given all at once.
+    """
     ordered = {
         one.parameter: parse_value(patch, one.parameter, one.typed, stored=one.is_stored)
         for one in wanted
@@ -81,6 +86,7 @@ def with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
 
 
 def in_order(wanted: Sequence[Assignment]) -> list[Assignment]:
+    """Sorts assignments so that a value comes before those that depend on it."""
     leaders = {id for one in wanted for id in depends_on(one.parameter)}
     return sorted(wanted, key=lambda one: one.parameter.id not in leaders)
 
@@ -92,9 +98,10 @@ def dry_run(
     *,
     may_assume: bool = False,
 ) -> list[bytes]:
-    """The messages for an instrument whose values are unknown, and, if it is not connected, as it starts.
+    """Returns the messages that would set the values, on an instrument whose own values are unknown.
 
-    With `may_assume` they are only for show, so an order that is not known is taken to be a new patch's.
+    One that is not connected is taken to be as it starts. With `may_assume` the messages are only to be
+    printed, so an order that is not known is taken to be a new patch's.
     """
     device, messages = instrument.device, []
     family = family_of(device)
@@ -124,7 +131,7 @@ def dry_run(
 
 
 def _unit_at_start(instrument: Instrument, kind: Kind) -> Unit:
-    """A Korg's ID is its channel, and it is taken to be playing this kind."""
+    """Returns the unit to assume without a link: one that plays this kind. A Korg's ID is its channel."""
     device, settings = instrument.device, instrument.settings
     device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
     channel = device_id if family_of(device).id_is_channel else (settings.channel or 1) - 1
@@ -142,16 +149,18 @@ def _with_initial_order(instrument: Instrument, patch: Patch, wanted: Sequence[A
 
 
 def depends_on(parameter: Parameter) -> list[str]:
+    """Returns the IDs of the values that decide what this parameter means, or whether it applies."""
     return [*filter(None, [parameter.by]), *(condition.id for condition in parameter.when)]
 
 
 def refuse_held(held: dict[Parameter, str]) -> None:
+    """Raises InstrumentError if any value is blocked."""
     for parameter, reason in held.items():
         raise InstrumentError(f"{parameter.id} cannot go live, because {reason}. Nothing was sent.")
 
 
 def readable_parameters(device: Device, ids: Sequence[str]) -> list[Parameter]:
-    """The ID of a group stands for all that is shown of it."""
+    """Returns the parameters with these IDs. A group's ID stands for all its visible parameters."""
     parameters = []
     for id in (id.strip().lower() for id in ids):
         group = device.under(id) if id and not device.find(id) else []
@@ -162,6 +171,7 @@ def readable_parameters(device: Device, ids: Sequence[str]) -> list[Parameter]:
 
 
 def check_slot(kinds: Iterable[Kind], slot: Slot | None) -> None:
+    """Raises InputError if the slot is of another kind, or if a kind needs one and there is none."""
     for kind in kinds:
         if slot and slot.bank.kind != kind.id:
             raise InputError(f"{slot} holds no {kind.name} values. Name another slot, or leave --slot out.")
@@ -172,6 +182,7 @@ def check_slot(kinds: Iterable[Kind], slot: Slot | None) -> None:
 async def get_values(
     instrument: Instrument, parameters: Sequence[Parameter], slot: Slot | None
 ) -> dict[Kind, Patch]:
+    """Reads the blocks that hold these parameters, and returns a partial patch for each kind."""
     patches = {}
     for kind in dict.fromkeys(instrument.device.kinds[parameter.kind] for parameter in parameters):
         own = [parameter for parameter in parameters if parameter.kind == kind.id]
@@ -180,7 +191,7 @@ async def get_values(
 
 
 async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None) -> None:
-    """Change values, and warn if nothing shows that the instrument is there to hear them."""
+    """Changes values, and warns if nothing shows that the instrument is there to hear them."""
     link, device = instrument.linked(), instrument.device
     # Connecting has asked it already, unless it has no identity or its device ID was given.
     has_answered = link.family.confirms or bool(device.identities and instrument.settings.device_id is None)
@@ -207,7 +218,7 @@ async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]
 async def _send_values(
     instrument: Instrument, wanted: dict[Kind, list[Assignment]], slot: Slot | None
 ) -> None:
-    """Everything is read and checked before anything is sent."""
+    """Sends the values, once everything has been read and checked."""
     link, edited = instrument.linked(), {}
     for kind, group in wanted.items():
         await _read_what_is_needed(instrument, kind, [one.parameter for one in group], slot)
@@ -243,7 +254,10 @@ async def _send_values(
 
 
 def _warn_of_unknown_needs(instrument: Instrument, on_device: Patch, changes: Sequence[Parameter]) -> None:
-    """A value for an effect that is off is lost, and a unit that cannot be asked does not say so."""
+    """Warns of switches that the changes need, and that are not known to be on.
+
+    A value for an effect that is off is lost, and a unit that cannot be asked does not say so.
+    """
     unknown = [need.id for change in changes for need in change.needs if on_device.value_of(need.id) is None]
     if unknown:
         instrument.user.tell(
@@ -282,6 +296,7 @@ async def _read_what_is_needed(
 
 
 def _blocks(kind: Kind, parameters: Sequence[Parameter], *, with_own: bool) -> list[Block]:
+    """Returns the blocks needed to encode the parameters; `with_own`, also those that hold them."""
     needed = [kind.parameter(id) for parameter in parameters for id in depends_on(parameter)]
     needed += [p for p in parameters if with_own or (p.encoding.bits and not p.number)]
     return [block for block in kind.blocks if any(block.offset <= p.offset < block.end for p in needed)]

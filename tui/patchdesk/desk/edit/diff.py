@@ -11,7 +11,10 @@ from patchdesk.model.patch import Patch
 
 @dataclass(frozen=True)
 class Difference:
-    """A side is None where the value is unknown, or belongs to another type."""
+    """One parameter, and its value as text in two patches.
+
+    A side is None where the value is unknown, or belongs to another type.
+    """
 
     parameter: Parameter
     a: str | None
@@ -25,7 +28,7 @@ def check_comparable(a: Patch, b: Patch) -> None:
 
 
 def differences_between(a: Patch, b: Patch) -> list[Difference]:
-    """In the order of the device file."""
+    """Returns the parameters that differ, in the order of the device file."""
     check_comparable(a, b)
     changed = {*a.changes_to(b), *b.changes_to(a)}
     ordered = [parameter for parameter in a.kind.layout.parameters if parameter in changed] if changed else []
@@ -35,12 +38,13 @@ def differences_between(a: Patch, b: Patch) -> list[Difference]:
 
 
 def unnamed_differences(a: Patch, b: Patch) -> int:
-    """How many bytes differ that both know and no parameter names."""
+    """Counts the differing bytes that both patches know and no parameter names."""
     offsets = (offset for start, end in a.differing_runs(b) for offset in range(start, end))
     return sum(bool(a.known[offset]) and not a.kind.layout.at(offset) for offset in offsets)
 
 
 def with_values_from(into: Patch, source: Patch, parameters: Iterable[Parameter]) -> Patch:
+    """Returns `into` with these parameters set as in `source`, which must have them all."""
     for parameter in parameters:
         value = source.value(parameter)
         if value is None or not source.owns_bytes(parameter):
@@ -50,6 +54,6 @@ def with_values_from(into: Patch, source: Patch, parameters: Iterable[Parameter]
 
 
 def unsent_values(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -> list[Parameter]:
-    """The values that did not arrive. An instrument may tidy up slots that have no meaning."""
+    """Returns the values that did not arrive. Hidden ones are left out: an instrument may tidy those."""
     changes = back.changes_to(sent)
     return [change for change in changes if not (change.read_only or change.hidden or change in edited)]

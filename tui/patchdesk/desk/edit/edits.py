@@ -1,4 +1,4 @@
-"""Changing values, and undo, redo and compare."""
+"""Changes values of the current patch: setting, typing and nudging, and ramping or smoothing a key table."""
 
 import asyncio
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -30,7 +30,10 @@ def change(
     *,
     is_whole: bool = False,
 ) -> None:
-    """Every edit comes through here, as one undo step. Quick repeats of one gesture merge."""
+    """Makes an edit, sends it, and records one undo step.
+
+    Every edit comes through here. Quick repeats of one gesture merge.
+    """
     buffer = instrument.buffer(kind)
     end_compare(instrument, buffer)
     before = buffer.sound
@@ -77,6 +80,7 @@ def set_value(
 
 
 def type_value(instrument: Instrument, parameters: Sequence[Parameter], typed: str) -> None:
+    """Sets parameters to a value that was typed as the panel shows it."""
     buffer = instrument.buffer(parameters[0].kind)
     set_value(instrument, parameters, parse_value(buffer.aside or buffer.patch, parameters[0], typed))
 
@@ -108,7 +112,10 @@ def nudge(
 
 
 def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
-    """A mixer's sound, chosen on the instrument's own channel, may replace what is playing."""
+    """Backs up what is playing, and has it read again afterwards.
+
+    A mixer's sound, chosen on the instrument's own channel, may replace it.
+    """
     playing = instrument.buffer(instrument.device.main_kind)
 
     async def reread_once_sent() -> None:
@@ -126,7 +133,7 @@ def _large_step(scale: Scale) -> int:
 
 
 def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
-    """A straight line from the first key's value to the last's."""
+    """Sets the keys to a straight line from the first one's value to the last one's."""
     if len(keys) < 3:
         raise InputError("Select three or more keys first. The ramp runs between the values at the two ends.")
 
@@ -142,7 +149,7 @@ def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
 
 
 def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Parameter]) -> None:
-    """Each of `keys` moves halfway to the mean of its neighbours in the table."""
+    """Moves each of `keys` halfway to the mean of its neighbours in the table."""
 
     def smoothed(patch: Patch) -> Patch:
         values = _curve_values(patch, table)

@@ -1,4 +1,4 @@
-"""Changes a sound at large: morphing, snapshots, and going back through the edits."""
+"""Edits that change a whole sound at once: morphing, replacing all values, and snapshots."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,6 +14,7 @@ from patchdesk.model.shaping import blend
 
 
 def whole_patch(instrument: Instrument, kind: Kind) -> Patch:
+    """Ends any comparison and returns the current patch. Raises InputError unless it is a whole sound."""
     if kind.holds != "sound":
         raise InputError(f"This works on a sound, not on the {kind.name} settings. Go to a page of one.")
     undo.stop_comparing(instrument)
@@ -26,7 +27,10 @@ def whole_patch(instrument: Instrument, kind: Kind) -> Patch:
 def replace_values(
     instrument: Instrument, patch: Patch, label: str, gesture: LongGesture | None = None
 ) -> None:
-    """On an instrument that cannot take a stream of edits, it waits for a write."""
+    """Gives the current patch these values, as one edit.
+
+    On an instrument that cannot take a stream of edits, it waits for a write.
+    """
     edits.change(instrument, patch.kind, label, lambda shown: shown.overlaid(patch), gesture, is_whole=True)
 
 
@@ -40,7 +44,7 @@ def cancel_gesture(instrument: Instrument, start: Patch, gesture: LongGesture) -
 
 
 def describe_value(instrument: Instrument, parameter: Parameter) -> str:
-    """A value that may be on no page in sight, and whether it has gone to the instrument."""
+    """Returns a sentence with a value, and with the reason if it has not gone to the instrument."""
     buffer = instrument.buffer(parameter.kind)
     value = f"{instrument.name}: {parameter.title} = {buffer.patch.text(parameter) or 'sent'}"
     reason = buffer.sync.blocked.get(parameter)
@@ -48,6 +52,7 @@ def describe_value(instrument: Instrument, parameter: Parameter) -> str:
 
 
 def start_morph(instrument: Instrument, other: Patch, locked: Collection[str]) -> None:
+    """Begins a morph from the current patch to `other`. What is `locked` stays as it is."""
     start = whole_patch(instrument, other.kind)
     if blend.morph_patches(start, other, 1, locked) == start:
         apart = "but for what is locked" if locked else "but for its name, at most"
@@ -56,6 +61,7 @@ def start_morph(instrument: Instrument, other: Patch, locked: Collection[str]) -
 
 
 def morph_to(instrument: Instrument, position: float) -> None:
+    """Moves the morph that is under way to a position from 0 to 1."""
     if morph := instrument.history.morph:
         position = round(min(1.0, max(0.0, position)), 6)
         instrument.history.set_morph(replace(morph, position=position))
@@ -64,6 +70,7 @@ def morph_to(instrument: Instrument, position: float) -> None:
 
 
 def end_morph(instrument: Instrument, *, is_kept: bool) -> None:
+    """Ends the morph, and goes back to its start unless it `is_kept`."""
     morph = instrument.history.morph
     instrument.history.set_morph(None)
     if morph and not (is_kept and morph.position):
@@ -71,7 +78,7 @@ def end_morph(instrument: Instrument, *, is_kept: bool) -> None:
 
 
 def take_snapshot(instrument: Instrument, kind: Kind) -> str:
-    """It is kept among the backups too, so that it outlives the run."""
+    """Keeps the current patch, and returns its name. It is backed up too, so that it outlives the run."""
     patch = whole_patch(instrument, kind)
     if same := next((name for name, kept in instrument.history.snapshots if kept == patch), None):
         return same

@@ -18,6 +18,8 @@ INTERVAL = 0.5
 
 
 class Recovery:
+    """Writes all instruments' unsaved edits to the journal, and offers back those of earlier runs."""
+
     def __init__(
         self,
         context: Context,
@@ -62,7 +64,7 @@ class Recovery:
             await asyncio.to_thread(self._journal.close)
 
     def _state(self) -> object:
-        """Cheap to compare, as long as nothing has changed."""
+        """Returns all that the journal depends on. It is cheap to compare while nothing has changed."""
         buffers = (buffer for one in self._instruments() for buffer in one.buffers)
         replaced = [list(one.autobackup.replaced_edits) for one in self._instruments()]
         return (
@@ -72,7 +74,7 @@ class Recovery:
         )
 
     def _records(self) -> list[JournalEntry]:
-        """Settings that reached the instrument are kept by the instrument."""
+        """Returns the edits to keep. Settings that reached the instrument are kept by the instrument."""
         records = list(self._offered)
         for instrument in self._instruments():
             for sound in instrument.autobackup.replaced_edits:
@@ -85,7 +87,7 @@ class Recovery:
         return records
 
     async def _write(self, state: object) -> None:
-        """Says once that writing fails, and once that it works again."""
+        """Writes the journal. Says once that writing fails, and once that it works again."""
         try:
             await asyncio.to_thread(self._journal.write, self._records())
         except FileError as error:

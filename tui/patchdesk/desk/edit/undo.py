@@ -1,4 +1,4 @@
-"""Takes a buffer to another state that it has been in, and the instrument along with it."""
+"""Undo, redo and compare. Each changes the current patch, and sends the change to the instrument."""
 
 from dataclasses import replace
 
@@ -27,7 +27,10 @@ def end_compare(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> bool:
-    """Sets the values that differ between the two. False if none of them is known at the end."""
+    """Undoes or redoes an edit, by setting the values that differ between `start` and `end`.
+
+    Returns False if none of them is known at the end.
+    """
     buffer = instrument.buffer(end.kind)
     end_compare(instrument, buffer)
     instrument.autobackup.queue_before_first_edit(buffer)
@@ -50,7 +53,7 @@ def apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound,
     buffer = instrument.buffer(sound.patch.kind)
     end_compare(instrument, buffer)
     if buffer.address:
-        # Its edits could not follow once another slot is on show.
+        # Its edits could not follow once another slot is open.
         flush_now(instrument, buffer)
         if buffer.sync.is_sending:
             raise InputError(f"The {buffer.kind.name} is still being sent. Try again in a moment.")
@@ -66,7 +69,10 @@ def apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound,
 
 
 def _into_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> None:
-    """Half a patch is only shown: sent, it would be mixed with the one that is playing."""
+    """Brings a sound back into the edit buffer.
+
+    Half a patch is only shown: sent, it would be mixed with the one that is playing.
+    """
     on_device, patch = buffer.sync.on_device, sound.patch
     is_playing = not (buffer.sound.is_on_instrument or patch.is_unknown or on_device.changes_to(patch))
     if instrument.link_state.is_in_reach(buffer.kind) and (patch.is_complete or is_playing):
@@ -79,6 +85,7 @@ def _into_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> N
 
 
 def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, on_device: Patch | None) -> None:
+    """Brings back a sound that has no edit buffer, such as settings or a drum kit."""
     was_away = not buffer.sound.is_on_instrument
     instrument.load(sound)
     if on_device and sound.slot and sound.slot != buffer.sync.selected:
@@ -94,7 +101,7 @@ def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, on_dev
 
 
 def undo(instrument: Instrument) -> Step:
-    """Returns the step, whose label says what was undone."""
+    """Undoes the newest step and returns it. Its label says what was undone."""
     if not instrument.history.done:
         raise InputError("There is nothing to undo.")
     step, is_undone = instrument.history.done[-1], True
@@ -140,7 +147,7 @@ def stop_comparing(instrument: Instrument) -> None:
 
 
 def go_back_to(instrument: Instrument, steps_done: int) -> None:
-    """Only where the walk ends is sent, not each step on the way."""
+    """Undoes or redoes until so many steps are done. Only the result is sent, not each step."""
     history = instrument.history
     with batched(instrument):
         while len(history.done) > steps_done:

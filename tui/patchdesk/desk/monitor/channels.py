@@ -1,4 +1,4 @@
-"""What each channel is doing now: its held notes, controllers, bend and program."""
+"""What the monitor works out from the traffic: each channel's notes and controllers, and the tempo."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -12,7 +12,10 @@ _RESET = (1, 11, 64, 65, 66, 67, 98, 99, 100, 101)
 
 @dataclass
 class ChannelState:
-    """The screen's thread reads it while the MIDI thread writes, so what is walked through is copied."""
+    """The held notes, controllers, bend, pressure and program of one channel.
+
+    The screen's thread reads it while the MIDI thread writes, so what is iterated over is copied.
+    """
 
     notes: set[int] = field(default_factory=set)
     controllers: dict[int, int] = field(default_factory=dict)
@@ -39,11 +42,12 @@ class ChannelState:
 
     @property
     def held(self) -> list[str]:
+        """The names of the held notes, lowest first."""
         return [note_name(note) for note in sorted(self.notes.copy())]
 
     @property
     def moved(self) -> list[str]:
-        """The most recent first."""
+        """The pressure and the controllers as text, the most recently moved first."""
         controllers = [f"CC{number}={value}" for number, value in reversed(self.controllers.copy().items())]
         return [f"pressure={self.pressure}", *controllers] if self.pressure else controllers
 
@@ -66,7 +70,10 @@ _STOPPED_AFTER = 1.0
 
 
 class Tempo:
-    """Polls and hold-ups bring clocks in bunches, so a beat's time is the mean of all its clocks."""
+    """Measures the tempo of a MIDI clock.
+
+    Polling and delays bring clocks in bunches, so a beat's time is the mean of all its clocks.
+    """
 
     def __init__(self) -> None:
         self._clocks: list[float] = []
@@ -76,7 +83,7 @@ class Tempo:
         self._last = 0.0
 
     def at(self, time: float) -> float | None:
-        """In beats a minute. None until two beats were heard, and once the clock has stopped."""
+        """Returns the beats a minute. None until two beats were heard, and once the clock has stopped."""
         return self._bpm if time - self._last <= _STOPPED_AFTER else None
 
     def tick(self, time: float) -> None:
@@ -93,7 +100,7 @@ class Tempo:
                 self._measure(self._beat - before)
 
     def _measure(self, length: float) -> None:
-        """Beats unlike the recent ones were held up, or came before a change of tempo."""
+        """Averages the beats that are like the recent ones. Others were delayed, or of an earlier tempo."""
         self._lengths.append(length)
         recent = sorted(list(self._lengths)[-_RECENT:])
         usual = recent[len(recent) // 2]

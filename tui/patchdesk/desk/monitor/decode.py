@@ -1,4 +1,4 @@
-"""Puts messages into the monitor's words."""
+"""Decodes messages into the monitor's lines."""
 
 import json
 import time
@@ -30,6 +30,8 @@ TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damage
 
 @dataclass(frozen=True, slots=True)
 class LogLine:
+    """One message in the monitor, with its description."""
+
     time: float | None
     direction: str | None
     port: str | None
@@ -43,11 +45,12 @@ class LogLine:
 
     @property
     def is_pulse(self) -> bool:
+        """Whether it is clock or active sensing."""
         return self.type == "system" and self.data[0] in (CLOCK, SENSING)
 
     @property
     def clock(self) -> str:
-        """A small number is a time within a file, or within a day."""
+        """The time as text. A small number is a time within a file, or within a day."""
         if self.time is None:
             return "--:--:--.---"
         seconds, millis = divmod(round(self.time * 1000), 1000)
@@ -65,7 +68,7 @@ class LogLine:
 
 
 class Decoder:
-    """For the messages of one port, in their order."""
+    """Makes lines of the messages of one port, which must come in their order."""
 
     def __init__(self, devices: Iterable[Device]) -> None:
         self._translator = Translator(devices)
@@ -88,6 +91,7 @@ class Decoder:
 
 
 def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[LogLine]:
+    """Yields the lines of a recording, with its damage where that occurred."""
     decoder, problems = Decoder(devices), deque(recording.problems)
     for index in range(len(recording.messages) + 1):
         while problems and problems[0].before <= index:
@@ -101,7 +105,7 @@ def lines_of(recording: Recording, devices: Iterable[Device], device: Device | N
 
 
 def values_in(line: LogLine, devices: Iterable[Device]) -> list[str]:
-    """Every value that a message carries, by name."""
+    """Returns the values that a message carries and its line does not name already."""
     found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
     contents = [event for event in found[1].events if isinstance(event, Data)] if found else []
     patches = [with_content(Patch.unknown(content.kind), content) for content in contents[:1]]

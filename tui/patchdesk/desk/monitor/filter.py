@@ -11,6 +11,8 @@ HELP = "words, -word, type:note,cc, ch:1,10, port:NAME, dir:in"
 
 @dataclass(frozen=True)
 class Filter:
+    """The conditions that a line must meet to be shown. An empty field lets everything pass."""
+
     typed: str = ""
     words: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
@@ -35,6 +37,7 @@ class Filter:
 
 
 def parse_filter(typed: str) -> Filter:
+    """Parses a filter as `HELP` describes it, or raises InputError."""
     fields: dict[str, list[str]] = {"type": [], "ch": [], "port": [], "dir": []}
     words: list[str] = []
     for word in typed.lower().split():

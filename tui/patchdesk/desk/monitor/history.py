@@ -14,6 +14,8 @@ HISTORY_BYTES = 32 << 20
 
 
 class Monitor:
+    """The recent messages of all ports as numbered lines, with the channels' states and the tempo."""
+
     def __init__(self, devices: Iterable[Device], history: int = HISTORY) -> None:
         self.first = 0
         self.count = 0
@@ -38,11 +40,12 @@ class Monitor:
 
     @property
     def tempo(self) -> float | None:
-        """Of the first port whose clock was running at the latest message."""
+        """The tempo of the first port whose clock was running at the latest message."""
         return next(filter(None, (tempo.at(self._latest) for tempo in list(self._tempos.values()))), None)
 
     @property
     def pulse_summary(self) -> str:
+        """The counts of clock and active sensing, as text."""
         tempo = f" at {bpm:.0f} BPM" if (bpm := self.tempo) else ""
         counts = {f"clock{tempo}": self.pulses[CLOCK], "sensing": self.pulses[SENSING]}
         return ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)

@@ -1,4 +1,4 @@
-"""Sends messages that the user gives byte by byte, and tests a cable with them."""
+"""Sends messages that the user types, follows their effect on the desk, and tests a cable by loopback."""
 
 import asyncio
 import random
@@ -34,7 +34,7 @@ _ECHO_TIME = 1.0
 
 
 def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
-    """Hex, plain words, or for an instrument also ID=VALUE."""
+    """Parses hex, plain words, or for an instrument also ID=VALUE, into messages."""
     if "=" in text:
         if instrument is None:
             raise InputError("Say whose parameter that is, with --device.")
@@ -53,11 +53,13 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
 
 
 def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:
+    """Raises an error if the messages could harm an instrument, or cannot be checked for that."""
     if reasons := find_dangers(messages, context.catalogue) or _unjudged(context, messages):
         raise PatchdeskError(f"Nothing was sent. {' '.join(reasons)} To send it as it is, add --force.")
 
 
 def device_addressed(context: Context, messages: Sequence[bytes]) -> Device | None:
+    """Returns the device of the first message that is recognised."""
     return next((found[0] for message in messages if (found := recognise(message, context.catalogue))), None)
 
 
@@ -68,7 +70,10 @@ async def send_raw(
     gap: float | None = None,
     to: Instrument | None = None,
 ) -> None:
-    """With `to`, live edits count towards the longest stream that this instrument takes."""
+    """Sends messages as they are, at their devices' pace.
+
+    With `to`, live edits count towards the longest stream that this instrument takes.
+    """
     packets = paced_packets(messages, context.catalogue, gap)
     # Without its value, checksum and end, a message names its parameter.
     live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
@@ -85,7 +90,10 @@ async def send_raw(
 
 
 async def loopback(connection: Connection) -> str:
-    """Needs a cable from the interface's MIDI OUT to its own MIDI IN. A fault is raised as an error."""
+    """Tests an interface by sending messages to it, and returns the report.
+
+    Needs a cable from the interface's MIDI OUT to its own MIDI IN. A fault is raised as an error.
+    """
     unsafe = "This interface or cable is not safe for patches."
     back, delay = await _round_trip(connection, [note_off(15, 0)])
     if not back:
@@ -106,7 +114,10 @@ async def loopback(connection: Connection) -> str:
 
 
 def _unjudged(context: Context, messages: Sequence[bytes]) -> list[str]:
-    """SysEx that no device claims may be a danger to one whose file cannot be read."""
+    """Returns the reasons why the messages cannot be checked.
+
+    SysEx that no device claims may be a danger to one whose file cannot be read.
+    """
     catalogue = context.catalogue
     if all(message[0] != 0xF0 or recognise(message, catalogue) for message in messages):
         return []
@@ -126,7 +137,7 @@ def _probe(size: int, seed: int) -> bytes:
 
 
 async def _round_trip(connection: Connection, messages: list[bytes]) -> tuple[list[bytes], float]:
-    """What came in while they were due back, and how long that took."""
+    """Sends messages. Returns what came in while they were due back, and how long that took."""
     worker, clock, back = connection.worker, asyncio.get_running_loop().time, list[bytes]()
 
     def hear(traffic: Traffic) -> None:
@@ -147,6 +158,7 @@ async def _round_trip(connection: Connection, messages: list[bytes]) -> tuple[li
 
 
 def _fate(message: bytes, back: list[bytes]) -> str:
+    """Describes how a message failed to come back."""
     if not back:
         return "was lost"
     size = sum(map(len, back))
@@ -160,9 +172,10 @@ _PROGRAM_CHANGE, _CONTROLLER = 0xC0, 0xB0
 def prepare_line(
     text: str, instrument: Instrument, others: Sequence[Instrument]
 ) -> Callable[[], Awaitable[str]]:
-    """Refuses at once what is mistyped or dangerous. The job sends it, and returns a sentence.
+    """Checks a typed line, and returns the job that sends it and gives a report.
 
-    Those of `others` that share the port hear the messages too.
+    What is mistyped or dangerous is refused at once. Those of `others` that share the port hear the messages
+    too.
     """
     connection, is_forced = instrument.linked().connection, FORCE in text.split()
     text = text.replace(FORCE, "").strip() if is_forced else text
@@ -177,10 +190,10 @@ def prepare_line(
 
 
 async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str:
-    """It is an edit like any other, with the same limits and a step to undo."""
+    """Sets a value as an ordinary edit, with the same limits and a step to undo."""
     buffer = instrument.buffer(parameter.kind)
     if not buffer.sound.is_on_instrument:
-        raise InputError(f"The {buffer.kind.name} on show is not on the {instrument.name}. Send that first.")
+        raise InputError(f"The current {buffer.kind.name} is not on the {instrument.name}. Send that first.")
     if not buffer.sync.on_device.is_complete and is_readable(instrument, buffer.kind):
         await refresh(instrument, buffer.kind)
     edits.type_value(instrument, [parameter], value)
@@ -223,7 +236,7 @@ async def _keep_what_may_be_lost(instrument: Instrument, messages: list[bytes]) 
 
 
 def _follow(instrument: Instrument, message: bytes) -> None:
-    """It is taken as done on the panel. Where the instrument can be read, it then has the last word."""
+    """Takes a sent message as done on the panel, and has the instrument read afterwards where it can be."""
     link, events = instrument.linked(), _events(instrument, message)
     edits = [event for event in events if isinstance(event, Data | Value)]
     is_for_another_unit = not events and link.family.decode(message) is not None
@@ -240,7 +253,7 @@ def _follow(instrument: Instrument, message: bytes) -> None:
 
 
 def _events(instrument: Instrument, message: bytes) -> tuple[Event, ...]:
-    """None of them if it is damaged or has another unit's ID."""
+    """Returns a message's events. There are none if it is damaged or has another unit's ID."""
     link = instrument.linked()
     decoded = link.family.decode(message)
     if decoded is None or decoded.damage or decoded.device_id != link.unit.device_id:
@@ -249,7 +262,10 @@ def _events(instrument: Instrument, message: bytes) -> tuple[Event, ...]:
 
 
 def _is_unheard(instrument: Instrument, edit: Data | Value) -> bool:
-    """A GT-5 loses a value for an effect that is off, and takes a dump only while its panel waits for one."""
+    """Whether the instrument ignores this edit.
+
+    A GT-5 loses a value for an effect that is off, and takes a dump only while its panel waits for one.
+    """
     if not isinstance(edit, Data) or not instrument.device.protocol.needs_bulk_load:
         return False
     on_device = instrument.buffer(edit.kind).sync.on_device

@@ -44,7 +44,7 @@ async def watch(
     show: Callable[[LogLine], bool],
     flush: Callable[[], None],
 ) -> None:
-    """Runs until `show` has had enough, or every port is lost."""
+    """Passes each new line to `show`, until that returns True or every port is lost."""
     arrived: list[LogLine] = []
     desk.monitor.listen(lambda line: arrived.append(line) if line else None)
     connections = await listen_to(desk, ports, device)

@@ -13,12 +13,13 @@ from patchdesk.model.kind import Kind
 
 
 class Auditioner:
-    """Each audition cancels the one before, but waits for its saving of what was playing."""
+    """Auditions patches. Each cancels the one before, but waits for its backup of what was playing."""
 
     def __init__(self) -> None:
         self._saving: dict[tuple[Instrument, Kind], asyncio.Future[None]] = {}
 
     async def audition(self, instrument: Instrument, source: OpenFile) -> str:
+        """Makes the patch current and sends it to the edit buffer, unverified. Returns the report."""
         patch = source.entry.patch
         refuse_without_buffer(patch.kind)
         if instrument.link_state.family.travels_whole(patch.kind) and not patch.is_complete:

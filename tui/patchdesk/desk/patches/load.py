@@ -1,4 +1,4 @@
-"""Puts another patch on show: from a slot, from the edit buffer, from a file, or a new one."""
+"""Loads the current patch: from a slot, from the edit buffer, from a file, or a new one."""
 
 import asyncio
 from dataclasses import replace
@@ -20,7 +20,7 @@ from patchdesk.model.patch import Patch
 
 
 async def open_slot(instrument: Instrument, slot: Slot) -> None:
-    """What Enter does in the patch list."""
+    """Makes a slot's patch the current one: by selecting it, or with no edit buffer by reading it."""
     kind = instrument.device.kinds[slot.bank.kind]
     buffer = instrument.buffer(kind)
     if kind.has_buffer:
@@ -71,7 +71,10 @@ def first_slot(device: Device, kind: Kind) -> Slot | None:
 
 
 def request_read(instrument: Instrument, kind: Kind) -> None:
-    """Its page is on show: reads it if that changes nothing on the instrument, and else offers to."""
+    """Reads a kind whose page was opened, in the background.
+
+    If that takes a change of mode, it is only offered.
+    """
     buffer, link = instrument.buffer(kind), instrument.link
     if not link or instrument.status != "online" or kind.is_controls or not buffer.sound.is_on_instrument:
         return
@@ -95,7 +98,7 @@ def request_read(instrument: Instrument, kind: Kind) -> None:
 
 
 def open_file(instrument: Instrument, source: OpenFile) -> None:
-    """Nothing is sent until the user asks for that."""
+    """Makes a file's patch the current one. Nothing is sent until the user asks for that."""
     entry = source.entry
     sound = Sound(entry.patch, entry.patch, entry.slot, source, False, flaws=tuple(entry.flaws))
     load_sound(instrument, sound, f"opening {source.path.name}")
@@ -112,6 +115,7 @@ def new_patch(instrument: Instrument, kind: Kind) -> None:
 
 
 def load_sound(instrument: Instrument, sound: Sound, label: str) -> None:
+    """Makes a sound the current one as a step to undo, and backs up the edits that it replaces."""
     buffer = instrument.buffer(sound.patch.kind)
     instrument.autobackup.save_edits_soon(buffer)
     instrument.load(sound, label)

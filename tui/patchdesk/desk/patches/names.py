@@ -22,7 +22,7 @@ SAVED_EVERY = 32
 
 
 async def read_names_in_background(instrument: Instrument, link: Link) -> None:
-    """Runs as long as the instrument answers. With nothing to read, it sleeps until others are wanted."""
+    """Reads the wanted names while the instrument answers, and sleeps when there are none."""
     loop, changed = asyncio.get_running_loop(), asyncio.Event()
     failed: set[Slot] = set()
     instrument.slots.on_wanted(lambda: loop.call_soon_threadsafe(changed.set))
@@ -60,7 +60,10 @@ async def _read_unread(instrument: Instrument, link: Link, failed: set[Slot]) ->
 
 
 def _unread(slots: SlotCache, link: Link) -> Iterator[Slot]:
-    """The visible ones first. Of the others, a remembered name is read again only where that is quick."""
+    """Yields the slots whose names are to be read, the visible ones first.
+
+    Of the others, a remembered name is read again only where that is quick.
+    """
     visible, device = slots.wanted.mentioned + slots.wanted.visible, link.device
     kinds = {slot.bank.kind for slot in visible} or {device.main_kind.id}
     replies = {
@@ -81,7 +84,7 @@ def _unread(slots: SlotCache, link: Link) -> Iterator[Slot]:
 
 
 async def read_names(instrument: Instrument, bank: Bank) -> str:
-    """On request: reads a bank's names, even if that takes selecting each patch or a dump from the panel."""
+    """Reads a bank's names, even if that takes selecting each patch or a dump from the panel."""
     link, kind, slots = instrument.linked(), instrument.device.kinds[bank.kind], bank.slots
     if bank.names:
         return f"The names of {bank.name} are fixed."

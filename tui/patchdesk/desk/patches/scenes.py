@@ -19,7 +19,7 @@ Scene = dict[str, str]
 
 
 def scenes_of(desk: Desk) -> ConfigFile[dict[str, Scene]]:
-    """It is read anew each time, so that the file can be edited while the desk is open."""
+    """Reads the scenes' file. That is done each time, so that it can be edited while the desk is open."""
     file = ConfigFile(desk.context.folders.config / "scenes.toml", _read)
     if file.problem:
         raise FileError(file.problem)
@@ -52,6 +52,7 @@ def save_scene(desk: Desk, name: str, scene: Scene) -> str:
 
 
 def playing_scene(desk: Desk) -> Scene:
+    """Returns the slots that the connected instruments are known to play."""
     scene = {}
     for instrument in desk.instruments:
         kind = instrument.link_state.playing_kind
@@ -66,7 +67,7 @@ def describe(scene: Scene) -> str:
 
 
 async def recall(desk: Desk, typed: str, *, connects: bool = False) -> str:
-    """All instruments at once. One that fails does not hold up the others."""
+    """Selects a scene's slots on all instruments at once. One that fails does not hold up the others."""
     scenes = scenes_of(desk).value
     name = _spelling(scenes, typed)
     if name is None:
@@ -93,7 +94,7 @@ async def recall(desk: Desk, typed: str, *, connects: bool = False) -> str:
 
 
 async def _select(instrument: Instrument, slot: Slot) -> str:
-    """Returns what went wrong. As the instrument's job it gives way to the next scene, and not to a store."""
+    """Selects a slot, and returns what went wrong. The next scene cancels this; it never cancels a store."""
     failure = ""
 
     async def job() -> None:
@@ -117,7 +118,7 @@ async def _select(instrument: Instrument, slot: Slot) -> str:
 
 
 async def _check_selected(instrument: Instrument, slot: Slot) -> None:
-    """Fail if the instrument says that it plays another slot, as it does if it listens on another channel."""
+    """Raises an error if the instrument reports another slot, as it does on another channel."""
     if selected := instrument.device.links.selected:
         await read_values(instrument, *selected, again=True)
         if (playing := reported_slot(instrument)) not in (None, slot):
@@ -127,7 +128,7 @@ async def _check_selected(instrument: Instrument, slot: Slot) -> None:
 
 
 def _spelling(scenes: dict[str, Scene], typed: str) -> str | None:
-    """A scene's own name, however its letters were typed."""
+    """Returns a scene's own name, in whatever case it was typed."""
     name = typed.strip()
     return name if name in scenes else next((own for own in scenes if own.lower() == name.lower()), None)
 

@@ -1,4 +1,4 @@
-"""Selects a slot on the instrument."""
+"""Selects slots by program change: for the user, and to read slots that cannot be asked for (a visit)."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -52,7 +52,7 @@ async def select(instrument: Instrument, slot: Slot) -> None:
 
 
 def note_selected(instrument: Instrument, kind: Kind, slot: Slot | None) -> None:
-    """The instrument's edit buffer has been filled from a slot."""
+    """Notes that the instrument's edit buffer was filled from a slot, and makes that patch current."""
     buffer = instrument.buffer(kind)
     patch = (instrument.slots.dumped.get(slot) if slot else None) or Patch.unknown(kind)
     instrument.load(Sound(patch, patch, slot, is_stored=True), f"selecting {slot or 'another patch'}")
@@ -60,7 +60,7 @@ def note_selected(instrument: Instrument, kind: Kind, slot: Slot | None) -> None
 
 
 def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
-    """Half a patch does not stay on show when nothing else is chosen."""
+    """Has a half-read patch read again, unless another is chosen meanwhile."""
     generation = buffer.sync.generation
 
     async def read() -> None:
@@ -77,7 +77,7 @@ def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
 
 @asynccontextmanager
 async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]:
-    """For what takes selecting each patch. Live edits are held, and the edit buffer is put back."""
+    """Gives a Visit for reading slots. Live edits wait meanwhile, and the edit buffer is put back after."""
     link, buffer = instrument.linked(), instrument.buffer(kind)
     await enter_mode_of(instrument, kind)
     await read_values(instrument, *instrument.device.links.selected, again=True)
@@ -108,6 +108,8 @@ async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]
 
 
 class Visit:
+    """Reads slots that have no address, by selecting each and reading the edit buffer."""
+
     def __init__(self, instrument: Instrument, kind: Kind, home: Slot | None) -> None:
         self.has_moved = False
         self._instrument = instrument
@@ -116,7 +118,10 @@ class Visit:
         self._proven: set[str] = set()
 
     async def read(self, slot: Slot, *, name_only: bool = False, hurried: bool = False) -> Patch:
-        """Until a bank is seen to be reached, each selection is checked: else every slot would read alike."""
+        """Selects a slot and reads it.
+
+        Until a bank is seen to be reached, each selection is checked: else every slot would read alike.
+        """
         instrument, kind = self._instrument, self._kind
         await check_reception(instrument, slot)
         self.has_moved = True
@@ -128,6 +133,7 @@ class Visit:
 
 
 async def check_reception(instrument: Instrument, slot: Slot) -> None:
+    """Raises InstrumentError if the slot cannot be selected, or program changes are switched off."""
     device, links = instrument.device, instrument.device.links
     if not slot.bank.selectable:
         raise InstrumentError(f"No MIDI message selects {slot} on the {instrument.name}.")
@@ -139,7 +145,10 @@ async def check_reception(instrument: Instrument, slot: Slot) -> None:
 
 
 async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hurried: bool = False) -> None:
-    """`hurried` waits only half the time to settle, for a caller who can tell if that was too soon."""
+    """Sends bank select and program change. Raises InstrumentError if they are seen to fail.
+
+    `hurried` waits only half the time to settle, for a caller who can tell if that was too soon.
+    """
     device, links = instrument.device, instrument.device.links
     if device.bank_maps > 1 and links.selected and not links.bank_map:
         is_selected = await _guess(instrument, slot)
@@ -156,7 +165,10 @@ async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hu
 
 
 async def _guess(instrument: Instrument, slot: Slot) -> bool:
-    """Where the sources disagree about bank select, each bank map is tried until the instrument agrees."""
+    """Tries each bank map until the instrument reports the slot.
+
+    For where the sources disagree about them.
+    """
     device, first = instrument.device, bank_map(instrument)
     is_proven = instrument.link_state.is_bank_map_sure or first != 0
     probe = slot if is_proven else _telling_slot(device, slot, first)
@@ -177,7 +189,7 @@ async def _guess(instrument: Instrument, slot: Slot) -> bool:
 
 
 def _telling_slot(device: Device, slot: Slot, map: int) -> Slot:
-    """Agreeing proves nothing for numbers that another map gives to another bank. This slot's are its own."""
+    """Returns a slot whose bank numbers no map gives to another bank. Only those can prove a map."""
     firsts = [Slot(bank, 0) for bank in device.banks.values() if bank.kind == slot.bank.kind]
 
     def is_telling(own: Slot) -> bool:
@@ -200,6 +212,7 @@ async def _send_program_change(
 
 
 async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:
+    """Whether the instrument reports the numbers that were sent to select the slot."""
     selected = instrument.device.links.selected
     await read_values(instrument, *selected, again=True)
     reported = [instrument.buffers.setting(id) for id in selected]
@@ -207,7 +220,7 @@ async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:
 
 
 def _start_afresh(instrument: Instrument, wanted: Slot, slot: Slot | None, *, is_stored: bool) -> None:
-    """Whatever was read while the wrong patch was selected does not count."""
+    """Forgets what was read while the wrong patch was selected."""
     buffer = instrument.buffer(wanted.bank.kind)
     if buffer.sound.is_on_instrument:
         buffer.load(Sound.unknown(buffer.kind, slot, is_stored=is_stored))

@@ -19,7 +19,7 @@ class WantedNames:
     scope: Literal["none", "visible", "all"] = "all"
     visible: tuple[Slot, ...] = ()
     mentioned: tuple[Slot, ...] = ()
-    """Read first: the slots in sight in the patch list, and those named on a page such as a mixer."""
+    """Read first: the visible slots of the patch list, and those named on a page such as a mixer."""
 
 
 class SlotCache:

@@ -1,4 +1,4 @@
-"""Keeps a value from jumping to where a knob happens to stand."""
+"""MIDI learn: finds the knob that is turned, binds it, and has bound knobs move their values."""
 
 import asyncio
 from collections import defaultdict
@@ -31,7 +31,7 @@ REST = 0.5
 
 @dataclass
 class Pickup:
-    """One knob. Positions go from 0 to 1."""
+    """Keeps a value from jumping to where its knob happens to stand. Positions go from 0 to 1."""
 
     position: float | None = None
     time: float = 0.0
@@ -65,6 +65,8 @@ class _Heard(NamedTuple):
 
 
 class KnobFinder:
+    """Finds the knob that the user is turning, among the messages of all ports."""
+
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
         self._heard: list[_Heard] = []
@@ -81,7 +83,7 @@ class KnobFinder:
             self._heard += [_Heard(self._clock(), port, motion) for motion in motions]
 
     async def knob(self) -> tuple[str, Motion]:
-        """Returns, with its port, once one has been turned."""
+        """Waits for a knob to be turned, and returns its port and its motion."""
         deadline = self._clock() + PATIENCE
         while self._clock() < deadline:
             is_in_sight = self._busiest() is not None
@@ -91,7 +93,7 @@ class KnobFinder:
         raise PortError("No knob was heard, so none was bound. `patchdesk monitor` shows what yours sends.")
 
     def _is_panel_edit(self, connection: Connection, message: bytes) -> bool:
-        """The instrument's own knobs already move something on it."""
+        """Whether it comes from one of the instrument's own knobs, which has its job already."""
         link = self.instrument.link
         return (
             link is not None
@@ -101,7 +103,7 @@ class KnobFinder:
         )
 
     def _busiest(self) -> tuple[str, Motion] | None:
-        """A knob of the instrument itself counts only while no other port has one."""
+        """Returns the knob that moved most. The instrument's own count only if no other port has one."""
         self._heard = [one for one in self._heard if one.time > self._clock() - MEMORY]
         link, candidates = self.instrument.link, []
         for port in dict.fromkeys(one.port for one in self._heard):
@@ -116,6 +118,8 @@ MORPH_STEP = 0.01
 
 
 class MidiLearn:
+    """Binds controllers' knobs to parameters or the morph, and carries out their moves."""
+
     def __init__(
         self,
         context: Context,
@@ -173,7 +177,7 @@ class MidiLearn:
                 self._context.attempt(partial(turn, instrument, binding, motion))
 
     def _bound_to(self, connection: Connection, motion: Motion) -> list[tuple[Instrument, Binding]]:
-        """A knob that is bound on several instruments moves the one on show, or else the first."""
+        """Returns a knob's bindings. Of several instruments, the current one counts, or else the first."""
         ports = self._inputs.names_of(connection)
         instruments = {one.key: one for one in self._instruments()}
         bound = [

@@ -17,6 +17,7 @@ Phrase = list[list[int]]
 
 
 def parse_phrase(text: str) -> Phrase:
+    """Parses notes, chords and rests as `HELP` describes them, or raises InputError."""
     words = re.sub(r"\s*\+\s*", "+", text).replace(",", " ").split()
     steps = [[] if word == "-" else [_note(name) for name in word.split("+")] for word in words]
     if not any(steps):
@@ -32,6 +33,8 @@ def _note(name: str) -> int:
 
 
 class PhrasePlayer:
+    """Plays the phrase on an instrument: once, repeatedly, or after each change."""
+
     def __init__(self, context: Context) -> None:
         self.phrase = context.settings.audition.notes
         self.repeats = False
@@ -42,7 +45,7 @@ class PhrasePlayer:
         """What a change wants played once the phrase has ended."""
 
     def play(self, instrument: Instrument, note: int | None = None, *, if_able: bool = False) -> None:
-        """Starts as soon as the edits have been sent. `note` stands in for the phrase, for a drum key."""
+        """Plays the phrase as soon as the edits have been sent; or, for a drum key, just `note`."""
         if if_able and not instrument.notes.can_play:
             return
         instrument.notes.require_keys()
@@ -55,7 +58,7 @@ class PhrasePlayer:
         self._task = self._context.spawn(self._go_on(instrument, steps, struck))
 
     def changed(self, instrument: Instrument, note: int | None) -> None:
-        """A sweep does not stutter: the phrase ends first, and then the newest value is played."""
+        """Plays after a change, if that is on. A phrase ends first, so that a sweep does not stutter."""
         if self.follows_changes and instrument.notes.can_play:
             self._context.attempt(lambda: self._play_next(instrument, self._steps(note)))
 
@@ -67,7 +70,7 @@ class PhrasePlayer:
         self.repeats = not self.repeats
 
     def stop(self) -> None:
-        """The notes that sound end by their own timers."""
+        """Stops the phrase. The notes that sound end by their own timers."""
         if self._task:
             self._task.cancel()
         self._task = self._next = None
@@ -99,7 +102,7 @@ class PhrasePlayer:
             instrument.notes.play(note, settings.velocity, settings.step * _GATE)
 
     async def _go_on(self, instrument: Instrument, steps: Phrase, struck: int) -> None:
-        """`struck` steps have begun. A repeat keeps its beat, whatever is being sent."""
+        """Plays on, once `struck` steps have begun. A repeat keeps its beat, whatever is being sent."""
         step = self._context.settings.audition.step
         try:
             while True:

@@ -1,4 +1,4 @@
-"""Keeps open the inputs of controllers and keyboards, also when they come and go."""
+"""MIDI thru from a keyboard to the current instrument, and the inputs that thru and MIDI learn keep open."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
@@ -15,6 +15,8 @@ RETRY = 2.0
 
 
 class Inputs:
+    """Keeps open the inputs of controllers and keyboards, also when they come and go."""
+
     def __init__(
         self, connections: Connections, wanted: Callable[[], set[str]], keyboard: Callable[[], str]
     ) -> None:
@@ -27,7 +29,7 @@ class Inputs:
         self._updating = asyncio.Lock()
 
     def names_of(self, connection: Connection) -> list[str]:
-        """What the settings and bindings call it, which may be a part of its name."""
+        """Returns what the settings and bindings call a connection, which may be a part of its name."""
         return [name for name, own in self._open.items() if own is connection]
 
     async def run(self) -> None:
@@ -36,6 +38,7 @@ class Inputs:
             await asyncio.sleep(RETRY)
 
     async def update(self) -> None:
+        """Opens the inputs that are wanted, and closes those that are lost or no longer wanted."""
         async with self._updating:
             wanted, problems = self._wanted(), {}
             for name, connection in list(self._open.items()):
@@ -53,6 +56,7 @@ class Inputs:
 
     @asynccontextmanager
     async def all_open(self) -> AsyncIterator[None]:
+        """Keeps every input of the machine open for the block."""
         opened = []
         try:
             for name in (await self._connections.listing()).inputs:
@@ -64,7 +68,7 @@ class Inputs:
                 await self._connections.release(connection)
 
     async def _connect(self, name: str) -> Connection:
-        """Both ways where that can be done, so that an instrument on the same port shares the connection.
+        """Opens a port both ways where that can be done, so that an instrument on it shares the connection.
 
         A second one would hear everything twice, and raw devices open only once.
         """
@@ -80,6 +84,8 @@ UNPLUGGED_AFTER = 0.6
 
 
 class Thru:
+    """Passes a keyboard's notes on to the current instrument, and releases them if the keyboard is lost."""
+
     def __init__(self, context: Context, inputs: Inputs, current: Callable[[], Instrument | None]) -> None:
         self.port = context.settings.thru
         self._context = context
@@ -92,7 +98,7 @@ class Thru:
         connection.worker.on_lost(partial(self._lost, connection))
 
     async def choose(self, port: str) -> str:
-        """An empty name is no keyboard. The choice is remembered."""
+        """Chooses the keyboard's port and remembers it. An empty name is no keyboard."""
         self.port = port
         self._let_go()
         await self._inputs.update()
@@ -101,14 +107,14 @@ class Thru:
             return "No notes are passed on."
         if problem := self._inputs.problems.get(port):
             return f"{problem} Its notes are passed on as soon as it opens."
-        return f"Notes from {port} play the instrument on show."
+        return f"Notes from {port} play the current instrument."
 
     def stop(self) -> None:
         """Passes nothing on for the rest of this run."""
         self.port = ""
 
     def _is_keyboard(self, connection: Connection) -> bool:
-        """An instrument's own keys already play it."""
+        """Whether its notes are passed on. Those of the instrument's own keys are not."""
         link = current.link if (current := self._current()) else None
         if (
             not self.port

@@ -22,7 +22,7 @@ def place_name(kind: Kind, slot: Slot | None) -> str:
 
 
 def place_named(device: Device, typed: str | None) -> tuple[Kind, Slot | None]:
-    """A slot, or a kind's edit buffer; the first kind's if nothing is named."""
+    """Parses a slot, or a kind's ID for its edit buffer. With nothing typed, that is the main kind's."""
     if not typed or typed.lower() in device.kinds:
         return device.kind(typed) if typed else device.main_kind, None
     slot = device.slot(typed)
@@ -42,6 +42,7 @@ async def fetch(
     blocks: Sequence[Block] | None = None,
     priority: Priority = Priority.LIVE,
 ) -> Patch:
+    """Reads a patch by request, by selecting its slot, or from a panel dump, without loading it."""
     link = instrument.linked()
     if kind.is_controls:
         raise InputError(f"The {instrument.name}'s {kind.name} values cannot be read back.")

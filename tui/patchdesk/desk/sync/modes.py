@@ -1,4 +1,4 @@
-"""Brings a Korg into the mode that an edit needs, without losing what the mode it leaves holds."""
+"""Brings an instrument into the mode that an edit needs, without losing what the mode it leaves holds."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from patchdesk.protocols.families import family_of
 
 
 def is_harmless(link_state: LinkState, mode: int) -> bool:
-    """Going from PLAY to EDIT keeps the sound. Leaving a sound's modes may discard its edits."""
+    """Whether entering the mode keeps the sound, as PLAY to EDIT does. Others may discard its edits."""
     return link_state.playing_kind in (None, link_state.family.kind_in(mode))
 
 
@@ -24,6 +24,7 @@ def mode_question(link_state: LinkState, mode: int) -> str:
 
 
 async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> None:
+    """Changes the mode. If that may discard edits, it asks first unless `agreed`, and backs them up."""
     link, playing = instrument.linked(), instrument.link_state.playing_kind
     if playing and not is_harmless(instrument.link_state, mode):
         if not agreed:
@@ -37,20 +38,20 @@ async def enter(instrument: Instrument, mode: int, *, agreed: bool = False) -> N
 
 
 async def enter_mode_of(instrument: Instrument, kind: Kind) -> None:
-    """For reading, selecting or replacing its edit buffer."""
+    """Enters the mode in which the kind's edit buffer can be read, selected or replaced."""
     mode = instrument.linked().family.mode_to_enter(kind, (), instrument.linked().unit.mode)
     if kind.has_buffer and mode is not None:
         await enter(instrument, mode)
 
 
 def require_mode_of(link_state: LinkState, kind: Kind) -> None:
-    """For just before sending: the panel may have been used since the mode was entered."""
+    """Raises InstrumentError if the panel has left the kind's mode. Call it just before sending."""
     if not link_state.is_in_reach(kind):
         raise InstrumentError(f"The {link_state.name}'s mode was changed meanwhile. Try again.")
 
 
 def note_mode_left(instrument: Instrument, buffer: Buffer) -> None:
-    """The instrument has left this kind's mode, so nobody knows what its edit buffer holds now."""
+    """Notes that the instrument has left this kind's mode, so that its edit buffer is unknown."""
     instrument.autobackup.save_edits_soon(buffer)
     if buffer.sound.is_on_instrument:
         edited = replace(buffer.edited, is_on_instrument=False)
@@ -59,7 +60,7 @@ def note_mode_left(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def current_sequence(buffers: Buffers, kind: Kind) -> Slot | None:
-    """The selected song's slot of this kind. It cannot be asked, so None until a selection is seen."""
+    """Returns the selected song's slot of this kind. It cannot be asked: None until one is selected."""
     family = family_of(buffers.device)
     owner = family.song_kind(kind)
     song = buffers[owner].sync.selected if owner else None

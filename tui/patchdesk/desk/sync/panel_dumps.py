@@ -20,6 +20,8 @@ QUIET = 2.0
 
 @dataclass
 class PanelDump:
+    """The patches that a dump has brought so far, and the number of damaged messages."""
+
     patches: dict[Place, Patch] = field(default_factory=dict)
     damaged: int = 0
     on_whole: Callable[[Place, Patch], object] = lambda place, patch: None
@@ -38,7 +40,10 @@ class PanelDump:
 async def panel_dump(
     instrument: Instrument, what: str, wanted: list[Place], dump: PanelDump | None = None
 ) -> PanelDump:
-    """Returns when the dump has ended. Pass in `dump` to keep what came if this is cancelled."""
+    """Asks the user for a dump, and returns it once it has ended.
+
+    Pass in `dump` to keep what came if this is cancelled.
+    """
     link, loop, dump = instrument.linked(), asyncio.get_running_loop(), dump or PanelDump()
     last_heard: float | None = None
     dump.damaged = 0

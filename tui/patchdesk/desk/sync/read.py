@@ -34,7 +34,10 @@ async def refresh(
     step: str = "",
     priority: Priority = Priority.LIVE,
 ) -> Patch:
-    """Values show as they arrive. With `step`, what they change can be undone under that name."""
+    """Reads a kind, or some blocks of it, into its buffer.
+
+    Values show as they arrive. With `step`, what they change can be undone under that name.
+    """
     buffer, link = instrument.buffer(kind), instrument.linked()
     since, place = asyncio.get_running_loop().time(), (buffer.sync.generation, buffer.address)
     before, loads = buffer.sound, buffer.loads
@@ -66,6 +69,8 @@ async def refresh(
 def reread_later(
     instrument: Instrument, buffer: Buffer, blocks: Sequence[Block] | None, step: str = "", rest: float = REST
 ) -> None:
+    """Reads the blocks, or all, once this has not been called for `rest` seconds. Not for a command."""
+
     async def reread() -> None:
         await buffer.sync.finish_sending()
         is_own_slot = buffer.address in (None, buffer.sync.selected)
@@ -77,6 +82,7 @@ def reread_later(
 
 
 def _check_byte_order(user: User, patch: Patch) -> None:
+    """Warns if the kind's `sanity` value is out of range, which suggests the wrong byte order."""
     kind = patch.kind
     value = patch.value_of(kind.sanity)
     if value is not None and not (parameter := kind.parameter(kind.sanity)).scale.holds(value):
@@ -105,12 +111,13 @@ def adopt_settings(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def bank_map(instrument: Instrument) -> int:
+    """Returns the number of the bank map in use: the instrument's own setting, or else the desk's."""
     chosen = instrument.buffers.setting(instrument.device.links.bank_map)
     return instrument.settings.bank_map if chosen is None else chosen
 
 
 def reported_slot(instrument: Instrument) -> Slot | None:
-    """The slot that the instrument last said was selected."""
+    """Returns the slot that the instrument last said was selected."""
     device = instrument.device
     msb, lsb, program = [instrument.buffers.setting(id) for id in device.links.selected] or [None] * 3
     if program is None:
@@ -119,7 +126,7 @@ def reported_slot(instrument: Instrument) -> Slot | None:
 
 
 async def read_values(instrument: Instrument, *ids: str, again: bool = False) -> None:
-    """Makes sure that these are known, where the instrument can be asked."""
+    """Reads the values with these IDs where they can be asked for: the unknown ones, or `again` all."""
     link = instrument.link
     kinds = {instrument.device.kind_of(id) for id in ids if id and instrument.buffers.setting(id) is None}
     # An answer that is on its way may bring them, and a KROME's settings take six seconds on a cable.

@@ -47,6 +47,8 @@ _BANK_MSB, _BANK_LSB = 0, 32
 
 
 class Receiver:
+    """Listens to one instrument, and brings its buffers up to date with what is done on its panel."""
+
     def __init__(self, instrument: Instrument, link: Link) -> None:
         self._now = asyncio.get_running_loop().time
         self.heard_at = self._now()
@@ -96,6 +98,7 @@ class Receiver:
         instrument.user.changed()
 
     def _own(self, decoded: Decoded) -> None:
+        """Takes in a SysEx of the instrument's own model."""
         instrument, link = self._instrument, self._link
         if decoded.damage:
             return
@@ -139,7 +142,7 @@ class Receiver:
         if isinstance(content, Value) and self._link.family.follows_song(content.kind):
             content = replace(content, slot=current_sequence(instrument.buffers, content.kind))
             if content.slot is None:
-                # Only reading it again tells whether the song on show was meant.
+                # Only reading it again tells whether the open song was meant.
                 if buffer.sync.on_device.is_complete:
                     reread_later(instrument, buffer, None, step=content.parameter.title)
                 return
@@ -159,6 +162,7 @@ class Receiver:
             take_edit(instrument, buffer, lambda patch: with_content(patch, content))
 
     def _standard(self, message: bytes) -> None:
+        """Takes in a controller, a program change or a song select."""
         instrument, unit, kind = self._instrument, self._link.unit, self._instrument.link_state.playing_kind
         if kind and not instrument.gate.is_visiting:
             if message[0] == _CONTROLLER | unit.channel:
@@ -188,7 +192,7 @@ class Receiver:
             instrument.autobackup.save_edits_soon(buffer)
             note_selected(instrument, kind, slot)
         else:
-            # The file on show stays, and only what lies behind it has changed.
+            # The open file stays current: only the edit buffer has changed.
             buffer.sync.select(slot, (slot and instrument.slots.dumped.get(slot)) or Patch.unknown(kind))
         if is_readable(instrument, kind):
             reread_later(instrument, buffer, None, rest=device.limits.settle)
@@ -207,6 +211,7 @@ def may_have_crossed(instrument: Instrument, buffer: Buffer) -> bool:
 
 
 def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Patch]) -> None:
+    """Takes in an edit from the panel as a step to undo, and has what it leaves in doubt read again."""
     before, changes = buffer.sound, buffer.take_panel_edit(edit)
     first = next((one for one in changes if not one.read_only and before.patch.value(one) is not None), None)
     if first and before.is_on_instrument:
@@ -240,7 +245,7 @@ def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position:
 
 
 def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
-    """One message of what cannot be asked for. A file that is on show stays."""
+    """Takes in one message of a dump that cannot be asked for. An open file stays the current patch."""
     if isinstance(content, Data) and content.offset == 0:
         if buffer.sound.is_on_instrument:
             instrument.autobackup.save_edits_soon(buffer)
@@ -251,6 +256,8 @@ def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
 
 
 class SlotListener:
+    """Collects the slots that the panel dumps: notes their names, backs them up, and reports them."""
+
     def __init__(self, instrument: Instrument, link: Link) -> None:
         self._instrument = instrument
         self._link = link

@@ -32,7 +32,10 @@ ORDER_REST = 0.7
 def send_edits(
     instrument: Instrument, buffer: Buffer, changes: Iterable[Parameter], *, is_whole: bool = False
 ) -> None:
-    """What changes a whole patch is never streamed: it goes in blocks, or waits for a write."""
+    """Queues changed values, and sends them as soon as that can be done.
+
+    What changes a whole patch is never streamed: it goes in blocks, or waits for a write.
+    """
     if buffer.sound.is_on_instrument:
         buffer.sync.queue(changes, Scope.WHOLE_PATCH if is_whole else Scope.VALUES)
         if instrument.link_state.is_interactive and any(change.order for change in buffer.sync.unplanned):
@@ -49,11 +52,13 @@ async def _flush_later(instrument: Instrument, buffer: Buffer) -> None:
 
 
 def flush(instrument: Instrument, buffer: Buffer) -> None:
+    """Sends the changes that wait, unless edits are being batched."""
     if not instrument.gate.is_batching:
         flush_now(instrument, buffer)
 
 
 def flush_now(instrument: Instrument, buffer: Buffer) -> None:
+    """Plans the changes that wait, and sends or blocks each; or starts what has to come before them."""
     link, family, sync = instrument.link, instrument.link_state.family, buffer.sync
     if sync.state is not State.WAITING or instrument.gate.is_visiting:
         return
@@ -121,7 +126,7 @@ def batched(instrument: Instrument) -> Iterator[None]:
 
 @contextmanager
 def edits_paused(instrument: Instrument, buffer: Buffer) -> Iterator[None]:
-    """For a dump that later edits could overtake."""
+    """Makes edits wait during the block, for a dump that they could overtake."""
     buffer.sync.begin_sending()
     try:
         yield
@@ -173,7 +178,7 @@ async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPl
 
 
 async def _read_first(instrument: Instrument, buffer: Buffer, changes: list[Parameter]) -> None:
-    """For what travels with other values, while the patch is still on its way to the desk."""
+    """Reads the patch, and queues the changes again. For values that travel with others not yet known."""
     loads = buffer.loads
     await refresh(instrument, buffer.kind)
     if buffer.loads == loads:
@@ -181,7 +186,7 @@ async def _read_first(instrument: Instrument, buffer: Buffer, changes: list[Para
 
 
 async def _replace(instrument: Instrument, buffer: Buffer) -> None:
-    """Another patch goes whole, as a file does, once what is playing is saved."""
+    """Backs up what is playing, and sends the current patch whole, as a file would go."""
     await back_up_playing(instrument, buffer.kind)
     if buffer.sync.scope is Scope.OTHER_PATCH:
         with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
@@ -206,7 +211,10 @@ def _change_mode_first(instrument: Instrument, buffer: Buffer, changes: list[Par
 
 
 def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[Parameter], job: Job) -> None:
-    """Further edits gather until the job is done, and then only their newest values go."""
+    """Starts a job that edits must wait for. If it fails, they are blocked, along with `changes`.
+
+    Further edits gather until it is done, and then only their newest values go.
+    """
 
     async def run() -> None:
         try:
@@ -224,6 +232,7 @@ def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[P
 
 
 def note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
+    """Notes that a plan's values are on the instrument, and has what changes with them read again."""
     kind = buffer.kind
     buffer.sync.update(plan.on_device, plan.sent)
     instrument.gate.note_edit()
@@ -245,7 +254,10 @@ def note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
 
 
 def with_types_whole(family: Family, on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
-    """A type that travels with its whole block takes along the bytes that mean nothing under it, too."""
+    """Returns `on_device` with the new block of each changed type that travels with its whole block.
+
+    Such a type takes along the bytes that mean nothing under it, too.
+    """
     protocol, kind = family.device.protocol, patch.kind
     if (
         len(changes) > 1
@@ -260,7 +272,7 @@ def with_types_whole(family: Family, on_device: Patch, patch: Patch, changes: Se
 
 
 async def write_whole(instrument: Instrument, buffer: Buffer) -> None:
-    """Sends all that is on show. If that fails, nobody knows what the instrument has."""
+    """Sends the current patch as a dump. If that fails, what the instrument has becomes unknown."""
     link, patch = instrument.linked(), buffer.patch
     buffer.sync.begin_whole_send(patch)
     instrument.gate.note_edit()

@@ -22,6 +22,7 @@ from patchdesk.words import counted, listed
 
 
 async def accept_flaws(user: User, name: str, flaws: Sequence[str]) -> None:
+    """Asks whether to send a patch in spite of its flaws, if it has any."""
     if flaws:
         await user.confirm(f"{name} is damaged or incomplete: {listed(flaws, most=3)}. Send it anyway?")
 
@@ -57,7 +58,7 @@ def refuse_without_buffer(kind: Kind) -> None:
 
 
 async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> str:
-    """Sends what is on show: a file, or edits that wait for a write. From then on, edits are live.
+    """Sends the current patch whole: a file, or edits that wait for a write. From then on, edits are live.
 
     Returns what was done, and what was and was not checked.
     """
@@ -96,7 +97,10 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
 
 
 async def _write(instrument: Instrument, buffer: Buffer) -> None:
-    """A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this."""
+    """Sends the dump, and makes edits wait where they could overtake it.
+
+    A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this.
+    """
     if instrument.linked().family.confirms or instrument.device.protocol.needs_bulk_load:
         with edits_paused(instrument, buffer):
             await uncancellable(write_whole(instrument, buffer))
@@ -123,7 +127,7 @@ async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:
 def check_read_back(
     instrument: Instrument, sent: Patch, back: Patch, edited: Container[Parameter] = ()
 ) -> str:
-    """A sentence on how what was read back compares. Values that differ are an error."""
+    """Returns a sentence on how what was read back compares. Raises InstrumentError if values differ."""
     if wrong := unsent_values(sent, back, edited):
         titles = listed((parameter.title for parameter in wrong), most=3)
         raise InstrumentError(

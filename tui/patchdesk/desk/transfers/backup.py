@@ -1,4 +1,7 @@
-"""The file of a backup. An earlier backup gives way only to a whole one."""
+"""Backs up an instrument's memory to a file, and resumes that.
+
+Only a whole backup replaces an earlier one.
+"""
 
 import asyncio
 import hashlib
@@ -44,19 +47,21 @@ def backup_suffix(device: Device) -> str:
 
 
 def backup_bytes(device: Device, entries: Sequence[Entry], suffix: str) -> bytes:
+    """Returns the contents of a backup file."""
     if is_archived(device) or suffix.lower() == ".zip":
         return archive_of(entries)
     return file_bytes([message for entry in entries for message in messages_of(entry)], suffix, [device])
 
 
 def entries_of(instrument: Instrument, patches: Patches) -> list[Entry]:
-    """In the order of the instrument's memory."""
+    """Returns the patches as a file's entries, in the order of the instrument's memory."""
     order = {place: number for number, place in enumerate(places_of(instrument.device))}
     places = sorted(patches, key=lambda place: order.get(place, len(order)))
     return [instrument.link_state.entry(patches[place], place[1]) for place in places]
 
 
 def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
+    """Saves patches as one automatic backup with `words` in its name, and returns the file."""
     device, suffix = instrument.device, backup_suffix(instrument.device)
     data = backup_bytes(device, entries_of(instrument, patches), suffix)
     return instrument.context.backups.save_bytes(device.id, words, data, suffix)
@@ -154,7 +159,10 @@ class BackupFile:
         return target
 
     def _save_record(self, *own: str) -> None:
-        """`own` has the digests that the draft can have, if nothing else has written to it."""
+        """Writes the record.
+
+        `own` has the digests that the draft can have, if nothing else has written to it.
+        """
         with suppress(FileError):
             write_atomically(self._record, json.dumps(self._fields | {"own": own}).encode())
 
@@ -174,7 +182,7 @@ class BackupFile:
 
 
 def _digest(path: Path) -> str:
-    """A hash of the file. Empty if there is none."""
+    """Returns a hash of the file. Empty if there is none."""
     return hashlib.sha256(read_file_bytes(path)).hexdigest() if path.is_file() else ""
 
 
@@ -183,6 +191,8 @@ CHECKPOINT = 10.0
 
 
 class IncompleteBackupError(InstrumentError):
+    """A backup lacks the `missing` places. What came is in `path`."""
+
     def __init__(self, message: str, path: Path, missing: Sequence[Place]) -> None:
         super().__init__(message)
         self.path = path
@@ -190,7 +200,7 @@ class IncompleteBackupError(InstrumentError):
 
 
 def wanted_places(instrument: Instrument, only: Collection[str] = ()) -> tuple[list[Place], list[Place]]:
-    """What is read, and what is left out so that an instrument that answers needs nobody at its panel."""
+    """Returns the places to read, and those left out so that nobody is needed at the panel."""
     places = places_of(instrument.device, only)
     if not places:
         raise InputError(f"That is nothing that can be read from the {instrument.name}.")

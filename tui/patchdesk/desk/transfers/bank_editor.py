@@ -13,7 +13,7 @@ from patchdesk.model.similarity import fingerprint
 
 @dataclass(frozen=True)
 class BankEdit:
-    """Each change gives a new one, so undo is keeping the old."""
+    """A bank as it was and as it is to be. Each change returns a new one, so undo is keeping the old."""
 
     before: Mapping[Slot, Patch]
     patches: Mapping[Slot, Patch]
@@ -23,6 +23,7 @@ class BankEdit:
         return {slot: patch for slot, patch in self.patches.items() if patch != self.before.get(slot)}
 
     def review(self) -> list[str]:
+        """Returns a line for each changed slot, which warns if its old patch would be lost."""
         lines, sounds = [], {fingerprint(patch) for patch in set(self.patches.values())}
         for slot, patch in self.changes.items():
             old = self.before.get(slot)
@@ -51,7 +52,7 @@ class BankEdit:
         return self.filled(one, self.patch(other)).filled(other, self.patch(one))
 
     def moved(self, source: Slot, target: Slot) -> "BankEdit":
-        """What lies between closes up, so nothing is lost."""
+        """Returns the bank with a patch moved. What lies between closes up, so nothing is lost."""
         if self.patch(source).kind is not self.patch(target).kind:
             raise InputError(f"{target} holds another kind of patch.")
         slots = [slot for slot in self.patches if slot.bank.kind == source.bank.kind]

@@ -58,7 +58,7 @@ class LastStore:
         return len(self._saved)
 
     def record(self, depth: int = 0) -> StoreRecord:
-        """The newest record, or the one that lies `depth` under it."""
+        """Returns the newest record, or the one that is `depth` older."""
         if not self._saved:
             raise FileError(self._problem)
         saved = self._saved[depth]
@@ -73,7 +73,7 @@ class LastStore:
         return StoreRecord(device, saved["unit"], saved["is_unstore"], before, sent, outcomes, start, end)
 
     def unfinished(self) -> StoreRecord | None:
-        """The newest record, if that store did not finish and its patches can be read."""
+        """Returns the newest record, if that store did not finish and its patches can be read."""
         outcomes = {row[0] for saved in self._saved[:1] for row in saved["places"].values()}
         with suppress(FileError):
             if outcomes & {Outcome.PENDING, Outcome.TEMPORARY}:
@@ -85,7 +85,7 @@ class LastStore:
         return (place_key(place), digest(held)) in self._volatile
 
     def file_of(self, side: str, depth: int = 0) -> Path | None:
-        """The automatic backup of a record's `before` or `sent`. None if those slots were empty."""
+        """Returns the automatic backup of a record's `before` or `sent`. None for empty slots."""
         name = self._saved[depth]["before"] if side == "before" else self._saved[depth]["sent"]
         return self._folder / name if name else None
 
@@ -126,7 +126,7 @@ class LastStore:
             raise ValueError(fields["format"])
 
     def _read_first_format(self, before: str, sent: str, unconfirmed: set[str]) -> None:
-        """That had one store, and of each place only whether it was known to keep its patch."""
+        """Reads format 1: one store, and of each place only whether it kept its patch."""
         record, old = StoreRecord(self._instrument.device, unit=""), self._patches(before)
         for place, new in self._patches(sent).items():
             record.add(place, old.get(place), new)
@@ -154,7 +154,7 @@ def _as_saved(record: StoreRecord, before: str, sent: str) -> _Saved:
 
 
 def _checked(saved: _Saved) -> _Saved:
-    """Raises the error of whatever is not as `_as_saved` writes it."""
+    """Returns a copy of the record, or raises an error if it is not as `_as_saved` writes it."""
     rows = saved["places"].items()
     return _Saved(
         before=str(saved["before"]),

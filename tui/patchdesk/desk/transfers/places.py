@@ -18,7 +18,7 @@ Patches = Mapping[Place, Patch]
 
 
 def places_of(device: Device, only: Collection[str] = ()) -> list[Place]:
-    """The settings and every slot that a user can store to; with `only`, those of these banks and kinds."""
+    """Returns the settings and every slot that a user can store to; or `only` these banks and kinds."""
     names = {name.lower() for name in only}
     if unknown := names - {*device.banks, *device.kinds}:
         kinds = (id for id, kind in device.kinds.items() if not kind.is_controls)
@@ -36,7 +36,7 @@ def places_of(device: Device, only: Collection[str] = ()) -> list[Place]:
 
 
 def named(places: Iterable[Place], most: int = 12) -> str:
-    """Runs of slots are given by their ends."""
+    """Lists places in words. A run of slots is given by its ends."""
     runs: list[list[Place]] = []
     for place in places:
         slot, last = place[1], runs[-1][-1][1] if runs else None
@@ -52,21 +52,22 @@ def named(places: Iterable[Place], most: int = 12) -> str:
 
 
 def place_key(place: Place) -> str:
-    """The name of a place in JSON: its slot, or for settings their kind."""
+    """Returns the name of a place in JSON: its slot, or for settings their kind."""
     return str(place[1] or place[0].id)
 
 
 def unit_key(instrument: Instrument) -> str:
-    """The name that an instrument's transfers are recorded under. A simulator has a name of its own."""
+    """Returns the name that an instrument's transfers are recorded under. A simulator has its own."""
     return f"{instrument.key} simulated" if instrument.settings.port == SIMULATED else instrument.key
 
 
 def unit_of(link: Link) -> str:
-    """All that tells one connected unit of a model from another: its port and its device ID."""
+    """Returns all that tells one connected unit of a model from another: its port and its device ID."""
     return f"ID {link.unit.device_id + 1} on {link.connection.name}"
 
 
 def quoted(patch: Patch | None) -> str:
+    """Returns a patch's name in quotes; or its kind, if it has no name."""
     if patch is None:
         return "nothing"
     return patch.kind.name if patch.name is None else f'"{patch.name}"'
@@ -78,6 +79,7 @@ def is_visited(link: Link, place: Place) -> bool:
 
 
 def is_dumped_by_panel(link: Link, place: Place) -> bool:
+    """Whether it can only be read from a dump that the user starts."""
     return not link.can_ask(*place) and not is_visited(link, place)
 
 
@@ -93,13 +95,16 @@ def is_volatile(device: Device, place: Place) -> bool:
 
 
 def may_be_misread(device: Device, place: Place) -> bool:
-    """A Korg dump has no checksum, and nor has the program change that selects a slot with no address."""
+    """Whether a faulty reading of the place could go unnoticed.
+
+    A Korg dump has no checksum, and nor has the program change that selects a slot with no address.
+    """
     slot = place[1]
     return not family_of(device).has_checksums or (slot is not None and not slot.bank.has_dumps)
 
 
 def is_same(device: Device, new: Patch, held: Patch) -> bool:
-    """In every byte that can be written."""
+    """Whether two patches agree in every byte that can be written."""
     layout, writes_reserved = new.kind.layout, device.protocol.writes_reserved
     owners = (layout.at(at) for start, end in held.differing_runs(new) for at in range(start, end))
     return new.packets == held.packets and all(
@@ -108,7 +113,7 @@ def is_same(device: Device, new: Patch, held: Patch) -> bool:
 
 
 def merged(device: Device, new: Patch, old: Patch | None) -> Patch:
-    """What a place holds once `new` is written over `old`.
+    """Returns what a place holds once `new` is written over `old`.
 
     What a file lacks stays as it is, and so does the selected patch, which is among the settings.
     """

@@ -25,6 +25,8 @@ from patchdesk.words import counted
 
 @dataclass(frozen=True)
 class StorePlan:
+    """The patches that a store has to write, and what was read to find that out."""
+
     todo: Patches
     memory: Memory
     """What the instrument holds now."""
@@ -33,7 +35,7 @@ class StorePlan:
 
 
 def check_writes(writes: Patches) -> None:
-    """What can be told before a port is opened."""
+    """Raises InputError for a preset or a patch of the wrong kind. It needs no port."""
     for (kind, slot), patch in writes.items():
         if patch.kind is not kind:
             raise InputError(f"{slot} holds a {kind.name}, and this is a {patch.kind.name}.")
@@ -42,6 +44,7 @@ def check_writes(writes: Patches) -> None:
 
 
 def check_agreement(instrument: Instrument, places: Collection[Place]) -> None:
+    """Raises DeclinedError if nobody could agree to overwriting the places."""
     if not instrument.user.can_agree:
         sentences = [
             f"Nothing was sent: this would overwrite {named(places)}.",
@@ -77,7 +80,7 @@ async def plan_store(
 
 
 def review(instrument: Instrument, plan: StorePlan) -> str:
-    """A line for each place, and then the question."""
+    """Returns the question before a store, with a line for each place."""
     lines = [_change(place, plan.memory.patches.get(place), new) for place, new in plan.todo.items()]
     # A Korg's store request takes along every edited object of a kind that has no edit buffer.
     family = instrument.link_state.family

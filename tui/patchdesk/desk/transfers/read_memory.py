@@ -24,7 +24,7 @@ MOST_READINGS = 5
 
 @dataclass
 class Memory:
-    """It is filled as the patches come, so that what came is there however the reading ends."""
+    """What has been read of an instrument's memory. It fills as patches come, so a failure loses none."""
 
     patches: dict[Place, Patch] = field(default_factory=dict)
     empty: set[Place] = field(default_factory=set)
@@ -37,11 +37,15 @@ class Memory:
         return [place for place in places if place not in self.patches and place not in self.empty]
 
     def doubt(self, places: Iterable[Place]) -> None:
+        """Makes these places count only once two readings agree."""
         for place in places:
             self.doubted[place] = [self.patches.pop(place)] if place in self.patches else []
 
     def take(self, place: Place, patch: Patch | None) -> bool:
-        """Whether that settles it. A damaged request can look like one for an empty slot."""
+        """Takes a reading, and returns whether that settles the place.
+
+        An empty slot has to be seen twice, as a damaged request can look like one for an empty slot.
+        """
         if patch is None or place in self.doubted:
             readings = self.doubted.setdefault(place, [])
             if patch not in readings:
@@ -57,7 +61,10 @@ class Memory:
 
 
 async def read_memory(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
-    """What cannot be had is left missing, with the reason in `memory.error`."""
+    """Reads the places that `memory` lacks.
+
+    What cannot be had is left missing, with the reason in `memory.error`.
+    """
     wanted = memory.missing(places)
     asked = [place for place in wanted if not is_dumped_by_panel(instrument.linked(), place)]
     dumped = [place for place in wanted if is_dumped_by_panel(instrument.linked(), place)]
@@ -73,6 +80,7 @@ async def read_memory(instrument: Instrument, places: Sequence[Place], memory: M
 
 
 async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
+    """Reads the places that `memory` lacks, and raises InstrumentError if any stays missing."""
     await read_memory(instrument, places, memory, text)
     if missing := memory.missing(places):
         raise InstrumentError(f"Nothing was changed, as {named(missing)} could not be read. {memory.error}")
@@ -140,7 +148,10 @@ async def _still_answers(link: Link, places: Sequence[Place], memory: Memory) ->
 
 
 async def _wait_for_dumps(instrument: Instrument, places: Sequence[Place], memory: Memory) -> None:
-    """If some of a dump was lost, another is asked for, as long as that brings something."""
+    """Reads places from panel dumps.
+
+    If some of a dump was lost, another is asked for, as long as that brings something.
+    """
     wanted, what = set(places), named(places, most=3)
 
     def take(place: Place, patch: Patch) -> None:
@@ -164,14 +175,14 @@ async def _wait_for_dumps(instrument: Instrument, places: Sequence[Place], memor
 
 
 def _is_left_out(place: Place, dump: PanelDump) -> bool:
-    """Of a kind whose every block is optional, a dump may have nothing for some slots."""
+    """Whether the dump passed over an empty slot, as it may for a kind whose every block is optional."""
     kind = place[0]
     is_optional = not any(block.least for block in kind.blocks)
     return is_optional and place not in dump.patches and any(other is kind for other, _ in dump.patches)
 
 
 class Visits:
-    """What was playing is put back when `stack` is left."""
+    """Reads slots of any kind by selecting them. What was playing is put back when `stack` is left."""
 
     def __init__(self, instrument: Instrument, stack: AsyncExitStack) -> None:
         self._instrument = instrument
@@ -195,14 +206,17 @@ class Visits:
         return patch
 
     def _beginning(self, patch: Patch) -> bytes:
-        """What the first message of its dump carries."""
+        """Returns what the first message of its dump carries."""
         return patch.data[: min(patch.kind.blocks[0].size, self._instrument.device.protocol.packet)]
 
 
 async def read_until_stopped(
     instrument: Instrument, places: Sequence[Place], memory: Memory, text: str
 ) -> None:
-    """Cancelling and a lost port end it like any other failure, so that the caller can keep what came."""
+    """Reads like `read_memory`, but cancelling and a lost port end it like any other failure.
+
+    So the caller can keep what came.
+    """
     try:
         await read_memory(instrument, places, memory, text)
     except PortError as error:

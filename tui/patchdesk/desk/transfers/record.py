@@ -35,7 +35,7 @@ class Outcome(StrEnum):
 
 
 def digest(patch: Patch | None) -> str:
-    """A short hash of a patch's bytes and events. Empty for an empty slot."""
+    """Returns a short hash of a patch's bytes and events. Empty for an empty slot."""
     return hashlib.sha256(b"".join([patch.data, *patch.packets])).hexdigest()[:16] if patch else ""
 
 
@@ -134,7 +134,7 @@ class StoreRecord:
         return list(self.sent | self.before if self.may_have_strayed else self.sent)
 
     def strays(self, now: Patches) -> list[Place]:
-        """The slots that were chosen on the panel by mistake."""
+        """Returns the slots that were chosen on the panel by mistake."""
         others = (place for place in self.before if place not in self.sent and place in now)
         return [
             place

@@ -1,4 +1,4 @@
-"""Stores one patch, or restores those of a backup."""
+"""Stores patches in an instrument's memory, one or a backup's worth: plans, asks, writes and reports."""
 
 import asyncio
 from collections.abc import Sequence
@@ -49,6 +49,7 @@ async def store(
     flaws: Sequence[str] = (),
     unedited: Patches | None = None,
 ) -> str:
+    """Stores one patch in a slot, and returns the report. A patch with flaws needs the user's yes."""
     if not flaws and not patch.is_complete:
         flaws = ["it is incomplete"]
     await accept_flaws(instrument.user, f"This {patch.kind.name}", flaws)
@@ -57,6 +58,7 @@ async def store(
 
 
 async def store_current(instrument: Instrument, kind: Kind, slot: Slot) -> str:
+    """Stores the current patch in a slot, and makes it the original. Returns the report."""
     stop_comparing(instrument)
     buffer = instrument.buffer(kind)
     sound = buffer.sound
@@ -74,7 +76,7 @@ async def store_current(instrument: Instrument, kind: Kind, slot: Slot) -> str:
 def restorable(
     instrument: Instrument, entries: Sequence[Entry], *, with_settings: bool
 ) -> tuple[dict[Place, Entry], list[str]]:
-    """What of a file has a place in memory, the settings last; and a word on the rest."""
+    """Returns the entries that have a place in memory, the settings last; and notes on the rest."""
     own = [entry for entry in entries if entry.device is instrument.device]
     slots = [entry for entry in own if entry.slot and entry.slot.bank.writable]
     settings = [entry for entry in own if entry.patch.kind.holds == "settings"]
@@ -92,7 +94,7 @@ def restorable(
 async def restore(
     instrument: Instrument, entries: Sequence[Entry], *, with_settings: bool = False, lost: Sequence[str] = ()
 ) -> str:
-    """Write a file's patches into their slots. `lost` describes its patch data that could not be read."""
+    """Writes a file's patches into their slots. `lost` describes its patch data that could not be read."""
     wanted, notes = restorable(instrument, entries, with_settings=with_settings)
     check_agreement(instrument, wanted)
     failures = [f"Not restored, as it cannot be read: {listed(lost, most=4)}."] if lost else []
@@ -112,7 +114,7 @@ async def restore(
 
 
 async def _refused(instrument: Instrument, wanted: dict[Place, Entry]) -> list[Place]:
-    """One damaged patch does not keep the rest of a backup from being restored."""
+    """Asks about the flawed entries, and returns those to leave out. The rest can still be restored."""
     flawed = {place: entry.flaws for place, entry in wanted.items() if entry.flaws}
     if not flawed:
         return []
@@ -193,6 +195,7 @@ async def carry_out(
 
 
 def nothing_differs(instrument: Instrument, writes: Patches) -> str:
+    """Returns the report of a store that had nothing to write."""
     report = f"Nothing differs in {named(writes)}, so nothing was written."
     if instrument.device.stores_last == "no" and any(slot for _, slot in writes):
         report += " A patch that came over MIDI without WRITE reads the same, until power-off."
@@ -255,7 +258,7 @@ async def _finish(instrument: Instrument, record: StoreRecord, last_store: LastS
 
 
 def _report(instrument: Instrument, record: StoreRecord, problem: str, kept: Path | None) -> str:
-    """What the record says of each place, then what went wrong and what to do about it."""
+    """Returns what the record says of each place, then what went wrong and what to do about it."""
     sentences = [
         sentence
         for outcome in Outcome

@@ -65,7 +65,10 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
 async def _last_with_effect(
     instrument: Instrument, last_store: LastStore, memory: Memory
 ) -> tuple[StoreRecord, int]:
-    """The record to undo, and how many newer ones changed nothing. Its places are read into `memory`."""
+    """Returns the record to undo, and how many newer ones changed nothing.
+
+    Its places are read into `memory`.
+    """
     depth = 0
     while True:
         last = await asyncio.to_thread(last_store.record, depth)
@@ -90,7 +93,7 @@ def _writes(last: StoreRecord, now: Patches, *, is_retry: bool) -> dict[Place, P
 
 
 def _preface(last: StoreRecord, depth: int, *, is_retry: bool) -> list[str]:
-    """What the question must say first, where this is not simply undoing the newest store."""
+    """Returns what the question must say first, where this is not simply undoing the newest store."""
     lines = ["The last store changed nothing, so it is passed over."] if depth else []
     if is_retry:
         lines.append("This finishes the unstore that was cut short.")
@@ -102,7 +105,7 @@ def _preface(last: StoreRecord, depth: int, *, is_retry: bool) -> list[str]:
 async def _left_alone(
     instrument: Instrument, last: StoreRecord, plan: StorePlan, preface: list[str], if_changed: IfChanged
 ) -> list[Place]:
-    """The places in doubt that are not to be overwritten. The user is told of them before any question."""
+    """Returns the places in doubt that are not to be overwritten. The user is told of them first."""
     now, other_unit = plan.memory.patches, _other_unit(instrument, last)
     doubtful = [place for place in plan.todo if other_unit or not last.accounts_for(place, now.get(place))]
     if not doubtful:
@@ -122,7 +125,7 @@ async def _left_alone(
 
 
 def _other_unit(instrument: Instrument, last: StoreRecord) -> str:
-    """A sentence that says so, if the store went to another port or device ID."""
+    """Returns a warning if the store went to another port or device ID, and else nothing."""
     unit = unit_of(instrument.linked())
     if last.unit in ("", unit):
         return ""

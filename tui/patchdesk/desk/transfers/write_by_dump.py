@@ -75,7 +75,10 @@ def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:
 
 
 async def _send(instrument: Instrument, writes: Patches) -> None:
-    """Cancelling leaves neither half a patch, nor a dump without its store request."""
+    """Sends dumps and their store requests.
+
+    Cancelling leaves no half patch, and no dump without its request.
+    """
     link = instrument.linked()
     requests: dict[bytes, None] = {}
     try:
@@ -96,7 +99,10 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
 
 
 async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
-    """A message whose result is lost goes again. A packet of events may then be there twice, unseen."""
+    """Sends one dump, and raises InstrumentError if a packet of its events went twice.
+
+    A message whose result is lost goes again, and the instrument may then have it twice, unseen.
+    """
     sent: list[bytes] = []
     stop = link.worker.listen(lambda one: sent.append(one.data) if one.direction == "out" else None)
     try:
@@ -116,7 +122,7 @@ async def _request_stores(instrument: Instrument, requests: list[bytes]) -> None
 
 
 async def _retry(action: Callable[[], Awaitable[None]]) -> None:
-    """A result code has no checksum, so a refusal is not believed at once."""
+    """Tries an action several times. A result code has no checksum, so a refusal is not believed at once."""
     for _ in range(TRIES - 1):
         with suppress(InstrumentError):
             await action()
@@ -125,7 +131,7 @@ async def _retry(action: Callable[[], Awaitable[None]]) -> None:
 
 
 def _what_differs(old: Patch | None, new: Patch) -> Patch:
-    """Only those blocks, where a patch has several."""
+    """Returns the part of `new` to send: only the blocks that differ, where a patch has several."""
     part = Patch.unknown(new.kind)
     if old is None or len(new.kind.blocks) == 1:
         return part if old and (old.data, old.packets) == (new.data, new.packets) else new

@@ -24,7 +24,10 @@ PUSH_TRIES = 3
 
 
 async def goes_to_panel(instrument: Instrument, places: Sequence[Place]) -> bool:
-    """Whether the user will press WRITE for each. Many slots with addresses can do without, for a while."""
+    """Whether the user will press WRITE for each place.
+
+    For several slots with addresses they are asked, as a dump does for those until power-off.
+    """
     if not instrument.user.is_present:
         return False
     if len(places) > 1 and all(slot and slot.bank.has_dumps for _, slot in places):
@@ -48,6 +51,7 @@ async def store_on_panel(instrument: Instrument, writes: Patches, old: Patches, 
 
 
 async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patches, step: str) -> Patch:
+    """Has the user store one patch with WRITE, checks where it went, and returns what the slot holds."""
     (kind, slot), device = place, instrument.device
     assert slot is not None
     # With the slot selected, the panel offers it first.
