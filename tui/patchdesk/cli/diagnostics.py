@@ -9,8 +9,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import json_option
 from patchdesk.cli.output import print_json, print_line, print_table, warn
-from patchdesk.cli.runner import json_option, new_desk, open_desk, run
+from patchdesk.cli.runner import new_desk, open_desk, run
 from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.patches.scenes import scenes_of

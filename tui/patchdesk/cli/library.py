@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import FILE, Route, json_option, route_options
 from patchdesk.cli.output import print_json, print_result, print_table, warn
-from patchdesk.cli.patches import FILE, open_patches
-from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run
+from patchdesk.cli.patches import open_patches
+from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk import files
 from patchdesk.desk import library as librarian
 from patchdesk.desk.desk import Desk

@@ -8,9 +8,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import FILE, json_option
 from patchdesk.cli.output import warn
-from patchdesk.cli.patches import FILE
-from patchdesk.cli.runner import InterruptError, json_option, open_desk, run
+from patchdesk.cli.runner import InterruptError, open_desk, run
 from patchdesk.desk.monitor.decode import LogLine, lines_of
 from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
 from patchdesk.desk.monitor.watch import watch

@@ -7,8 +7,18 @@ from typing import TYPE_CHECKING
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import (
+    FILE,
+    Route,
+    json_option,
+    output_option,
+    patch_option,
+    route_options,
+    unit_option,
+    yes_option,
+)
 from patchdesk.cli.output import print_json, print_line, print_result, print_table, warn
-from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, unit_for, yes_option
+from patchdesk.cli.runner import open_desk, run, unit_for
 from patchdesk.cli.values import value_json
 from patchdesk.desk import files
 from patchdesk.desk.context import Context
@@ -19,13 +29,6 @@ from patchdesk.desk.sync.fetch import fetch, place_named
 
 if TYPE_CHECKING:
     from patchdesk.formats.patches.patch_file import Entry
-
-FILE = click.Path(path_type=Path, readable=False)
-patch_option = click.option(
-    "--patch", metavar="WHICH", help="Of several in the file: its number, slot or name."
-)
-unit_option = click.option("--to", "unit", metavar="NAME", help="Which of two instruments of one model.")
-output_option = click.option("--output", "-o", "path", type=FILE, required=True, help="The file to write.")
 
 
 def open_patches(context: Context, path: Path) -> list[OpenFile]:

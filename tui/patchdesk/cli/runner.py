@@ -5,12 +5,9 @@ import signal
 import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import wraps
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import click
-
+from patchdesk.cli.options import Route
 from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
@@ -19,63 +16,13 @@ from patchdesk.desk.user import User
 from patchdesk.errors import FileError, InputError, PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.storage.folders import Folders
-from patchdesk.storage.settings import SIMULATED
 from patchdesk.words import listed
 
 T = TypeVar("T")
-Command = Callable[..., None]
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-yes_option = click.option(
-    "--yes", "-y", is_flag=True, help="Agree to every question, and say that the panel is ready."
-)
 
 
 class InterruptError(PatchdeskError):
     pass
-
-
-@dataclass(frozen=True)
-class Route:
-    """How the command line says to reach an instrument. What it leaves out comes from the settings."""
-
-    port: str | None = None
-    input: str | None = None
-    device_id: int | None = None
-    channel: int | None = None
-    speed: str | None = None
-
-    def apply(self, instrument: Instrument) -> Instrument:
-        if self.port is not None and self.port != instrument.settings.port:
-            if not self.port.strip():
-                raise InputError("--port needs a name. `patchdesk ports` lists them.")
-            port = SIMULATED if self.port.lower() == SIMULATED else self.port
-            instrument.link_state.configure(port=port, input="", speed="cable")
-        settings = instrument.settings
-        instrument.link_state.configure(
-            input=self.input or settings.input,
-            device_id=self.device_id or settings.device_id,
-            channel=self.channel or settings.channel,
-            speed=self.speed or settings.speed,
-        )
-        instrument.link_state.check_device_id()
-        return instrument
-
-
-def route_options(command: Command) -> Command:
-    @click.option(
-        "--port", metavar="PORT", help="A port's name or part of it, raw:PATH, tcp:HOST:PORT or sim."
-    )
-    @click.option("--input", metavar="PORT", help="The input, if it is not that port's own.")
-    @click.option("--device-id", type=click.IntRange(1, 128), metavar="N", help="As the panel shows it.")
-    @click.option("--channel", type=click.IntRange(1, 16), metavar="N", help="The instrument's MIDI channel.")
-    @click.option("--speed", type=click.Choice(["cable", "usb"]), help="How fast to send.")
-    @wraps(command)
-    def routed(**options: Any) -> None:
-        route = Route(*(options.pop(name) for name in ("port", "input", "device_id", "channel", "speed")))
-        command(route=route, **options)
-
-    return routed
 
 
 def new_desk(user: User, *, is_monitored: bool = True) -> Desk:

@@ -2,8 +2,9 @@
 
 import click
 
+from patchdesk.cli.options import json_option, yes_option
 from patchdesk.cli.output import print_json, print_result, print_table, warn
-from patchdesk.cli.runner import json_option, open_desk, run, yes_option
+from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk.patches import scenes
 from patchdesk.errors import InputError
 

@@ -9,7 +9,7 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.main import collect_garbage_briefly
-from patchdesk.cli.runner import Route, route_options
+from patchdesk.cli.options import Route, route_options
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
 from patchdesk.errors import InputError

@@ -6,8 +6,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import Route, json_option, route_options
 from patchdesk.cli.output import print_result, warn
-from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run
+from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk import files
 from patchdesk.desk.context import Context
 from patchdesk.desk.instrument import Instrument

@@ -11,8 +11,9 @@ from functools import partial
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import Route
 from patchdesk.cli.output import print_line, warn
-from patchdesk.cli.runner import InterruptError, Route, open_desk, run
+from patchdesk.cli.runner import InterruptError, open_desk, run
 from patchdesk.cli.terminal import typed_lines
 from patchdesk.desk.simulate import serve
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED

@@ -6,9 +6,19 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import (
+    FILE,
+    Route,
+    json_option,
+    output_option,
+    patch_option,
+    route_options,
+    unit_option,
+    yes_option,
+)
 from patchdesk.cli.output import print_json, print_result, print_table, warn
-from patchdesk.cli.patches import FILE, open_patches, output_option, patch_option, unit_option
-from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, unit_for, yes_option
+from patchdesk.cli.patches import open_patches
+from patchdesk.cli.runner import open_desk, run, unit_for
 from patchdesk.desk import files
 from patchdesk.desk.context import Context
 from patchdesk.desk.transfers import store as storing

@@ -3,8 +3,9 @@
 import click
 
 from patchdesk.cli import completion
+from patchdesk.cli.options import Route, json_option, route_options, yes_option
 from patchdesk.cli.output import print_json, print_line, print_table
-from patchdesk.cli.runner import Route, json_option, open_desk, route_options, run, yes_option
+from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk.edit.by_id import (
     check_slot,
     dry_run,
