@@ -1,4 +1,4 @@
-"""What the shell offers for devices and parameter IDs."""
+"""Shell completion for device names, files and parameter IDs."""
 
 from contextlib import suppress
 
@@ -22,7 +22,7 @@ def files(context: click.Context, option: click.Parameter, typed: str) -> list[C
 
 
 def devices_or_files(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
-    """Shells take either a list of words or their own list of files."""
+    """Completes device names or, if none matches, files: shells take only one of the two lists."""
     return list(map(CompletionItem, devices(context, option, typed))) or files(context, option, typed)
 
 
@@ -36,7 +36,7 @@ def parameters(context: click.Context, option: click.Parameter, typed: str) -> l
 
 
 def _one_level(ids: list[str]) -> list[str]:
-    """As with folders, each is cut after the first dot at which they differ: there can be thousands."""
+    """Cuts each ID after the first dot at which they differ, as with folders: there can be thousands."""
     columns = enumerate(zip(*ids, strict=False))
     shared = next((at for at, letters in columns if len(set(letters)) > 1), min(map(len, ids), default=0))
     return sorted({id[: id.find(".", shared) + 1] or id for id in ids})

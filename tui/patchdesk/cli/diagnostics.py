@@ -1,4 +1,4 @@
-"""Commands that say what is wrong: with a device file, with the user's other files, or with MIDI."""
+"""`check` and `doctor`, which report faults in device files, in the user's other files and in MIDI."""
 
 import os
 import platform
@@ -107,6 +107,6 @@ def _file_problems(desk: Desk) -> Iterator[str | None]:
 
 
 def _is_writable(folder: Path) -> bool:
-    """A folder that is not there yet is made when it is first needed."""
+    """Returns whether the folder can be written to, or be made when it is first needed."""
     nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     return nearest.is_dir() and os.access(nearest, os.W_OK)

@@ -76,7 +76,7 @@ def diff(
 
 
 def _to_take(mine: Entry, other: Entry, ids: list[str]) -> list[Parameter]:
-    """Of a group, the values that B has under its present types."""
+    """Returns the parameters that --take names. Of a group, those that B has under its present types."""
     check_comparable(mine.patch, other.patch)
     wanted = [p for id in ids for p in mine.device.under(id) or [mine.device.parameter(id)]]
     if stray := next((p for p in wanted if p.kind != mine.patch.kind.id), None):
@@ -85,6 +85,7 @@ def _to_take(mine: Entry, other: Entry, ids: list[str]) -> list[Parameter]:
 
 
 async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
+    """Reads one side of the comparison, from a file, the library or an instrument."""
     name, _, slot = typed.partition(":")
     if not Path(typed).exists() and (
         name in desk.context.catalogue or name.lower() in desk.context.settings.instruments
@@ -98,6 +99,7 @@ async def _side(desk: Desk, typed: str, route: Route) -> list[Entry]:
 
 
 def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
+    """Pairs two single patches with each other, or two banks by slot."""
     kinds = {entry.patch.kind for entry in a} & {entry.patch.kind for entry in b}
     if not kinds:
         check_comparable(a[0].patch, b[0].patch)

@@ -1,9 +1,8 @@
-"""The library's commands."""
+"""`library` and its subcommands."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -17,14 +16,13 @@ from patchdesk.desk import library as librarian
 from patchdesk.desk.desk import Desk
 from patchdesk.errors import FileError, InputError
 from patchdesk.storage.library.items import Item
-
-if TYPE_CHECKING:
-    from patchdesk.storage.library.library import Library
+from patchdesk.storage.library.library import Library
 
 _FIELDS = ("id", "device", "kind", "name", "slot", "sources", "tags", "note", "flaws", "duplicates", "sound")
 
 
-def _library(desk: Desk) -> "Library":
+def _open_library(desk: Desk) -> Library:
+    """Returns the library after a refresh, and prints the warnings of that."""
     found = desk.context.library
     for warning in found.refresh():
         warn(warning)
@@ -36,15 +34,21 @@ def _print(desk: Desk, items: Sequence[Item], as_json: bool, distances: Sequence
     for unit in {*context.settings.instruments, *(item.device for item in items)}:
         slots |= librarian.slots_by_sound(context.name_cache.read(unit))
     records, rows = [], []
-    for item, far in zip_longest(items, distances):
-        sits = slots.get(item.sound, [])
+    for item, distance in zip_longest(items, distances):
+        seen_in = slots.get(item.sound, [])
         record = {field: getattr(item, field) for field in _FIELDS}
         record |= {"favourite": item.is_favourite, "path": str(item.path)}
-        record["last_seen_in"] = [slot.removesuffix("?") for slot in sits]
-        records.append(record if far is None else record | {"distance": far})
+        record["last_seen_in"] = [slot.removesuffix("?") for slot in seen_in]
+        records.append(record if distance is None else record | {"distance": distance})
         name = f"{item.name} ★" if item.is_favourite else item.name
-        row = [item.id, item.device or "-", name, ", ".join(item.sources), librarian.item_marks(item, sits)]
-        rows.append(row if far is None else [f"{far:.3f}", *row])
+        row = [
+            item.id,
+            item.device or "-",
+            name,
+            ", ".join(item.sources),
+            librarian.item_marks(item, seen_in),
+        ]
+        rows.append(row if distance is None else [f"{distance:.3f}", *row])
     if as_json:
         print_json(records)
     else:
@@ -72,12 +76,12 @@ def add(paths: tuple[Path, ...], device: str | None, route: Route, as_json: bool
     if bool(paths) == bool(device):
         raise InputError("Name files or folders, or an instrument with --from.")
     desk = open_desk()
-    shelf = _library(desk)
+    patches = _open_library(desk)
     if device:
         instrument = route.apply(desk.instrument(device))
         print_result(run(desk, lambda: librarian.import_instrument(instrument), instrument), as_json)
         return
-    added = shelf.add_paths(paths)
+    added = patches.add_paths(paths)
     for note in added.skipped + added.problems:
         warn(note)
     print_result(
@@ -97,7 +101,7 @@ def search(words: tuple[str, ...], limit: int, as_json: bool) -> None:
     Filters: device:sh01, kind:combi, tag:pad, is:favourite, is:duplicate, is:damaged, 'cutoff>100'.
     """
     desk = open_desk()
-    found = _library(desk).search(" ".join(words), limit)
+    found = _open_library(desk).search(" ".join(words), limit)
     _print(desk, found.items, as_json)
     if not found.items:
         warn("Nothing matches.")
@@ -112,13 +116,13 @@ def search(words: tuple[str, ...], limit: int, as_json: bool) -> None:
 def similar(source: str, limit: int, as_json: bool) -> None:
     """List the patches whose parameters are nearest, from 0 (the same sound) to 1."""
     desk = open_desk()
-    shelf = _library(desk)
+    patches = _open_library(desk)
     if Path(source).exists() or Path(source.rpartition("#")[0]).is_file():
         entry = files.one_of(open_patches(desk.context, Path(source)), None, may_guess=True).entry
     else:
-        entry = shelf.entry(shelf.find(source.removeprefix(files.LIBRARY)))
-    nearest = shelf.similar(entry.patch, limit)
-    _print(desk, [item for item, _ in nearest], as_json, [far for _, far in nearest])
+        entry = patches.entry(patches.find(source.removeprefix(files.LIBRARY)))
+    nearest = patches.similar(entry.patch, limit)
+    _print(desk, [item for item, _ in nearest], as_json, [distance for _, distance in nearest])
 
 
 @library.command()
@@ -133,16 +137,16 @@ def change(
 ) -> None:
     """Rename, tag, annotate or mark a patch."""
     desk = open_desk()
-    shelf = _library(desk)
-    found = shelf.find(item)
+    patches = _open_library(desk)
+    found = patches.find(item)
     if name is not None:
-        found = shelf.rename(found, name)
+        found = patches.rename(found, name)
     if tags is not None:
-        found = shelf.set_tags(found, tags.split(","))
+        found = patches.set_tags(found, tags.split(","))
     if note is not None:
-        found = shelf.set_note(found, note)
+        found = patches.set_note(found, note)
     if favourite is not None:
-        found = shelf.set_favourite(found, favourite)
+        found = patches.set_favourite(found, favourite)
     _print(desk, [found], as_json)
 
 
@@ -152,8 +156,8 @@ def change(
 def trash(item: str | None, as_json: bool) -> None:
     """Put a patch in the trash, or list what is there."""
     desk = open_desk()
-    shelf = _library(desk)
-    trashed = [shelf.trash(shelf.find(item))] if item else shelf.trashed()
+    patches = _open_library(desk)
+    trashed = [patches.trash(patches.find(item))] if item else patches.trashed()
     if as_json:
         print_json([{"id": one.id, "device": one.device, "name": one.name} for one in trashed])
     else:
@@ -166,11 +170,11 @@ def trash(item: str | None, as_json: bool) -> None:
 def untrash(item: str | None, as_json: bool) -> None:
     """Bring a patch back from the trash: the last one, unless another is named."""
     desk = open_desk()
-    shelf = _library(desk)
-    found = [one for one in shelf.trashed() if item is None or item.lower() in (one.id, one.name.lower())]
+    patches = _open_library(desk)
+    found = [one for one in patches.trashed() if item is None or item.lower() in (one.id, one.name.lower())]
     if not found:
         raise InputError("That is not in the trash. `patchdesk library trash` lists what is.")
-    _print(desk, [shelf.untrash(max(found, key=lambda one: one.time))], as_json)
+    _print(desk, [patches.untrash(max(found, key=lambda one: one.time))], as_json)
 
 
 @library.command()
@@ -180,7 +184,7 @@ def untrash(item: str | None, as_json: bool) -> None:
 def record(name: str, port: str, as_json: bool) -> None:
     """Keep a SysEx dump as NAME, which `send library:NAME` sends back. Known patches keep their names."""
     desk = open_desk()
-    _library(desk)
+    _open_library(desk)
 
     async def job() -> Item:
         connection = await desk.connections.open(port, listen_only=True)

@@ -1,4 +1,4 @@
-"""The `patchdesk` process: its table of commands, its exit statuses, and when it collects garbage."""
+"""The entry point of `patchdesk`: its table of commands and its exit statuses."""
 
 import gc
 import sys
@@ -45,17 +45,6 @@ COMMANDS = {
 }
 
 
-def collect_garbage_rarely() -> None:
-    """Looking for cycles every 700 objects, as Python does, takes a sixth of the start."""
-    gc.set_threshold(100_000)
-
-
-def collect_garbage_briefly() -> None:
-    """Once the desk is open, short pauses matter more than few: a collection holds up the MIDI thread too."""
-    gc.freeze()
-    gc.set_threshold(2_000)
-
-
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     """Replaces the control characters in click's errors, which quote what was typed."""
@@ -68,6 +57,8 @@ def _plain_errors() -> Iterator[None]:
 
 
 class Commands(click.Group):
+    """The top-level group. It imports each command on demand, and turns errors into exit statuses."""
+
     def make_context(
         self, info_name: str | None, args: list[str], parent: click.Context | None = None, **extra: Any
     ) -> click.Context:
@@ -95,7 +86,8 @@ class Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def main(self, *args: Any, **options: Any) -> Any:
-        collect_garbage_rarely()
+        # Looking for cycles every 700 objects, as Python does, takes a sixth of the start.
+        gc.set_threshold(100_000)
         prepare_streams()
         try:
             return super().main(*args, **options)

@@ -1,4 +1,4 @@
-"""The command that decodes MIDI traffic."""
+"""`monitor`, which prints decoded MIDI traffic from ports or a file."""
 
 import sys
 from contextlib import suppress
@@ -19,13 +19,15 @@ from patchdesk.formats.opening import open_recording
 
 
 @dataclass
-class Printer:
+class _Printer:
+    """Prints the lines that pass a filter, and counts down the `left` that --count allows."""
+
     filter: Filter
     as_json: bool
     left: int | None
 
     def show(self, line: LogLine) -> bool:
-        """Returns whether that was enough."""
+        """Prints the line if it passes the filter, and returns whether the count is used up."""
         if self.filter.passes(line):
             print(line.as_json() if self.as_json else line.as_text())
             if self.left:
@@ -64,7 +66,7 @@ def monitor(
     """Decode MIDI traffic, or a file, into plain words."""
     if path and ports:
         raise InputError("Give --port or --file, not both.")
-    desk, printer = open_desk(is_monitored=True), Printer(parse_filter(typed), as_json, count)
+    desk, printer = open_desk(is_monitored=True), _Printer(parse_filter(typed), as_json, count)
     model = desk.instrument(device).device if device else None
     if path:
         recording = open_recording(path, desk.context.catalogue)

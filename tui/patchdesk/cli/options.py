@@ -36,6 +36,7 @@ class Route:
     speed: str | None = None
 
     def apply(self, instrument: Instrument) -> Instrument:
+        """Lays these options over the instrument's settings for this run, and returns the instrument."""
         if self.port is not None and self.port != instrument.settings.port:
             if not self.port.strip():
                 raise InputError("--port needs a name. `patchdesk ports` lists them.")
@@ -53,6 +54,8 @@ class Route:
 
 
 def route_options(command: Command) -> Command:
+    """Adds --port, --input, --device-id, --channel and --speed, and passes them on as `route`."""
+
     @click.option(
         "--port", metavar="PORT", help="A port's name or part of it, raw:PATH, tcp:HOST:PORT or sim."
     )

@@ -1,4 +1,4 @@
-"""Results go to standard output and all else to standard error, whatever their encoding."""
+"""Prints results on standard output, and everything else on standard error."""
 
 import codecs
 import io
@@ -19,7 +19,7 @@ def _nearest(error: UnicodeError) -> tuple[str, int]:
 
 
 def prepare_streams() -> None:
-    """A character that the locale lacks becomes the nearest that it has."""
+    """Makes both streams replace a character that the locale lacks with the nearest that it has."""
     codecs.register_error("nearest", _nearest)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -43,7 +43,7 @@ def print_table(rows: Iterable[Sequence[str]]) -> None:
 
 
 def print_result(message: str, as_json: bool, **fields: object) -> None:
-    """The result of a command that does something."""
+    """Prints the message of a command that did something or, as JSON, that message and `fields`."""
     if as_json:
         print_json({"message": message, **fields})
     else:
@@ -55,7 +55,7 @@ def warn(text: str) -> None:
 
 
 def write_error(text: str) -> None:
-    """A transfer goes on even if nobody is left to read about it."""
+    """Writes to standard error and ignores failure, so that a transfer outlives its terminal."""
     if sys.stderr:
         with suppress(OSError):
             print(text, end="", file=sys.stderr, flush=True)

@@ -1,8 +1,7 @@
-"""Commands that show a file, and move one patch between a file and an instrument."""
+"""`show`, `pull` and `push`, which print a file and move one patch between a file and an instrument."""
 
 import asyncio
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -26,13 +25,11 @@ from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.desk.sync.fetch import fetch, place_named
-
-if TYPE_CHECKING:
-    from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry
 
 
 def open_patches(context: Context, path: Path) -> list[OpenFile]:
-    """The file's patches, after a word on whatever was wrong or passed over."""
+    """Returns a file's patches, and warns of whatever in it was damaged or skipped."""
     patches = files.patches_in(context, path)
     for problem in patches[0].file.problems:
         warn(f"{path}, {problem}")
@@ -42,7 +39,7 @@ def open_patches(context: Context, path: Path) -> list[OpenFile]:
 
 
 def print_written(path: Path, result: files.WriteResult, as_json: bool) -> None:
-    """Print the result of a command that wrote a file, and fail if the file lacks patch data."""
+    """Prints the result of a command that wrote a file, and fails if the file lacks patch data."""
     kept = result.kept and str(result.kept)
     print_result(result.message, as_json, file=str(path), old_file=kept, lost=list(result.lost))
     files.check_nothing_lost(path, result.lost)
@@ -73,7 +70,7 @@ def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
             print_table([f"  {parameter.id}", entry.patch.text(parameter) or ""] for parameter in shown)
 
 
-def _entry_json(entry: "Entry", *, with_values: bool) -> dict[str, object]:
+def _entry_json(entry: Entry, *, with_values: bool) -> dict[str, object]:
     patch = entry.patch
     return {
         "device": entry.device.id,
@@ -96,12 +93,12 @@ def pull(device: str, slot: str | None, path: Path, route: Route, yes: bool, as_
     """Save the edit buffer or a slot to a file. SLOT may also be a kind, such as system."""
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
-    kind, place = place_named(instrument.device, slot)
+    kind, target = place_named(instrument.device, slot)
     files.check_writable(path)
 
     async def job() -> files.WriteResult:
-        patch = await fetch(instrument, kind, place)
-        return await asyncio.to_thread(files.write_patch, instrument, patch, place, path)
+        patch = await fetch(instrument, kind, target)
+        return await asyncio.to_thread(files.write_patch, instrument, patch, target, path)
 
     print_written(path, run(desk, job, instrument), as_json)
 

@@ -22,15 +22,19 @@ T = TypeVar("T")
 
 
 class InterruptError(PatchdeskError):
-    pass
+    """The command was stopped by Ctrl+C or another signal."""
 
 
 def new_desk(user: User, *, is_monitored: bool = True) -> Desk:
+    """Returns a desk on the user's folders, even if the settings are broken."""
     return Desk(Context(Folders.of_user(), user), is_monitored=is_monitored)
 
 
 def open_desk(*, agrees: bool = False, is_monitored: bool = False) -> Desk:
-    """Broken settings stop a command, since they say where and how to send."""
+    """Returns a desk for a command. `agrees` answers yes to every question.
+
+    Raises FileError if the settings are broken, since they say where and how to send.
+    """
     terminal = TerminalUser(agrees=agrees)
     desk = new_desk(terminal, is_monitored=is_monitored)
     if problem := desk.context.settings_file.problem:
@@ -42,7 +46,7 @@ def open_desk(*, agrees: bool = False, is_monitored: bool = False) -> Desk:
 
 
 def unit_for(desk: Desk, device: Device, unit: str | None, route: Route) -> Instrument:
-    """The instrument that a file goes to. Of two of a model, neither is written to on a guess."""
+    """Returns the instrument that a file goes to. Of two of one model, the user must name one."""
     remembered = desk.context.settings.instruments
     units = [key for key, settings in remembered.items() if settings.device == device.id]
     if len(units) > 1 and not unit:
@@ -57,7 +61,10 @@ def unit_for(desk: Desk, device: Device, unit: str | None, route: Route) -> Inst
 
 
 def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | None = None) -> T:
-    """Connects `instrument` first. Whatever happens, the last bytes are out before this returns."""
+    """Connects `instrument`, runs `job`, closes the desk, and returns the job's result.
+
+    Whatever happens, the last bytes are sent before this returns.
+    """
 
     async def connected() -> T:
         if instrument is None:
@@ -66,7 +73,7 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
         result = await job()
         # The job is done, and a late Ctrl+C must not report otherwise.
         with suppress(asyncio.CancelledError):
-            await _note_learnt_id(instrument, assumed)
+            await _save_learnt_id(instrument, assumed)
         return result
 
     async def main() -> T:
@@ -93,8 +100,11 @@ def _cancel_on_signals(task: "asyncio.Future[T]") -> None:
             loop.add_signal_handler(signal.SIGHUP, task.cancel)
 
 
-async def _note_learnt_id(instrument: Instrument, assumed: int) -> None:
-    """An instrument that cannot be asked shows its ID only in its dumps, and ignores every other ID."""
+async def _save_learnt_id(instrument: Instrument, assumed: int) -> None:
+    """Saves the device ID that the instrument's dumps have shown, if it is not the one assumed.
+
+    An instrument that cannot be asked shows its ID only in its dumps, and ignores every other ID.
+    """
     if instrument.device.identities or not instrument.link or instrument.link.unit.device_id == assumed:
         return
     learnt = instrument.link.unit.device_id + 1

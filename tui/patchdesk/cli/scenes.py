@@ -1,4 +1,4 @@
-"""The command that recalls and keeps scenes."""
+"""`scene`, which recalls, saves and lists scenes."""
 
 import click
 

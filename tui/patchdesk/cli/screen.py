@@ -1,5 +1,6 @@
-"""The commands that open the desk. Only they import the screen."""
+"""`edit`, and `patchdesk` without a command, which open the full-screen desk."""
 
+import gc
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,10 +9,10 @@ from tempfile import TemporaryDirectory
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.main import collect_garbage_briefly
 from patchdesk.cli.options import Route, route_options
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
+from patchdesk.desk.files import patches_in
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.settings import SIMULATED
@@ -22,7 +23,7 @@ from patchdesk.ui.screen_user import ScreenUser
 def open_screen(
     *, is_demo: bool, target: str = "", route: Route | None = None, goto: str | None = None
 ) -> None:
-    """Whatever is wrong with the command line is said before the screen is taken over."""
+    """Runs the full-screen desk. Mistakes on the command line are reported before it takes the screen."""
     with ExitStack() as stack:
         if is_demo:
             throwaway = stack.enter_context(TemporaryDirectory(prefix="patchdesk-demo-"))
@@ -38,10 +39,17 @@ def open_screen(
             )
         from patchdesk.ui.running import run_app
 
-        run_app(desk, user, opening, on_drawn=collect_garbage_briefly)
+        run_app(desk, user, opening, on_drawn=_shorten_gc_pauses)
+
+
+def _shorten_gc_pauses() -> None:
+    """Makes garbage collections frequent and short, since each holds up the MIDI thread too."""
+    gc.freeze()
+    gc.set_threshold(2_000)
 
 
 def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | None) -> Opening:
+    """Adds the instruments that the command line asks for, and returns what the screen opens on."""
     context = desk.context
     problems = desk.add_remembered() if context.settings.instruments or is_demo or not target else []
     if is_demo:
@@ -53,8 +61,6 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
     if is_device or not (Path(target).exists() or Path(target).suffix or Path(target).name != target):
         files, instrument = [], desk.instrument(target)
     else:
-        from patchdesk.desk.files import patches_in
-
         files = patches_in(context, Path(target))
         instrument = desk.instrument(files[0].entry.device)
     if is_demo:

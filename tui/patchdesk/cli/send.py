@@ -1,4 +1,4 @@
-"""Commands that send plain MIDI."""
+"""`send` and `loopback`, which send MIDI messages as they are and test a cable."""
 
 import os
 from pathlib import Path
@@ -63,6 +63,7 @@ def send(
 
 
 def _messages(context: Context, typed: str, instrument: Instrument | None, is_forced: bool) -> list[bytes]:
+    """Returns the messages that the arguments stand for: a library item, a file, hex or plain words."""
     is_file = os.path.lexists(typed)
     if typed.startswith(files.LIBRARY) and not is_file:
         context.library.refresh()

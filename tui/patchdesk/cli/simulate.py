@@ -1,4 +1,4 @@
-"""The command that stands in for an instrument."""
+"""`simulate`, which serves a simulated instrument to other programs."""
 
 import asyncio
 import os
@@ -52,7 +52,7 @@ def simulate(device: str, port: str | None, device_id: int | None, speed: str) -
 
 
 def _pass_typed_lines(press: Callable[[str], None]) -> None:
-    """It ends quietly if there is no standard input, or the loop has closed."""
+    """Calls `press` with each line of standard input, until that ends or the loop has closed."""
     with suppress(OSError, RuntimeError, AttributeError):
         # Reading the terminal from the background would stop the process.
         if not sys.stdin.isatty() or sys.platform == "win32" or os.tcgetpgrp(0) == os.getpgrp():

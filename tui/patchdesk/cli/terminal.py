@@ -1,4 +1,4 @@
-"""The user of a command, as the desk meets them. Messages, questions and progress go to standard error."""
+"""Shows a command's messages, questions and progress on standard error, and reads the answers."""
 
 import asyncio
 import shutil
@@ -15,6 +15,8 @@ from patchdesk.words import plain
 
 
 class TerminalUser:
+    """The desk's `User` for a command. With `agrees`, every question is answered yes."""
+
     def __init__(self, *, agrees: bool = False) -> None:
         self.progress: Callable[[], Progress | None] = lambda: None
         self.is_present = sys.stdin is not None and sys.stdin.isatty()
@@ -26,10 +28,11 @@ class TerminalUser:
         self._redraws = sys.stderr is not None and sys.stderr.isatty()
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
-        self.end_line()
+        self._clear_progress()
         warn(text)
 
     async def confirm(self, question: str) -> None:
+        """Asks a yes-or-no question, and raises DeclinedError unless the answer is yes."""
         *lines, question = question.split("\n")
         for line in lines:
             self.tell(line)
@@ -43,6 +46,7 @@ class TerminalUser:
             raise DeclinedError("Cancelled.")
 
     async def wait_for(self, step: str) -> None:
+        """Asks for a step at the instrument's panel, and waits for Enter."""
         if not self.is_present:
             raise DeclinedError(
                 f"{step} That takes someone at the panel, and there is no terminal to wait on."
@@ -51,10 +55,10 @@ class TerminalUser:
             raise DeclinedError("Cancelled.")
 
     def changed(self) -> None:
-        """A terminal gets one line that is redrawn. A log gets a line for each long job, now and then."""
+        """Shows progress: on a terminal as one redrawn line, and in a log as a line now and then."""
         progress, now = self.progress(), time.monotonic()
         if progress is None:
-            self.end_line()
+            self._clear_progress()
             return
         is_new = progress.text != self._shown
         if progress.is_instruction:
@@ -69,14 +73,18 @@ class TerminalUser:
             return
         self._shown, self._shown_at = progress.text, now
 
-    def end_line(self) -> None:
+    def _clear_progress(self) -> None:
+        """Clears the progress line, if one is drawn."""
         if self._is_line_open:
             write_error("\r\x1b[K")
             self._is_line_open = False
 
     async def _ask(self, prompt: str) -> str:
-        """The port is served meanwhile. A daemon thread does the waiting, so that Ctrl+C can end it."""
-        self.end_line()
+        """Prints a prompt, and returns the line that is typed after it.
+
+        The port is served meanwhile. A daemon thread does the waiting, so that Ctrl+C can end it.
+        """
+        self._clear_progress()
         # The last word comes after the discarding, so that no answer to the whole prompt is lost.
         question, _, last_word = plain(prompt).rstrip().rpartition(" ")
         write_error(f"{question} ")
@@ -106,7 +114,10 @@ def _discard_typed() -> None:
 
 
 def typed_lines() -> Iterator[str]:
-    """Unbuffered, as Python cannot shut down while a thread holds the lock of a buffered standard input."""
+    """Yields the lines of standard input.
+
+    It reads unbuffered, as Python cannot shut down while a thread holds the lock of a buffered input.
+    """
     with suppress(OSError), open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
         while line := keyboard.readline():
             yield line.decode(errors="replace")

@@ -1,4 +1,4 @@
-"""Commands that read and write an instrument's memory."""
+"""`store`, `unstore`, `backup`, `restore` and `arrange`, which work on an instrument's memory."""
 
 from functools import partial
 from pathlib import Path
@@ -52,10 +52,10 @@ def store(
     """Write a patch into a slot. What is there is shown and saved first."""
     desk = open_desk(agrees=yes)
     entry = files.one_of(open_patches(desk.context, path), patch).entry
-    instrument, place = unit_for(desk, entry.device, unit, route), entry.device.slot(slot)
-    check_writes({(entry.device.kinds[place.bank.kind], place): entry.patch})
+    instrument, target = unit_for(desk, entry.device, unit, route), entry.device.slot(slot)
+    check_writes({(entry.device.kinds[target.bank.kind], target): entry.patch})
     print_result(
-        run(desk, lambda: storing.store(instrument, entry.patch, place, entry.flaws), instrument), as_json
+        run(desk, lambda: storing.store(instrument, entry.patch, target, entry.flaws), instrument), as_json
     )
 
 
@@ -185,6 +185,7 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
 
 
 def _after_step(context: Context, device: Device, bank: BankEdit, step: str) -> BankEdit:
+    """Returns the bank after one step of `arrange`."""
     moves = {"swap": bank.swapped, "move": bank.moved, "copy": bank.copied}
     verb, *words = step.split(maxsplit=2) or [""]
     if len(words) != 2 or verb not in (*moves, "rename", "fill"):

@@ -1,4 +1,4 @@
-"""Commands that read and change single values."""
+"""`get` and `set`, which read and change single values."""
 
 import click
 
@@ -22,7 +22,7 @@ from patchdesk.words import hex_bytes
 
 
 def value_json(patch: Patch, parameter: Parameter) -> dict[str, object]:
-    """A name or a structure is stored as a list of bytes."""
+    """Returns a value's `raw` and `text` fields. The raw form of a name or structure is a list of bytes."""
     value = patch.value(parameter)
     is_run = value is not None and not isinstance(parameter.scale, Scale)
     raw = list(patch.data[parameter.offset : parameter.end]) if is_run else value
@@ -41,9 +41,9 @@ def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: 
     desk = open_desk(agrees=yes)
     instrument = route.apply(desk.instrument(device))
     model = instrument.device
-    named, place = readable_parameters(model, ids), model.slot(slot) if slot else None
-    check_slot({model.kinds[parameter.kind] for parameter in named}, place)
-    patches = run(desk, lambda: get_values(instrument, named, place), instrument)
+    named, target = readable_parameters(model, ids), model.slot(slot) if slot else None
+    check_slot({model.kinds[parameter.kind] for parameter in named}, target)
+    patches = run(desk, lambda: get_values(instrument, named, target), instrument)
     values = []
     for parameter in named:
         patch = patches[model.kinds[parameter.kind]]
@@ -83,19 +83,19 @@ def set_(
     if is_dry:
         instrument.link_state.configure(device_id=None, channel=None)
     model = route.apply(instrument).device
-    wanted, place = parse_assignments(model, words, stored=raw), model.slot(slot) if slot else None
-    if place and any(kind.has_buffer for kind in wanted):
+    wanted, target = parse_assignments(model, words, stored=raw), model.slot(slot) if slot else None
+    if target and any(kind.has_buffer for kind in wanted):
         raise InputError("`set` changes the edit buffer, not a slot. Leave --slot out, and then `store` it.")
-    if place or not is_dry:
-        check_slot(wanted, place)
+    if target or not is_dry:
+        check_slot(wanted, target)
     if is_dry:
-        lines = list(map(hex_bytes, dry_run(instrument, wanted, place, may_assume=True)))
+        lines = list(map(hex_bytes, dry_run(instrument, wanted, target, may_assume=True)))
         if as_json:
             print_json(lines)
         else:
             print_table([line] for line in lines)
         return
-    run(desk, lambda: set_values(instrument, wanted, place), instrument)
+    run(desk, lambda: set_values(instrument, wanted, target), instrument)
     if as_json:
         sent = [
             (instrument.buffer(kind).patch, one.parameter) for kind, group in wanted.items() for one in group

@@ -1,1 +1,1 @@
-"""What is kept on disk."""
+"""Everything that is kept on disk: settings, backups, the journal, caches and the library."""

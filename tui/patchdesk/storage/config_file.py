@@ -1,4 +1,4 @@
-"""A TOML file that both the user and the program edit. The user's comments survive."""
+"""Reads and edits TOML files that the user also edits by hand, and keeps the user's comments."""
 
 import codecs
 from collections.abc import Callable, Iterator, MutableMapping, Sequence
@@ -17,7 +17,10 @@ FORMAT = 1
 
 
 class ConfigFile(Generic[T]):
-    """A file that cannot be read is left alone: `problem` says why, and `value` has the defaults."""
+    """A TOML file, and the `value` that `read` makes of it.
+
+    A file that cannot be read is left alone: `problem` says why, and `value` has the defaults.
+    """
 
     def __init__(self, path: Path, read: Callable[[Table], T]) -> None:
         self.path = path
@@ -31,7 +34,10 @@ class ConfigFile(Generic[T]):
 
     @contextmanager
     def editing(self) -> Iterator[Document]:
-        """Starts from the file as it is now, so that another copy's changes are kept."""
+        """Yields the document under the file's lock, then checks and saves it.
+
+        The file is read afresh, so that changes by another copy of the program are kept.
+        """
         import tomlkit  # It takes a tenth of the start-up time, and only writing needs it.
 
         with locked(self.path):
@@ -46,7 +52,7 @@ class ConfigFile(Generic[T]):
         self.value, self.problem = value, None
 
     def set(self, trail: Sequence[str], value: object) -> None:
-        """None takes the key out."""
+        """Saves `value` under the nested keys of `trail`. None removes the key."""
         with self.editing() as document:
             put(document, trail, value)
 
@@ -54,7 +60,7 @@ class ConfigFile(Generic[T]):
         return read_text(self.path) if self.path.is_symlink() or self.path.exists() else ""
 
     def _encoded(self, text: str) -> bytes:
-        """Keeps the line endings and the byte-order mark of whatever editor saved it."""
+        """Encodes `text` with the line endings and byte-order mark that the file has now."""
         old = self.path.read_bytes() if self.path.exists() else b""
         text = text.replace("\n", "\r\n") if b"\r\n" in old else text
         return text.encode("utf-8-sig" if old.startswith(codecs.BOM_UTF8) else "utf-8")
@@ -69,11 +75,12 @@ class ConfigFile(Generic[T]):
 
 
 def key_in(document: Document, key: str) -> str:
-    """The user may have written a table's name in another letter case."""
+    """Returns `key` as the document spells it, since the user may have used another letter case."""
     return key if key in document else next((own for own in document if own.lower() == key.lower()), key)
 
 
 def put(document: Document, trail: Sequence[str], value: object, *, is_dotted: bool = False) -> None:
+    """Sets `value` under the nested keys of `trail`, making tables as needed. None removes the key."""
     first, *rest = trail
     key = key_in(document, first) if rest else first
     if rest and key in document:
@@ -88,7 +95,10 @@ def put(document: Document, trail: Sequence[str], value: object, *, is_dotted: b
 
 
 def _is_dotted(document: Document, key: str) -> bool:
-    """Whether the table is written as `a.b = 1`. One added to it with a header would take in what follows."""
+    """Returns whether the table is written as `a.b = 1`.
+
+    A table added to such a one must be inline: with a header, it would take in the keys that follow.
+    """
     import tomlkit
 
     body = document.body if isinstance(document, tomlkit.TOMLDocument) else ()

@@ -1,4 +1,4 @@
-"""Which knob of which controller moves which parameter."""
+"""The file of controller bindings, which says which knob moves which parameter."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -11,13 +11,15 @@ from patchdesk.storage.config_file import ConfigFile, Document
 from patchdesk.tomlfile import Table
 
 MORPH = "morph"
-_SORTS = {"cc": "CC", "cc14": "14-bit CC", "nrpn": "NRPN", "nrpn14": "14-bit NRPN"}
+_TYPE_NAMES = {"cc": "CC", "cc14": "14-bit CC", "nrpn": "NRPN", "nrpn14": "14-bit NRPN"}
 _HIGHEST = {"cc14": 31, "nrpn": 16382, "nrpn14": 16382}
 _HIGHEST_CONTROLLER = 119
 
 
 @dataclass(frozen=True)
 class Binding:
+    """One knob of a controller, and the parameter that it moves."""
+
     port: str
     channel: int
     type: str
@@ -27,15 +29,19 @@ class Binding:
     """An ID, or `morph`."""
 
     def __str__(self) -> str:
-        return f"{_SORTS.get(self.type, 'Encoder CC')} {self.number} (channel {self.channel}, {self.port})"
+        return (
+            f"{_TYPE_NAMES.get(self.type, 'Encoder CC')} {self.number} (channel {self.channel}, {self.port})"
+        )
 
 
 class Bindings(ConfigFile[tuple[Binding, ...]]):
+    """The bindings file. Its `value` is every binding, in the file's order."""
+
     def __init__(self, path: Path) -> None:
-        super().__init__(path, lambda file: tuple(map(_binding, file.rows("bindings"))))
+        super().__init__(path, lambda file: tuple(map(_read_binding, file.rows("bindings"))))
 
     def bind(self, binding: Binding) -> None:
-        """Takes the place of what the same knob did on that instrument."""
+        """Saves `binding`, in place of whatever the same knob did on that instrument."""
         with self.editing() as document:
             rows, fields = document.get("bindings"), asdict(binding)
             same = [index for index, row in enumerate(rows or ()) if _knob(row) == _knob(fields)]
@@ -56,12 +62,16 @@ class Bindings(ConfigFile[tuple[Binding, ...]]):
 
 
 def _knob(row: Mapping[str, Any]) -> tuple[object, ...]:
+    """Returns the key that is equal for two rows about the same knob and instrument."""
     is_nrpn = row["type"].lower().startswith("nrpn")
     return row["port"], row["channel"], is_nrpn, row["number"], row["instrument"].lower()
 
 
 def _remove(document: Document, index: int) -> None:
-    """To tomlkit, the comments above a table are the end of the one before, and would go with that."""
+    """Removes a row, and keeps the comments around it.
+
+    tomlkit takes the comments above a table for the end of the one before, and would remove them with it.
+    """
     from tomlkit.items import AoT
 
     rows = document["bindings"]
@@ -73,7 +83,7 @@ def _remove(document: Document, index: int) -> None:
     del rows[index]
 
 
-def _binding(row: Table) -> Binding:
+def _read_binding(row: Table) -> Binding:
     type = row.choice("type", TYPES)
     binding = Binding(
         row.get("port", str),

@@ -10,6 +10,8 @@ FavouriteType = Literal["patches", "parameters"]
 
 
 class Favourites:
+    """The file of favourite patches and parameters."""
+
     def __init__(self, path: Path) -> None:
         self._file = ConfigFile(path, _read)
 
@@ -17,18 +19,18 @@ class Favourites:
     def problem(self) -> str | None:
         return self._file.problem
 
-    def of(self, instrument: str, sort: FavouriteType) -> tuple[str, ...]:
-        """Slots as they are typed, or parameter IDs, in the order in which they were marked."""
-        return self._file.value.get((instrument, sort), ())
+    def of(self, instrument: str, type: FavouriteType) -> tuple[str, ...]:
+        """Returns slots as they are typed, or parameter IDs, in the order in which they were marked."""
+        return self._file.value.get((instrument, type), ())
 
-    def toggle(self, instrument: str, sort: FavouriteType, name: str) -> bool:
-        """Whether it is a favourite now."""
-        wanted = name not in self.of(instrument, sort)
+    def toggle(self, instrument: str, type: FavouriteType, name: str) -> bool:
+        """Marks or unmarks `name`, and returns whether it is a favourite now."""
+        wanted = name not in self.of(instrument, type)
         with self._file.editing() as document:
             key = key_in(document, instrument)
-            if not isinstance(names := document.get(key, {}).get(sort), list):
-                put(document, [key, sort], [names] if names else [])
-            names = document[key][sort]
+            if not isinstance(names := document.get(key, {}).get(type), list):
+                put(document, [key, type], [names] if names else [])
+            names = document[key][type]
             while name in names:
                 names.remove(name)
             if wanted:
@@ -40,7 +42,7 @@ def _read(file: Table) -> dict[tuple[str, str], tuple[str, ...]]:
     favourites = {}
     for instrument in (key for key in file if key != "format"):
         table = file.table(instrument)
-        for sort in ("patches", "parameters"):
-            favourites[instrument.lower(), sort] = table.many(sort, str)
+        for type in ("patches", "parameters"):
+            favourites[instrument.lower(), type] = table.many(type, str)
         table.finish()
     return favourites

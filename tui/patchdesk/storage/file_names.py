@@ -1,4 +1,4 @@
-"""File names made from patch names. A patch name never decides a path."""
+"""Makes file names from patch names, so that a patch name never decides a path."""
 
 import re
 import sys
@@ -13,6 +13,6 @@ def is_allowed_name(name: str) -> bool:
 
 
 def safe_name(text: str) -> str:
-    """One harmless word or few, on every system, without a dot, slash or leading dash."""
+    """Returns `text` as a file name that is safe on every system: no dot, slash or leading dash."""
     name = " ".join(re.sub(r"[^A-Za-z0-9 _+&#()-]", " ", text).split())[:60].strip(" -")
     return f"_{name}" if _DEVICE_NAMES.match(name) else name or "unnamed"

@@ -1,4 +1,4 @@
-"""Where things are kept."""
+"""The paths of the user's folders and files."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +8,8 @@ from platformdirs import PlatformDirs
 
 @dataclass(frozen=True)
 class Folders:
+    """The four folders that the program writes to, and the paths inside them."""
+
     config: Path
     data: Path
     state: Path
@@ -15,11 +17,13 @@ class Folders:
 
     @staticmethod
     def of_user() -> "Folders":
+        """Returns the folders that the operating system gives the current user."""
         dirs = PlatformDirs("patchdesk", appauthor=False)
         return Folders(dirs.user_config_path, dirs.user_data_path, dirs.user_state_path, dirs.user_cache_path)
 
     @staticmethod
     def under(root: Path) -> "Folders":
+        """Returns four folders inside `root`, as the demo uses."""
         return Folders(root / "config", root / "data", root / "state", root / "cache")
 
     @property

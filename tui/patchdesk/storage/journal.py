@@ -1,4 +1,4 @@
-"""Edits that are not saved yet. Each running copy of the program has its own file, and holds its lock."""
+"""The journal of unsaved edits, from which they are recovered after a crash."""
 
 import json
 import os
@@ -19,6 +19,8 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class JournalEntry:
+    """One edited patch and its original, as the journal's JSON holds them."""
+
     instrument: str
     kind: str
     slot: str | None
@@ -26,6 +28,7 @@ class JournalEntry:
     original: dict[str, Any]
 
     def patches(self, device: Device) -> tuple[Patch, Patch]:
+        """Returns the edited patch and its original, or raises FileError if they do not fit `device`."""
         kind = device.kind(self.kind)
         patch, original = (Patch(kind, *_contents(fields)) for fields in (self.patch, self.original))
         if {len(patch.data), len(patch.known), len(original.data), len(original.known)} != {kind.size}:
@@ -51,22 +54,27 @@ def journal_entry(instrument: str, patch: Patch, original: Patch, slot: Slot | N
 
 
 class Journal:
+    """The journal of this run. Each running copy of the program has its own file, and holds its lock."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._path = folder / f"{os.urandom(6).hex()}.json"
         self._locks = ExitStack()
-        self._held: list[Path] = []
+        self._locked: list[Path] = []
         self._adopted: list[Path] = []
         self._written: list[JournalEntry] = []
 
     def adopt_abandoned(self) -> tuple[list[JournalEntry], list[str]]:
-        """The records of runs that have ended, whose files go at the next write; and what is unreadable."""
-        records, problems = [], []
+        """Returns the entries of runs that have ended, and a message for each unreadable journal.
+
+        The files that were read are removed at the next `write`.
+        """
+        entries, problems = [], []
         for path in sorted(self._folder.glob("*.json")):
             with suppress(FileError):
-                self._hold(path, timeout=0)
+                self._lock(path, timeout=0)
                 try:
-                    records += _read(path)
+                    entries += _read(path)
                     self._adopted.append(path)
                 except FileNotFoundError:
                     pass  # Another copy has taken it over meanwhile.
@@ -79,39 +87,40 @@ class Journal:
         for path in paths_with_lock_files(self._folder):
             with suppress(FileError), locked(path, timeout=0, temporary=True):
                 pass
-        return records, problems
+        return entries, problems
 
-    def write(self, records: list[JournalEntry]) -> None:
-        if records == self._written and not self._adopted:
+    def write(self, entries: list[JournalEntry]) -> None:
+        """Replaces this run's entries, and removes the adopted files. With no entries, no file is left."""
+        if entries == self._written and not self._adopted:
             return
-        if records:
-            self._hold(self._path)
+        if entries:
+            self._lock(self._path)
             write_atomically(
-                self._path, json.dumps({"format": FORMAT, "edits": list(map(asdict, records))}).encode()
+                self._path, json.dumps({"format": FORMAT, "edits": list(map(asdict, entries))}).encode()
             )
-        spent = self._adopted if records else [*self._adopted, self._path]
-        for path in spent:
+        obsolete = self._adopted if entries else [*self._adopted, self._path]
+        for path in obsolete:
             with suppress(OSError):
                 path.unlink()
-        self._adopted, self._written = [], records
+        self._adopted, self._written = [], entries
 
     def close(self) -> None:
         self._locks.close()
 
-    def _hold(self, path: Path, timeout: float = TIMEOUT) -> None:
-        if path not in self._held:
+    def _lock(self, path: Path, timeout: float = TIMEOUT) -> None:
+        if path not in self._locked:
             self._locks.enter_context(locked(path, timeout=timeout, temporary=True))
-            self._held.append(path)
+            self._locked.append(path)
 
 
 def _read(path: Path) -> list[JournalEntry]:
     journal = json.loads(path.read_bytes())
-    records = [JournalEntry(**fields) for fields in journal["edits"]]
+    entries = [JournalEntry(**fields) for fields in journal["edits"]]
     if journal["format"] != FORMAT:
         raise ValueError
-    for record in records:
-        if not all(isinstance(word, str) for word in (record.instrument, record.kind, record.slot or "")):
+    for entry in entries:
+        if not all(isinstance(word, str) for word in (entry.instrument, entry.kind, entry.slot or "")):
             raise TypeError
-        for fields in (record.patch, record.original):
+        for fields in (entry.patch, entry.original):
             _contents(fields)
-    return records
+    return entries

@@ -52,12 +52,12 @@ def locked(path: Path, *, timeout: float = TIMEOUT, temporary: bool = False) -> 
 
 
 def paths_with_lock_files(folder: Path) -> list[Path]:
-    """The paths in a folder that are locked, or were and have left a lock file."""
+    """Returns the paths in a folder that are locked, or were and have left a lock file."""
     return [lock.with_name(lock.stem[1:]) for lock in folder.glob(".?*.lock")]
 
 
 def _try_to_lock(lock: Path) -> BinaryIO | None:
-    """The open file, which holds the lock until it is closed, or None if the lock is taken."""
+    """Returns the open file, which holds the lock until it is closed, or None if the lock is taken."""
     file, is_held = lock.open("ab"), False
     try:
         if sys.platform == "win32":

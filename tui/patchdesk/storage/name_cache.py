@@ -1,4 +1,4 @@
-"""The names that were read from instruments. It is only a cache: if it fails, names are read again."""
+"""A cache of the patch names that were read from instruments. If it fails, they are read again."""
 
 import sqlite3
 from collections.abc import Iterator, Mapping
@@ -13,6 +13,8 @@ _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
 
 @dataclass(frozen=True, slots=True)
 class SlotName:
+    """What is known of the patch in one slot."""
+
     name: str
     category: str = ""
     is_favourite: bool = False
@@ -24,10 +26,13 @@ class SlotName:
 
 
 class NameCache:
+    """An SQLite file of names, by instrument and slot. Its errors are ignored."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
 
     def read(self, instrument: str) -> dict[str, SlotName]:
+        """Returns an instrument's cached names by slot, each marked as stale."""
         with suppress(sqlite3.Error, OSError):
             if self._path.exists():
                 with self._database() as database:
@@ -50,6 +55,7 @@ class NameCache:
 
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
+        """Opens the cache for one transaction, and deletes it if it is corrupt."""
         self._path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with closing(sqlite3.connect(self._path, timeout=2)) as database, database:

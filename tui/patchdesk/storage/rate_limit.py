@@ -1,4 +1,4 @@
-"""Counts recent live edits across runs, so that a script cannot stream a patch one command at a time."""
+"""Limits live edits across runs, so that a script cannot stream a patch one command at a time."""
 
 import json
 import math
@@ -13,12 +13,15 @@ from patchdesk.storage.locks import locked
 
 # What other copies have counted is taken to be known for this many seconds after it was read.
 FRESH_FOR = 1.0
-# A key may be waiting for the count.
+# Short, because a key press may be waiting for the count.
 LOCK_TIMEOUT = 1.0
 
 
 class RateLimit:
-    """`admit` works in memory. `sync` and `admit_on_disk` use the disk, and may run on other threads."""
+    """Allows at most `most` edits in any `seconds`. Edits of one parameter in a row count as one.
+
+    `admit` works in memory. `sync` and `admit_on_disk` use the disk, and may run on other threads.
+    """
 
     def __init__(self, path: Path, clock: Callable[[], float], most: int, seconds: float) -> None:
         self._path = path
@@ -29,7 +32,7 @@ class RateLimit:
         self._unsaved: list[float] = []
         self._last = ""
         self._synced_at = -math.inf
-        self._in_memory = threading.Lock()
+        self._lock = threading.Lock()
 
     @property
     def is_stale(self) -> bool:
@@ -41,8 +44,8 @@ class RateLimit:
         return bool(self._unsaved)
 
     def admit(self, names: list[str]) -> bool:
-        """Whether edits of these parameters may go live now. If so, they are counted."""
-        with self._in_memory:
+        """Returns whether edits of these parameters may be sent now, and counts them if so."""
+        with self._lock:
             count = len(names) - 1 if names[:1] == [self._last] else len(names)
             if count and len(self._recent(self._saved + self._unsaved)) + count > self._most:
                 return False
@@ -51,7 +54,7 @@ class RateLimit:
         return True
 
     def admit_on_disk(self, names: list[str]) -> bool:
-        """Like `admit`, for a caller that can wait for the count to be read and written."""
+        """Does what `admit` does, and reads the shared count before and writes it after."""
         self.sync()
         is_admitted = self.admit(names)
         self.sync()
@@ -61,15 +64,15 @@ class RateLimit:
         """Reads what other copies have counted, and adds this one's. If that fails, its own count holds."""
         with suppress(FileError), locked(self._path, timeout=LOCK_TIMEOUT):
             times, last = self._read() or (self._saved, self._last)
-            with self._in_memory:
+            with self._lock:
                 new = list(self._unsaved)
                 self._saved = times = self._recent(times)
                 self._last = last = self._last if new else last
             if new:
                 record = {"format": 1, "times": times + new, "last": last}
-                # A power cut outlasts what it counts.
+                # It need not be durable: after a power cut, these times are too old to count.
                 write_atomically(self._path, json.dumps(record).encode(), durable=False)
-                with self._in_memory:
+                with self._lock:
                     self._saved = times + new
                     del self._unsaved[: len(new)]
         self._synced_at = self._clock()

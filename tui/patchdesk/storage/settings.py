@@ -12,6 +12,8 @@ MONITOR_POSITIONS = ("closed", "below", "beside", "alone")
 
 @dataclass(frozen=True)
 class InstrumentSettings:
+    """A remembered instrument: its device, and how to reach it."""
+
     device: str
     name: str = ""
     port: str = ""
@@ -26,6 +28,8 @@ class InstrumentSettings:
 
 @dataclass(frozen=True)
 class AuditionSettings:
+    """The phrase that is played to audition a patch."""
+
     notes: str
     velocity: int
     step: float
@@ -35,6 +39,8 @@ class AuditionSettings:
 
 @dataclass(frozen=True)
 class Settings:
+    """The contents of settings.toml, with defaults for what it leaves out."""
+
     theme: str
     """Empty if the user has chosen none."""
     monitor: str

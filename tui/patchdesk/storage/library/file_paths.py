@@ -14,11 +14,13 @@ _LONGEST_NAME = 200
 
 
 def patch_path(root: Path, payload: Payload, name: str) -> str:
+    """Returns a free path for a new patch file: DEVICE/NAME DIGEST.syx."""
     folder = safe_name(payload.entry.device.id) if payload.entry else "unknown"
     return free_path(root, f"{folder}/{safe_name(name)}", f" {payload.digest}.syx", payload.syx)
 
 
 def free_path(root: Path, start: str, ending: str, data: bytes) -> str:
+    """Returns `start + ending`, with a number between them if a file with other data has that path."""
     paths = (f"{start} {number}{ending}" if number > 1 else f"{start}{ending}" for number in count(1))
     return next(path for path in paths if _is_free(root / path, data))
 
@@ -26,7 +28,10 @@ def free_path(root: Path, start: str, ending: str, data: bytes) -> str:
 def metadata_files(
     root: Path, record: Record, metadata: Metadata, path: str, is_shared: bool
 ) -> dict[str, Metadata]:
-    """The files that are to hold the notes of the patch in `path`. Raises if those cannot be read."""
+    """Returns, by path, the metadata files to write for the patch in `path`.
+
+    Raises FileError if a file that is in the way cannot be read, or belongs to another patch.
+    """
     if record.metadata_paths:
         return dict.fromkeys(record.metadata_paths, metadata)
     file = PurePosixPath(path)

@@ -1,4 +1,4 @@
-"""Takes patches into the library, in batches."""
+"""Imports files, folders, zip archives, an instrument's patches and recorded SysEx into the library."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -26,39 +26,45 @@ from patchdesk.words import plain
 # patch only if batches grow with the index. The largest still fits in memory and in SQLite's cache.
 BATCH, LARGEST_BATCH, LARGEST_BATCH_BYTES = 500, 8000, 32 << 20
 _BATCHES_TO_DOUBLE = 6
+_MOST_PROBLEMS_A_FILE = 20
+_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl")
 
 
 @dataclass(frozen=True, slots=True)
-class _Arrival:
+class _Pending:
     payload: Payload
     metadata: Metadata
 
 
-class Importer:
+class _Importer:
+    """One import: collects payloads, writes them in batches, and notes what went wrong."""
+
     def __init__(self, repository: Repository) -> None:
         self._repository = repository
-        self._waiting: dict[str, list[_Arrival]] = {}
+        self._waiting: dict[str, list[_Pending]] = {}
         self._count = 0
         self._bytes = 0
         self._already = 0
         self._items: list[Item] = []
         self.ids: dict[str, str] = {}
-        """Of the last batch, by digest."""
+        """The item IDs of the last batch, by digest."""
         self.problems: list[str] = []
         self.skipped: list[str] = []
 
     @property
-    def added(self) -> ImportResult:
+    def result(self) -> ImportResult:
         problems, skipped = tuple(map(plain, self.problems)), tuple(map(plain, self.skipped))
         return ImportResult(tuple(self._items), self._already, problems, skipped)
 
     @property
     def is_full(self) -> bool:
+        """Whether the batch is large enough to be written."""
         batch = min(max(BATCH, len(self._items) // _BATCHES_TO_DOUBLE), LARGEST_BATCH)
         return self._count >= batch or self._bytes >= LARGEST_BATCH_BYTES
 
-    def take(self, payload: Payload, source: str, damage: tuple[str, ...] = (), name: str = "") -> None:
-        shown = payload.sort
+    def add(self, payload: Payload, source: str, damage: tuple[str, ...] = (), name: str = "") -> None:
+        """Adds a payload to the batch, or notes why it cannot be imported."""
+        shown = payload.label
         try:
             shown = payload.title or shown  # This raises if the device file has a fault.
             kept = read_back(payload, self._repository.devices)
@@ -71,12 +77,12 @@ class Importer:
         metadata = Metadata(
             kept.digest, name=name, sources=distinct([plain(source)]), slot=payload.slot, damage=damage
         )
-        self._waiting.setdefault(kept.digest, []).append(_Arrival(kept, metadata))
+        self._waiting.setdefault(kept.digest, []).append(_Pending(kept, metadata))
         self._count += 1
         self._bytes += sum(map(len, kept.messages))
 
-    def flushed(self) -> bool:
-        """If the library cannot be written, that is noted as a problem, and the import must stop."""
+    def try_flush(self) -> bool:
+        """Writes the batch. If that fails, notes the problem and returns False: the import must stop."""
         try:
             self.flush()
         except FileError as error:
@@ -85,22 +91,22 @@ class Importer:
         return True
 
     def flush(self) -> None:
-        """Raises FileError if the library cannot be written."""
+        """Writes the batch. Raises FileError if the library cannot be written."""
         waiting, self._waiting, self._count, self._bytes = self._waiting, {}, 0, 0
         if not waiting:
             return
         repository = self._repository
-        with repository.changing():
+        with repository.lock():
             records = repository.records(lambda database: [id_of(database, digest) for digest in waiting])
-            self.ids = repository.ask(
+            self.ids = repository.query(
                 lambda database: {digest: id_of(database, digest) for digest in waiting}
             )
-            grouped: dict[str, list[_Arrival]] = {}
-            for digest, arrivals in waiting.items():
-                grouped.setdefault(self.ids[digest], []).extend(arrivals)
+            grouped: dict[str, list[_Pending]] = {}
+            for digest, pending in waiting.items():
+                grouped.setdefault(self.ids[digest], []).extend(pending)
             files: dict[str, Payload | Metadata] = {}
-            for id, arrivals in grouped.items():
-                files |= self._files(records.get(id) or Record(Metadata(id), (), ()), arrivals)
+            for id, pending in grouped.items():
+                files |= self._files(records.get(id) or Record(Metadata(id), (), ()), pending)
             repository.write(
                 {path: new.syx if isinstance(new, Payload) else new for path, new in files.items()}, files
             )
@@ -108,13 +114,16 @@ class Importer:
         self._items += new
         self._already += sum(map(len, waiting.values())) - len(new)
 
-    def _files(self, record: Record, arrivals: list[_Arrival]) -> dict[str, Payload | Metadata]:
-        """The notes come before their patch, so that it never shows without its damage."""
-        payload, first, old = arrivals[0].payload, arrivals[0].metadata, record.metadata
+    def _files(self, record: Record, pending: list[_Pending]) -> dict[str, Payload | Metadata]:
+        """Returns the files to write for one item, by path.
+
+        The metadata comes before its patch, so that the patch never shows without its damage.
+        """
+        payload, first, old = pending[0].payload, pending[0].metadata, record.metadata
         metadata = replace(
             old,
             name=old.name or first.name,
-            sources=distinct([*old.sources, *(name for one in arrivals for name in one.metadata.sources)]),
+            sources=distinct([*old.sources, *(name for one in pending for name in one.metadata.sources)]),
             slot=old.slot or first.slot,
             damage=old.damage if record.locations else first.damage,
         )
@@ -122,7 +131,7 @@ class Importer:
         path = (
             location.path
             if location
-            else patch_path(root, payload, payload.title or first.name or payload.sort)
+            else patch_path(root, payload, payload.title or first.name or payload.label)
         )
         patch = {} if location else {path: payload}
         try:
@@ -137,31 +146,67 @@ class Importer:
             return {**patch}
 
 
-_MOST_PROBLEMS_A_FILE = 20
-_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl")
-
-
 def import_paths(
     repository: Repository, paths: Iterable[Path], progress: ProgressCallback | None
 ) -> ImportResult:
-    importer, report = Importer(repository), progress or (lambda done, total: None)
+    """Imports files, folders and zip archives. The originals are only read."""
+    importer, report = _Importer(repository), progress or (lambda done, total: None)
     files = [(file, file is path) for path in paths for file in _walk(path, importer)]
     try:
         for done, (path, is_named) in enumerate(files):
             report(done, len(files))
-            for payload, source, damage in _arrivals(path, is_named, repository.devices, importer):
-                importer.take(payload, source, damage)
+            for payload, source, damage in _read_payloads(path, is_named, repository.devices, importer):
+                importer.add(payload, source, damage)
                 if importer.is_full:
-                    if not importer.flushed():
-                        return importer.added
+                    if not importer.try_flush():
+                        return importer.result
                     report(done, len(files))
     finally:
-        importer.flushed()
+        importer.try_flush()
     report(len(files), len(files))
-    return importer.added
+    return importer.result
 
 
-def _walk(path: Path, importer: Importer) -> Iterator[Path]:
+def import_entries(repository: Repository, entries: Iterable[Entry], source: str) -> ImportResult:
+    """Imports patches, such as those read from an instrument. If `entries` raises, earlier ones stay."""
+    importer = _Importer(repository)
+    try:
+        for entry in entries:
+            importer.add(Payload(entry), source)
+            if importer.is_full and not importer.try_flush():
+                break
+    finally:
+        importer.try_flush()
+    return importer.result
+
+
+def import_recording(repository: Repository, messages: Iterable[bytes], name: str) -> Item:
+    """Imports recorded SysEx under `name`, and returns the first item.
+
+    Patches of known instruments among the messages become items of their own.
+    """
+    data = b"".join(message for message in messages if message[:1] == b"\xf0")
+    recording = read_clean_syx(data) if len(data) <= LARGEST_FILE else None
+    if recording is None:
+        what = "has SysEx that is cut off or too long" if data else "has no SysEx"
+        raise InputError(f"The recording {what}. Start the dump on the instrument again.")
+    file, importer, name = assemble(recording, repository.devices), _Importer(repository), plain(name.strip())
+    payloads = payloads_in(file)
+    if file.entries and is_foreign(file.messages, repository.devices):
+        payloads.insert(
+            0, Payload(None, [other for other in file.messages if not recognise(other, repository.devices)])
+        )
+    for payload in payloads:
+        importer.add(payload, name, tuple(file.problems), "" if payload.entry else name)
+    importer.flush()
+    if not importer.ids:
+        raise FileError(" ".join(importer.result.problems))
+    return repository.item(next(iter(importer.ids.values())))
+
+
+def _walk(path: Path, importer: _Importer) -> Iterator[Path]:
+    """Yields `path`, or every file under it, and notes what is left out. Links are followed once."""
+
     def unreadable(error: OSError) -> None:
         importer.problems.append(
             f"Cannot look into {error.filename}: {error.strerror}. Check its permissions."
@@ -188,10 +233,14 @@ def _walk(path: Path, importer: Importer) -> Iterator[Path]:
                 importer.skipped.append(f"{file}: It is not a file of patches.")
 
 
-def _arrivals(
-    path: Path, is_named: bool, devices: Sequence[Device], importer: Importer
+def _read_payloads(
+    path: Path, is_named: bool, devices: Sequence[Device], importer: _Importer
 ) -> Iterator[tuple[Payload, str, tuple[str, ...]]]:
-    """A file that is not MIDI is only a stray, unless the user named it or its name promises patches."""
+    """Yields each payload of a file or archive, with the name of its source and that file's damage.
+
+    A file that is not MIDI is only skipped. It is a problem if the user named it or its ending promises
+    patches.
+    """
     for member, data in _contents(path, importer):
         shown, source = f"{path}{member}", f"{path.name}{member}"
         remarks = importer.problems if is_named and not member else importer.skipped
@@ -204,7 +253,7 @@ def _arrivals(
         if member and len(file.entries) == 1 and (entry := file.entries[0]).slot is None:
             # A backup of dumps that carry no slot names each file by its own.
             entry.slot = named_slot(entry.device, entry.patch.kind, member_stem(member))
-        payloads = _worth_keeping(file, devices)
+        payloads = _importable(file, devices)
         importer.problems += [f"{shown}: {damage}" for damage in _damage(file)]
         if not payloads:
             remarks.append(" ".join([f"{shown}: It holds no patch.", *file.skipped]))
@@ -214,7 +263,8 @@ def _arrivals(
             yield payload, source, tuple(file.problems[:_MOST_PROBLEMS_A_FILE])
 
 
-def _contents(path: Path, importer: Importer) -> Iterator[tuple[str, bytes]]:
+def _contents(path: Path, importer: _Importer) -> Iterator[tuple[str, bytes]]:
+    """Yields ("", bytes) for a plain file, and ("/name", bytes) for each member of an archive."""
     try:
         data = read_file_bytes(path)
     except FileError as error:
@@ -236,13 +286,14 @@ def _contents(path: Path, importer: Importer) -> Iterator[tuple[str, bytes]]:
     importer.problems += [f"{path}: {sentence}" for sentence in unread]
 
 
-def _worth_keeping(file: PatchFile, devices: Sequence[Device]) -> list[Payload]:
+def _importable(file: PatchFile, devices: Sequence[Device]) -> list[Payload]:
     return [
         payload for payload in payloads_in(file) if payload.entry or is_foreign(payload.original, devices)
     ]
 
 
 def _damage(file: PatchFile) -> list[str]:
+    """Returns a sentence for each of a file's first flaws, and the number of the rest."""
     sentences = [f"Damage at {problem}." for problem in file.problems]
     for entry in file.entries:
         name = entry.patch.name or entry.patch.kind.name
@@ -250,37 +301,3 @@ def _damage(file: PatchFile) -> list[str]:
     if (more := len(sentences) - _MOST_PROBLEMS_A_FILE) > 0:
         return [*sentences[:_MOST_PROBLEMS_A_FILE], f"It has {more:,} more flaws."]
     return sentences
-
-
-def import_entries(repository: Repository, entries: Iterable[Entry], source: str) -> ImportResult:
-    """If `entries` raises, what came before is kept."""
-    importer = Importer(repository)
-    try:
-        for entry in entries:
-            importer.take(Payload(entry), source)
-            if importer.is_full and not importer.flushed():
-                break
-    finally:
-        importer.flushed()
-    return importer.added
-
-
-def import_recording(repository: Repository, messages: Iterable[bytes], name: str) -> Item:
-    """Patches of known instruments among the messages become items of their own."""
-    data = b"".join(message for message in messages if message[:1] == b"\xf0")
-    recording = read_clean_syx(data) if len(data) <= LARGEST_FILE else None
-    if recording is None:
-        what = "has SysEx that is cut off or too long" if data else "has no SysEx"
-        raise InputError(f"The recording {what}. Start the dump on the instrument again.")
-    file, importer, name = assemble(recording, repository.devices), Importer(repository), plain(name.strip())
-    payloads = payloads_in(file)
-    if file.entries and is_foreign(file.messages, repository.devices):
-        payloads.insert(
-            0, Payload(None, [other for other in file.messages if not recognise(other, repository.devices)])
-        )
-    for payload in payloads:
-        importer.take(payload, name, tuple(file.problems), "" if payload.entry else name)
-    importer.flush()
-    if not importer.ids:
-        raise FileError(" ".join(importer.added.problems))
-    return repository.item(next(iter(importer.ids.values())))

@@ -1,11 +1,11 @@
-"""What the library hands out."""
+"""The values that the library returns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 ProgressCallback = Callable[[int, int], None]
-"""Hears how many files are done, and of how many. It cancels by raising."""
+"""Is called with the number of files done and their total. It cancels by raising."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,12 +19,13 @@ class Item:
     name: str
     sources: tuple[str, ...]
     slot: str | None
-    """Where it sat when it first came."""
+    """The slot that it had when it was first imported."""
     tags: tuple[str, ...]
     note: str
     is_favourite: bool
     flaws: tuple[str, ...]
     sound: str
+    """Its fingerprint, which ignores the name."""
     duplicates: int
     """How many other items are the same sound."""
     path: Path
@@ -33,6 +34,8 @@ class Item:
 
 @dataclass(frozen=True)
 class SearchResult:
+    """One page of the items that match a search, and how many match in all."""
+
     items: tuple[Item, ...]
     total: int
     is_exact: bool = True
@@ -41,6 +44,8 @@ class SearchResult:
 
 @dataclass(frozen=True)
 class ImportResult:
+    """What an import added, found in the library already, or left out."""
+
     items: tuple[Item, ...]
     """The new ones."""
     already: int
@@ -52,6 +57,8 @@ class ImportResult:
 
 @dataclass(frozen=True)
 class TrashedItem:
+    """An item in the trash."""
+
     id: str
     device: str
     name: str

@@ -1,4 +1,4 @@
-"""The library as the rest of the program uses it, from any thread and beside other copies of the program."""
+"""The library's interface to the rest of the program."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,7 +15,7 @@ from patchdesk.storage.library.importer import import_entries, import_paths, imp
 from patchdesk.storage.library.index.records import tag_key
 from patchdesk.storage.library.items import ImportResult, Item, ProgressCallback, SearchResult, TrashedItem
 from patchdesk.storage.library.repository import Repository, change_metadata, rename
-from patchdesk.storage.library.search.columns import kinds_held
+from patchdesk.storage.library.search.columns import indexed_kinds
 from patchdesk.storage.library.search.parameter_filter import prepare
 from patchdesk.storage.library.search.query import find, search
 from patchdesk.storage.library.search.similar import similar
@@ -23,7 +23,10 @@ from patchdesk.words import plain
 
 
 class Library:
-    """A method that changes an item returns it as it now is."""
+    """The user's patch library. It is safe to use from any thread, and beside other copies of the program.
+
+    A method that changes an item returns the changed item.
+    """
 
     def __init__(self, folders: Folders, catalogue: Catalogue) -> None:
         self._folders = folders
@@ -34,7 +37,7 @@ class Library:
         return Repository(self._folders, self._catalogue)
 
     def refresh(self, progress: ProgressCallback | None = None) -> list[str]:
-        """Notices what was done to the files by hand. Returns a warning for each file that is of no use."""
+        """Indexes changes that were made to the files by hand. Returns a warning for each unusable file."""
         return self._repository.refresh(progress)
 
     def add_paths(self, paths: Iterable[Path], progress: ProgressCallback | None = None) -> ImportResult:
@@ -47,22 +50,26 @@ class Library:
         return import_recording(self._repository, messages, name)
 
     def search(self, query: str, limit: int = 200, offset: int = 0) -> SearchResult:
-        """In the order of their names."""
+        """Returns the items that match what was typed, in the order of their names."""
         repository = self._repository
-        return repository.ask(
+        return repository.query(
             lambda db: search(db, repository.root, repository.devices, query, limit, offset)
         )
 
     def prepare_filters(self) -> None:
-        """Reads what the first parameter filter would otherwise wait for."""
-        for device, kind in self._repository.ask(kinds_held):
+        """Loads the layouts that the first parameter filter would otherwise wait for."""
+        for device, kind in self._repository.query(indexed_kinds):
             prepare(self._catalogue[device].kinds[kind])
 
     def find(self, text: str) -> Item:
-        return self._repository.ask(lambda database: find(database, self._repository.root, text))
+        """Returns the one item with this ID, name or start of an ID, or raises InputError."""
+        return self._repository.query(lambda database: find(database, self._repository.root, text))
 
     def entry(self, item: Item) -> Entry:
-        """Its slot is None where the kind has an edit buffer. `item.slot` says where it came from."""
+        """Reads an item's patch from its file.
+
+        The entry's slot is None where the kind has an edit buffer. `item.slot` says where it came from.
+        """
         record, payload = self._repository.open(item)
         if payload.entry is None:
             raise InputError(f"{item.name} is SysEx of an unknown instrument. It can only be sent as it is.")
@@ -72,12 +79,15 @@ class Library:
         )
 
     def messages(self, item: Item) -> list[bytes]:
-        """As a file of it would hold them."""
+        """Returns an item's SysEx messages, as a file of it would hold them."""
         return list(self._repository.open(item)[1].messages)
 
     def similar(self, patch: Patch, limit: int = 50) -> list[tuple[Item, float]]:
-        """Patches of its kind with their distances, the nearest first. The same sound is among them, at 0."""
-        return self._repository.ask(lambda database: similar(database, self._repository.root, patch, limit))
+        """Returns patches of the same kind with their distances, the nearest first.
+
+        The same sound is among them, at distance 0.
+        """
+        return self._repository.query(lambda database: similar(database, self._repository.root, patch, limit))
 
     def set_tags(self, item: Item, tags: Iterable[str]) -> Item:
         unique: dict[str, str] = {}
@@ -105,4 +115,5 @@ class Library:
         return trash.untrash(self._repository, trashed)
 
     def trashed(self) -> list[TrashedItem]:
+        """Returns what is in the trash, the latest first."""
         return trash.in_trash(self._repository.trash)

@@ -1,4 +1,4 @@
-"""What is known about a patch beyond its bytes, as a small TOML file.
+"""Reads and writes a patch's metadata (tags, note, sources and so on) as a small .notes.toml file.
 
 The file names its patch by a digest of the bytes, so either can be moved or renamed without the other.
 """
@@ -19,11 +19,13 @@ _DIGEST = re.compile(r"[0-9a-f]{16}")
 
 @dataclass(frozen=True, slots=True)
 class Metadata:
+    """What is known about a patch beyond its bytes."""
+
     id: str
     digests: tuple[str, ...] = ()
-    """Of its bytes under each name that it has had, the present one last. Empty if that is just `id`."""
+    """The digest under each name that it has had, the present one last. Empty if that is just `id`."""
     name: str = ""
-    """For what has no name inside it."""
+    """The name of an item whose bytes hold none."""
     earlier_names: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
     slot: str = ""
@@ -39,9 +41,11 @@ class Metadata:
         return self.digests or (self.id,)
 
     def values(self) -> dict[str, object]:
+        """Returns the fields that are not empty, by name."""
         return {name: value for name in _FIELDS if (value := getattr(self, name))}
 
     def encoded(self) -> bytes:
+        """Returns the bytes of its TOML file."""
         return toml_bytes(self.values())
 
 
@@ -70,6 +74,7 @@ def read_metadata(path: Path) -> Metadata:
 
 
 def read_versioned(path: Path) -> Table:
+    """Reads a TOML file, and raises FileError if it has a newer format."""
     table = read_table(path)
     if table.get("format", int) != FORMAT:
         raise FileError(f"{path}: a newer patchdesk wrote this file. Upgrade, or move the file away.")
@@ -77,7 +82,7 @@ def read_versioned(path: Path) -> Table:
 
 
 def merged(id: str, several: Sequence[Metadata]) -> Metadata:
-    """Copies of one patch's notes, as copying folders leaves them. Nothing that any of them says is lost."""
+    """Merges copies of one patch's metadata, as copying folders leaves them, and loses nothing."""
     if len(several) < 2:
         return several[0] if several else Metadata(id)
     renamed_most = max(several, key=lambda metadata: len(metadata.digests))
@@ -98,11 +103,15 @@ def merged(id: str, several: Sequence[Metadata]) -> Metadata:
 
 
 def distinct(texts: Iterable[str]) -> tuple[str, ...]:
+    """Returns the texts in their order, without repeats and empty ones."""
     return tuple(filter(None, dict.fromkeys(texts)))
 
 
 def toml_bytes(values: Mapping[str, object]) -> bytes:
-    """JSON's values are TOML's too, once DEL is escaped. tomlkit would take most of an import's time."""
+    """Encodes flat values as a TOML file with a format number.
+
+    JSON's values are TOML's too, once DEL is escaped. tomlkit would take most of an import's time.
+    """
     rows = {"format": FORMAT, **values}.items()
     text = "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in rows)
     return text.replace("\x7f", "\\u007f").encode(errors="replace")

@@ -1,4 +1,4 @@
-"""What a file holds for the library, and the bytes that the library keeps of it."""
+"""The bytes that the library stores for an item, and the digest that identifies them."""
 
 import hashlib
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,7 @@ _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
 @dataclass(frozen=True)
 class Payload:
-    """A patch; or, with no entry, all the SysEx of a file that has no patch in it."""
+    """The data of one item: a patch or, with no entry, all the SysEx of a file that has no patch."""
 
     entry: Entry | None
     original: Sequence[bytes] = ()
@@ -28,7 +28,10 @@ class Payload:
 
     @cached_property
     def messages(self) -> list[bytes]:
-        """Addressed to the edit buffer where there is one. A wrong checksum stays wrong."""
+        """The messages to store, addressed to the edit buffer where there is one.
+
+        A wrong checksum stays wrong.
+        """
         entry = self.entry
         if entry is None:
             return list(self.original)
@@ -39,7 +42,11 @@ class Payload:
                 raise
             # Korg parameter changes make a part of a patch, which no dump can carry.
             return list(self.original)
-        return _spoilt(entry.device, messages, self.original) if self._has_wrong_checksum else messages
+        return (
+            _with_wrong_checksums(entry.device, messages, self.original)
+            if self._has_wrong_checksum
+            else messages
+        )
 
     @property
     def syx(self) -> bytes:
@@ -47,7 +54,7 @@ class Payload:
 
     @cached_property
     def digest(self) -> str:
-        """The same for the same bytes, whatever the file's form, the slot and the device ID."""
+        """A hash of the data, which ignores the file's format, the slot and the device ID."""
         if self.entry is None:
             return hashlib.sha256(self.syx).hexdigest()[:16]
         patch = self.entry.patch
@@ -56,16 +63,17 @@ class Payload:
 
     @cached_property
     def sound(self) -> str:
+        """The patch's fingerprint, or the digest of unknown SysEx."""
         return fingerprint(self.entry.patch) if self.entry else self.digest
 
     @cached_property
     def title(self) -> str:
-        """The name inside it, if it has one."""
+        """The name in the patch's bytes, or the empty string."""
         return (self.entry and self.entry.patch.name) or ""
 
     @property
-    def sort(self) -> str:
-        """What it is, for want of a name: `System`, `Roland JV-1080`."""
+    def label(self) -> str:
+        """What to call it if it has no name: `System`, `Roland JV-1080`."""
         if self.entry:
             return self.entry.patch.kind.name
         return foreign_model(min(self.original, key=lambda message: message.startswith(_UNIVERSAL)))
@@ -76,7 +84,10 @@ class Payload:
 
     @property
     def _has_wrong_checksum(self) -> bool:
-        """Other damage, such as a lost message, cannot be shown in a file, and is only in the notes."""
+        """Whether it came with a wrong checksum.
+
+        Other damage, such as a lost message, cannot be shown in a file, and is only in the metadata.
+        """
         entry = self.entry
         return bool(entry and not entry.patch.kind.korg and any(map(is_wrong_checksum, entry.damage)))
 
@@ -86,6 +97,7 @@ def is_wrong_checksum(damage: str) -> bool:
 
 
 def payloads_in(file: PatchFile) -> list[Payload]:
+    """Returns a payload for each patch in a file or, if it has none, one for all its SysEx."""
     if file.entries:
         return [Payload(entry, [file.messages[index] for index in entry.messages]) for entry in file.entries]
     sysex = [message for message in file.messages if message[0] == 0xF0]
@@ -93,12 +105,18 @@ def payloads_in(file: PatchFile) -> list[Payload]:
 
 
 def is_foreign(messages: Iterable[bytes], devices: Sequence[Device]) -> bool:
-    """Whether any is for an instrument with no device file. A song's GM On is for no instrument."""
+    """Returns whether any message is for an instrument with no device file.
+
+    Universal messages, such as a song's GM On, are for no instrument.
+    """
     return any(not (message.startswith(_UNIVERSAL) or recognise(message, devices)) for message in messages)
 
 
 def read_back(payload: Payload, devices: Sequence[Device]) -> Payload:
-    """The patch as its file will read: values that fill only part of a byte have no message."""
+    """Returns the payload as its file will be read, or raises InputError if that gives no patch.
+
+    It may differ, because values that fill only part of a byte have no message.
+    """
     if payload.entry is None or not (payload.entry.damage or payload.entry.patch.known.strip(b"\xff")):
         return payload
     again = payloads_in(read_patches(payload.syx, devices)) if payload.messages else []
@@ -107,16 +125,21 @@ def read_back(payload: Payload, devices: Sequence[Device]) -> Payload:
     return again[0]
 
 
-def _spoilt(device: Device, messages: Sequence[bytes], original: Sequence[bytes]) -> list[bytes]:
+def _with_wrong_checksums(
+    device: Device, messages: Sequence[bytes], original: Sequence[bytes]
+) -> list[bytes]:
     """Gives a wrong checksum to each message with bytes that came under one, or else to the first."""
-    doubtful = {place for message in original for place in _places(device, message, damaged=True)}
-    wrong = [message for message in messages if doubtful & _places(device, message)] or messages[:1]
+    doubtful = {offset for message in original for offset in _offsets(device, message, damaged=True)}
+    wrong = [message for message in messages if doubtful & _offsets(device, message)] or messages[:1]
     return [
         message[:-2] + bytes([message[-2] ^ 1, 0xF7]) if message in wrong else message for message in messages
     ]
 
 
-def _places(device: Device, message: bytes, *, damaged: bool = False) -> set[int]:
+def _offsets(device: Device, message: bytes, *, damaged: bool = False) -> set[int]:
+    """Returns the patch offsets that a message covers, if its being damaged equals `damaged`."""
     decoded = family_of(device).decode(message)
     events = decoded.events if decoded and bool(decoded.damage) == damaged else ()
-    return {place for event in events if isinstance(event, Data) for place in range(event.offset, event.end)}
+    return {
+        offset for event in events if isinstance(event, Data) for offset in range(event.offset, event.end)
+    }

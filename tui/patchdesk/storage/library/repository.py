@@ -1,4 +1,4 @@
-"""The library's files together with their index. Every change is made to the files first."""
+"""Reads and changes the library's files, and keeps the index in step with them."""
 
 import json
 import os
@@ -21,7 +21,7 @@ from patchdesk.storage.folders import Folders
 from patchdesk.storage.library.file_paths import free_path, metadata_files, patch_path
 from patchdesk.storage.library.index.database import Database, Index, is_built, mark_built
 from patchdesk.storage.library.index.records import Location, Record, id_of, items_where, record_of
-from patchdesk.storage.library.index.update import Written, keep_folders, reindex, scan_library, stale
+from patchdesk.storage.library.index.update import Written, reindex, save_folders, scan_library, stale_files
 from patchdesk.storage.library.items import Item, ProgressCallback
 from patchdesk.storage.library.metadata import SUFFIX, Metadata, distinct, from_json
 from patchdesk.storage.library.payload import Payload, payloads_in, read_back
@@ -32,13 +32,15 @@ T = TypeVar("T")
 _FILES_AT_ONCE = 500
 _ATTEMPTS = 4
 
-# Notes whose patch is nowhere, beside a file of their name whose patch has no notes.
-_EDITED = f"""SELECT notes.path, json, digest FROM notes
+# Metadata whose patch is gone, beside a file of the same name whose patch has no metadata.
+_ORPHANED_METADATA = f"""SELECT notes.path, json, digest FROM notes
     JOIN places ON places.path = substr(notes.path, 1, length(notes.path) - {len(SUFFIX)}) AND NOT is_shared
     WHERE id NOT IN (SELECT id FROM items) AND digest NOT IN (SELECT digest FROM claims)"""
 
 
 class Repository:
+    """The library's files together with their index. Every change is made to the files first."""
+
     def __init__(self, folders: Folders, catalogue: Catalogue) -> None:
         self.root = folders.data / "library"
         self.trash = folders.data / "trash"
@@ -47,40 +49,48 @@ class Repository:
         # Auditioning goes through one bank's patches in turn, and a bank takes a while to decode.
         self._decoded = lru_cache(maxsize=1)(self._decode)
 
-    def changing(self) -> AbstractContextManager[None]:
-        """Keeps other threads and programs from changing the files meanwhile."""
+    def lock(self) -> AbstractContextManager[None]:
+        """Returns the lock that keeps other threads and programs from changing the files."""
         return locked(self.root)
 
-    def ask(self, question: Callable[[Database], T]) -> T:
-        return self._with_index(self._index.reading, question)
+    def query(self, read: Callable[[Database], T]) -> T:
+        """Runs `read` on the index, which is built or repaired first if it has to be."""
+        return self._with_index(self._index.reading, read)
 
     def reindex(self, paths: Collection[str], written: Written | None = None) -> None:
+        """Brings the index up to date with these files."""
         self._with_index(
             self._index.writing, lambda db: reindex(db, self.root, self.devices, paths, written or {})
         )
 
     def refresh(self, progress: ProgressCallback | None = None, *, trusting: bool = True) -> list[str]:
-        return self._recovering(partial(self._refresh, progress, trusting))
+        """Brings the index up to date with the whole library, and returns warnings about its files.
+
+        With `trusting`, a large folder whose time has not changed may be skipped.
+        """
+        return self._retry(partial(self._refresh, progress, trusting))
 
     def write(self, files: Mapping[str, bytes | Metadata], written: Written | None = None) -> None:
+        """Writes files, given by their paths in the library, and indexes them."""
         write_all({self.root / path: _encoded(content) for path, content in files.items()})
         self.reindex(files, written)
 
     def records(self, ids: Callable[[Database], Iterable[str]]) -> dict[str, Record]:
-        """As the files are now, whatever was done to them since the index last looked."""
+        """Returns the records of the IDs that `ids` selects, after a refresh if their files have changed."""
 
-        def question(database: Database) -> tuple[dict[str, Record], bool]:
+        def read(database: Database) -> tuple[dict[str, Record], bool]:
             records = {id: record_of(database, id) for id in ids(database)}
             paths = (path for record in records.values() for path in record.paths)
-            return records, bool(stale(database, self.root, paths))
+            return records, bool(stale_files(database, self.root, paths))
 
-        records, is_stale = self.ask(question)
+        records, is_stale = self.query(read)
         if is_stale:
             self.refresh(trusting=False)
-            records, _ = self.ask(question)
+            records, _ = self.query(read)
         return records
 
     def open(self, item: Item) -> tuple[Record, Payload]:
+        """Returns an item's record and its data, or raises FileError if it has left the library."""
         for _ in range(2):
             record = self.records(lambda _: [item.id])[item.id]
             for location in record.locations:
@@ -96,12 +106,12 @@ class Repository:
 
     def items(self, ids: Iterable[str]) -> list[Item]:
         wanted = list(ids)
-        return self.ask(
+        return self.query(
             lambda db: [item for id in wanted for item in items_where(db, self.root, "id = ?", id)]
         )
 
     def _read(self, path: str) -> dict[str, Payload]:
-        """By digest. What is wrong with a file is for `refresh` to tell."""
+        """Returns a file's payloads by digest, or none if it cannot be read: `refresh` reports that."""
         try:
             return self._decoded(read_file_bytes(self.root / path))
         except FileError:
@@ -122,9 +132,10 @@ class Repository:
                         return job(database)
                 self._refresh(None, trusting=False)
 
-        return self._recovering(attempt)
+        return self._retry(attempt)
 
-    def _recovering(self, attempt: Callable[[], T]) -> T:
+    def _retry(self, attempt: Callable[[], T]) -> T:
+        """Runs `attempt`, and repairs the index and retries when that fails."""
         for _ in range(_ATTEMPTS):
             try:
                 return attempt()
@@ -143,17 +154,17 @@ class Repository:
                 reindex(database, self.root, self.devices, scan.paths[done : done + _FILES_AT_ONCE], {})
         with self._index.writing() as database:
             if scan.paths:
-                self._follow_edits(database)
-            keep_folders(database, scan)
+                self._reattach_metadata(database)
+            save_folders(database, scan)
             mark_built(database)
             problems = database.execute("SELECT problem FROM files WHERE problem IS NOT NULL").fetchall()
         if progress and scan.paths:
             progress(len(scan.paths), len(scan.paths))
         return [*scan.warnings, *(problem for (problem,) in problems)]
 
-    def _follow_edits(self, database: Database) -> None:
-        """A file that was edited in place keeps its tags and note."""
-        for key, text, digest in database.execute(_EDITED).fetchall():
+    def _reattach_metadata(self, database: Database) -> None:
+        """Moves metadata to the new digest of a file that was edited in place, so that it keeps its tags."""
+        for key, text, digest in database.execute(_ORPHANED_METADATA).fetchall():
             path = os.fsdecode(key)
             metadata = replace(from_json(text), id=digest, digests=(), damage=(), trashed=False)
             with suppress(FileError):
@@ -166,15 +177,20 @@ def _encoded(content: bytes | Metadata) -> bytes:
 
 
 def change_metadata(repository: Repository, item: Item, change: Callable[[Metadata], Metadata]) -> Item:
-    with repository.changing():
+    """Applies `change` to an item's metadata, saves that, and returns the changed item."""
+    with repository.lock():
         record, _ = repository.open(item)
         return _save_metadata(repository, record, change(record.metadata))
 
 
 def rename(repository: Repository, item: Item, name: str) -> Item:
+    """Renames an item, which keeps its ID, and returns it.
+
+    The name goes into the patch's bytes where they hold one, and otherwise into the metadata.
+    """
     if not name.strip():
         raise InputError("A name cannot be empty. Type one.")
-    with repository.changing():
+    with repository.lock():
         record, payload = repository.open(item)
         item = repository.item(item.id)
         if name.rstrip() == item.name:
@@ -188,7 +204,7 @@ def rename(repository: Repository, item: Item, name: str) -> Item:
             raise InputError(
                 f"{item.name} is too incomplete to take a name. Give it a tag or a note instead."
             )
-        _refuse_twin(repository, item.id, new)
+        _refuse_duplicate(repository, item.id, new)
         location = record.locations[0]
         digests = (*(digest for digest in metadata.all_digests if digest != new.digest), new.digest)
         damage = metadata.damage or tuple(payload.entry.damage)
@@ -197,11 +213,11 @@ def rename(repository: Repository, item: Item, name: str) -> Item:
         )
         is_ours = _holds_only(repository, location, payload)
         path = location.path if is_ours else patch_path(repository.root, new, name)
-        # The notes own both digests before the bytes change, so no moment shows a duplicate or loses a tag.
+        # The metadata claims both digests before the bytes change, so a crash loses no tag.
         files = metadata_files(repository.root, record, metadata, path, False)
         repository.write({**files, path: new.syx})
         if is_ours and location.is_named_by_us:
-            _follow_name(repository, path, new, path + SUFFIX in files)
+            _rename_file(repository, path, new, path + SUFFIX in files)
         return repository.item(item.id)
 
 
@@ -222,8 +238,9 @@ def _renamed(entry: Entry, name: str) -> Entry:
     return replace(entry, patch=entry.patch.with_value(title, value))
 
 
-def _refuse_twin(repository: Repository, id: str, new: Payload) -> None:
-    other = repository.ask(lambda database: record_of(database, id_of(database, new.digest)))
+def _refuse_duplicate(repository: Repository, id: str, new: Payload) -> None:
+    """Raises InputError if another item already has the renamed bytes."""
+    other = repository.query(lambda database: record_of(database, id_of(database, new.digest)))
     if other.metadata.id != id and any(location.digest == new.digest for location in other.locations[:1]):
         raise InputError(
             f"The library already has this sound as {new.title}. Trash one, or choose another name."
@@ -231,15 +248,18 @@ def _refuse_twin(repository: Repository, id: str, new: Payload) -> None:
 
 
 def _holds_only(repository: Repository, location: Location, payload: Payload) -> bool:
-    """Whether the file is just what we would write. Any other is the user's original, and stays as it is."""
+    """Returns whether the file is just what we would write.
+
+    Any other file is the user's original, and stays as it is.
+    """
     try:
         return (repository.root / location.path).read_bytes() == payload.syx
     except OSError:
         return False
 
 
-def _follow_name(repository: Repository, path: str, payload: Payload, with_metadata: bool) -> None:
-    """Other librarians show the file's name. If it cannot change, nothing is lost."""
+def _rename_file(repository: Repository, path: str, payload: Payload, with_metadata: bool) -> None:
+    """Renames a file after its patch, as other librarians show file names. A failure loses nothing."""
     start = str(PurePosixPath(path).with_name(safe_name(payload.title)))
     new = free_path(repository.root, start, f" {payload.digest}.syx", payload.syx)
     with suppress(OSError):

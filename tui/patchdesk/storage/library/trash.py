@@ -1,4 +1,4 @@
-"""The trash: a folder for each item, with its files as they were and a note of where they lay."""
+"""The library's trash: a folder for each item, with copies of its files and a list of their paths."""
 
 import os
 import secrets
@@ -22,8 +22,12 @@ _METADATA = f"trashed{SUFFIX}"
 
 
 def trash(repository: Repository, item: Item) -> TrashedItem:
-    """Nothing leaves the library before its copy is on the disk. A file of several patches stays whole."""
-    with repository.changing():
+    """Moves an item to the trash.
+
+    Nothing leaves the library before its copy is on the disk. A file of several patches stays whole, and the
+    item's metadata hides it there.
+    """
+    with repository.lock():
         record, payload = repository.open(item)
         item = repository.item(item.id)
         now, first = time.time(), record.locations[0]
@@ -47,7 +51,7 @@ def trash(repository: Repository, item: Item) -> TrashedItem:
         except FileError:
             _remove(folder, list(files))
             raise
-        # Notes that hide it in a file of several patches have to stay.
+        # Metadata that hides it in a file of several patches has to stay.
         leaving = own if shared or metadata.trashed else [*own, *record.metadata_paths]
         try:
             for path in leaving:
@@ -62,7 +66,8 @@ def trash(repository: Repository, item: Item) -> TrashedItem:
 
 
 def untrash(repository: Repository, trashed: TrashedItem) -> Item:
-    with repository.changing():
+    """Puts a trashed item back, at its old paths where those are free, and returns it."""
+    with repository.lock():
         folder, root = trashed.path, repository.root
         if not os.path.lexists(folder / _LABEL):
             raise FileError(f"{trashed.name} is no longer in the trash. Search the library for it.")
@@ -86,7 +91,10 @@ def untrash(repository: Repository, trashed: TrashedItem) -> Item:
 
 
 def in_trash(folder: Path) -> list[TrashedItem]:
-    """The latest first. One whose label cannot be read is listed too, and taking it back says why not."""
+    """Returns the items in the trash, the latest first.
+
+    One whose label cannot be read is listed too, and `untrash` then says what is wrong.
+    """
     found = []
     for label in folder.glob(f"*/{_LABEL}"):
         try:
@@ -110,7 +118,7 @@ def _stays_inside(path: str) -> bool:
 
 
 def _remove(folder: Path, copies: list[Path]) -> None:
-    """Whatever else the user has put into the folder stays."""
+    """Removes an item's folder from the trash. Anything else that the user has put into it stays."""
     with suppress(OSError):
         for path in (folder / _LABEL, folder / _METADATA, *copies):
             path.unlink(missing_ok=True)

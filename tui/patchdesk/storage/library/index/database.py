@@ -1,4 +1,4 @@
-"""The SQLite file that indexes the library. It is only a cache: if it is broken, it starts afresh."""
+"""The index's SQLite file: its tables, its transactions, and its recovery when it is broken."""
 
 import hashlib
 import sqlite3
@@ -16,7 +16,7 @@ Database = sqlite3.Connection
 
 # Raise it when the tables change, or how digests, fingerprints or files are read.
 VERSION = 1
-_PATIENCE = 60
+_BUSY_TIMEOUT = 60
 _DAY = 86_400
 _UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")
 # Searches go on until a write outgrows its cache, so the cache holds a whole batch of an import.
@@ -25,6 +25,11 @@ PRAGMA page_size = 8192; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -12800
 """
 
 # Paths count from the library's folder, and are bytes because a file's name need not be Unicode.
+#   folders, files      what the last scan saw
+#   places, patches     which file holds which digest, and what each digest is
+#   notes, claims       the metadata files, and the digests that each claims for its ID
+#   items, sounds       what searches list, and how many items share each fingerprint
+#   sheets, loose_rows, columns      the patches' bytes, as search/columns.py keeps them
 _TABLES = """
 CREATE TABLE folders (path BLOB PRIMARY KEY, changed INT, checked REAL, size INT) WITHOUT ROWID;
 CREATE TABLE files (
@@ -55,6 +60,8 @@ CREATE TABLE columns (place INTEGER PRIMARY KEY, data BLOB, known BLOB);
 
 
 class Index:
+    """Opens transactions on the index, which is a file or, if none can be written, in memory."""
+
     def __init__(self, cache: Path, devices: Sequence[Device]) -> None:
         # Copies of the program that read different device files each get an index of their own.
         self.path = cache / f"library-{_stamp(devices)}.sqlite"
@@ -63,6 +70,7 @@ class Index:
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
+        """Yields a connection inside a read transaction."""
         with self._connection() as database:
             database.execute("BEGIN")
             try:
@@ -72,6 +80,7 @@ class Index:
 
     @contextmanager
     def writing(self) -> Iterator[Database]:
+        """Yields a connection inside a write transaction, and creates the tables if there are none."""
         with ExitStack() as stack:
             if self._memory is None:
                 try:
@@ -93,7 +102,10 @@ class Index:
                 yield database
 
     def recover(self, error: Exception) -> None:
-        """A broken file is removed. If none can be written, the index moves into memory for this run."""
+        """Recovers from an SQLite error, so that the caller can try again.
+
+        A broken file is removed. If none can be written, the index moves into memory for this run.
+        """
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith("SQLITE_BUSY"):
             raise FileError("Another program holds the library's index. Close it, and try again.")
@@ -119,10 +131,11 @@ class Index:
             return
         with suppress(OSError):
             self.path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(self.path, timeout=_PATIENCE, isolation_level=None)) as database:
+        with closing(sqlite3.connect(self.path, timeout=_BUSY_TIMEOUT, isolation_level=None)) as database:
             yield database
 
     def _remove_disused(self) -> None:
+        """Removes indexes for other device files that have not been written for a day."""
         with suppress(OSError):
             for other in self.path.parent.glob("library-*.sqlite"):
                 if other != self.path and other.stat().st_mtime < time.time() - _DAY:
@@ -130,7 +143,7 @@ class Index:
 
 
 def is_built(database: Database) -> bool:
-    """Whether it has been through the whole library once."""
+    """Returns whether the whole library has been indexed once."""
     return bool(database.execute("PRAGMA user_version").fetchone()[0] == VERSION)
 
 
@@ -140,6 +153,7 @@ def mark_built(database: Database) -> None:
 
 
 def _stamp(devices: Sequence[Device]) -> str:
+    """Returns a hash of all that the index depends on: its version, its tables and the device files."""
     stamp = hashlib.sha256(f"{VERSION} {_TABLES}".encode())
     for device in sorted(devices, key=lambda device: device.id):
         stamp.update(f"{device.id} {device.protocol}".encode())

@@ -1,4 +1,4 @@
-"""Joins the patches in files with their notes, to make the items that searches list."""
+"""Joins the indexed files of a patch with its metadata, into the records and items of the library."""
 
 import json
 import os
@@ -32,7 +32,7 @@ class Location:
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    """All that the library has under one ID."""
+    """All that the library has under one ID: its metadata, and the files that hold its patch."""
 
     metadata: Metadata
     metadata_paths: tuple[str, ...]
@@ -44,18 +44,11 @@ class Record:
         return [*(location.path for location in self.locations), *self.metadata_paths]
 
 
-def folded(text: str) -> str:
-    """Text as it is compared. macOS keeps the accents of file names as characters of their own."""
-    return text.lower() if text.isascii() else unicodedata.normalize("NFC", text).casefold()
-
-
-def tag_key(tag: str) -> str:
-    """`tag:warm-pad` finds "Warm Pad"."""
-    return "-".join(folded(tag).split())
-
-
 def id_of(database: Database, digest: str) -> str:
-    """A patch's ID is the digest that it came with. After a rename, its notes say so."""
+    """Returns the ID of the item with this digest.
+
+    An ID is the digest that the patch was imported with. After a rename, its metadata claims the new one.
+    """
     found = database.execute("SELECT id FROM claims WHERE digest = ? ORDER BY age, id", (digest,)).fetchone()
     return str(found[0]) if found else digest
 
@@ -74,16 +67,18 @@ def record_of(database: Database, id: str) -> Record:
     return Record(metadata, tuple(os.fsdecode(path) for path, _ in files), locations)
 
 
-def relist(database: Database, ids: Iterable[str]) -> None:
+def update_items(database: Database, ids: Iterable[str]) -> None:
+    """Rebuilds these items' rows in the `items` table, and drops those that no file holds."""
     for id in ids:
         if old := database.execute("SELECT sound FROM items WHERE id = ?", (id,)).fetchone():
             database.execute("DELETE FROM items WHERE id = ?", (id,))
-            _count(database, old[0], -1)
+            _change_count(database, old[0], -1)
         if (record := record_of(database, id)).locations:
-            _list(database, record)
+            _insert_item(database, record)
 
 
 def items_where(database: Database, root: Path, test: str, *values: object) -> list[Item]:
+    """Returns the items that pass the SQL condition `test`, in the order of their names."""
     columns = "id, device, kind, is_favourite, sound, count, json"
     query = f"SELECT {columns} FROM items CROSS JOIN sounds USING (sound) WHERE {test} ORDER BY +name, row"
     items = []
@@ -95,19 +90,33 @@ def items_where(database: Database, root: Path, test: str, *values: object) -> l
     return items
 
 
-def _list(database: Database, record: Record) -> None:
+def folded(text: str) -> str:
+    """Returns text in the form in which searches compare it: composed, and without letter case.
+
+    macOS keeps the accents of file names as characters of their own.
+    """
+    return text.lower() if text.isascii() else unicodedata.normalize("NFC", text).casefold()
+
+
+def tag_key(tag: str) -> str:
+    """Returns a tag as it is searched for, so that `tag:warm-pad` finds "Warm Pad"."""
+    return "-".join(folded(tag).split())
+
+
+def _insert_item(database: Database, record: Record) -> None:
+    """Inserts a record's row into the `items` table."""
     metadata, location = record.metadata, record.locations[0]
     query = "SELECT device, kind, title, sort, sound, row FROM patches WHERE digest = ?"
-    device, kind, title, sort, sound, row = database.execute(query, (location.digest,)).fetchone()
+    device, kind, title, label, sound, row = database.execute(query, (location.digest,)).fetchone()
     by_hand = (PurePosixPath(other.path).name for other in record.locations if not other.is_named_by_us)
     sources = distinct(map(plain, (*metadata.sources, *by_hand)))
     name = plain(
-        title or metadata.name or " ".join([sort, *(PurePosixPath(file).stem for file in sources[:1])])
+        title or metadata.name or " ".join([label, *(PurePosixPath(file).stem for file in sources[:1])])
     )
     tags, earlier = distinct(map(plain, metadata.tags)), distinct(map(plain, metadata.earlier_names))
     flaws = distinct(map(plain, (*metadata.damage, *location.flaws)))
     if any(map(is_wrong_checksum, metadata.damage)):
-        # The notes have the place in the original file, and our copy would name the same damage again.
+        # The metadata locates the damage in the original file, and our copy would name it again.
         flaws = tuple(flaw for flaw in flaws if flaw in metadata.damage or not is_wrong_checksum(flaw))
     note = "\n".join(map(plain, metadata.note.expandtabs().splitlines()))
     words = folded(" ".join([name, *earlier, *tags, note, *sources])).encode()
@@ -115,13 +124,16 @@ def _list(database: Database, record: Record) -> None:
     shown = json.dumps(
         [name, plain(metadata.slot or location.slot), note, location.path, sources, tags, flaws, earlier]
     )
-    flags = (metadata.favourite, bool(flaws), _count(database, sound, 1) > 1)
+    flags = (metadata.favourite, bool(flaws), _change_count(database, sound, 1) > 1)
     values = (metadata.id, folded(name).strip(), words, tag_keys, device, kind, *flags, row, sound, shown)
     database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
 
 
-def _count(database: Database, sound: str, change: int) -> int:
-    """Only the step between one and two marks other items, so that 10,000 of one sound cost no more."""
+def _change_count(database: Database, sound: str, change: int) -> int:
+    """Changes the count of items with this fingerprint, and returns it.
+
+    Only the step between one and two marks other items, so that 10,000 of one sound cost no more.
+    """
     found = database.execute("SELECT count FROM sounds WHERE sound = ?", (sound,)).fetchone()
     count: int = (found[0] if found else 0) + change
     database.execute("INSERT OR REPLACE INTO sounds VALUES (?, ?)", (sound, count))

@@ -1,4 +1,4 @@
-"""The bytes of all patches, kept column by column, so that one parameter of 100,000 is read at once.
+"""Stores the bytes of all patches column by column, and tests one parameter in 100,000 of them at once.
 
 Each patch is a row of a sheet of its kind. A sheet that is full is turned into columns, and never changes
 again. The row of a patch that has gone stays unused, in case it comes back.
@@ -18,18 +18,22 @@ from patchdesk.storage.library.index.database import Database
 
 _SHEET_ROWS = 1024
 _SHEET_BYTES = 2 << 20
-_PLACES = 1 << 28
+_KEYS_PER_SHEET = 1 << 28
 """A column's key is its sheet times this, plus its offset."""
+Runs = tuple[range, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Column:
+    """A run of patch bytes, usually one offset of every row, with the mask of their known bits."""
+
     data: bytes
     known: bytes | None
     """None if every row has the whole byte."""
 
 
 def add_row(database: Database, patch: Patch) -> int:
+    """Stores a patch's bytes, and returns the number of its row."""
     kind = patch.kind
     query = "SELECT sheet, rows FROM sheets WHERE device = ? AND kind = ? AND is_full = 0"
     sheet, rows = database.execute(query, (kind.device, kind.id)).fetchone() or (None, 0)
@@ -42,7 +46,7 @@ def add_row(database: Database, patch: Patch) -> int:
         loose = _loose(database, sheet, kind)
         columns = (_column(loose, offset, kind) for offset in range(kind.size))
         values = (
-            (sheet * _PLACES + offset, _shortened(column.data), column.known)
+            (sheet * _KEYS_PER_SHEET + offset, _shortened(column.data), column.known)
             for offset, column in enumerate(columns)
         )
         database.executemany("INSERT INTO columns VALUES (?, ?, ?)", values)
@@ -51,19 +55,21 @@ def add_row(database: Database, patch: Patch) -> int:
 
 
 def row_count(database: Database) -> int:
-    """More than the highest row."""
+    """Returns a number that is higher than every row."""
     return ((database.execute("SELECT max(sheet) FROM sheets").fetchone()[0] or 0) + 1) * _SHEET_ROWS
 
 
-def kinds_held(database: Database) -> list[tuple[str, str]]:
+def indexed_kinds(database: Database) -> list[tuple[str, str]]:
+    """Returns the device and kind IDs that have rows in the index."""
     return database.execute("SELECT DISTINCT device, kind FROM sheets").fetchall()
 
 
 def patches_in(database: Database, kind: Kind, rows: Iterable[int]) -> Iterator[tuple[int, Patch]]:
+    """Yields these rows, in order, each with the patch that it holds."""
     whole = b"\xff" * kind.size
     for sheet, in_sheet in groupby(sorted(rows), lambda row: row // _SHEET_ROWS):
         query = "SELECT data, known FROM columns WHERE place >= ? AND place < ? ORDER BY place"
-        columns = database.execute(query, (sheet * _PLACES, (sheet + 1) * _PLACES)).fetchall()
+        columns = database.execute(query, (sheet * _KEYS_PER_SHEET, (sheet + 1) * _KEYS_PER_SHEET)).fetchall()
         for row in in_sheet:
             if columns:
                 at = row % _SHEET_ROWS
@@ -77,7 +83,7 @@ def patches_in(database: Database, kind: Kind, rows: Iterable[int]) -> Iterator[
 
 
 class Columns:
-    """All the sheets of one kind, end to end."""
+    """The columns of one kind by byte offset, each joined across all its sheets and read on demand."""
 
     def __init__(self, database: Database, kind: Kind) -> None:
         self.kind = kind
@@ -92,8 +98,8 @@ class Columns:
 
     def __getitem__(self, offset: int) -> Column:
         if offset not in self._read:
-            places = ",".join(str(sheet * _PLACES + offset) for sheet in self._full)
-            query = f"SELECT data, known FROM columns WHERE place IN ({places}) ORDER BY place"
+            keys = ",".join(str(sheet * _KEYS_PER_SHEET + offset) for sheet in self._full)
+            query = f"SELECT data, known FROM columns WHERE place IN ({keys}) ORDER BY place"
             rows, last = len(self.spans[0]), _column(self._loose, offset, self.kind)
             parts = [
                 (data * rows if len(data) == 1 else data, known)
@@ -103,8 +109,91 @@ class Columns:
         return self._read[offset]
 
 
+class ColumnMatcher:
+    """Tests a parameter in all patches of a kind at once.
+
+    A set of rows is one long integer with a byte for each patch, 1 for yes and 0 for no, so that & and |
+    combine them.
+    """
+
+    def __init__(self, columns: Columns) -> None:
+        self.columns = columns
+        self.all = int.from_bytes(b"\1" * columns.length)
+        self._met: dict[Condition, int] = {}
+
+    def translated(self, offset: int, table: bytes) -> int:
+        """Returns the column at `offset`, mapped through `table`, as one long integer."""
+        return int.from_bytes(self.columns[offset].data.translate(table))
+
+    def known(self, parameter: Parameter) -> int:
+        """Returns the rows in which the parameter's value is known."""
+        rows = self.all
+        for offset, bits in enumerate(parameter.encoding.mask, parameter.offset):
+            if known := self.columns[offset].known:
+                rows &= int.from_bytes(known.translate(_having(bits)))
+        return rows
+
+    def among(self, parameter: Parameter, runs: Runs) -> int:
+        """Returns the rows in which the parameter's stored value is known, and in one of the runs."""
+        if parameter.encoding.size == 1:
+            rows = self.translated(parameter.offset, _within(parameter.encoding, runs))
+        else:
+            rows = 0
+            for run in runs:
+                rows |= self._at_least(parameter, run.start) & ~self._at_least(parameter, run.stop)
+        return rows & self.known(parameter) if rows else 0
+
+    def meeting(self, conditions: Iterable[Condition]) -> int:
+        """Returns the rows that meet all conditions. As in one patch, one on an unknown value holds."""
+        rows = self.all
+        for condition in conditions:
+            if condition not in self._met:
+                leader = self.columns.kind.parameter(condition.id)
+                unknown = self.all ^ self.known(leader)
+                self._met[condition] = self.among(leader, _stored(leader.scale, condition.values)) | unknown
+            rows &= self._met[condition]
+        return rows
+
+    def _at_least(self, parameter: Parameter, bound: int) -> int:
+        """Returns the rows whose stored value is `bound` or more.
+
+        It compares digit by digit from the lowest, so that each higher one overrules those below.
+        """
+        encoding = parameter.encoding
+        if bound not in encoding.span:
+            return self.all if bound < encoding.span.start else 0
+        rows, rest = self.all, bound - encoding.span.start
+        for position, offset in enumerate(digit_offsets(parameter), 1):
+            rest, digit = divmod(rest, 1 << encoding.width)
+            sign = 1 << (encoding.width - 1) if encoding.signed and position == encoding.size else 0
+            compared = self.translated(offset, _compared(digit, sign))
+            rows = ((compared & rows) | (compared >> 1)) & self.all
+        return rows
+
+
+def digit_offsets(parameter: Parameter) -> range:
+    """Returns the offsets of a parameter's bytes, the least significant first."""
+    offsets = range(parameter.offset, parameter.end)
+    return offsets if parameter.encoding.low_first else offsets[::-1]
+
+
+def runs_of(values: Iterable[int]) -> Runs:
+    """Returns the values as ranges of consecutive numbers."""
+    runs: list[range] = []
+    for value in sorted(set(values)):
+        start = runs.pop().start if runs and runs[-1].stop == value else value
+        runs.append(range(start, value + 1))
+    return tuple(runs)
+
+
+@cache
+def byte_values(encoding: Encoding) -> tuple[int, ...]:
+    """Returns the stored value that each of the 256 bytes has in a one-byte encoding."""
+    return tuple(encoding.read(bytes([byte])) for byte in range(256))
+
+
 def _loose(database: Database, sheet: int, kind: Kind) -> Column:
-    """The rows of a sheet that is not full, one after the other."""
+    """Returns the rows of a sheet that is not full, one after the other."""
     query = "SELECT data, known FROM loose_rows WHERE row >= ? AND row < ? ORDER BY row"
     return _joined(database.execute(query, (sheet * _SHEET_ROWS, (sheet + 1) * _SHEET_ROWS)).fetchall())
 
@@ -125,102 +214,32 @@ def _if_partial(known: bytes) -> bytes | None:
 
 
 def _shortened(data: bytes) -> bytes:
-    """Reserved bytes and empty patterns are the same in every row, and are kept once."""
+    """Returns one byte if all are equal, as reserved bytes and empty patterns are in every row."""
     return data[:1] if data.count(data[0]) == len(data) else data
-
-
-Runs = tuple[range, ...]
-
-
-class ColumnMatcher:
-    def __init__(self, columns: Columns) -> None:
-        self.columns = columns
-        self.all = int.from_bytes(b"\1" * columns.length)
-        self._met: dict[Condition, int] = {}
-
-    def translated(self, offset: int, table: bytes) -> int:
-        return int.from_bytes(self.columns[offset].data.translate(table))
-
-    def known(self, parameter: Parameter) -> int:
-        rows = self.all
-        for offset, bits in enumerate(parameter.encoding.mask, parameter.offset):
-            if known := self.columns[offset].known:
-                rows &= int.from_bytes(known.translate(_having(bits)))
-        return rows
-
-    def among(self, parameter: Parameter, runs: Runs) -> int:
-        """The patches whose stored value is known, and in one of the runs."""
-        if parameter.encoding.size == 1:
-            rows = self.translated(parameter.offset, _within(parameter.encoding, runs))
-        else:
-            rows = 0
-            for run in runs:
-                rows |= self._at_least(parameter, run.start) & ~self._at_least(parameter, run.stop)
-        return rows & self.known(parameter) if rows else 0
-
-    def meeting(self, conditions: Iterable[Condition]) -> int:
-        """As in a single patch, a condition on a value that is not known holds."""
-        rows = self.all
-        for condition in conditions:
-            if condition not in self._met:
-                leader = self.columns.kind.parameter(condition.id)
-                unknown = self.all ^ self.known(leader)
-                self._met[condition] = self.among(leader, _stored(leader.scale, condition.values)) | unknown
-            rows &= self._met[condition]
-        return rows
-
-    def _at_least(self, parameter: Parameter, bound: int) -> int:
-        """Compares digit by digit from the lowest, so that each higher one overrules those below."""
-        encoding = parameter.encoding
-        if bound not in encoding.span:
-            return self.all if bound < encoding.span.start else 0
-        rows, rest = self.all, bound - encoding.span.start
-        for place, offset in enumerate(digit_offsets(parameter), 1):
-            rest, digit = divmod(rest, 1 << encoding.width)
-            sign = 1 << (encoding.width - 1) if encoding.signed and place == encoding.size else 0
-            compared = self.translated(offset, _compared(digit, sign))
-            rows = ((compared & rows) | (compared >> 1)) & self.all
-        return rows
-
-
-def digit_offsets(parameter: Parameter) -> range:
-    """Its bytes, the least significant first."""
-    offsets = range(parameter.offset, parameter.end)
-    return offsets if parameter.encoding.low_first else offsets[::-1]
-
-
-def runs_of(values: Iterable[int]) -> Runs:
-    runs: list[range] = []
-    for value in sorted(set(values)):
-        start = runs.pop().start if runs and runs[-1].stop == value else value
-        runs.append(range(start, value + 1))
-    return tuple(runs)
 
 
 @cache
 def _stored(scale: AnyScale, values: frozenset[int | str]) -> Runs:
+    """Returns the stored values of a condition, which may give them by name."""
     named = [value for value in scale.values if scale.text(value) in values] if type(scale) is Scale else []
     return runs_of([*named, *(value for value in values if isinstance(value, int))])
 
 
 @lru_cache(maxsize=4096)
 def _within(encoding: Encoding, runs: Runs) -> bytes:
+    """Returns a translation table that gives 1 for each byte whose value is in the runs."""
     wanted = {value for run in runs for value in run}
     return bytes(value in wanted for value in byte_values(encoding))
 
 
 @cache
-def byte_values(encoding: Encoding) -> tuple[int, ...]:
-    return tuple(encoding.read(bytes([byte])) for byte in range(256))
-
-
-@cache
 def _having(bits: int) -> bytes:
+    """Returns a translation table that gives 1 for each byte that has all these bits."""
     return bytes(byte & bits == bits for byte in range(256))
 
 
 @cache
 def _compared(digit: int, sign: int) -> bytes:
-    """Bit 0 of each entry says "at least the digit", and bit 1 "above it"."""
+    """Returns a translation table in which bit 0 says "at least the digit", and bit 1 "above it"."""
     values = (byte ^ sign for byte in range(256))
     return bytes((0b01 if value >= digit else 0) | (0b10 if value > digit else 0) for value in values)

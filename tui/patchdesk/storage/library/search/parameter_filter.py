@@ -1,4 +1,4 @@
-"""Filters such as `cutoff>100`: the patches in which any parameter of that name has such a value."""
+"""Filters such as `cutoff>100`, which pass if any parameter of that name has such a value."""
 
 import math
 import operator
@@ -17,9 +17,21 @@ from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.search.columns import ColumnMatcher, Columns, Runs, row_count, runs_of
 from patchdesk.words import did_you_mean, plain
 
+SIGNS: dict[str, Callable[[float, float], bool]] = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "!=": operator.ne,
+    "=": operator.eq,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+_NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
+
 
 @dataclass(frozen=True)
 class ParameterFilter:
+    """A filter as it was typed: the end of a parameter ID, a comparison sign and a value."""
+
     word: str
     sign: str
     value: str
@@ -30,6 +42,8 @@ class ParameterFilter:
 
 @dataclass(frozen=True, slots=True)
 class _Test:
+    """The stored values of one parameter that pass a filter, and the conditions under which it counts."""
+
     parameter: Parameter
     runs: Runs
     conditions: tuple[Condition, ...]
@@ -38,16 +52,16 @@ class _Test:
 
 
 def matching_rows(database: Database, filters: Sequence[ParameterFilter], kinds: Iterable[Kind]) -> bytes:
-    """A byte for each row of the index: 1 if it passes all the filters."""
+    """Returns a byte for each row of the index: 1 if it passes all the filters."""
     matches = bytearray(row_count(database))
     for kind in kinds:
-        plans = [_plan(kind, filter)[0] for filter in filters]
-        if not all(plans):
+        compiled = [_compile(kind, filter)[0] for filter in filters]
+        if not all(compiled):
             continue
         matcher = ColumnMatcher(Columns(database, kind))
         rows = matcher.all
-        for plan in plans:
-            rows &= _passing(matcher, plan)
+        for tests in compiled:
+            rows &= _passing(matcher, tests)
         flags, start = rows.to_bytes(matcher.columns.length), 0
         for span in matcher.columns.spans:
             matches[span.start : span.stop] = flags[start : start + len(span)]
@@ -58,17 +72,19 @@ def matching_rows(database: Database, filters: Sequence[ParameterFilter], kinds:
 def prepare(kind: Kind) -> None:
     """Fills the caches that a filter on this kind needs."""
     for word in list(_by_last_word(kind))[-1:]:
-        _plan(kind, ParameterFilter(word, ">", "0"))
+        _compile(kind, ParameterFilter(word, ">", "0"))
 
 
 def names_any(word: str, kinds: Iterable[Kind]) -> bool:
+    """Returns whether `word` is the end of a parameter ID in any of the kinds."""
     return any(_named(kind, word) for kind in kinds)
 
 
 def check_value(filter: ParameterFilter, kinds: Iterable[Kind]) -> None:
+    """Raises InputError if the filter's value suits none of the parameters that it names."""
     reason = ""
     for kind in kinds:
-        tests, own_reason = _plan(kind, filter)
+        tests, own_reason = _compile(kind, filter)
         if tests:
             return
         reason = reason or own_reason
@@ -76,6 +92,7 @@ def check_value(filter: ParameterFilter, kinds: Iterable[Kind]) -> None:
 
 
 def unknown_parameter(word: str, kinds: Sequence[Kind]) -> InputError:
+    """Returns the error for a word that names no parameter, with the nearest that do."""
     last, length = word.rpartition(".")[2], word.count(".") + 1
     alike = (parameter.id.split(".") for kind in kinds for parameter in _by_last_word(kind).get(last, ()))
     endings = list(dict.fromkeys(".".join(words[-length:]) for words in alike))[:500]
@@ -85,6 +102,7 @@ def unknown_parameter(word: str, kinds: Sequence[Kind]) -> InputError:
 
 
 def _passing(matcher: ColumnMatcher, tests: Sequence[_Test]) -> int:
+    """Returns the rows that pass any of the tests."""
     passing = 0
     for test in tests:
         rows = matcher.meeting(test.conditions) & ~passing if test.runs else 0
@@ -96,8 +114,8 @@ def _passing(matcher: ColumnMatcher, tests: Sequence[_Test]) -> int:
 
 
 @lru_cache(maxsize=256)
-def _plan(kind: Kind, filter: ParameterFilter) -> tuple[tuple[_Test, ...], str]:
-    """The tests, and why the value suits no parameter if there are none."""
+def _compile(kind: Kind, filter: ParameterFilter) -> tuple[tuple[_Test, ...], str]:
+    """Returns a filter's tests on one kind, and why the value suits no parameter if there are none."""
     tests, reason = [], ""
     for parameter in _named(kind, filter.word):
         # A tone that is off does not count, unless the filter asks for it by name.
@@ -105,7 +123,7 @@ def _plan(kind: Kind, filter: ParameterFilter) -> tuple[tuple[_Test, ...], str]:
         on = (switch for switch in switch_conditions(kind, parameter) if switch.id.rindex(".") < unnamed)
         conditions = (*parameter.when, *on)
         for scale, cases in _scales(kind, parameter):
-            runs = stored_runs(scale, filter.sign, filter.value)
+            runs = _stored_runs(scale, filter.sign, filter.value)
             if isinstance(runs, str):
                 reason = reason or runs
             else:
@@ -114,6 +132,7 @@ def _plan(kind: Kind, filter: ParameterFilter) -> tuple[tuple[_Test, ...], str]:
 
 
 def _scales(kind: Kind, parameter: Parameter) -> Iterator[tuple[Scale, Runs | None]]:
+    """Yields each scale of a parameter, with the values of its `by` parameter that select it."""
     scale = parameter.scale
     assert isinstance(scale, Scale)
     if not parameter.by:
@@ -141,20 +160,12 @@ def _by_last_word(kind: Kind) -> dict[str, list[Parameter]]:
     return parameters
 
 
-SIGNS: dict[str, Callable[[float, float], bool]] = {
-    "<=": operator.le,
-    ">=": operator.ge,
-    "!=": operator.ne,
-    "=": operator.eq,
-    "<": operator.lt,
-    ">": operator.gt,
-}
-_NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
-
-
 @lru_cache(maxsize=4096)
-def stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
-    """Or the reason why the scale has no such value."""
+def _stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
+    """Returns the stored values that satisfy `>100`, `=super-saw` or `<=C4`.
+
+    If the scale has no such value, returns the reason as text.
+    """
     bare = typed.removesuffix(scale.unit.lower())
     has_numbers = bool(scale.pieces) or any(scale.shown(value) is not None for value in scale.names)
     if has_numbers and _NUMBER.fullmatch(bare):
@@ -173,6 +184,7 @@ def stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
 
 
 def _by_number(scale: Scale, sign: str, number: float) -> Runs:
+    """Returns the stored values whose displayed number compares so with `number`."""
     shown = ((value, scale.shown(value)) for value in scale.names)
     named = [value for value, own in shown if SIGNS[sign](math.nan if own is None else own, number)]
     runs = [run for piece in scale.pieces for run in _of_piece(piece, scale.decimals, sign, number)]
@@ -182,6 +194,7 @@ def _by_number(scale: Scale, sign: str, number: float) -> Runs:
 
 
 def _of_piece(piece: Piece, decimals: int, sign: str, number: float) -> list[range]:
+    """Does what `_by_number` does, for one linear piece of a scale."""
     values, direction = range(piece.low, piece.high + 1), math.copysign(1, piece.step)
 
     def excess(value: int) -> float:

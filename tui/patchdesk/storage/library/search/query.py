@@ -1,4 +1,4 @@
-"""Reads what was typed into the search line."""
+"""Parses what was typed into the search line, and answers it from the index."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -11,7 +11,7 @@ from patchdesk.model.kind import Kind
 from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.index.records import folded, items_where
 from patchdesk.storage.library.items import Item, SearchResult
-from patchdesk.storage.library.search.columns import kinds_held
+from patchdesk.storage.library.search.columns import indexed_kinds
 from patchdesk.storage.library.search.parameter_filter import (
     SIGNS,
     ParameterFilter,
@@ -32,11 +32,14 @@ _FLAGS = {
 }
 _UNKNOWN = "unknown"
 _MOST_WORDS = 64
+_COUNTED_BEYOND = 2000
+_SHORTEST_ID = 6
+_CANDIDATES = 8
 
 
 @dataclass
-class Query:
-    """Everything must match, except that one of several devices or kinds will do."""
+class _Query:
+    """A parsed search. Everything must match, except that one of several devices or kinds will do."""
 
     words: list[str] = field(default_factory=list)
     tags: list[str] = field(default_factory=list)
@@ -46,9 +49,62 @@ class Query:
     filters: list[ParameterFilter] = field(default_factory=list)
 
 
-def parse(typed: str, devices: Sequence[Device]) -> Query:
-    """A filter that has no value yet is left out, and the start of a device, kind or flag stands for it."""
-    query, words = Query(), list(dict.fromkeys(map(plain, folded(typed).split())))
+def search(
+    database: Database, root: Path, devices: Sequence[Device], typed: str, limit: int, offset: int
+) -> SearchResult:
+    """Returns one page of the items that match what was typed, in the order of their names."""
+    query, limit, offset = _parse(typed, devices), _bounded(limit), _bounded(offset)
+    indexed = _kinds(database, devices, query)
+    others = [kind for device in devices for kind in device.kinds.values() if not kind.is_controls]
+    for filter in list(query.filters):
+        if names_any(filter.word, indexed):
+            check_value(filter, indexed)
+        elif _holds_text(database, str(filter)):
+            # A patch may be called E=MC2.
+            query.filters.remove(filter)
+            query.words.append(str(filter))
+        elif not names_any(filter.word, others):
+            raise unknown_parameter(filter.word, indexed or others)
+    tests, values = _sql_conditions(query)
+    if query.filters:
+        tests.append("substr(?, row + 1, 1) = x'01'")
+        values.append(matching_rows(database, query.filters, indexed))
+    most = offset + limit + _COUNTED_BEYOND
+    matches = f"SELECT rowid FROM items INDEXED BY listing WHERE {' AND '.join(tests) or 1}"
+    rows = database.execute(
+        f"{matches} ORDER BY name, row LIMIT ? OFFSET ?", (*values, most - offset, offset)
+    )
+    numbers = [number for (number,) in rows]
+    items = items_where(database, root, f"items.rowid IN ({','.join(map(str, numbers[:limit]))})")
+    total = offset + len(numbers)
+    if (not tests and total == most) or (offset and not numbers):
+        counting = f"SELECT count(*) FROM ({matches})" if tests else "SELECT count(*) FROM items"
+        return SearchResult(tuple(items), database.execute(counting, values).fetchone()[0])
+    return SearchResult(tuple(items), total, total < most)
+
+
+def find(database: Database, root: Path, typed: str) -> Item:
+    """Returns the one item with this ID, name or start of an ID, or raises InputError with candidates."""
+    text = plain(folded(typed).strip())
+    items = items_where(database, root, "id = ?", text) or items_where(database, root, "name = ?", text)
+    if not items and len(text) >= _SHORTEST_ID:
+        items = items_where(database, root, "id >= ? AND id < ?", text, f"{text}g")
+    if len(items) == 1:
+        return items[0]
+    if items:
+        raise InputError(f"Several patches answer to '{plain(typed)}'. Give the ID of {_candidates(items)}.")
+    containing = "items.rowid IN (SELECT rowid FROM items WHERE instr(name, ?) LIMIT ?)"
+    near = items_where(database, root, containing, text, _CANDIDATES) if text else []
+    hint = f"Did you mean {_candidates(near)}?" if near else "`patchdesk library search` finds patches."
+    raise InputError(f"The library has no patch '{plain(typed)}'. {hint}")
+
+
+def _parse(typed: str, devices: Sequence[Device]) -> _Query:
+    """Parses a search, which may be half typed.
+
+    A filter that has no value yet is left out, and the start of a device, kind or flag stands for it.
+    """
+    query, words = _Query(), list(dict.fromkeys(map(plain, folded(typed).split())))
     if len(words) > _MOST_WORDS:
         raise InputError(f"A search takes up to {_MOST_WORDS} words. Leave some out.")
     for word in words:
@@ -63,7 +119,7 @@ def parse(typed: str, devices: Sequence[Device]) -> Query:
     return query
 
 
-def _add_field(query: Query, name: str, value: str, devices: Sequence[Device]) -> None:
+def _add_field(query: _Query, name: str, value: str, devices: Sequence[Device]) -> None:
     if name == "tag":
         query.tags.append(value)
     elif name == "is":
@@ -80,71 +136,19 @@ def _add_field(query: Query, name: str, value: str, devices: Sequence[Device]) -
 
 
 def _starting(name: str, value: str, choices: Collection[str]) -> list[str]:
+    """Returns the choices that `value` is or starts, or raises InputError if there are none."""
     meant = [value] if value in choices else [choice for choice in choices if choice.startswith(value)]
     if not meant:
         raise InputError(f"'{name}:' takes {listed(choices, 'or', most=40)}, not '{value}'.")
     return meant
 
 
-_COUNTED_BEYOND = 2000
-_SHORTEST_ID = 6
-_CANDIDATES = 8
-
-
-def search(
-    database: Database, root: Path, devices: Sequence[Device], typed: str, limit: int, offset: int
-) -> SearchResult:
-    query, limit, offset = parse(typed, devices), _bounded(limit), _bounded(offset)
-    held = _kinds(database, devices, query)
-    others = [kind for device in devices for kind in device.kinds.values() if not kind.is_controls]
-    for filter in list(query.filters):
-        if names_any(filter.word, held):
-            check_value(filter, held)
-        elif _holds_text(database, str(filter)):
-            # A patch may be called E=MC2.
-            query.filters.remove(filter)
-            query.words.append(str(filter))
-        elif not names_any(filter.word, others):
-            raise unknown_parameter(filter.word, held or others)
-    tests, values = _tests(query)
-    if query.filters:
-        tests.append("substr(?, row + 1, 1) = x'01'")
-        values.append(matching_rows(database, query.filters, held))
-    most = offset + limit + _COUNTED_BEYOND
-    matches = f"SELECT rowid FROM items INDEXED BY listing WHERE {' AND '.join(tests) or 1}"
-    rows = database.execute(
-        f"{matches} ORDER BY name, row LIMIT ? OFFSET ?", (*values, most - offset, offset)
-    )
-    numbers = [number for (number,) in rows]
-    items = items_where(database, root, f"items.rowid IN ({','.join(map(str, numbers[:limit]))})")
-    total = offset + len(numbers)
-    if (not tests and total == most) or (offset and not numbers):
-        counting = f"SELECT count(*) FROM ({matches})" if tests else "SELECT count(*) FROM items"
-        return SearchResult(tuple(items), database.execute(counting, values).fetchone()[0])
-    return SearchResult(tuple(items), total, total < most)
-
-
-def find(database: Database, root: Path, typed: str) -> Item:
-    """By ID, by name, or by the start of an ID."""
-    text = plain(folded(typed).strip())
-    items = items_where(database, root, "id = ?", text) or items_where(database, root, "name = ?", text)
-    if not items and len(text) >= _SHORTEST_ID:
-        items = items_where(database, root, "id >= ? AND id < ?", text, f"{text}g")
-    if len(items) == 1:
-        return items[0]
-    if items:
-        raise InputError(f"Several patches answer to '{plain(typed)}'. Give the ID of {_choice(items)}.")
-    containing = "items.rowid IN (SELECT rowid FROM items WHERE instr(name, ?) LIMIT ?)"
-    near = items_where(database, root, containing, text, _CANDIDATES) if text else []
-    hint = f"Did you mean {_choice(near)}?" if near else "`patchdesk library search` finds patches."
-    raise InputError(f"The library has no patch '{plain(typed)}'. {hint}")
-
-
 def _bounded(number: int) -> int:
     return min(max(0, number), 1 << 40)
 
 
-def _choice(items: Sequence[Item]) -> str:
+def _candidates(items: Sequence[Item]) -> str:
+    """Lists items for an error message, with what tells them apart."""
     words = (
         f"{item.name} ({', '.join(filter(None, [item.id, item.device, *item.sources[:1]]))})"
         for item in items
@@ -152,14 +156,14 @@ def _choice(items: Sequence[Item]) -> str:
     return listed(words, "or", _CANDIDATES)
 
 
-def _kinds(database: Database, devices: Sequence[Device], query: Query) -> list[Kind]:
-    """Those that the search can find. The layouts of all others need not be read."""
-    held = set(kinds_held(database))
+def _kinds(database: Database, devices: Sequence[Device], query: _Query) -> list[Kind]:
+    """Returns the kinds that the search can find, so that the layouts of all others need not be read."""
+    indexed = set(indexed_kinds(database))
     return [
         kind
         for device in devices
         for kind in device.kinds.values()
-        if (device.id, kind.id) in held
+        if (device.id, kind.id) in indexed
         and (not query.devices or device.id in query.devices)
         and (not query.kinds or kind.id in query.kinds)
     ]
@@ -170,8 +174,11 @@ def _holds_text(database: Database, text: str) -> bool:
     return database.execute(query, (text.encode(),)).fetchone() is not None
 
 
-def _tests(query: Query) -> tuple[list[str], list[object]]:
-    """What was typed is only ever bound as a value, and `instr` knows no wildcards."""
+def _sql_conditions(query: _Query) -> tuple[list[str], list[object]]:
+    """Returns the SQL conditions of a query, and the values to bind to them.
+
+    What was typed is only ever bound as a value, and `instr` knows no wildcards.
+    """
     tests = sorted(query.flags)
     values: list[object] = []
     for column, choices in (("device", query.devices), ("kind", query.kinds)):

@@ -1,4 +1,7 @@
-"""Ranks the library's patches by their distance from one."""
+"""Finds the patches that are most like a given one.
+
+Measuring every patch would take too long, so an estimate for all of them picks those to measure.
+"""
 
 import heapq
 import sys
@@ -25,35 +28,39 @@ from patchdesk.storage.library.search.columns import (
 
 # Beyond those asked for, as many more patches are measured exactly as come to this many values.
 _SPARE_VALUES = 50_000
-
-
-def similar(database: Database, root: Path, patch: Patch, limit: int) -> list[tuple[Item, float]]:
-    if limit <= 0:
-        return []
-    count = limit + min(2 * limit + 20, _SPARE_VALUES // (len(terms(patch.kind)) + 1))
-    others = patches_in(database, patch.kind, nearest_rows(database, patch, count))
-    measured = sorted((distance(patch, other), row) for row, other in others)[:limit]
-    return [(item, far) for far, row in measured for item in items_where(database, root, "row = ?", row)]
-
-
 # The estimate takes the weightiest parameters, as many as come to this many values in all.
 _ESTIMATED_VALUES = 40_000_000
 _FEWEST_TERMS, _MOST_TERMS = 100, 2000
 
 
-def nearest_rows(database: Database, patch: Patch, count: int) -> list[int]:
-    """The rows of listed items, by an estimate of `distance` that is made for all of them at once."""
+def similar(database: Database, root: Path, patch: Patch, limit: int) -> list[tuple[Item, float]]:
+    """Returns the `limit` nearest items with their distances, the nearest first."""
+    if limit <= 0:
+        return []
+    count = limit + min(2 * limit + 20, _SPARE_VALUES // (len(terms(patch.kind)) + 1))
+    others = patches_in(database, patch.kind, _nearest_rows(database, patch, count))
+    measured = sorted((distance(patch, other), row) for row, other in others)[:limit]
+    return [(item, far) for far, row in measured for item in items_where(database, root, "row = ?", row)]
+
+
+def _nearest_rows(database: Database, patch: Patch, count: int) -> list[int]:
+    """Returns the rows of the `count` items that are nearest by the estimate."""
     columns = Columns(database, patch.kind)
     rows = list(chain.from_iterable(columns.spans))
     listed = {row for (row,) in database.execute("SELECT row FROM items")}
-    places = [place for place, row in enumerate(rows) if row in listed]
-    if len(places) > count:
-        places = heapq.nsmallest(count, places, key=_estimates(ColumnMatcher(columns), patch).__getitem__)
-    return [rows[place] for place in places]
+    positions = [position for position, row in enumerate(rows) if row in listed]
+    if len(positions) > count:
+        positions = heapq.nsmallest(
+            count, positions, key=_estimates(ColumnMatcher(columns), patch).__getitem__
+        )
+    return [rows[position] for position in positions]
 
 
 def _estimates(matcher: ColumnMatcher, patch: Patch) -> list[int]:
-    """Costs of a byte each are added up in two long numbers, with 16 bits for every other patch."""
+    """Returns an estimate of `distance` from `patch` for every row of its kind.
+
+    Costs of a byte each are added up in two long integers, with 16 bits for every other patch.
+    """
     length = matcher.columns.length
     most = min(_MOST_TERMS, max(_FEWEST_TERMS, _ESTIMATED_VALUES // length))
     scaled = (term for term in terms(patch.kind) if isinstance(term.parameter.scale, Scale))
@@ -74,6 +81,7 @@ def _estimates(matcher: ColumnMatcher, patch: Patch) -> list[int]:
 
 
 def _numbers(sums: int, count: int) -> list[int]:
+    """Splits a long integer into `count` numbers of 16 bits."""
     numbers = array("H", sums.to_bytes(2 * count))
     if sys.byteorder == "little":
         numbers.byteswap()
@@ -81,32 +89,36 @@ def _numbers(sums: int, count: int) -> list[int]:
 
 
 def _costs(matcher: ColumnMatcher, patch: Patch, term: Term, full: int) -> int:
+    """Returns what one parameter adds to each row's distance, as a byte a row from 0 to `full`."""
     parameter, one_sided = term.parameter, int(full * ONE_SIDED)
     scale, own = patch.scale(parameter), patch.value(parameter)
     assert isinstance(scale, Scale)
-    heard = matcher.meeting(term.conditions)
-    if heard:
-        heard &= matcher.known(parameter)
+    audible = matcher.meeting(term.conditions)
+    if audible:
+        audible &= matcher.known(parameter)
     if own is None or patch.unmet(term.conditions):
-        return heard * one_sided
+        return audible * one_sided
     if parameter.encoding.size == 1:
         codes, values = matcher.columns[parameter.offset].data, byte_values(parameter.encoding)
     else:
         codes, values = _narrowed(matcher, term, scale, own)
     costs = int.from_bytes(codes.translate(bytes(int(full * difference(scale, own, v)) for v in values)))
-    if heard == matcher.all:
+    if audible == matcher.all:
         return costs
-    unheard = heard ^ matcher.all
-    return (costs & (heard * 0xFF)) | (unheard * one_sided)
+    inaudible = audible ^ matcher.all
+    return (costs & (audible * 0xFF)) | (inaudible * one_sided)
 
 
 def _narrowed(matcher: ColumnMatcher, term: Term, scale: Scale, own: int) -> tuple[bytes, tuple[int, ...]]:
-    """A longer value as its eight most telling bits, and a value that each such byte stands for."""
+    """Reduces a value of several bytes to its eight most significant bits in every row.
+
+    Returns those bytes, and a stored value that each possible byte stands for.
+    """
     low, high = scale.values[0], scale.values[-1]
     shift = next(shift for shift in range(64) if (high >> shift) - (low >> shift) < 256)
     codes = 0
-    for place, offset in enumerate(digit_offsets(term.parameter)):
-        table = _digit_bits(term.parameter.encoding.width * place, shift)
+    for position, offset in enumerate(digit_offsets(term.parameter)):
+        table = _digit_bits(term.parameter.encoding.width * position, shift)
         if any(table):
             codes |= matcher.translated(offset, table)
     values = [own] * 256
@@ -116,10 +128,11 @@ def _narrowed(matcher: ColumnMatcher, term: Term, scale: Scale, own: int) -> tup
 
 
 def _samples(scale: Scale, shift: int) -> Iterator[int]:
+    """Yields a stored value for each step of the scale that is left after the shift."""
     for code in range(scale.values[0] >> shift, (scale.values[-1] >> shift) + 1):
         yield scale.values[bisect_left(scale.values, code << shift)]
 
 
 @cache
-def _digit_bits(place: int, shift: int) -> bytes:
-    return bytes(byte << place >> shift & 0xFF for byte in range(256))
+def _digit_bits(position: int, shift: int) -> bytes:
+    return bytes(byte << position >> shift & 0xFF for byte in range(256))
