@@ -6,14 +6,7 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.options import (
-    FILE,
-    Route,
-    json_option,
-    output_option,
-    patch_option,
-    route_options,
-)
+from patchdesk.cli.options import FILE, Route, json_option, output_option, patch_option, route_options
 from patchdesk.cli.patches import print_written
 from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk import export as exporting

@@ -4,7 +4,7 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.options import json_option
-from patchdesk.cli.output import print_json, print_table
+from patchdesk.cli.output import print_json, print_list, print_table
 from patchdesk.cli.runner import open_desk
 from patchdesk.errors import FileError
 from patchdesk.model.parameter import Parameter
@@ -17,10 +17,8 @@ def devices(as_json: bool) -> None:
     """List the instruments that patchdesk knows."""
     catalogue = open_desk().context.catalogue
     known = catalogue.in_order()
-    if as_json:
-        print_json([{"id": d.id, "name": d.name, "kinds": list(d.kinds), "file": str(d.path)} for d in known])
-    else:
-        print_table([device.id, device.name, ", ".join(device.kinds)] for device in known)
+    records = [{"id": d.id, "name": d.name, "kinds": list(d.kinds), "file": str(d.path)} for d in known]
+    print_list(as_json, records, ([device.id, device.name, ", ".join(device.kinds)] for device in known))
     if catalogue.problems:
         raise FileError(" ".join(catalogue.problems.values()))
 

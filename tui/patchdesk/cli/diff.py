@@ -6,13 +6,7 @@ from pathlib import Path
 
 import click
 
-from patchdesk.cli.options import (
-    FILE,
-    Route,
-    json_option,
-    route_options,
-    yes_option,
-)
+from patchdesk.cli.options import FILE, Route, json_option, route_options, yes_option
 from patchdesk.cli.output import print_json, print_line, print_table, warn
 from patchdesk.cli.patches import open_patches
 from patchdesk.cli.runner import open_desk, run

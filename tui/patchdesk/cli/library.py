@@ -8,7 +8,7 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.options import FILE, Route, json_option, route_options
-from patchdesk.cli.output import print_json, print_result, print_table, warn
+from patchdesk.cli.output import print_list, print_result, warn
 from patchdesk.cli.patches import open_patches
 from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk import files
@@ -41,18 +41,10 @@ def _print(desk: Desk, items: Sequence[Item], as_json: bool, distances: Sequence
         record["last_seen_in"] = [slot.removesuffix("?") for slot in seen_in]
         records.append(record if distance is None else record | {"distance": distance})
         name = f"{item.name} ★" if item.is_favourite else item.name
-        row = [
-            item.id,
-            item.device or "-",
-            name,
-            ", ".join(item.sources),
-            librarian.item_marks(item, seen_in),
-        ]
+        marks = librarian.item_marks(item, seen_in)
+        row = [item.id, item.device or "-", name, ", ".join(item.sources), marks]
         rows.append(row if distance is None else [f"{distance:.3f}", *row])
-    if as_json:
-        print_json(records)
-    else:
-        print_table(rows)
+    print_list(as_json, records, rows)
 
 
 @click.group()
@@ -158,10 +150,8 @@ def trash(item: str | None, as_json: bool) -> None:
     desk = open_desk()
     patches = _open_library(desk)
     trashed = [patches.trash(patches.find(item))] if item else patches.trashed()
-    if as_json:
-        print_json([{"id": one.id, "device": one.device, "name": one.name} for one in trashed])
-    else:
-        print_table([one.id, one.device or "-", one.name, "in the trash"] for one in trashed)
+    rows = ([one.id, one.device or "-", one.name, "in the trash"] for one in trashed)
+    print_list(as_json, [{"id": one.id, "device": one.device, "name": one.name} for one in trashed], rows)
 
 
 @library.command()

@@ -12,7 +12,6 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
 from patchdesk.storage.settings import SIMULATED
 
-Command = Callable[..., None]
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 yes_option = click.option(
     "--yes", "-y", is_flag=True, help="Agree to every question, and say that the panel is ready."
@@ -53,7 +52,7 @@ class Route:
         return instrument
 
 
-def route_options(command: Command) -> Command:
+def route_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds --port, --input, --device-id, --channel and --speed, and passes them on as `route`."""
 
     @click.option(

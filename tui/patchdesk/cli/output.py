@@ -42,6 +42,14 @@ def print_table(rows: Iterable[Sequence[str]]) -> None:
         print("\n".join(line.rstrip() for line in lines), flush=True)
 
 
+def print_list(as_json: bool, records: object, rows: Iterable[Sequence[str]]) -> None:
+    """Prints the result of a command that lists things: `records` as JSON, or else `rows` as a table."""
+    if as_json:
+        print_json(records)
+    else:
+        print_table(rows)
+
+
 def print_result(message: str, as_json: bool, **fields: object) -> None:
     """Prints the message of a command that did something or, as JSON, that message and `fields`."""
     if as_json:

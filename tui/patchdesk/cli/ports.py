@@ -5,7 +5,7 @@ from dataclasses import asdict
 import click
 
 from patchdesk.cli.options import json_option
-from patchdesk.cli.output import print_json, print_table, warn
+from patchdesk.cli.output import print_list, warn
 from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk.connection.detect import Detection
 from patchdesk.desk.connection.detect import detect as detect_instruments
@@ -20,13 +20,9 @@ def ports(as_json: bool) -> None:
     listing = run(desk, desk.connections.listing)
     for problem in listing.warnings:
         warn(problem)
-    if as_json:
-        print_json([asdict(pair) for pair in listing.pairs])
-    else:
-        ways = {(True, True): "in, out", (True, False): "in", (False, True): "out"}
-        print_table(
-            [pair.name, ways[bool(pair.input), bool(pair.output)], pair.system] for pair in listing.pairs
-        )
+    ways = {(True, True): "in, out", (True, False): "in", (False, True): "out"}
+    rows = ([pair.name, ways[bool(pair.input), bool(pair.output)], pair.system] for pair in listing.pairs)
+    print_list(as_json, [asdict(pair) for pair in listing.pairs], rows)
 
 
 @click.command()
@@ -44,12 +40,8 @@ def detect(names: tuple[str, ...], as_json: bool) -> None:
         return survey
 
     survey = run(desk, ask)
-    if as_json:
-        print_json([{**vars(found), "device": found.device and found.device.id} for found in survey.found])
-    else:
-        print_table(
-            [f.device.id if f.device else "-", f.name, f"ID {f.device_id}", f.port] for f in survey.found
-        )
+    rows = ([f.device.id if f.device else "-", f.name, f"ID {f.device_id}", f.port] for f in survey.found)
+    print_list(as_json, [{**vars(f), "device": f.device and f.device.id} for f in survey.found], rows)
     if not survey.found:
         raise InstrumentError(survey.advice)
     for problem in survey.problems:

@@ -39,9 +39,7 @@ def open_desk(*, agrees: bool = False, is_monitored: bool = False) -> Desk:
     desk = new_desk(terminal, is_monitored=is_monitored)
     if problem := desk.context.settings_file.problem:
         raise FileError(problem)
-    terminal.progress = lambda: next(
-        (one.jobs.progress for one in desk.instruments if one.jobs.progress), None
-    )
+    terminal.follow(desk)
     return desk
 
 
@@ -89,7 +87,7 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
     return asyncio.run(main())
 
 
-def _cancel_on_signals(task: "asyncio.Future[T]") -> None:
+def _cancel_on_signals(task: asyncio.Future[T]) -> None:
     # Windows has only Ctrl+C, which asyncio handles.
     if sys.platform != "win32":
         loop = asyncio.get_running_loop()

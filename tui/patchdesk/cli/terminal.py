@@ -5,11 +5,11 @@ import shutil
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 
 from patchdesk.cli.output import warn, write_error
-from patchdesk.desk.jobs import Progress
+from patchdesk.desk.desk import Desk
 from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
 
@@ -18,7 +18,7 @@ class TerminalUser:
     """The desk's `User` for a command. With `agrees`, every question is answered yes."""
 
     def __init__(self, *, agrees: bool = False) -> None:
-        self.progress: Callable[[], Progress | None] = lambda: None
+        self._desk: Desk | None = None
         self.is_present = sys.stdin is not None and sys.stdin.isatty()
         self.can_agree = agrees or self.is_present
         self._agrees = agrees
@@ -26,6 +26,10 @@ class TerminalUser:
         self._shown_at = 0.0
         self._is_line_open = False
         self._redraws = sys.stderr is not None and sys.stderr.isatty()
+
+    def follow(self, desk: Desk) -> None:
+        """Shows the progress of this desk's jobs from now on."""
+        self._desk = desk
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
         self._clear_progress()
@@ -56,7 +60,8 @@ class TerminalUser:
 
     def changed(self) -> None:
         """Shows progress: on a terminal as one redrawn line, and in a log as a line now and then."""
-        progress, now = self.progress(), time.monotonic()
+        instruments, now = self._desk.instruments if self._desk else (), time.monotonic()
+        progress = next((one.jobs.progress for one in instruments if one.jobs.progress), None)
         if progress is None:
             self._clear_progress()
             return

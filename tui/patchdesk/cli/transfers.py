@@ -16,7 +16,7 @@ from patchdesk.cli.options import (
     unit_option,
     yes_option,
 )
-from patchdesk.cli.output import print_json, print_result, print_table, warn
+from patchdesk.cli.output import print_list, print_result, warn
 from patchdesk.cli.patches import open_patches
 from patchdesk.cli.runner import open_desk, run, unit_for
 from patchdesk.desk import files
@@ -172,10 +172,7 @@ def arrange(path: Path, steps: tuple[str, ...], output: Path | None, as_json: bo
         arranged = [Entry(device, patch, slot, entries[0].device_id) for slot, patch in bank.patches.items()]
         kept = files.write_file(desk.context, output, backup_bytes(device, others + arranged, output.suffix))
         warn(files.written(f"Wrote {output}.", output, kept).message)
-    if as_json:
-        print_json(bank.review())
-    else:
-        print_table([line] for line in bank.review() or ["Nothing changes."])
+    print_list(as_json, bank.review(), ([line] for line in bank.review() or ["Nothing changes."]))
     if output:
         files.check_nothing_lost(output, lost)
         return

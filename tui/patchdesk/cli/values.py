@@ -4,7 +4,7 @@ import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.options import Route, json_option, route_options, yes_option
-from patchdesk.cli.output import print_json, print_line, print_table
+from patchdesk.cli.output import print_json, print_line, print_list
 from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk.edit.by_id import (
     check_slot,
@@ -90,10 +90,7 @@ def set_(
         check_slot(wanted, target)
     if is_dry:
         lines = list(map(hex_bytes, dry_run(instrument, wanted, target, may_assume=True)))
-        if as_json:
-            print_json(lines)
-        else:
-            print_table([line] for line in lines)
+        print_list(as_json, lines, ([line] for line in lines))
         return
     run(desk, lambda: set_values(instrument, wanted, target), instrument)
     if as_json:

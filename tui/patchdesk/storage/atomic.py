@@ -99,21 +99,17 @@ def replace_file(source: Path, target: Path) -> None:
 def _sync_folder(folder: Path) -> None:
     """Flushes a folder's entries, so that a new name survives a power cut on systems that allow it."""
     with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        _sync(folder, os.O_RDONLY)
 
 
 def _sync_all(files: Sequence[Path], folders: set[Path]) -> None:
     if len(files) < _MANY_FILES or not all(map(_sync_file_system, folders)):
         for file in files:
-            _sync_file(file)
+            _sync(file, os.O_RDWR)
 
 
-def _sync_file(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDWR)
+def _sync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
     try:
         os.fsync(descriptor)
     finally:

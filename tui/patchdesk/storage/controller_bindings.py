@@ -29,9 +29,8 @@ class Binding:
     """An ID, or `morph`."""
 
     def __str__(self) -> str:
-        return (
-            f"{_TYPE_NAMES.get(self.type, 'Encoder CC')} {self.number} (channel {self.channel}, {self.port})"
-        )
+        type = _TYPE_NAMES.get(self.type, "Encoder CC")
+        return f"{type} {self.number} (channel {self.channel}, {self.port})"
 
 
 class Bindings(ConfigFile[tuple[Binding, ...]]):

@@ -9,24 +9,20 @@ from patchdesk.tomlfile import Table
 FavouriteType = Literal["patches", "parameters"]
 
 
-class Favourites:
+class Favourites(ConfigFile[dict[tuple[str, str], tuple[str, ...]]]):
     """The file of favourite patches and parameters."""
 
     def __init__(self, path: Path) -> None:
-        self._file = ConfigFile(path, _read)
-
-    @property
-    def problem(self) -> str | None:
-        return self._file.problem
+        super().__init__(path, _read)
 
     def of(self, instrument: str, type: FavouriteType) -> tuple[str, ...]:
         """Returns slots as they are typed, or parameter IDs, in the order in which they were marked."""
-        return self._file.value.get((instrument, type), ())
+        return self.value.get((instrument, type), ())
 
     def toggle(self, instrument: str, type: FavouriteType, name: str) -> bool:
         """Marks or unmarks `name`, and returns whether it is a favourite now."""
         wanted = name not in self.of(instrument, type)
-        with self._file.editing() as document:
+        with self.editing() as document:
             key = key_in(document, instrument)
             if not isinstance(names := document.get(key, {}).get(type), list):
                 put(document, [key, type], [names] if names else [])

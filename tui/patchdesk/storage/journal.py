@@ -95,9 +95,8 @@ class Journal:
             return
         if entries:
             self._lock(self._path)
-            write_atomically(
-                self._path, json.dumps({"format": FORMAT, "edits": list(map(asdict, entries))}).encode()
-            )
+            journal = {"format": FORMAT, "edits": list(map(asdict, entries))}
+            write_atomically(self._path, json.dumps(journal).encode())
         obsolete = self._adopted if entries else [*self._adopted, self._path]
         for path in obsolete:
             with suppress(OSError):

@@ -98,18 +98,15 @@ class _Importer:
         repository = self._repository
         with repository.lock():
             records = repository.records(lambda database: [id_of(database, digest) for digest in waiting])
-            self.ids = repository.query(
-                lambda database: {digest: id_of(database, digest) for digest in waiting}
-            )
+            self.ids = repository.query(lambda db: {digest: id_of(db, digest) for digest in waiting})
             grouped: dict[str, list[_Pending]] = {}
             for digest, pending in waiting.items():
                 grouped.setdefault(self.ids[digest], []).extend(pending)
             files: dict[str, Payload | Metadata] = {}
             for id, pending in grouped.items():
                 files |= self._files(records.get(id) or Record(Metadata(id), (), ()), pending)
-            repository.write(
-                {path: new.syx if isinstance(new, Payload) else new for path, new in files.items()}, files
-            )
+            contents = {path: new.syx if isinstance(new, Payload) else new for path, new in files.items()}
+            repository.write(contents, files)
             new = repository.items(id for id in grouped if not (id in records and records[id].locations))
         self._items += new
         self._already += sum(map(len, waiting.values())) - len(new)
@@ -128,19 +125,14 @@ class _Importer:
             damage=old.damage if record.locations else first.damage,
         )
         root, location = self._repository.root, next(iter(record.locations), None)
-        path = (
-            location.path
-            if location
-            else patch_path(root, payload, payload.title or first.name or payload.label)
-        )
+        name = payload.title or first.name or payload.label
+        path = location.path if location else patch_path(root, payload, name)
         patch = {} if location else {path: payload}
         try:
             if location and metadata == old:
                 return {}
-            return {
-                **metadata_files(root, record, metadata, path, bool(location and location.is_shared)),
-                **patch,
-            }
+            is_shared = bool(location and location.is_shared)
+            return {**metadata_files(root, record, metadata, path, is_shared), **patch}
         except FileError as error:
             self.problems.append(f"{' '.join(first.sources)}: its file name was not noted. {error}")
             return {**patch}
@@ -193,9 +185,8 @@ def import_recording(repository: Repository, messages: Iterable[bytes], name: st
     file, importer, name = assemble(recording, repository.devices), _Importer(repository), plain(name.strip())
     payloads = payloads_in(file)
     if file.entries and is_foreign(file.messages, repository.devices):
-        payloads.insert(
-            0, Payload(None, [other for other in file.messages if not recognise(other, repository.devices)])
-        )
+        foreign = [other for other in file.messages if not recognise(other, repository.devices)]
+        payloads.insert(0, Payload(None, foreign))
     for payload in payloads:
         importer.add(payload, name, tuple(file.problems), "" if payload.entry else name)
     importer.flush()
@@ -250,10 +241,11 @@ def _read_payloads(
             complaints = importer.problems if source.lower().endswith(_PATCH_ENDINGS) else remarks
             complaints.append(f"{shown}: {error}")
             continue
+        payloads = [one for one in payloads_in(file) if one.entry or is_foreign(one.original, devices)]
         if member and len(file.entries) == 1 and (entry := file.entries[0]).slot is None:
             # A backup of dumps that carry no slot names each file by its own.
-            entry.slot = named_slot(entry.device, entry.patch.kind, member_stem(member))
-        payloads = _importable(file, devices)
+            slot = named_slot(entry.device, entry.patch.kind, member_stem(member))
+            payloads = [Payload(replace(entry, slot=slot), payloads[0].original)]
         importer.problems += [f"{shown}: {damage}" for damage in _damage(file)]
         if not payloads:
             remarks.append(" ".join([f"{shown}: It holds no patch.", *file.skipped]))
@@ -284,12 +276,6 @@ def _contents(path: Path, importer: _Importer) -> Iterator[tuple[str, bytes]]:
     if is_empty and not unread:
         unread.append("It is an empty zip archive.")
     importer.problems += [f"{path}: {sentence}" for sentence in unread]
-
-
-def _importable(file: PatchFile, devices: Sequence[Device]) -> list[Payload]:
-    return [
-        payload for payload in payloads_in(file) if payload.entry or is_foreign(payload.original, devices)
-    ]
 
 
 def _damage(file: PatchFile) -> list[str]:

@@ -74,9 +74,8 @@ class Library:
         if payload.entry is None:
             raise InputError(f"{item.name} is SysEx of an unknown instrument. It can only be sent as it is.")
         slot = None if payload.entry.patch.kind.has_buffer else payload.entry.slot
-        return replace(
-            payload.entry, slot=slot, damage=list(record.metadata.damage or payload.entry.damage), messages=[]
-        )
+        damage = list(record.metadata.damage or payload.entry.damage)
+        return replace(payload.entry, slot=slot, damage=damage, messages=[])
 
     def messages(self, item: Item) -> list[bytes]:
         """Returns an item's SysEx messages, as a file of it would hold them."""
@@ -93,17 +92,13 @@ class Library:
         unique: dict[str, str] = {}
         for tag in filter(None, (plain(" ".join(tag.split())) for tag in tags)):
             unique.setdefault(tag_key(tag), tag)
-        return change_metadata(
-            self._repository, item, lambda metadata: replace(metadata, tags=(*unique.values(),))
-        )
+        return change_metadata(self._repository, item, lambda old: replace(old, tags=(*unique.values(),)))
 
     def set_note(self, item: Item, note: str) -> Item:
-        return change_metadata(self._repository, item, lambda metadata: replace(metadata, note=note))
+        return change_metadata(self._repository, item, lambda old: replace(old, note=note))
 
     def set_favourite(self, item: Item, is_favourite: bool) -> Item:
-        return change_metadata(
-            self._repository, item, lambda metadata: replace(metadata, favourite=is_favourite)
-        )
+        return change_metadata(self._repository, item, lambda old: replace(old, favourite=is_favourite))
 
     def rename(self, item: Item, name: str) -> Item:
         return rename(self._repository, item, name)

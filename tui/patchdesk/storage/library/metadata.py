@@ -122,8 +122,7 @@ def to_json(metadata: Metadata) -> str:
 
 
 def from_json(text: str) -> Metadata:
-    values = json.loads(text, object_hook=_with_tuples)
-    return Metadata(**values)
+    return Metadata(**json.loads(text, object_hook=_with_tuples))
 
 
 def _with_tuples(values: dict[str, object]) -> dict[str, object]:

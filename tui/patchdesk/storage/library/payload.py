@@ -42,11 +42,9 @@ class Payload:
                 raise
             # Korg parameter changes make a part of a patch, which no dump can carry.
             return list(self.original)
-        return (
-            _with_wrong_checksums(entry.device, messages, self.original)
-            if self._has_wrong_checksum
-            else messages
-        )
+        if self._has_wrong_checksum:
+            return _break_checksums(entry.device, messages, self.original)
+        return messages
 
     @property
     def syx(self) -> bytes:
@@ -88,8 +86,9 @@ class Payload:
 
         Other damage, such as a lost message, cannot be shown in a file, and is only in the metadata.
         """
-        entry = self.entry
-        return bool(entry and not entry.patch.kind.korg and any(map(is_wrong_checksum, entry.damage)))
+        if self.entry is None or not any(map(is_wrong_checksum, self.entry.damage)):
+            return False
+        return family_of(self.entry.device).has_checksums
 
 
 def is_wrong_checksum(damage: str) -> bool:
@@ -125,9 +124,7 @@ def read_back(payload: Payload, devices: Sequence[Device]) -> Payload:
     return again[0]
 
 
-def _with_wrong_checksums(
-    device: Device, messages: Sequence[bytes], original: Sequence[bytes]
-) -> list[bytes]:
+def _break_checksums(device: Device, messages: Sequence[bytes], original: Sequence[bytes]) -> list[bytes]:
     """Gives a wrong checksum to each message with bytes that came under one, or else to the first."""
     doubtful = {offset for message in original for offset in _offsets(device, message, damaged=True)}
     wrong = [message for message in messages if doubtful & _offsets(device, message)] or messages[:1]

@@ -31,7 +31,6 @@ from patchdesk.words import plain
 T = TypeVar("T")
 _FILES_AT_ONCE = 500
 _ATTEMPTS = 4
-
 # Metadata whose patch is gone, beside a file of the same name whose patch has no metadata.
 _ORPHANED_METADATA = f"""SELECT notes.path, json, digest FROM notes
     JOIN places ON places.path = substr(notes.path, 1, length(notes.path) - {len(SUFFIX)}) AND NOT is_shared
@@ -118,9 +117,7 @@ class Repository:
             return {}
 
     def _decode(self, data: bytes) -> dict[str, Payload]:
-        return {
-            payload.digest: payload for payload in reversed(payloads_in(read_patches(data, self.devices)))
-        }
+        return {one.digest: one for one in reversed(payloads_in(read_patches(data, self.devices)))}
 
     def _with_index(
         self, opened: Callable[[], AbstractContextManager[Database]], job: Callable[[Database], T]
@@ -172,10 +169,6 @@ class Repository:
             reindex(database, self.root, self.devices, [path], {})
 
 
-def _encoded(content: bytes | Metadata) -> bytes:
-    return content.encoded() if isinstance(content, Metadata) else content
-
-
 def change_metadata(repository: Repository, item: Item, change: Callable[[Metadata], Metadata]) -> Item:
     """Applies `change` to an item's metadata, saves that, and returns the changed item."""
     with repository.lock():
@@ -219,6 +212,10 @@ def rename(repository: Repository, item: Item, name: str) -> Item:
         if is_ours and location.is_named_by_us:
             _rename_file(repository, path, new, path + SUFFIX in files)
         return repository.item(item.id)
+
+
+def _encoded(content: bytes | Metadata) -> bytes:
+    return content.encoded() if isinstance(content, Metadata) else content
 
 
 def _save_metadata(repository: Repository, record: Record, metadata: Metadata) -> Item:

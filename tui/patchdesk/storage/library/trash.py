@@ -39,9 +39,8 @@ def trash(repository: Repository, item: Item) -> TrashedItem:
         metadata = replace(record.metadata, sources=item.sources, slot=item.slot or "")
         hiding = replace(metadata, trashed=True)
         marks = metadata_files(repository.root, record, hiding, shared.path, True) if shared else {}
-        folder = (
-            repository.trash / f"{time.strftime('%Y-%m-%d')} {safe_name(item.name)} {secrets.token_hex(4)}"
-        )
+        name = f"{time.strftime('%Y-%m-%d')} {safe_name(item.name)} {secrets.token_hex(4)}"
+        folder = repository.trash / name
         paths = [plain(path) for path in copies]
         label = {"id": item.id, "device": item.device, "name": item.name, "time": now, "paths": paths}
         files = {folder / _copy_name(number, plain(path)): copies[path] for number, path in enumerate(copies)}

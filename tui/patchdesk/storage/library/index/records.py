@@ -110,9 +110,8 @@ def _insert_item(database: Database, record: Record) -> None:
     device, kind, title, label, sound, row = database.execute(query, (location.digest,)).fetchone()
     by_hand = (PurePosixPath(other.path).name for other in record.locations if not other.is_named_by_us)
     sources = distinct(map(plain, (*metadata.sources, *by_hand)))
-    name = plain(
-        title or metadata.name or " ".join([label, *(PurePosixPath(file).stem for file in sources[:1])])
-    )
+    fallback = " ".join([label, *(PurePosixPath(file).stem for file in sources[:1])])
+    name = plain(title or metadata.name or fallback)
     tags, earlier = distinct(map(plain, metadata.tags)), distinct(map(plain, metadata.earlier_names))
     flaws = distinct(map(plain, (*metadata.damage, *location.flaws)))
     if any(map(is_wrong_checksum, metadata.damage)):

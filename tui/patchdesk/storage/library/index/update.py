@@ -215,9 +215,7 @@ def _index_file(
         return f"{root / path} is passed over. {error}"
     if not payloads:
         return f"{root / path} is passed over. It holds no whole SysEx message."
-    is_reported = not file.problems or any(
-        payload.entry is None or payload.entry.flaws for payload in payloads
-    )
+    is_reported = not file.problems or any(one.entry is None or one.entry.flaws for one in payloads)
     return None if is_reported else f"{root / path} is damaged at {file.problems[0]}."
 
 

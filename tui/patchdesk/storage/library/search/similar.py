@@ -50,9 +50,8 @@ def _nearest_rows(database: Database, patch: Patch, count: int) -> list[int]:
     listed = {row for (row,) in database.execute("SELECT row FROM items")}
     positions = [position for position, row in enumerate(rows) if row in listed]
     if len(positions) > count:
-        positions = heapq.nsmallest(
-            count, positions, key=_estimates(ColumnMatcher(columns), patch).__getitem__
-        )
+        estimates = _estimates(ColumnMatcher(columns), patch)
+        positions = heapq.nsmallest(count, positions, key=estimates.__getitem__)
     return [rows[position] for position in positions]
 
 
