@@ -258,7 +258,7 @@ def cut_off_after(shell, monkeypatch, simulator, line, text, more=0):
 
     since = len(shell.traffic)
     with monkeypatch.context() as patch:
-        patch.setattr(simulator, "hear_own", handle_sysex)
+        patch.setattr(simulator, "handle_sysex", handle_sysex)
         assert shell.run(line).status == 1
 
 
