@@ -4,7 +4,7 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.protocols.families import family_of
-from patchdesk.protocols.short_messages import control_change
+from patchdesk.protocols.short_messages import control_change, short_message
 
 # A bank whose MSB is not published may have any but these.
 _GM2_BANKS = (120, 121)
@@ -26,10 +26,10 @@ def select_messages(
     """
     msb, lsb, program = bank_select(slot, bank_map)
     if family_of(device).is_song(slot.bank):
-        return [bytes([0xF3, program])]
+        return [short_message("song_select", song=program)]
     numbers = {0: own_msb if msb is None else msb, 32: lsb}
     controls = [control_change(channel, cc, value) for cc, value in numbers.items() if value is not None]
-    return [*controls, bytes([0xC0 | channel, program])]
+    return [*controls, short_message("program_change", channel=channel, program=program)]
 
 
 def selected_slot(

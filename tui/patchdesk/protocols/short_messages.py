@@ -1,33 +1,25 @@
-"""Builds channel messages. Channels and numbers count from 0, as on the wire.
+"""Builds channel messages and Song Select. Channels and numbers count from 0, as on the wire."""
 
-These are not mido's, because the program always loads them, and importing mido costs the memory target.
-"""
+from mido import Message
 
 HOLD, ALL_SOUNDS_OFF, ALL_NOTES_OFF = 64, 120, 123
 
 
+def short_message(type: str, **fields: int) -> bytes:
+    """Returns a message by mido's names. A value that is left out is at rest."""
+    return bytes(Message(type, **fields).bytes())
+
+
 def note_on(channel: int, note: int, velocity: int) -> bytes:
-    return bytes([0x90 | channel, note, velocity])
+    return short_message("note_on", channel=channel, note=note, velocity=velocity)
 
 
 def note_off(channel: int, note: int) -> bytes:
-    return bytes([0x80 | channel, note, 64])
+    return short_message("note_off", channel=channel, note=note, velocity=64)
 
 
 def control_change(channel: int, controller: int, value: int) -> bytes:
-    return bytes([0xB0 | channel, controller, value])
-
-
-def bend_at_rest(channel: int) -> bytes:
-    return bytes([0xE0 | channel, 0, 64])
-
-
-def pressure_at_rest(channel: int) -> bytes:
-    return bytes([0xD0 | channel, 0])
-
-
-def key_pressure_at_rest(channel: int, note: int) -> bytes:
-    return bytes([0xA0 | channel, note, 0])
+    return short_message("control_change", channel=channel, control=controller, value=value)
 
 
 def panic_messages(first_channel: int) -> list[bytes]:

@@ -2,6 +2,8 @@
 
 import re
 
+import mido
+
 from patchdesk.errors import InputError
 from patchdesk.notes import note_number
 from patchdesk.protocols.short_messages import note_off, note_on
@@ -59,8 +61,6 @@ def _message(words: list[str], channel: int) -> bytes:
 
 
 def _built(type: str, channel: int, **fields: int) -> bytes:
-    import mido  # It takes 2 MB, and nothing else in the program needs it.
-
     return bytes(mido.Message(type, channel=channel, **fields).bytes())
 
 

@@ -10,13 +10,11 @@ from patchdesk.protocols.short_messages import (
     ALL_NOTES_OFF,
     ALL_SOUNDS_OFF,
     HOLD,
-    bend_at_rest,
     control_change,
-    key_pressure_at_rest,
     note_off,
     note_on,
     panic_messages,
-    pressure_at_rest,
+    short_message,
 )
 
 _NOTE_OFF, _NOTE_ON, _KEY_PRESSURE, _CONTROLLER, _PRESSURE, _BEND = 0x80, 0x90, 0xA0, 0xB0, 0xD0, 0xE0
@@ -129,8 +127,9 @@ def _release_of(message: bytes) -> bytes | None:
     if type == _CONTROLLER and message[1] in _AT_REST:
         return control_change(channel, message[1], _AT_REST[message[1]])
     if type == _KEY_PRESSURE:
-        return key_pressure_at_rest(channel, message[1])
-    return {_PRESSURE: pressure_at_rest(channel), _BEND: bend_at_rest(channel)}.get(type)
+        return short_message("polytouch", channel=channel, note=message[1])
+    name = {_PRESSURE: "aftertouch", _BEND: "pitchwheel"}.get(type)
+    return short_message(name, channel=channel) if name else None
 
 
 def _is_note_on(message: bytes) -> bool:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from mido import Message
+
 from patchdesk.notes import note_name
 from patchdesk.protocols.standard.tuning import coarse_tuning, fine_tuning
 from patchdesk.words import counted
@@ -112,25 +114,24 @@ class ChannelReader:
 
     def describe(self, message: bytes) -> str:
         """Describes a complete message with a status from 80 to EF, leaving out its channel."""
-        kind, channel, first = message[0] & 0xF0, message[0] & 0x0F, message[1]
-        match kind:
-            case 0xB0:
-                return self._control(channel, first, message[2])
-            case 0x90 if message[2]:
-                return f"Note On {note_name(first)}, velocity {message[2]}"
-            case 0x90:
-                return f"Note Off {note_name(first)}"
-            case 0x80:
-                return f"Note Off {note_name(first)}, velocity {message[2]}"
-            case 0xE0:
-                bend = (message[2] << 7 | first) - 8192
-                return f"Pitch Bend {bend:+}" if bend else "Pitch Bend 0"
-            case 0xD0:
-                return f"Channel Pressure {first}"
-            case 0xA0:
-                return f"Key Pressure {note_name(first)} = {message[2]}"
-        bank = self._banks[channel]
-        return f"Program Change {first + 1}" + ("" if bank == (None, None) else f", bank {_pair_text(bank)}")
+        parsed = Message.from_bytes(message)
+        match parsed.type:
+            case "control_change":
+                return self._control(parsed.channel, parsed.control, parsed.value)
+            case "note_on" if not parsed.velocity:
+                return f"Note Off {note_name(parsed.note)}"
+            case "note_on":
+                return f"Note On {note_name(parsed.note)}, velocity {parsed.velocity}"
+            case "note_off":
+                return f"Note Off {note_name(parsed.note)}, velocity {parsed.velocity}"
+            case "pitchwheel":
+                return f"Pitch Bend {parsed.pitch:+}" if parsed.pitch else "Pitch Bend 0"
+            case "aftertouch":
+                return f"Channel Pressure {parsed.value}"
+            case "polytouch":
+                return f"Key Pressure {note_name(parsed.note)} = {parsed.value}"
+        text, bank = f"Program Change {parsed.program + 1}", self._banks[parsed.channel]
+        return text if bank == (None, None) else f"{text}, bank {_pair_text(bank)}"
 
     def _control(self, channel: int, number: int, value: int) -> str:
         if number in _PARAMETER_CONTROLLERS:

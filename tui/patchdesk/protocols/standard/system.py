@@ -1,34 +1,29 @@
 """Describes system common and real-time messages."""
 
+from mido import Message
+
 from patchdesk.protocols.standard.transport import FRAME_RATES
 
-_PLAIN = {
-    0xF6: "Tune Request",
-    0xF8: "Clock",
-    0xFA: "Start",
-    0xFB: "Continue",
-    0xFC: "Stop",
-    0xFE: "Active Sensing",
-    0xFF: "System Reset",
-}
+_UNDEFINED = (0xF4, 0xF5, 0xF7, 0xF9, 0xFD)
 _TIME_FIELDS = ("frames", "seconds", "minutes", "hours")
 
 
 def describe_system(message: bytes) -> str:
     """Describes a complete message with a status from F1 to F6 or from F8 to FF."""
-    status = message[0]
-    if status in _PLAIN:
-        return _PLAIN[status]
-    if status == 0xF1:
-        return _quarter_frame(*divmod(message[1], 16))
-    if status == 0xF2:
-        sixteenths = message[2] << 7 | message[1]
-        return (
-            f"Song Position {sixteenths} (bar {sixteenths // 16 + 1}, beat {sixteenths // 4 % 4 + 1} in 4/4)"
-        )
-    if status == 0xF3:
-        return f"Song Select {message[1] + 1}"
-    return f"Undefined status {status:02X}"
+    if message[0] in _UNDEFINED:
+        return f"Undefined status {message[0]:02X}"
+    parsed = Message.from_bytes(message)
+    match parsed.type:
+        case "quarter_frame":
+            return _quarter_frame(parsed.frame_type, parsed.frame_value)
+        case "songpos":
+            bar, beat = divmod(parsed.pos // 4, 4)
+            return f"Song Position {parsed.pos} (bar {bar + 1}, beat {beat + 1} in 4/4)"
+        case "song_select":
+            return f"Song Select {parsed.song + 1}"
+        case "reset":
+            return "System Reset"
+    return str(parsed.type).replace("_", " ").title()
 
 
 def _quarter_frame(piece: int, nibble: int) -> str:
