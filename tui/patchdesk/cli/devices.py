@@ -1,12 +1,15 @@
 """`devices` and `params`, which list the known devices and their parameters."""
 
+import sys
+
 import click
 
 from patchdesk.cli import completion
 from patchdesk.cli.options import json_option
-from patchdesk.cli.output import print_json, print_list, print_table
+from patchdesk.cli.output import print_json, print_line, print_list, print_table, table_lines, warn
 from patchdesk.cli.runner import open_desk
 from patchdesk.errors import FileError
+from patchdesk.model.descriptions import describe_parameter, descriptions_error
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 
@@ -33,10 +36,18 @@ def params(device: str, start: str, as_json: bool) -> None:
     found = [parameter for parameter in model.parameters() if parameter.id.startswith(start.lower())]
     if not found:
         model.parameter(start)  # This fails, and names the nearest IDs.
+    if error := descriptions_error(model):
+        warn(str(error))
+    rows = ([p.id, p.title, _describe(p)] for p in found)
     if as_json:
-        print_json([_parameter_json(parameter) for parameter in found])
+        print_json([_parameter_json(p, describe_parameter(model, p)) for p in found])
+    elif sys.stdout and sys.stdout.isatty():
+        for parameter, line in zip(found, table_lines(rows), strict=True):
+            print_line(line)
+            if sentence := describe_parameter(model, parameter):
+                print_line(f"    {sentence}")
     else:
-        print_table([p.id, p.title, _describe(p)] for p in found)
+        print_table(rows)  # A script gets one line for each parameter.
 
 
 def _describe(parameter: Parameter) -> str:
@@ -46,7 +57,7 @@ def _describe(parameter: Parameter) -> str:
     return values if parameter.live else f"{values} (not live)"
 
 
-def _parameter_json(parameter: Parameter) -> dict[str, object]:
+def _parameter_json(parameter: Parameter, description: str) -> dict[str, object]:
     values = parameter.scale.values if isinstance(parameter.scale, Scale) else [None]
     return {
         "id": parameter.id,
@@ -56,4 +67,5 @@ def _parameter_json(parameter: Parameter) -> dict[str, object]:
         "max": values[-1],
         "live": parameter.live and not parameter.read_only,
         "values": parameter.scale.describe(),
+        "description": description,
     }

@@ -4,6 +4,7 @@ import os
 import platform
 from collections.abc import Iterator
 from importlib.metadata import version
+from itertools import islice
 from pathlib import Path
 
 import click
@@ -18,7 +19,8 @@ from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
 from patchdesk.midi.ports.discovery import PortList
 from patchdesk.midi.ports.names import unnumbered
-from patchdesk.model.device_file.check import find_faults, parameters_on_no_page
+from patchdesk.model.descriptions import description_faults
+from patchdesk.model.device_file.check import MOST_FAULTS, find_faults, parameters_on_no_page
 from patchdesk.model.shaping.shaping_file import shaping_faults
 from patchdesk.words import counted, listed
 
@@ -32,7 +34,11 @@ PATHS = (*ROOTS, "settings", "favourites", "devices", "themes", "backups", "jour
 def check(device: str, as_json: bool) -> None:
     """Check a device file, and point at each faulty line."""
     model = open_desk().context.catalogue.by_name_or_path(device)
-    found = [str(fault) for fault in find_faults(model)] or [str(fault) for fault in shaping_faults(model)]
+    faults = list(find_faults(model)) or [
+        *shaping_faults(model),
+        *islice(description_faults(model), MOST_FAULTS),
+    ]
+    found = [str(fault) for fault in faults]
     if as_json:
         print_json({"device": model.id, "faults": found})
     for fault in found[:-1]:

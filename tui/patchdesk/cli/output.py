@@ -34,12 +34,17 @@ def print_json(value: object) -> None:
     print(json.dumps(value, indent=2), flush=True)
 
 
-def print_table(rows: Iterable[Sequence[str]]) -> None:
+def table_lines(rows: Iterable[Sequence[str]]) -> list[str]:
+    """Returns a line for each row, with the columns aligned."""
     cells = [[plain(cell) for cell in row] for row in rows]
     widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
     lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
-    if cells:
-        print("\n".join(line.rstrip() for line in lines), flush=True)
+    return [line.rstrip() for line in lines]
+
+
+def print_table(rows: Iterable[Sequence[str]]) -> None:
+    if lines := table_lines(rows):
+        print("\n".join(lines), flush=True)
 
 
 def print_list(as_json: bool, records: object, rows: Iterable[Sequence[str]]) -> None:

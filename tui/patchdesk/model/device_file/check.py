@@ -13,14 +13,14 @@ from patchdesk.model.scale import Scale
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
 
-_MOST_FAULTS = 20
+MOST_FAULTS = 20
 _MOST_SHARING = 256
 
 
 def find_faults(device: Device) -> Iterator[FileError]:
     """Yields the faults, each with its file and line. It stops early, as one mistake can cause many."""
     try:
-        yield from islice(_faults(device), _MOST_FAULTS)
+        yield from islice(_faults(device), MOST_FAULTS)
     except FileError as error:
         yield error
 
