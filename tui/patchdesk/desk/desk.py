@@ -19,7 +19,7 @@ from patchdesk.desk.notices import Notice
 from patchdesk.desk.play.midi_learn import MidiLearn
 from patchdesk.desk.play.phrase import PhrasePlayer
 from patchdesk.desk.play.thru import Inputs, Thru
-from patchdesk.desk.sync.send_edits import flush
+from patchdesk.desk.sync.send_edits import flush_all
 from patchdesk.errors import InstrumentError, PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.storage.settings import SIMULATED, InstrumentSettings
@@ -82,10 +82,10 @@ class Desk:
             for device in self.context.catalogue.in_order():
                 if device.position is not None:
                     self.instrument(device)
-        by_place = sorted(
+        in_order = sorted(
             self.instruments, key=lambda one: (one.device.position is None, one.device.position)
         )
-        self.instruments = tuple(by_place)
+        self.instruments = tuple(in_order)
         return list(dict.fromkeys([*problems, *self.context.catalogue.problems.values()]))
 
     async def remember(self, instrument: Instrument) -> None:
@@ -136,10 +136,10 @@ class Desk:
             if instrument.settings.port:
                 self.connect(instrument)
         if detects:
-            survey = await self.detect()
+            detection = await self.detect()
             if not any(instrument.settings.port for instrument in self.instruments):
                 for instrument in self.instruments:
-                    instrument.notices.add(Notice("connection", survey.advice))
+                    instrument.notices.add(Notice("connection", detection.advice))
 
     def connect(self, instrument: Instrument) -> None:
         """Connects it by its settings, and keeps it connected."""
@@ -167,11 +167,11 @@ class Desk:
 
     async def detect(self) -> Detection:
         """Connects whatever answers and is not connected yet."""
-        survey = await detect(self.connections, self.context.catalogue)
-        for found in survey.found:
+        detection = await detect(self.connections, self.context.catalogue)
+        for found in detection.found:
             if instrument := self.claim(found):
                 await self.choose_port(instrument, instrument.settings)
-        return survey
+        return detection
 
     async def reach(self, instrument: Instrument, *, greets: bool = True) -> Link:
         """Connects it for one command: by its port, or else wherever it answers."""
@@ -211,10 +211,10 @@ class Desk:
     async def _find(self, instrument: Instrument) -> None:
         why = "It cannot be detected."
         if instrument.device.identities:
-            survey = await detect(self.connections, self.context.catalogue)
-            if instrument in map(self.claim, survey.found):
+            detection = await detect(self.connections, self.context.catalogue)
+            if instrument in map(self.claim, detection.found):
                 return
-            why = "Only other instruments answered." if survey.found else survey.advice
+            why = "Only other instruments answered." if detection.found else detection.advice
         raise InstrumentError(f"The {instrument.name} was not found. {why} Name its port with --port.")
 
     async def _leave(self, instrument: Instrument) -> None:
@@ -222,16 +222,13 @@ class Desk:
         await instrument.jobs.stop()
         with suppress(PatchdeskError):
             stop_comparing(instrument)
-            for buffer in instrument.buffers:
-                flush(instrument, buffer)
+            flush_all(instrument)
         for buffer in instrument.buffers:
             await buffer.sync.finish_sending()
         await instrument.slots.save_names()
 
     def _wanted_inputs(self) -> set[str]:
-        return set(
-            filter(None, [self.thru.port, *(binding.port for binding in self.midi_learn.bindings.value)])
-        )
+        return {self.thru.port, *(binding.port for binding in self.midi_learn.bindings.value)} - {""}
 
     def _watch(self, connection: Connection) -> None:
         self.thru.watch(connection)

@@ -71,41 +71,6 @@ def convert(context: Context, source: Path, target: Path, which: str | None = No
     return written(f"Wrote {describe(entry)} to {target}.", target, kept, list(map(str, losses)))
 
 
-def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path) -> WriteResult:
-    """Writes the patches' names. Damage counts as a loss only where it may have cost a name."""
-    sounds = [one.entry for one in patches if one.entry.patch.kind.holds == "sound"]
-    for problem in patches[0].file.problems:
-        context.user.tell(f"{patches[0].path}: {problem}")
-    named = {(one.patch.kind, one.slot) for one in sounds if one.slot and one.patch.name is not None}
-    lost = [
-        str(loss)
-        for loss in patches[0].file.losses
-        if loss.kind is None or (loss.kind.holds == "sound" and (loss.kind, loss.slot) not in named)
-    ]
-    rows = [ListRow(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
-    return replace(_write_list(context, rows, target, 0), lost=lost)
-
-
-def _convert_messages(context: Context, source: Path, target: Path) -> WriteResult:
-    """Writes a file's messages in another form. Those that are not understood are carried over."""
-    recording = open_recording(source, context.catalogue)
-    if not recording.messages:
-        raise FileError(f"{source} holds no whole MIDI message.")
-    file = assemble(recording, context.catalogue)
-    kept = write_file(
-        context, target, file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
-    )
-    for note in [*file.problems, *recording.skipped]:
-        context.user.tell(f"{source}: {note}")
-    has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
-    if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
-        context.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
-    wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
-    named = {loss.damage: str(loss) for loss in file.losses}
-    dropped = (f"{problem.location}: {problem.reason}" for problem in recording.problems)
-    return written(wrote, target, kept, [named.get(damage, damage) for damage in dropped])
-
-
 async def read_selectable_names(instrument: Instrument) -> None:
     """Reads the names in the banks that a DAW can select, where that takes no selecting."""
     link = instrument.linked()
@@ -127,6 +92,45 @@ def export_names(instrument: Instrument, path: Path) -> WriteResult:
     return _write_list(instrument.context, rows, path, bank_map(instrument))
 
 
+def event_list(device: Device, patch: Patch) -> list[tuple[str, str, str]]:
+    """Returns the tick, the description and the hex of each of a sequence's events."""
+    return _listed(device, patch.packets)
+
+
+def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path) -> WriteResult:
+    """Writes the patches' names. Damage counts as a loss only where it may have cost a name."""
+    sounds = [one.entry for one in patches if one.entry.patch.kind.holds == "sound"]
+    for problem in patches[0].file.problems:
+        context.user.tell(f"{patches[0].path}: {problem}")
+    named = {(one.patch.kind, one.slot) for one in sounds if one.slot and one.patch.name is not None}
+    lost = [
+        str(loss)
+        for loss in patches[0].file.losses
+        if loss.kind is None or (loss.kind.holds == "sound" and (loss.kind, loss.slot) not in named)
+    ]
+    rows = [ListRow(one.device, one.patch.kind, one.slot, one.patch.name or "") for one in sounds]
+    return replace(_write_list(context, rows, target, 0), lost=lost)
+
+
+def _convert_messages(context: Context, source: Path, target: Path) -> WriteResult:
+    """Writes a file's messages in another form. Those that are not understood are carried over."""
+    recording = open_recording(source, context.catalogue)
+    if not recording.messages:
+        raise FileError(f"{source} holds no whole MIDI message.")
+    file = assemble(recording, context.catalogue)
+    data = file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
+    kept = write_file(context, target, data)
+    for note in [*file.problems, *recording.skipped]:
+        context.user.tell(f"{source}: {note}")
+    has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
+    if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
+        context.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
+    wrote = f"Wrote {counted(len(recording.messages), 'message')} to {target}."
+    named = {loss.damage: str(loss) for loss in file.losses}
+    dropped = (f"{problem.location}: {problem.reason}" for problem in recording.problems)
+    return written(wrote, target, kept, [named.get(damage, damage) for damage in dropped])
+
+
 def _write_list(context: Context, rows: Sequence[ListRow], path: Path, chosen_map: int) -> WriteResult:
     if not rows:
         raise FileError("No names are known. Read them in the desk's patch list, or convert a backup.")
@@ -138,11 +142,6 @@ def _write_list(context: Context, rows: Sequence[ListRow], path: Path, chosen_ma
         raise FileError("A DAW selects patches by their slots, and these have none.")
     kept = write_file(context, path, write_midnam(rows[0].device, slotted, chosen_map))
     return written(f"Wrote {counted(len(slotted), 'name')} to {path}.", path, kept)
-
-
-def event_list(device: Device, patch: Patch) -> list[tuple[str, str, str]]:
-    """Returns the tick, the description and the hex of each of a sequence's events."""
-    return _listed(device, patch.packets)
 
 
 @lru_cache(maxsize=1)

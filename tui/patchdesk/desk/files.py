@@ -95,17 +95,6 @@ def one_of(patches: Sequence[OpenFile], which: str | None, *, may_guess: bool = 
     return replace(chosen, file=replace(chosen.file, losses=own))
 
 
-def _refuse_guess(only: OpenFile) -> None:
-    """Raises FileError if a patch is the only one merely because the file's others are unreadable."""
-    sounds = (loss for loss in only.file.losses if loss.kind and loss.kind.holds == "sound")
-    if others := [str(loss) for loss in sounds if not only.entry.may_lack(loss)]:
-        number = only.file.entries.index(only.entry) + 1
-        raise FileError(
-            f"Not all of {plain(str(only.path))} can be read: {listed(others, most=3)}. "
-            f"If you mean {describe(only.entry)}, choose it as {plain(str(only.path))}#{number}."
-        )
-
-
 def lost_to_restore(file: PatchFile, device: Device, *, with_settings: bool) -> list[str]:
     """Describes the unreadable data that a restore to `device` would have written, or might have."""
 
@@ -210,3 +199,14 @@ async def save_log(context: Context, lines: Sequence[LogLine], path: Path) -> st
     if damaged:
         message += f" Left out: {counted(damaged, 'damaged message')}, which only a log as text keeps."
     return written(message, path, kept).message
+
+
+def _refuse_guess(only: OpenFile) -> None:
+    """Raises FileError if a patch is the only one merely because the file's others are unreadable."""
+    sounds = (loss for loss in only.file.losses if loss.kind and loss.kind.holds == "sound")
+    if others := [str(loss) for loss in sounds if not only.entry.may_lack(loss)]:
+        number = only.file.entries.index(only.entry) + 1
+        raise FileError(
+            f"Not all of {plain(str(only.path))} can be read: {listed(others, most=3)}. "
+            f"If you mean {describe(only.entry)}, choose it as {plain(str(only.path))}#{number}."
+        )

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.instrument import Instrument
@@ -77,24 +78,22 @@ async def record(context: Context, connection: Connection, name: str) -> Item:
 
 
 async def _gather(connection: Connection, messages: list[bytes], damage: list[str]) -> None:
-    clock, heard_at = asyncio.get_running_loop().time, None
+    worker, clock, heard_at = connection.worker, asyncio.get_running_loop().time, None
 
     def hear(traffic: Traffic) -> None:
         nonlocal heard_at
         if traffic.direction == "in" and traffic.data[0] == 0xF0:
             heard_at = clock()
-            if traffic.problem or traffic.data == b"\xf0\xf7":
-                damage.append(traffic.problem or "an empty SysEx")
+            if problem := damage_in(traffic):
+                damage.append(problem)
             else:
                 messages.append(traffic.data)
 
-    stop = connection.worker.listen(hear)
+    stop = worker.listen(hear)
     try:
-        while not connection.worker.lost and (
-            heard_at is None or clock() < heard_at + QUIET or connection.worker.is_receiving
-        ):
+        while not worker.lost and (heard_at is None or clock() < heard_at + QUIET or worker.is_receiving):
             await asyncio.sleep(0.05)
     finally:
         stop()
-        if connection.worker.is_receiving:
+        if worker.is_receiving:
             damage.append("it was cut off")

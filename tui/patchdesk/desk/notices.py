@@ -36,6 +36,24 @@ def edits_topic(kind: Kind) -> str:
     return f"{kind.id} edits"
 
 
+class Notices:
+    """One instrument's notices. The first is the one that is shown."""
+
+    def __init__(self, user: User) -> None:
+        self.all: tuple[Notice, ...] = ()
+        self._user = user
+
+    def add(self, notice: Notice, *, is_urgent: bool = True) -> None:
+        """Puts a notice before the others, or else after them, in place of any on its topic."""
+        others = tuple(other for other in self.all if other.topic != notice.topic)
+        self.all = (notice, *others) if is_urgent else (*others, notice)
+        self._user.changed()
+
+    def dismiss(self, topic: str) -> None:
+        self.all = tuple(notice for notice in self.all if notice.topic != topic)
+        self._user.changed()
+
+
 @dataclass(frozen=True, eq=False)
 class Message:
     """Something that the user was told, and when."""
@@ -89,21 +107,3 @@ class MessageLog:
     def dismiss(self, failure: Message) -> None:
         with self._lock:
             self.failures = tuple(one for one in self.failures if one is not failure)
-
-
-class Notices:
-    """One instrument's notices. The first is the one that is shown."""
-
-    def __init__(self, user: User) -> None:
-        self.all: tuple[Notice, ...] = ()
-        self._user = user
-
-    def add(self, notice: Notice, *, is_urgent: bool = True) -> None:
-        """Puts a notice before the others, or else after them, in place of any on its topic."""
-        others = tuple(other for other in self.all if other.topic != notice.topic)
-        self.all = (notice, *others) if is_urgent else (*others, notice)
-        self._user.changed()
-
-    def dismiss(self, topic: str) -> None:
-        self.all = tuple(notice for notice in self.all if notice.topic != topic)
-        self._user.changed()

@@ -68,9 +68,8 @@ def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
     """
     source, devices = sound.source, instrument.context.catalogue
     if source and source.file.messages and len(source.file.entries) == 1:
-        return file_bytes(
-            with_patch(source.file, source.entry, sound.patch), suffix, devices, source.file.parts
-        )
+        messages = with_patch(source.file, source.entry, sound.patch)
+        return file_bytes(messages, suffix, devices, source.file.parts)
     entry = instrument.link_state.entry(sound.patch, None if sound.patch.kind.has_buffer else sound.slot)
     return file_bytes(messages_of(entry), suffix, devices)
 
@@ -86,11 +85,8 @@ def _own_file(context: Context, source: OpenFile, patch: Patch) -> tuple[bytes, 
     if file.problems:
         raise FileError(f"{name} is damaged, so it is left as it is. Save under another name.")
     messages = with_patch(file, entry, patch)
-    if (
-        now
-        and (in_place := splice_sysex(old, file.messages, messages))
-        and _holds(context, in_place, messages)
-    ):
+    in_place = splice_sysex(old, file.messages, messages) if now else None
+    if in_place and _holds(context, in_place, messages):
         return in_place, ""
     data = file_bytes(messages, _SUFFIXES[form], devices, file.parts)
     if now is None:

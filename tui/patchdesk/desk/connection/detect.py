@@ -49,41 +49,40 @@ class Detection:
 
 async def detect(connections: Connections, catalogue: Catalogue, ports: Collection[str] = ()) -> Detection:
     """Sends an identity request to these ports, or to all two-way ports, and collects the answers."""
-    survey = Detection([], [], [])
+    detection = Detection([], [], [])
     if not ports:
         listing = await connections.listing()
-        survey.problems.extend(listing.problems)
+        detection.problems.extend(listing.problems)
         ports = [pair.name for pair in listing.pairs if pair.output and pair.name in listing.inputs]
-    await asyncio.gather(*(_ask(connections, catalogue, port, survey) for port in ports))
-    survey.found.sort(key=lambda found: (found.port, found.device_id))
-    return survey
+    await asyncio.gather(*(_ask(connections, catalogue, port, detection) for port in ports))
+    detection.found.sort(key=lambda found: (found.port, found.device_id))
+    return detection
 
 
-async def _ask(connections: Connections, catalogue: Catalogue, port: str, survey: Detection) -> None:
+async def _ask(connections: Connections, catalogue: Catalogue, port: str, detection: Detection) -> None:
     def hear(traffic: Traffic) -> None:
         if traffic.direction == "out":
             return
         if damage_in(traffic):
             problem = f"A reply on {port} came damaged: test the interface with `patchdesk loopback`."
-            if traffic.data[:1] == b"\xf0" and problem not in survey.problems:
-                survey.problems.append(problem)
+            if traffic.data[:1] == b"\xf0" and problem not in detection.problems:
+                detection.problems.append(problem)
         elif identity := parse_identity(traffic.data):
             device = next((device for device in catalogue if identity.code in device.identities), None)
             name = device.name if device else describe_universal(traffic.data)
             found = Found(connection.name, device, identity.device_id + 1, name)
-            if found not in survey.found:
-                survey.found.append(found)
+            if found not in detection.found:
+                detection.found.append(found)
 
     try:
         connection = await connections.open(port)
     except PortError as error:
-        survey.problems.append(str(error))
+        detection.problems.append(str(error))
         return
-    stop = connection.worker.listen(hear)
+    detection.asked.append(connection.name)
     try:
-        survey.asked.append(connection.name)
-        await connection.worker.send(_REQUESTS)
-        await asyncio.sleep(ANSWER_TIME)
+        with connection.listening(hear):
+            await connection.worker.send(_REQUESTS)
+            await asyncio.sleep(ANSWER_TIME)
     finally:
-        stop()
         await connections.release(connection)

@@ -21,6 +21,11 @@ from patchdesk.protocols.standard.universal import identity_request, parse_ident
 # More than any answer has messages. A port that babbles must not keep a request waiting for ever.
 MOST_DAMAGED = 100
 
+TRIES = 3
+ANSWER_TIME = 0.5
+# Writing to flash memory takes a Korg a while, and no source says how long.
+RESULT_TIME = 5.0
+
 
 class EmptySlotError(InstrumentError):
     """The instrument says that nothing is there, as for a song that was never made."""
@@ -38,13 +43,13 @@ class Reply:
         self, family: Family, kind: Kind, slot: Slot | None, on_part: Callable[[Patch], None] | None = None
     ) -> None:
         self.patch = Patch.unknown(kind)
-        self.slot = slot
+        self.place = kind, slot
         self.damage: str | None = None
         self.refusal: Result | None = None
         self.has_all_events = False
         self.on_part = on_part
         self._family = family
-        self._spoilt = 0
+        self._damaged_count = 0
 
     def answers(self, question: ReadRequest) -> bool:
         """Whether all that the request asks for has come."""
@@ -55,7 +60,7 @@ class Reply:
 
     def begin(self, question: ReadRequest) -> None:
         """Prepares for a request. Sequencer events always come again from their start."""
-        self._spoilt = 0
+        self._damaged_count = 0
         if question.brings_events:
             self.patch, self.has_all_events = replace(self.patch, packets=()), False
 
@@ -74,10 +79,7 @@ class Reply:
                 self.has_all_events = event.is_absent and not question.end
                 self.refusal = None if self.has_all_events else event
                 return Verdict.DONE
-            if isinstance(event, Data | SequencerEvents) and (event.kind, event.slot) == (
-                self.patch.kind,
-                self.slot,
-            ):
+            if isinstance(event, Data | SequencerEvents) and (event.kind, event.slot) == self.place:
                 verdict = self._take(question, event)
         return verdict
 
@@ -89,26 +91,20 @@ class Reply:
             if self._family.skips_a_packet(self.patch.packets):
                 self._damaged("a packet of events is missing")
             # After a full packet there is no telling whether more will come, until nothing does.
-            self.has_all_events = not self._spoilt
+            self.has_all_events = not self._damaged_count
             return Verdict.DONE if event.is_last else Verdict.MORE
         if self.on_part:
             self.on_part(self.patch)
         is_last = event.end >= question.end and not question.brings_events
         # The edit of a knob can look like the end of a reply, but only the real end makes its block whole.
         block = event.kind.block_at(event.offset)
-        is_whole = self.patch.has(block) or event.offset == question.start or self._spoilt
+        is_whole = self.patch.has(block) or event.offset == question.start or self._damaged_count
         return Verdict.DONE if is_last and is_whole else Verdict.MORE
 
     def _damaged(self, reason: str) -> Verdict:
         self.damage, self.has_all_events = reason, False
-        self._spoilt += 1
-        return Verdict.MORE if self._spoilt < MOST_DAMAGED else Verdict.DONE
-
-
-TRIES = 3
-ANSWER_TIME = 0.5
-# Writing to flash memory takes a Korg a while, and no source says how long.
-RESULT_TIME = 5.0
+        self._damaged_count += 1
+        return Verdict.MORE if self._damaged_count < MOST_DAMAGED else Verdict.DONE
 
 
 class Link:
@@ -132,7 +128,7 @@ class Link:
             return False
         return bool(self.family.read_requests(kind, slot, kind.blocks[:1], self.unit))
 
-    def silence(self, damage: str | None = None) -> InstrumentError:
+    def _no_answer(self, damage: str | None = None) -> InstrumentError:
         """Returns the error for a request that got no usable answer, with the likely cause."""
         who, port = self.device.short, self.connection.name
         if self.worker.looped:
@@ -149,29 +145,24 @@ class Link:
 
     async def identify(self, wanted: int | None, tries: int = TRIES) -> None:
         """Learns the device ID. With `wanted`, only the unit that has that ID counts."""
-        damage = None
+        codes, damage = self.device.identities, None
 
         def accept(traffic: Traffic) -> Verdict:
             nonlocal damage
             damage = damage_in(traffic) or damage
             identity = None if traffic.problem else parse_identity(traffic.data)
-            if (
-                not identity
-                or identity.code not in self.device.identities
-                or wanted not in (None, identity.device_id)
-            ):
+            if not identity or identity.code not in codes or wanted not in (None, identity.device_id):
                 return Verdict.IGNORE
             self.set_id(identity.device_id)
             return Verdict.DONE
 
         ids = [0x7F] if self.device.protocol.broadcast else [0x7F, self.unit.device_id]
-        packet = Packet(
-            tuple(map(identity_request, ids if wanted is None else [wanted])), self.device.limits.gap
-        )
+        requests = map(identity_request, ids if wanted is None else [wanted])
+        packet = Packet(tuple(requests), self.device.limits.gap)
         if not await self.worker.request(
             packet, accept, timeout=ANSWER_TIME, retries=tries - 1, priority=Priority.LIVE
         ):
-            raise self.silence(damage)
+            raise self._no_answer(damage)
 
     def set_id(self, device_id: int) -> None:
         # A Korg's ID is its global channel.
@@ -210,9 +201,8 @@ class Link:
     async def read_name(self, slot: Slot) -> Patch:
         """Reads the part of a slot's patch that has its name."""
         question, kind = self.family.name_request(slot, self.unit), self.device.kinds[slot.bank.kind]
-        return await self._gather(
-            Reply(self.family, kind, slot), lambda _: [question] if question else [], Priority.BULK
-        )
+        questions = [question] if question else []
+        return await self._gather(Reply(self.family, kind, slot), lambda _: questions, Priority.BULK)
 
     async def write(self, patch: Patch, slot: Slot | None = None, priority: Priority = Priority.LIVE) -> None:
         """Sends a patch as a dump, to a slot or else to the edit buffer."""
@@ -265,10 +255,9 @@ class Link:
             if decoded is None:
                 return Verdict.IGNORE
             # A result may come on the channel that the dump has just set.
+            is_own = wanted is Result or decoded.device_id == self.unit.device_id
             for event in decoded.events:
-                if isinstance(event, wanted) and (
-                    wanted is Result or decoded.device_id == self.unit.device_id
-                ):
+                if isinstance(event, wanted) and is_own:
                     answers.append(event)
                     return Verdict.RETRY if isinstance(event, Result) and event.is_garbled else Verdict.DONE
             return Verdict.IGNORE
@@ -276,7 +265,7 @@ class Link:
         packet = Packet((message,), self.device.limits.dump_gap)
         await self.worker.request(packet, accept, timeout=timeout, retries=TRIES - 1, priority=priority)
         if not answers:
-            raise self.silence(damage)
+            raise self._no_answer(damage)
         return answers[-1]
 
     async def _gather(
@@ -284,9 +273,7 @@ class Link:
     ) -> Patch:
         """Makes requests until all are answered, or several in a row have brought nothing."""
         fruitless = 0
-        while open_questions := [
-            question for question in questions(reply.patch) if not reply.answers(question)
-        ]:
+        while open_questions := [one for one in questions(reply.patch) if not reply.answers(one)]:
             known = reply.patch.known
             await self._ask(reply, open_questions[0], priority)
             if reply.refusal:
@@ -295,21 +282,21 @@ class Link:
             is_fruitful = reply.patch.known != known or reply.answers(open_questions[0])
             fruitless = 0 if is_fruitful else fruitless + 1
             if fruitless == TRIES:
-                raise self.silence(reply.damage)
+                raise self._no_answer(reply.damage)
         return reply.patch
 
     async def _ask(self, reply: Reply, question: ReadRequest, priority: Priority) -> None:
-        packet, place = Packet((question.message,), self.device.limits.gap), (reply.patch.kind, reply.slot)
+        packet = Packet((question.message,), self.device.limits.gap)
 
         async def ask() -> None:
-            self.reading[place] += 1
+            self.reading[reply.place] += 1
             try:
                 reply.begin(question)
                 accept = partial(reply.accept, question, self.unit.device_id)
                 timeout = ANSWER_TIME + question.longest_reply / CABLE_SPEED
                 await self.worker.request(packet, accept, timeout=timeout, retries=0, priority=priority)
             finally:
-                self.reading[place] -= 1
+                self.reading[reply.place] -= 1
 
         asking = asyncio.ensure_future(ask())
         asking.add_done_callback(lambda task: task.cancelled() or task.exception())

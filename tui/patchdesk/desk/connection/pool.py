@@ -2,15 +2,15 @@
 
 import asyncio
 import sys
-from collections.abc import AsyncIterator, Callable, Collection
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Collection, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
 from patchdesk.desk.connection.raw_fallback import RawFallback
 from patchdesk.errors import InputError
-from patchdesk.midi.packet import CABLE_SPEED
+from patchdesk.midi.packet import CABLE_SPEED, Traffic
 from patchdesk.midi.ports.discovery import PortList, list_ports, open_port, raw_device_for
 from patchdesk.midi.ports.in_process import PeerPort
 from patchdesk.midi.ports.names import renumbered
@@ -38,6 +38,19 @@ class Connection:
     raw_fallback: RawFallback | None = None
     _speeds: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def input_name(self) -> str:
+        return self.input or self.name
+
+    @contextmanager
+    def listening(self, hear: Callable[[Traffic], None]) -> Iterator[None]:
+        """Has `hear` called with the port's traffic during the block."""
+        stop = self.worker.listen(hear)
+        try:
+            yield
+        finally:
+            stop()
+
     def press(self, command: str) -> bool:
         """Operates the panel of a simulated instrument. Returns False for a real one."""
         if self.simulator:
@@ -61,7 +74,7 @@ class Connection:
         if self.raw_fallback is None or size <= self.raw_fallback.longest:
             yield
         else:
-            async with self.raw_fallback.taken(size):
+            async with self.raw_fallback.in_use(size):
                 yield
 
 

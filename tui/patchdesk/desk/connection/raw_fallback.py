@@ -24,7 +24,7 @@ class RawFallback:
         self._lock = asyncio.Lock()
 
     @asynccontextmanager
-    async def taken(self, size: int) -> AsyncIterator[None]:
+    async def in_use(self, size: int) -> AsyncIterator[None]:
         """Uses the raw device for the block, or raises PortError if there is none."""
         async with self._lock:
             raw = await asyncio.to_thread(self._find_raw, self._name)

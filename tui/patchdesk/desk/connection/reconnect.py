@@ -7,6 +7,7 @@ from functools import partial
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.pool import Connections
+from patchdesk.desk.edit.autobackup import AutoBackup
 from patchdesk.desk.edit.buffer import Buffer, Sound
 from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.edit.edits import set_value
@@ -21,7 +22,6 @@ from patchdesk.desk.sync.send_edits import send_edits
 from patchdesk.desk.sync.send_patch import push
 from patchdesk.errors import InputError, InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
-from patchdesk.protocols.family import Unit
 from patchdesk.storage.settings import SIMULATED
 
 # Active sensing comes every quarter of a second.
@@ -42,8 +42,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
         settings.port, settings.input, device=device, speed=speed, others=others
     )
     connection.pace(instrument.key, speed)
-    link = Link(device, connection, Unit(device.protocol.factory_id, (settings.channel or 1) - 1))
-    link.set_id(link.unit.device_id if settings.device_id is None else settings.device_id - 1)
+    link = Link(device, connection, instrument.link_state.initial_unit)
     if connection.simulator:
         connection.simulator.device_id = link.unit.device_id
     connection.assume_device(device)
@@ -109,7 +108,7 @@ async def _follow(instrument: Instrument, link: Link) -> None:
 async def _stay_online(instrument: Instrument, link: Link, receiver: Receiver) -> None:
     """Keeps the instrument online, and returns when it may have missed something."""
     instrument.notes.release_after_return()
-    resync(instrument)
+    _resync(instrument)
     instrument.link_state.set_status("online")
     instrument.notices.dismiss("connection")
     names = instrument.context.spawn(read_names_in_background(instrument, link))
@@ -152,10 +151,10 @@ async def _pause(link: Link, seconds: float) -> None:
         stop_watching()
 
 
-def resync(instrument: Instrument) -> None:
+def _resync(instrument: Instrument) -> None:
     """Forgets what the instrument was known to hold, and reads it again. It may have been switched off."""
     edited = {
-        buffer: buffer.loads for buffer in instrument.buffers if _forget_device_state(instrument, buffer)
+        one: one.loads for one in instrument.buffers if _forget_device_state(instrument.autobackup, one)
     }
     playing = instrument.link_state.playing_kind
     first = instrument.buffer(playing) if playing and is_readable(instrument, playing) else None
@@ -166,24 +165,22 @@ def resync(instrument: Instrument) -> None:
     instrument.context.spawn(_read_again(instrument, first, edited))
 
 
-def _forget_device_state(instrument: Instrument, buffer: Buffer) -> bool:
+def _forget_device_state(autobackup: AutoBackup, buffer: Buffer) -> bool:
     """Forgets the instrument's side of a buffer, and returns whether the buffer has edits.
 
     Those stay in the current patch, but are no longer taken to be on the instrument.
     """
-    sound, kind = buffer.edited, buffer.kind
+    sound, kind, sync = buffer.edited, buffer.kind, buffer.sync
     # Undo may have brought another patch back while the instrument was away.
-    has_edits = (
-        sound.is_on_instrument and sound.patch.is_complete and bool(sound.edits or buffer.sync.blocked)
-    )
+    has_edits = sound.is_on_instrument and sound.patch.is_complete and bool(sound.edits or sync.blocked)
     if has_edits:
         buffer.load(replace(sound, is_on_instrument=False))
     elif sound.is_on_instrument:
-        instrument.autobackup.save_edits_soon(buffer)
+        autobackup.save_edits_soon(buffer)
         buffer.load(Sound.unknown(kind, buffer.address))
-    buffer.sync.forget()
+    sync.forget()
     if kind.has_buffer:
-        buffer.sync.set_selected(None)
+        sync.set_selected(None)
     return has_edits
 
 
@@ -214,12 +211,10 @@ def _offer_edits(instrument: Instrument, buffer: Buffer) -> None:
     if buffer.sync.on_device.is_complete and not unsent_values(buffer.edited.patch, buffer.sync.on_device):
         buffer.load(replace(buffer.sound, patch=buffer.sync.on_device, is_on_instrument=True))
         return
-    kind = buffer.kind
+    kind, topic = buffer.kind, edits_topic(buffer.kind)
     text = f"The {instrument.name} is connected, and may not have your {kind.name} edits."
     send, read = partial(_send_edits, instrument, buffer), partial(read_again, instrument, kind)
-    instrument.notices.add(
-        Notice(edits_topic(kind), text, send, read, yes="send them", no="read the instrument")
-    )
+    instrument.notices.add(Notice(topic, text, send, read, yes="send them", no="read the instrument"))
 
 
 def _offer_reports(instrument: Instrument) -> None:
@@ -242,12 +237,9 @@ async def _send_edits(instrument: Instrument, buffer: Buffer) -> None:
         instrument.user.tell(await push(instrument, kind))
         return
     # With no edit buffer, only the edits are made again, on what the instrument has now.
-    loads = buffer.loads
-    on_device = (
-        buffer.sync.on_device
-        if buffer.sync.on_device.is_complete
-        else await fetch(instrument, kind, buffer.address)
-    )
+    loads, on_device = buffer.loads, buffer.sync.on_device
+    if not on_device.is_complete:
+        on_device = await fetch(instrument, kind, buffer.address)
     if buffer.loads == loads:
         sound = buffer.edited
         patch = on_device.with_changes(sound.original, sound.patch)

@@ -11,6 +11,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
+from patchdesk.protocols.family import Unit
 from patchdesk.storage.settings import InstrumentSettings
 
 Status = Literal["offline", "connecting", "online", "silent"]
@@ -41,6 +42,14 @@ class LinkState:
         if link and link.unit.mode is not None:
             return self.family.kind_in(link.unit.mode)
         return self.device.main_kind
+
+    @property
+    def initial_unit(self) -> Unit:
+        """The device ID and channel by the settings, before the instrument has said anything."""
+        wanted = self.settings.device_id
+        device_id = self.device.protocol.factory_id if wanted is None else wanted - 1
+        channel = device_id & 0x0F if self.family.id_is_channel else (self.settings.channel or 1) - 1
+        return Unit(device_id, channel)
 
     def is_in_reach(self, kind: Kind) -> bool:
         """Whether the kind can be read and replaced now. With modes, only one edit buffer can."""

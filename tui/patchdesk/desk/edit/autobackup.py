@@ -60,18 +60,17 @@ class AutoBackup:
 
     def queue_before_first_edit(self, buffer: Buffer) -> None:
         """Queues a backup of settings or a drum kit. With no edit buffer, an edit changes the original."""
-        is_at_risk = (
-            not (buffer.kind.has_buffer or buffer.sync.is_backed_up) and buffer.sound.is_on_instrument
-        )
-        if is_at_risk and self._makes_a_file(buffer.sync.on_device):
-            self.queue(buffer.sync.on_device, buffer.address)
-            buffer.sync.mark_backed_up()
+        sync = buffer.sync
+        is_at_risk = buffer.sound.is_on_instrument and not (buffer.kind.has_buffer or sync.is_backed_up)
+        if is_at_risk and self._makes_a_file(sync.on_device):
+            self.queue(sync.on_device, buffer.address)
+            sync.mark_backed_up()
 
     def holds_up(self, buffer: Buffer) -> bool:
         """Whether the buffer's unplanned edits could replace something whose backup is still queued."""
         stays_in_edit_buffer = buffer.kind.has_buffer and not buffer.kind.is_controls
         return bool(self._queued) and (
-            not stays_in_edit_buffer or any(change.changes for change in buffer.sync.unplanned)
+            not stays_in_edit_buffer or any(one.changes for one in buffer.sync.unplanned)
         )
 
     async def write_queued(self) -> None:

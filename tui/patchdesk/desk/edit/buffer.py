@@ -128,9 +128,8 @@ class Buffer:
         fresh = sync.take_answer(part, asked_at)
         if sound.is_on_instrument:
             patch = sound.patch if sync.scope is Scope.OTHER_PATCH else sound.patch.overlaid(fresh)
-            self.sound = sound.with_patches(
-                with_values(patch, sound.patch, unsent), part.overlaid(sound.original)
-            )
+            patch = with_values(patch, sound.patch, unsent)
+            self.sound = sound.with_patches(patch, part.overlaid(sound.original))
 
     def take_panel_edit(self, edit: Callable[[Patch], Patch]) -> list[Parameter]:
         """Takes in an edit that was made on the panel, and returns the values that it changed there."""

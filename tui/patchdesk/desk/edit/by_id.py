@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from patchdesk.desk.connection.state import LinkState
 from patchdesk.desk.edit.buffer import Sound
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import first_slot
@@ -10,6 +11,7 @@ from patchdesk.desk.sync.fetch import fetch
 from patchdesk.desk.sync.modes import enter_mode_of
 from patchdesk.desk.sync.read import back_up_playing, read_values
 from patchdesk.desk.sync.send_edits import send_edits, wait_until_sent
+from patchdesk.desk.user import User
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.assignment import assign_value, order_members, parse_value
@@ -32,6 +34,9 @@ class Assignment:
     parameter: Parameter
     typed: str
     is_stored: bool
+
+    def value_in(self, patch: Patch) -> int:
+        return parse_value(patch, self.parameter, self.typed, stored=self.is_stored)
 
 
 def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[Kind, list[Assignment]]:
@@ -56,107 +61,9 @@ def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> 
             "and leaving one may discard its edits. Set them with a command each."
         )
     for kind, wanted in by_kind.items():
-        sure = [
-            one
-            for one in wanted
-            if not one.parameter.order and not (one.parameter.by and device.protocol.requests)
-        ]
-        with_assignments(Patch.unknown(kind), sure)
+        known = [one for one in wanted if not (one.parameter.by and device.protocol.requests)]
+        _with_assignments(Patch.unknown(kind), [one for one in known if not one.parameter.order])
     return by_kind
-
-
-def with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
-    """Returns the patch with these values.
-
-    A type is set before the values that depend on it. An order can be given all at once.
-    """
-    ordered = {
-        one.parameter: parse_value(patch, one.parameter, one.typed, stored=one.is_stored)
-        for one in wanted
-        if one.parameter.order
-    }
-    if ordered and len(set(ordered.values())) == len(order_members(patch, next(iter(ordered)))):
-        for place, value in ordered.items():
-            patch = patch.with_value(place, value)
-    for one in in_order(wanted):
-        patch = assign_value(
-            patch, one.parameter, parse_value(patch, one.parameter, one.typed, stored=one.is_stored)
-        )
-    return patch
-
-
-def in_order(wanted: Sequence[Assignment]) -> list[Assignment]:
-    """Sorts assignments so that a value comes before those that depend on it."""
-    leaders = {id for one in wanted for id in depends_on(one.parameter)}
-    return sorted(wanted, key=lambda one: one.parameter.id not in leaders)
-
-
-def dry_run(
-    instrument: Instrument,
-    wanted: dict[Kind, list[Assignment]],
-    slot: Slot | None,
-    *,
-    may_assume: bool = False,
-) -> list[bytes]:
-    """Returns the messages that would set the values, on an instrument whose own values are unknown.
-
-    One that is not connected is taken to be as it starts. With `may_assume` the messages are only to be
-    printed, so an order that is not known is taken to be a new patch's.
-    """
-    device, messages = instrument.device, []
-    family = family_of(device)
-    for kind, group in wanted.items():
-        on_device = Patch.unknown(kind)
-        patch = with_assignments(
-            _with_initial_order(instrument, on_device, group) if may_assume else on_device, group
-        )
-        changes = list(dict.fromkeys(one.parameter for one in in_order(group)))
-        unit = instrument.link.unit if instrument.link else _unit_at_start(instrument, kind)
-        if not instrument.link and (mode := family.mode_to_enter(kind, changes, unit.mode)) is not None:
-            messages.append(family.mode_change(unit, mode))
-            unit = replace(unit, mode=mode)
-        address = None if kind.has_buffer else slot or first_slot(instrument.device, kind)
-        # Where an action has limits, they hold for all of its changes together.
-        for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
-            plan = plan_edits(family, on_device, patch, action, address, unit)
-            if plan.blocked and not device.protocol.needs_bulk_load:
-                request = [one.message for one in family.read_requests(kind, address, kind.blocks, unit)[:1]]
-                first = "the answer to this request" if request else "a dump from the panel"
-                instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")
-                messages += request
-            else:
-                refuse_held(plan.blocked)
-                messages += [message for packet in plan.packets for message in packet.messages]
-    return messages
-
-
-def _unit_at_start(instrument: Instrument, kind: Kind) -> Unit:
-    """Returns the unit to assume without a link: one that plays this kind. A Korg's ID is its channel."""
-    device, settings = instrument.device, instrument.settings
-    device_id = device.protocol.factory_id if settings.device_id is None else settings.device_id - 1
-    channel = device_id if family_of(device).id_is_channel else (settings.channel or 1) - 1
-    return Unit(device_id, channel, next(iter(family_of(device).modes_of(kind)), None))
-
-
-def _with_initial_order(instrument: Instrument, patch: Patch, wanted: Sequence[Assignment]) -> Patch:
-    given = {one.parameter for one in wanted if one.parameter.order}
-    group = order_members(patch, next(iter(given))) if given else []
-    if len(given) < len(group):
-        instrument.user.tell("The order would be read first. These messages start from a new patch's.")
-        for place in group:
-            patch = patch.with_value(place, place.default)
-    return patch
-
-
-def depends_on(parameter: Parameter) -> list[str]:
-    """Returns the IDs of the values that decide what this parameter means, or whether it applies."""
-    return [*filter(None, [parameter.by]), *(condition.id for condition in parameter.when)]
-
-
-def refuse_held(held: dict[Parameter, str]) -> None:
-    """Raises InstrumentError if any value is blocked."""
-    for parameter, reason in held.items():
-        raise InstrumentError(f"{parameter.id} cannot go live, because {reason}. Nothing was sent.")
 
 
 def readable_parameters(device: Device, ids: Sequence[str]) -> list[Parameter]:
@@ -202,17 +109,51 @@ async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]
             decoded = link.family.decode(traffic.data)
             has_answered |= decoded is not None and decoded.device_id == link.unit.device_id
 
-    stop_listening = link.worker.listen(hear)
-    try:
+    with link.connection.listening(hear):
         await _send_values(instrument, wanted, slot)
-    finally:
-        stop_listening()
     if not has_answered:
         address = "MIDI channel" if all(kind.is_controls for kind in wanted) else "device ID"
         instrument.user.tell(
             f"Sent, but unverified: no answer from the {instrument.name} confirms it. "
             f"A wrong {address} or a loose cable would not show."
         )
+
+
+def dry_run(
+    instrument: Instrument,
+    wanted: dict[Kind, list[Assignment]],
+    slot: Slot | None,
+    *,
+    may_assume: bool = False,
+) -> list[bytes]:
+    """Returns the messages that would set the values, on an instrument whose own values are unknown.
+
+    One that is not connected is taken to be as it starts. With `may_assume` the messages are only to be
+    printed, so an order that is not known is taken to be a new patch's.
+    """
+    device, family, messages = instrument.device, instrument.link_state.family, []
+    for kind, group in wanted.items():
+        on_device = Patch.unknown(kind)
+        start = _with_initial_order(instrument.user, on_device, group) if may_assume else on_device
+        patch = _with_assignments(start, group)
+        changes = list(dict.fromkeys(one.parameter for one in _in_order(group)))
+        unit = instrument.link.unit if instrument.link else _unit_at_start(instrument.link_state, kind)
+        if not instrument.link and (mode := family.mode_to_enter(kind, changes, unit.mode)) is not None:
+            messages.append(family.mode_change(unit, mode))
+            unit = replace(unit, mode=mode)
+        address = None if kind.has_buffer else slot or first_slot(instrument.device, kind)
+        # Where an action has limits, they hold for all of its changes together.
+        for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
+            plan = plan_edits(family, on_device, patch, action, address, unit)
+            if plan.blocked and not device.protocol.needs_bulk_load:
+                request = [one.message for one in family.read_requests(kind, address, kind.blocks, unit)[:1]]
+                first = "the answer to this request" if request else "a dump from the panel"
+                instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")
+                messages += request
+            else:
+                _refuse_blocked(plan.blocked)
+                messages += [message for packet in plan.packets for message in packet.messages]
+    return messages
 
 
 async def _send_values(
@@ -223,15 +164,11 @@ async def _send_values(
     for kind, group in wanted.items():
         await _read_what_is_needed(instrument, kind, [one.parameter for one in group], slot)
         buffer = instrument.buffer(kind)
-        patch = with_assignments(buffer.sync.on_device, group)
-        changes = list(
-            dict.fromkeys(
-                [*(one.parameter for one in in_order(group)), *buffer.sync.on_device.changes_to(patch)]
-            )
-        )
-        refuse_held(
-            plan_edits(link.family, buffer.sync.on_device, patch, changes, buffer.address, link.unit).blocked
-        )
+        on_device = buffer.sync.on_device
+        patch = _with_assignments(on_device, group)
+        typed = (one.parameter for one in _in_order(group))
+        changes = list(dict.fromkeys([*typed, *on_device.changes_to(patch)]))
+        _refuse_blocked(plan_edits(link.family, on_device, patch, changes, buffer.address, link.unit).blocked)
         edited[buffer] = patch, changes
     for buffer, (patch, changes) in edited.items():
         instrument.autobackup.queue_before_first_edit(buffer)
@@ -253,19 +190,6 @@ async def _send_values(
         _warn_of_unknown_needs(instrument, buffer.sync.on_device, changes)
 
 
-def _warn_of_unknown_needs(instrument: Instrument, on_device: Patch, changes: Sequence[Parameter]) -> None:
-    """Warns of switches that the changes need, and that are not known to be on.
-
-    A value for an effect that is off is lost, and a unit that cannot be asked does not say so.
-    """
-    unknown = [need.id for change in changes for need in change.needs if on_device.value_of(need.id) is None]
-    if unknown:
-        instrument.user.tell(
-            f"The {instrument.name} hears this only if its effect is on, "
-            f"and {listed(dict.fromkeys(unknown))} cannot be checked."
-        )
-
-
 async def _read_what_is_needed(
     instrument: Instrument, kind: Kind, parameters: list[Parameter], slot: Slot | None
 ) -> None:
@@ -276,9 +200,7 @@ async def _read_what_is_needed(
             await read_values(instrument, device.links.channel)
         for other in {device.kind_of(parameter.changes) for parameter in parameters if parameter.changes}:
             await instrument.autobackup.save(await fetch(instrument, other))
-        if link.can_ask(device.main_kind) and any(
-            selects_patch(parameter, link.unit) for parameter in parameters
-        ):
+        if link.can_ask(device.main_kind) and any(selects_patch(one, link.unit) for one in parameters):
             await back_up_playing(instrument, device.main_kind)
         return
     address = None if kind.has_buffer or kind.holds == "settings" else slot
@@ -295,8 +217,66 @@ async def _read_what_is_needed(
         buffer.sync.update(patch)
 
 
+def _warn_of_unknown_needs(instrument: Instrument, on_device: Patch, changes: Sequence[Parameter]) -> None:
+    """Warns of switches that the changes need, and that are not known to be on.
+
+    A value for an effect that is off is lost, and a unit that cannot be asked does not say so.
+    """
+    unknown = [need.id for change in changes for need in change.needs if on_device.value_of(need.id) is None]
+    if unknown:
+        instrument.user.tell(
+            f"The {instrument.name} hears this only if its effect is on, "
+            f"and {listed(dict.fromkeys(unknown))} cannot be checked."
+        )
+
+
+def _with_assignments(patch: Patch, wanted: Sequence[Assignment]) -> Patch:
+    """Returns the patch with these values.
+
+    A type is set before the values that depend on it. An order can be given all at once.
+    """
+    ordered = {one.parameter: one.value_in(patch) for one in wanted if one.parameter.order}
+    if ordered and len(set(ordered.values())) == len(order_members(patch, next(iter(ordered)))):
+        for member, value in ordered.items():
+            patch = patch.with_value(member, value)
+    for one in _in_order(wanted):
+        patch = assign_value(patch, one.parameter, one.value_in(patch))
+    return patch
+
+
+def _in_order(wanted: Sequence[Assignment]) -> list[Assignment]:
+    """Sorts assignments so that a value comes before those that depend on it."""
+    leaders = {id for one in wanted for id in _depends_on(one.parameter)}
+    return sorted(wanted, key=lambda one: one.parameter.id not in leaders)
+
+
+def _unit_at_start(link_state: LinkState, kind: Kind) -> Unit:
+    """Returns the unit to assume without a link: as the settings have it, and playing this kind."""
+    return replace(link_state.initial_unit, mode=next(iter(link_state.family.modes_of(kind)), None))
+
+
+def _with_initial_order(user: User, patch: Patch, wanted: Sequence[Assignment]) -> Patch:
+    given = {one.parameter for one in wanted if one.parameter.order}
+    group = order_members(patch, next(iter(given))) if given else []
+    if len(given) < len(group):
+        user.tell("The order would be read first. These messages start from a new patch's.")
+        for member in group:
+            patch = patch.with_value(member, member.default)
+    return patch
+
+
+def _depends_on(parameter: Parameter) -> list[str]:
+    """Returns the IDs of the values that decide what this parameter means, or whether it applies."""
+    return [*filter(None, [parameter.by]), *(condition.id for condition in parameter.when)]
+
+
+def _refuse_blocked(blocked: dict[Parameter, str]) -> None:
+    for parameter, reason in blocked.items():
+        raise InstrumentError(f"{parameter.id} cannot go live, because {reason}. Nothing was sent.")
+
+
 def _blocks(kind: Kind, parameters: Sequence[Parameter], *, with_own: bool) -> list[Block]:
     """Returns the blocks needed to encode the parameters; `with_own`, also those that hold them."""
-    needed = [kind.parameter(id) for parameter in parameters for id in depends_on(parameter)]
+    needed = [kind.parameter(id) for parameter in parameters for id in _depends_on(parameter)]
     needed += [p for p in parameters if with_own or (p.encoding.bits and not p.number)]
     return [block for block in kind.blocks if any(block.offset <= p.offset < block.end for p in needed)]

@@ -103,12 +103,39 @@ def nudge(
                 )
             distance = steps * (_large_step(scale) if large else 1)
             if parameter is first or patch.applies(parameter):
-                patch = assign_value(
-                    patch, parameter, parameter.default if value is None else scale.stepped(value, distance)
-                )
+                value = parameter.default if value is None else scale.stepped(value, distance)
+                patch = assign_value(patch, parameter, value)
         return patch
 
     change(instrument, kind, first.title, moved, group)
+
+
+def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
+    """Sets the keys to a straight line from the first one's value to the last one's."""
+    if len(keys) < 3:
+        raise InputError("Select three or more keys first. The ramp runs between the values at the two ends.")
+
+    def ramped(patch: Patch) -> Patch:
+        first, *_, last = _curve_values(patch, keys)
+        for index, key in enumerate(keys):
+            patch = assign_value(patch, key, round(first + (last - first) * index / (len(keys) - 1)))
+        return patch
+
+    change(instrument, instrument.device.kinds[keys[0].kind], f"the ramp to {keys[-1].title}", ramped)
+
+
+def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Parameter]) -> None:
+    """Moves each of `keys` halfway to the mean of its neighbours in the table."""
+
+    def smoothed(patch: Patch) -> Patch:
+        values = _curve_values(patch, table)
+        padded = [values[0], *values, values[-1]]
+        for key, left, own, right in zip(table, padded, values, padded[2:], strict=False):
+            if key in keys:
+                patch = assign_value(patch, key, round((left + 2 * own + right) / 4))
+        return patch
+
+    change(instrument, instrument.device.kinds[keys[0].kind], f"smoothing {keys[0].path[0]}", smoothed)
 
 
 def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
@@ -130,38 +157,6 @@ def _before_program_change(instrument: Instrument, mixer: Buffer) -> None:
 def _large_step(scale: Scale) -> int:
     rough = len(scale.values) / LARGE_STEPS
     return min((1, 2, 5, 10, 20, 50, 100, 200, 500, 1000), key=lambda step: abs(step - rough))
-
-
-def ramp(instrument: Instrument, keys: Sequence[Parameter]) -> None:
-    """Sets the keys to a straight line from the first one's value to the last one's."""
-    if len(keys) < 3:
-        raise InputError("Select three or more keys first. The ramp runs between the values at the two ends.")
-
-    def ramped(patch: Patch) -> Patch:
-        values = _curve_values(patch, keys)
-        for index, key in enumerate(keys):
-            patch = assign_value(
-                patch, key, round(values[0] + (values[-1] - values[0]) * index / (len(keys) - 1))
-            )
-        return patch
-
-    change(instrument, instrument.device.kinds[keys[0].kind], f"the ramp to {keys[-1].title}", ramped)
-
-
-def smooth(instrument: Instrument, table: Sequence[Parameter], keys: Sequence[Parameter]) -> None:
-    """Moves each of `keys` halfway to the mean of its neighbours in the table."""
-
-    def smoothed(patch: Patch) -> Patch:
-        values = _curve_values(patch, table)
-        padded = [values[0], *values, values[-1]]
-        for index, key in enumerate(table):
-            if key in keys:
-                patch = assign_value(
-                    patch, key, round((padded[index] + 2 * padded[index + 1] + padded[index + 2]) / 4)
-                )
-        return patch
-
-    change(instrument, instrument.device.kinds[keys[0].kind], f"smoothing {keys[0].path[0]}", smoothed)
 
 
 def _curve_values(patch: Patch, keys: Sequence[Parameter]) -> list[int]:

@@ -44,17 +44,16 @@ class Recovery:
             await asyncio.sleep(INTERVAL)
 
     async def _take_over(self) -> None:
+        user = self._context.user
         records, problems = await asyncio.to_thread(self._journal.adopt_abandoned)
         for problem in problems:
-            self._context.user.tell(problem, is_error=True)
+            user.tell(problem, is_error=True)
         for record in records:
             self._offered.append(record)
             try:
                 self._offer(record)
             except PatchdeskError as error:
-                self._context.user.tell(
-                    f"Earlier edits are kept, but cannot be offered: {error}", is_error=True
-                )
+                user.tell(f"Earlier edits are kept, but cannot be offered: {error}", is_error=True)
         self._is_running = True
 
     async def finish(self) -> None:
@@ -67,23 +66,19 @@ class Recovery:
         """Returns all that the journal depends on. It is cheap to compare while nothing has changed."""
         buffers = (buffer for one in self._instruments() for buffer in one.buffers)
         replaced = [list(one.autobackup.replaced_edits) for one in self._instruments()]
-        return (
-            len(self._offered),
-            replaced,
-            [(buffer.sound, buffer.aside, buffer.sync.on_device) for buffer in buffers],
-        )
+        return len(self._offered), replaced, [(one.sound, one.aside, one.sync.on_device) for one in buffers]
 
     def _records(self) -> list[JournalEntry]:
         """Returns the edits to keep. Settings that reached the instrument are kept by the instrument."""
         records = list(self._offered)
         for instrument in self._instruments():
-            for sound in instrument.autobackup.replaced_edits:
-                records.append(journal_entry(instrument.key, sound.patch, sound.original, sound.slot))
+            sounds = list(instrument.autobackup.replaced_edits)
             for buffer in instrument.buffers:
                 sound = buffer.edited
                 is_safe = buffer.kind.holds == "settings" and sound.is_on_instrument and not buffer.unsent
                 if sound.edits and not is_safe:
-                    records.append(journal_entry(instrument.key, sound.patch, sound.original, sound.slot))
+                    sounds.append(sound)
+            records += [journal_entry(instrument.key, one.patch, one.original, one.slot) for one in sounds]
         return records
 
     async def _write(self, state: object) -> None:
@@ -115,8 +110,6 @@ class Recovery:
             self._offered.remove(record)
 
         name = f'"{patch.name}"' if patch.name else f"the {patch.kind.name}"
-        text = f"{name} had unsaved edits."
+        topic, text = f"journal {id(record)}", f"{name} had unsaved edits."
         answers = partial(answer, True), partial(answer, False)
-        instrument.notices.add(
-            Notice(f"journal {id(record)}", text, *answers, "bring them back", "put them away")
-        )
+        instrument.notices.add(Notice(topic, text, *answers, "bring them back", "put them away"))

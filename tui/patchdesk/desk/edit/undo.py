@@ -14,19 +14,69 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 
 
-def show_and_send(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
-    changes = buffer.patch.changes_to(patch)
-    buffer.set_patch(patch)
-    send_edits(instrument, buffer, changes, is_whole=is_whole)
+def undo(instrument: Instrument) -> Step:
+    """Undoes the newest step and returns it. Its label says what was undone."""
+    if not instrument.history.done:
+        raise InputError("There is nothing to undo.")
+    step, is_undone = instrument.history.done[-1], True
+    if step.is_load:
+        left, on_device = _apply_load(instrument, step, step.before)
+        step = replace(step, after=left, on_device=on_device)
+    else:
+        is_undone = _apply_step(instrument, step, step.after.patch, step.before.patch)
+    instrument.history.note_undone(step)
+    instrument.on_edit(None)
+    return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
+
+
+def redo(instrument: Instrument) -> Step:
+    if not instrument.history.undone:
+        raise InputError("There is nothing to redo.")
+    step = instrument.history.undone[-1]
+    if step.is_load:
+        left, on_device = _apply_load(instrument, step, step.after)
+        step = replace(step, before=left, on_device=on_device)
+    else:
+        _apply_step(instrument, step, step.before.patch, step.after.patch)
+    instrument.history.note_redone(step)
+    instrument.on_edit(None)
+    return step
+
+
+def go_back_to(instrument: Instrument, steps_done: int) -> None:
+    """Undoes or redoes until so many steps are done. Only the result is sent, not each step."""
+    history = instrument.history
+    with batched(instrument):
+        while len(history.done) > steps_done:
+            undo(instrument)
+        while len(history.done) < steps_done and history.undone:
+            redo(instrument)
+
+
+def compare(instrument: Instrument, kind: Kind) -> None:
+    """Switches between the original and the edited patch, on the instrument too."""
+    buffer = instrument.buffer(kind)
+    if buffer.aside is not None:
+        end_compare(instrument, buffer)
+    elif buffer.patch.changes_to(buffer.sound.original):
+        _set_and_send(instrument, buffer, buffer.begin_compare())
+    else:
+        raise InputError("There is nothing to compare: no value differs from the original.")
+    instrument.on_edit(None)
 
 
 def end_compare(instrument: Instrument, buffer: Buffer) -> None:
     """Ends a comparison, if there is one."""
     if edited := buffer.end_compare():
-        show_and_send(instrument, buffer, edited)
+        _set_and_send(instrument, buffer, edited)
 
 
-def apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> bool:
+def stop_comparing(instrument: Instrument) -> None:
+    for buffer in instrument.buffers:
+        end_compare(instrument, buffer)
+
+
+def _apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> bool:
     """Undoes or redoes an edit, by setting the values that differ between `start` and `end`.
 
     Returns False if none of them is known at the end.
@@ -40,15 +90,15 @@ def apply_step(instrument: Instrument, step: Step, start: Patch, end: Patch) -> 
         if (value := buffer.sound.original.value(parameter)) is not None:
             end = end.with_value(parameter, value)
     patch = buffer.patch.with_changes(start, end)
-    # Some places of one order and the rest of another would make none at all.
+    # Some members of one order and the rest of another would make none at all.
     if ordered := next((one for one in start.changes_to(end) if one.order), None):
-        for place in order_members(end, ordered):
-            patch = patch.with_value(place, end.value(place) or 0)
-    show_and_send(instrument, buffer, patch, is_whole=step.is_whole)
+        for member in order_members(end, ordered):
+            patch = patch.with_value(member, end.value(member) or 0)
+    _set_and_send(instrument, buffer, patch, is_whole=step.is_whole)
     return not unread or bool(start.changes_to(end))
 
 
-def apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound, Patch]:
+def _apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound, Patch]:
     """Undoes or redoes a load. Returns the sound that is left, and what the instrument has of it."""
     buffer = instrument.buffer(sound.patch.kind)
     end_compare(instrument, buffer)
@@ -62,13 +112,13 @@ def apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound,
     if not sound.is_on_instrument:
         instrument.load(sound)
     elif buffer.kind.has_buffer:
-        _into_edit_buffer(instrument, buffer, sound)
+        _restore_to_edit_buffer(instrument, buffer, sound)
     else:
-        _into_own_place(instrument, buffer, sound, step.on_device)
+        _restore_in_place(instrument, buffer, sound, step.on_device)
     return left
 
 
-def _into_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> None:
+def _restore_to_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> None:
     """Brings a sound back into the edit buffer.
 
     Half a patch is only shown: sent, it would be mixed with the one that is playing.
@@ -84,7 +134,7 @@ def _into_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound) -> N
         instrument.load(replace(sound, is_on_instrument=False))
 
 
-def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, on_device: Patch | None) -> None:
+def _restore_in_place(instrument: Instrument, buffer: Buffer, sound: Sound, on_device: Patch | None) -> None:
     """Brings back a sound that has no edit buffer, such as settings or a drum kit."""
     was_away = not buffer.sound.is_on_instrument
     instrument.load(sound)
@@ -100,57 +150,7 @@ def _into_own_place(instrument: Instrument, buffer: Buffer, sound: Sound, on_dev
         reread_later(instrument, buffer, None)
 
 
-def undo(instrument: Instrument) -> Step:
-    """Undoes the newest step and returns it. Its label says what was undone."""
-    if not instrument.history.done:
-        raise InputError("There is nothing to undo.")
-    step, is_undone = instrument.history.done[-1], True
-    if step.is_load:
-        left, on_device = apply_load(instrument, step, step.before)
-        step = replace(step, after=left, on_device=on_device)
-    else:
-        is_undone = apply_step(instrument, step, step.after.patch, step.before.patch)
-    instrument.history.note_undone(step)
-    instrument.on_edit(None)
-    return step if is_undone else replace(step, label=f"nothing, as {step.label} was not known before")
-
-
-def redo(instrument: Instrument) -> Step:
-    if not instrument.history.undone:
-        raise InputError("There is nothing to redo.")
-    step = instrument.history.undone[-1]
-    if step.is_load:
-        left, on_device = apply_load(instrument, step, step.after)
-        step = replace(step, before=left, on_device=on_device)
-    else:
-        apply_step(instrument, step, step.before.patch, step.after.patch)
-    instrument.history.note_redone(step)
-    instrument.on_edit(None)
-    return step
-
-
-def compare(instrument: Instrument, kind: Kind) -> None:
-    """Switches between the original and the edited patch, on the instrument too."""
-    buffer = instrument.buffer(kind)
-    if buffer.aside is not None:
-        end_compare(instrument, buffer)
-    elif buffer.patch.changes_to(buffer.sound.original):
-        show_and_send(instrument, buffer, buffer.begin_compare())
-    else:
-        raise InputError("There is nothing to compare: no value differs from the original.")
-    instrument.on_edit(None)
-
-
-def stop_comparing(instrument: Instrument) -> None:
-    for buffer in instrument.buffers:
-        end_compare(instrument, buffer)
-
-
-def go_back_to(instrument: Instrument, steps_done: int) -> None:
-    """Undoes or redoes until so many steps are done. Only the result is sent, not each step."""
-    history = instrument.history
-    with batched(instrument):
-        while len(history.done) > steps_done:
-            undo(instrument)
-        while len(history.done) < steps_done and history.undone:
-            redo(instrument)
+def _set_and_send(instrument: Instrument, buffer: Buffer, patch: Patch, *, is_whole: bool = False) -> None:
+    changes = buffer.patch.changes_to(patch)
+    buffer.set_patch(patch)
+    send_edits(instrument, buffer, changes, is_whole=is_whole)

@@ -9,6 +9,12 @@ _FIRST_MODE_MESSAGE, _RESET_CONTROLLERS, _LOCAL_CONTROL = 120, 121, 122
 # Reset All Controllers leaves volume, pan, bank select and the like as they are.
 _RESET = (1, 11, 64, 65, 66, 67, 98, 99, 100, 101)
 
+_CLOCKS_A_BEAT = 24
+_BEATS = 16
+_RECENT = 5
+_ALIKE = 0.05
+_STOPPED_AFTER = 1.0
+
 
 @dataclass
 class ChannelState:
@@ -60,13 +66,6 @@ class ChannelState:
             self.bend = self.pressure = 0
         elif number != _LOCAL_CONTROL:
             self.notes = set()
-
-
-_CLOCKS_A_BEAT = 24
-_BEATS = 16
-_RECENT = 5
-_ALIKE = 0.05
-_STOPPED_AFTER = 1.0
 
 
 class Tempo:

@@ -96,9 +96,8 @@ def lines_of(recording: Recording, devices: Iterable[Device], device: Device | N
     for index in range(len(recording.messages) + 1):
         while problems and problems[0].before <= index:
             problem = problems.popleft()
-            yield decoder.line(
-                None, None, None, problem.data, f"{problem.reason} ({problem.location})", device
-            )
+            reason = f"{problem.reason} ({problem.location})"
+            yield decoder.line(None, None, None, problem.data, reason, device)
         if index < len(recording.messages):
             stamp, message = recording.stamp(index), recording.messages[index]
             yield decoder.line(stamp.time, stamp.direction, stamp.port, message, None, device)

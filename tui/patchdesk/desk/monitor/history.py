@@ -25,12 +25,11 @@ class Monitor:
         self.shows_pulses = False
         self.channels: defaultdict[tuple[str, str, int], ChannelState] = defaultdict(ChannelState)
         """By port, direction and channel."""
-        self._devices = devices
         self._added: Callable[[LogLine | None], object] = lambda line: None
         self._history = history
         self._ring: list[LogLine | None] = []
         self._bytes = 0
-        self._decoders: dict[str, Decoder] = {}
+        self._decoders: defaultdict[str, Decoder] = defaultdict(lambda: Decoder(devices))
         self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
         self._latest = 0.0
 
@@ -59,11 +58,9 @@ class Monitor:
                 return
         elif not traffic.problem and traffic.data[0] < 0xF0:
             self.channels[traffic.port, traffic.direction, (traffic.data[0] & 0x0F) + 1].hear(traffic.data)
-        decoder = self._decoders.get(traffic.port) or self._decoders.setdefault(
-            traffic.port, Decoder(self._devices)
-        )
+        decode = self._decoders[traffic.port].line
         self._add(
-            decoder.line(traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem, device)
+            decode(traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem, device)
         )
 
     def listen(self, added: Callable[[LogLine | None], object]) -> None:
@@ -96,9 +93,9 @@ class Monitor:
         self._added(line)
 
     def _drop_oldest(self) -> None:
-        place = self.first % self._history
+        index = self.first % self._history
         self.first += 1
-        line, self._ring[place] = self._ring[place], None
+        line, self._ring[index] = self._ring[index], None
         self._bytes -= len(line.data) if line else 0
 
     def _pulse(self, traffic: Traffic) -> None:

@@ -5,6 +5,7 @@ import random
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit import edits
@@ -17,6 +18,7 @@ from patchdesk.formats.hex_text.reader import parse_hex
 from patchdesk.formats.hex_text.words import split_words, why_not_hex, word_bytes
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
 from patchdesk.model.device import Device
+from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols import typed
 from patchdesk.protocols.events import Data, Event, Mode, Value, is_dump
@@ -31,6 +33,9 @@ LOOPBACK_RUN = 40
 # The manufacturer ID that is set aside for research, which no instrument answers to.
 _NON_COMMERCIAL = 0x7D
 _ECHO_TIME = 1.0
+
+FORCE = "--force"
+_PROGRAM_CHANGE, _CONTROLLER = 0xC0, 0xB0
 
 
 def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
@@ -54,7 +59,7 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
 
 def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:
     """Raises an error if the messages could harm an instrument, or cannot be checked for that."""
-    if reasons := find_dangers(messages, context.catalogue) or _unjudged(context, messages):
+    if reasons := find_dangers(messages, context.catalogue) or _why_unchecked(context, messages):
         raise PatchdeskError(f"Nothing was sent. {' '.join(reasons)} To send it as it is, add --force.")
 
 
@@ -89,6 +94,26 @@ async def send_raw(
         await connection.worker.drain()
 
 
+def prepare_line(
+    text: str, instrument: Instrument, others: Sequence[Instrument]
+) -> Callable[[], Awaitable[str]]:
+    """Checks a typed line, and returns the job that sends it and gives a report.
+
+    What is mistyped or dangerous is refused at once. Those of `others` that share the port hear the messages
+    too.
+    """
+    connection, is_forced = instrument.linked().connection, FORCE in text.split()
+    text = text.replace(FORCE, "").strip() if is_forced else text
+    if "=" in text:
+        id, _, value = text.partition("=")
+        return partial(_edit, instrument, instrument.device.parameter(id), value.strip())
+    messages = typed_messages(text, instrument)
+    if not is_forced:
+        refuse_dangers(instrument.context, messages)
+    on_port = [one for one in others if one.link and one.link.connection is connection]
+    return partial(_send_and_follow, instrument, on_port, messages, is_forced=is_forced)
+
+
 async def loopback(connection: Connection) -> str:
     """Tests an interface by sending messages to it, and returns the report.
 
@@ -102,7 +127,7 @@ async def loopback(connection: Connection) -> str:
         message = _probe(size, seed=size)
         back, _ = await _round_trip(connection, [message])
         if back != [message]:
-            raise PortError(f"A SysEx of {size:,} bytes {_fate(message, back)}. {unsafe}")
+            raise PortError(f"A SysEx of {size:,} bytes {_describe_fault(message, back)}. {unsafe}")
     run = [_probe(16, seed) for seed in range(LOOPBACK_RUN)]
     back, _ = await _round_trip(connection, run)
     if lost := sum(message not in back for message in run):
@@ -113,7 +138,7 @@ async def loopback(connection: Connection) -> str:
     )
 
 
-def _unjudged(context: Context, messages: Sequence[bytes]) -> list[str]:
+def _why_unchecked(context: Context, messages: Sequence[bytes]) -> list[str]:
     """Returns the reasons why the messages cannot be checked.
 
     SysEx that no device claims may be a danger to one whose file cannot be read.
@@ -132,6 +157,92 @@ def _channel(instrument: Instrument | None) -> int:
     return instrument.link.unit.channel if instrument.link else (instrument.settings.channel or 1) - 1
 
 
+async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str:
+    """Sets a value as an ordinary edit, with the same limits and a step to undo."""
+    buffer = instrument.buffer(parameter.kind)
+    if not buffer.sound.is_on_instrument:
+        raise InputError(f"The current {buffer.kind.name} is not on the {instrument.name}. Send that first.")
+    await _read_if_unknown(instrument, buffer.kind)
+    edits.type_value(instrument, [parameter], value)
+    await buffer.sync.finish_sending()
+    return describe_value(instrument, parameter)
+
+
+async def _read_if_unknown(instrument: Instrument, kind: Kind) -> None:
+    if not instrument.buffer(kind).sync.on_device.is_complete and is_readable(instrument, kind):
+        await refresh(instrument, kind)
+
+
+async def _send_and_follow(
+    instrument: Instrument, on_port: list[Instrument], messages: list[bytes], *, is_forced: bool
+) -> str:
+    context, connection = instrument.context, instrument.linked().connection
+    for one in on_port:
+        await _back_up_at_risk(one, messages)
+    device = device_addressed(context, messages)
+    addressee = next((one for one in on_port if one.device is device), instrument)
+    await send_raw(context, connection, messages, None, None if is_forced else addressee)
+    for message in messages:
+        instrument.notes.note_sent(message)
+        for one in on_port:
+            _follow(one, message)
+    return f"Sent {counted(len(messages), 'message')}."
+
+
+async def _back_up_at_risk(instrument: Instrument, messages: list[bytes]) -> None:
+    events = [event for message in messages for event in _events(instrument.linked(), message)]
+    for event in events:
+        if isinstance(event, Data | Value) and not event.kind.has_buffer:
+            await _read_if_unknown(instrument, event.kind)
+            instrument.autobackup.queue_before_first_edit(instrument.buffer(event.kind))
+            await instrument.autobackup.write_queued()
+    program_change = _PROGRAM_CHANGE | instrument.linked().unit.channel
+    replaces = any(message[0] == program_change for message in messages) or any(
+        isinstance(event, Mode) or (isinstance(event, Data) and is_dump(instrument.device, event))
+        for event in events
+    )
+    if replaces and (kind := instrument.link_state.playing_kind):
+        await back_up_playing(instrument, kind)
+
+
+def _follow(instrument: Instrument, message: bytes) -> None:
+    """Takes a sent message as done on the panel, and has the instrument read afterwards where it can be."""
+    link = instrument.linked()
+    events = _events(link, message)
+    changes = [event for event in events if isinstance(event, Data | Value)]
+    is_for_another_unit = not events and link.family.decode(message) is not None
+    if is_for_another_unit or any(_is_ignored(instrument, edit) for edit in changes):
+        return
+    link.follow(message)
+    for edit in changes:
+        buffer = instrument.buffer(edit.kind)
+        offset = edit.offset if isinstance(edit, Data) else edit.parameter.offset
+        if edit.slot == buffer.address:
+            reread_later(instrument, buffer, [edit.kind.block_at(offset)])
+    if message[0] == _CONTROLLER | link.unit.channel and (kind := instrument.link_state.playing_kind):
+        reread_later(instrument, instrument.buffer(kind), None, step="a controller sent by hand")
+
+
+def _events(link: Link, message: bytes) -> tuple[Event, ...]:
+    """Returns a message's events. There are none if it is damaged or has another unit's ID."""
+    decoded = link.family.decode(message)
+    if decoded is None or decoded.damage or decoded.device_id != link.unit.device_id:
+        return ()
+    return decoded.events
+
+
+def _is_ignored(instrument: Instrument, edit: Data | Value) -> bool:
+    """Whether the instrument ignores this edit.
+
+    A GT-5 loses a value for an effect that is off, and takes a dump only while its panel waits for one.
+    """
+    if not isinstance(edit, Data) or not instrument.device.protocol.needs_bulk_load:
+        return False
+    on_device = instrument.buffer(edit.kind).sync.on_device
+    parameters = edit.kind.layout.at(edit.offset)
+    return not edit.at_live_address or any(on_device.unmet(one.needs) for one in parameters)
+
+
 def _probe(size: int, seed: int) -> bytes:
     return bytes([0xF0, _NON_COMMERCIAL, *random.Random(seed).choices(range(128), k=size - 3), 0xF7])
 
@@ -144,135 +255,20 @@ async def _round_trip(connection: Connection, messages: list[bytes]) -> tuple[li
         if traffic.direction == "in" and traffic.data[0] < 0xF8:
             back.append(traffic.data)
 
-    stop, start = worker.listen(hear), clock()
-    try:
+    start = clock()
+    with connection.listening(hear):
         await worker.send(Packet(tuple(messages)))
         deadline = clock() + _ECHO_TIME + sum(map(len, messages)) / CABLE_SPEED
         while len(back) < len(messages) and clock() < deadline and not worker.lost:
             await asyncio.sleep(0.002)
-    finally:
-        stop()
     if worker.lost:
         raise PortError(worker.lost)
     return back, clock() - start
 
 
-def _fate(message: bytes, back: list[bytes]) -> str:
+def _describe_fault(message: bytes, back: list[bytes]) -> str:
     """Describes how a message failed to come back."""
     if not back:
         return "was lost"
     size = sum(map(len, back))
     return "came back changed" if size == len(message) else f"came back as {counted(size, 'byte')}"
-
-
-FORCE = "--force"
-_PROGRAM_CHANGE, _CONTROLLER = 0xC0, 0xB0
-
-
-def prepare_line(
-    text: str, instrument: Instrument, others: Sequence[Instrument]
-) -> Callable[[], Awaitable[str]]:
-    """Checks a typed line, and returns the job that sends it and gives a report.
-
-    What is mistyped or dangerous is refused at once. Those of `others` that share the port hear the messages
-    too.
-    """
-    connection, is_forced = instrument.linked().connection, FORCE in text.split()
-    text = text.replace(FORCE, "").strip() if is_forced else text
-    if "=" in text:
-        id, _, value = text.partition("=")
-        return partial(_edit, instrument, instrument.device.parameter(id), value.strip())
-    messages = typed_messages(text, instrument)
-    if not is_forced:
-        refuse_dangers(instrument.context, messages)
-    hearers = [one for one in others if one.link and one.link.connection is connection]
-    return partial(_send_and_follow, instrument, hearers, messages, is_forced=is_forced)
-
-
-async def _edit(instrument: Instrument, parameter: Parameter, value: str) -> str:
-    """Sets a value as an ordinary edit, with the same limits and a step to undo."""
-    buffer = instrument.buffer(parameter.kind)
-    if not buffer.sound.is_on_instrument:
-        raise InputError(f"The current {buffer.kind.name} is not on the {instrument.name}. Send that first.")
-    if not buffer.sync.on_device.is_complete and is_readable(instrument, buffer.kind):
-        await refresh(instrument, buffer.kind)
-    edits.type_value(instrument, [parameter], value)
-    await buffer.sync.finish_sending()
-    return describe_value(instrument, parameter)
-
-
-async def _send_and_follow(
-    instrument: Instrument, hearers: list[Instrument], messages: list[bytes], *, is_forced: bool
-) -> str:
-    context, connection = instrument.context, instrument.linked().connection
-    for one in hearers:
-        await _keep_what_may_be_lost(one, messages)
-    addressee = next(
-        (one for one in hearers if one.device is device_addressed(context, messages)), instrument
-    )
-    await send_raw(context, connection, messages, None, None if is_forced else addressee)
-    for message in messages:
-        instrument.notes.note_sent(message)
-        for one in hearers:
-            _follow(one, message)
-    return f"Sent {counted(len(messages), 'message')}."
-
-
-async def _keep_what_may_be_lost(instrument: Instrument, messages: list[bytes]) -> None:
-    events = [event for message in messages for event in _events(instrument, message)]
-    for event in events:
-        if isinstance(event, Data | Value) and not event.kind.has_buffer:
-            buffer = instrument.buffer(event.kind)
-            if not buffer.sync.on_device.is_complete and is_readable(instrument, event.kind):
-                await refresh(instrument, event.kind)
-            instrument.autobackup.queue_before_first_edit(buffer)
-            await instrument.autobackup.write_queued()
-    replaces = any(_is_on_channel(instrument, message, _PROGRAM_CHANGE) for message in messages) or any(
-        isinstance(event, Mode) or (isinstance(event, Data) and is_dump(instrument.device, event))
-        for event in events
-    )
-    if replaces and (kind := instrument.link_state.playing_kind):
-        await back_up_playing(instrument, kind)
-
-
-def _follow(instrument: Instrument, message: bytes) -> None:
-    """Takes a sent message as done on the panel, and has the instrument read afterwards where it can be."""
-    link, events = instrument.linked(), _events(instrument, message)
-    edits = [event for event in events if isinstance(event, Data | Value)]
-    is_for_another_unit = not events and link.family.decode(message) is not None
-    if is_for_another_unit or any(_is_unheard(instrument, edit) for edit in edits):
-        return
-    link.follow(message)
-    for edit in edits:
-        buffer = instrument.buffer(edit.kind)
-        offset = edit.offset if isinstance(edit, Data) else edit.parameter.offset
-        if edit.slot == buffer.address:
-            reread_later(instrument, buffer, [edit.kind.block_at(offset)])
-    if _is_on_channel(instrument, message, _CONTROLLER) and (kind := instrument.link_state.playing_kind):
-        reread_later(instrument, instrument.buffer(kind), None, step="a controller sent by hand")
-
-
-def _events(instrument: Instrument, message: bytes) -> tuple[Event, ...]:
-    """Returns a message's events. There are none if it is damaged or has another unit's ID."""
-    link = instrument.linked()
-    decoded = link.family.decode(message)
-    if decoded is None or decoded.damage or decoded.device_id != link.unit.device_id:
-        return ()
-    return decoded.events
-
-
-def _is_unheard(instrument: Instrument, edit: Data | Value) -> bool:
-    """Whether the instrument ignores this edit.
-
-    A GT-5 loses a value for an effect that is off, and takes a dump only while its panel waits for one.
-    """
-    if not isinstance(edit, Data) or not instrument.device.protocol.needs_bulk_load:
-        return False
-    on_device = instrument.buffer(edit.kind).sync.on_device
-    return not edit.at_live_address or any(
-        on_device.unmet(one.needs) for one in edit.kind.layout.at(edit.offset)
-    )
-
-
-def _is_on_channel(instrument: Instrument, message: bytes, type: int) -> bool:
-    return message[0] == type | instrument.linked().unit.channel

@@ -48,9 +48,7 @@ async def watch(
     arrived: list[LogLine] = []
     desk.monitor.listen(lambda line: arrived.append(line) if line else None)
     connections = await listen_to(desk, ports, device)
-    desk.context.user.tell(
-        f"Listening to {listed(connection.name for connection in connections)}. Ctrl+C stops."
-    )
+    desk.context.user.tell(f"Listening to {listed(one.name for one in connections)}. Ctrl+C stops.")
 
     def shown() -> bool:
         enough = any(map(show, arrived))

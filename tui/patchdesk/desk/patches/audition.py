@@ -25,11 +25,10 @@ class Auditioner:
         if instrument.link_state.family.travels_whole(patch.kind) and not patch.is_complete:
             raise InputError(f"A {patch.kind.name} travels only whole, and not all of this one is known.")
         instrument.linked()
-        saving = self._saving.get((instrument, patch.kind))
+        key = instrument, patch.kind
+        saving = self._saving.get(key)
         if saving is None or saving.done():
-            saving = self._saving[instrument, patch.kind] = asyncio.ensure_future(
-                _save(instrument, patch.kind)
-            )
+            saving = self._saving[key] = asyncio.ensure_future(_save(instrument, patch.kind))
             saving.add_done_callback(lambda task: task.cancelled() or task.exception())
         await asyncio.shield(saving)
         open_file(instrument, source)

@@ -6,7 +6,6 @@ from functools import partial
 
 from patchdesk.desk.edit.buffer import Buffer, OpenFile, Sound
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.notices import Notice
 from patchdesk.desk.patches.select import select
 from patchdesk.desk.sync import modes
 from patchdesk.desk.sync.fetch import fetch, place_name
@@ -35,13 +34,14 @@ async def open_slot(instrument: Instrument, slot: Slot) -> None:
         patch = instrument.slots.dumped.get(slot) or await fetch(instrument, kind, slot)
         await instrument.autobackup.save_edits(buffer)
         await buffer.sync.finish_sending()
-        _show_instruments_own(instrument, patch, slot, f"opening {slot}")
+        _load_from_instrument(instrument, patch, slot, f"opening {slot}")
 
 
 async def read_again(instrument: Instrument, kind: Kind) -> None:
     """Shows what the instrument has, in place of a file or of edits that never reached it."""
     buffer, link, label = instrument.buffer(kind), instrument.linked(), "reading the instrument"
-    slot = None if kind.has_buffer else buffer.sync.selected or first_slot(instrument.device, kind)
+    sync = buffer.sync
+    slot = None if kind.has_buffer else sync.selected or first_slot(instrument.device, kind)
     await buffer.sync.finish_sending()
     if link.can_ask(kind, slot) and buffer.address == slot:
         await modes.enter_mode_of(instrument, kind)
@@ -55,12 +55,10 @@ async def read_again(instrument: Instrument, kind: Kind) -> None:
     else:
         patch = await fetch(instrument, kind, slot)
         if patch != buffer.sync.on_device or buffer.address != slot:
-            _show_instruments_own(instrument, patch, slot or buffer.sync.selected, label)
+            _load_from_instrument(instrument, patch, slot or buffer.sync.selected, label)
     if not buffer.sound.is_on_instrument:
         buffer.sync.set_selected(slot or buffer.sync.selected)
-        load_sound(
-            instrument, Sound(buffer.sync.on_device, buffer.sync.on_device, buffer.sync.selected), label
-        )
+        load_sound(instrument, Sound(sync.on_device, sync.on_device, sync.selected), label)
     elif buffer.sync.blocked or buffer.aside:
         load_sound(instrument, replace(buffer.sound, patch=buffer.sync.on_device), label)
     adopt_settings(instrument, buffer)
@@ -82,16 +80,12 @@ def request_read(instrument: Instrument, kind: Kind) -> None:
     if not any(other.sync.blocked for other in instrument.buffers):
         instrument.notices.dismiss("mode")
     if mode is not None:
-        switch = partial(_switch_and_read, instrument, kind, mode)
-        instrument.notices.add(
-            Notice("mode", modes.mode_question(instrument.link_state, mode), switch, yes="switch")
-        )
+        modes.offer(instrument, mode, partial(_switch_and_read, instrument, kind, mode))
     elif not buffer.sync.is_requested and not buffer.sync.on_device.is_complete:
         if not kind.has_buffer and buffer.sound.slot is None:
-            buffer.sync.set_selected(
-                current_sequence(instrument.buffers, kind) or first_slot(instrument.device, kind)
-            )
-            buffer.set_slot(buffer.sync.selected)
+            slot = current_sequence(instrument.buffers, kind) or first_slot(instrument.device, kind)
+            buffer.sync.set_selected(slot)
+            buffer.set_slot(slot)
         if is_readable(instrument, kind):
             buffer.sync.set_requested(True)
             instrument.context.spawn(read_in_background(instrument, buffer))
@@ -121,7 +115,16 @@ def load_sound(instrument: Instrument, sound: Sound, label: str) -> None:
     instrument.load(sound, label)
 
 
-def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
+async def read_in_background(instrument: Instrument, buffer: Buffer) -> None:
+    try:
+        with instrument.jobs.working(f"Reading the {buffer.kind.name}"):
+            await refresh(instrument, buffer.kind)
+    except (PatchdeskError, asyncio.CancelledError):
+        buffer.sync.set_requested(False)
+        raise
+
+
+def _load_from_instrument(instrument: Instrument, patch: Patch, slot: Slot | None, label: str) -> None:
     buffer = instrument.buffer(patch.kind)
     load_sound(instrument, Sound(patch, patch, slot), label)
     buffer.sync.replace(patch)
@@ -131,12 +134,3 @@ def _show_instruments_own(instrument: Instrument, patch: Patch, slot: Slot | Non
 async def _switch_and_read(instrument: Instrument, kind: Kind, mode: int) -> None:
     await modes.enter(instrument, mode, agreed=True)
     request_read(instrument, kind)
-
-
-async def read_in_background(instrument: Instrument, buffer: Buffer) -> None:
-    try:
-        with instrument.jobs.working(f"Reading the {buffer.kind.name}"):
-            await refresh(instrument, buffer.kind)
-    except (PatchdeskError, asyncio.CancelledError):
-        buffer.sync.set_requested(False)
-        raise

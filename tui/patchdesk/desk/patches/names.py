@@ -37,14 +37,40 @@ async def read_names_in_background(instrument: Instrument, link: Link) -> None:
         instrument.slots.on_wanted(lambda: None)
 
 
+async def read_names(instrument: Instrument, bank: Bank) -> str:
+    """Reads a bank's names, even if that takes selecting each patch or a dump from the panel."""
+    link, kind, slots = instrument.linked(), instrument.device.kinds[bank.kind], bank.slots
+    if bank.names:
+        return f"The names of {bank.name} are fixed."
+    try:
+        if link.can_ask(kind, slots[0]):
+            with instrument.jobs.working(f"Reading the names of {bank.name}", len(slots)) as advance:
+                for done, slot in enumerate(slots, 1):
+                    with suppress(EmptySlotError):
+                        instrument.slots.note_name(slot, await link.read_name(slot))
+                    advance(done)
+        elif bank.has_dumps or not link.can_ask(kind):
+            dump = await panel_dump(instrument, bank.name, [(kind, slot) for slot in slots])
+            return f"Received {sum(dump.whole((kind, slot)) is not None for slot in slots)} of {len(slots)}."
+        else:
+            await instrument.user.confirm(
+                f"These names can only be read by selecting each of the {len(slots)} in turn. "
+                f"The {kind.name} that is playing is put back afterwards. Go on?"
+            )
+            with instrument.jobs.working(f"Reading the names of {bank.name}", len(slots)) as advance:
+                async with visiting(instrument, kind) as visit:
+                    for done, slot in enumerate(slots, 1):
+                        instrument.slots.note_name(slot, await visit.read(slot, name_only=True))
+                        advance(done)
+    finally:
+        await instrument.slots.save_names()
+    return f"Read the names of {bank.name}."
+
+
 async def _read_unread(instrument: Instrument, link: Link, failed: set[Slot]) -> None:
-    unsaved, clock = 0, asyncio.get_running_loop().time
+    jobs, unsaved, clock = instrument.jobs, 0, asyncio.get_running_loop().time
     while slot := next((slot for slot in _unread(instrument.slots, link) if slot not in failed), None):
-        if (
-            instrument.jobs.progress
-            or instrument.jobs.is_busy
-            or clock() < instrument.gate.last_edit + AFTER_EDIT
-        ):
+        if jobs.progress or jobs.is_busy or clock() < instrument.gate.last_edit + AFTER_EDIT:
             await asyncio.sleep(0.2)
             continue
         try:
@@ -81,33 +107,3 @@ def _unread(slots: SlotCache, link: Link) -> Iterator[Slot]:
             continue
         if name is None or (name.is_stale and (slot in visible or replies[slot.bank] <= SHORT_REPLY)):
             yield slot
-
-
-async def read_names(instrument: Instrument, bank: Bank) -> str:
-    """Reads a bank's names, even if that takes selecting each patch or a dump from the panel."""
-    link, kind, slots = instrument.linked(), instrument.device.kinds[bank.kind], bank.slots
-    if bank.names:
-        return f"The names of {bank.name} are fixed."
-    try:
-        if link.can_ask(kind, slots[0]):
-            with instrument.jobs.working(f"Reading the names of {bank.name}", len(slots)) as advance:
-                for done, slot in enumerate(slots, 1):
-                    with suppress(EmptySlotError):
-                        instrument.slots.note_name(slot, await link.read_name(slot))
-                    advance(done)
-        elif bank.has_dumps or not link.can_ask(kind):
-            dump = await panel_dump(instrument, bank.name, [(kind, slot) for slot in slots])
-            return f"Received {sum(dump.whole((kind, slot)) is not None for slot in slots)} of {len(slots)}."
-        else:
-            await instrument.user.confirm(
-                f"These names can only be read by selecting each of the {len(slots)} in turn. "
-                f"The {kind.name} that is playing is put back afterwards. Go on?"
-            )
-            with instrument.jobs.working(f"Reading the names of {bank.name}", len(slots)) as advance:
-                async with visiting(instrument, kind) as visit:
-                    for done, slot in enumerate(slots, 1):
-                        instrument.slots.note_name(slot, await visit.read(slot, name_only=True))
-                        advance(done)
-    finally:
-        await instrument.slots.save_names()
-    return f"Read the names of {bank.name}."

@@ -18,7 +18,7 @@ from patchdesk.desk.sync.read import (
     reported_slot,
     reread_later,
 )
-from patchdesk.desk.sync.send_edits import flush
+from patchdesk.desk.sync.send_edits import flush_all
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Packet
 from patchdesk.model.bank import Slot
@@ -33,7 +33,7 @@ async def select(instrument: Instrument, slot: Slot) -> None:
     kind = instrument.device.kinds[slot.bank.kind]
     buffer = instrument.buffer(kind)
     await enter_mode_of(instrument, kind)
-    await check_reception(instrument, slot)
+    await _check_reception(instrument, slot)
     await buffer.sync.finish_sending()
     await back_up_playing(instrument, kind)
     await instrument.autobackup.save_edits(buffer)
@@ -42,7 +42,7 @@ async def select(instrument: Instrument, slot: Slot) -> None:
     instrument.autobackup.save_edits_soon(buffer)
     note_selected(instrument, kind, slot)
     try:
-        await send_selection(instrument, slot, verify=False)
+        await _send_selection(instrument, slot, verify=False)
         if is_readable(instrument, kind):
             with instrument.jobs.working(f"Reading {slot}"):
                 await refresh(instrument, kind)
@@ -59,22 +59,6 @@ def note_selected(instrument: Instrument, kind: Kind, slot: Slot | None) -> None
     buffer.sync.select(slot, patch)
 
 
-def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
-    """Has a half-read patch read again, unless another is chosen meanwhile."""
-    generation = buffer.sync.generation
-
-    async def read() -> None:
-        if (
-            buffer.sync.generation == generation
-            and not instrument.jobs.is_busy
-            and not buffer.sync.on_device.is_complete
-        ):
-            reread_later(instrument, buffer, None, rest=0)
-
-    if instrument.link_state.is_interactive:
-        instrument.jobs.debounce(buffer.kind, "unfinished", REST, read)
-
-
 @asynccontextmanager
 async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]:
     """Gives a Visit for reading slots. Live edits wait meanwhile, and the edit buffer is put back after."""
@@ -86,7 +70,7 @@ async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]
 
     async def put_back() -> None:
         if home:
-            await send_selection(instrument, home, verify=False)
+            await _send_selection(instrument, home, verify=False)
         await link.write(playing)
 
     instrument.gate.set_visiting(True)
@@ -103,8 +87,7 @@ async def visiting(instrument: Instrument, kind: Kind) -> AsyncIterator["Visit"]
                     await uncancellable(put_back())
     finally:
         instrument.gate.set_visiting(False)
-        for held in instrument.buffers:
-            flush(instrument, held)
+        flush_all(instrument)
 
 
 class Visit:
@@ -123,16 +106,28 @@ class Visit:
         Until a bank is seen to be reached, each selection is checked: else every slot would read alike.
         """
         instrument, kind = self._instrument, self._kind
-        await check_reception(instrument, slot)
+        await _check_reception(instrument, slot)
         self.has_moved = True
-        await send_selection(instrument, slot, verify=slot.bank.id not in self._proven, hurried=hurried)
+        await _send_selection(instrument, slot, verify=slot.bank.id not in self._proven, hurried=hurried)
         if slot != self._home:
             self._proven.add(slot.bank.id)
         blocks = [kind.block_at(kind.parameter(kind.title).offset)] if name_only else None
         return await instrument.linked().read(kind, None, blocks)
 
 
-async def check_reception(instrument: Instrument, slot: Slot) -> None:
+def _read_unless_replaced(instrument: Instrument, buffer: Buffer) -> None:
+    """Has a half-read patch read again, unless another is chosen meanwhile."""
+    sync, generation = buffer.sync, buffer.sync.generation
+
+    async def read() -> None:
+        if sync.generation == generation and not (instrument.jobs.is_busy or sync.on_device.is_complete):
+            reread_later(instrument, buffer, None, rest=0)
+
+    if instrument.link_state.is_interactive:
+        instrument.jobs.debounce(buffer.kind, "unfinished", REST, read)
+
+
+async def _check_reception(instrument: Instrument, slot: Slot) -> None:
     """Raises InstrumentError if the slot cannot be selected, or program changes are switched off."""
     device, links = instrument.device, instrument.device.links
     if not slot.bank.selectable:
@@ -144,37 +139,39 @@ async def check_reception(instrument: Instrument, slot: Slot) -> None:
             raise InstrumentError(f"The {instrument.name} ignores that while {switch} is off. Switch it on.")
 
 
-async def send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hurried: bool = False) -> None:
+async def _send_selection(instrument: Instrument, slot: Slot, *, verify: bool, hurried: bool = False) -> None:
     """Sends bank select and program change. Raises InstrumentError if they are seen to fail.
 
     `hurried` waits only half the time to settle, for a caller who can tell if that was too soon.
     """
     device, links = instrument.device, instrument.device.links
     if device.bank_maps > 1 and links.selected and not links.bank_map:
-        is_selected = await _guess(instrument, slot)
+        is_selected = await _try_bank_maps(instrument, slot)
     else:
         await _send_program_change(instrument, slot, bank_map(instrument), hurried=hurried and not verify)
-        is_selected = not (verify and links.selected) or await _agrees(instrument, slot, bank_map(instrument))
+        is_selected = not (verify and links.selected) or await _reports_slot(
+            instrument, slot, bank_map(instrument)
+        )
     if not is_selected:
         if not instrument.gate.is_visiting:
-            _start_afresh(instrument, slot, reported_slot(instrument), is_stored=False)
+            _forget_reading(instrument.buffer(slot.bank.kind), reported_slot(instrument), is_stored=False)
         raise InstrumentError(
             f"The {instrument.name} did not select {slot}. Check its MIDI channel, and the bank numbers on "
             "its page of the docs."
         )
 
 
-async def _guess(instrument: Instrument, slot: Slot) -> bool:
+async def _try_bank_maps(instrument: Instrument, slot: Slot) -> bool:
     """Tries each bank map until the instrument reports the slot.
 
     For where the sources disagree about them.
     """
     device, first = instrument.device, bank_map(instrument)
     is_proven = instrument.link_state.is_bank_map_sure or first != 0
-    probe = slot if is_proven else _telling_slot(device, slot, first)
+    probe = slot if is_proven else _unambiguous_slot(device, slot, first)
     for candidate in dict.fromkeys([first, *range(device.bank_maps)]):
         await _send_program_change(instrument, probe, candidate)
-        if await _agrees(instrument, probe, candidate):
+        if await _reports_slot(instrument, probe, candidate):
             break
     else:
         return False
@@ -182,22 +179,22 @@ async def _guess(instrument: Instrument, slot: Slot) -> bool:
     if probe != slot:
         await _send_program_change(instrument, slot, candidate)
     if (probe, candidate) != (slot, first) and not instrument.gate.is_visiting:
-        _start_afresh(instrument, slot, slot, is_stored=True)
+        _forget_reading(instrument.buffer(slot.bank.kind), slot, is_stored=True)
     if candidate != first and not instrument.linked().connection.simulator:
         await instrument.context.remember(["instruments", instrument.key], bank_map=candidate)
     return True
 
 
-def _telling_slot(device: Device, slot: Slot, map: int) -> Slot:
+def _unambiguous_slot(device: Device, slot: Slot, map: int) -> Slot:
     """Returns a slot whose bank numbers no map gives to another bank. Only those can prove a map."""
     firsts = [Slot(bank, 0) for bank in device.banks.values() if bank.kind == slot.bank.kind]
 
-    def is_telling(own: Slot) -> bool:
+    def is_unambiguous(own: Slot) -> bool:
         others = (other for other in firsts if other.bank is not own.bank)
         numbers = bank_select(own, map)[:2]
         return all(bank_select(other, n)[:2] != numbers for other in others for n in range(device.bank_maps))
 
-    return next(filter(is_telling, [slot, *firsts]), slot)
+    return next(filter(is_unambiguous, [slot, *firsts]), slot)
 
 
 async def _send_program_change(
@@ -211,7 +208,7 @@ async def _send_program_change(
     await asyncio.shield(link.worker.send(Packet(tuple(messages), settle)))
 
 
-async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:
+async def _reports_slot(instrument: Instrument, slot: Slot, map: int) -> bool:
     """Whether the instrument reports the numbers that were sent to select the slot."""
     selected = instrument.device.links.selected
     await read_values(instrument, *selected, again=True)
@@ -219,9 +216,8 @@ async def _agrees(instrument: Instrument, slot: Slot, map: int) -> bool:
     return all(sent in (None, got) for sent, got in zip(bank_select(slot, map), reported, strict=True))
 
 
-def _start_afresh(instrument: Instrument, wanted: Slot, slot: Slot | None, *, is_stored: bool) -> None:
+def _forget_reading(buffer: Buffer, slot: Slot | None, *, is_stored: bool) -> None:
     """Forgets what was read while the wrong patch was selected."""
-    buffer = instrument.buffer(wanted.bank.kind)
     if buffer.sound.is_on_instrument:
         buffer.load(Sound.unknown(buffer.kind, slot, is_stored=is_stored))
     buffer.sync.select(slot, Patch.unknown(buffer.kind))

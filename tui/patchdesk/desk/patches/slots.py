@@ -63,10 +63,9 @@ class SlotCache:
         """Notes a store. A store request takes along the other edited objects of the kind."""
         self.note_name(slot, patch)
         self.note_edited(slot, patch)
-        kind, with_its_kind = slot.bank.kind, self._link_state.family.travels_whole(patch.kind)
-        self.unstored -= {
-            one for one in self.unstored if one == slot or (with_its_kind and one.bank.kind == kind)
-        }
+        self.unstored.discard(slot)
+        if self._link_state.family.travels_whole(patch.kind):
+            self.unstored = {one for one in self.unstored if one.bank.kind != slot.bank.kind}
 
     def load_names(self) -> None:
         """Reads the names of earlier runs from the disk."""
@@ -74,10 +73,8 @@ class SlotCache:
 
     async def save_names(self) -> None:
         """Keeps the names that were read in this run for later runs, unless they are a simulator's."""
-        fresh, link = (
-            {slot: name for slot, name in self.names.items() if not name.is_stale},
-            self._link_state.link,
-        )
+        link = self._link_state.link
+        fresh = {slot: name for slot, name in self.names.items() if not name.is_stale}
         if fresh and not (link and link.connection.simulator):
             await asyncio.to_thread(self._name_cache.write, self._key, fresh)
 

@@ -28,6 +28,16 @@ NEAR = 0.02
 LEAP = 0.15
 REST = 0.5
 
+# Only this much of the past counts, so that stray messages do not add up to a knob.
+HEARD_WITHIN = 3.0
+# Once something looks like a knob, it is listened to for this long before its sort is decided.
+LISTEN_FOR = 0.6
+# Bound knobs move nothing while another is learnt, so that must not go on for ever.
+LONGEST_WAIT = 30.0
+_BANK_SELECT = (0, 32)
+
+MORPH_STEP = 0.01
+
 
 @dataclass
 class Pickup:
@@ -49,22 +59,13 @@ class Pickup:
         return min(start, position) - margin <= target <= max(start, position) + margin
 
 
-# Only this much of the past counts, so that stray messages do not add up to a knob.
-MEMORY = 3.0
-# Once something looks like a knob, it is listened to for this long before its sort is decided.
-LISTEN_FOR = 0.6
-# Bound knobs move nothing while another is learnt, so that must not go on for ever.
-PATIENCE = 30.0
-_BANK_SELECT = (0, 32)
-
-
 class _Heard(NamedTuple):
     time: float
     port: str
     motion: Motion
 
 
-class KnobFinder:
+class _KnobFinder:
     """Finds the knob that the user is turning, among the messages of all ports."""
 
     def __init__(self, instrument: Instrument) -> None:
@@ -73,7 +74,7 @@ class KnobFinder:
         self._clock = asyncio.get_running_loop().time
 
     def hear(self, connection: Connection, message: bytes, motions: list[Motion]) -> None:
-        port = connection.input or connection.name
+        port = connection.input_name
         if message[0] >> 4 == 0xC:
             # Some faders are CC 0, so only the program change tells that it was a bank select.
             self._heard = [
@@ -84,37 +85,31 @@ class KnobFinder:
 
     async def knob(self) -> tuple[str, Motion]:
         """Waits for a knob to be turned, and returns its port and its motion."""
-        deadline = self._clock() + PATIENCE
+        deadline = self._clock() + LONGEST_WAIT
         while self._clock() < deadline:
-            is_in_sight = self._busiest() is not None
-            await asyncio.sleep(LISTEN_FOR if is_in_sight else 0.1)
-            if is_in_sight and (found := self._busiest()):
+            has_candidate = self._busiest() is not None
+            await asyncio.sleep(LISTEN_FOR if has_candidate else 0.1)
+            if has_candidate and (found := self._busiest()):
                 return found
         raise PortError("No knob was heard, so none was bound. `patchdesk monitor` shows what yours sends.")
 
     def _is_panel_edit(self, connection: Connection, message: bytes) -> bool:
         """Whether it comes from one of the instrument's own knobs, which has its job already."""
         link = self.instrument.link
-        return (
-            link is not None
-            and link.connection is connection
-            and message[0] == 0xB0 | link.unit.channel
-            and message[1] in link.device.knobs
-        )
+        if link is None or link.connection is not connection:
+            return False
+        return message[0] == 0xB0 | link.unit.channel and message[1] in link.device.knobs
 
     def _busiest(self) -> tuple[str, Motion] | None:
         """Returns the knob that moved most. The instrument's own count only if no other port has one."""
-        self._heard = [one for one in self._heard if one.time > self._clock() - MEMORY]
+        self._heard = [one for one in self._heard if one.time > self._clock() - HEARD_WITHIN]
         link, candidates = self.instrument.link, []
         for port in dict.fromkeys(one.port for one in self._heard):
             motions = [one.motion for one in self._heard if one.port == port]
             if knob := detect_knob(motions):
-                is_other = link is None or port != (link.connection.input or link.connection.name)
+                is_other = link is None or port != link.connection.input_name
                 candidates.append(((is_other, sum(one.knob == knob.knob for one in motions)), (port, knob)))
         return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
-
-
-MORPH_STEP = 0.01
 
 
 class MidiLearn:
@@ -133,7 +128,7 @@ class MidiLearn:
         self._instruments = instruments
         self._current = current
         self._pickups: defaultdict[Binding, Pickup] = defaultdict(Pickup)
-        self._learning: KnobFinder | None = None
+        self._learning: _KnobFinder | None = None
 
     def watch(self, connection: Connection) -> None:
         connection.worker.listen(partial(self._hear, connection, KnobReader()))
@@ -147,11 +142,10 @@ class MidiLearn:
         if self._learning:
             raise InputError(f"A knob is still being learnt for the {self._learning.instrument.name}.")
         title = parameter.title if parameter else "the morph"
-        self._learning = KnobFinder(instrument)
+        instruction = f"Turn a knob to and fro, to bind it to {title}."
+        self._learning = _KnobFinder(instrument)
         try:
-            with instrument.jobs.working(
-                f"Turn a knob to and fro, to bind it to {title}.", is_instruction=True
-            ):
+            with instrument.jobs.working(instruction, is_instruction=True):
                 async with self._inputs.all_open():
                     port, knob = await self._learning.knob()
                     target = parameter.id if parameter else MORPH
@@ -198,7 +192,9 @@ class MidiLearn:
         elif self._pickups[binding].reaches(motion.position, position, _now()):
             morph_to(instrument, motion.position)
         else:
-            instrument.user.tell(f"Turn {_way(motion, position)} to pick up the morph at {position:.0%}.")
+            instrument.user.tell(
+                f"Turn {_direction(motion, position)} to pick up the morph at {position:.0%}."
+            )
             return
         instrument.user.tell(f"Morph: {instrument.history.morph.position:.0%}")
 
@@ -223,9 +219,8 @@ class MidiLearn:
             target = motion.position if value is None else scale.position(value)
             spacing = 1 / max(1, len(scale.values) - 1)
             if not self._pickups[binding].reaches(motion.position, target, _now(), spacing):
-                instrument.user.tell(
-                    f"Turn {_way(motion, target)} to pick up {parameter.title} at {patch.text(parameter)}."
-                )
+                way = _direction(motion, target)
+                instrument.user.tell(f"Turn {way} to pick up {parameter.title} at {patch.text(parameter)}.")
                 return
             if scale.at(motion.position) != value:
                 edits.set_value(instrument, [parameter], scale.at(motion.position), binding)
@@ -242,7 +237,7 @@ def _is_from(binding: Binding, motion: Motion) -> bool:
     return (type, binding.channel, binding.number) == (motion.type, motion.channel, motion.number)
 
 
-def _way(motion: Motion, target: float) -> str:
+def _direction(motion: Motion, target: float) -> str:
     return "up" if motion.position < target else "down"
 
 

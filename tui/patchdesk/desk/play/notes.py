@@ -50,9 +50,8 @@ class Notes:
         link = self.require_keys()
         self.release(note)
         link.worker.send(Packet((note_on(link.unit.channel, note, velocity),)))
-        timer = (
-            None if seconds is None else asyncio.get_running_loop().call_later(seconds, self.release, note)
-        )
+        loop = asyncio.get_running_loop()
+        timer = None if seconds is None else loop.call_later(seconds, self.release, note)
         self.sounding[note], self._has_played = (link.unit.channel, timer), True
 
     def release(self, note: int) -> None:
@@ -74,9 +73,8 @@ class Notes:
     def release_after_return(self) -> None:
         """Silences the channel after a reconnection, as ends of notes may have been sent to the lost port."""
         if self._has_played and (link := self._link_state.link):
-            self._release_messages |= {
-                control_change(link.unit.channel, cc, 0) for cc in (HOLD, ALL_NOTES_OFF)
-            }
+            channel = link.unit.channel
+            self._release_messages |= {control_change(channel, cc, 0) for cc in (HOLD, ALL_NOTES_OFF)}
         self.release_all()
 
     def pass_on(self, message: bytes) -> None:

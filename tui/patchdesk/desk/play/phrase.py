@@ -4,6 +4,7 @@ import asyncio
 import re
 
 from patchdesk.desk.context import Context
+from patchdesk.desk.edit.buffer import Buffers
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError, PortError
 from patchdesk.notes import note_number
@@ -51,11 +52,11 @@ class PhrasePlayer:
         instrument.notes.require_keys()
         steps = self._steps(note)
         self.stop()
-        struck = 0 if _is_sending(instrument) else 1
-        if struck:
+        begun = 0 if _is_sending(instrument.buffers) else 1
+        if begun:
             # Not in the task, so that the note is on its way before anything is drawn.
-            self._strike(instrument, steps[0])
-        self._task = self._context.spawn(self._go_on(instrument, steps, struck))
+            self._play_chord(instrument, steps[0])
+        self._task = self._context.spawn(self._play_steps(instrument, steps, begun))
 
     def changed(self, instrument: Instrument, note: int | None) -> None:
         """Plays after a change, if that is on. A phrase ends first, so that a sweep does not stutter."""
@@ -94,35 +95,35 @@ class PhrasePlayer:
         if self._task and not self._task.done():
             self._next = steps
         else:
-            self._task = self._context.spawn(self._go_on(instrument, steps, 0))
+            self._task = self._context.spawn(self._play_steps(instrument, steps, 0))
 
-    def _strike(self, instrument: Instrument, chord: list[int]) -> None:
+    def _play_chord(self, instrument: Instrument, chord: list[int]) -> None:
         settings = self._context.settings.audition
         for note in chord:
             instrument.notes.play(note, settings.velocity, settings.step * _GATE)
 
-    async def _go_on(self, instrument: Instrument, steps: Phrase, struck: int) -> None:
-        """Plays on, once `struck` steps have begun. A repeat keeps its beat, whatever is being sent."""
+    async def _play_steps(self, instrument: Instrument, steps: Phrase, begun: int) -> None:
+        """Plays on, with `begun` steps started already. A repeat keeps its beat, whatever is being sent."""
         step = self._context.settings.audition.step
         try:
             while True:
-                if struck:
+                if begun:
                     await asyncio.sleep(step)
-                if struck == len(steps):
+                if begun == len(steps):
                     if not (self.repeats or self._next):
                         return
                     if self._next and not self.repeats:
                         steps = self._next
-                    struck = 0
-                if not struck:
-                    while _is_sending(instrument) and not self.repeats:
+                    begun = 0
+                if not begun:
+                    while _is_sending(instrument.buffers) and not self.repeats:
                         await asyncio.sleep(0.02)
                     self._next = None
-                self._strike(instrument, steps[struck])
-                struck += 1
+                self._play_chord(instrument, steps[begun])
+                begun += 1
         except PortError:
             self.repeats = False
 
 
-def _is_sending(instrument: Instrument) -> bool:
-    return any(buffer.sync.is_sending for buffer in instrument.buffers)
+def _is_sending(buffers: Buffers) -> bool:
+    return any(buffer.sync.is_sending for buffer in buffers)

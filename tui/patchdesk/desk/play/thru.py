@@ -13,6 +13,10 @@ from patchdesk.midi.packet import USB_SPEED, Traffic
 
 RETRY = 2.0
 
+_SENSING = 0xFE
+# The MIDI standard lets a keyboard that sends active sensing be silent for 300 ms. The rest is for jitter.
+UNPLUGGED_AFTER = 0.6
+
 
 class Inputs:
     """Keeps open the inputs of controllers and keyboards, also when they come and go."""
@@ -78,11 +82,6 @@ class Inputs:
         return await self._connections.open(name, listen_only=True, others=self._wanted())
 
 
-_SENSING = 0xFE
-# The MIDI standard lets a keyboard that sends active sensing be silent for 300 ms. The rest is for jitter.
-UNPLUGGED_AFTER = 0.6
-
-
 class Thru:
     """Passes a keyboard's notes on to the current instrument, and releases them if the keyboard is lost."""
 
@@ -100,7 +99,7 @@ class Thru:
     async def choose(self, port: str) -> str:
         """Chooses the keyboard's port and remembers it. An empty name is no keyboard."""
         self.port = port
-        self._let_go()
+        self._release_notes()
         await self._inputs.update()
         await self._context.remember([], thru=port or None)
         if not port:
@@ -116,11 +115,7 @@ class Thru:
     def _is_keyboard(self, connection: Connection) -> bool:
         """Whether its notes are passed on. Those of the instrument's own keys are not."""
         link = current.link if (current := self._current()) else None
-        if (
-            not self.port
-            or link is None
-            or connection.name == (link.connection.input or link.connection.name)
-        ):
+        if not self.port or link is None or connection.name == link.connection.input_name:
             return False
         return self.port in self._inputs.names_of(connection)
 
@@ -131,15 +126,15 @@ class Thru:
         if self._watchdog or status == _SENSING:
             # A cable that is pulled from an interface leaves its port in place. Only the silence tells.
             self._stop_watchdog()
-            self._watchdog = asyncio.get_running_loop().call_later(UNPLUGGED_AFTER, self._let_go)
+            self._watchdog = asyncio.get_running_loop().call_later(UNPLUGGED_AFTER, self._release_notes)
         if status < 0xF0 and not (traffic.problem or traffic.echo):
             instrument.notes.pass_on(traffic.data)
 
     def _lost(self, connection: Connection, reason: str) -> None:
         if self._is_keyboard(connection):
-            self._let_go()
+            self._release_notes()
 
-    def _let_go(self) -> None:
+    def _release_notes(self) -> None:
         self._stop_watchdog()
         if current := self._current():
             current.notes.release_all()

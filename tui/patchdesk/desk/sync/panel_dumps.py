@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import Traffic
@@ -53,7 +54,7 @@ async def panel_dump(
         if traffic.direction == "out" or traffic.echo:
             return
         decoded = None if traffic.problem else link.family.decode(traffic.data)
-        if traffic.problem or traffic.data == b"\xf0\xf7" or (decoded and decoded.damage):
+        if damage_in(traffic) or (decoded and decoded.damage):
             dump.damaged += 1
             # Damage alone starts no dump: plugging a cable in makes some.
             last_heard = last_heard and loop.time()
@@ -65,26 +66,21 @@ async def panel_dump(
             for content in contents:
                 dump.take(content)
 
-    stop = link.worker.listen(hear)
-    try:
+    def is_coming() -> bool:
+        return last_heard is not None and (loop.time() < last_heard + QUIET or link.worker.is_receiving)
+
+    instruction = f"Waiting for a dump of {what}. {instrument.device.guide.read}"
+    with link.connection.listening(hear):
         for kind, slot in wanted:
             link.connection.press(f"dump {slot or kind.id}")
-        with instrument.jobs.working(
-            f"Waiting for a dump of {what}. {instrument.device.guide.read}", is_instruction=True
-        ):
+        with instrument.jobs.working(instruction, is_instruction=True):
             deadline = loop.time() + (LONGEST_WAIT if instrument.user.is_present else UNATTENDED_WAIT)
             while last_heard is None and loop.time() < deadline and not link.worker.lost:
                 await asyncio.sleep(0.05)
         with instrument.jobs.working(f"Receiving {what}", len(wanted)) as advance:
-            while (
-                last_heard is not None
-                and (loop.time() < last_heard + QUIET or link.worker.is_receiving)
-                and not link.worker.lost
-            ):
+            while is_coming() and not link.worker.lost:
                 await asyncio.sleep(0.1)
                 advance(sum(dump.whole(place) is not None for place in wanted))
-    finally:
-        stop()
     if link.worker.lost and not all(map(dump.whole, wanted)):
         raise PortError(link.worker.lost)
     if last_heard is None:

@@ -39,12 +39,12 @@ async def refresh(
     Values show as they arrive. With `step`, what they change can be undone under that name.
     """
     buffer, link = instrument.buffer(kind), instrument.linked()
-    since, place = asyncio.get_running_loop().time(), (buffer.sync.generation, buffer.address)
+    since, asked_of = asyncio.get_running_loop().time(), (buffer.sync.generation, buffer.address)
     before, loads = buffer.sound, buffer.loads
 
     def is_current() -> bool:
         is_away = instrument.gate.is_visiting and kind is instrument.link_state.playing_kind
-        return (buffer.sync.generation, buffer.address) == place and not is_away
+        return (buffer.sync.generation, buffer.address) == asked_of and not is_away
 
     def arrived(part: Patch) -> None:
         if is_current():
@@ -81,18 +81,6 @@ def reread_later(
         instrument.jobs.debounce(buffer.kind, tuple(blocks or ()), rest, reread)
 
 
-def _check_byte_order(user: User, patch: Patch) -> None:
-    """Warns if the kind's `sanity` value is out of range, which suggests the wrong byte order."""
-    kind = patch.kind
-    value = patch.value_of(kind.sanity)
-    if value is not None and not (parameter := kind.parameter(kind.sanity)).scale.holds(value):
-        user.tell(
-            f"{parameter.title} is out of range, so two-byte values may be read the wrong way round. "
-            f"Change low_byte_first under [devices.{kind.device}.protocol] in the settings.",
-            is_error=True,
-        )
-
-
 def adopt_settings(instrument: Instrument, buffer: Buffer) -> None:
     """Picks up the channel and the selected patch, if this buffer holds them."""
     device, link, links = instrument.device, instrument.link, instrument.device.links
@@ -127,21 +115,15 @@ def reported_slot(instrument: Instrument) -> Slot | None:
 
 async def read_values(instrument: Instrument, *ids: str, again: bool = False) -> None:
     """Reads the values with these IDs where they can be asked for: the unknown ones, or `again` all."""
-    link = instrument.link
-    kinds = {instrument.device.kind_of(id) for id in ids if id and instrument.buffers.setting(id) is None}
+    link, device, setting = instrument.link, instrument.device, instrument.buffers.setting
+    kinds = {device.kind_of(id) for id in ids if id and setting(id) is None}
     # An answer that is on its way may bring them, and a KROME's settings take six seconds on a cable.
     while link and not again and any(link.reading[kind, None] for kind in kinds):
         await asyncio.sleep(0.05)
-    parameters = [
-        instrument.device.parameter(id)
-        for id in ids
-        if id and (again or instrument.buffers.setting(id) is None)
-    ]
-    for kind in dict.fromkeys(instrument.device.kinds[parameter.kind] for parameter in parameters):
+    parameters = [device.parameter(id) for id in ids if id and (again or setting(id) is None)]
+    for kind in dict.fromkeys(device.kinds[parameter.kind] for parameter in parameters):
         if is_readable(instrument, kind):
-            blocks = {
-                kind.block_at(parameter.offset): None for parameter in parameters if parameter.kind == kind.id
-            }
+            blocks = dict.fromkeys(kind.block_at(one.offset) for one in parameters if one.kind == kind.id)
             with instrument.jobs.working(f"Reading the {kind.name} settings"):
                 await refresh(instrument, kind, list(blocks))
 
@@ -152,9 +134,8 @@ async def back_up_playing(instrument: Instrument, kind: Kind) -> None:
     await instrument.autobackup.save_edits(buffer)
     if buffer.sync.is_untouched:
         return
-    is_reported = instrument.link_state.is_interactive and instrument.buffers.setting(
-        instrument.device.links.reports_edits
-    )
+    switch = instrument.device.links.reports_edits
+    is_reported = instrument.link_state.is_interactive and instrument.buffers.setting(switch)
     is_known = is_reported and buffer.sync.is_exact and not instrument.jobs.has_debounced(kind)
     if is_readable(instrument, kind) and not is_known:
         try:
@@ -165,3 +146,15 @@ async def back_up_playing(instrument: Instrument, kind: Kind) -> None:
             await instrument.user.confirm(question)
     if not (buffer.sound.is_stored and buffer.sound.original == buffer.sync.on_device):
         await instrument.autobackup.save(buffer.sync.on_device)
+
+
+def _check_byte_order(user: User, patch: Patch) -> None:
+    """Warns if the kind's `sanity` value is out of range, which suggests the wrong byte order."""
+    kind = patch.kind
+    value = patch.value_of(kind.sanity)
+    if value is not None and not (parameter := kind.parameter(kind.sanity)).scale.holds(value):
+        user.tell(
+            f"{parameter.title} is out of range, so two-byte values may be read the wrong way round. "
+            f"Change low_byte_first under [devices.{kind.device}.protocol] in the settings.",
+            is_error=True,
+        )

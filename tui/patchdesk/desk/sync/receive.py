@@ -45,6 +45,9 @@ _NOTE_ON, _CONTROLLER, _PROGRAM = 0x90, 0xB0, 0xC0
 _SYSEX, _SONG_SELECT, _CLOCK, _SENSING = 0xF0, 0xF3, 0xF8, 0xFE
 _BANK_MSB, _BANK_LSB = 0, 32
 
+# A report from the panel may wait this long behind a reply.
+CROSSING = 2.0
+
 
 class Receiver:
     """Listens to one instrument, and brings its buffers up to date with what is done on its panel."""
@@ -56,20 +59,18 @@ class Receiver:
         """Whether it sends active sensing, so that its silence means something."""
         self._instrument = instrument
         self._link = link
-        self._slots = SlotListener(instrument, link)
+        self._slots = _SlotListener(instrument, link)
         self._bank: dict[int, int] = {}
-        self._controls = {
-            kind: ControlListener(kind) for kind in link.device.kinds.values() if kind.is_controls
-        }
+        kinds = link.device.kinds.values()
+        self._controls = {kind: ControlListener(kind) for kind in kinds if kind.is_controls}
         self._shows_keys = any(page.by_note or page.view == "curve" for page in link.device.pages)
         link.set_follower(self._message)
         self.stop = link.worker.listen(self._hear)
 
     def take_silence(self, seconds: float) -> bool:
         """Whether it has stopped its active sensing for this long. That is reported only once."""
-        is_silent = (
-            self.senses and self._now() > self.heard_at + seconds and not self._link.worker.is_receiving
-        )
+        is_overdue = self.senses and self._now() > self.heard_at + seconds
+        is_silent = is_overdue and not self._link.worker.is_receiving
         self.senses &= not is_silent
         return is_silent
 
@@ -115,25 +116,21 @@ class Receiver:
                 self._content(event)
             elif isinstance(event, Mode) and event.protected is None:
                 self._mode(event.number)
-            elif (
-                isinstance(event, Remark)
-                and event.rereads
-                and (playing := instrument.link_state.playing_kind)
-            ):
-                reread_later(instrument, instrument.buffer(playing), None, step=event.text)
+            elif isinstance(event, Remark) and event.rereads and (kind := instrument.link_state.playing_kind):
+                reread_later(instrument, instrument.buffer(kind), None, step=event.text)
 
     def _mode(self, number: int) -> None:
         instrument, before = self._instrument, self._instrument.link_state.playing_kind
         self._link.set_mode(number)
         now = instrument.link_state.playing_kind
         if before and before is not now:
-            note_mode_left(instrument, instrument.buffer(before))
+            note_mode_left(instrument.autobackup, instrument.buffer(before))
         if now and before is not now:
             request_read(instrument, now)
         for buffer in instrument.buffers:
             # An edit that was on its way may have met a mode that does not take it.
             has_modes = self._link.family.modes_of(buffer.kind)
-            if has_modes and buffer.sync.edited_at and may_have_crossed(instrument, buffer):
+            if has_modes and buffer.sync.edited_at and _may_have_crossed(instrument, buffer):
                 reread_later(instrument, buffer, None)
 
     def _content(self, content: Content) -> None:
@@ -151,15 +148,13 @@ class Receiver:
             return
         if content.slot:
             instrument.slots.note_edited(content.slot)
-        if (
-            content.slot != (None if buffer.kind.has_buffer else buffer.sync.selected)
-            or instrument.gate.is_visiting
-        ):
+        own_slot = None if buffer.kind.has_buffer else buffer.sync.selected
+        if content.slot != own_slot or instrument.gate.is_visiting:
             return
         if is_whole and not self._link.can_ask(content.kind):
-            take_dump(instrument, buffer, content)
+            _take_dump(instrument, buffer, content)
         elif not (is_whole and self._link.reading[content.kind, content.slot]):
-            take_edit(instrument, buffer, lambda patch: with_content(patch, content))
+            _take_edit(instrument, buffer, lambda patch: with_content(patch, content))
 
     def _standard(self, message: bytes) -> None:
         """Takes in a controller, a program change or a song select."""
@@ -177,7 +172,7 @@ class Receiver:
         if number in (_BANK_MSB, _BANK_LSB):
             self._bank[number] = position
         else:
-            take_knob(self._instrument, self._instrument.buffer(kind), number, position)
+            _take_knob(self._instrument, self._instrument.buffer(kind), number, position)
 
     def _program(self, kind: Kind, program: int, *, by_song_select: bool) -> None:
         instrument, device, buffer = self._instrument, self._instrument.device, self._instrument.buffer(kind)
@@ -200,40 +195,35 @@ class Receiver:
                 instrument.context.spawn(read_values(instrument, *device.links.selected, again=True))
 
 
-# A report from the panel may wait this long behind a reply.
-CROSSING = 2.0
-
-
-def may_have_crossed(instrument: Instrument, buffer: Buffer) -> bool:
+def _may_have_crossed(instrument: Instrument, buffer: Buffer) -> bool:
     """Whether the desk has sent something so lately that only the instrument knows which came last."""
     is_recent = asyncio.get_running_loop().time() - instrument.gate.last_edit < CROSSING
     return is_recent or buffer.sync.is_sending or bool(instrument.linked().worker.waiting_keys())
 
 
-def take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Patch]) -> None:
+def _take_edit(instrument: Instrument, buffer: Buffer, edit: Callable[[Patch], Patch]) -> None:
     """Takes in an edit from the panel as a step to undo, and has what it leaves in doubt read again."""
     before, changes = buffer.sound, buffer.take_panel_edit(edit)
     first = next((one for one in changes if not one.read_only and before.patch.value(one) is not None), None)
     if first and before.is_on_instrument:
         now = asyncio.get_running_loop().time()
         instrument.history.record(Step(first.title, before, buffer.sound, gesture=("panel", first), time=now))
-    has_crossed = may_have_crossed(instrument, buffer)
+    has_crossed = _may_have_crossed(instrument, buffer)
     for change in changes:
         if change.rereads or has_crossed:
             reread_later(instrument, buffer, [buffer.kind.block_at(change.offset)])
     adopt_settings(instrument, buffer)
 
 
-def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position: int) -> None:
+def _take_knob(instrument: Instrument, buffer: Buffer, controller: int, position: int) -> None:
     """Records a knob's controller. Where its meaning is in doubt, only what is read afterwards counts."""
     kind = buffer.kind
     # A panel that does not report its edits may have had a switch pressed since the patch was read.
     is_stale = instrument.buffers.setting(instrument.device.links.reports_edits) == 0
-    turn = knob_turn(
-        instrument.device, Patch.unknown(kind) if is_stale else buffer.sync.on_device, controller, position
-    )
+    known = Patch.unknown(kind) if is_stale else buffer.sync.on_device
+    turn = knob_turn(instrument.device, known, controller, position)
     if isinstance(turn, Turn):
-        take_edit(instrument, buffer, lambda patch: patch.with_value(turn.parameter, turn.value))
+        _take_edit(instrument, buffer, lambda patch: patch.with_value(turn.parameter, turn.value))
         if not turn.is_exact:
             buffer.sync.set_estimated([turn.parameter], True)
             reread_later(instrument, buffer, [kind.block_at(turn.parameter.offset)])
@@ -244,7 +234,7 @@ def take_knob(instrument: Instrument, buffer: Buffer, controller: int, position:
         reread_later(instrument, buffer, list(blocks), step="a knob on the panel")
 
 
-def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
+def _take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
     """Takes in one message of a dump that cannot be asked for. An open file stays the current patch."""
     if isinstance(content, Data) and content.offset == 0:
         if buffer.sound.is_on_instrument:
@@ -255,7 +245,7 @@ def take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None:
     buffer.take_answer(with_content(Patch.unknown(buffer.kind), content), asked_at=None)
 
 
-class SlotListener:
+class _SlotListener:
     """Collects the slots that the panel dumps: notes their names, backs them up, and reports them."""
 
     def __init__(self, instrument: Instrument, link: Link) -> None:
@@ -291,9 +281,7 @@ class SlotListener:
             if self._link.worker.lost:
                 break
         arrived, self._arrived = self._arrived, {}
-        whole = [
-            instrument.link_state.entry(patch, slot) for slot, patch in arrived.items() if patch.is_complete
-        ]
+        whole = [instrument.link_state.entry(one, slot) for slot, one in arrived.items() if one.is_complete]
         await instrument.slots.save_names()
         if whole:
             save_bytes = instrument.context.backups.save_bytes

@@ -9,7 +9,6 @@ from patchdesk.desk.connection.link import Link
 from patchdesk.desk.context import Job
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.notices import Notice
 from patchdesk.desk.sync import modes
 from patchdesk.desk.sync.modes import current_sequence
 from patchdesk.desk.sync.read import (
@@ -36,25 +35,28 @@ def send_edits(
 
     What changes a whole patch is never streamed: it goes in blocks, or waits for a write.
     """
+
+    async def flush_later() -> None:
+        flush(instrument, buffer)
+
     if buffer.sound.is_on_instrument:
         buffer.sync.queue(changes, Scope.WHOLE_PATCH if is_whole else Scope.VALUES)
         if instrument.link_state.is_interactive and any(change.order for change in buffer.sync.unplanned):
             # An order goes whole, so an effect that is moved along by several places is sent once.
-            instrument.jobs.debounce(
-                buffer.kind, "order", ORDER_REST, partial(_flush_later, instrument, buffer)
-            )
+            instrument.jobs.debounce(buffer.kind, "order", ORDER_REST, flush_later)
         else:
             flush(instrument, buffer)
-
-
-async def _flush_later(instrument: Instrument, buffer: Buffer) -> None:
-    flush(instrument, buffer)
 
 
 def flush(instrument: Instrument, buffer: Buffer) -> None:
     """Sends the changes that wait, unless edits are being batched."""
     if not instrument.gate.is_batching:
         flush_now(instrument, buffer)
+
+
+def flush_all(instrument: Instrument) -> None:
+    for buffer in instrument.buffers:
+        flush(instrument, buffer)
 
 
 def flush_now(instrument: Instrument, buffer: Buffer) -> None:
@@ -80,33 +82,21 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     # A dump names its song, so it needs no mode.
     in_bulk = family.follows_song(kind) and slot != current_sequence(instrument.buffers, kind)
     if is_whole and instrument.device.protocol.needs_bulk_load:
-        buffer.sync.block(dict.fromkeys(changes, f"the {instrument.name} takes a whole patch only as a dump"))
+        sync.block(dict.fromkeys(changes, f"the {instrument.name} takes a whole patch only as a dump"))
     elif link is None:
-        buffer.sync.block(dict.fromkeys(changes, f"the {instrument.name} is not connected"))
-    elif (
-        changes and not in_bulk and (mode := family.mode_to_enter(kind, changes, link.unit.mode)) is not None
-    ):
+        sync.block(dict.fromkeys(changes, f"the {instrument.name} is not connected"))
+    elif not changes:
+        return
+    elif not in_bulk and (mode := family.mode_to_enter(kind, changes, link.unit.mode)) is not None:
         _change_mode_first(instrument, buffer, changes, mode)
-    elif changes:
-        waiting = link.worker.waiting_keys()
-        on_device = with_types_whole(family, on_device, patch, changes)
+    else:
+        unit, waiting = link.unit, link.worker.waiting_keys()
+        on_device = _with_types_whole(family, on_device, patch, changes)
         plan = plan_edits(
-            family,
-            on_device,
-            patch,
-            changes,
-            slot,
-            link.unit,
-            waiting,
-            is_whole=is_whole,
-            in_bulk=in_bulk,
+            family, on_device, patch, changes, slot, unit, waiting, is_whole=is_whole, in_bulk=in_bulk
         )
-        if (
-            plan.blocked
-            and not on_device.is_complete
-            and instrument.link_state.is_interactive
-            and is_readable(instrument, kind)
-        ):
+        lacks_values = plan.blocked and not on_device.is_complete
+        if lacks_values and instrument.link_state.is_interactive and is_readable(instrument, kind):
             _pause_edits_for(instrument, buffer, changes, _read_first(instrument, buffer, changes))
         else:
             _send_plan(instrument, link, buffer, plan)
@@ -120,8 +110,7 @@ def batched(instrument: Instrument) -> Iterator[None]:
         yield
     finally:
         instrument.gate.set_batching(False)
-        for buffer in instrument.buffers:
-            flush(instrument, buffer)
+        flush_all(instrument)
 
 
 @contextmanager
@@ -141,6 +130,23 @@ async def wait_until_sent(instrument: Instrument, buffer: Buffer) -> None:
     await instrument.linked().worker.drain()
 
 
+async def write_whole(instrument: Instrument, buffer: Buffer) -> None:
+    """Sends the current patch as a dump. If that fails, what the instrument has becomes unknown."""
+    link, patch = instrument.linked(), buffer.patch
+    buffer.sync.begin_whole_send(patch)
+    instrument.gate.note_edit()
+    generation = buffer.sync.generation
+    try:
+        await link.write(patch)
+    except PatchdeskError:
+        if buffer.sync.generation == generation:
+            buffer.mark_not_sent()
+            buffer.sync.replace(Patch.unknown(buffer.kind))
+        raise
+    finally:
+        instrument.gate.note_edit()
+
+
 def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
     buffer.sync.block(plan.blocked)
     waiting = link.worker.waiting_keys()
@@ -151,11 +157,8 @@ def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPla
             _pause_edits_for(instrument, buffer, (), asyncio.to_thread(stream.sync))
             return
         if not stream.admit(fresh):
-            buffer.sync.block(
-                dict.fromkeys(
-                    plan.sent, f"a long stream of different edits can restart the {instrument.name}"
-                )
-            )
+            reason = f"a long stream of different edits can restart the {instrument.name}"
+            buffer.sync.block(dict.fromkeys(plan.sent, reason))
             return
         if stream.has_unsaved:
             instrument.context.write_in_background(asyncio.to_thread(stream.sync))
@@ -164,7 +167,7 @@ def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPla
         return
     for packet in plan.packets:
         buffer.sync.track(link.worker.send(packet))
-    note_sent(instrument, buffer, plan)
+    _note_sent(instrument, buffer, plan)
 
 
 async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
@@ -174,7 +177,7 @@ async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPl
     if buffer.sync.generation == generation:
         if buffer.sync.on_device != on_device:
             reread_later(instrument, buffer, None)
-        note_sent(instrument, buffer, plan)
+        _note_sent(instrument, buffer, plan)
 
 
 async def _read_first(instrument: Instrument, buffer: Buffer, changes: list[Parameter]) -> None:
@@ -203,11 +206,7 @@ def _change_mode_first(instrument: Instrument, buffer: Buffer, changes: list[Par
     else:
         name = instrument.link_state.family.mode_name(mode)
         buffer.sync.block(dict.fromkeys(changes, f"it needs {name} mode"))
-        instrument.notices.add(
-            Notice(
-                "mode", modes.mode_question(instrument.link_state, mode), partial(change, True), yes="switch"
-            )
-        )
+        modes.offer(instrument, mode, partial(change, True))
 
 
 def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[Parameter], job: Job) -> None:
@@ -231,7 +230,7 @@ def _pause_edits_for(instrument: Instrument, buffer: Buffer, changes: Sequence[P
     instrument.context.spawn(run()).add_done_callback(lambda _: job.close())
 
 
-def note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
+def _note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
     """Notes that a plan's values are on the instrument, and has what changes with them read again."""
     kind = buffer.kind
     buffer.sync.update(plan.on_device, plan.sent)
@@ -253,36 +252,15 @@ def note_sent(instrument: Instrument, buffer: Buffer, plan: EditPlan) -> None:
         adopt_settings(instrument, buffer)
 
 
-def with_types_whole(family: Family, on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
+def _with_types_whole(family: Family, on_device: Patch, patch: Patch, changes: Sequence[Parameter]) -> Patch:
     """Returns `on_device` with the new block of each changed type that travels with its whole block.
 
     Such a type takes along the bytes that mean nothing under it, too.
     """
     protocol, kind = family.device.protocol, patch.kind
-    if (
-        len(changes) > 1
-        and patch.is_complete
-        and protocol.writes_reserved
-        and not (protocol.needs_bulk_load or family.travels_whole(kind))
-    ):
+    goes_in_blocks = protocol.writes_reserved and not (protocol.needs_bulk_load or family.travels_whole(kind))
+    if len(changes) > 1 and patch.is_complete and goes_in_blocks:
         for block in {kind.block_at(change.offset) for change in changes if change.rereads}:
             if block.size <= protocol.packet:
                 on_device = on_device.with_data(block.offset, patch.data[block.offset : block.end])
     return on_device
-
-
-async def write_whole(instrument: Instrument, buffer: Buffer) -> None:
-    """Sends the current patch as a dump. If that fails, what the instrument has becomes unknown."""
-    link, patch = instrument.linked(), buffer.patch
-    buffer.sync.begin_whole_send(patch)
-    instrument.gate.note_edit()
-    generation = buffer.sync.generation
-    try:
-        await link.write(patch)
-    except PatchdeskError:
-        if buffer.sync.generation == generation:
-            buffer.mark_not_sent()
-            buffer.sync.replace(Patch.unknown(buffer.kind))
-        raise
-    finally:
-        instrument.gate.note_edit()

@@ -21,10 +21,11 @@ from patchdesk.model.patch import Patch
 from patchdesk.words import counted, listed
 
 
-async def accept_flaws(user: User, name: str, flaws: Sequence[str]) -> None:
-    """Asks whether to send a patch in spite of its flaws, if it has any."""
-    if flaws:
-        await user.confirm(f"{name} is damaged or incomplete: {listed(flaws, most=3)}. Send it anyway?")
+async def accept_flaws(user: User, name: str, patch: Patch, flaws: Sequence[str]) -> None:
+    """Asks whether to send a patch in spite of its flaws, if it has any or is incomplete."""
+    if flaws or not patch.is_complete:
+        why = listed(flaws or ["it is incomplete"], most=3)
+        await user.confirm(f"{name} is damaged or incomplete: {why}. Send it anyway?")
 
 
 @asynccontextmanager
@@ -69,12 +70,10 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
     if kind.holds != "settings":
         refuse_without_buffer(kind)
     name = f'"{buffer.patch.name}"' if buffer.patch.name else f"the {kind.name}"
-    loads, flaws = buffer.loads, buffer.sound.flaws
-    await accept_flaws(
-        instrument.user, name, flaws if flaws or buffer.patch.is_complete else ["it is incomplete"]
-    )
+    loads = buffer.loads
+    await accept_flaws(instrument.user, name, buffer.patch, buffer.sound.flaws)
     await buffer.sync.finish_sending()
-    await _keep_what_is_there(instrument, kind)
+    await _back_up_first(instrument, kind)
     async with ready_for_dump(instrument, name):
         await buffer.sync.finish_sending()
         if buffer.loads != loads:
@@ -94,34 +93,6 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
     if buffer.loads != loads + 1 or instrument.jobs.has_debounced(kind):
         return f"{sent} It was changed meanwhile, so nothing was checked."
     return f"{sent} {check_read_back(instrument, patch, back, buffer.sync.edited_at)}"
-
-
-async def _write(instrument: Instrument, buffer: Buffer) -> None:
-    """Sends the dump, and makes edits wait where they could overtake it.
-
-    A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this.
-    """
-    if instrument.linked().family.confirms or instrument.device.protocol.needs_bulk_load:
-        with edits_paused(instrument, buffer):
-            await uncancellable(write_whole(instrument, buffer))
-            if instrument.device.protocol.needs_bulk_load:
-                # Sent now, they would be lost when the panel stores the dump.
-                buffer.sync.block_unplanned("it was changed while the dump was being sent")
-    else:
-        await write_whole(instrument, buffer)
-
-
-async def _keep_what_is_there(instrument: Instrument, kind: Kind) -> None:
-    if kind.has_buffer:
-        await enter_mode_of(instrument, kind)
-        await back_up_playing(instrument, kind)
-        return
-    buffer = instrument.buffer(kind)
-    await instrument.user.confirm(
-        f"Replace the {instrument.name}'s {kind.name} settings? The old ones are saved."
-    )
-    old = buffer.sync.on_device if buffer.sync.on_device.is_complete else await fetch(instrument, kind)
-    await instrument.autobackup.save(old)
 
 
 def check_read_back(
@@ -144,3 +115,31 @@ def check_read_back(
     why = "are never written" if not instrument.device.protocol.writes_reserved else "have no known meaning"
     rest = f"of the bytes that {why}, {len(unnamed)} {'differs' if len(unnamed) == 1 else 'differ'}"
     return f"Its values read back the same. But {rest}, so it may not sound the same."
+
+
+async def _write(instrument: Instrument, buffer: Buffer) -> None:
+    """Sends the dump, and makes edits wait where they could overtake it.
+
+    A Roland's messages keep their order, so its edits need not wait and a newer dump can replace this.
+    """
+    if instrument.linked().family.confirms or instrument.device.protocol.needs_bulk_load:
+        with edits_paused(instrument, buffer):
+            await uncancellable(write_whole(instrument, buffer))
+            if instrument.device.protocol.needs_bulk_load:
+                # Sent now, they would be lost when the panel stores the dump.
+                buffer.sync.block_unplanned("it was changed while the dump was being sent")
+    else:
+        await write_whole(instrument, buffer)
+
+
+async def _back_up_first(instrument: Instrument, kind: Kind) -> None:
+    if kind.has_buffer:
+        await enter_mode_of(instrument, kind)
+        await back_up_playing(instrument, kind)
+        return
+    buffer = instrument.buffer(kind)
+    await instrument.user.confirm(
+        f"Replace the {instrument.name}'s {kind.name} settings? The old ones are saved."
+    )
+    old = buffer.sync.on_device if buffer.sync.on_device.is_complete else await fetch(instrument, kind)
+    await instrument.autobackup.save(old)

@@ -210,12 +210,10 @@ class EditGate:
         """Whether other slots are being selected in order to read them, so that edits would land on those."""
         self.last_edit = -math.inf
         limits, path = device.limits, context.folders.state / f"stream-{device.id}.json"
-        self.stream = (
-            None
-            if limits.stream is None
-            else RateLimit(path, context.clock, limits.stream, limits.stream_time)
-        )
+        self.stream: RateLimit | None = None
         """Counts edits of different parameters, on an instrument that a long stream of them can stop."""
+        if limits.stream is not None:
+            self.stream = RateLimit(path, context.clock, limits.stream, limits.stream_time)
 
     def note_edit(self) -> None:
         self.last_edit = _now()

@@ -12,6 +12,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from patchdesk.desk.connection.state import LinkState
 from patchdesk.desk.context import uncancellable
 from patchdesk.desk.files import WriteResult, keep_file, replacement_note, write_file
 from patchdesk.desk.instrument import Instrument
@@ -36,34 +37,37 @@ from patchdesk.words import counted
 
 FORMAT = 1
 
+# What has come is written out this often, so that even a kill loses little.
+CHECKPOINT = 10.0
 
-def is_archived(device: Device) -> bool:
+
+def _is_archived(device: Device) -> bool:
     """Whether its dumps carry no slot, so that a backup is a zip of files named by slot."""
     return any(bank.writable and not bank.has_dumps for bank in device.banks.values())
 
 
 def backup_suffix(device: Device) -> str:
-    return ".zip" if is_archived(device) else ".syx"
+    return ".zip" if _is_archived(device) else ".syx"
 
 
 def backup_bytes(device: Device, entries: Sequence[Entry], suffix: str) -> bytes:
     """Returns the contents of a backup file."""
-    if is_archived(device) or suffix.lower() == ".zip":
+    if _is_archived(device) or suffix.lower() == ".zip":
         return archive_of(entries)
     return file_bytes([message for entry in entries for message in messages_of(entry)], suffix, [device])
 
 
-def entries_of(instrument: Instrument, patches: Patches) -> list[Entry]:
+def _entries_of(link_state: LinkState, patches: Patches) -> list[Entry]:
     """Returns the patches as a file's entries, in the order of the instrument's memory."""
-    order = {place: number for number, place in enumerate(places_of(instrument.device))}
+    order = {place: number for number, place in enumerate(places_of(link_state.device))}
     places = sorted(patches, key=lambda place: order.get(place, len(order)))
-    return [instrument.link_state.entry(patches[place], place[1]) for place in places]
+    return [link_state.entry(patches[place], place[1]) for place in places]
 
 
 def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
     """Saves patches as one automatic backup with `words` in its name, and returns the file."""
     device, suffix = instrument.device, backup_suffix(instrument.device)
-    data = backup_bytes(device, entries_of(instrument, patches), suffix)
+    data = backup_bytes(device, _entries_of(instrument.link_state, patches), suffix)
     return instrument.context.backups.save_bytes(device.id, words, data, suffix)
 
 
@@ -168,7 +172,7 @@ class BackupFile:
 
     def _write(self, path: Path, patches: Patches) -> None:
         instrument = self._instrument
-        data = backup_bytes(instrument.device, entries_of(instrument, patches), path.suffix)
+        data = backup_bytes(instrument.device, _entries_of(instrument.link_state, patches), path.suffix)
         if path == self._draft and self._fields:
             self._save_record(_digest(path), hashlib.sha256(data).hexdigest())
         if path in self._written:
@@ -179,15 +183,6 @@ class BackupFile:
             # A draft that is resumed loses nothing, so replacing it is no news.
             if path == self._path != self._draft:
                 self.replaced = kept
-
-
-def _digest(path: Path) -> str:
-    """Returns a hash of the file. Empty if there is none."""
-    return hashlib.sha256(read_file_bytes(path)).hexdigest() if path.is_file() else ""
-
-
-# What has come is written out this often, so that even a kill loses little.
-CHECKPOINT = 10.0
 
 
 class IncompleteBackupError(InstrumentError):
@@ -248,7 +243,7 @@ async def backup(
             written,
             missing,
         )
-    sentences = [_saved(instrument, path, memory), replacement_note(path, file.replaced)]
+    sentences = [_saved(instrument.device, path, memory), replacement_note(path, file.replaced)]
     if earlier and file.began:
         when = time.strftime("%Y-%m-%d %H:%M", time.localtime(file.began))
         sentences.append(f"Not read again, but kept from {when}: {named(earlier, most=4)}.")
@@ -280,10 +275,15 @@ async def _read_with_checkpoints(
     return memory
 
 
-def _saved(instrument: Instrument, path: Path, memory: Memory) -> str:
+def _saved(device: Device, path: Path, memory: Memory) -> str:
     patches = sum(slot is not None for _, slot in memory.patches)
     parts = [counted(patches, "patch")] if patches else []
     if patches < len(memory.patches):
         parts.append("the settings")
-    form = ", a zip archive" if is_archived(instrument.device) else ""
+    form = ", a zip archive" if _is_archived(device) else ""
     return f"Saved {' and '.join(parts)} to {path}{form}."
+
+
+def _digest(path: Path) -> str:
+    """Returns a hash of the file. Empty if there is none."""
+    return hashlib.sha256(read_file_bytes(path)).hexdigest() if path.is_file() else ""

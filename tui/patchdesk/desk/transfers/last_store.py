@@ -137,9 +137,9 @@ class LastStore:
         self._saved = [_as_saved(record, before, sent)]
 
     def _patches(self, name: str) -> dict[Place, Patch]:
-        entries = (
-            open_patches(self._folder / name, self._instrument.context.catalogue).entries if name else []
-        )
+        if not name:
+            return {}
+        entries = open_patches(self._folder / name, self._instrument.context.catalogue).entries
         if flawed := next((entry for entry in entries if entry.flaws), None):
             raise FileError(f"The automatic backup {name} is damaged ({flawed.flaws[0]}). Use restore on it.")
         return {(entry.patch.kind, entry.slot): entry.patch for entry in entries}

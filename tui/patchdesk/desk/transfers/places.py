@@ -73,14 +73,13 @@ def quoted(patch: Patch | None) -> str:
     return patch.kind.name if patch.name is None else f'"{patch.name}"'
 
 
-def is_visited(link: Link, place: Place) -> bool:
-    """Whether it is read by selecting it."""
+def is_read_by_selecting(link: Link, place: Place) -> bool:
     return place[1] is not None and needs_visit(link, place[1])
 
 
 def is_dumped_by_panel(link: Link, place: Place) -> bool:
     """Whether it can only be read from a dump that the user starts."""
-    return not link.can_ask(*place) and not is_visited(link, place)
+    return not link.can_ask(*place) and not is_read_by_selecting(link, place)
 
 
 def is_stored_by_panel(device: Device, place: Place) -> bool:

@@ -46,11 +46,8 @@ def check_writes(writes: Patches) -> None:
 def check_agreement(instrument: Instrument, places: Collection[Place]) -> None:
     """Raises DeclinedError if nobody could agree to overwriting the places."""
     if not instrument.user.can_agree:
-        sentences = [
-            f"Nothing was sent: this would overwrite {named(places)}.",
-            instrument.device.guide.write,
-        ]
-        raise DeclinedError(" ".join([*filter(None, sentences), "Run it in a terminal, or add --yes."]))
+        refusal = f"Nothing was sent: this would overwrite {named(places)}. {instrument.device.guide.write}"
+        raise DeclinedError(f"{refusal.rstrip()} Run it in a terminal, or add --yes.")
 
 
 async def plan_store(
@@ -64,7 +61,7 @@ async def plan_store(
     device = instrument.device
     protected = await _protected(instrument, list(writes))
     if protected and not is_restore:
-        raise InstrumentError(protection_message(instrument, protected))
+        raise InstrumentError(protection_message(instrument.name, protected))
     await read_all(instrument, list(writes), memory, "Reading what is there")
     # What is about to be replaced is the only copy, so it has to be the true one.
     await read_until_sure(instrument, _differing(device, writes, memory), memory)
@@ -98,11 +95,8 @@ def review(instrument: Instrument, plan: StorePlan) -> str:
     return "\n".join([*lines, f"Overwrite {what} in the {instrument.name}? A copy is kept."])
 
 
-def protection_message(instrument: Instrument, places: list[Place]) -> str:
-    return (
-        f"Not written, as the memory is write-protected: {named(places)}. "
-        f"Switch that off on the {instrument.name}."
-    )
+def protection_message(name: str, places: list[Place]) -> str:
+    return f"Not written, as the memory is write-protected: {named(places)}. Switch that off on the {name}."
 
 
 def _differing(device: Device, writes: Patches, memory: Memory) -> dict[Place, None]:

@@ -10,7 +10,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import Visit, visiting
 from patchdesk.desk.sync.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.sync.read import reported_slot
-from patchdesk.desk.transfers.places import is_dumped_by_panel, is_visited, may_be_misread, named
+from patchdesk.desk.transfers.places import is_dumped_by_panel, is_read_by_selecting, may_be_misread, named
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
@@ -88,24 +88,36 @@ async def read_all(instrument: Instrument, places: Sequence[Place], memory: Memo
 
 async def read_until_sure(instrument: Instrument, places: Iterable[Place], memory: Memory) -> None:
     """Reads those of the places that have no checksum again, until two readings agree."""
-    doubtful = [
-        p
-        for p in places
-        if may_be_misread(instrument.device, p) and not is_dumped_by_panel(instrument.linked(), p)
-    ]
+    unsure = (place for place in places if may_be_misread(instrument.device, place))
+    doubtful = [place for place in unsure if not is_dumped_by_panel(instrument.linked(), place)]
     memory.doubt(place for place in doubtful if place in memory.patches)
     await read_all(instrument, doubtful, memory, "Making sure of what is there")
+
+
+async def read_until_stopped(
+    instrument: Instrument, places: Sequence[Place], memory: Memory, text: str
+) -> None:
+    """Reads like `read_memory`, but cancelling and a lost port end it like any other failure.
+
+    So the caller can keep what came.
+    """
+    try:
+        await read_memory(instrument, places, memory, text)
+    except PortError as error:
+        memory.error = str(error)
+    except asyncio.CancelledError:
+        memory.error = "It was cancelled."
 
 
 async def _ask(instrument: Instrument, places: Sequence[Place], memory: Memory, text: str) -> None:
     link, failures, done = instrument.linked(), 0, 0
     stack = AsyncExitStack()
-    visits = Visits(instrument, stack)
+    visits = _Visits(instrument, stack)
 
     async def read(place: Place) -> Patch | None:
         kind, slot = place
         try:
-            if slot and is_visited(instrument.linked(), place):
+            if slot and is_read_by_selecting(instrument.linked(), place):
                 return await visits.read(kind, slot)
             return await link.read(kind, slot, priority=Priority.BULK)
         except EmptySlotError:
@@ -181,7 +193,7 @@ def _is_left_out(place: Place, dump: PanelDump) -> bool:
     return is_optional and place not in dump.patches and any(other is kind for other, _ in dump.patches)
 
 
-class Visits:
+class _Visits:
     """Reads slots of any kind by selecting them. What was playing is put back when `stack` is left."""
 
     def __init__(self, instrument: Instrument, stack: AsyncExitStack) -> None:
@@ -208,18 +220,3 @@ class Visits:
     def _beginning(self, patch: Patch) -> bytes:
         """Returns what the first message of its dump carries."""
         return patch.data[: min(patch.kind.blocks[0].size, self._instrument.device.protocol.packet)]
-
-
-async def read_until_stopped(
-    instrument: Instrument, places: Sequence[Place], memory: Memory, text: str
-) -> None:
-    """Reads like `read_memory`, but cancelling and a lost port end it like any other failure.
-
-    So the caller can keep what came.
-    """
-    try:
-        await read_memory(instrument, places, memory, text)
-    except PortError as error:
-        memory.error = str(error)
-    except asyncio.CancelledError:
-        memory.error = "It was cancelled."

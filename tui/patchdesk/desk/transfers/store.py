@@ -33,10 +33,11 @@ from patchdesk.desk.transfers.read_memory import Memory, read_all
 from patchdesk.desk.transfers.record import Outcome, StoreRecord
 from patchdesk.desk.transfers.write_by_dump import write_and_check, write_blind
 from patchdesk.desk.transfers.write_by_panel import goes_to_panel, store_on_panel
-from patchdesk.desk.user import DeclinedError
+from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import InputError, InstrumentError, PatchdeskError
 from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.model.bank import Slot
+from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.words import counted, listed
@@ -50,9 +51,7 @@ async def store(
     unedited: Patches | None = None,
 ) -> str:
     """Stores one patch in a slot, and returns the report. A patch with flaws needs the user's yes."""
-    if not flaws and not patch.is_complete:
-        flaws = ["it is incomplete"]
-    await accept_flaws(instrument.user, f"This {patch.kind.name}", flaws)
+    await accept_flaws(instrument.user, f"This {patch.kind.name}", patch, flaws)
     place = (instrument.device.kinds[slot.bank.kind], slot)
     return await write_memory(instrument, {place: patch}, unedited=unedited)
 
@@ -103,7 +102,7 @@ async def restore(
             f"Part of the file cannot be read, and will not be restored: {listed(lost, most=4)}.",
             is_error=True,
         )
-    refused = await _refused(instrument, wanted)
+    refused = await _refused(instrument.user, wanted)
     writes = {place: entry.patch for place, entry in wanted.items() if place not in refused}
     report = " ".join([await write_memory(instrument, writes, is_restore=True), *notes])
     if refused:
@@ -113,18 +112,14 @@ async def restore(
     return report
 
 
-async def _refused(instrument: Instrument, wanted: dict[Place, Entry]) -> list[Place]:
-    """Asks about the flawed entries, and returns those to leave out. The rest can still be restored."""
-    flawed = {place: entry.flaws for place, entry in wanted.items() if entry.flaws}
-    if not flawed:
-        return []
-    lines = [f"{named([place])}: {flaws[0]}" for place, flaws in flawed.items()]
+async def declined_places(user: User, question: str, places: list[Place], *, of: int) -> list[Place]:
+    """Asks about some places, and returns them after a no. If they are all `of` them, the no is raised."""
     try:
-        await instrument.user.confirm("\n".join([*lines, "Send what is damaged or incomplete anyway?"]))
+        await user.confirm(question)
     except DeclinedError:
-        if len(flawed) == len(wanted):
+        if len(places) == of:
             raise
-        return list(flawed)
+        return places
     return []
 
 
@@ -157,8 +152,8 @@ async def write_memory(
     else:
         report = ""
     if planned.protected:
-        raise InstrumentError(f"{protection_message(instrument, planned.protected)} {report}".strip())
-    return report or nothing_differs(instrument, writes)
+        raise InstrumentError(f"{protection_message(instrument.name, planned.protected)} {report}".strip())
+    return report or nothing_differs(instrument.device, writes)
 
 
 async def carry_out(
@@ -194,12 +189,22 @@ async def carry_out(
     return report
 
 
-def nothing_differs(instrument: Instrument, writes: Patches) -> str:
+def nothing_differs(device: Device, writes: Patches) -> str:
     """Returns the report of a store that had nothing to write."""
     report = f"Nothing differs in {named(writes)}, so nothing was written."
-    if instrument.device.stores_last == "no" and any(slot for _, slot in writes):
+    if device.stores_last == "no" and any(slot for _, slot in writes):
         report += " A patch that came over MIDI without WRITE reads the same, until power-off."
     return report
+
+
+async def _refused(user: User, wanted: dict[Place, Entry]) -> list[Place]:
+    """Asks about the flawed entries, and returns those to leave out. The rest can still be restored."""
+    flawed = {place: entry.flaws for place, entry in wanted.items() if entry.flaws}
+    if not flawed:
+        return []
+    lines = [f"{named([place])}: {flaws[0]}" for place, flaws in flawed.items()]
+    question = "\n".join([*lines, "Send what is damaged or incomplete anyway?"])
+    return await declined_places(user, question, list(flawed), of=len(wanted))
 
 
 def _check_presence(instrument: Instrument, writes: Patches) -> None:
@@ -293,10 +298,8 @@ def _sentences(
                 sentences.append("Whether that outlives a power cycle is unsure: check one patch afterwards.")
             return sentences
         case Outcome.STORED:
-            return [
-                f"Stored {slots}.",
-                *dict.fromkeys(check_read_back(instrument, sent[p], back[p]) for p in places),
-            ]
+            checks = dict.fromkeys(check_read_back(instrument, sent[p], back[p]) for p in places)
+            return [f"Stored {slots}.", *checks]
         case Outcome.UNPROVEN:
             return [
                 f"{slots} read the same before WRITE as after, so that is not confirmed.",

@@ -4,6 +4,7 @@ import asyncio
 from dataclasses import replace
 from typing import Literal
 
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.last_store import LastStore
@@ -11,8 +12,7 @@ from patchdesk.desk.transfers.places import Patches, named, quoted, unit_of
 from patchdesk.desk.transfers.plan import StorePlan, check_agreement, plan_store, protection_message
 from patchdesk.desk.transfers.read_memory import Memory, read_all, read_until_sure
 from patchdesk.desk.transfers.record import StoreRecord
-from patchdesk.desk.transfers.store import carry_out, nothing_differs
-from patchdesk.desk.user import DeclinedError
+from patchdesk.desk.transfers.store import carry_out, declined_places, nothing_differs
 from patchdesk.errors import InstrumentError
 from patchdesk.model.patch import Patch
 
@@ -46,17 +46,17 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
         record.go_on_from(last, writes, now)
     report = ""
     is_found_done = is_retry and bool(record.sent) and not record.unfinished
-    if planned.todo or (is_found_done and not _other_unit(instrument, last)):
+    if planned.todo or (is_found_done and not _other_unit(instrument.linked(), last)):
         report = await carry_out(instrument, planned, record, last_store, preface, replacing=depth + is_retry)
 
-    failures = [protection_message(instrument, planned.protected)] if planned.protected else []
+    failures = [protection_message(instrument.name, planned.protected)] if planned.protected else []
     if left:
-        why = _other_unit(instrument, last) or "That has changed since the store."
+        why = _other_unit(instrument.linked(), last) or "That has changed since the store."
         advice = " To overwrite it, add --force." if if_changed == "leave" else ""
         failures.append(f"Not put back: {named(left)}. {why}{advice}")
     if failures:
         raise InstrumentError(" ".join([*failures, report]).strip())
-    sentences = [report or nothing_differs(instrument, writes), _other_unit(instrument, last)]
+    sentences = [report or nothing_differs(instrument.device, writes), _other_unit(instrument.linked(), last)]
     if empty := [place for place in last.sent if place not in last.before]:
         sentences.append(_cannot_empty(empty))
     return " ".join(filter(None, sentences))
@@ -75,7 +75,7 @@ async def _last_with_effect(
         check_agreement(instrument, last.sent)
         await read_all(instrument, last.involved, memory, "Reading what is there")
         is_settled = last.has_changed_something or (last.is_unstore and last.unfinished)
-        if is_settled or depth + 1 == len(last_store) or _other_unit(instrument, last):
+        if is_settled or depth + 1 == len(last_store) or _other_unit(instrument.linked(), last):
             return last, depth
         await read_until_sure(instrument, last.sent, memory)
         if last.has_had_effect(memory.patches):
@@ -84,9 +84,8 @@ async def _last_with_effect(
 
 
 def _writes(last: StoreRecord, now: Patches, *, is_retry: bool) -> dict[Place, Patch]:
-    own = (
-        last.sent if is_retry else {place: last.before[place] for place in last.sent if place in last.before}
-    )
+    replaced = {place: last.before[place] for place in last.sent if place in last.before}
+    own = last.sent if is_retry else replaced
     if not own:
         raise InstrumentError(_cannot_empty(list(last.sent)))
     return own | {place: last.before[place] for place in last.strays(now)}
@@ -106,27 +105,22 @@ async def _left_alone(
     instrument: Instrument, last: StoreRecord, plan: StorePlan, preface: list[str], if_changed: IfChanged
 ) -> list[Place]:
     """Returns the places in doubt that are not to be overwritten. The user is told of them first."""
-    now, other_unit = plan.memory.patches, _other_unit(instrument, last)
+    now, other_unit = plan.memory.patches, _other_unit(instrument.linked(), last)
     doubtful = [place for place in plan.todo if other_unit or not last.accounts_for(place, now.get(place))]
     if not doubtful:
         return []
     changes = [f"{named([p])} has changed since the store: it holds {quoted(now.get(p))}." for p in doubtful]
     lines = [other_unit] if other_unit else changes
     if if_changed == "ask":
-        try:
-            await instrument.user.confirm("\n".join([*lines, f"Overwrite {named(doubtful, most=4)} anyway?"]))
-        except DeclinedError:
-            if len(doubtful) == len(plan.todo):
-                raise
-            return doubtful
-        return []
+        question = "\n".join([*lines, f"Overwrite {named(doubtful, most=4)} anyway?"])
+        return await declined_places(instrument.user, question, doubtful, of=len(plan.todo))
     preface += lines
     return doubtful if if_changed == "leave" else []
 
 
-def _other_unit(instrument: Instrument, last: StoreRecord) -> str:
+def _other_unit(link: Link, last: StoreRecord) -> str:
     """Returns a warning if the store went to another port or device ID, and else nothing."""
-    unit = unit_of(instrument.linked())
+    unit = unit_of(link)
     if last.unit in ("", unit):
         return ""
     return f"This may be another unit: the store went to {last.unit}, and this is {unit}."

@@ -79,12 +79,10 @@ async def _send(instrument: Instrument, writes: Patches) -> None:
 
     Cancelling leaves no half patch, and no dump without its request.
     """
-    link = instrument.linked()
+    link, jobs = instrument.linked(), instrument.jobs
     requests: dict[bytes, None] = {}
     try:
-        with instrument.jobs.working(
-            "Writing", len(writes), sizes=[kind.size for kind, _ in writes]
-        ) as advance:
+        with jobs.working("Writing", len(writes), sizes=[kind.size for kind, _ in writes]) as advance:
             for count, ((_, slot), patch) in enumerate(writes.items(), 1):
                 try:
                     if not patch.is_unknown:
@@ -104,14 +102,9 @@ async def _write(link: Link, patch: Patch, slot: Slot | None) -> None:
     A message whose result is lost goes again, and the instrument may then have it twice, unseen.
     """
     sent: list[bytes] = []
-    stop = link.worker.listen(lambda one: sent.append(one.data) if one.direction == "out" else None)
-    try:
+    with link.connection.listening(lambda one: sent.append(one.data) if one.direction == "out" else None):
         await link.write(patch, slot, Priority.BULK)
-    finally:
-        stop()
-    if patch.packets and any(
-        sent.count(packet) > 1 for packet in link.family.dump(patch, slot, link.unit)[1:]
-    ):
+    if patch.packets and any(sent.count(one) > 1 for one in link.family.dump(patch, slot, link.unit)[1:]):
         raise InstrumentError(f"The {link.device.short} did not confirm each packet of the events of {slot}.")
 
 
