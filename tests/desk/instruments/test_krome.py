@@ -207,7 +207,7 @@ async def test_a_songs_events_come_whole_in_several_packets(spoilt):
         faulty.damage = lambda message: cut_off(message) if next(numbers) == spoilt else message
         await choose(krome, "sequence:S001")
         patch = krome.buffer("song_control").patch
-        assert patch.packets == packets and len(event_list(patch)) == 2 * FULL_PACKET + 1
+        assert patch.packets == packets and len(event_list(krome.device, patch)) == 2 * FULL_PACKET + 1
 
 
 def narrow(port):
