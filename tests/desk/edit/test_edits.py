@@ -178,7 +178,7 @@ async def test_a_file_is_edited_in_silence_until_it_is_sent():
         assert unlike(stored(rig, instrument, "A-3"), playing(rig, instrument)) == [CUTOFF]
 
 
-async def test_a_patch_that_comes_on_show_while_a_send_is_prepared_is_not_sent():
+async def test_a_patch_that_is_opened_while_a_send_is_prepared_is_not_sent():
     async with rigged() as rig:
         instrument = await online(rig, "sh01", reports=False)
         instrument.jobs.run(send_patch.push(instrument, instrument.device.main_kind))

@@ -161,7 +161,7 @@ async def test_a_dump_from_the_panel_fills_the_list_is_kept_and_tells_the_id():
         assert rig.context.settings.instruments["gt5"].device_id == 8
 
 
-async def test_a_dump_from_the_panel_leaves_a_file_on_show_unless_it_was_asked_for():
+async def test_a_dump_from_the_panel_leaves_a_file_open_unless_it_was_asked_for():
     async with rigged() as rig:
         instrument = await online(rig, "gt5")
         buffer, file = buffer_of(instrument), stored(rig, instrument, "U1-1-2")

@@ -127,7 +127,7 @@ async def test_browsing_unedited_patches_saves_only_what_was_playing_at_first():
         assert instrument.slots.names["preset:A-3"].name == stored(rig, instrument, "preset:A-3").name
 
 
-async def test_a_selection_on_the_panel_leaves_a_file_on_show():
+async def test_a_selection_on_the_panel_leaves_a_file_open():
     async with rigged() as rig:
         instrument = await online(rig, "sh01")
         open_as_file(instrument, stored(rig, instrument, "A-3"))

@@ -180,7 +180,7 @@ async def test_a_controller_that_comes_back_works_again_and_makes_no_jump():
         assert heard(screen).value_of(CUTOFF) == 22
 
 
-async def test_a_knob_on_two_instruments_moves_the_one_on_show():
+async def test_a_knob_on_two_instruments_moves_the_current_one():
     both = [binding(device, AMOUNTS[device], "relative") for device in ("sh01", "sh201")]
     async with bound(*both, devices=["sh01", "sh201"]) as (screen, knobs):
         await screen.press("2")

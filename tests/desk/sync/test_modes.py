@@ -33,7 +33,7 @@ def muted(rig):
 @pytest.mark.parametrize(
     ("song", "selected", "is_live"), [(1, True, True), (2, True, False), (1, False, False), (0, False, False)]
 )
-async def test_an_edit_reaches_only_the_song_on_show(song, selected, is_live):
+async def test_an_edit_reaches_only_the_open_song(song, selected, is_live):
     async with rigged() as rig:
         krome = await showing(rig, f"sequence:S00{song}", selected=selected)
         since = len(rig.traffic)

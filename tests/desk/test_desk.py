@@ -132,7 +132,7 @@ async def test_an_impossible_device_id_leaves_the_instrument_offline_with_the_ra
         assert instrument.status == "offline" and notice(instrument, "17 to 32")
 
 
-async def test_a_file_that_is_open_stays_on_show_when_the_instrument_connects():
+async def test_a_file_that_is_open_stays_current_when_the_instrument_connects():
     async with rigged() as rig:
         instrument = rig.on_port("sh01")
         open_as_file(instrument, stored(rig, instrument, "A-3"))
