@@ -6,7 +6,7 @@ from patchdesk.errors import FileError
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.file_names import safe_name
-from patchdesk.storage.rate_limit import RateLimit
+from patchdesk.storage.live_edit_limit import RateLimit
 from support.file_system import needs_links
 
 

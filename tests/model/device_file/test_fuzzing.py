@@ -13,7 +13,7 @@ from patchdesk.model.device_file.check import find_faults
 from patchdesk.model.device_file.reader import read_device
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
-from patchdesk.protocols.live import plan_edits
+from patchdesk.protocols.live_edits import plan_edits
 from patchdesk.protocols.translator import Translator
 from support.instruments import unit_of
 

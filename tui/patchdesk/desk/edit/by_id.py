@@ -23,7 +23,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.protocols.controls import selects_patch
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
-from patchdesk.protocols.live import plan_edits
+from patchdesk.protocols.live_edits import plan_edits
 from patchdesk.words import listed
 
 

@@ -20,14 +20,14 @@ from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
-from patchdesk.protocols import typed
+from patchdesk.protocols import from_text
 from patchdesk.protocols.events import Data, Event, Mode, Value, is_dump
 from patchdesk.protocols.families import recognise, with_checksums
 from patchdesk.protocols.raw_guard import find_dangers, paced_packets
 from patchdesk.protocols.short_messages import note_off
 from patchdesk.words import counted, hex_bytes
 
-TYPED_HELP = f"Write hex, with ?? for a Roland checksum; or ID=VALUE; or {typed.HELP}."
+TYPED_HELP = f"Write hex, with ?? for a Roland checksum; or ID=VALUE; or {from_text.HELP}."
 LOOPBACK_SIZES = (8, 64, 266, 1024, 2200)
 LOOPBACK_RUN = 40
 # The manufacturer ID that is set aside for research, which no instrument answers to.
@@ -44,8 +44,8 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
         if instrument is None:
             raise InputError("Say whose parameter that is, with --device.")
         return dry_run(instrument, parse_assignments(instrument.device, [text.strip()], stored=False), None)
-    if typed.is_words(text):
-        return typed.from_words(text, _channel(instrument))
+    if from_text.is_words(text):
+        return from_text.from_words(text, _channel(instrument))
     values: list[int | None] = []
     for word in split_words(text.replace("??", " ?? ")):
         if word.lower() in ("??", "sum"):

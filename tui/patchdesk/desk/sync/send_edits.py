@@ -23,7 +23,7 @@ from patchdesk.errors import PatchdeskError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.family import Family
-from patchdesk.protocols.live import EditPlan, plan_edits
+from patchdesk.protocols.live_edits import EditPlan, plan_edits
 
 ORDER_REST = 0.7
 

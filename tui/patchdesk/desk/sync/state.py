@@ -16,7 +16,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
-from patchdesk.storage.rate_limit import RateLimit
+from patchdesk.storage.live_edit_limit import RateLimit
 
 # Nobody shapes a sound on the panel this soon after choosing it.
 UNTOUCHED_FOR = 2.0

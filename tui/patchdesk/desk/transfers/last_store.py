@@ -9,7 +9,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.backup import keep_among_backups
 from patchdesk.desk.transfers.places import Patches, named, place_key, unit_key
-from patchdesk.desk.transfers.record import Outcome, StoreRecord, digest
+from patchdesk.desk.transfers.store_record import Outcome, StoreRecord, digest
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import open_patches
 from patchdesk.model.patch import Patch

@@ -30,7 +30,7 @@ from patchdesk.desk.transfers.plan import (
     review,
 )
 from patchdesk.desk.transfers.read_memory import Memory, read_all
-from patchdesk.desk.transfers.record import Outcome, StoreRecord
+from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
 from patchdesk.desk.transfers.write_by_dump import write_and_check, write_blind
 from patchdesk.desk.transfers.write_by_panel import goes_to_panel, store_on_panel
 from patchdesk.desk.user import DeclinedError, User

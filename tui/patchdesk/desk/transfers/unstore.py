@@ -11,8 +11,8 @@ from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.places import Patches, named, quoted, unit_of
 from patchdesk.desk.transfers.plan import StorePlan, check_agreement, plan_store, protection_message
 from patchdesk.desk.transfers.read_memory import Memory, read_all, read_until_sure
-from patchdesk.desk.transfers.record import StoreRecord
 from patchdesk.desk.transfers.store import carry_out, declined_places, nothing_differs
+from patchdesk.desk.transfers.store_record import StoreRecord
 from patchdesk.errors import InstrumentError
 from patchdesk.model.patch import Patch
 

@@ -13,7 +13,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.send_patch import ready_for_dump
 from patchdesk.desk.transfers.places import Patches, is_same, named
-from patchdesk.desk.transfers.record import Outcome, StoreRecord
+from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot

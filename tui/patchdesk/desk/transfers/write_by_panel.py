@@ -12,7 +12,7 @@ from patchdesk.desk.sync.read import read_values, reported_slot
 from patchdesk.desk.sync.send_patch import push
 from patchdesk.desk.transfers.places import Patches
 from patchdesk.desk.transfers.read_memory import Memory, read_memory
-from patchdesk.desk.transfers.record import Outcome, StoreRecord
+from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
 from patchdesk.desk.transfers.write_by_dump import note_stored
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
-from patchdesk.protocols.live import plan_edits
+from patchdesk.protocols.live_edits import plan_edits
 from support.instruments import GP7, GT5, KROME, SH01, SH201, edit, events, plan, typed, unit_of
 
 GT5_PATCH = Patch.initial(GT5.main_kind)
