@@ -33,7 +33,7 @@ def simulate(device: str, port: str | None, device_id: int | None, speed: str) -
     model = Route(device_id=device_id).apply(desk.instrument(device)).device
     simulator = panel.simulate(model, USB_SPEED if speed == "usb" else CABLE_SPEED)
     if device_id:
-        simulator.device_id = device_id - 1
+        simulator.set_device_id(device_id - 1)
 
     async def job() -> None:
         loop = asyncio.get_running_loop()

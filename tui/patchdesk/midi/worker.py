@@ -74,6 +74,10 @@ class Worker:
         """Whether a SysEx has begun to arrive and is not finished."""
         return self._inbox.inside_sysex
 
+    def use_port(self, port: Port) -> None:
+        """Goes on through another port to the same instrument."""
+        self.port = port
+
     def start(self) -> None:
         self._write_and_rearm()
 

@@ -53,6 +53,9 @@ class Simulator(ABC):
         if device.links.selected and (first := self.slot_of(device.main_kind)):
             Simulator.select(self, first)
 
+    def set_device_id(self, device_id: int) -> None:
+        self.device_id = device_id
+
     def receive(self, data: bytes, now: float) -> None:
         self.now = now
         for message in self._framer.feed(data):

@@ -57,7 +57,7 @@ class RawFallback:
         if self._worker.lost:
             raise PortError(self._worker.lost)
         self._worker.port.close()
-        self._worker.port = self._open(name)
+        self._worker.use_port(self._open(name))
 
     def _switch_back(self) -> None:
         """Returns to the system port.

@@ -44,7 +44,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     connection.pace(instrument.key, speed)
     link = Link(device, connection, instrument.link_state.initial_unit)
     if connection.simulator:
-        connection.simulator.device_id = link.unit.device_id
+        connection.simulator.set_device_id(link.unit.device_id)
     connection.assume_device(device)
     instrument.link_state.open(link)
     return link
