@@ -1,11 +1,13 @@
 """Reads the sentences that say what a device's parameters do. A device may have none."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 
 from patchdesk.errors import FileError
 from patchdesk.model.device import Device
+from patchdesk.model.device_file.kinds import included_path
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.rules import Patterns
@@ -92,8 +94,8 @@ def _load(device: Device) -> tuple[list[_Entry], FileError | None]:
     """Returns the device's entries in order, or else none and the reason."""
     try:
         table = _own_table(device)
-        others = [read_table(device.path.parent / name) for name in table.many("files", str)]
-        return [entry for one in (table, *others) for entry in _entries(one)], None
+        files = [table, *_further_files(device, table)]
+        return [entry for file in files for entry in _entries(file)], None
     except FileError as error:
         return [], error
 
@@ -108,6 +110,14 @@ def _own_table(device: Device) -> Table:
     if list(inline):
         raise device.origin.error(f"there is a {_FILE} too. Move this table into it.", "descriptions")
     return read_table(path)
+
+
+def _further_files(device: Device, table: Table) -> Iterator[Table]:
+    for name in table.many("files", str):
+        path = included_path(device.path.parent, name)
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            raise table.error(f"there is no file {plain(str(path))}.", "files")
+        yield read_table(path)
 
 
 def _entries(file: Table) -> Iterator[_Entry]:

@@ -37,7 +37,7 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         else DefaultEncoding(2, 8, False)
     )
     root = Root(id, prefix and f"{prefix}.", (name,) if prefix else (), table.get("live", bool, True), blocks)
-    files = [_included(path.parent, name) for name in table.many("files", str)]
+    files = [included_path(path.parent, name) for name in table.many("files", str)]
     kind = Kind(
         id=id,
         device=device,
@@ -106,8 +106,8 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
     return bank
 
 
-def _included(folder: Path, name: str) -> Path:
-    """Returns the path of a file that a kind includes.
+def included_path(folder: Path, name: str) -> Path:
+    """Returns the path of a file that a `files` key names.
 
     A copy of a bundled device still finds the files that it shares with other bundled ones.
     """
