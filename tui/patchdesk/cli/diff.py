@@ -25,6 +25,8 @@ from patchdesk.desk.sync.fetch import fetch, place_named
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import messages_of
+from patchdesk.model.byte_order import ordered_bytes
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.parameter import Parameter
 from patchdesk.words import counted
 
@@ -63,6 +65,9 @@ def diff(
         if mine.damage:
             raise FileError(f"A is damaged ({mine.damage[0]}), and would look sound in a new file.")
         patch = with_values_from(mine.patch, other.patch, _to_take(mine, other, [id.lower() for id in take]))
+        before, after = (ordered_bytes(one.kind, one.data) for one in (mine.patch, patch))
+        if ByteOrder.UNSURE in (mine.patch.order, other.patch.order) and before != after:
+            warn(files.UNSURE_ORDER)
         kept = files.write_messages(desk.context, output, messages_of(replace(mine, patch=patch)))
         warn(files.written(f"Wrote {output}.", output, kept).message)
         pairs = [(replace(mine, patch=patch), other)]

@@ -24,6 +24,10 @@ from patchdesk.storage.library.items import Item
 from patchdesk.words import counted, listed, plain
 
 LIBRARY = "library:"
+UNSURE_ORDER = (
+    "Nothing in this patch shows which byte of a two-byte value comes first. The changed ones are written "
+    "high byte first, and a unit of the other order would read them wrong."
+)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,14 @@ from pathlib import Path
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit.buffer import OpenFile, Sound
 from patchdesk.desk.edit.undo import stop_comparing
-from patchdesk.desk.files import confirm_replacing, patches_in, write_file, written
+from patchdesk.desk.files import UNSURE_ORDER, confirm_replacing, patches_in, write_file, written
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_file_bytes, read_patches
 from patchdesk.formats.patches.rewriting import splice_sysex
 from patchdesk.formats.saving import file_bytes, messages_of, with_patch
+from patchdesk.model.byte_order import ordered_bytes
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.storage.file_names import safe_name
@@ -41,6 +43,7 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     sound, source = buffer.sound, buffer.sound.source
     if kind.is_controls or sound.patch.is_unknown:
         raise InputError(f"There is no {kind.name} to save. Open a file or read the instrument first.")
+    _warn_of_order(context, sound)
     if source and source.file.messages and source.path.resolve() == path.resolve():
         position = source.file.entries.index(source.entry)
         data, doubt = await asyncio.to_thread(_own_file, context, source, sound.patch)
@@ -59,6 +62,15 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     if source and source.entry.damage:
         message += f" It came from a damaged patch ({source.entry.damage[0]}), though it may look sound now."
     return written(message, path, kept).message
+
+
+def _warn_of_order(context: Context, sound: Sound) -> None:
+    """Tells the user if an edited two-byte value is about to go into a dump whose byte order is unsure."""
+    kind, patch = sound.patch.kind, sound.patch
+    if patch.order is ByteOrder.UNSURE and ordered_bytes(kind, patch.data) != ordered_bytes(
+        kind, sound.original.data
+    ):
+        context.user.tell(UNSURE_ORDER)
 
 
 def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:

@@ -9,6 +9,7 @@ from typing import Generic, Literal, TypeVar
 from patchdesk.errors import FileError
 from patchdesk.formats.byte_stream import REAL_TIME, short_messages, split_at_sysex, sysex_fault
 from patchdesk.midi.framer import Broken
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.words import counted
 
 FileForm = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
@@ -64,6 +65,8 @@ class Part:
     slot: str = ""
     """What may name the slot of a dump that carries none."""
     damage: tuple[str, ...] = ()
+    byte_order: ByteOrder | None = None
+    """The order of its two-byte values, if the file says."""
 
 
 @dataclass(frozen=True)

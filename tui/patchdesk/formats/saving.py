@@ -14,6 +14,7 @@ from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
 from patchdesk.formats.text_form.writing import write_text_form
 from patchdesk.midi.packet import is_sysex
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.family import Unit
@@ -44,6 +45,9 @@ def archive_of(entries: Iterable[Entry]) -> bytes:
 def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
     """Returns the file's messages with one patch changed in place. All else stays byte for byte."""
     messages, old = list(file.messages), entry.patch
+    if old.order not in (None, ByteOrder.UNSURE):
+        # It may have been through a unit of the other order.
+        patch = patch.sent_as(old.order)
     own = [messages[index] for index in entry.messages]
     # A slot that came from a file's name is not the address in its messages.
     slot = entry.slot if contents_of(own[0], entry.device, old.kind, entry.slot) else None

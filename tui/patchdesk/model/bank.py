@@ -30,6 +30,8 @@ class Bank:
     """Its number in Korg dumps."""
     protect: str = ""
     """The group of parameters that write-protect its slots."""
+    sizes: tuple[int, ...] = ()
+    """How many of the slots a unit may have, where sources disagree. The manual's number is first."""
 
     @property
     def slots(self) -> list["Slot"]:

@@ -43,7 +43,8 @@ class Protocol:
     """The address that must be written after each live edit."""
     echoes: bool
     signals: tuple[Signal, ...]
-    low_byte_first: bool
+    low_byte_first: bool | None
+    """None leaves it to each Korg dump, and is high first in other families."""
 
 
 @dataclass(frozen=True)

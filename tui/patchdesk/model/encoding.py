@@ -1,7 +1,20 @@
 """Reads and writes numbers in a patch's bytes."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
+
+
+class ByteOrder(StrEnum):
+    """Which byte of a longer value comes first in a dump."""
+
+    HIGH_FIRST = "high byte first"
+    LOW_FIRST = "low byte first"
+    UNSURE = "unsure"
+
+    @staticmethod
+    def of(is_low_first: bool) -> "ByteOrder":
+        return ByteOrder.LOW_FIRST if is_low_first else ByteOrder.HIGH_FIRST
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from patchdesk.errors import FileError
 from patchdesk.model.caching import threadsafe_cached_property
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.layout import Layout
 from patchdesk.model.parameter import Parameter
 
@@ -28,6 +29,15 @@ class Block:
 
 
 @dataclass(frozen=True)
+class FlagWords:
+    """Pairs of bytes that hold switches, and change places as those of a two-byte value do."""
+
+    offsets: range
+    bits: int
+    """How many bits of each pair are used, from the lowest."""
+
+
+@dataclass(frozen=True)
 class KorgObject:
     """How a Korg instrument numbers and handles a kind in its dumps and parameter changes."""
 
@@ -44,6 +54,7 @@ class KorgObject:
     """The object that carries its sequencer events."""
     events_requested: bool
     protect_bit: int | None
+    flag_words: FlagWords | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +83,8 @@ class Kind:
     sanity: str = ""
     """A parameter whose value leaves its range if two-byte values are read the wrong way round."""
     korg: KorgObject | None = None
+    byte_order: ByteOrder | None = None
+    """The order of every dump, where `low_byte_first` fixes it."""
 
     @threadsafe_cached_property
     def layout(self) -> Layout:

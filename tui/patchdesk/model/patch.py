@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from operator import or_
 
+from patchdesk.model.byte_order import depends_on_order, turned
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.scale import AnyScale, Scale
@@ -26,6 +28,8 @@ class Patch:
     """The version that a Korg dump came with."""
     packets: tuple[bytes, ...] = ()
     """Sequencer events that belong to it, carried as they came."""
+    order: ByteOrder | None = field(default=None, compare=False)
+    """The byte order of the Korg dump that it came in. `raw` is in this order, and `data` in the layout's."""
 
     @staticmethod
     def unknown(kind: Kind) -> "Patch":
@@ -44,6 +48,24 @@ class Patch:
             span = slice(parameter.offset, parameter.end)
             data[span] = parameter.encoding.write(parameter.default, bytes(data[span]))
         return Patch(kind, bytes(data), b"\xff" * kind.size)
+
+    @property
+    def raw(self) -> bytes:
+        """Its bytes as a dump carries them."""
+        return turned(self.kind, self.data, self.order)
+
+    @property
+    def is_order_unsure(self) -> bool:
+        """Whether some of its values may be read the wrong way round."""
+        return self.order is ByteOrder.UNSURE and depends_on_order(self.kind, self.data)
+
+    def read_as(self, order: ByteOrder) -> "Patch":
+        """Returns the patch that the same dump is in this byte order."""
+        return replace(self, data=turned(self.kind, self.raw, order), order=order) if self.kind.korg else self
+
+    def sent_as(self, order: ByteOrder | None) -> "Patch":
+        """Returns the same values, to be dumped in this byte order."""
+        return replace(self, order=order) if self.kind.korg else self
 
     def value(self, parameter: Parameter) -> int | None:
         """Returns the parameter's stored number, or None if it is not known."""
@@ -117,7 +139,8 @@ class Patch:
         """Returns this patch, with everything that `other` knows written over it."""
         version = self.version if other.version is None else other.version
         mixed = self._mixed(other, int.from_bytes(other.known))
-        return replace(mixed, version=version, packets=other.packets or self.packets)
+        order = other.order if other.is_all_known else self.order or other.order
+        return replace(mixed, version=version, packets=other.packets or self.packets, order=order)
 
     def changes_to(self, after: "Patch") -> list[Parameter]:
         """Returns the parameters that `after` knows, and that differ or are unknown in this patch."""
@@ -179,4 +202,4 @@ class Patch:
         end = start + len(data)
         data = self.data[:start] + data + self.data[end:]
         known = self.known[:start] + known + self.known[end:]
-        return Patch(self.kind, data, known, self.version, self.packets)
+        return Patch(self.kind, data, known, self.version, self.packets, self.order)

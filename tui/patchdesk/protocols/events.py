@@ -6,7 +6,9 @@ A slot of None is the edit buffer, or the settings.
 from dataclasses import dataclass, replace
 
 from patchdesk.model.bank import Slot
+from patchdesk.model.byte_order import order_of, turned
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -109,13 +111,20 @@ class Decoded:
     damage: str | None = None
 
 
-def with_content(patch: Patch, content: Content) -> Patch:
-    """Returns the patch with what the event carries put into it."""
+def with_content(patch: Patch, content: Content, order: ByteOrder | None = None) -> Patch:
+    """Returns the patch with what the event carries put into it.
+
+    `order` is the sender's byte order. Without it, a dump is read in the order that its own values show.
+    """
     if isinstance(content, Value):
         return patch.with_value(content.parameter, content.value)
     if not isinstance(content, Data):
         return replace(patch, packets=(*patch.packets, content.packet))
-    patch = patch.with_data(content.offset, content.data)
+    if content.kind.korg:
+        order = order or order_of(content.kind, content.data)
+        patch = patch.with_data(0, turned(content.kind, content.data, order)).sent_as(order)
+    else:
+        patch = patch.with_data(content.offset, content.data)
     return patch if content.version is None else replace(patch, version=content.version)
 
 

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Data, Decoded, Request, SequencerEvents, Value, with_content
 from patchdesk.protocols.family import Unit
 from patchdesk.protocols.korg import messages
@@ -22,6 +24,21 @@ class KorgSimulator(Simulator):
         super().__init__(device, {CLOCK: 1 / _CLOCKS_A_SECOND, SENSING: 0.25}, speed)
         self.mode = next(iter(self.family.modes_of(device.main_kind)), 0)
         self.protected = 0
+        self.byte_order = ByteOrder.of(bool(device.protocol.low_byte_first))
+        self.bank_sizes = {bank.id: bank.sizes[0] for bank in device.banks.values() if bank.sizes}
+        self.refuses_absent = True
+        """Whether it answers a message about a slot that it lacks. No source says."""
+
+    def has(self, slot: Slot) -> bool:
+        return slot.index < self.bank_sizes.get(slot.bank.id, len(slot.bank.labels))
+
+    def patch(self, kind: Kind, slot: Slot | None = None) -> Patch:
+        patch = super().patch(kind, slot)
+        return patch if patch.order is self.byte_order else patch.sent_as(self.byte_order)
+
+    def dump(self, slot: Slot | None, kind: Kind) -> None:
+        if slot is None or self.has(slot):
+            super().dump(slot, kind)
 
     @property
     def unit(self) -> Unit:
@@ -100,12 +117,16 @@ class KorgSimulator(Simulator):
         if not found:
             return messages.NO_SUCH_PLACE
         (kind, korg), event = found[0], decoded.events[0]
-        slots = numbered_slots(self.device, kind, message["bank"])
+        slots = list(filter(self.has, numbered_slots(self.device, kind, message["bank"])))
+        if any(
+            isinstance(one, Data | Request) and one.slot and not self.has(one.slot) for one in decoded.events
+        ):
+            return messages.NO_SUCH_PLACE if self.refuses_absent else None
         if message.form in (Form.CURRENT_REQUEST, Form.CURRENT_DUMP) and kind is not self.playing_kind():
             return messages.WRONG_MODE
         if message.form in (Form.DUMP_REQUEST, Form.CURRENT_REQUEST):
             if number == korg.bank_number and slots:
-                bank = b"".join(self.patch(kind, slot).data for slot in slots)
+                bank = b"".join(self.patch(kind, slot).raw for slot in slots)
                 self._reply(Form.DUMP, bank, object=number, bank=message["bank"], version=korg.version)
             elif number == korg.events and message["index"] < len(slots):
                 self.send(*self._dumps(kind, slots[message["index"]])[1:])
@@ -134,7 +155,7 @@ class KorgSimulator(Simulator):
                 return messages.NO_SUCH_PLACE
             patch = self.patch(event.kind, event.slot)
             before = replace(patch, packets=()) if isinstance(event, Data) else patch
-            self.put(with_content(before, event), event.slot)
+            self.put(with_content(before, event, self.byte_order), event.slot)
             if event.slot and not self.family.needs_store_request(event.kind):
                 self.persistent[event.slot] = self.memory[event.slot]
         return messages.OK

@@ -9,7 +9,9 @@ from typing import Any
 
 from patchdesk.errors import FileError
 from patchdesk.model.bank import Slot
+from patchdesk.model.byte_order import order_of
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.locks import TIMEOUT, locked, paths_with_lock_files
@@ -33,20 +35,26 @@ class JournalEntry:
         patch, original = (Patch(kind, *_contents(fields)) for fields in (self.patch, self.original))
         if {len(patch.data), len(patch.known), len(original.data), len(original.known)} != {kind.size}:
             raise FileError(f"they do not fit the {kind.name} of the present device file.")
+        if kind.korg and patch.is_all_known and "order" not in self.patch:
+            # Release 0.1 kept the bytes as they came.
+            order = order_of(kind, original.data if original.is_all_known else patch.data)
+            return patch.read_as(order), original.read_as(order)
         return patch, original
 
 
-def _contents(fields: dict[str, Any]) -> tuple[bytes, bytes, int | None, tuple[bytes, ...]]:
+def _contents(fields: dict[str, Any]) -> tuple[bytes, bytes, int | None, tuple[bytes, ...], ByteOrder | None]:
     data, known = bytes.fromhex(fields["data"]), bytes.fromhex(fields["known"])
     if not isinstance(fields["version"], int | None):
         raise TypeError
-    return data, known, fields["version"], tuple(map(bytes.fromhex, fields["packets"]))
+    order = ByteOrder(fields["order"]) if fields.get("order") else None
+    return data, known, fields["version"], tuple(map(bytes.fromhex, fields["packets"])), order
 
 
 def journal_entry(instrument: str, patch: Patch, original: Patch, slot: Slot | None) -> JournalEntry:
     def fields(one: Patch) -> dict[str, Any]:
         packets = [packet.hex() for packet in one.packets]
-        return {"data": one.data.hex(), "known": one.known.hex(), "version": one.version, "packets": packets}
+        kept = {"data": one.data.hex(), "known": one.known.hex(), "version": one.version, "packets": packets}
+        return {**kept, "order": one.order} if one.kind.korg else kept
 
     return JournalEntry(
         instrument, patch.kind.id, str(slot) if slot else None, fields(patch), fields(original)

@@ -1,7 +1,7 @@
 """The user's settings, as docs/settings.md lists them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from patchdesk.tomlfile import Table
 
@@ -24,6 +24,9 @@ class InstrumentSettings:
     """Both count from 1, as panels do."""
     speed: str = "cable"
     bank_map: int = 0
+    low_byte_first: bool | None = None
+    bank_sizes: Mapping[str, int] = field(default_factory=dict)
+    """Both are learnt from the unit unless they are set."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ def _audition(table: Table) -> AuditionSettings:
 
 
 def _instrument(key: str, table: Table) -> InstrumentSettings:
+    sizes = table.table("bank_sizes")
     settings = InstrumentSettings(
         device=table.get("device", str, key),
         name=table.get("name", str, ""),
@@ -92,6 +96,8 @@ def _instrument(key: str, table: Table) -> InstrumentSettings:
         channel=table.number("channel", 1, 16, None),
         speed=table.choice("speed", ("cable", "usb"), "cable"),
         bank_map=table.number("bank_map", 0, 15, 0),
+        low_byte_first=table.get("low_byte_first", bool, None),
+        bank_sizes={bank: sizes.number(bank, 1, 1 << 14) for bank in sizes},
     )
     table.finish()
     return settings

@@ -3,17 +3,22 @@
 import asyncio
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from patchdesk.desk.connection.pool import Connection
+from patchdesk.desk.connection.traits import Traits
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
-from patchdesk.model.bank import Slot
+from patchdesk.model.bank import Bank, Slot
+from patchdesk.model.byte_order import two_byte_values
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.events import Data, Event, Mode, Result, SequencerEvents, with_content
+from patchdesk.protocols.events import Data, Event, Mode, Result, SequencerEvents
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Family, ReadRequest, Unit
 from patchdesk.protocols.standard.universal import identity_request, parse_identity
@@ -25,6 +30,8 @@ TRIES = 3
 ANSWER_TIME = 0.5
 # Writing to flash memory takes a Korg a while, and no source says how long.
 RESULT_TIME = 5.0
+# How many stored patches are read, at most, to learn the byte order.
+ORDER_SAMPLES = 4
 
 
 class EmptySlotError(InstrumentError):
@@ -40,7 +47,12 @@ class Reply:
     """The answer to a read request, gathered message by message."""
 
     def __init__(
-        self, family: Family, kind: Kind, slot: Slot | None, on_part: Callable[[Patch], None] | None = None
+        self,
+        family: Family,
+        traits: Traits,
+        kind: Kind,
+        slot: Slot | None,
+        on_part: Callable[[Patch], None] | None = None,
     ) -> None:
         self.patch = Patch.unknown(kind)
         self.place = kind, slot
@@ -49,6 +61,7 @@ class Reply:
         self.has_all_events = False
         self.on_part = on_part
         self._family = family
+        self._traits = traits
         self._damaged_count = 0
 
     def answers(self, question: ReadRequest) -> bool:
@@ -86,14 +99,14 @@ class Reply:
     def _take(self, question: ReadRequest, event: Data | SequencerEvents) -> Verdict:
         if isinstance(event, SequencerEvents) and not question.brings_events:
             return Verdict.IGNORE
-        self.patch = with_content(self.patch, event)
+        self.patch = self._traits.with_content(self.patch, event)
         if isinstance(event, SequencerEvents):
             if self._family.skips_a_packet(self.patch.packets):
                 self._damaged("a packet of events is missing")
             # After a full packet there is no telling whether more will come, until nothing does.
             self.has_all_events = not self._damaged_count
             return Verdict.DONE if event.is_last else Verdict.MORE
-        if self.on_part:
+        if self.on_part and not self.patch.is_order_unsure:
             self.on_part(self.patch)
         is_last = event.end >= question.end and not question.brings_events
         # The edit of a knob can look like the end of a reply, but only the real end makes its block whole.
@@ -110,12 +123,14 @@ class Reply:
 class Link:
     """One instrument on an open connection, and the requests that can be made of it."""
 
-    def __init__(self, device: Device, connection: Connection, unit: Unit) -> None:
+    def __init__(self, device: Device, connection: Connection, unit: Unit, traits: Traits) -> None:
         self.device = device
         self.family = family_of(device)
         self.connection = connection
         self.worker = connection.worker
         self.unit = unit
+        self.traits = traits
+        self._has_asked_order = False
         self.protected: int | None = None
         self.reading: Counter[tuple[Kind, Slot | None]] = Counter()
         """What has been asked for, so that the answer is not taken for an edit on the panel."""
@@ -196,17 +211,69 @@ class Link:
             missing = [block for block in wanted if not patch.has(block)]
             return self.family.read_requests(kind, slot, missing, self.unit)
 
-        return await self._gather(Reply(self.family, kind, slot, on_part), questions, priority)
+        patch = await self._gather(Reply(self.family, self.traits, kind, slot, on_part), questions, priority)
+        if patch.is_order_unsure:
+            patch = patch.read_as(await self.ask_byte_order(priority))
+        return patch
+
+    async def ask_byte_order(self, priority: Priority = Priority.LIVE) -> ByteOrder:
+        """Returns the unit's byte order. If no dump has shown it yet, a few stored patches are read, once."""
+        kind = self.device.main_kind
+        if not self._has_asked_order and two_byte_values(kind):
+            banks = (bank for bank in self.device.banks.values() if bank.kind == kind.id and bank.has_dumps)
+            with suppress(InstrumentError):
+                for bank in islice(banks, ORDER_SAMPLES):
+                    if self.traits.byte_order is ByteOrder.UNSURE:
+                        await self._read_once(kind, Slot(bank, 0), priority)
+                self._has_asked_order = True
+        return self.traits.byte_order
+
+    async def ask_bank_sizes(self, kind: Kind, *, again: bool = False) -> dict[Bank, int]:
+        """Returns how many slots the unit has in those banks of a kind whose size is in doubt.
+
+        It asks for the last slot of each size. Silence proves little, so it counts as a no only if another
+        of these banks is at its largest. A bank that stays in doubt is left out.
+        """
+        banks = [bank for bank in self.device.banks.values() if bank.kind == kind.id and bank.sizes]
+        sizes = (
+            {} if again else {bank: size for bank, size in self.traits.bank_sizes.items() if bank in banks}
+        )
+        silent = []
+        for bank in (bank for bank in banks if bank not in sizes and self.can_ask(kind, Slot(bank, 0))):
+            try:
+                sizes[bank] = await self._size_of(kind, bank)
+            except InstrumentError:
+                silent.append(bank)
+        if any(size == max(bank.sizes) for bank, size in sizes.items()):
+            sizes |= {bank: min(bank.sizes) for bank in silent}
+        self.traits.set_bank_sizes(sizes)
+        return sizes
+
+    async def _size_of(self, kind: Kind, bank: Bank) -> int:
+        *larger, least = sorted(bank.sizes, reverse=True)
+        for size in larger:
+            # A damaged request can look like one for a slot that does not exist.
+            for _ in range(2):
+                with suppress(EmptySlotError):
+                    await self._read_once(kind, Slot(bank, size - 1), Priority.BULK)
+                    return size
+        return least
+
+    async def _read_once(self, kind: Kind, slot: Slot, priority: Priority) -> None:
+        questions = self.family.read_requests(kind, slot, kind.blocks, self.unit)
+        await self._gather(Reply(self.family, self.traits, kind, slot), lambda _: questions, priority)
 
     async def read_name(self, slot: Slot) -> Patch:
         """Reads the part of a slot's patch that has its name."""
         question, kind = self.family.name_request(slot, self.unit), self.device.kinds[slot.bank.kind]
         questions = [question] if question else []
-        return await self._gather(Reply(self.family, kind, slot), lambda _: questions, Priority.BULK)
+        return await self._gather(
+            Reply(self.family, self.traits, kind, slot), lambda _: questions, Priority.BULK
+        )
 
     async def write(self, patch: Patch, slot: Slot | None = None, priority: Priority = Priority.LIVE) -> None:
         """Sends a patch as a dump, to a slot or else to the edit buffer."""
-        messages = self.family.dump(patch, slot, self.unit)
+        messages = self.family.dump(self.traits.as_own(patch), slot, self.unit)
         async with self.connection.carrying(max(map(len, messages), default=0)):
             if self.family.confirms:
                 for message in messages:

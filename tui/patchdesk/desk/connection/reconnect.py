@@ -7,6 +7,7 @@ from functools import partial
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.pool import Connections
+from patchdesk.desk.connection.traits import Traits
 from patchdesk.desk.edit.autobackup import AutoBackup
 from patchdesk.desk.edit.buffer import Buffer, Sound
 from patchdesk.desk.edit.diff import unsent_values
@@ -42,7 +43,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
         settings.port, settings.input, device=device, speed=speed, others=others
     )
     connection.pace(instrument.key, speed)
-    link = Link(device, connection, instrument.link_state.initial_unit)
+    link = Link(device, connection, instrument.link_state.initial_unit, Traits(device, settings))
     if connection.simulator:
         connection.simulator.set_device_id(link.unit.device_id)
     connection.assume_device(device)

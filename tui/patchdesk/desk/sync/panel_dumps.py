@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from patchdesk.desk.connection.link import damage_in
+from patchdesk.desk.connection.traits import Traits
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.events import Data, SequencerEvents, with_content
+from patchdesk.protocols.events import Data, SequencerEvents
 
 Place = tuple[Kind, Slot | None]
 # For a person to find the page on the panel, and for a script.
@@ -27,9 +28,11 @@ class PanelDump:
     damaged: int = 0
     on_whole: Callable[[Place, Patch], object] = lambda place, patch: None
 
-    def take(self, content: Data | SequencerEvents) -> None:
+    def take(self, content: Data | SequencerEvents, traits: Traits) -> None:
         place = (content.kind, content.slot)
-        self.patches[place] = with_content(self.patches.get(place) or Patch.unknown(content.kind), content)
+        self.patches[place] = traits.with_content(
+            self.patches.get(place) or Patch.unknown(content.kind), content
+        )
         if patch := self.whole(place):
             self.on_whole(place, patch)
 
@@ -64,7 +67,7 @@ async def panel_dump(
                 last_heard = loop.time()
                 link.set_id(decoded.device_id)
             for content in contents:
-                dump.take(content)
+                dump.take(content, link.traits)
 
     def is_coming() -> bool:
         return last_heard is not None and (loop.time() < last_heard + QUIET or link.worker.is_receiving)

@@ -154,7 +154,7 @@ class Receiver:
         if is_whole and not self._link.can_ask(content.kind):
             _take_dump(instrument, buffer, content)
         elif not (is_whole and self._link.reading[content.kind, content.slot]):
-            _take_edit(instrument, buffer, lambda patch: with_content(patch, content))
+            _take_edit(instrument, buffer, lambda patch: self._link.traits.with_content(patch, content))
 
     def _standard(self, message: bytes) -> None:
         """Takes in a controller, a program change or a song select."""
@@ -242,7 +242,9 @@ def _take_dump(instrument: Instrument, buffer: Buffer, content: Content) -> None
             instrument.load(Sound.unknown(buffer.kind, buffer.sync.selected), "a dump from the panel")
         buffer.sync.withdraw()
         buffer.sync.replace(Patch.unknown(buffer.kind))
-    buffer.take_answer(with_content(Patch.unknown(buffer.kind), content), asked_at=None)
+    buffer.take_answer(
+        instrument.linked().traits.with_content(Patch.unknown(buffer.kind), content), asked_at=None
+    )
 
 
 class _SlotListener:
@@ -265,7 +267,7 @@ class _SlotListener:
         earlier = self._arrived.get(slot)
         if earlier is None or (isinstance(content, Data) and content.offset == 0):
             earlier = Patch.unknown(kind)
-        patch = self._arrived[slot] = with_content(earlier, content)
+        patch = self._arrived[slot] = self._link.traits.with_content(earlier, content)
         self._heard_at = asyncio.get_running_loop().time()
         instrument.slots.note_name(slot, patch)
         if patch.is_complete and not self._link.can_ask(kind, slot):

@@ -10,6 +10,7 @@ from patchdesk.desk.context import Job
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync import modes
+from patchdesk.desk.sync.byte_order import warn_of_order
 from patchdesk.desk.sync.modes import current_sequence
 from patchdesk.desk.sync.read import (
     adopt_settings,
@@ -20,6 +21,7 @@ from patchdesk.desk.sync.read import (
 )
 from patchdesk.desk.sync.state import Scope, State
 from patchdesk.errors import PatchdeskError
+from patchdesk.model.byte_order import ordered_bytes
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.family import Family
@@ -172,6 +174,8 @@ def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPla
 
 async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
     generation, on_device = buffer.sync.generation, buffer.sync.on_device
+    if ordered_bytes(buffer.kind, on_device.data) != ordered_bytes(buffer.kind, plan.on_device.data):
+        await warn_of_order(instrument, plan.on_device)
     with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
         await link.write(plan.on_device, buffer.address)
     if buffer.sync.generation == generation:
@@ -191,6 +195,7 @@ async def _read_first(instrument: Instrument, buffer: Buffer, changes: list[Para
 async def _replace(instrument: Instrument, buffer: Buffer) -> None:
     """Backs up what is playing, and sends the current patch whole, as a file would go."""
     await back_up_playing(instrument, buffer.kind)
+    await warn_of_order(instrument, buffer.patch)
     if buffer.sync.scope is Scope.OTHER_PATCH:
         with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
             await write_whole(instrument, buffer)

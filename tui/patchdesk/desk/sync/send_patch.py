@@ -9,6 +9,7 @@ from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.sync.byte_order import in_units_order, warn_of_order
 from patchdesk.desk.sync.fetch import fetch
 from patchdesk.desk.sync.modes import enter_mode_of, require_mode_of
 from patchdesk.desk.sync.read import back_up_playing, refresh
@@ -74,12 +75,13 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
     await accept_flaws(instrument.user, name, buffer.patch, buffer.sound.flaws)
     await buffer.sync.finish_sending()
     await _back_up_first(instrument, kind)
+    await warn_of_order(instrument, buffer.patch)
     async with ready_for_dump(instrument, name):
         await buffer.sync.finish_sending()
         if buffer.loads != loads:
             raise InputError(f"Another {kind.name} was opened meanwhile, so nothing was sent.")
         require_mode_of(instrument.link_state, kind)
-        instrument.load(replace(buffer.edited, is_on_instrument=True, flaws=()))
+        instrument.load(replace(in_units_order(instrument, buffer.edited), is_on_instrument=True, flaws=()))
         patch = buffer.patch
         with instrument.jobs.working(f"Sending {name}"):
             await _write(instrument, buffer)

@@ -19,6 +19,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.places import (
     Patches,
+    absent_places,
     is_dumped_by_panel,
     may_be_misread,
     named,
@@ -223,6 +224,8 @@ async def backup(
         earlier = await asyncio.to_thread(file.resume)
     else:
         await uncancellable(asyncio.to_thread(file.begin))
+    absent = await absent_places(instrument, places)
+    places = [place for place in places if place not in absent]
     memory = await _read_with_checkpoints(instrument, places, earlier, file, verify=verify)
     if file.may_be_finished and memory.patches == earlier and not memory.missing(places):
         instrument.user.tell(

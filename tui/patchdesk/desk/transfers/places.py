@@ -35,6 +35,18 @@ def places_of(device: Device, only: Collection[str] = ()) -> list[Place]:
     return sorted(places, key=lambda place: place[1] is not None)
 
 
+async def absent_places(instrument: Instrument, places: Collection[Place]) -> list[Place]:
+    """Returns those of the places that this unit does not have. It is asked where sources disagree."""
+    link = instrument.linked()
+    in_doubt = (
+        kind for kind, slot in places if slot and slot.bank.sizes and slot.index >= min(slot.bank.sizes)
+    )
+    for kind in dict.fromkeys(in_doubt):
+        with instrument.jobs.working(f"Asking which {kind.name} slots there are"):
+            await link.ask_bank_sizes(kind)
+    return [place for place in places if link.traits.lacks(place[1])]
+
+
 def named(places: Iterable[Place], most: int = 12) -> str:
     """Lists places in words. A run of slots is given by its ends."""
     runs: list[list[Place]] = []

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.sync.byte_order import settle_order
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.read import read_values
 from patchdesk.desk.transfers.last_store import LastStore
@@ -32,6 +33,7 @@ class StorePlan:
     """What the instrument holds now."""
     protected: list[Place]
     """Places that differ, and cannot be written."""
+    order_warning: str = ""
 
 
 def check_writes(writes: Patches) -> None:
@@ -63,6 +65,8 @@ async def plan_store(
     if protected and not is_restore:
         raise InstrumentError(protection_message(instrument.name, protected))
     await read_all(instrument, list(writes), memory, "Reading what is there")
+    await settle_order(instrument, writes.values())
+    given, writes = writes, {place: instrument.linked().traits.as_own(new) for place, new in writes.items()}
     # What is about to be replaced is the only copy, so it has to be the true one.
     await read_until_sure(instrument, _differing(device, writes, memory), memory)
     differing, now = _differing(device, writes, memory), memory.patches
@@ -73,7 +77,7 @@ async def plan_store(
         or (is_volatile(device, place) and (not is_restore or last_store.may_be_forgotten(place, now[place])))
     }
     protected = [place for place in protected if todo.pop(place, None)]
-    return StorePlan(todo, memory, protected)
+    return StorePlan(todo, memory, protected, await settle_order(instrument, (given[p] for p in todo)))
 
 
 def review(instrument: Instrument, plan: StorePlan) -> str:
@@ -91,6 +95,7 @@ def review(instrument: Instrument, plan: StorePlan) -> str:
     if edited:
         lines.append(f"This also stores your edits of {named(edited)}.")
     lines += [f"Any other {kind.name} that was edited on the panel may be stored too." for kind in kinds]
+    lines += filter(None, [plan.order_warning])
     what = named(plan.todo) if len(plan.todo) == 1 else counted(len(plan.todo), "place")
     return "\n".join([*lines, f"Overwrite {what} in the {instrument.name}? A copy is kept."])
 

@@ -8,12 +8,14 @@ from pathlib import Path
 from patchdesk.desk.context import uncancellable
 from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.sync.byte_order import in_units_order, settle_order
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.read import back_up_playing
 from patchdesk.desk.sync.send_patch import accept_flaws, check_read_back
 from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.places import (
     Patches,
+    absent_places,
     is_same,
     is_stored_by_panel,
     is_volatile,
@@ -66,7 +68,9 @@ async def store_current(instrument: Instrument, kind: Kind, slot: Slot) -> str:
     # With no edit buffer, the slot has the edits already, and only the desk knows what it held.
     is_edited_in_place = buffer.address == slot and sound.is_on_instrument and sound.original.is_complete
     unedited: Patches = {(kind, slot): sound.original} if is_edited_in_place else {}
-    report = await store(instrument, sound.patch, slot, sound.flaws, unedited)
+    await settle_order(instrument, [sound.patch])
+    patch = in_units_order(instrument, sound).patch if sound.edits else sound.patch
+    report = await store(instrument, patch, slot, sound.flaws, unedited)
     if buffer.patch == sound.patch and (kind.has_buffer or buffer.sound.slot == slot):
         buffer.mark_stored(slot)
     return report
@@ -102,6 +106,11 @@ async def restore(
             f"Part of the file cannot be read, and will not be restored: {listed(lost, most=4)}.",
             is_error=True,
         )
+    if absent := await absent_places(instrument, wanted):
+        failures.append(f"Not restored, as the {instrument.name} has no such slots: {named(absent)}.")
+        wanted = {place: entry for place, entry in wanted.items() if place not in absent}
+        if not wanted:
+            raise InstrumentError(" ".join(failures))
     refused = await _refused(instrument.user, wanted)
     writes = {place: entry.patch for place, entry in wanted.items() if place not in refused}
     report = " ".join([await write_memory(instrument, writes, is_restore=True), *notes])
@@ -134,6 +143,8 @@ async def write_memory(
     if not is_restore:
         _check_presence(instrument, writes)
     check_agreement(instrument, writes)
+    if absent := await absent_places(instrument, writes):
+        raise InstrumentError(f"Nothing was stored, as the {instrument.name} has no {named(absent)}.")
     last_store = await asyncio.to_thread(LastStore, instrument)
     planned = await plan_store(instrument, writes, Memory(), last_store, is_restore=is_restore)
     record, now = StoreRecord(instrument.device, unit_of(instrument.linked())), planned.memory.patches
@@ -141,7 +152,10 @@ async def write_memory(
         is_edited = unedited and place in unedited and now.get(place) == new
         record.add(place, unedited[place] if unedited and is_edited else now.get(place), new)
     earlier = await asyncio.to_thread(last_store.unfinished)
+    writes = {place: instrument.linked().traits.as_own(new) for place, new in writes.items()}
     is_retry = False
+    if earlier:
+        earlier.read_as(instrument.linked().traits.byte_order)
     if earlier and earlier.unit in ("", record.unit) and not earlier.sent.keys().isdisjoint(writes):
         if earlier.may_have_strayed or earlier.places(Outcome.MISTAKEN):
             await read_all(instrument, earlier.involved, planned.memory, "Looking where the last store went")

@@ -9,6 +9,7 @@ from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.places import Patches, is_same, is_stored_by_panel, merged
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
 
@@ -36,7 +37,7 @@ class Outcome(StrEnum):
 
 def digest(patch: Patch | None) -> str:
     """Returns a short hash of a patch's bytes and events. Empty for an empty slot."""
-    return hashlib.sha256(b"".join([patch.data, *patch.packets])).hexdigest()[:16] if patch else ""
+    return hashlib.sha256(b"".join([patch.raw, *patch.packets])).hexdigest()[:16] if patch else ""
 
 
 @dataclass
@@ -91,6 +92,11 @@ class StoreRecord:
         self.start |= {place: earlier.start[place] for place in continued}
         self.start |= {place: digest(self.before[place]) for place in self.places(Outcome.MISTAKEN)}
         return True
+
+    def read_as(self, order: ByteOrder) -> None:
+        """Reads its patches in the unit's byte order, which their files may be too short to show."""
+        self.before = {place: patch.read_as(order) for place, patch in self.before.items()}
+        self.sent = {place: patch.read_as(order) for place, patch in self.sent.items()}
 
     def set_unit(self, unit: str) -> None:
         self.unit = unit

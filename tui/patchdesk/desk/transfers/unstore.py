@@ -74,6 +74,7 @@ async def _last_with_effect(
         last = await asyncio.to_thread(last_store.record, depth)
         check_agreement(instrument, last.sent)
         await read_all(instrument, last.involved, memory, "Reading what is there")
+        last.read_as(instrument.linked().traits.byte_order)
         is_settled = last.has_changed_something or (last.is_unstore and last.unfinished)
         if is_settled or depth + 1 == len(last_store) or _other_unit(instrument.linked(), last):
             return last, depth

@@ -123,7 +123,15 @@ def join_members(
         stem = "" if len(member.parts) > 1 else member_stem(name)
         for part in member.parts or [Part(range(len(member.messages)))]:
             damage = tuple(f"{name}, {words}" for words in part.damage)
-            parts.append(Part([start + index for index in part.messages], name, part.slot or stem, damage))
+            parts.append(
+                Part(
+                    [start + index for index in part.messages],
+                    name,
+                    part.slot or stem,
+                    damage,
+                    part.byte_order,
+                )
+            )
     problems += [
         Problem("the archive", sentence.removesuffix("."), b"", len(messages)) for sentence in unread
     ]

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from patchdesk.model.bank import Slot
+from patchdesk.model.byte_order import turned
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.events import Data, Decoded, SequencerEvents, Value, is_dump
@@ -164,14 +166,14 @@ def group_by_patch(fragments: list[Fragment]) -> list[list[Fragment]]:
     return groups
 
 
-def patch_of(fragments: Sequence[Fragment]) -> Patch:
+def patch_of(fragments: Sequence[Fragment], order: ByteOrder | None = None) -> Patch:
     """Builds a patch from its fragments. What none of them carries stays unknown."""
     kind = fragments[0][1].destination.kind
     data, known, full = bytearray(kind.size), bytearray(kind.size), _all_known(kind)
     version, packets = None, []
     for _, target, given in fragments:
         if given:
-            data[target.start : target.end] = given
+            data[target.start : target.end] = turned(kind, given, order) if order else given
             known[target.start : target.end] = full[: len(given)]
             version = target.version
         elif isinstance(target.other, Value):
@@ -181,7 +183,7 @@ def patch_of(fragments: Sequence[Fragment]) -> Patch:
             known[span] = (old | new for old, new in zip(known[span], parameter.encoding.mask, strict=True))
         elif target.other:
             packets.append(target.other.packet)
-    return Patch(kind, bytes(data), full if known == full else bytes(known), version, tuple(packets))
+    return Patch(kind, bytes(data), full if known == full else bytes(known), version, tuple(packets), order)
 
 
 def _byte_mask(start: int, end: int) -> int:

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from patchdesk.errors import FileError
+from patchdesk.formats.patches.byte_orders import byte_orders, order_notes
 from patchdesk.formats.patches.grouping import Fragment, MessageSorter, group_by_patch, patch_of
 from patchdesk.formats.patches.losses import Loss, find_losses
 from patchdesk.formats.patches.slot_names import named_slot
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.sequencer import skips_a_packet
 from patchdesk.words import counted, listed
@@ -73,7 +75,8 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
     The order of a patch's blocks, its device ID and other messages among them make no difference.
     """
     sorter, room = MessageSorter(recording.messages, devices), _MOST_BYTES
-    entries: list[Entry] = []
+    found: list[tuple[Sequence[Fragment], Part]] = []
+    alone: list[int] = []
     for part in recording.parts or [Part(range(len(recording.messages)))]:
         groups = [
             group for fragments in sorter.by_destination(part.messages) for group in group_by_patch(fragments)
@@ -81,10 +84,13 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
         room -= sum(group[0][1].destination.kind.size for group in groups)
         if room < 0:
             raise FileError("It has parts of more patches than 256 MiB hold. Divide it into smaller files.")
-        own = [_entry(group, part) for group in groups]
-        if len(own) == 1 and part.slot and own[0].slot is None:
-            own[0].slot = named_slot(own[0].device, own[0].patch.kind, part.slot)
-        entries += own
+        alone += [len(found)] if len(groups) == 1 and part.slot else []
+        found += [(group, part) for group in groups]
+    entries = [
+        _entry(group, part, order) for (group, part), order in zip(found, byte_orders(found), strict=True)
+    ]
+    for entry, part in ((entries[at], found[at][1]) for at in alone):
+        entry.slot = entry.slot or named_slot(entry.device, entry.patch.kind, part.slot)
     entries.sort(key=lambda entry: entry.messages[0])
     damage = {index: f"{recording.location(index)}: {reason}" for index, reason in sorter.damage.items()}
     carried = {index for entry in entries for index in entry.messages} if damage else set()
@@ -92,7 +98,8 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
     _mark_damage(entries, recording, damage, unused)
     losses = find_losses(recording, unused | sorter.unplaced, devices)
     passed = [f"Passed over {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
-    problems, skipped = _problems(recording, sorter), [*recording.skipped, *passed]
+    problems = _problems(recording, sorter)
+    skipped = [*recording.skipped, *passed, *order_notes(entry.patch for entry in entries)]
     return PatchFile(recording.form, entries, recording.messages, problems, skipped, recording.parts, losses)
 
 
@@ -103,13 +110,13 @@ def find_problems(recording: Recording, devices: Iterable[Device]) -> list[str]:
     return _problems(recording, sorter)
 
 
-def _entry(fragments: Sequence[Fragment], part: Part) -> Entry:
+def _entry(fragments: Sequence[Fragment], part: Part, order: ByteOrder | None) -> Entry:
     first = fragments[0][1]
     indexes = list(dict.fromkeys([fragment[0] for fragment in fragments]))
     destination, damage = first.destination, list(part.damage)
     return Entry(
         destination.device,
-        patch_of(fragments),
+        patch_of(fragments, order),
         destination.slot,
         first.device_id,
         damage,

@@ -48,7 +48,7 @@ def rewrite_messages(
 
     def is_changed(content: Content) -> bool:
         if isinstance(content, Data):
-            return before.data[content.offset : content.end] != after.data[content.offset : content.end]
+            return before.raw[content.offset : content.end] != after.raw[content.offset : content.end]
         return isinstance(content, Value) and before.value(content.parameter) != after.value(
             content.parameter
         )

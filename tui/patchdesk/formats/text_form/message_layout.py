@@ -111,10 +111,12 @@ def bank_message(members: Sequence[tuple[MessageLayout, Patch]]) -> bytes | None
     wanted = [
         replace(first, slot=other, rows=()) for other in numbered_slots(first.device, kind, slot.bank.number)
     ]
+    if len(members) in slot.bank.sizes:
+        wanted = wanted[: len(members)]
     if [layout for layout, _ in members] != wanted or any(p.version != patch.version for _, p in members):
         return None
     fields = {"object": kind.korg.bank_number, "bank": slot.bank.number, "version": version}
-    data = b"".join(patch.data for _, patch in members)
+    data = b"".join(patch.raw for _, patch in members)
     return korg.build(
         first.device.protocol.model, korg.Message(korg.Form.DUMP, first.device_id, fields, data)
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import TypeVar
 
 from patchdesk.errors import FileError, InputError
@@ -17,6 +17,7 @@ from patchdesk.formats.text_form.value_tables import hex_in, read_values
 from patchdesk.formats.text_form.writing import FORMAT
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.decoding import numbered_slots
@@ -75,12 +76,13 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
         start, damage = len(messages), tuple(words for one in group for words in _missing_values(one))
         messages += own + after
         lines += [first.line] * (len(messages) - start)
-        parts.append(Part(range(start, start + len(own)), slot=str(first.slot or ""), damage=damage))
+        byte_order = next((one.patch.order for one in group if one.patch.order), None)
+        parts.append(Part(range(start, start + len(own)), "", str(first.slot or ""), damage, byte_order))
         if after:
             parts.append(Part(range(start + len(own), len(messages))))
     order = _parsed(head, 1, partial(_order, count=len(messages)))
     moved = {old: new for new, old in enumerate(order)}
-    parts = [Part(sorted(moved[at] for at in part.messages), "", part.slot, part.damage) for part in parts]
+    parts = [replace(part, messages=sorted(moved[at] for at in part.messages)) for part in parts]
     lacking = ((part.messages[0], words.partition(": ")) for part in parts for words in part.damage)
     problems = [Problem(location, reason, b"", before) for before, (location, _, reason) in lacking]
     ordered = [messages[index] for index in order]
@@ -109,6 +111,8 @@ def _read_patch_table(table: Table, line: int, devices: Iterable[Device]) -> _Pa
     layout = replace(layout, rows=_rows(table, layout))
     patch, missing = read_values(table, kind, layout.known, 0xFF if kind.korg else 0x7F)
     patch = replace(patch, version=table.number("version", 0, 127, None), packets=_packets(table, layout))
+    if kind.korg and (is_low_first := table.get("low_byte_first", bool, None)) is not None:
+        patch = patch.sent_as(ByteOrder.of(is_low_first))
     in_bank = table.get("in_bank", bool, False)
     return _PatchTable(line, layout, patch, slot, in_bank, _messages_in(table, "after"), missing)
 
@@ -230,7 +234,9 @@ def _with_messages(patches: Sequence[_PatchTable]) -> Iterator[tuple[Sequence[_P
         if patches[at].in_bank and layout.slot and layout.slot.bank.number is not None:
             slots = numbered_slots(layout.device, layout.kind, layout.slot.bank.number)
             if layout.slot == slots[0]:
-                members = patches[at : at + len(slots)]
+                # A bank that is shorter than its slots ends where the next patch is not its own.
+                pairs = zip(patches[at : at + len(slots)], slots, strict=False)
+                members = [one for one, _ in takewhile(lambda p: p[0].in_bank and p[0].slot == p[1], pairs)]
                 bank = bank_message([(member.layout, member.patch) for member in members])
                 group = members if bank else group
         yield group, [bank] if bank else layout.messages(group[0].patch)

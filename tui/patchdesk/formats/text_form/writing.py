@@ -86,6 +86,8 @@ def _head(table: _PatchTable, messages: Sequence[bytes]) -> Iterator[str]:
         yield f"device_id = {layout.device_id + 1}"
     if layout.at_live_address:
         yield "live_address = true"
+    if patch.raw != patch.data:
+        yield "low_byte_first = true"
     if table.in_bank:
         yield "in_bank = true"
     if layout.rows:

@@ -11,7 +11,8 @@ from patchdesk.model.device import Protocol
 from patchdesk.model.device_file.fields import MOST_BYTES, MOST_PARAMETERS, read_address, read_labels
 from patchdesk.model.device_file.layouts import LayoutReader, Root, expand_layout
 from patchdesk.model.device_file.parameters import DefaultEncoding
-from patchdesk.model.kind import Block, Kind, KorgObject
+from patchdesk.model.encoding import ByteOrder
+from patchdesk.model.kind import Block, FlagWords, Kind, KorgObject
 from patchdesk.model.layout import Layout
 from patchdesk.model.name_patterns import numbered
 from patchdesk.tomlfile import Table, read_table
@@ -32,7 +33,7 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         )
     is_korg = protocol.family == "korg" and holds != "controls"
     usual = (
-        DefaultEncoding(1, 8 if is_korg else 7, protocol.low_byte_first)
+        DefaultEncoding(1, 8 if is_korg else 7, bool(protocol.low_byte_first))
         if blocks
         else DefaultEncoding(2, 8, False)
     )
@@ -56,7 +57,8 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         category_names=table.get("category_names", str, ""),
         favourite=table.get("favourite", str, ""),
         sanity=table.get("sanity", str, ""),
-        korg=_korg_object(table) if is_korg else None,
+        korg=_korg_object(table, blocks[-1].end) if is_korg else None,
+        byte_order=None if protocol.low_byte_first is None else ByteOrder.of(protocol.low_byte_first),
     )
     if blocks and not is_korg and kind.address is None and (kind.has_buffer or holds == "settings"):
         raise table.error("'address' is missing.")
@@ -68,11 +70,17 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
 
 
 def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protocol) -> Bank:
+    labels, sizes = read_labels(table, "slots"), table.many("sizes", int)
+    if any(size < 1 for size in sizes):
+        raise table.error("a bank has at least one slot.", "sizes")
+    # A setting may have cut the slots down.
+    sizes = tuple(dict.fromkeys([*(min(size, len(labels)) for size in sizes), len(labels)]))
     bank = Bank(
         id=id,
         name=table.get("name", str),
         kind=table.choice("kind", list(kinds), next(iter(kinds))),
-        labels=read_labels(table, "slots"),
+        labels=labels,
+        sizes=sizes if len(sizes) > 1 else (),
         prefix=table.get("prefix", str, ""),
         names=table.many("names", str),
         writable=table.get("writable", bool, False),
@@ -158,7 +166,7 @@ def _blocks(table: Table, name: str) -> tuple[Block, ...]:
     return tuple(blocks)
 
 
-def _korg_object(table: Table) -> KorgObject:
+def _korg_object(table: Table, size: int) -> KorgObject:
     if any(not 0 <= mode <= 7 for mode in table.many("modes", int)):
         raise table.error("modes are 0 to 7.", "modes")
     return KorgObject(
@@ -172,4 +180,15 @@ def _korg_object(table: Table) -> KorgObject:
         events=table.number("events", 0, 127, None),
         events_requested=table.get("events_requested", bool, False),
         protect_bit=table.number("protect_bit", 0, 6, None),
+        flag_words=_flag_words(table.table("flag_words"), size) if "flag_words" in table else None,
     )
+
+
+def _flag_words(table: Table, size: int) -> FlagWords:
+    at, step = table.number("at", 0, size), table.number("step", 2, size, 2)
+    offsets = range(at, at + step * table.number("count", 1, size, 1), step)
+    if offsets[-1] + 2 > size:
+        raise table.error("these run past the end of the kind.")
+    words = FlagWords(offsets, table.number("bits", 1, 16, 16))
+    table.finish()
+    return words

@@ -101,7 +101,7 @@ def _protocol(table: Table, needs_bulk_load: bool) -> Protocol:
         commit=read_address(table, "commit"),
         echoes=table.get("echoes", bool, False),
         signals=tuple(_signal(row) for row in table.rows("signals")),
-        low_byte_first=table.get("low_byte_first", bool, False),
+        low_byte_first=table.get("low_byte_first", bool, None),
     )
     if family == "controls" and protocol.model:
         raise table.error("'family' is missing.")

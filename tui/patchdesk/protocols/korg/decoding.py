@@ -80,6 +80,8 @@ def _object(device: Device, kind: Kind, korg: KorgObject, message: Message) -> l
     if message["object"] == korg.bank_number and slots:
         if form is not Form.DUMP:
             return [Remark(f"Request for the whole bank {slots[0].bank.name}", requests=True)]
+        if len(message.data) // kind.size in slots[0].bank.sizes:
+            slots = slots[: len(message.data) // kind.size]
         _check_length(message, kind.size * len(slots))
         parts = (message.data[at : at + kind.size] for at in range(0, len(message.data), kind.size))
         return [

@@ -57,9 +57,9 @@ class KorgFamily(Family):
             )
         version = korg.version if patch.version is None else patch.version
         if slot is None and kind.has_buffer:
-            return [self.message(Form.CURRENT_DUMP, unit, patch.data, object=korg.number, version=version)]
+            return [self.message(Form.CURRENT_DUMP, unit, patch.raw, object=korg.number, version=version)]
         place = self._place(kind, slot)
-        messages = [self.message(Form.DUMP, unit, patch.data, object=korg.number, version=version, **place)]
+        messages = [self.message(Form.DUMP, unit, patch.raw, object=korg.number, version=version, **place)]
         for packet in patch.packets:
             fields = place | {"object": korg.events or 0, "bank": packet[0], "version": packet[1]}
             messages.append(self.message(Form.DUMP, unit, packet[2:], **fields))
@@ -71,7 +71,7 @@ class KorgFamily(Family):
         for position, event in enumerate(events_of(self.device, parsed)):
             if isinstance(event, Data) and event.kind is patch.kind and event.slot == slot:
                 start, end = position * len(event.data), (position + 1) * len(event.data)
-                parsed = replace(parsed, data=parsed.data[:start] + patch.data + parsed.data[end:])
+                parsed = replace(parsed, data=parsed.data[:start] + patch.raw + parsed.data[end:])
             elif isinstance(event, Value) and (value := patch.value(event.parameter)) is not None:
                 sent = value + event.parameter.number_shift
                 parsed = replace(parsed, fields={**parsed.fields, "value": sent})

@@ -57,7 +57,7 @@ class Payload:
             return hashlib.sha256(self.syx).hexdigest()[:16]
         patch = self.entry.patch
         head = f"{patch.kind.device} {patch.kind.id} {self._has_wrong_checksum} ".encode()
-        return hashlib.sha256(b"".join([head, patch.data, patch.known, *patch.packets])).hexdigest()[:16]
+        return hashlib.sha256(b"".join([head, patch.raw, patch.known, *patch.packets])).hexdigest()[:16]
 
     @cached_property
     def sound(self) -> str:
