@@ -33,7 +33,7 @@ def open_patches(context: Context, path: Path) -> list[OpenFile]:
     patches = files.patches_in(context, path)
     for problem in patches[0].file.problems:
         warn(f"{path}, {problem}")
-    for note in patches[0].file.skipped:
+    for note in [*patches[0].file.skipped, *patches[0].file.doubts]:
         warn(f"{path}: {note}")
     return patches
 

@@ -30,6 +30,8 @@ class Bank:
     """Its number in Korg dumps."""
     protect: str = ""
     """The group of parameters that write-protect its slots."""
+    removable: bool = False
+    """It is on a stick or card, which may not be there."""
     sizes: tuple[int, ...] = ()
     """How many of the slots a unit may have, where sources disagree. The manual's number is first."""
 

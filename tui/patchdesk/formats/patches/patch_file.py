@@ -67,6 +67,8 @@ class PatchFile:
     parts: Sequence[Part] = ()
     losses: Sequence[Loss] = ()
     """Patch data that is in no entry, so that whatever is made from the entries drops it."""
+    doubts: Sequence[str] = ()
+    """Sentences on values that may be misread."""
 
 
 def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
@@ -98,9 +100,11 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
     _mark_damage(entries, recording, damage, unused)
     losses = find_losses(recording, unused | sorter.unplaced, devices)
     passed = [f"Passed over {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
-    problems = _problems(recording, sorter)
-    skipped = [*recording.skipped, *passed, *order_notes(entry.patch for entry in entries)]
-    return PatchFile(recording.form, entries, recording.messages, problems, skipped, recording.parts, losses)
+    problems, skipped = _problems(recording, sorter), [*recording.skipped, *passed]
+    doubts = order_notes(entry.patch for entry in entries)
+    return PatchFile(
+        recording.form, entries, recording.messages, problems, skipped, recording.parts, losses, doubts
+    )
 
 
 def find_problems(recording: Recording, devices: Iterable[Device]) -> list[str]:

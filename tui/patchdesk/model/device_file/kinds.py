@@ -85,6 +85,7 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
         names=table.many("names", str),
         writable=table.get("writable", bool, False),
         selectable=table.get("selectable", bool, True),
+        removable=table.get("removable", bool, False),
         msb=table.many("msb", int),
         lsb=table.many("lsb", int),
         programs=table.number("programs", 1, 128, 128),
