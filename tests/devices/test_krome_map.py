@@ -131,7 +131,9 @@ def test_keys_steps_and_tones_count_from_zero(krome, id, indexes):
 @pytest.mark.parametrize("kinds", [["program"], ["combi"], ["drumkit"], ["arp"], ["song", "song_control"]])
 def test_no_two_parameters_answer_to_the_same_change(krome, kinds):
     parameters = [parameter for kind in kinds for parameter in krome.kinds[kind].layout.parameters]
-    changes = Counter((parameter.number, parameter.indexes) for parameter in parameters if parameter.number)
+    # A timbre's bank goes in its program's change.
+    own = [one for one in parameters if one.number and one.id not in one.number_parts[:1]]
+    changes = Counter((parameter.number, parameter.indexes) for parameter in own)
     assert set(changes.values()) == {1}
 
 
@@ -142,8 +144,6 @@ def test_only_names_structures_and_doubtful_numbers_go_by_dump(krome, kind):
     if kind == "program":
         expected |= {"knobs.mode", "knobs.knob4", *(f"ifx{n}.channel" for n in range(1, 6))}
     else:
-        part = "timbre" if kind == "combi" else "track"
-        expected |= {f"{part}{n}.{id}" for n in range(1, 17) for id in ("bank", "program")}
         expected |= {"ifx1.control_bus", "ifx5.send2"}
     unnumbered = (parameter for parameter in krome.kinds[kind].layout.parameters if not parameter.number)
     assert {parameter.id.removeprefix(f"{kind}.") for parameter in unnumbered} == expected

@@ -273,3 +273,44 @@ async def test_a_request_in_the_wrong_mode_is_refused_in_words():
         krome = await online(rig, "krome")
         with pytest.raises(InstrumentError, match="refused, because"):
             await krome.link.read(krome.device.kinds["combi"])
+
+
+async def timbre_edit(rig, krome, id, typed):
+    """Returns the functions of the messages that an edit of the second timbre sends."""
+    since = len(rig.traffic)
+    type_in(krome, f"combi.timbre2.{id}", typed)
+    await rig.settle()
+    assert playing(rig, krome, "combi") == buffer_of(krome, "combi").patch
+    return [message[6] for message in rig.sent(since)]
+
+
+async def test_a_timbres_program_is_read_back_the_first_time_in_each_bank():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        await choose(krome, "combi:A000")
+        await rig.settle()
+        assert await timbre_edit(rig, krome, "program", 40) == [0x41, 0x74]
+        assert await timbre_edit(rig, krome, "program", 41) == [0x41]
+        assert await timbre_edit(rig, krome, "bank", "E") == [0x41, 0x74]
+        assert await timbre_edit(rig, krome, "program", 42) == [0x41]
+
+
+async def test_a_timbres_program_goes_by_dump_to_a_unit_that_takes_it_otherwise():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        await choose(krome, "combi:A000")
+        await rig.settle()
+        simulator = rig.simulators["krome"]
+        handle = simulator.handle_sysex
+        simulator.handle_sysex = lambda message, decoded: message[6] == 0x41 or handle(message, decoded)
+        assert (await timbre_edit(rig, krome, "program", 40))[:3] == [0x41, 0x74, 0x75]
+        assert "so it went by dump" in rig.user.told[-1]
+        assert await timbre_edit(rig, krome, "bank", "E") == [0x75]
+
+
+async def test_a_number_typed_in_the_desk_is_in_the_unit_that_is_shown():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        type_in(krome, "osc1.pitch.key_track", "0.5")
+        type_in(krome, "osc1.pitch.env.depth", "12")
+        assert (shown(krome, "osc1.pitch.key_track"), shown(krome, "osc1.pitch.env.depth")) == (5, 115)

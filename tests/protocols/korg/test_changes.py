@@ -89,7 +89,19 @@ def test_a_combinations_change_carries_the_mode_that_the_instrument_is_in():
     assert message == korg("41 01 000C 0002  00 00 00 00 01")
 
 
-@pytest.mark.parametrize("values", [{"common.name": "New"}, {"combi.timbre1.program": "5"}])
+@pytest.mark.parametrize(
+    ("part", "body"), [("combi.timbre2", "41 00 000D 0000"), ("song.track1", "41 04 000B 0000")]
+)
+def test_a_timbres_bank_and_program_are_one_change(part, body):
+    message = korg(f"{body}  00 00 00 03 05")
+    assert edit(KROME, {f"{part}.bank": "D", f"{part}.program": "5"}) == [message]
+    assert [(one.parameter.id, one.value) for one in events(KROME, [message])] == [
+        (f"{part}.bank", 3),
+        (f"{part}.program", 5),
+    ]
+
+
+@pytest.mark.parametrize("values", [{"common.name": "New"}, {"combi.ifx5.send2": "5"}])
 def test_what_has_no_number_goes_by_dump(values):
     planned = plan(KROME, values)
     assert (planned.by_dump, planned.packets) == (True, ())

@@ -11,6 +11,7 @@ from patchdesk.cli.patches import print_written
 from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk import export as exporting
 from patchdesk.desk import files
+from patchdesk.desk.sync.read import read_categories
 
 
 @click.command()
@@ -38,10 +39,13 @@ def export(device: str, path: Path, remembered: bool, route: Route, as_json: boo
     instrument = route.apply(desk.instrument(device))
     exporting.check_list_path(path)
     instrument.slots.load_names()
+    desk.context.names.load(instrument.device, instrument.key)
 
     async def job() -> files.WriteResult:
         if not remembered:
             await exporting.read_selectable_names(instrument)
+            if path.suffix.lower() == ".csv":
+                await read_categories(instrument)
         return await asyncio.to_thread(exporting.export_names, instrument, path)
 
     print_written(path, run(desk, job, None if remembered else instrument), as_json)

@@ -8,7 +8,7 @@ import click
 
 from patchdesk.cli.options import FILE, Route, json_option, route_options, yes_option
 from patchdesk.cli.output import print_json, print_line, print_table, warn
-from patchdesk.cli.patches import open_patches
+from patchdesk.cli.patches import names_for, open_patches
 from patchdesk.cli.runner import open_desk, run
 from patchdesk.cli.values import value_json
 from patchdesk.desk import export as exporting
@@ -26,8 +26,10 @@ from patchdesk.errors import FileError, InputError
 from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.formats.saving import messages_of
 from patchdesk.model.byte_order import ordered_bytes
+from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.parameter import Parameter
+from patchdesk.model.value_names import NO_NAMES, ValueNames
 from patchdesk.words import counted
 
 
@@ -57,7 +59,8 @@ def diff(
     async def both() -> list[list[Entry]]:
         return [await _side(desk, typed, route) for typed in (a, b)]
 
-    pairs = _paired(*run(desk, both))
+    sides = run(desk, both)
+    pairs = _paired(*sides)
     if output:
         if len(pairs) != 1:
             raise InputError("Values are taken between two single patches. Choose them with FILE#WHICH.")
@@ -71,7 +74,7 @@ def diff(
         kept = files.write_messages(desk.context, output, messages_of(replace(mine, patch=patch)))
         warn(files.written(f"Wrote {output}.", output, kept).message)
         pairs = [(replace(mine, patch=patch), other)]
-    _print(pairs, as_json)
+    _print(pairs, [names_for(desk.context, side) for side in sides], as_json)
 
 
 def _to_take(mine: Entry, other: Entry, ids: list[str]) -> list[Parameter]:
@@ -114,8 +117,11 @@ def _paired(a: list[Entry], b: list[Entry]) -> list[tuple[Entry, Entry]]:
     return pairs
 
 
-def _print(pairs: list[tuple[Entry, Entry]], as_json: bool) -> None:
-    found = [(a, b, differences_between(a.patch, b.patch)) for a, b in pairs]
+def _print(pairs: list[tuple[Entry, Entry]], names: list[dict[Device, ValueNames]], as_json: bool) -> None:
+    found = [
+        (a, b, differences_between(a.patch, b.patch, (names[0][a.device], names[1][b.device])))
+        for a, b in pairs
+    ]
     if as_json:
         print_json([_as_json(a, b, one) for a, b, differences in found for one in differences])
     is_same = True
@@ -140,6 +146,10 @@ def _as_json(a: Entry, b: Entry, difference: Difference) -> dict[str, object]:
         "id": parameter.id,
         "name": parameter.title,
         "slot": a.slot and str(a.slot),
-        "a": None if difference.a is None else value_json(a.patch, parameter),
-        "b": None if difference.b is None else value_json(b.patch, parameter),
+        "a": None
+        if difference.a is None
+        else value_json(a.patch, parameter, NO_NAMES) | {"text": difference.a},
+        "b": None
+        if difference.b is None
+        else value_json(b.patch, parameter, NO_NAMES) | {"text": difference.b},
     }

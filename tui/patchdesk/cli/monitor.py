@@ -68,11 +68,13 @@ def monitor(
         raise InputError("Give --port or --file, not both.")
     desk, printer = open_desk(is_monitored=True), _Printer(parse_filter(typed), as_json, count)
     model = desk.instrument(device).device if device else None
+    for known in desk.context.catalogue:
+        desk.context.names.load(known)
     if path:
         recording = open_recording(path, desk.context.catalogue)
         for note in recording.skipped:
             warn(f"{path}: {note}")
-        for line in lines_of(recording, desk.context.catalogue, model):
+        for line in lines_of(recording, desk.context.catalogue, model, desk.context.names.of):
             if (clock or not line.is_pulse) and printer.show(line):
                 break
         printer.flush()

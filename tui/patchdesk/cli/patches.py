@@ -1,6 +1,7 @@
 """`show`, `pull` and `push`, which print a file and move one patch between a file and an instrument."""
 
 import asyncio
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
@@ -26,6 +27,8 @@ from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.desk.sync.fetch import fetch, place_named
 from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.model.device import Device
+from patchdesk.model.value_names import ValueNames
 
 
 def open_patches(context: Context, path: Path) -> list[OpenFile]:
@@ -36,6 +39,12 @@ def open_patches(context: Context, path: Path) -> list[OpenFile]:
     for note in [*patches[0].file.skipped, *patches[0].file.doubts]:
         warn(f"{path}: {note}")
     return patches
+
+
+def names_for(context: Context, entries: Sequence[Entry]) -> dict[Device, ValueNames]:
+    """Returns the names to show the values of a file's patches with, for each device in it."""
+    devices = {entry.device for entry in entries}
+    return {device: context.names.for_file(device, (entry.patch for entry in entries)) for device in devices}
 
 
 def print_written(path: Path, result: files.WriteResult, as_json: bool) -> None:
@@ -52,7 +61,9 @@ def print_written(path: Path, result: files.WriteResult, as_json: bool) -> None:
 @json_option
 def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
     """Print the patches of a file, with their values."""
-    patches = open_patches(open_desk().context, path)
+    context = open_desk().context
+    patches = open_patches(context, path)
+    names = names_for(context, [one.entry for one in patches])
     numbered = [(n, one.entry) for n, one in enumerate(patches, 1)]
     if patch:
         chosen = files.one_of(patches, patch).entry
@@ -61,16 +72,18 @@ def show(path: Path, patch: str | None, is_list: bool, as_json: bool) -> None:
         if missing := entry.flaws[len(entry.damage) :]:
             warn(f"{path}, patch {number}: {missing[0]}")
     if as_json:
-        print_json([_entry_json(entry, with_values=not is_list) for _, entry in numbered])
+        print_json(
+            [_entry_json(entry, names[entry.device], with_values=not is_list) for _, entry in numbered]
+        )
         return
     for number, entry in numbered:
         print_line(f"{number}. {files.describe(entry)}")
         if not is_list:
-            shown = (p for p, _ in entry.patch.values() if not p.hidden)
-            print_table([f"  {parameter.id}", entry.patch.text(parameter) or ""] for parameter in shown)
+            shown = (p for p, _ in entry.patch.values() if not (p.hidden or entry.patch.is_of_other_type(p)))
+            print_table([f"  {p.id}", names[entry.device].text(entry.patch, p) or ""] for p in shown)
 
 
-def _entry_json(entry: Entry, *, with_values: bool) -> dict[str, object]:
+def _entry_json(entry: Entry, names: ValueNames, *, with_values: bool) -> dict[str, object]:
     patch = entry.patch
     return {
         "device": entry.device.id,
@@ -78,7 +91,7 @@ def _entry_json(entry: Entry, *, with_values: bool) -> dict[str, object]:
         "slot": entry.slot and str(entry.slot),
         "name": patch.name,
         "flaws": entry.flaws,
-        "values": {p.id: value_json(patch, p) for p, _ in patch.values()} if with_values else {},
+        "values": {p.id: value_json(patch, p, names) for p, _ in patch.values()} if with_values else {},
     }
 
 

@@ -18,15 +18,16 @@ from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
+from patchdesk.model.value_names import ValueNames
 from patchdesk.words import hex_bytes
 
 
-def value_json(patch: Patch, parameter: Parameter) -> dict[str, object]:
+def value_json(patch: Patch, parameter: Parameter, names: ValueNames) -> dict[str, object]:
     """Returns a value's `raw` and `text` fields. The raw form of a name or structure is a list of bytes."""
     value = patch.value(parameter)
     is_run = value is not None and not isinstance(parameter.scale, Scale)
     raw = list(patch.data[parameter.offset : parameter.end]) if is_run else value
-    return {"raw": raw, "text": patch.text(parameter)}
+    return {"raw": raw, "text": names.text(patch, parameter)}
 
 
 @click.command()
@@ -43,6 +44,7 @@ def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: 
     model = instrument.device
     named, target = readable_parameters(model, ids), model.slot(slot) if slot else None
     check_slot({model.kinds[parameter.kind] for parameter in named}, target)
+    desk.context.names.load(model, instrument.key)
     patches = run(desk, lambda: get_values(instrument, named, target), instrument)
     values = []
     for parameter in named:
@@ -52,10 +54,12 @@ def get(device: str, ids: tuple[str, ...], slot: str | None, route: Route, yes: 
         elif parameter.id in map(str.lower, ids) and (other := patch.unmet(parameter.when)):
             raise InputError(f"{parameter.id} does not exist while {other.id} is {patch.text(other)}.")
     if as_json:
-        print_json({parameter.id: value_json(patch, parameter) for patch, parameter in values})
+        print_json(
+            {parameter.id: value_json(patch, parameter, instrument.names) for patch, parameter in values}
+        )
         return
     for patch, parameter in values:
-        print_line(f"{parameter.id} = {patch.text(parameter)}")
+        print_line(f"{parameter.id} = {instrument.names.text(patch, parameter)}")
 
 
 @click.command("set")
@@ -83,7 +87,9 @@ def set_(
     if is_dry:
         instrument.link_state.configure(device_id=None, channel=None)
     model = route.apply(instrument).device
-    wanted, target = parse_assignments(model, words, stored=raw), model.slot(slot) if slot else None
+    desk.context.names.load(model, instrument.key)
+    wanted = parse_assignments(model, words, stored=raw, names=instrument.names)
+    target = model.slot(slot) if slot else None
     if target and any(kind.has_buffer for kind in wanted):
         raise InputError("`set` changes the edit buffer, not a slot. Leave --slot out, and then `store` it.")
     if target or not is_dry:
@@ -97,4 +103,6 @@ def set_(
         sent = [
             (instrument.buffer(kind).patch, one.parameter) for kind, group in wanted.items() for one in group
         ]
-        print_json({parameter.id: value_json(patch, parameter) for patch, parameter in sent})
+        print_json(
+            {parameter.id: value_json(patch, parameter, instrument.names) for patch, parameter in sent}
+        )

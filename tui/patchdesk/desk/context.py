@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Coroutine
 from typing import TYPE_CHECKING, Any
 
+from patchdesk.desk.known_names import KnownNames
 from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import FileError, PatchdeskError
 from patchdesk.model.caching import threadsafe_cached_property
@@ -36,6 +37,7 @@ class Context:
         self.catalogue = Catalogue(folders.devices, self.settings.devices)
         self.backups = Backups(folders.backups)
         self.name_cache = NameCache(folders.names)
+        self.names = KnownNames(self.settings_file, self.name_cache)
         self.tasks: set[asyncio.Task[None]] = set()
         self._writes: set[asyncio.Task[None]] = set()
         set_middle_octave(int(self.settings.middle_c[1]))

@@ -40,7 +40,7 @@ class Desk:
         """The one that notes are played on."""
         self.connections = connections(self._watch if is_monitored else lambda connection: None)
         self.inputs = Inputs(self.connections, self._wanted_inputs, lambda: self.thru.port)
-        self.monitor = Monitor(context.catalogue)
+        self.monitor = Monitor(context.catalogue, names=context.names.of)
         self.thru: Thru = Thru(context, self.inputs, lambda: self.current)
         self.phrase_player = PhrasePlayer(context)
         self.midi_learn = MidiLearn(context, self.inputs, lambda: self.instruments, lambda: self.current)
@@ -154,6 +154,7 @@ class Desk:
             if instrument.settings.port:
                 if instrument.settings.port != SIMULATED and not instrument.slots.names:
                     await asyncio.to_thread(instrument.slots.load_names)
+                    await asyncio.to_thread(self.context.names.load, instrument.device, instrument.key)
                 await stay_connected(instrument, self.connections)
 
         instrument.link_state.make_interactive()

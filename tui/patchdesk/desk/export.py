@@ -82,10 +82,11 @@ async def read_selectable_names(instrument: Instrument) -> None:
 def export_names(instrument: Instrument, path: Path) -> WriteResult:
     """Writes the slot names that are known as a .midnam or .csv file."""
     check_list_path(path)
-    device = instrument.device
+    device, names = instrument.device, instrument.names
     rows = [
-        ListRow(device, device.kinds[bank.kind], slot, name.name, name.category)
+        ListRow(device, kind, slot, name.name, names.category(kind, name.category) or name.category)
         for bank in device.banks.values()
+        for kind in [device.kinds[bank.kind]]
         for slot in bank.slots
         if (name := instrument.slots.name(slot))
     ]

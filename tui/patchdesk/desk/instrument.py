@@ -4,6 +4,7 @@ Only the MIDI thread changes that state. The screen's thread reads it, so whatev
 is replaced whole and never changed in place.
 """
 
+import asyncio
 from collections.abc import Callable
 
 from patchdesk.desk.connection.link import Link
@@ -19,6 +20,8 @@ from patchdesk.desk.play.notes import Notes
 from patchdesk.desk.sync.state import EditGate
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
+from patchdesk.model.value_names import ValueNames
 from patchdesk.storage.settings import InstrumentSettings
 
 
@@ -65,6 +68,17 @@ class Instrument:
     @property
     def link(self) -> Link | None:
         return self.link_state.link
+
+    @property
+    def names(self) -> ValueNames:
+        """The names that its values are shown with, besides those of the device file."""
+        return self.context.names.of(self.device, self.key)
+
+    def note_categories(self, settings: Patch) -> None:
+        """Takes the category names from its settings, and saves them unless it is simulated."""
+        names, link = self.context.names, self.link
+        if names.note_settings(self.device, self.key, settings) and link and not link.connection.simulator:
+            self.context.write_in_background(asyncio.to_thread(names.save, self.key))
 
     def linked(self) -> Link:
         """Returns the link, or raises PortError if the instrument is not connected."""

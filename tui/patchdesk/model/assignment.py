@@ -6,11 +6,15 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 
 
-def parse_value(patch: Patch, parameter: Parameter, typed: str, *, stored: bool = False) -> int:
-    """Returns the stored number for what the user typed."""
+def parse_value(
+    patch: Patch, parameter: Parameter, typed: str, *, stored: bool = False, as_shown: bool = False
+) -> int:
+    """Returns the stored number for what the user typed. `as_shown` is as in `Scale.parse`."""
     scale = patch.scale(parameter)
     try:
-        return scale.parse_stored(typed) if stored else scale.parse(typed)
+        if stored:
+            return scale.parse_stored(typed)
+        return scale.parse(typed, as_shown=as_shown) if isinstance(scale, Scale) else scale.parse(typed)
     except InputError as error:
         raise InputError(f"{parameter.id} {error}") from None
 

@@ -79,6 +79,8 @@ class Kind:
     title: str = ""
     category: str = ""
     category_names: str = ""
+    subcategory: str = ""
+    subcategory_names: str = ""
     favourite: str = ""
     sanity: str = ""
     """A parameter whose value leaves its range if two-byte values are read the wrong way round."""

@@ -54,6 +54,10 @@ class Parameter:
     """Its number in a Korg parameter change."""
     number_shift: int = 0
     """What a Korg parameter change adds to the stored value."""
+    number_parts: tuple[str, ...] = ()
+    """The IDs of the two values, high and low, that a Korg parameter change carries as high × 128 + low."""
+    name_list: str = ""
+    """The list in which the user may name its numbers."""
     indexes: tuple[tuple[str, int], ...] = ()
     """Which repeat it belongs to, for messages that say so: channel, key, step or tone."""
     message: tuple[str, ...] = ()

@@ -100,13 +100,19 @@ class Patch:
         for condition in conditions:
             other = self.kind.parameter(condition.id)
             value = self.value(other)
-            if value is not None and not {value, other.scale.text(value)} & condition.values:
+            if value is not None and not _is_among(other.scale, value, condition):
                 return other
         return None
 
     def applies(self, parameter: Parameter) -> bool:
         """Returns whether the parameter has a meaning now: not if it is of a type that is not chosen."""
         return not parameter.when or self.unmet(parameter.when) is None
+
+    def is_of_other_type(self, parameter: Parameter) -> bool:
+        """Returns whether it belongs to an effect type that is not selected, but keeps its values."""
+        types = (condition for condition in parameter.when if condition.id.endswith(".type"))
+        other = self.unmet(types)
+        return other is not None and not other.rereads
 
     def owns_bytes(self, parameter: Parameter) -> bool:
         """Returns whether the parameter's bytes hold its own value, and not another type's."""
@@ -203,3 +209,9 @@ class Patch:
         data = self.data[:start] + data + self.data[end:]
         known = self.known[:start] + known + self.known[end:]
         return Patch(self.kind, data, known, self.version, self.packets, self.order)
+
+
+def _is_among(scale: AnyScale, value: int, condition: Condition) -> bool:
+    if isinstance(scale, Scale):
+        return scale.is_among(value, condition.values)
+    return scale.text(value) in condition.values or value in condition.values

@@ -6,17 +6,21 @@ compared like any other value.
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from patchdesk.errors import InputError
+from patchdesk.model.units import in_unit
 from patchdesk.notes import note_name, note_number
 from patchdesk.words import did_you_mean, hex_bytes, listed
 
 _NUMBER = re.compile(r"[+-]?(\d{1,12}\.?\d*|\.\d+)")
 _PAN = re.compile(r"([lr])(\d{1,4})|(\d{1,4})([lr])")
-_TIGHT_UNITS = ("%", "°")
+_DECIMAL_COMMA = re.compile(r",(?=\d\d?$)")
+_LABELLED = re.compile(r"(\d{1,12}) ?\(.*\)")
+_TIGHT_UNITS = ("%", "°", "x")
 _MOST_KEPT = 512
 
 
@@ -49,6 +53,8 @@ class Scale:
     """Whether neighbouring values sound alike: an amount, not a choice."""
     cases: Mapping[int, "Scale"] = field(default_factory=dict)
     """Scales that take over while another parameter has a certain value."""
+    was: "Scale | None" = None
+    """How release 0.1 showed the same stored numbers. Bare numbers and old spellings are read by it."""
 
     @cached_property
     def values(self) -> Sequence[int]:
@@ -103,6 +109,17 @@ class Scale:
             return float(self.names[value]) if _NUMBER.fullmatch(self.names[value]) else None
         return next((piece.shown(value) for piece in self.pieces if piece.low <= value <= piece.high), None)
 
+    def amount(self, value: int) -> float | None:
+        """Returns what `shown` does, but also for a name in another unit: 1000 for `1.00 kHz` among hertz."""
+        shown = self.shown(value)
+        return in_unit(self.names[value], self.unit) if shown is None and value in self.names else shown
+
+    def is_among(self, value: int, listed: Collection[int | str]) -> bool:
+        """Returns whether a file's list has the value: as its stored number, or as it is or was shown."""
+        if value in listed or self.text(value) in listed:
+            return True
+        return self.was is not None and self.was.text(value) in listed
+
     def text(self, value: int) -> str:
         """Returns the value as the instrument shows it, or `raw 200` if it is undocumented."""
         # The names of notes follow a setting, so they are not kept.
@@ -128,24 +145,66 @@ class Scale:
         """Returns the values in words: `-63 to +63`, `REAL or 1 to 127`, `SAW, SQR or TRI`."""
         if self.is_list:
             return listed(map(self.text, self.values), "or", most=16)
-        return listed([*self.names.values(), " to ".join(map(self.text, self._numbered_ends))], "or")
+        names = list(self.names.values())
+        if len(names) > 16:
+            names = [*names[:8], f"{len(names) - 8} more names"]
+        return listed([*names, " to ".join(map(self.text, self._numbered_ends))], "or")
 
-    def parse(self, typed: str) -> int:
-        """Returns the stored number for a value typed as it is shown. Errors are worded to follow an ID."""
-        word = typed.strip().replace("−", "-")
-        for spelling in (str, str.lower, _squeezed):
-            for value in self.names:
-                if spelling(word) in (spelling(self.names[value]), spelling(self.text(value))):
-                    return value
+    def parse(self, typed: str, *, as_shown: bool = False) -> int:
+        """Returns the stored number for a value typed as it is shown. Errors are worded to follow an ID.
+
+        A bare number means what it did in release 0.1. With `as_shown`, it is in the unit that is shown now.
+        """
+        word, was = typed.strip().replace("−", "-"), self.was
+        if was is None or (as_shown and self.unit):
+            return self._parse(word)
+        if _NUMBER.fullmatch(_DECIMAL_COMMA.sub(".", word)):
+            return self._parse_bare(was, word)
+        if (value := self._named(word)) is not None:
+            return value
+        try:
+            value = was._parse(word)
+        except InputError:
+            return self._parse(word)
+        if value in was.names:
+            # A name that was given to the wrong value now stands for the right one.
+            with suppress(InputError):
+                return self._parse(was.names[value])
+        return value
+
+    def _parse_bare(self, was: "Scale", number: str) -> int:
+        """Reads a bare number by the old scale. What that refuses never gets a meaning in the new unit."""
+        with suppress(InputError):
+            return was._parse(number)
+        if self.unit != was.unit:
+            bare = f"A bare number is {was.describe()}"
+            raise InputError(f"takes {self.describe()}, with the unit. {bare}, not {number}.")
+        if not self.ordered and number.isdecimal() and self.holds(int(number)):
+            return int(number)
+        return self._parse(number)
+
+    def _named(self, word: str) -> int | None:
+        """Returns the value that has this whole name, or None."""
+        found = (values.get(spelling(word)) for spelling, values in self._spellings)
+        return next((value for value in found if value is not None), None)
+
+    def _parse(self, word: str) -> int:
+        if (value := self._named(word)) is not None:
+            return value
         number = self._number(word)
         if number is None:
             starts = [value for value, name in self.names.items() if name.lower().startswith(word.lower())]
             if word and len(starts) == 1:
                 return starts[0]
+            # The name after a number is the user's or the instrument's, and only the number counts.
+            if not self.ordered and (labelled := _LABELLED.fullmatch(word)):
+                return self._parse(labelled[1])
+            number = in_unit(word, self.unit)
+        if number is None:
             hint = did_you_mean(word, self.names.values()) if len(self.names) > 16 else ""
-            raise InputError(f"takes {self.describe()}, not '{typed}'.{hint}")
+            raise InputError(f"takes {self.describe()}, not '{word}'.{hint}")
         for value in self.names:
-            if self.shown(value) == number:
+            if self.amount(value) == number:
                 return value
         if self.pieces:
             nearest = self._nearest(number)
@@ -170,6 +229,13 @@ class Scale:
     @cached_property
     def _texts(self) -> dict[int, str]:
         return {}
+
+    @cached_property
+    def _spellings(self) -> list[tuple[Callable[[str], str], dict[str, int]]]:
+        """The named values by name, for each way of spelling from the strictest to the loosest."""
+        names = [(name, value) for value in self.names for name in (self.names[value], self.text(value))]
+        ways: tuple[Callable[[str], str], ...] = (str, str.lower, _squeezed)
+        return [(way, {way(name): value for name, value in reversed(names)}) for way in ways]
 
     @cached_property
     def _numbered_ends(self) -> list[int]:
@@ -198,7 +264,7 @@ class Scale:
         if self.style == "pan" and (pan := _PAN.fullmatch(word)):
             return int(pan[2] or pan[3]) * (-1 if "l" in word else 1)
         word = word.removesuffix(self.unit.lower()).strip()
-        word = re.sub(r",(?=\d\d?$)", ".", word)
+        word = _DECIMAL_COMMA.sub(".", word)
         return float(word) if _NUMBER.fullmatch(word) else None
 
 

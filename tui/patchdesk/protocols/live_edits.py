@@ -59,6 +59,8 @@ def plan_edits(
     if None in singles and not needs_panel:
         return _in_bulk(family, on_device, patch, live, slot, unit, blocked)
     packets = [packet for single in singles for packet in single or ()]
+    if any(change.number_parts for change in live):
+        packets = list({packet.messages: packet for packet in packets}.values())
     keys = {packet.key for packet in packets}
     is_one_thing = len(live) == 1 or all(change.order for change in live)
     allowed = max(device.limits.burst, len(keys)) if is_one_thing else device.limits.burst

@@ -9,6 +9,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.patch import Patch
+from patchdesk.model.value_names import NamesOf, ValueNames, no_names
 from patchdesk.protocols import events
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.panel_knobs import Turn, UnsureTurn, knob_turn
@@ -35,10 +36,13 @@ class Translation:
 class Translator:
     """Describes the messages of one port, in their order: a value's meaning can depend on an earlier one."""
 
-    def __init__(self, devices: Iterable[Device], device: Device | None = None) -> None:
+    def __init__(
+        self, devices: Iterable[Device], device: Device | None = None, names: NamesOf = no_names
+    ) -> None:
         self.device = device
         """Whose controllers and banks these are."""
         self._devices = devices
+        self._names = names
         self._seen: list[Device] = []
         self._channels = {"in": ChannelReader(), "out": ChannelReader()}
         self._patches: dict[Kind, Patch] = {}
@@ -118,7 +122,7 @@ class Translator:
                 patch = events.with_content(before, event)
                 if is_current:
                     self._patches[event.kind] = patch
-            texts.append(_event_words(device, event, patch))
+            texts.append(_event_words(device, event, patch, self._names(device)))
         if len(decoded.events) > 3:
             texts.append(counted(len(decoded.events) - 3, "more", "more"))
         text = "; ".join(texts)
@@ -143,15 +147,15 @@ def _knob_words(patch: Patch, turn: Turn | UnsureTurn, number: int, position: in
     return f"{parameter.title} ≈ {shown} ({controller})"
 
 
-def _event_words(device: Device, event: events.Event, patch: Patch | None = None) -> str:
+def _event_words(device: Device, event: events.Event, patch: Patch | None, names: ValueNames) -> str:
     """Describes an event. `patch` is all that is known of the patch, with the event's own data in it."""
     match event:
         case events.Data():
             assert patch is not None
-            return _data(device, event, patch)
+            return _data(device, event, patch, names)
         case events.Value():
             assert patch is not None
-            return _in_slot(event.slot, _value(patch, event.parameter))
+            return _in_slot(event.slot, _value(patch, event.parameter, names))
         case events.Request():
             return f"Request for {_stretch(event.kind, event.slot, event.start, event.end)}"
         case events.SequencerEvents():
@@ -172,8 +176,8 @@ def _in_slot(slot: Slot | None, text: str) -> str:
     return f"{slot}{SEPARATOR}{text}" if slot else text
 
 
-def _value(patch: Patch, parameter: Parameter) -> str:
-    return f"{parameter.title} = {patch.text(parameter)}"
+def _value(patch: Patch, parameter: Parameter, names: ValueNames) -> str:
+    return f"{parameter.title} = {names.text(patch, parameter)}"
 
 
 def _owner(kind: Kind, slot: Slot | None) -> str:
@@ -199,12 +203,12 @@ def _stretch(kind: Kind, slot: Slot | None, start: int, end: int) -> str:
     return f"{name}, bytes {start - first.offset} to {end - first.offset - 1}"
 
 
-def _data(device: Device, event: events.Data, patch: Patch) -> str:
+def _data(device: Device, event: events.Data, patch: Patch, names: ValueNames) -> str:
     """Describes bytes of a patch: as values if they are an edit, and otherwise as a dump."""
     kind = event.kind
     sharing = kind.layout.at(event.offset)
     if len(sharing) == 1 and (sharing[0].offset, sharing[0].end) == (event.offset, event.end):
-        return _in_slot(event.slot, _value(patch, sharing[0]))
+        return _in_slot(event.slot, _value(patch, sharing[0], names))
     block = kind.block_at(event.offset)
     if len(event.data) < (block.least or block.size) and (
         len(event.data) <= 8 or not events.is_dump(device, event)
@@ -216,7 +220,9 @@ def _data(device: Device, event: events.Data, patch: Patch) -> str:
             is_unsure = all(kind.layout.shares_bits(p) and p.offset == event.offset for p in whole)
             joint = " or " if is_unsure else "; "
             more = f"; {len(whole) - _MOST_VALUES} more" if len(whole) > _MOST_VALUES else ""
-            return _in_slot(event.slot, joint.join(_value(patch, p) for p in whole[:_MOST_VALUES]) + more)
+            return _in_slot(
+                event.slot, joint.join(_value(patch, p, names) for p in whole[:_MOST_VALUES]) + more
+            )
         if parameters:
             place = f"{parameters[0].title}, byte {event.offset - parameters[0].offset + 1}"
             return _in_slot(event.slot, f"{place} = {hex_bytes(event.data)}")

@@ -1,4 +1,4 @@
-"""A cache of the patch names that were read from instruments. If it fails, they are read again."""
+"""A cache of the patch and category names that were read from instruments. If it fails, they are reread."""
 
 import sqlite3
 from collections.abc import Iterator, Mapping
@@ -9,6 +9,8 @@ from pathlib import Path
 _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
     instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, sound TEXT,
     PRIMARY KEY (instrument, slot))"""
+_CATEGORIES = """CREATE TABLE IF NOT EXISTS categories_1 (
+    instrument TEXT, id TEXT, name TEXT, PRIMARY KEY (instrument, id))"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +55,21 @@ class NameCache:
         with suppress(sqlite3.Error, OSError), self._database() as database:
             database.executemany("INSERT OR REPLACE INTO names_1 VALUES (?, ?, ?, ?, ?, ?)", rows)
 
+    def read_categories(self, instrument: str) -> dict[str, str]:
+        """Returns an instrument's cached category names, by the ID of the setting that holds each."""
+        with suppress(sqlite3.Error, OSError):
+            if self._path.exists():
+                with self._database() as database:
+                    query = "SELECT id, name FROM categories_1 WHERE instrument = ?"
+                    rows = database.execute(query, [instrument])
+                    return {id: name for id, name in rows if isinstance(id, str) and isinstance(name, str)}
+        return {}
+
+    def write_categories(self, instrument: str, names: Mapping[str, str]) -> None:
+        rows = [(instrument, id, name) for id, name in names.items()]
+        with suppress(sqlite3.Error, OSError), self._database() as database:
+            database.executemany("INSERT OR REPLACE INTO categories_1 VALUES (?, ?, ?)", rows)
+
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
         """Opens the cache for one transaction, and deletes it if it is corrupt."""
@@ -60,6 +77,7 @@ class NameCache:
         try:
             with closing(sqlite3.connect(self._path, timeout=2)) as database, database:
                 database.execute(_TABLE)
+                database.execute(_CATEGORIES)
                 yield database
         except sqlite3.DatabaseError as error:
             if not isinstance(error, sqlite3.OperationalError):

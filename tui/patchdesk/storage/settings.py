@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from patchdesk.model.device_file.fields import numbered_keys
+from patchdesk.model.value_names import name_problem
 from patchdesk.tomlfile import Table
 
 SIMULATED = "sim"
@@ -56,6 +58,8 @@ class Settings:
     devices: Table
     """Laid over the device files."""
     keys: Table
+    value_names: Mapping[str, Mapping[str, Mapping[int, str]]]
+    """The user's names for numbers, by device, list and stored number."""
 
 
 def read_settings(table: Table) -> Settings:
@@ -71,7 +75,24 @@ def read_settings(table: Table) -> Settings:
         instruments={key.lower(): _instrument(key.lower(), instruments.table(key)) for key in instruments},
         devices=table.table("devices"),
         keys=table.table("keys"),
+        value_names=_value_names(table.table("value_names")),
     )
+
+
+def _value_names(table: Table) -> dict[str, dict[str, dict[int, str]]]:
+    devices = {id.lower(): table.table(id) for id in table}
+    return {id: {key.lower(): _names(lists.table(key)) for key in lists} for id, lists in devices.items()}
+
+
+def _names(table: Table) -> dict[int, str]:
+    names = {}
+    for value, key in numbered_keys(table):
+        names[value] = table.get(key, str).strip()
+        if key != str(value):
+            raise table.error(f"write '{key}' as {value}.", key)
+        if problem := name_problem(names[value]):
+            raise table.error(problem, key)
+    return names
 
 
 def _audition(table: Table) -> AuditionSettings:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -134,6 +134,8 @@ class Link:
         self.protected: int | None = None
         self.reading: Counter[tuple[Kind, Slot | None]] = Counter()
         """What has been asked for, so that the answer is not taken for an edit on the panel."""
+        self.joint_changes: Mapping[int | None, bool] = {}
+        """Whether a parameter change of two parts arrived as it was meant, by the value of its high part."""
         self.follow: Callable[[bytes], None] = lambda message: None
         """Takes a message that was sent by hand as if the panel had done the same."""
 
@@ -189,6 +191,9 @@ class Link:
 
     def set_mode(self, mode: int) -> None:
         self.unit = replace(self.unit, mode=mode)
+
+    def note_joint_change(self, high: int | None, *, has_arrived: bool) -> None:
+        self.joint_changes = {**self.joint_changes, high: has_arrived}
 
     def set_follower(self, follow: Callable[[bytes], None]) -> None:
         self.follow = follow

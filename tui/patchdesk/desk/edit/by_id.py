@@ -9,7 +9,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import first_slot
 from patchdesk.desk.sync.fetch import fetch
 from patchdesk.desk.sync.modes import enter_mode_of
-from patchdesk.desk.sync.read import back_up_playing, read_values
+from patchdesk.desk.sync.read import back_up_playing, read_categories, read_values
 from patchdesk.desk.sync.send_edits import send_edits, wait_until_sent
 from patchdesk.desk.user import User
 from patchdesk.errors import InputError, InstrumentError
@@ -20,6 +20,8 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
+from patchdesk.model.scale import Scale
+from patchdesk.model.value_names import NO_NAMES, ValueNames, category_holder, is_category
 from patchdesk.protocols.controls import selects_patch
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
@@ -34,12 +36,17 @@ class Assignment:
     parameter: Parameter
     typed: str
     is_stored: bool
+    names: ValueNames = NO_NAMES
 
     def value_in(self, patch: Patch) -> int:
-        return parse_value(patch, self.parameter, self.typed, stored=self.is_stored)
+        if self.is_stored:
+            return parse_value(patch, self.parameter, self.typed, stored=True)
+        return self.names.parse(patch, self.parameter, self.typed)
 
 
-def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> dict[Kind, list[Assignment]]:
+def parse_assignments(
+    device: Device, words: Sequence[str], *, stored: bool, names: ValueNames = NO_NAMES
+) -> dict[Kind, list[Assignment]]:
     """Parses ID=VALUE words by kind, and checks all that can be checked before a port is opened."""
     by_kind: dict[Kind, list[Assignment]] = {}
     for word in words:
@@ -52,7 +59,9 @@ def parse_assignments(device: Device, words: Sequence[str], *, stored: bool) -> 
                 f"The {device.short} does not take {parameter.id} live, so nothing was sent. "
                 "Change it in the desk or in a file, and send the whole patch."
             )
-        by_kind.setdefault(device.kinds[parameter.kind], []).append(Assignment(parameter, typed, stored))
+        by_kind.setdefault(device.kinds[parameter.kind], []).append(
+            Assignment(parameter, typed, stored, names)
+        )
     modes_of = family_of(device).modes_of
     modal = [kind for kind in by_kind if modes_of(kind)]
     if modal and not set.intersection(*(set(modes_of(kind)) for kind in modal)):
@@ -94,6 +103,10 @@ async def get_values(
     for kind in dict.fromkeys(instrument.device.kinds[parameter.kind] for parameter in parameters):
         own = [parameter for parameter in parameters if parameter.kind == kind.id]
         patches[kind] = await fetch(instrument, kind, slot, _blocks(kind, own, with_own=True))
+        instrument.note_categories(patches[kind])
+    has_category = any(is_category(patches[instrument.device.kinds[one.kind]], one) for one in parameters)
+    if has_category and category_holder(instrument.device) not in patches:
+        await read_categories(instrument)
     return patches
 
 
@@ -137,18 +150,22 @@ def dry_run(
         start = _with_initial_order(instrument.user, on_device, group) if may_assume else on_device
         patch = _with_assignments(start, group)
         changes = list(dict.fromkeys(one.parameter for one in _in_order(group)))
+        if device.protocol.requests and not kind.is_controls:
+            _tell_of_assumed_scales(instrument.user, patch, group)
         unit = instrument.link.unit if instrument.link else _unit_at_start(instrument.link_state, kind)
         if not instrument.link and (mode := family.mode_to_enter(kind, changes, unit.mode)) is not None:
             messages.append(family.mode_change(unit, mode))
             unit = replace(unit, mode=mode)
         address = None if kind.has_buffer else slot or first_slot(instrument.device, kind)
         # Where an action has limits, they hold for all of its changes together.
-        for action in [changes] if device.protocol.needs_bulk_load else [[change] for change in changes]:
+        for action in [changes] if device.protocol.needs_bulk_load else _by_message(changes):
             plan = plan_edits(family, on_device, patch, action, address, unit)
             if plan.blocked and not device.protocol.needs_bulk_load:
                 request = [one.message for one in family.read_requests(kind, address, kind.blocks, unit)[:1]]
                 first = "the answer to this request" if request else "a dump from the panel"
-                instrument.user.tell(f"{action[0].id} is sent by dump, which would follow {first}.")
+                others = [id for id in action[0].number_parts if id != action[0].id]
+                way = f"together with {others[0]}" if others else "by dump"
+                instrument.user.tell(f"{action[0].id} is sent {way}, which would follow {first}.")
                 messages += request
             else:
                 _refuse_blocked(plan.blocked)
@@ -265,6 +282,29 @@ def _with_initial_order(user: User, patch: Patch, wanted: Sequence[Assignment]) 
     return patch
 
 
+def _by_message(changes: Sequence[Parameter]) -> list[list[Parameter]]:
+    """Puts each change into a list of its own, but for those that share a message."""
+    actions: dict[object, list[Parameter]] = {}
+    for change in changes:
+        actions.setdefault(change.number_parts or change, []).append(change)
+    return list(actions.values())
+
+
+def _tell_of_assumed_scales(user: User, patch: Patch, wanted: Sequence[Assignment]) -> None:
+    """Says what is assumed for each unknown value that decides how a typed one is stored."""
+    for one in wanted:
+        parameter, scale = one.parameter, one.parameter.scale
+        if one.is_stored or parameter.number_parts or not (parameter.by and isinstance(scale, Scale)):
+            continue
+        other = patch.kind.parameter(parameter.by)
+        if patch.value(other) is None and isinstance(other.scale, Scale):
+            usual = [other.scale.text(value) for value in other.scale.values if value not in scale.cases]
+            assumed = (
+                f"{other.name} is {listed(usual, 'or', most=3)}" if usual else f"it takes {scale.describe()}"
+            )
+            user.tell(f"For {parameter.id}, this assumes that {assumed}. Give {other.id} too, to be sure.")
+
+
 def _depends_on(parameter: Parameter) -> list[str]:
     """Returns the IDs of the values that decide what this parameter means, or whether it applies."""
     return [*filter(None, [parameter.by]), *(condition.id for condition in parameter.when)]
@@ -277,6 +317,10 @@ def _refuse_blocked(blocked: dict[Parameter, str]) -> None:
 
 def _blocks(kind: Kind, parameters: Sequence[Parameter], *, with_own: bool) -> list[Block]:
     """Returns the blocks needed to encode the parameters; `with_own`, also those that hold them."""
-    needed = [kind.parameter(id) for parameter in parameters for id in _depends_on(parameter)]
+    needed = [
+        kind.parameter(id)
+        for parameter in parameters
+        for id in (*_depends_on(parameter), *parameter.number_parts)
+    ]
     needed += [p for p in parameters if with_own or (p.encoding.bits and not p.number)]
     return [block for block in kind.blocks if any(block.offset <= p.offset < block.end for p in needed)]

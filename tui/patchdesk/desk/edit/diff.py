@@ -7,6 +7,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.assignment import assign_value
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
+from patchdesk.model.value_names import NO_NAMES, ValueNames
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,17 @@ def check_comparable(a: Patch, b: Patch) -> None:
         raise InputError(f"There is nothing to compare between {one} and {other}.")
 
 
-def differences_between(a: Patch, b: Patch) -> list[Difference]:
-    """Returns the parameters that differ, in the order of the device file."""
+def differences_between(
+    a: Patch, b: Patch, names: tuple[ValueNames, ValueNames] = (NO_NAMES, NO_NAMES)
+) -> list[Difference]:
+    """Returns the parameters that differ, in the order of the device file. Each side has its own names."""
     check_comparable(a, b)
     changed = {*a.changes_to(b), *b.changes_to(a)}
     ordered = [parameter for parameter in a.kind.layout.parameters if parameter in changed] if changed else []
+    sides = ((a, names[0]), (b, names[1]))
     return [
-        Difference(p, *(side.text(p) if side.owns_bytes(p) else None for side in (a, b))) for p in ordered
+        Difference(p, *(own.text(side, p) if side.owns_bytes(p) else None for side, own in sides))
+        for p in ordered
     ]
 
 

@@ -10,7 +10,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.read import reread_later
 from patchdesk.desk.sync.send_edits import send_edits
 from patchdesk.errors import InputError
-from patchdesk.model.assignment import assign_value, parse_value
+from patchdesk.model.assignment import assign_value
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -80,9 +80,10 @@ def set_value(
 
 
 def type_value(instrument: Instrument, parameters: Sequence[Parameter], typed: str) -> None:
-    """Sets parameters to a value that was typed as the panel shows it."""
+    """Sets parameters to a value that was typed as the panel shows it. A number is in the unit shown."""
     buffer = instrument.buffer(parameters[0].kind)
-    set_value(instrument, parameters, parse_value(buffer.aside or buffer.patch, parameters[0], typed))
+    value = instrument.names.parse(buffer.aside or buffer.patch, parameters[0], typed, as_shown=True)
+    set_value(instrument, parameters, value)
 
 
 def nudge(

@@ -46,7 +46,9 @@ def cancel_gesture(instrument: Instrument, start: Patch, gesture: LongGesture) -
 def describe_value(instrument: Instrument, parameter: Parameter) -> str:
     """Returns a sentence with a value, and with the reason if it has not gone to the instrument."""
     buffer = instrument.buffer(parameter.kind)
-    value = f"{instrument.name}: {parameter.title} = {buffer.patch.text(parameter) or 'sent'}"
+    value = (
+        f"{instrument.name}: {parameter.title} = {instrument.names.text(buffer.patch, parameter) or 'sent'}"
+    )
     reason = buffer.sync.blocked.get(parameter)
     return f"{value}. It waits for a write: {reason}." if reason else value
 

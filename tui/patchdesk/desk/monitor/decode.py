@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from patchdesk.formats.recording import Recording
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
+from patchdesk.model.value_names import NO_NAMES, NamesOf, no_names
 from patchdesk.protocols.events import Data, with_content
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.translator import Translator
@@ -70,8 +71,8 @@ class LogLine:
 class Decoder:
     """Makes lines of the messages of one port, which must come in their order."""
 
-    def __init__(self, devices: Iterable[Device]) -> None:
-        self._translator = Translator(devices)
+    def __init__(self, devices: Iterable[Device], names: NamesOf = no_names) -> None:
+        self._translator = Translator(devices, names=names)
 
     def line(
         self,
@@ -90,9 +91,11 @@ class Decoder:
         return LogLine(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)
 
 
-def lines_of(recording: Recording, devices: Iterable[Device], device: Device | None) -> Iterator[LogLine]:
+def lines_of(
+    recording: Recording, devices: Iterable[Device], device: Device | None, names: NamesOf = no_names
+) -> Iterator[LogLine]:
     """Yields the lines of a recording, with its damage where that occurred."""
-    decoder, problems = Decoder(devices), deque(recording.problems)
+    decoder, problems = Decoder(devices, names), deque(recording.problems)
     for index in range(len(recording.messages) + 1):
         while problems and problems[0].before <= index:
             problem = problems.popleft()
@@ -103,10 +106,13 @@ def lines_of(recording: Recording, devices: Iterable[Device], device: Device | N
             yield decoder.line(stamp.time, stamp.direction, stamp.port, message, None, device)
 
 
-def values_in(line: LogLine, devices: Iterable[Device]) -> list[str]:
+def values_in(line: LogLine, devices: Iterable[Device], names: NamesOf = no_names) -> list[str]:
     """Returns the values that a message carries and its line does not name already."""
     found = recognise(line.data, devices) if line.data.endswith(b"\xf7") else None
     contents = [event for event in found[1].events if isinstance(event, Data)] if found else []
     patches = [with_content(Patch.unknown(content.kind), content) for content in contents[:1]]
-    values = [f"{p.title} = {patch.text(p)}" for patch in patches for p, _ in patch.values() if not p.hidden]
+    own = names(found[0]) if found else NO_NAMES
+    values = [
+        f"{p.title} = {own.text(patch, p)}" for patch in patches for p, _ in patch.values() if not p.hidden
+    ]
     return [value for value in values if value not in line.text]

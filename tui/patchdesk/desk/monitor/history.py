@@ -7,6 +7,7 @@ from patchdesk.desk.monitor.channels import ChannelState, Tempo
 from patchdesk.desk.monitor.decode import CLOCK, SENSING, Decoder, LogLine
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
+from patchdesk.model.value_names import NamesOf, no_names
 
 HISTORY = 100_000
 # Long dumps would otherwise let the history grow to gigabytes.
@@ -16,7 +17,7 @@ HISTORY_BYTES = 32 << 20
 class Monitor:
     """The recent messages of all ports as numbered lines, with the channels' states and the tempo."""
 
-    def __init__(self, devices: Iterable[Device], history: int = HISTORY) -> None:
+    def __init__(self, devices: Iterable[Device], history: int = HISTORY, names: NamesOf = no_names) -> None:
         self.first = 0
         self.count = 0
         """Lines are numbered from the start of the run. Those before `first` are gone."""
@@ -29,7 +30,7 @@ class Monitor:
         self._history = history
         self._ring: list[LogLine | None] = []
         self._bytes = 0
-        self._decoders: defaultdict[str, Decoder] = defaultdict(lambda: Decoder(devices))
+        self._decoders: defaultdict[str, Decoder] = defaultdict(lambda: Decoder(devices, names))
         self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
         self._latest = 0.0
 

@@ -43,7 +43,8 @@ def typed_messages(text: str, instrument: Instrument | None) -> list[bytes]:
     if "=" in text:
         if instrument is None:
             raise InputError("Say whose parameter that is, with --device.")
-        return dry_run(instrument, parse_assignments(instrument.device, [text.strip()], stored=False), None)
+        wanted = parse_assignments(instrument.device, [text.strip()], stored=False, names=instrument.names)
+        return dry_run(instrument, wanted, None)
     if from_text.is_words(text):
         return from_text.from_words(text, _channel(instrument))
     values: list[int | None] = []

@@ -7,11 +7,12 @@ from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.user import User
-from patchdesk.errors import InstrumentError
+from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.patch import Patch
+from patchdesk.model.value_names import category_holder
 from patchdesk.protocols.program_change import selected_slot
 
 # How long a value must rest before what changed with it is read.
@@ -82,12 +83,13 @@ def reread_later(
 
 
 def adopt_settings(instrument: Instrument, buffer: Buffer) -> None:
-    """Picks up the channel and the selected patch, if this buffer holds them."""
+    """Picks up the channel, the selected patch and the category names, if this buffer holds them."""
     device, link, links = instrument.device, instrument.link, instrument.device.links
     if links.channel and device.kind_of(links.channel) is buffer.kind and not instrument.settings.channel:
         channel = instrument.buffers.setting(links.channel)
         if link and channel is not None and channel < 16 and not link.family.id_is_channel:
             link.set_channel(channel)
+    instrument.note_categories(buffer.sync.on_device)
     if buffer.kind.holds == "settings" and instrument.buffers.setting(links.reports_edits):
         instrument.notices.dismiss("reports")
     if links.selected and device.kind_of(links.selected[0]) is buffer.kind:
@@ -126,6 +128,17 @@ async def read_values(instrument: Instrument, *ids: str, again: bool = False) ->
             blocks = dict.fromkeys(kind.block_at(one.offset) for one in parameters if one.kind == kind.id)
             with instrument.jobs.working(f"Reading the {kind.name} settings"):
                 await refresh(instrument, kind, list(blocks))
+
+
+async def read_categories(instrument: Instrument) -> None:
+    """Reads the names of the categories. If that fails, the user is told, and those of earlier runs stay."""
+    link, kind = instrument.linked(), category_holder(instrument.device)
+    if kind and link.can_ask(kind):
+        try:
+            with instrument.jobs.working("Reading the names of the categories"):
+                instrument.note_categories(await link.read(kind))
+        except (InstrumentError, PortError) as error:
+            instrument.user.tell(f"The names of the categories could not be read. {error}")
 
 
 async def back_up_playing(instrument: Instrument, kind: Kind) -> None:

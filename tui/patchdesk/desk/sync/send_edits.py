@@ -19,8 +19,8 @@ from patchdesk.desk.sync.read import (
     refresh,
     reread_later,
 )
-from patchdesk.desk.sync.state import Scope, State
-from patchdesk.errors import PatchdeskError
+from patchdesk.desk.sync.state import Scope, State, with_values
+from patchdesk.errors import InstrumentError, PatchdeskError
 from patchdesk.model.byte_order import ordered_bytes
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -94,6 +94,7 @@ def flush_now(instrument: Instrument, buffer: Buffer) -> None:
     else:
         unit, waiting = link.unit, link.worker.waiting_keys()
         on_device = _with_types_whole(family, on_device, patch, changes)
+        in_bulk |= False in link.joint_changes.values() and any(change.number_parts for change in changes)
         plan = plan_edits(
             family, on_device, patch, changes, slot, unit, waiting, is_whole=is_whole, in_bulk=in_bulk
         )
@@ -170,6 +171,48 @@ def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPla
     for packet in plan.packets:
         buffer.sync.track(link.worker.send(packet))
     _note_sent(instrument, buffer, plan)
+    joint = (one for one in plan.sent if one.number_parts)
+    if untried := [one for one in joint if _high_part(plan.on_device, one) not in link.joint_changes]:
+        _pause_edits_for(instrument, buffer, (), _read_back(instrument, link, buffer, untried))
+
+
+def _high_part(patch: Patch, parameter: Parameter) -> int | None:
+    return patch.value_of(parameter.number_parts[0])
+
+
+async def _read_back(instrument: Instrument, link: Link, buffer: Buffer, sent: list[Parameter]) -> None:
+    """Checks changes that carry two values as one, in a way that the manual does not give.
+
+    If they did not arrive, a dump puts them right, and all such changes go by dump from then on.
+    """
+    kind, sync = buffer.kind, buffer.sync
+    expected, generation = sync.on_device, sync.generation
+    parts = [kind.parameter(id) for one in sent for id in one.number_parts]
+    try:
+        await link.worker.drain()
+        with instrument.jobs.working(f"Checking {sent[0].title}"):
+            actual = await link.read(kind, buffer.address)
+    except InstrumentError as error:
+        instrument.user.tell(f"{sent[0].title} was sent, but is unverified. {error}", is_error=True)
+        return
+    if sync.generation != generation or any(sync.on_device.value(p) != expected.value(p) for p in parts):
+        return  # The panel or another patch came between, so the answer proves nothing.
+    has_arrived = all(actual.value(part) == expected.value(part) for part in parts)
+    for one in sent:
+        link.note_joint_change(_high_part(expected, one), has_arrived=has_arrived)
+    if not has_arrived:
+        mended = with_values(actual, expected, parts)
+        try:
+            await link.write(mended, buffer.address)
+        except PatchdeskError as error:
+            sync.update(actual)
+            sync.block(dict.fromkeys(sent, str(error).rstrip(".")))
+            raise
+        instrument.user.tell(
+            f"The {instrument.name} did not take {sent[0].title} as a single change, so it went by dump."
+        )
+    if actual != expected:
+        reread_later(instrument, buffer, None)
 
 
 async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:

@@ -43,8 +43,11 @@ def write_literal(parameter: Parameter, scale: AnyScale, data: bytes, *, raw: bo
     return f'"raw {value}"' + (f"  # {scale.text(value)}" if scale.holds(value) else "")
 
 
-def read_literal(parameter: Parameter, scale: AnyScale, written: object, old: bytes) -> bytes:
-    """Returns the parameter's bytes for what was written. Put the ID in front of an InputError's words."""
+def read_literal(parameter: Parameter, scale: AnyScale, written: object, old: bytes, version: int) -> bytes:
+    """Returns the parameter's bytes for what a file of this format version has.
+
+    Put the ID in front of an InputError's words.
+    """
     encoding = parameter.encoding
     if isinstance(written, list):
         if len(written) != encoding.size or not all(type(b) is int and 0 <= b < 256 for b in written):
@@ -63,7 +66,7 @@ def read_literal(parameter: Parameter, scale: AnyScale, written: object, old: by
     if not isinstance(scale, Scale):
         return scale.parse(word).to_bytes(scale.length)
     raw = _RAW.fullmatch(word)
-    value = int(raw[1]) if raw else _parsed(scale, word, _octaves_off())
+    value = int(raw[1]) if raw else _parsed_in(version, scale, word)
     if value not in encoding.span:
         raise InputError(f"has room for raw {encoding.span[0]} to raw {encoding.span[-1]}, not raw {value}.")
     return encoding.write(value, old)
@@ -98,6 +101,14 @@ def _shown(scale: Scale, value: int, octaves_off: int) -> str | None:
         if _parsed(scale, word, octaves_off) == value and not _RAW.fullmatch(text):
             return text if is_bare else quoted(text)
     return None
+
+
+def _parsed_in(version: int, scale: Scale, word: str) -> int:
+    """Returns a word's stored number. In format 1, what release 0.1 made of it comes first."""
+    if version == 1 and scale.was:
+        with suppress(InputError):
+            return _parsed(scale.was, word, _octaves_off())
+    return _parsed(scale, word, _octaves_off())
 
 
 @lru_cache(_REMEMBERED)

@@ -64,10 +64,10 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
     """
     starts = [found.start() for found in _PATCH.finditer(text)]
     head, *bodies = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
-    messages = _parsed(head, 1, _before)
+    version, messages = _parsed(head, 1, _head)
     line, patches = 1 + head.count("\n"), []
     for body in bodies:
-        patches += _parsed(body, line, partial(_patch_tables, line=line, devices=devices))
+        patches += _parsed(body, line, partial(_patch_tables, line=line, devices=devices, version=version))
         line += body.count("\n")
     lines = [1] * len(messages)
     parts = [Part(range(len(messages)))] if messages else []
@@ -91,7 +91,7 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
     )
 
 
-def _read_patch_table(table: Table, line: int, devices: Iterable[Device]) -> _PatchTable:
+def _read_patch_table(table: Table, line: int, devices: Iterable[Device], version: int) -> _PatchTable:
     device = _device(table, devices)
     kinds = [id for id, kind in device.kinds.items() if not kind.is_controls]
     if not kinds:
@@ -109,7 +109,7 @@ def _read_patch_table(table: Table, line: int, devices: Iterable[Device]) -> _Pa
             raise table.error("this patch cannot go to a 'live_address'. Delete the line.", "live_address")
         layout = replace(layout, at_live_address=True)
     layout = replace(layout, rows=_rows(table, layout))
-    patch, missing = read_values(table, kind, layout.known, 0xFF if kind.korg else 0x7F)
+    patch, missing = read_values(table, kind, layout.known, 0xFF if kind.korg else 0x7F, version)
     patch = replace(patch, version=table.number("version", 0, 127, None), packets=_packets(table, layout))
     if kind.korg and (is_low_first := table.get("low_byte_first", bool, None)) is not None:
         patch = patch.sent_as(ByteOrder.of(is_low_first))
@@ -205,21 +205,22 @@ def _parsed(text: str, line: int, read: Callable[[Table], T]) -> T:
         raise FileError(f"It has a mistake in line {line + int(found[1]) - 1}: {reason}") from None
 
 
-def _before(table: Table) -> list[bytes]:
-    """Checks the head of the file, and returns the messages that come before the first patch."""
-    if (version := table.get("format", int)) != FORMAT:
-        raise table.error(f"this patchdesk reads format {FORMAT}, not {version}. Use a newer one.", "format")
+def _head(table: Table) -> tuple[int, list[bytes]]:
+    """Checks the head of the file, and returns its format and the messages before the first patch."""
+    if not 1 <= (version := table.get("format", int)) <= FORMAT:
+        reason = f"this patchdesk reads formats 1 to {FORMAT}, not {version}. Use a newer one."
+        raise table.error(reason, "format")
     for key in table:
         if key not in ("format", "order", "before"):
             raise table.error(f"'{key}' means nothing here. Each patch starts with a line [[patch]].", key)
-    return _messages_in(table, "before")
+    return version, _messages_in(table, "before")
 
 
-def _patch_tables(table: Table, line: int, devices: Iterable[Device]) -> list[_PatchTable]:
+def _patch_tables(table: Table, line: int, devices: Iterable[Device], version: int) -> list[_PatchTable]:
     for key in table:
         if key != "patch":
             raise table.error(f"the name of a table starts with 'patch.', as in [patch.{key}].", key)
-    return [_read_patch_table(row, line, devices) for row in table.rows("patch")]
+    return [_read_patch_table(row, line, devices, version) for row in table.rows("patch")]
 
 
 def _with_messages(patches: Sequence[_PatchTable]) -> Iterator[tuple[Sequence[_PatchTable], list[bytes]]]:

@@ -62,7 +62,9 @@ def value_lines(patch: Patch) -> Iterator[str]:
         yield from lines
 
 
-def read_values(table: Table, kind: Kind, known: bytes, highest_byte: int) -> tuple[Patch, list[str]]:
+def read_values(
+    table: Table, kind: Kind, known: bytes, highest_byte: int, version: int
+) -> tuple[Patch, list[str]]:
     """Returns the patch in these tables, and the IDs that had no line and were left at their defaults."""
     data = bytearray(Patch.initial(kind).data)
     unnamed = _fill_unnamed(table.table("unnamed"), data, known, highest_byte)
@@ -80,7 +82,7 @@ def read_values(table: Table, kind: Kind, known: bytes, highest_byte: int) -> tu
         put_off = set(map(id, later))
         for line in waiting:
             if id(line) not in put_off:
-                _fill(line, patch, data, highest_byte)
+                _fill(line, patch, data, highest_byte, version)
         patch, waiting = replace(patch, data=bytes(data)), later
     claimed = _claimed(lines, patch)
     _check_orders(lines, patch)
@@ -196,14 +198,14 @@ def _lines(table: Table, kind: Kind, group: str) -> Iterator[_ValueLine]:
             raise table.error(f"there is no parameter '{id}'.{hint}", key)
 
 
-def _fill(line: _ValueLine, patch: Patch, data: bytearray, highest_byte: int) -> None:
+def _fill(line: _ValueLine, patch: Patch, data: bytearray, highest_byte: int, version: int) -> None:
     """Writes one line's value into `data`."""
     parameter = line.parameter
     if patch.value(parameter) is None:
         raise line.error("is in none of the patch's 'messages'. Delete this line, or that list.")
     span = slice(parameter.offset, parameter.end)
     try:
-        given = read_literal(parameter, patch.scale(parameter), line.written, bytes(data[span]))
+        given = read_literal(parameter, patch.scale(parameter), line.written, bytes(data[span]), version)
     except InputError as error:
         raise line.error(str(error)) from None
     if max(given) > highest_byte:

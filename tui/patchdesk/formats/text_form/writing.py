@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.formats.text_form.literals import quoted
@@ -14,10 +15,13 @@ from patchdesk.formats.text_form.message_layout import (
     plain_layout,
 )
 from patchdesk.formats.text_form.value_tables import value_lines
+from patchdesk.model.kind import Kind
+from patchdesk.model.scale import Scale
 from patchdesk.protocols.korg.sequencer import EVENT_SIZE
 from patchdesk.words import hex_bytes
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. It differs from 1 in how the scales that have a `was` are read."""
 
 
 @dataclass
@@ -41,7 +45,7 @@ def write_text_form(file: PatchFile) -> str:
             others = owners[index].after
         else:
             others.append(index)
-    lines = [f"format = {FORMAT}"]
+    lines = [f"format = {max((_format_for(table.entry.patch.kind) for table in tables), default=1)}"]
     written = [*before, *(index for table in tables for index in (*table.messages, *table.after))]
     if written != sorted(written):
         lines.append(f'order = "{_order(written)}"')
@@ -50,6 +54,13 @@ def write_text_form(file: PatchFile) -> str:
     for table in tables:
         lines += ["", "[[patch]]", *_head(table, file.messages), *value_lines(table.entry.patch)]
     return "\n".join(lines) + "\n"
+
+
+@cache
+def _format_for(kind: Kind) -> int:
+    """Returns the oldest format that reads a kind's values as they are shown now."""
+    scales = {one.scale for one in kind.layout.parameters if isinstance(one.scale, Scale)}
+    return FORMAT if any(case.was for scale in scales for case in (scale, *scale.cases.values())) else 1
 
 
 def _patch_tables(file: PatchFile) -> Iterator[_PatchTable]:

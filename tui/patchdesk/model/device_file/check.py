@@ -10,6 +10,7 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.name_patterns import numbered
 from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.scale import Scale
+from patchdesk.model.value_names import choosers
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
 
@@ -102,15 +103,22 @@ def _stored(kind: Kind, condition: Condition) -> set[int]:
     dependency = kind.layout.find(condition.id)
     if dependency is None or not isinstance(dependency.scale, Scale):
         return set()
-    return {
-        value for value in dependency.scale.values if {value, dependency.scale.text(value)} & condition.values
-    }
+    return {value for value in dependency.scale.values if dependency.scale.is_among(value, condition.values)}
 
 
 def _row_faults(kind: Kind, parameter: Parameter) -> Iterator[FileError]:
     row, conditions = parameter.origin, parameter.when + parameter.needs
     in_message = [token[1:-1] for token in parameter.message if token[0] == "{"]
-    for id in filter(None, [parameter.by, *in_message, *(condition.id for condition in conditions)]):
+    for id in filter(
+        None,
+        [
+            parameter.by,
+            *in_message,
+            *parameter.number_parts,
+            *choosers(kind, parameter),
+            *(condition.id for condition in conditions),
+        ],
+    ):
         if kind.layout.find(id) is None:
             known = (other.id for other in kind.layout.parameters)
             yield row.error(f"there is no parameter '{id}'.{did_you_mean(id, known)}")
@@ -170,7 +178,10 @@ def _link_faults(device: Device) -> Iterator[FileError]:
         (file.table("links"), [*links.selected, *links.receives_programs]),
         *((file.table("banks").table(bank.id), [bank.protect]) for bank in device.banks.values()),
         *(
-            (file.table("kinds").table(kind.id), [kind.title, kind.category, kind.favourite, kind.sanity])
+            (
+                file.table("kinds").table(kind.id),
+                [kind.title, kind.category, kind.subcategory, kind.favourite, kind.sanity],
+            )
             for kind in device.kinds.values()
         ),
     ]

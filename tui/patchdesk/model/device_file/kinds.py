@@ -55,6 +55,8 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         title=table.get("title", str, ""),
         category=table.get("category", str, ""),
         category_names=table.get("category_names", str, ""),
+        subcategory=table.get("subcategory", str, ""),
+        subcategory_names=table.get("subcategory_names", str, ""),
         favourite=table.get("favourite", str, ""),
         sanity=table.get("sanity", str, ""),
         korg=_korg_object(table, blocks[-1].end) if is_korg else None,

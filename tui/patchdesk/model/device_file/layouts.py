@@ -297,6 +297,8 @@ def _members(row: Row, outer: _Scope, positions: range) -> Iterator[Parameter | 
                 note=options.note,
                 number=scope.number if row.number else (),
                 number_shift=content.number_shift,
+                number_parts=content.number_parts and tuple(map(outer.resolved, content.number_parts)),
+                name_list=content.name_list,
                 indexes=scope.indexes,
                 message=options.message,
                 origin=row.table,

@@ -82,6 +82,10 @@ def read_value(table: Table, scales: ScaleReader, usual: DefaultEncoding) -> Par
         default = table.get("default", int, _neutral(scale))
         if not scale.holds(default):
             raise table.error(f"the default, {default}, is not one of the stored values.", "default")
+    if len(table.many("number_parts", str)) not in (0, 2):
+        raise table.error("'number_parts' must name two parameters, the high one first.", "number_parts")
+    if "name_list" in table and not (isinstance(scale, Scale) and scale.pieces and not scale.ordered):
+        raise table.error("a 'name_list' is for a 'range' with ordered = false.", "name_list")
     return Parameter(
         id="",
         path=(),
@@ -97,6 +101,8 @@ def read_value(table: Table, scales: ScaleReader, usual: DefaultEncoding) -> Par
         rereads=table.get("rereads", bool, False),
         changes=table.get("changes", str, ""),
         number_shift=table.get("number_shift", int, 0),
+        number_parts=table.many("number_parts", str),
+        name_list=table.get("name_list", str, ""),
     )
 
 

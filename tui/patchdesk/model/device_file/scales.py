@@ -45,6 +45,8 @@ class ScaleReader:
 
     def _written(self, table: Table) -> Scale:
         names = _listed_names(table)
+        if "names_from" in table:
+            names = {**self._named(table, "names_from").names, **names}
         if "named" in table:
             named = table.table("named")
             names |= {value: named.get(key, str) for value, key in numbered_keys(named)}
@@ -68,9 +70,22 @@ class ScaleReader:
             style=table.choice("style", ("note", "pan"), ""),
             ordered=table.get("ordered", bool, bool(pieces)),
             cases=self._cases(table.table("cases")) if "cases" in table else {},
+            was=self._was(table) if "was" in table else None,
         )
+        if scale.was and not all(map(scale.holds, scale.was.values)):
+            raise table.error("'was' has stored numbers that the scale itself lacks.", "was")
         if pieces and len(scale.values) == len(names):
             raise table.error("every value in the range has a name: use 'names'.")
+        return scale
+
+    def _was(self, user: Table) -> Scale:
+        if isinstance(user.get("was", object), str):
+            return self._named(user, "was")
+        table = user.table("was")
+        if "was" in table:
+            raise table.error("an old scale has no 'was' of its own.", "was")
+        scale = self._written(table)
+        table.finish()
         return scale
 
     def _cases(self, table: Table) -> dict[int, Scale]:

@@ -39,8 +39,8 @@ class Check:
 
     def passes(self, scale: Scale, value: int) -> bool:
         if self.values:
-            return value in self.values or scale.text(value) in self.values
-        shown = scale.shown(value)
+            return scale.is_among(value, self.values)
+        shown = (scale.was or scale).shown(value)
         return (
             shown is not None
             and (self.below is None or shown < self.below)

@@ -107,7 +107,7 @@ def _verify(rule: Rule, kind: Kind, group: str) -> None:
         scale = parameter.scale
         assert isinstance(scale, Scale)
         for value in sorted(check.values, key=str):
-            if not (scale.holds(value) if isinstance(value, int) else value in map(scale.text, scale.values)):
+            if not any(scale.is_among(stored, [value]) for stored in scale.values):
                 raise rule.row.error(f"'{value}' is not a value of '{parameter.id}': {scale.describe()}.")
 
 

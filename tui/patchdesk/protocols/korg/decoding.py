@@ -54,7 +54,7 @@ def events_of(device: Device, message: Message) -> list[Event]:
             place = f"channel {message['part'] + 1}, OSC {message['oscillator'] + 1}"
             return [Remark(f"Waveform Change, {place} = {setting}")]
         case Form.PARAMETER_CHANGE | Form.DRUM_KIT_CHANGE | Form.ARPEGGIO_CHANGE:
-            return [_change(device, message)]
+            return _change(device, message)
     for kind, korg in korg_objects(device):
         if message.form in _ABOUT_THE_BUFFER:
             if message["object"] == korg.number and kind.has_buffer:
@@ -116,8 +116,8 @@ def _check_length(message: Message, size: int) -> None:
         )
 
 
-def _change(device: Device, message: Message) -> Event:
-    """Returns the event of a parameter, drum kit or arpeggio change."""
+def _change(device: Device, message: Message) -> list[Event]:
+    """Returns the events of a parameter, drum kit or arpeggio change."""
     has_mode = message.form is Form.PARAMETER_CHANGE
     number = (message["mode"], message["number"], message["sub"]) if has_mode else (message["number"],)
     for kind, korg in korg_objects(device):
@@ -126,8 +126,10 @@ def _change(device: Device, message: Message) -> Event:
             parameter = _numbered(kind, number, message)
             if parameter and (has_mode or slot):
                 value = message["value"] - parameter.number_shift
-                if value in parameter.encoding.span:
-                    return Value(kind, slot, parameter, value)
+                parts = zip(map(kind.parameter, parameter.number_parts), divmod(value, 128), strict=False)
+                values = dict(parts) or {parameter: value}
+                if all(value in one.encoding.span for one, value in values.items()):
+                    return [Value(kind, slot, one, value) for one, value in values.items()]
     if has_mode:
         place = mode_name(message["mode"])
         name = f"{message['number']:02X},{message['sub']:02X}"
@@ -135,7 +137,7 @@ def _change(device: Device, message: Message) -> Event:
         place = message.form.name.removesuffix("_CHANGE").replace("_", " ")
         name = f"{message['number']:02X}"
     # Effect parameters come this way. They change bytes that have no names, so the patch is read again.
-    return Remark(f"{place} parameter {name} = {message['value']}", rereads=has_mode, stores=not has_mode)
+    return [Remark(f"{place} parameter {name} = {message['value']}", rereads=has_mode, stores=not has_mode)]
 
 
 def _numbered(kind: Kind, number: tuple[int, ...], message: Message) -> Parameter | None:

@@ -72,8 +72,7 @@ class KorgFamily(Family):
             if isinstance(event, Data) and event.kind is patch.kind and event.slot == slot:
                 start, end = position * len(event.data), (position + 1) * len(event.data)
                 parsed = replace(parsed, data=parsed.data[:start] + patch.raw + parsed.data[end:])
-            elif isinstance(event, Value) and (value := patch.value(event.parameter)) is not None:
-                sent = value + event.parameter.number_shift
+            elif isinstance(event, Value) and (sent := _sent_value(patch, event.parameter)) is not None:
                 parsed = replace(parsed, fields={**parsed.fields, "value": sent})
         return build(self.device.protocol.model, parsed)
 
@@ -101,10 +100,10 @@ class KorgFamily(Family):
     def edit_packets(
         self, on_device: Patch, patch: Patch, parameter: Parameter, slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:
-        korg, number, value = _korg(patch.kind), parameter.number, patch.value(parameter)
+        korg, number, value = _korg(patch.kind), parameter.number, _sent_value(patch, parameter)
         if not number or value is None:
             return None
-        fields = {"value": value + parameter.number_shift, **dict(parameter.indexes)}
+        fields = {"value": value, **dict(parameter.indexes)}
         if korg.change == "parameter":
             if not korg.modes or len(number) not in (2, 3):
                 raise parameter.origin.error("this 'number' needs two or three parts, and its kind 'modes'.")
@@ -113,7 +112,9 @@ class KorgFamily(Family):
         else:
             fields |= {"number": number[-1], **self._place(patch.kind, slot)}
         message = self.message(CHANGES[korg.change], unit, b"", **fields)
-        return [Packet((message,), self.device.limits.gap, (unit.device_id, slot, parameter))]
+        # The two parts of one message take each other's place in the queue.
+        key = patch.kind.parameter(parameter.number_parts[1]) if parameter.number_parts else parameter
+        return [Packet((message,), self.device.limits.gap, (unit.device_id, slot, key))]
 
     def travels_whole(self, kind: Kind) -> bool:
         return kind.korg is not None
@@ -166,6 +167,15 @@ class KorgFamily(Family):
             raise InputError(f"A {kind.name} needs a slot in the {self.device.short}'s own memory.")
         number = slot.bank.number
         return {"bank": number, "index": numbered_slots(self.device, kind, number).index(slot)}
+
+
+def _sent_value(patch: Patch, parameter: Parameter) -> int | None:
+    """Returns the value that a parameter change carries, or None if the patch does not know all of it."""
+    value = patch.value(parameter)
+    if parameter.number_parts:
+        high, low = map(patch.value_of, parameter.number_parts)
+        value = None if high is None or low is None or not 0 <= low < 128 else high * 128 + low
+    return None if value is None else value + parameter.number_shift
 
 
 def _korg(kind: Kind) -> KorgObject:

@@ -221,7 +221,7 @@ def _shortened(data: bytes) -> bytes:
 @cache
 def _stored(scale: AnyScale, values: frozenset[int | str]) -> Runs:
     """Returns the stored values of a condition, which may give them by name."""
-    named = [value for value in scale.values if scale.text(value) in values] if type(scale) is Scale else []
+    named = [value for value in scale.values if scale.is_among(value, values)] if type(scale) is Scale else []
     return runs_of([*named, *(value for value in values if isinstance(value, int))])
 
 

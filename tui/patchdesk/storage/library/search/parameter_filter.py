@@ -13,6 +13,7 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.scale import Piece, Scale
 from patchdesk.model.similarity import switch_conditions
+from patchdesk.model.units import in_unit
 from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.search.columns import ColumnMatcher, Columns, Runs, row_count, runs_of
 from patchdesk.words import did_you_mean, plain
@@ -166,6 +167,8 @@ def _stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
 
     If the scale has no such value, returns the reason as text.
     """
+    if scale.was and (_NUMBER.fullmatch(typed) or _means_the_same(scale, scale.was, typed)):
+        return _stored_runs(scale.was, sign, typed)
     bare = typed.removesuffix(scale.unit.lower())
     has_numbers = bool(scale.pieces) or any(scale.shown(value) is not None for value in scale.names)
     if has_numbers and _NUMBER.fullmatch(bare):
@@ -173,7 +176,8 @@ def _stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
     try:
         stored = scale.parse(typed)
     except InputError as error:
-        return str(error)
+        number = in_unit(typed, scale.unit)
+        return str(error) if number is None else _by_number(scale, sign, number)
     if (number := scale.shown(stored)) is not None:
         return _by_number(scale, sign, round(number, scale.decimals))
     if not scale.ordered and sign not in ("=", "!="):
@@ -183,9 +187,17 @@ def _stored_runs(scale: Scale, sign: str, typed: str) -> Runs | str:
     return runs_of(value for value in scale.values if SIGNS[sign](value, stored))
 
 
+def _means_the_same(scale: Scale, was: Scale, typed: str) -> bool:
+    """Returns whether release 0.1 understood the word, and as the same value."""
+    try:
+        return was.parse(typed) == scale.parse(typed)
+    except InputError:
+        return False
+
+
 def _by_number(scale: Scale, sign: str, number: float) -> Runs:
     """Returns the stored values whose displayed number compares so with `number`."""
-    shown = ((value, scale.shown(value)) for value in scale.names)
+    shown = ((value, scale.amount(value)) for value in scale.names)
     named = [value for value, own in shown if SIGNS[sign](math.nan if own is None else own, number)]
     runs = [run for piece in scale.pieces for run in _of_piece(piece, scale.decimals, sign, number)]
     for value in scale.names:
