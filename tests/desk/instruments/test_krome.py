@@ -314,3 +314,15 @@ async def test_a_number_typed_in_the_desk_is_in_the_unit_that_is_shown():
         type_in(krome, "osc1.pitch.key_track", "0.5")
         type_in(krome, "osc1.pitch.env.depth", "12")
         assert (shown(krome, "osc1.pitch.key_track"), shown(krome, "osc1.pitch.env.depth")) == (5, 115)
+
+
+async def test_category_names_are_read_once_one_is_shown_and_follow_a_renaming():
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        assert krome.names.category(krome.device.main_kind, "11") == ""
+        krome.slots.want(categories=True)
+        await asyncio.sleep(3)
+        assert krome.names.category(krome.device.main_kind, "11") == "Pads"
+        type_in(krome, "global.program_category11.name", "Clouds")
+        await rig.settle()
+        assert krome.names.category(krome.device.main_kind, "11") == "Clouds"

@@ -1,7 +1,7 @@
 """The names in the patch list: read in the background where that changes no sound, and remembered."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain
 
@@ -10,8 +10,11 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import visiting
 from patchdesk.desk.patches.slots import SlotCache
 from patchdesk.desk.sync.panel_dumps import panel_dump
+from patchdesk.desk.sync.read import refresh
 from patchdesk.errors import InstrumentError, PortError
+from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Bank, Slot
+from patchdesk.model.value_names import category_holder
 
 # Names wait this long after an edit, so that their requests do not come between a key and the port.
 AFTER_EDIT = 1.0
@@ -25,11 +28,19 @@ async def read_names_in_background(instrument: Instrument, link: Link) -> None:
     """Reads the wanted names while the instrument answers, and sleeps when there are none."""
     loop, changed = asyncio.get_running_loop(), asyncio.Event()
     failed: set[Slot] = set()
+    has_tried_categories = False
+
+    def wants_categories() -> bool:
+        return instrument.slots.wanted.categories and not has_tried_categories
+
     instrument.slots.on_wanted(lambda: loop.call_soon_threadsafe(changed.set))
     try:
         while True:
             changed.clear()
-            await _read_unread(instrument, link, failed)
+            if wants_categories():
+                has_tried_categories = True
+                await _read_unknown_categories(instrument, link)
+            await _read_unread(instrument, link, failed, until=wants_categories)
             await changed.wait()
     except PortError:
         return
@@ -69,10 +80,33 @@ async def read_names(instrument: Instrument, bank: Bank) -> str:
     return f"Read the names of {bank.name}."
 
 
-async def _read_unread(instrument: Instrument, link: Link, failed: set[Slot]) -> None:
-    jobs, unsaved, clock = instrument.jobs, 0, asyncio.get_running_loop().time
+async def _read_unknown_categories(instrument: Instrument, link: Link) -> None:
+    """Reads the settings that name the categories. That is slow, so remembered names will do."""
+    kind = category_holder(instrument.device)
+    while kind and not instrument.names.categories and link.can_ask(kind):
+        if _is_in_use(instrument) or link.reading.total():
+            await asyncio.sleep(0.2)
+            continue
+        # A port may be unable to carry so long a reply. The numbers are then shown alone.
+        with suppress(InstrumentError, PortError):
+            await refresh(instrument, kind, priority=Priority.BULK)
+        instrument.user.changed()
+        return
+
+
+def _is_in_use(instrument: Instrument) -> bool:
+    jobs, now = instrument.jobs, asyncio.get_running_loop().time()
+    return bool(jobs.progress or jobs.is_busy or now < instrument.gate.last_edit + AFTER_EDIT)
+
+
+async def _read_unread(
+    instrument: Instrument, link: Link, failed: set[Slot], until: Callable[[], bool]
+) -> None:
+    unsaved = 0
     while slot := next((slot for slot in _unread(instrument.slots, link) if slot not in failed), None):
-        if jobs.progress or jobs.is_busy or clock() < instrument.gate.last_edit + AFTER_EDIT:
+        if until():
+            break
+        if _is_in_use(instrument):
             await asyncio.sleep(0.2)
             continue
         try:

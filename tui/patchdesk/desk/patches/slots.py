@@ -20,6 +20,8 @@ class WantedNames:
     visible: tuple[Slot, ...] = ()
     mentioned: tuple[Slot, ...] = ()
     """Read first: the visible slots of the patch list, and those named on a page such as a mixer."""
+    categories: bool = False
+    """Whether a category has been shown, so that its name is wanted."""
 
 
 class SlotCache:
