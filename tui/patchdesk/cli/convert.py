@@ -12,19 +12,33 @@ from patchdesk.cli.runner import open_desk, run
 from patchdesk.desk import export as exporting
 from patchdesk.desk import files
 from patchdesk.desk.sync.read import read_categories
+from patchdesk.desk.usb_backup import fill_copy_from
+from patchdesk.errors import InputError
 
 
 @click.command()
 @click.argument("source", metavar="IN", type=FILE)
 @click.argument("target", metavar="OUT", type=FILE)
 @patch_option
+@click.option(
+    "--base", type=FILE, metavar="SVD", help="Make OUT a copy of this .SVD, with IN's patches in it."
+)
+@click.option("--slot", metavar="SLOT", help="With --base: the slot for a single patch.")
 @json_option
-def convert(source: Path, target: Path, patch: str | None, as_json: bool) -> None:
+def convert(
+    source: Path, target: Path, patch: str | None, base: Path | None, slot: str | None, as_json: bool
+) -> None:
     """Write a file in the form that OUT's ending names.
 
     That is .syx, .mid, .toml, .txt or .zip; or .midnam or .csv for its list of patches.
     """
-    print_written(target, exporting.convert(open_desk().context, source, target, patch), as_json)
+    if slot and not base:
+        raise InputError("--slot goes with --base.")
+    context = open_desk().context
+    if base:
+        print_written(target, fill_copy_from(context, source, base, target, patch, slot), as_json)
+    else:
+        print_written(target, exporting.convert(context, source, target, patch), as_json)
 
 
 @click.command()

@@ -121,7 +121,11 @@ def _convert_messages(context: Context, source: Path, target: Path) -> WriteResu
     file = assemble(recording, context.catalogue)
     data = file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
     kept = write_file(context, target, data)
-    for note in [*file.problems, *recording.skipped]:
+    for note in [
+        *file.problems,
+        *recording.skipped,
+        *(file.doubts if target.suffix.lower() == ".toml" else ()),
+    ]:
         context.user.tell(f"{source}: {note}")
     has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
     if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):

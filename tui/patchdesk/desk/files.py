@@ -117,6 +117,11 @@ def lost_to_restore(file: PatchFile, device: Device, *, with_settings: bool) -> 
 def check_writable(path: Path) -> None:
     """Raises an error for the usual mistakes in a path, so that they show before a long transfer."""
     check_suffix(path.suffix)
+    check_path(path)
+
+
+def check_path(path: Path) -> None:
+    """Raises FileError if no file can be written at the path, whatever its form."""
     if not is_allowed_name(path.name):
         raise FileError(f'Windows takes no file called {plain(path.name)}. Use a short name without <>:"|?*.')
     if path.is_dir():

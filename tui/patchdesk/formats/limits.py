@@ -12,6 +12,7 @@ from contextlib import suppress
 
 from patchdesk.errors import FileError
 from patchdesk.formats.binary.midi_file import SYSTEM_SIZES, midi_file_start
+from patchdesk.formats.binary.pcg import PCG
 from patchdesk.formats.hex_text.dumps import HexDump, starts_dump
 from patchdesk.formats.recording import LARGEST_FILE, MOST_MESSAGES, RecordingBuilder, check_count
 from patchdesk.formats.text_encoding import decode_text
@@ -41,7 +42,8 @@ def check_limits(files: Sequence[bytes]) -> None:
     if size <= MOST_MESSAGES and not any(b"*" in data for data in files):
         return
     messages = lines = 0
-    for data in files:
+    # A .PCG's reader bounds its records, whose bytes would pass for MIDI here.
+    for data in (data for data in files if not PCG.match(data)):
         if (start := midi_file_start(data)) is not None:
             messages += _count_events(data, start)
         elif _starts_as_capture(data) or (text := decode_text(data)) is None:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from patchdesk.errors import FileError
 from patchdesk.formats.binary.midi_file import midi_file_start, read_midi_file
-from patchdesk.formats.binary.roland_files import SHE, SHL, SVD, read_she, read_shl, read_svd
+from patchdesk.formats.binary.pcg import PCG, read_pcg
+from patchdesk.formats.binary.roland_files import GAIA, SHE, SHL, SVD, read_gaia, read_she, read_shl, read_svd
 from patchdesk.formats.binary.syx import read_clean_syx, read_syx
 from patchdesk.formats.binary.zip_archive import is_archive, join_members, read_archive
 from patchdesk.formats.hex_text.reader import read_hex_text
@@ -34,7 +35,7 @@ _SIGNATURES = (
     (rb"\x7fELF|MZ.[\x00\x01]|\xcf\xfa\xed\xfe", "a program", _CHOOSE),
     (rb"SQLite format 3", "a database", _CHOOSE),
     (rb"\x00\x05\x16\x07", "the notes that macOS keeps beside a file", 'Choose the one without "._".'),
-    (rb"KORG.[\x00-\x02]", "one of Korg's own files, such as a .PCG", "Load it on the instrument."),
+    (rb"KORG.[\x01\x02]", "one of Korg's own files other than a .PCG", "Load it on the instrument."),
     (rb"\w{3}LibrarianFile", "a file of Roland's librarian for another model", "Open it in that."),
     (rb"%PDF-", "a PDF document", _AS_TEXT),
     (rb"\{\\rtf", "a rich text document", _AS_TEXT),
@@ -47,7 +48,7 @@ _SIGNATURES = (
     ),
     (rb".{257}ustar[\x00 ]", "a tar archive", _UNPACK),
 )
-_ROLAND_FILES = ((SVD, read_svd), (SHE, read_she), (SHL, read_shl))
+_MAKERS_FILES = ((PCG, read_pcg), (SVD, read_svd), (GAIA, read_gaia), (SHE, read_she), (SHL, read_shl))
 _WEB_PAGE = re.compile(r"\s*+<(?:!doctype html|html)", re.I)
 
 
@@ -112,7 +113,7 @@ def read_recording(data: bytes) -> Recording:
         raise FileError("It is empty. Save or download it again.")
     if recording := read_clean_syx(data):
         return recording
-    for start_of_file, read in _ROLAND_FILES:
+    for start_of_file, read in _MAKERS_FILES:
         if start_of_file.match(data):
             return read(data)
     for signature, kind, advice in _SIGNATURES:

@@ -12,7 +12,7 @@ from patchdesk.midi.framer import Broken
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.words import counted
 
-FileForm = Literal["syx", "hex", "log", "midi", "svd", "she", "shl", "toml", "zip"]
+FileForm = Literal["syx", "hex", "log", "midi", "pcg", "svd", "gaia", "she", "shl", "toml", "zip"]
 Direction = Literal["in", "out"]
 
 LARGEST_FILE = 64 << 20

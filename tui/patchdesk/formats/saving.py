@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.midi_file import write_midi_file
+from patchdesk.formats.binary.roland_files import svd_with_patch
 from patchdesk.formats.binary.zip_archive import write_archive
 from patchdesk.formats.patches.patch_file import Entry, PatchFile, assemble
 from patchdesk.formats.patches.rewriting import contents_of, rewrite_messages
@@ -22,7 +23,7 @@ from patchdesk.words import hex_bytes
 
 _FOREIGN_GAP = 0.05
 # An instrument or editor would take SysEx under such a name for a file of its own.
-_ONLY_READ = (".svd", ".she", ".shl")
+_ONLY_READ = (".pcg", ".svd", ".gaia", ".she", ".shl")
 
 
 def messages_of(entry: Entry) -> list[bytes]:
@@ -64,11 +65,32 @@ def with_patch(file: PatchFile, entry: Entry, patch: Patch) -> list[bytes]:
     return before + messages_of(replace(entry, patch=patch, slot=slot)) + messages[last + 1 :]
 
 
+def filled_svd(svd: bytes, entries: Iterable[Entry]) -> bytes:
+    """Returns an SH-01's whole backup with these patches in their slots.
+
+    Raises FileError for a value that its record has too few bits for.
+    """
+    for entry in entries:
+        patch, slot = entry.patch, entry.slot
+        assert slot is not None
+        svd, read_back = svd_with_patch(svd, slot.index, patch.data)
+        for at in (at for at, byte in enumerate(read_back) if byte != patch.data[at]):
+            owner = next(iter(patch.kind.layout.at(at)), None)
+            what = owner.id if owner else f"a reserved byte of {patch.kind.block_at(at).name}"
+            raise FileError(
+                f'Nothing was written, as an .SVD has no room for the value of {what} in "{patch.name}".'
+            )
+    return svd
+
+
 def check_suffix(suffix: str) -> None:
     """Raises InputError for the ending of a format that can only be read."""
     if suffix.lower() in _ONLY_READ:
+        other = " Or fill a copy of the unit's own, with `patchdesk convert --base`." * (
+            suffix.lower() == ".svd"
+        )
         raise InputError(
-            f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml."
+            f"patchdesk reads {suffix} files, but cannot write them. Save as .syx, .mid or .toml.{other}"
         )
 
 

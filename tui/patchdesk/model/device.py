@@ -88,6 +88,7 @@ class Guide:
     write: str
     after_write: str
     store: str
+    restore: str
 
 
 @dataclass(frozen=True)

@@ -308,6 +308,7 @@ def _sentences(
                     f"But the {instrument.name} forgets that at power-off. "
                     "To keep it, do this again with someone at the panel, to press WRITE for each."
                 )
+                sentences.append(device.guide.restore)
             elif device.stores_last == "unsure":
                 sentences.append("Whether that outlives a power cycle is unsure: check one patch afterwards.")
             return sentences

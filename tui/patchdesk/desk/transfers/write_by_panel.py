@@ -31,11 +31,13 @@ async def goes_to_panel(instrument: Instrument, places: Sequence[Place]) -> bool
     if not instrument.user.is_present:
         return False
     if len(places) > 1 and all(slot and slot.bank.has_dumps for _, slot in places):
+        advice = instrument.device.guide.restore
         try:
             await instrument.user.confirm(
                 f"The {instrument.name} keeps only what is stored with WRITE on its panel. "
                 "Without that, the patches are written now, and gone at power-off.\n"
-                f"Go through WRITE for each of the {len(places)}?"
+                + (advice and f"{advice}\n")
+                + f"Go through WRITE for each of the {len(places)}?"
             )
         except DeclinedError:
             return False

@@ -1,7 +1,8 @@
 """Reads Roland's own files, as the SysEx that their blocks stand for.
 
 `.SVD` is what a GAIA SH-01 writes to a USB stick: its 64 user patches, packed bit by bit. The layout is known
-from Gaia Tool by Laurens Holst. The widths are the manual's bit pictures.
+from Gaia Tool by Laurens Holst. The widths are the manual's bit pictures. Not all of its header is
+understood, so patches are only ever put into a copy of one. `.gaia` is Gaia Tool's own file of one patch.
 
 `.she` (one patch) and `.shl` (any number) come from the SH-201 Editor and Librarian. The layouts are known
 from the Septum project. Neither has slots, so each patch becomes the messages that put it in the edit buffer.
@@ -16,16 +17,20 @@ from itertools import accumulate
 
 from patchdesk.errors import FileError
 from patchdesk.formats.binary.syx import byte_location
-from patchdesk.formats.recording import Recording, RecordingBuilder
+from patchdesk.formats.recording import MOST_PROBLEMS, Recording, RecordingBuilder
 from patchdesk.midi.framer import Broken
 from patchdesk.protocols.roland.messages import DATA_SET, checksum
 from patchdesk.words import counted, plain
 
 SVD = re.compile(rb"\x00.SVD\d", re.DOTALL)
 
+GAIA = re.compile(rb"GAIATOOL")
+
 _SH01 = bytes.fromhex("00 00 41")
 _USER_PATCHES = 0x20
 _SVD_HEADER, _SVD_COUNT_AT, _SVD_RECORD, _SVD_RECORDS = 48, 32, 904, 64
+
+_GAIA_HEADER = _GAIA_CHUNK_HEADER = 8
 
 _COMMON = "7777777777777444111723553111111212116111111111111111777777777"
 _TONE = "36267777773176777777777777773715717777371571777777771111777777"
@@ -73,6 +78,13 @@ class _SvdBlock:
         bits = int.from_bytes(record[self.start : self.start + self.size])
         return bytes([(bits >> shift & mask) + base for shift, mask, base in self._fields])
 
+    def packed(self, data: bytes, old: bytes) -> bytes:
+        """Returns the block's bytes in a record. The spare bits at the end stay as in `old`."""
+        bits = int.from_bytes(old)
+        for byte, (shift, mask, base) in zip(data, self._fields, strict=True):
+            bits = bits & ~(mask << shift) | (byte - base & mask) << shift
+        return bits.to_bytes(self.size)
+
 
 _SVD_BLOCKS = (
     _SvdBlock(0x00, 0x00, _COMMON, {0x15: 60}),
@@ -112,6 +124,56 @@ def read_svd(data: bytes) -> Recording:
     elif len(data) > end:
         builder.count_skipped(len(data) - end, "byte", "after the last patch")
     return builder.recording("svd")
+
+
+def svd_with_patch(svd: bytes, index: int, patch: bytes) -> tuple[bytes, bytes]:
+    """Returns a whole backup with an SH-01 patch's bytes in one record, and the patch as it reads from there.
+
+    The two patches differ where a value has more bits than the record has room for.
+    """
+    start = _SVD_HEADER + index * _SVD_RECORD
+    record, at = bytearray(svd[start : start + _SVD_RECORD]), 0
+    if len(patch) != sum(len(block.widths) for block in _SVD_BLOCKS):
+        raise FileError("The blocks in the device file are not those of an .SVD. Use the bundled one.")
+    for block in _SVD_BLOCKS:
+        span = slice(block.start, block.start + block.size)
+        record[span] = block.packed(patch[at : at + len(block.widths)], bytes(record[span]))
+        at += len(block.widths)
+    read_back = b"".join(block.unpacked(bytes(record)) for block in _SVD_BLOCKS)
+    return svd[:start] + record + svd[start + _SVD_RECORD :], read_back
+
+
+def read_gaia(data: bytes) -> Recording:
+    """Reads the SH-01 patch in a file of Gaia Tool, as the messages that put it in the edit buffer."""
+    if len(data) < _GAIA_HEADER + _GAIA_CHUNK_HEADER:
+        raise FileError("It is a file of Gaia Tool that is cut off before its patch. Try another copy.")
+    builder: RecordingBuilder[int] = RecordingBuilder(byte_location)
+    sizes = {block.number: len(block.widths) for block in _SVD_BLOCKS}
+    at, others = _GAIA_HEADER, 0
+    while data[at : at + _GAIA_CHUNK_HEADER].strip(b"\0\x1a"):
+        name, start = data[at : at + 4], at + _GAIA_CHUNK_HEADER
+        end = start + int.from_bytes(data[at + 4 : start], "little")
+        if end > len(data):
+            builder.add(at, Broken(b"", "A chunk has a wrong length, or the file is cut off"))
+            return builder.recording("gaia")
+        if not name.startswith(b"PAT"):
+            others += 1
+            if others > MOST_PROBLEMS:
+                raise FileError("It starts as a file of Gaia Tool, but holds no patch. Try another copy.")
+        elif sizes.pop(name[3], None) != end - start:
+            builder.add(at, Broken(b"", f"Block {name[3]:02X} is unknown, comes twice or has a wrong length"))
+        elif (block := data[start:end]).isascii():
+            builder.add(at, _data_set(_SH01, bytes([_EDIT_BUFFER, 0, name[3], 0]), block))
+        else:
+            builder.add(
+                at, Broken(b"", f"Block {name[3]:02X} has {max(block):02X}, where only 00 to 7F can be")
+            )
+        at = end
+    if others:
+        builder.count_skipped(others, "chunk", "of another kind than a patch's blocks")
+    if at < len(data):
+        builder.count_skipped(len(data) - at, "byte", "after the patch")
+    return builder.recording("gaia")
 
 
 def read_she(data: bytes) -> Recording:

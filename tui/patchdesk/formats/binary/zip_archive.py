@@ -30,7 +30,7 @@ _MOST_NAMED = 5
 _COUNT_IS_ELSEWHERE = 0xFFFF
 
 # A file that claims to hold patches and cannot be read is damage. Pictures and notes are not.
-_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl", ".toml")
+_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".pcg", ".svd", ".gaia", ".she", ".shl", ".toml")
 
 
 def is_archive(data: bytes) -> bool:

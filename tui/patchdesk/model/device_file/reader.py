@@ -164,7 +164,7 @@ def _links(table: Table) -> Links:
 
 
 def _guide(table: Table, protocol: Protocol) -> Guide:
-    keys = ("connect", "read", "write", "after_write", "store")
+    keys = ("connect", "read", "write", "after_write", "store", "restore")
     guide = Guide(*(" ".join(table.get(key, str, "").split()) for key in keys))
     table.finish()
     if protocol.needs_bulk_load and not guide.write:

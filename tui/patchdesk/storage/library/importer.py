@@ -27,7 +27,7 @@ from patchdesk.words import plain
 BATCH, LARGEST_BATCH, LARGEST_BATCH_BYTES = 500, 8000, 32 << 20
 _BATCHES_TO_DOUBLE = 6
 _MOST_PROBLEMS_A_FILE = 20
-_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".svd", ".she", ".shl")
+_PATCH_ENDINGS = (".syx", ".mid", ".midi", ".pcg", ".svd", ".gaia", ".she", ".shl")
 
 
 @dataclass(frozen=True, slots=True)
@@ -250,7 +250,7 @@ def _read_payloads(
         if not payloads:
             remarks.append(" ".join([f"{shown}: It holds no patch.", *file.skipped]))
         elif file.entries:
-            importer.skipped += [f"{shown}: {sentence}" for sentence in file.skipped]
+            importer.skipped += [f"{shown}: {sentence}" for sentence in [*file.skipped, *file.doubts]]
         for payload in payloads:
             yield payload, source, tuple(file.problems[:_MOST_PROBLEMS_A_FILE])
 
