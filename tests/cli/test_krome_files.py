@@ -71,7 +71,8 @@ def test_a_file_decides_for_the_patches_that_cannot_and_the_text_form_keeps_that
     sound = slot_dump("program", 0, 0, program("A", "little"))
     write("a.syx", sound, slot_dump("drumkit", 0, 0, kit("K", "little", sample=1)))
     shell.ok("convert a.syx kit.toml --patch 2")
-    assert values(shell, "a.syx", "drumkit.key0.sample1.number") == [1]
+    for name in ("a.syx", "kit.toml"):
+        assert values(shell, name, "drumkit.key0.sample1.number") == [1]
     shell.ok("convert a.syx a.toml")
     shell.ok("convert a.toml b.syx")
     assert "tempo = 120" in Path("a.toml").read_text().replace('"', "")
@@ -138,9 +139,9 @@ def test_an_arpeggio_is_read_in_the_order_that_the_programs_show_and_restored_un
     assert held(simulator, "arp:U0000").raw[44:46] == b"\1\0"
     before = held(simulator, "arp:U0001")
     assert "bytes go unchanged" in shell.ok("store a.syx arp:U0001 --port krome --yes").err
-    assert held(simulator, "arp:U0001") == steps
+    assert held(simulator, "arp:U0001").data == steps.data
     shell.ok("unstore krome --port krome --yes")
-    assert held(simulator, "arp:U0001") == before
+    assert held(simulator, "arp:U0001").data == before.data
 
 
 def test_unstore_puts_back_even_bytes_that_look_like_the_other_order(shell):
@@ -153,7 +154,7 @@ def test_unstore_puts_back_even_bytes_that_look_like_the_other_order(shell):
     settings("[instruments.krome]\nlow_byte_first = true")
     shell.ok("store a.syx A005 --port krome --yes")
     shell.ok("unstore krome --port krome --yes")
-    assert held(simulator, "A005") == odd
+    assert held(simulator, "A005").data == odd.data
 
 
 def test_a_unit_that_cannot_decide_is_said_to_before_a_dump_goes(shell):

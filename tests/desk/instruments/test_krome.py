@@ -7,9 +7,13 @@ import pytest
 
 from patchdesk.desk.edit import edits, undo
 from patchdesk.desk.export import event_list
+from patchdesk.desk.files import patches_in
 from patchdesk.desk.patches import load
+from patchdesk.desk.save import save
 from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InstrumentError, PortError
+from patchdesk.model.encoding import ByteOrder
+from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.decoding import FULL_PACKET
 from support.desk_work import (
     actual,
@@ -27,6 +31,7 @@ from support.desk_work import (
     stored,
     type_in,
 )
+from support.krome_files import TEMPO, current_dump, program, record
 from support.ports import FaultyPort, cut_off
 from support.rig import ScriptedUser, rigged
 
@@ -326,3 +331,64 @@ async def test_category_names_are_read_once_one_is_shown_and_follow_a_renaming()
         type_in(krome, "global.program_category11.name", "Clouds")
         await rig.settle()
         assert krome.names.category(krome.device.main_kind, "11") == "Clouds"
+
+
+async def test_a_file_that_has_been_through_a_unit_of_the_other_order_is_saved_in_its_own(tmp_path):
+    path = tmp_path / "a.syx"
+    path.write_bytes(current_dump(program("A", "little")))
+    async with rigged() as rig:
+        krome = await online(rig, "krome")
+        kind = krome.device.main_kind
+        load.open_file(krome, patches_in(rig.context, path)[0])
+        await send_patch.push(krome, kind)
+        await save(krome, kind, path)
+        assert path.read_bytes() == current_dump(program("A", "little"))
+        type_in(krome, "common.tempo", "90.5")
+        await rig.settle()
+        await save(krome, kind, path)
+        assert path.read_bytes() == current_dump(program("A", "little", tempo=9050))
+        assert playing(rig, krome).raw == program("A", "big", tempo=9050)
+
+
+@pytest.mark.parametrize("tempo", [0x2728, 0x2727])
+async def test_a_value_set_in_a_file_of_unsure_order_is_warned_of_and_arrives_as_set(tmp_path, tempo):
+    path = tmp_path / "a.syx"
+    path.write_bytes(current_dump(record("program", "Either", {TEMPO: tempo})))
+    async with rigged() as rig:
+        rig.plug("krome").byte_order = ByteOrder.LOW_FIRST
+        krome = await rig.connected("krome")
+        kind = krome.device.main_kind
+        load.open_file(krome, patches_in(rig.context, path)[0])
+        type_in(krome, "common.tempo", "90.5")
+        await send_patch.push(krome, kind)
+        assert playing(rig, krome).raw[TEMPO : TEMPO + 2] == (9050).to_bytes(2, "little")
+        load.open_file(krome, patches_in(rig.context, path)[0])
+        type_in(krome, "common.tempo", "90.5")
+        await save(krome, kind, path)
+        assert "written high byte first" in rig.user.told[-1]
+
+
+async def test_a_two_byte_value_that_goes_by_dump_is_in_the_units_order():
+    async with rigged() as rig:
+        rig.plug("krome").byte_order = ByteOrder.LOW_FIRST
+        krome = await rig.connected("krome")
+        await choose(krome, "sequence:S001")
+        type_in(krome, "song_control.track1.loop_end", "300")
+        await rig.settle()
+        assert stored(rig, krome, "sequence:S001").raw[130:132] == (299).to_bytes(2, "little")
+
+
+async def test_a_value_that_goes_by_dump_to_a_unit_of_unsure_order_is_warned_of():
+    async with rigged() as rig:
+        simulator = rig.plug("krome")
+        kind = simulator.device.main_kind
+        either = Patch.initial(kind).with_data(0, record("program", "Either", {TEMPO: 0x2728}))
+        for slot in ("A000", "B000", "C000", "D000"):
+            simulator.put(either, simulator.device.slot(slot))
+        krome = await rig.connected("krome")
+        type_in(krome, "common.tempo", "90.5")
+        await rig.settle()
+        assert not rig.user.told
+        type_in(krome, "common.name", "By dump")
+        await rig.settle()
+        assert "may arrive wrong" in rig.user.told[0]

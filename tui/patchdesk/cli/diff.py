@@ -24,7 +24,6 @@ from patchdesk.desk.edit.diff import (
 from patchdesk.desk.sync.fetch import fetch, place_named
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.patches.patch_file import Entry
-from patchdesk.formats.saving import messages_of
 from patchdesk.model.byte_order import ordered_bytes
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
@@ -71,7 +70,7 @@ def diff(
         before, after = (ordered_bytes(one.kind, one.data) for one in (mine.patch, patch))
         if ByteOrder.UNSURE in (mine.patch.order, other.patch.order) and before != after:
             warn(files.UNSURE_ORDER)
-        kept = files.write_messages(desk.context, output, messages_of(replace(mine, patch=patch)))
+        kept = files.write_entry(desk.context, output, replace(mine, patch=patch))
         warn(files.written(f"Wrote {output}.", output, kept).message)
         pairs = [(replace(mine, patch=patch), other)]
     _print(pairs, [names_for(desk.context, side) for side in sides], as_json)

@@ -13,8 +13,8 @@ from patchdesk.desk.files import (
     describe,
     one_of,
     patches_in,
+    write_entry,
     write_file,
-    write_messages,
     written,
 )
 from patchdesk.desk.instrument import Instrument
@@ -24,7 +24,7 @@ from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import open_recording
 from patchdesk.formats.patch_lists import ListRow, write_csv, write_midnam
 from patchdesk.formats.patches.patch_file import assemble
-from patchdesk.formats.saving import file_bytes, messages_of
+from patchdesk.formats.saving import file_bytes
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -67,7 +67,7 @@ def convert(context: Context, source: Path, target: Path, which: str | None = No
         raise FileError(
             f"That patch is damaged ({entry.damage[0]}), and would look sound in a file of its own."
         )
-    kept = write_messages(context, target, messages_of(entry))
+    kept = write_entry(context, target, entry)
     return written(f"Wrote {describe(entry)} to {target}.", target, kept, list(map(str, losses)))
 
 
@@ -121,11 +121,9 @@ def _convert_messages(context: Context, source: Path, target: Path) -> WriteResu
     file = assemble(recording, context.catalogue)
     data = file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
     kept = write_file(context, target, data)
-    for note in [
-        *file.problems,
-        *recording.skipped,
-        *(file.doubts if target.suffix.lower() == ".toml" else ()),
-    ]:
+    # Only the text form turns bytes into values, or back.
+    has_values = recording.form == "toml" or target.suffix.lower() == ".toml"
+    for note in [*file.problems, *recording.skipped, *(file.doubts if has_values else ())]:
         context.user.tell(f"{source}: {note}")
     has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
     if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):

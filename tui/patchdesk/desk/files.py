@@ -14,7 +14,7 @@ from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import open_patches, read_file_bytes
 from patchdesk.formats.patches.losses import Loss
 from patchdesk.formats.patches.patch_file import Entry, PatchFile
-from patchdesk.formats.saving import check_suffix, file_bytes, messages_of
+from patchdesk.formats.saving import check_suffix, entry_bytes, file_bytes
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
@@ -139,7 +139,7 @@ async def confirm_replacing(context: Context, path: Path) -> None:
 
 def write_patch(instrument: Instrument, patch: Patch, slot: Slot | None, path: Path) -> WriteResult:
     entry = instrument.link_state.entry(patch, slot)
-    kept = write_messages(instrument.context, path, messages_of(entry))
+    kept = write_entry(instrument.context, path, entry)
     return written(f"Saved {describe(entry)} to {path}.", path, kept)
 
 
@@ -174,6 +174,10 @@ def check_nothing_lost(path: Path, lost: Sequence[str]) -> None:
             f"{plain(str(path))} is not whole, though it may look so. "
             f"It lacks what could not be read: {listed(lost, most=4)}."
         )
+
+
+def write_entry(context: Context, path: Path, entry: Entry) -> Path | None:
+    return write_file(context, path, entry_bytes(entry, path.suffix, context.catalogue))
 
 
 def write_messages(context: Context, path: Path, messages: list[bytes]) -> Path | None:

@@ -12,7 +12,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_file_bytes, read_patches
 from patchdesk.formats.patches.rewriting import splice_sysex
-from patchdesk.formats.saving import file_bytes, messages_of, with_patch
+from patchdesk.formats.saving import entry_bytes, file_bytes, with_patch
 from patchdesk.model.byte_order import ordered_bytes
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
@@ -83,7 +83,7 @@ def _new_file(instrument: Instrument, sound: Sound, suffix: str) -> bytes:
         messages = with_patch(source.file, source.entry, sound.patch)
         return file_bytes(messages, suffix, devices, source.file.parts)
     entry = instrument.link_state.entry(sound.patch, None if sound.patch.kind.has_buffer else sound.slot)
-    return file_bytes(messages_of(entry), suffix, devices)
+    return entry_bytes(entry, suffix, devices)
 
 
 def _own_file(context: Context, source: OpenFile, patch: Patch) -> tuple[bytes, str]:

@@ -123,6 +123,12 @@ def file_bytes(
     return data
 
 
+def entry_bytes(entry: Entry, suffix: str, devices: Iterable[Device]) -> bytes:
+    """Returns a file of one patch. The text form keeps a byte order that the patch alone may not show."""
+    messages = messages_of(entry)
+    return file_bytes(messages, suffix, devices, [Part(range(len(messages)), byte_order=entry.patch.order)])
+
+
 def _gap(messages: Sequence[bytes], devices: Iterable[Device]) -> float:
     """Returns the longest pause between dumps that any instrument in the file needs."""
     by_start = {message[:8]: message for message in messages if is_sysex(message)}

@@ -13,7 +13,7 @@ from patchdesk.desk.connection.traits import Traits
 from patchdesk.errors import InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
 from patchdesk.model.bank import Bank, Slot
-from patchdesk.model.byte_order import two_byte_values
+from patchdesk.model.byte_order import ordered_bytes, two_byte_values
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Block, Kind
@@ -41,6 +41,11 @@ class EmptySlotError(InstrumentError):
 def damage_in(traffic: Traffic) -> str | None:
     """Returns what is wrong with a message, as far as that shows without knowing whose it is."""
     return traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else None)
+
+
+def _lacks_order(patch: Patch) -> bool:
+    """Whether it has two-byte values, and came before the unit's byte order was known."""
+    return patch.order is ByteOrder.UNSURE and bool(ordered_bytes(patch.kind, patch.data))
 
 
 class Reply:
@@ -106,7 +111,7 @@ class Reply:
             # After a full packet there is no telling whether more will come, until nothing does.
             self.has_all_events = not self._damaged_count
             return Verdict.DONE if event.is_last else Verdict.MORE
-        if self.on_part and not self.patch.is_order_unsure:
+        if self.on_part and not _lacks_order(self.patch):
             self.on_part(self.patch)
         is_last = event.end >= question.end and not question.brings_events
         # The edit of a knob can look like the end of a reply, but only the real end makes its block whole.
@@ -217,7 +222,7 @@ class Link:
             return self.family.read_requests(kind, slot, missing, self.unit)
 
         patch = await self._gather(Reply(self.family, self.traits, kind, slot, on_part), questions, priority)
-        if patch.is_order_unsure:
+        if _lacks_order(patch):
             patch = patch.read_as(await self.ask_byte_order(priority))
         return patch
 

@@ -37,7 +37,7 @@ async def warn_of_order(instrument: Instrument, patch: Patch) -> None:
 
 def in_units_order(instrument: Instrument, sound: Sound) -> Sound:
     """Returns the sound as the unit will read it. Values that the user has set stay as they were set."""
-    if not sound.original.is_order_unsure:
+    if sound.original.order is not ByteOrder.UNSURE:
         return sound
     original = instrument.linked().traits.as_own(sound.original)
     patch = replace(original.with_changes(sound.original, sound.patch), packets=sound.patch.packets)

@@ -217,7 +217,9 @@ async def _read_back(instrument: Instrument, link: Link, buffer: Buffer, sent: l
 
 async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
     generation, on_device = buffer.sync.generation, buffer.sync.on_device
-    if ordered_bytes(buffer.kind, on_device.data) != ordered_bytes(buffer.kind, plan.on_device.data):
+    # A value that went live earlier is in the dump too.
+    numbers = ordered_bytes(buffer.kind, plan.on_device.data)
+    if any(ordered_bytes(buffer.kind, one.data) != numbers for one in (on_device, buffer.sound.original)):
         await warn_of_order(instrument, plan.on_device)
     with instrument.jobs.working(f"Sending the {buffer.kind.name}"):
         await link.write(plan.on_device, buffer.address)

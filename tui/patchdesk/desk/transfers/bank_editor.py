@@ -7,6 +7,7 @@ from patchdesk.desk.transfers.places import quoted
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import parse_value
 from patchdesk.model.bank import Slot
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
 from patchdesk.model.similarity import fingerprint
 
@@ -43,6 +44,9 @@ class BankEdit:
             raise InputError("That patch is for another instrument.")
         if patch.kind.id != slot.bank.kind or not slot.bank.writable:
             raise InputError(f"{slot} cannot take a {patch.kind.name}.")
+        old = self.patches.get(slot)
+        if old and old.order and ByteOrder.UNSURE not in (old.order, patch.order):
+            patch = patch.sent_as(old.order)
         return replace(self, patches={**self.patches, slot: patch})
 
     def copied(self, source: Slot, target: Slot) -> "BankEdit":

@@ -18,7 +18,7 @@ from patchdesk.words import did_you_mean, hex_bytes, listed
 
 # The keys of a [[patch]] that are not the first word of an ID.
 _OWN_KEYS = frozenset(
-    {"device", "kind", "slot", "device_id", "version", "live_address", "in_bank"}
+    {"device", "kind", "slot", "device_id", "version", "live_address", "in_bank", "low_byte_first"}
     | {"messages", "events", "after", "unnamed"}
 )
 _BARE_KEYS = re.compile(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*")

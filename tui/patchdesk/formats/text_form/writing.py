@@ -15,7 +15,10 @@ from patchdesk.formats.text_form.message_layout import (
     plain_layout,
 )
 from patchdesk.formats.text_form.value_tables import value_lines
+from patchdesk.model.byte_order import depends_on_order, order_of, ordered_bytes
+from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
+from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.protocols.korg.sequencer import EVENT_SIZE
 from patchdesk.words import hex_bytes
@@ -97,8 +100,8 @@ def _head(table: _PatchTable, messages: Sequence[bytes]) -> Iterator[str]:
         yield f"device_id = {layout.device_id + 1}"
     if layout.at_live_address:
         yield "live_address = true"
-    if patch.raw != patch.data:
-        yield "low_byte_first = true"
+    if _needs_byte_order(patch):
+        yield f"low_byte_first = {str(patch.order is ByteOrder.LOW_FIRST).lower()}"
     if table.in_bank:
         yield "in_bank = true"
     if layout.rows:
@@ -113,6 +116,15 @@ def _head(table: _PatchTable, messages: Sequence[bytes]) -> Iterator[str]:
             yield from _list("events", [_packet(packet) for packet in patch.packets])
     if table.after:
         yield from _list("after", [_hex(messages[index]) for index in table.after])
+
+
+def _needs_byte_order(patch: Patch) -> bool:
+    """Returns whether the values alone would not give the dump back, or not tell its byte order."""
+    kind = patch.kind
+    if patch.order is ByteOrder.HIGH_FIRST:
+        return depends_on_order(kind, patch.data) and order_of(kind, patch.raw) is not patch.order
+    is_turned = patch.raw != patch.data or (not kind.byte_order and bool(ordered_bytes(kind, patch.data)))
+    return patch.order is ByteOrder.LOW_FIRST and is_turned
 
 
 def _list(key: str, items: Sequence[str]) -> list[str]:
