@@ -40,6 +40,7 @@ COMMANDS = {
     "send": "send",
     "loopback": "send",
     "simulate": "simulate",
+    "selftest": "selftest",
     "check": "diagnostics",
     "doctor": "diagnostics",
 }

@@ -96,6 +96,8 @@ class Remark:
     stores: bool = False
     requests: bool = False
     commits: bool = False
+    is_stray: bool = False
+    """It carries data for a place that the device file does not have."""
 
 
 Content = Data | Value | SequencerEvents

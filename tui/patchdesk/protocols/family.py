@@ -85,6 +85,10 @@ class Family(ABC):
     ) -> list[Packet] | None:
         """Returns a live edit of one parameter, or None if it has no message of its own."""
 
+    def edit_tolerance(self, parameter: Parameter) -> int:
+        """Returns how far a live edit may land from its value, where the message has fewer bits than that."""
+        return 0
+
     def bulk_edit_packets(
         self, patch: Patch, changes: Sequence[Parameter], slot: Slot | None, unit: Unit
     ) -> list[Packet] | None:

@@ -60,6 +60,12 @@ class RateLimit:
         self.sync()
         return is_admitted
 
+    def record(self, names: list[str]) -> None:
+        """Counts edits that go whatever the count is, because room was taken for them beforehand."""
+        with self._lock:
+            self._unsaved += [self._clock()] * len(names)
+            self._last = names[-1] if names else self._last
+
     def sync(self) -> None:
         """Reads what other copies have counted, and adds this one's. If that fails, its own count holds."""
         with suppress(FileError), locked(self._path, timeout=LOCK_TIMEOUT):

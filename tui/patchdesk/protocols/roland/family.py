@@ -168,7 +168,8 @@ class RolandFamily(Family):
             if address.startswith(signal.address):
                 return [Remark(signal.text, rereads=signal.rereads)]
         stray = counted(len(message.body) - placed, "byte")
-        return [*events, Remark(f"{stray} outside the address map, in a message to {hex_bytes(address)}")]
+        text = f"{stray} outside the address map, in a message to {hex_bytes(address)}"
+        return [*events, Remark(text, is_stray=True)]
 
     def _request(self, message: Message) -> list[Event]:
         size = from_septets(message.body)
