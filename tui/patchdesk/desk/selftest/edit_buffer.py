@@ -21,6 +21,7 @@ Selection = tuple[int, ...]
 """Bank select MSB and LSB, and program, as an instrument reports them."""
 # Between two bursts of live edits, when no reading comes between them.
 BURST_REST = 2.0
+STEP_TIME = 6.0
 
 
 class StreamLimitError(InstrumentError):
@@ -41,6 +42,7 @@ class EditBuffer:
         self._backup: Path | None = None
         self._edited: dict[Parameter, None] = {}
         self._is_touched = False
+        self._selection: Selection | None = None
         self._home: tuple[int, Selection] | None = None
         """The channel and the numbers that select the user's slot, once another may have been selected."""
 
@@ -95,9 +97,8 @@ class EditBuffer:
 
     async def leave_menus(self) -> None:
         """After a dump from the panel, waits until the instrument is back where it takes live edits."""
-        user = self._instrument.user
-        if not self.is_asked and user.is_present:
-            await user.wait_for(f"Leave the {self._instrument.name}'s menus, so that it shows its patch.")
+        if not self.is_asked:
+            await self._on_panel(f"Leave the {self._instrument.name}'s menus, so that it shows its patch.")
 
     def packets(self, values: Mapping[Parameter, int]) -> list[Packet]:
         """Returns the live edits that set these values, one after another."""
@@ -129,16 +130,19 @@ class EditBuffer:
             await asyncio.sleep(self.link.device.limits.settle)
 
     async def selection(self) -> Selection:
-        """Asks which slot is selected."""
+        """Returns which slot is selected. It asks the first time, and after each `select`."""
+        if self._selection:
+            return self._selection
         device = self.link.device
         parameters = [device.parameter(id) for id in device.links.selected]
         kind = device.kinds[parameters[0].kind]
         patch = await self.link.read(kind, None, list({kind.block_at(one.offset) for one in parameters}))
-        return tuple(patch.value(parameter) or 0 for parameter in parameters)
+        self._selection = tuple(patch.value(parameter) or 0 for parameter in parameters)
+        return self._selection
 
     async def select(self, numbers: Selection, channel: int, home: Selection) -> None:
         """Sends bank select and program change. `home` is what selects the user's own slot again."""
-        self._home = channel, home
+        self._home, self._selection = (channel, home), None
         msb, lsb, program = numbers
         messages = (
             control_change(channel, 0, msb),
@@ -224,11 +228,16 @@ class EditBuffer:
         instrument, device = self._instrument, self.link.device
         async with ready_for_dump(instrument, f"the saved {self.kind.name}", follows_dump=True):
             await uncancellable(self.link.write(self._original))
-        if instrument.user.is_present:
-            await instrument.user.wait_for(device.guide.after_write)
+        await self._on_panel(device.guide.after_write)
+
+    async def _on_panel(self, step: str) -> None:
+        """Waits for a step at the panel. With no terminal to answer on, it leaves a few seconds for it."""
+        user = self._instrument.user
+        if user.is_present:
+            await user.wait_for(step)
         else:
-            instrument.user.tell(device.guide.after_write)
-            await asyncio.sleep(device.limits.store)
+            user.tell(step)
+            await asyncio.sleep(STEP_TIME)
 
     async def _compare(self) -> list[str]:
         """Reads the edit buffer, and returns what differs from the saved one."""

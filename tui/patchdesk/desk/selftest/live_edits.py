@@ -1,5 +1,6 @@
 """The checks that change values live and read them back: addresses, numbers, ranges and byte order."""
 
+import math
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -13,8 +14,8 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.words import counted, listed
 
-# Each value goes to one end of its range, to the other, and to a place between them.
-ROUNDS = 3
+# Seconds on a cable, for a message of some 15 bytes.
+_EDIT_TIME = 0.005
 _ORDERS = (ByteOrder.HIGH_FIRST, ByteOrder.LOW_FIRST)
 
 
@@ -65,35 +66,37 @@ def spread(patch: Patch, parameters: Sequence[Parameter], count: int) -> list[Pa
 
 
 async def check_live_edits(report: Report, buffer: EditBuffer, seconds: float) -> None:
-    """Tries as many parameters as fit into that time on a cable, in each of the kind's modes."""
+    """Tries as many parameters as fit into that time on a cable. A mode for playing gets one burst."""
     link, limits = buffer.link, buffer.link.device.limits
     modes: Sequence[int | None] = link.family.modes_of(buffer.kind) or [None]
-    one_round = cable_time(link.device, buffer.kind) + limits.burst * max(
-        limits.gap, limits.switch_gap, 0.005
-    )
+    sending = limits.burst * (max(limits.gap, limits.switch_gap) + _EDIT_TIME)
+    has_time_for = max(3, int(seconds / (cable_time(link.device, buffer.kind) + sending)))
     is_one_burst = not buffer.is_asked or link.device.protocol.needs_bulk_load
-    bursts = 1 if is_one_burst else max(1, int(seconds / len(modes) / ROUNDS / one_round))
     for mode in modes:
         subject = buffer.kind.name if mode is None else f"{buffer.kind.name} in {link.family.mode_name(mode)}"
         if mode is not None:
             await buffer.enter_mode(mode)
+        most = 1 if is_one_burst or mode != modes[-1] else has_time_for
         single = [one for one in editable(buffer, mode) if not one.number_parts]
-        chosen = spread(buffer.patch, single, bursts * limits.burst)
-        await _try_values(report, buffer, subject, chosen, 1 if is_one_burst else ROUNDS)
+        chosen = spread(buffer.patch, single, max(1, most * 3 // 5) * limits.burst)
+        count = math.ceil(len(chosen) / limits.burst)
+        bursts = [chosen[n::count] for n in range(count)]
+        # Every parameter goes to some value, and as many as there is time for to both ends of their range.
+        steps = [(one, False) for one in bursts] + [(one, True) for one in bursts for _ in range(2)]
+        await _try_values(report, buffer, subject, steps[:most])
 
 
 async def _try_values(
-    report: Report, buffer: EditBuffer, subject: str, chosen: Sequence[Parameter], rounds: int
+    report: Report, buffer: EditBuffer, subject: str, steps: Sequence[tuple[Sequence[Parameter], bool]]
 ) -> None:
-    burst, tolerance = buffer.link.device.limits.burst, buffer.link.family.edit_tolerance
-    steps = [(chosen[at : at + burst], n) for at in range(0, len(chosen), burst) for n in range(rounds)]
+    tolerance = buffer.link.family.edit_tolerance
     tried: set[Parameter] = set()
     faults: dict[Parameter, str] = {}
     why_none = "Nothing in it can be changed live as it is set now."
     with report.instrument.jobs.working("Changing values and reading them back", len(steps)) as advance:
-        for done, (parameters, round) in enumerate(steps, 1):
+        for done, (parameters, to_an_end) in enumerate(steps, 1):
             before = buffer.patch
-            values = _values(buffer, parameters, round)
+            values = _values(buffer, parameters, to_an_end=to_an_end)
             if not values:
                 continue
             await buffer.leave_menus()
@@ -123,16 +126,16 @@ async def _try_values(
         report.add("live_edits", subject, Outcome.UNCHECKED, why_none)
 
 
-def _values(buffer: EditBuffer, parameters: Sequence[Parameter], round: int) -> dict[Parameter, int]:
-    """Returns a round's values. One that a parameter has already would prove nothing, and is left out.
+def _values(buffer: EditBuffer, parameters: Sequence[Parameter], *, to_an_end: bool) -> dict[Parameter, int]:
+    """Returns a value for each parameter, and never one that it has already, which would prove nothing.
 
-    The first round gives each parameter another value, so that two that have changed places show.
+    That is the farther end of its range, or else a place of its own, so that two that are mixed up show.
     """
     patch, values = buffer.patch, {}
     for place, parameter in enumerate(parameters, 1):
         scale, now = _scale(patch, parameter), patch.value(parameter) or 0
         ends = sorted((scale.values[0], scale.values[-1]), key=lambda end: -abs(end - now))
-        wanted = [scale.at(place / (len(parameters) + 1)), *ends] if round == 0 else ends
+        wanted = ends if to_an_end else [scale.at(place / (len(parameters) + 1)), *ends]
         least = buffer.link.family.edit_tolerance(parameter)
         if (value := next((one for one in wanted if abs(one - now) > least), None)) is not None:
             values[parameter] = value

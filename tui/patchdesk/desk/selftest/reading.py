@@ -147,7 +147,9 @@ class Survey:
             banks = [bank for bank in link.device.banks.values() if self._can_read(kind, bank)]
             sizes = await self._check_bank_sizes(kind, [bank for bank in banks if bank.sizes])
             slots = [Slot(bank, sizes.get(bank, min(bank.sizes or [len(bank.labels)])) - 1) for bank in banks]
-            for slot in slots[-1:] if cable_time(link.device, kind) > SLOW else slots:
+            if cable_time(link.device, kind) > SLOW:
+                slots = [] if any(place[0] is kind for place in self.patches) else slots[-1:]
+            for slot in slots:
                 await self.request(kind, slot)
 
     async def take_panel_dump(self, kind: Kind) -> None:
@@ -213,12 +215,16 @@ class Survey:
         if not banks:
             return {}
         report, kept = self._report, self._instrument.settings.bank_sizes
-        with self._instrument.jobs.working(f"Counting the slots for each {kind.name}"):
+        working = self._instrument.jobs.working(f"Counting the slots for each {kind.name}")
+        with recording(self._link) as arrivals, working:
             try:
                 found = await self._link.ask_bank_sizes(kind, again=True)
             except InstrumentError as error:
                 report.add("bank_sizes", kind.name, Outcome.UNCHECKED, report.explain(error))
                 return {}
+        for place in arrivals.patches:
+            if place[0] is kind and place[1]:
+                self._judge(place, f"{kind.name} {place[1]}", arrivals, arrivals.strays)
         if unsettled := [bank.name for bank in banks if bank not in found]:
             report.add(
                 "bank_sizes", kind.name, Outcome.UNCHECKED, f"No clear answer for {listed(unsettled)}."

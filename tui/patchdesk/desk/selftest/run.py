@@ -19,7 +19,7 @@ from patchdesk.storage.config_file import put
 from patchdesk.storage.settings import SIMULATED
 
 # Live edits get what reading leaves of this many seconds on a cable, but no less than the second figure.
-TIME, LEAST_EDIT_TIME = 40.0, 15.0
+TIME, LEAST_EDIT_TIME = 45.0, 22.0
 
 
 async def ask_to_begin(instrument: Instrument) -> None:
