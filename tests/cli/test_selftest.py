@@ -9,11 +9,12 @@ from pathlib import Path
 import pytest
 
 from patchdesk.bundle import bundled
+from patchdesk.midi.packet import USB_SPEED
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.protocols.events import Data, Remark, Request, SequencerEvents, Value
 from patchdesk.protocols.roland.family import RolandFamily
-from patchdesk.simulators.panel import simulate
+from patchdesk.simulators import panel
 from patchdesk.storage.folders import Folders
 from support.config import write_config, write_settings
 from support.ports import FaultyPort, garble
@@ -36,7 +37,8 @@ name = "Patch"
 prefix = ""
 address = "10 00 00 00"
 size = 2
-parameters = [
+[layouts]
+patch = [
   { group = "osc", name = "OSC" },
   { at = "00", id = "cutoff", name = "Cutoff", range = [0, 127], default = 37 },
   { at = "01", id = "drive", name = "Drive", range = [0, 100], default = 11 },
@@ -51,6 +53,11 @@ def unlike(device, file, old, new):
     assert old in path.read_text(encoding="utf-8")
     path.write_text(path.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
     return simulate(Catalogue(Path("other"))[device])
+
+
+def simulate(device):
+    """Returns a simulator at the speed of USB, which keeps these tests quick."""
+    return panel.simulate(device, USB_SPEED)
 
 
 def edited(simulator):
@@ -79,9 +86,9 @@ def hand_on_panel(shell, monkeypatch, port="gt5"):
 
 def selftest(shell, device, simulator=None, status=1):
     """Runs the test, and returns its findings that did not agree. All must be as before."""
-    simulator = shell.plug(device, simulator=simulator)
+    simulator = shell.plug(device, simulator=simulator or simulate(CATALOGUE[device]))
     before = state_of(simulator)
-    result = shell.run(f"selftest {device} --port {device} --yes --json")
+    result = shell.run(f"selftest {device} --port {device} --speed usb --yes --json")
     assert state_of(simulator) == before
     assert (result.status, result.json["agreed"]) == (status, status == 0), result.out
     faults = (one for one in result.json["findings"] if one["outcome"] != "agreed")
@@ -146,9 +153,9 @@ def test_silence_is_not_agreement_and_the_report_names_no_port(shell):
     ("device", "old", "new", "seen"),
     [
         ("sh201", 'at = "03 00", size = "05"', 'at = "03 00", size = "06"', "outside the address map"),
-        ("sh201", 'at = "03 00", size = "05"', 'at = "03 01", size = "05"', "Delay: 4 of 5 bytes"),
+        ("sh201", 'at = "03 00", size = "05"', 'at = "02 7F", size = "06"', "a message to 10 00 02 7F"),
         ("krome", "size = 1884", "size = 1890", "1,890 bytes"),
-        ("gt5", 'at = "02 00", size = 48', 'at = "02 01", size = 48', "Effects 2: 47 of 48 bytes"),
+        ("gt5", 'at = "02 00", size = 48', 'at = "02 00", size = 50', "2 bytes outside the address map"),
     ],
 )
 def test_a_patch_of_another_size_or_address_is_left_alone(shell, monkeypatch, device, old, new, seen):
@@ -158,6 +165,12 @@ def test_a_patch_of_another_size_or_address_is_left_alone(shell, monkeypatch, de
     assert seen in faults["sizes", "differs"] and ("live_edits", "unchecked") in faults
     events = [event for one in map(other.family.decode, shell.sent()) if one for event in one.events]
     assert not any(isinstance(event, Data | Value) for event in events)
+
+
+def test_a_block_that_is_shorter_is_named(shell):
+    shorter = pocket()
+    pocket(POCKET.replace("size = 2", "size = 3").replace("11 },", '11 },\n  { at = "02", reserved = 1 },'))
+    assert "2 of 3 bytes came" in selftest(shell, "pocket", shorter)["sizes", "differs"]
 
 
 def test_a_stored_value_outside_its_range_is_reported(shell):
@@ -223,14 +236,26 @@ def test_the_byte_order_and_kit_split_are_settled_and_kept_only_when_asked(shell
     faults = selftest(shell, "krome", simulator)
     assert list(faults) == [("bank_sizes", "differs"), ("byte_order", "differs")] and not settings()
     assert "INT has 32" in faults["bank_sizes", "differs"]
-    assert shell.run("selftest krome --port krome", answers=["y", "y"]).status == 1
+    assert shell.run("selftest krome --port krome --speed usb", answers=["y", "y"]).status == 1
     assert "low_byte_first = true" in settings() and "drumkit_user = 16" in settings()
-    assert "setting " not in shell.ok("selftest krome --port krome --yes").out
+    assert "setting " not in shell.ok("selftest krome --port krome --speed usb --yes").out
 
 
 def test_a_byte_order_that_is_set_wrong_is_found_out_and_spoils_nothing(shell):
     write_settings("[instruments.krome]\nlow_byte_first = true\n")
     assert list(selftest(shell, "krome")) == [("byte_order", "differs")]
+
+
+def test_a_joint_bank_and_program_that_the_unit_reads_otherwise_is_reported(shell):
+    simulator = simulate(CATALOGUE["krome"])
+    handle = simulator.handle_sysex
+
+    def without_banks(message, decoded):
+        is_joint = len(decoded.events) == 2 and isinstance(decoded.events[0], Value)
+        handle(message, replace(decoded, events=decoded.events[1:]) if is_joint else decoded)
+
+    simulator.handle_sysex = without_banks
+    assert list(selftest(shell, "krome", simulator)) == [("joint_change", "differs")]
 
 
 def test_a_krome_in_global_mode_is_returned_to_it(shell):
@@ -244,11 +269,11 @@ def test_another_bank_map_is_found_and_kept_only_when_asked(shell):
     simulator.bank_map = 2
     faults = selftest(shell, "sh201", edited(simulator))
     assert faults == {("bank_numbers", "differs"): "Reached User and Preset under bank map 2, not 0."}
-    shell.run("selftest sh201 --port sh201", answers=["y", "n"])
+    shell.run("selftest sh201 --port sh201 --speed usb", answers=["y", "n"])
     assert not settings()
-    shell.run("selftest sh201 --port sh201", answers=["y", "y"])
+    shell.run("selftest sh201 --port sh201 --speed usb", answers=["y", "y"])
     assert "bank_map = 2" in settings()
-    shell.ok("selftest sh201 --port sh201 --yes")
+    shell.ok("selftest sh201 --port sh201 --speed usb --yes")
 
 
 def test_a_bank_number_that_no_map_has_is_reported(shell):
@@ -261,6 +286,12 @@ def test_an_unpublished_bank_number_is_kept_as_the_unit_reports_it(shell):
     shell.ok("selftest gp7 --port gp7", answers=["y", "y"])
     assert settings().count(f"msb = {msb}") == 2
     shell.ok("check gp7")
+
+
+def test_a_bank_on_a_stick_that_is_not_there_is_no_difference(shell):
+    shell.plug("sh01", simulator=unlike("sh01", "device.toml", "lsb = 32", "lsb = 33"))
+    out = shell.ok("selftest sh01 --port sh01 --yes").out
+    assert "Reached User, Preset and Preset PCM." in out and "was not reached" in out
 
 
 def test_banks_are_not_checked_while_program_changes_are_off(shell):
@@ -298,7 +329,7 @@ def test_a_lost_port_says_how_to_get_the_sound_back(shell):
 @pytest.mark.parametrize("device", [*ASKED, "gt5"])
 def test_all_is_put_back_wherever_it_is_interrupted(shell, monkeypatch, device):
     hand_on_panel(shell, monkeypatch, device)
-    simulator, rng = edited(shell.plug(device)), random.Random(device)
+    simulator, rng = edited(shell.plug(device, simulator=simulate(CATALOGUE[device]))), random.Random(device)
     before, receive = state_of(simulator), simulator.receive
     line = f"selftest {device} --port {device} --speed usb --yes -o report"
     total = len(shell.ok(line).sent)

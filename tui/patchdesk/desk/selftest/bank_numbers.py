@@ -18,7 +18,7 @@ def selectable_banks(device: Device) -> list[Bank]:
 async def check_bank_numbers(report: Report, buffer: EditBuffer, survey: Survey) -> None:
     """Selects the last slot of each bank, under each bank map until one reaches them all."""
     device, settings = buffer.link.device, report.instrument.settings
-    links, banks = device.links, selectable_banks(device)
+    links, banks = device.links, [bank for bank in selectable_banks(device) if not bank.removable]
     if not banks:
         return
     if not (links.selected and buffer.is_asked and buffer.kind is device.main_kind):
@@ -47,10 +47,17 @@ async def check_bank_numbers(report: Report, buffer: EditBuffer, survey: Survey)
             faults[bank_map] = [fault for fault in tries if fault]
             if not faults[bank_map]:
                 break
+        else:
+            report.add("bank_numbers", "", Outcome.DIFFERS, "Not every bank was reached:", faults[expected])
+            return
+        for bank in (bank for bank in selectable_banks(device) if bank.removable):
+            if await _try_bank(buffer, survey, bank, bank_map, channel, home):
+                report.leave_out(
+                    f"Bank select: {bank.name} was not reached. Its memory may not be plugged in."
+                )
+            else:
+                banks.append(bank)
     names = listed(bank.name for bank in banks)
-    if faults[bank_map]:
-        report.add("bank_numbers", "", Outcome.DIFFERS, "Not every bank was reached:", faults[expected])
-        return
     if bank_map == expected:
         under = f" under bank map {bank_map}" if device.bank_maps > 1 else ""
         report.add("bank_numbers", "", Outcome.AGREED, f"Reached {names}{under}.")
@@ -66,7 +73,7 @@ async def check_bank_numbers(report: Report, buffer: EditBuffer, survey: Survey)
 async def _try_bank(
     buffer: EditBuffer, survey: Survey, bank: Bank, bank_map: int, channel: int, home: Selection
 ) -> str | None:
-    """Selects a slot of the bank, and returns what went wrong. The unit's own numbers fill in unknown ones."""
+    """Selects a slot of the bank, and returns what went wrong. `home` fills in unpublished numbers."""
     before = await buffer.selection()
     for slot in reversed(bank.slots):
         pairs = zip(bank_select(slot, bank_map), home, strict=True)

@@ -11,6 +11,7 @@ from patchdesk.desk.selftest.report import Outcome, Report
 from patchdesk.desk.sync.panel_dumps import panel_dump
 from patchdesk.desk.sync.send_patch import ready_for_dump
 from patchdesk.errors import InstrumentError, PatchdeskError, PortError
+from patchdesk.midi.echoes import ECHO_TIME
 from patchdesk.midi.packet import Packet
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -176,6 +177,8 @@ class EditBuffer:
         try:
             await uncancellable(send_back())
             if may_ask and not self.is_asked:
+                # A dump that follows at once could be taken for the echo of what was sent.
+                await asyncio.sleep(2 * ECHO_TIME)
                 differences = await self._compare()
                 if differences and self.link.device.protocol.needs_bulk_load:
                     await self._load_on_panel()

@@ -78,7 +78,7 @@ class Report:
         link, settings, text = self.instrument.link, self.instrument.settings, str(error)
         for name in filter(None, (link and link.connection.name, settings.port)):
             text = text.replace(f" on {name}", "").replace(f" to {name} ", " ")
-        return text
+        return text.strip()
 
     @property
     def is_agreed(self) -> bool:

@@ -68,7 +68,7 @@ async def run_checks(report: Report) -> None:
 
 
 async def offer_answers(report: Report) -> None:
-    """Asks whether to keep the settings that the test found, and keeps them. A simulator's are not offered."""
+    """Keeps the settings that the test found, if the user agrees. A simulator's are not offered."""
     instrument, context = report.instrument, report.instrument.context
     if not report.answers or instrument.settings.port == SIMULATED:
         return
