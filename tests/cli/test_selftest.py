@@ -380,6 +380,40 @@ def test_a_gt5_has_other_dumps_checked_and_its_device_id_offered(shell):
     assert "device_id = 5" in settings()
 
 
+def test_a_gt5s_system_of_another_size_is_not_blamed_on_its_patch(shell):
+    shell.plug("gt5", simulator=unlike("gt5", "device.toml", "size = 20 }", "size = 22 }"))
+    shell.after(1, shell.press, "gt5", "dump system")
+    for seconds in (10, 22, 36):
+        shell.after(seconds, shell.press, "gt5", "dump")
+    out = shell.run("selftest gt5 --port gt5", answers=["y", "", ""]).out
+    assert "DIFFERS    Sizes, System" in out and out.count("DIFFERS") == 1 and "agreed     Put back" in out
+
+
+def test_a_gt5_gets_no_request_even_if_the_users_own_file_allows_them(shell, monkeypatch):
+    own = shutil.copytree(bundled("devices") / "gt5", Folders.of_user().devices / "gt5") / "device.toml"
+    own.write_text(own.read_text(encoding="utf-8").replace("requests = false", ""), encoding="utf-8")
+    hand_on_panel(shell, monkeypatch)
+    selftest(shell, "gt5", status=0)
+
+
+def test_a_unit_that_ignores_dumps_is_put_back_by_live_edits(shell):
+    simulator = pocket()
+    take = simulator._take
+    simulator._take = lambda data, message: len(data.data) == 1 and take(data, message)
+    selftest(shell, "pocket", simulator, status=0)
+
+
+def test_what_could_not_be_put_back_is_named(shell):
+    simulator = shell.plug("pocket", simulator=pocket())
+    take = simulator._take
+    simulator._take = lambda data, message: data.data[0] != 37 and take(data, message)
+    result = shell.run("selftest pocket --port pocket --yes")
+    assert result.status == 1 and "patchdesk push" in result.err
+    assert (
+        "DIFFERS    Put back, Patch: These are not as before the test:\n             osc.cutoff" in result.out
+    )
+
+
 def test_a_gt5_that_dumps_nothing_is_sent_nothing(shell):
     assert "No dump came" in selftest(shell, "gt5")["the_rest", "unchecked"] and not shell.sent()
 

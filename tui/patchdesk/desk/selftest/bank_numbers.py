@@ -37,7 +37,9 @@ async def check_bank_numbers(report: Report, buffer: EditBuffer, survey: Survey)
     expected = settings.bank_map if own_map is None else own_map
     if selected_slot(device, buffer.kind, home[0], home[1], home[2], expected) is None:
         text = f"It reports {_numbers(home)}, which is no slot in the device file. No other was selected."
-        report.add("bank_numbers", "", Outcome.DIFFERS, text)
+        # Where an MSB is unpublished, the unit may have sounds that the device file has no bank for.
+        outcome = Outcome.DIFFERS if all(bank.msb for bank in banks) else Outcome.UNCHECKED
+        report.add("bank_numbers", "", outcome, text)
         return
     maps = [expected] if links.bank_map else list(dict.fromkeys([expected, *range(device.bank_maps)]))
     faults: dict[int, list[str]] = {}

@@ -170,7 +170,7 @@ class EditBuffer:
                 if self.is_asked:
                     differences = await self._restore_and_compare()
                 elif self.link.device.protocol.needs_bulk_load:
-                    await self._undo_edits()
+                    await self._undo_burst()
                 else:
                     await self.link.write(self._original)
 
@@ -206,25 +206,28 @@ class EditBuffer:
                 await self.link.write(self._original)
             if not await self._compare():
                 return moved
-        await self._undo_edits()
+        await self._edit_back()
         return moved + await self._compare()
 
-    async def _undo_edits(self) -> None:
-        """Sends the old values as live edits, for which `edit` has taken room or must find it."""
-        original, limits, stream = self._original, self.link.device.limits, self._instrument.gate.stream
-        values = [(one, original.value(one) or 0) for one in self._edited]
-        for start in range(0, len(values), limits.burst):
-            await asyncio.sleep(BURST_REST)
-            burst = dict(values[start : start + limits.burst])
-            if not self.link.device.protocol.needs_bulk_load:
-                await self.edit(burst)
-                continue
-            packets = self.packets(burst)
-            await self._send(packets)
-            await self.link.worker.drain()
-            if stream:
-                stream.record([str(packet.key) for packet in packets])
-                await asyncio.to_thread(stream.sync)
+    async def _edit_back(self) -> None:
+        """Sends the old values that a dump has not restored as live edits, in bursts."""
+        original, burst = self._original, self.link.device.limits.burst
+        changed = [one for one in self._edited if self.patch.value(one) != original.value(one)]
+        if (mode := self.link.family.mode_to_enter(self.kind, changed, self.link.unit.mode)) is not None:
+            await self.enter_mode(mode)
+        for start in range(0, len(changed), burst):
+            await self.edit({one: original.value(one) or 0 for one in changed[start : start + burst]})
+            await self.read()
+
+    async def _undo_burst(self) -> None:
+        """Undoes the one burst that an instrument gets if it takes dumps only by its panel."""
+        await asyncio.sleep(BURST_REST)
+        packets = self.packets({one: self._original.value(one) or 0 for one in self._edited})
+        await self._send(packets)
+        await self.link.worker.drain()
+        if stream := self._instrument.gate.stream:
+            stream.record([str(packet.key) for packet in packets])
+            await asyncio.to_thread(stream.sync)
 
     async def _load_on_panel(self) -> None:
         """Sends the saved patch whole, to an instrument that must be set to receive it."""

@@ -181,7 +181,7 @@ async def check_byte_order(report: Report, buffer: EditBuffer) -> None:
 async def check_joint_change(report: Report, buffer: EditBuffer) -> None:
     """Tries a live edit that carries two values in one number, such as a bank and a program."""
     joint = next((one for one in editable(buffer, buffer.link.unit.mode) if one.number_parts), None)
-    if joint is None or not buffer.is_asked:
+    if joint is None or not buffer.is_asked or buffer.link.device.limits.burst < len(joint.number_parts):
         return
     wanted = {}
     # Neither part may be zero, or any way of joining them would do.

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from patchdesk.desk.connection.link import EmptySlotError, Link, damage_in
 from patchdesk.desk.selftest.report import Outcome, Report
@@ -31,7 +31,8 @@ class Arrivals:
     """What an instrument sent during a reading, including what the device file has no place for."""
 
     patches: dict[Place, Patch] = field(default_factory=dict)
-    strays: list[str] = field(default_factory=list)
+    strays: dict[Kind | None, list[str]] = field(default_factory=dict)
+    """Data outside the device file's blocks, by the kind that came last before it."""
     wrong_lengths: list[str] = field(default_factory=list)
     is_damaged: bool = False
     identities: list[Identity] = field(default_factory=list)
@@ -41,8 +42,10 @@ class Arrivals:
 def recording(link: Link) -> Iterator[Arrivals]:
     """Collects what arrives during the block."""
     arrivals = Arrivals()
+    kind: Kind | None = None
 
     def hear(traffic: Traffic) -> None:
+        nonlocal kind
         if traffic.direction == "out":
             return
         if damage_in(traffic):
@@ -58,8 +61,9 @@ def recording(link: Link) -> Iterator[Arrivals]:
         else:
             for event in decoded.events:
                 if isinstance(event, Remark) and event.is_stray:
-                    arrivals.strays.append(event.text)
+                    arrivals.strays.setdefault(kind, []).append(event.text)
                 elif isinstance(event, Data):
+                    kind = event.kind
                     before = arrivals.patches.get((event.kind, event.slot)) or Patch.unknown(event.kind)
                     arrivals.patches[event.kind, event.slot] = with_content(before, event)
 
@@ -124,7 +128,7 @@ class Survey:
                 failure = error
         patch = arrivals.patches.get((kind, slot))
         if failure is None or (patch and not arrivals.is_damaged):
-            self._judge((kind, slot), subject, arrivals, arrivals.strays)
+            self._judge((kind, slot), subject, arrivals)
         elif arrivals.wrong_lengths:
             self._report.add(
                 "sizes", subject, Outcome.DIFFERS, f"It came with a {arrivals.wrong_lengths[-1]}."
@@ -170,9 +174,8 @@ class Survey:
         # One of each kind tells its sizes, and the edit buffer must be among them.
         chosen = {place[0]: place for place in sorted(dump.patches, key=lambda place: place[1] is None)}
         for place in chosen.values():
-            strays = arrivals.strays if place == (kind, None) else []
             subject = f"{place[0].name} {place[1] or ''}".strip()
-            self._judge(place, subject, Arrivals(dump.patches, is_damaged=arrivals.is_damaged), strays)
+            self._judge(place, subject, replace(arrivals, patches=dump.patches))
 
     def check_ranges(self, patches: Sequence[Patch]) -> None:
         """Reports the values in these patches that their scales do not have."""
@@ -224,7 +227,7 @@ class Survey:
                 return {}
         for place in arrivals.patches:
             if place[0] is kind and place[1]:
-                self._judge(place, f"{kind.name} {place[1]}", arrivals, arrivals.strays)
+                self._judge(place, f"{kind.name} {place[1]}", arrivals)
         if unsettled := [bank.name for bank in banks if bank not in found]:
             report.add(
                 "bank_sizes", kind.name, Outcome.UNCHECKED, f"No clear answer for {listed(unsettled)}."
@@ -240,8 +243,9 @@ class Survey:
             report.offer("bank_sizes", sizes)
         return found
 
-    def _judge(self, place: Place, subject: str, arrivals: Arrivals, strays: Sequence[str]) -> None:
+    def _judge(self, place: Place, subject: str, arrivals: Arrivals) -> None:
         patch = arrivals.patches[place]
+        strays = [*arrivals.strays.get(None, ()), *arrivals.strays.get(patch.kind, ())]
         came = {block: patch.known.count(0xFF, block.offset, block.end) for block in patch.kind.blocks}
         short = [
             f"{block.name}: {count:,} of {counted(block.size, 'byte')} came"

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.selftest.bank_numbers import check_bank_numbers, selectable_banks
+from patchdesk.desk.selftest.bank_numbers import CHANNELS, check_bank_numbers, selectable_banks
 from patchdesk.desk.selftest.edit_buffer import EditBuffer, mode_restored
 from patchdesk.desk.selftest.live_edits import check_byte_order, check_joint_change, check_live_edits
 from patchdesk.desk.selftest.reading import Survey, cable_time, check_identity
@@ -14,6 +14,7 @@ from patchdesk.desk.sync.read import reread_later
 from patchdesk.desk.sync.send_edits import flush_all
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError, InstrumentError, PatchdeskError
+from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.storage.config_file import put
 from patchdesk.storage.settings import SIMULATED
@@ -30,13 +31,13 @@ async def ask_to_begin(instrument: Instrument) -> None:
         raise InputError(f"Nothing can be read back from the {instrument.name}, so it has no self-test.")
     family = link_state.family
     steps = [f"The self-test compares the {instrument.name} with its device file, in about a minute."]
-    if not device.protocol.requests:
+    if not _takes_requests(device):
         steps.append("It sends no request: you start three dumps of the current patch on the panel.")
     if kind.has_buffer:
         steps.append("It saves the edit buffer, changes values in it live, and reads them back.")
         if family.modes_of(kind):
             steps.append("It goes through its modes, and does the same with the edit buffer of each.")
-        if device.links.selected and device.protocol.requests and selectable_banks(device):
+        if device.links.selected and _takes_requests(device) and selectable_banks(device):
             steps.append("It selects a slot of each bank.")
         steps.append("It puts everything back, also if you interrupt it. It never writes to memory.")
         steps.append("Turn the volume down, and do not play or edit meanwhile.")
@@ -90,6 +91,11 @@ async def offer_answers(report: Report) -> None:
     instrument.user.tell("Kept in your settings.")
 
 
+def _takes_requests(device: Device) -> bool:
+    """A unit that needs BULK LOAD gets none, even if its device file allows them: it would be on another page."""
+    return device.protocol.requests and not device.protocol.needs_bulk_load
+
+
 @asynccontextmanager
 async def _edits_held(instrument: Instrument) -> AsyncIterator[None]:
     """Keeps the desk's edits from the instrument during the block, and the test's values from the desk."""
@@ -115,8 +121,13 @@ async def _check_patches(report: Report) -> None:
     if (mode := link.family.mode_to_enter(kind, (), link.unit.mode)) is not None:
         await link.enter_mode(mode)
         await asyncio.sleep(device.limits.settle)
-    is_asked = link.can_ask(kind)
-    await survey.request_rest(kind)
+    is_asked = _takes_requests(device) and link.can_ask(kind)
+    if _takes_requests(device):
+        await survey.request_rest(kind)
+    channel = survey.value(device.links.channel)
+    is_chosen = instrument.settings.channel or link.family.id_is_channel
+    if channel is not None and channel < CHANNELS and not is_chosen:
+        link.set_channel(channel)
     if is_asked and not await survey.request(kind):
         # With no identity reply either, nothing shows that it answers requests at all.
         is_asked = bool(device.identities or not device.guide.read)
