@@ -92,7 +92,7 @@ async def offer_answers(report: Report) -> None:
 
 
 def _takes_requests(device: Device) -> bool:
-    """A unit that needs BULK LOAD gets none, even if its device file allows them: it would be on another page."""
+    """Whether the test may ask. A unit that needs BULK LOAD is never asked, whatever its file allows."""
     return device.protocol.requests and not device.protocol.needs_bulk_load
 
 
