@@ -237,3 +237,9 @@ def test_a_patch_that_is_arranged_into_a_file_takes_its_order(shell):
     write("b.syx", current_dump(program("New")))
     shell.ok("arrange a.syx 'fill A001 b.syx' -o c.syx")
     assert Path("c.syx").read_bytes().endswith(slot_dump("program", 0, 1, program("New", "little")))
+
+
+def test_converting_a_bank_with_a_wrong_checksum_fails_and_says_what_became_of_it(shell):
+    write("a.pcg", small_pcg(checksum=0))
+    result = shell.run("convert a.pcg b.syx")
+    assert result.status == 1 and "2 damaged patches too" in result.err

@@ -125,6 +125,10 @@ def _convert_messages(context: Context, source: Path, target: Path) -> WriteResu
     has_values = recording.form == "toml" or target.suffix.lower() == ".toml"
     for note in [*file.problems, *recording.skipped, *(file.doubts if has_values else ())]:
         context.user.tell(f"{source}: {note}")
+    if doubtful := sum(len(part.messages) for part in recording.parts if part.damage and file.form == "pcg"):
+        context.user.tell(
+            f"{target} has {counted(doubtful, 'damaged patch')} too, which will look sound there."
+        )
     has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in file.entries)
     if has_bare_slots and target.suffix.lower() not in (".zip", ".toml"):
         context.user.tell("These dumps carry no slots. Only .zip and .toml keep them.")
