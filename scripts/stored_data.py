@@ -28,7 +28,7 @@ from patchdesk.storage.favourites import Favourites
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.journal import Journal, journal_entry
 from patchdesk.storage.settings import read_settings
-from patchdesk.ui.actions import ACTIONS
+from patchdesk.ui.keymap import ACTIONS
 
 RELEASES = Path(__file__).resolve().parent.parent / "tests" / "release"
 ROOTS = ("config", "data", "state", "cache")

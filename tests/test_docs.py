@@ -7,7 +7,7 @@ import pytest
 
 from patchdesk.storage.settings import read_settings
 from patchdesk.tomlfile import parse_table
-from patchdesk.ui.theme import COLOURS, read_theme
+from patchdesk.ui.themes import COLOURS, read_theme
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

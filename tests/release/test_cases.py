@@ -12,7 +12,7 @@ from patchdesk.midi.packet import USB_SPEED
 from patchdesk.model.patch import Patch
 from patchdesk.simulators.panel import simulate
 from patchdesk.storage.folders import Folders
-from patchdesk.ui.theme import read_theme
+from patchdesk.ui.themes import read_theme
 from support.patch_files import dump
 from support.releases import attend, cases, held, patches_in, unpack
 from support.rig import CATALOGUE

@@ -10,7 +10,7 @@ import pytest
 
 from patchdesk.cli.main import main
 from patchdesk.storage.folders import Folders
-from patchdesk.ui.actions import ACTIONS
+from patchdesk.ui.keymap import ACTIONS
 from support.rig import CATALOGUE, rigged
 from support.screen import on_screen
 

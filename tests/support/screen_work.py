@@ -27,18 +27,19 @@ async def quiet_screen(*devices, **options):
             yield screen
 
 
-def go_to(screen, id):
-    screen.stage.bench.pages.go_to(screen.stage.instrument.device.parameter(id))
+async def go_to(screen, id):
+    screen.app.editor.pages.go_to(screen.app.instrument.device.parameter(id))
+    await screen.draw()
 
 
 def shown(screen, kind=None):
-    instrument = screen.stage.instrument
+    instrument = screen.app.instrument
     return replace(instrument.buffer(kind or instrument.device.main_kind).patch, version=None)
 
 
 def heard(screen, kind=None):
     """What the simulator of the instrument on show holds."""
-    instrument = screen.stage.instrument
+    instrument = screen.app.instrument
     simulator = screen.rig.simulators[instrument.settings.port]
     assert not simulator.faults
     held = simulator.patch(instrument.device.kinds[kind] if kind else instrument.device.main_kind)
@@ -47,11 +48,11 @@ def heard(screen, kind=None):
 
 async def read_patch(screen):
     """A GT-5 gives its patch only by a dump from the panel."""
-    if screen.stage.instrument.device.protocol.needs_bulk_load:
-        screen.rig.press(screen.stage.instrument.settings.port, "dump")
+    if screen.app.instrument.device.protocol.needs_bulk_load:
+        screen.rig.press(screen.app.instrument.settings.port, "dump")
     await screen.settle()
 
 
 def said(screen):
-    message = screen.stage.user.message
+    message = screen.app.user.message
     return message.text if message else ""

@@ -82,9 +82,9 @@ def _midi_problems(desk: Desk, listing: PortList) -> Iterator[str]:
 
 def _file_problems(desk: Desk) -> Iterator[str | None]:
     # Only this command needs the screen's tables, which take a while to import.
-    from patchdesk.ui.actions import ACTIONS
-    from patchdesk.ui.keys import Keymap
-    from patchdesk.ui.theme import read_theme, theme_problems
+    from patchdesk.ui.keymap import ACTIONS
+    from patchdesk.ui.bindings import Keymap
+    from patchdesk.ui.themes import read_theme, theme_problems
 
     context, folders = desk.context, desk.context.folders
     yield from (context.settings_file.problem, context.favourites.problem, desk.midi_learn.bindings.problem)

@@ -1,170 +1,133 @@
-"""Wires the stage to a terminal, through Textual."""
+"""The app: it wires the screens to the desk."""
 
-import asyncio
-import math
-import time
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-from typing import Any
+import random
+from collections.abc import Awaitable, Callable
 
-from rich.console import RenderableType
-from textual import events
-from textual.app import App, ComposeResult
-from textual.driver import Driver
-from textual.screen import Screen
+from textual.screen import ModalScreen
+from textual.widgets import Input
 
-from patchdesk.desk.monitor.decode import LogLine
-from patchdesk.ui.canvas import Canvas, shows_unicode
-from patchdesk.ui.composition import compose
-from patchdesk.ui.drawn import UNREPORTED_DELAY, Answerable, DrawnFrames, WatchedOutput
-from patchdesk.ui.keys import SPLIT_TIME, SplitArrows
-from patchdesk.ui.opening import Opening
-from patchdesk.ui.pace import Pace
-from patchdesk.ui.stage import Stage
-from patchdesk.ui.startup import start_desk
-from patchdesk.ui.textual_mends import keep_escapes, trim_update
-
-# A key that waited this long was pressed at a frozen screen.
-STALE_KEY = 2.0
+from patchdesk.desk.edit.buffer import Buffer
+from patchdesk.desk.instrument import Instrument
+from patchdesk.errors import PatchdeskError
+from patchdesk.ui.base_app import BaseApp
+from patchdesk.ui.bindings import Keymap
+from patchdesk.ui.desk_client import DeskClient
+from patchdesk.ui.modals.box import close_finished_boxes
+from patchdesk.ui.modals.confirm import Confirm
+from patchdesk.ui.screens.base import DeskScreen
+from patchdesk.ui.screens.instrument import InstrumentScreen
+from patchdesk.ui.themes import Palette
+from patchdesk.ui.widgets.lines import redraw
 
 
-class DeskApp(App[None], inherit_bindings=False):
-    ENABLE_COMMAND_PALETTE = False
-    CSS = "Screen { overflow: hidden; }"
+class DeskApp(BaseApp):
+    """The stack of screens is the current instrument's, then any that cover it, then any boxes."""
 
-    def __init__(self, stage: Stage, opening: Opening, on_drawn: Callable[[], None] = lambda: None) -> None:
-        """`on_drawn` is called once, between the first screen and the start of the desk."""
-        super().__init__(ansi_color=True)
-        self.stage = stage
-        self._opening = opening
-        self._when_drawn = on_drawn
-        self.canvas = Canvas(stage.theme, is_plain=stage.desk.context.settings.plain or not shows_unicode())
-        self._pace = Pace(stage.desk.context.settings)
-        self._arrows = SplitArrows()
-        self._timer: asyncio.TimerHandle | None = None
-        self._release: asyncio.TimerHandle | None = None
-        self._due = math.inf
-        self._frames = DrawnFrames(stage.set_drawn)
-        self._requested: Answerable | None = None
-        keep_escapes()
+    CSS_PATH = "app.tcss"
 
-    def compose(self) -> ComposeResult:
-        yield self.canvas
+    def __init__(
+        self,
+        client: DeskClient,
+        keymap: Keymap,
+        palette: Palette,
+        on_open: Callable[["DeskApp"], None],
+        on_drawn: Callable[[], None],
+    ) -> None:
+        """`on_open` is called before the first screen is drawn, and `on_drawn` after."""
+        super().__init__(client, keymap, palette)
+        self.last_monitor_place = "below" if self.monitor_place == "closed" else self.monitor_place
+        self.rng = random.Random()
+        self._on_open = on_open
+        self._when_first_drawn = on_drawn
+        self._editors: dict[Instrument, InstrumentScreen] = {}
+
+    @property
+    def editor(self) -> InstrumentScreen:
+        """The current instrument's screen, covered or not. It is made when it is first wanted."""
+        if self.instrument not in self._editors:
+            self._editors[self.instrument] = screen = InstrumentScreen(self.instrument)
+            self.install_screen(screen, self.instrument.key)
+        return self._editors[self.instrument]
+
+    @property
+    def desk_screen(self) -> DeskScreen:
+        """The screen in sight, behind any boxes."""
+        return next(one for one in reversed(self.screen_stack) if isinstance(one, DeskScreen))
+
+    @property
+    def subject(self) -> Buffer:
+        return self.editor.subject
 
     def on_mount(self) -> None:
-        self._ui = asyncio.get_running_loop()
-        self.stage.user.wake = lambda: self._wake(self._pace.after_change())
-        self.stage.desk.monitor.listen(self._on_line)
-        self.paint()
-        self.call_after_refresh(self._start)
-
-    def _start(self) -> None:
-        self._when_drawn()
-        start_desk(self.stage, self._opening)
+        self.user.wake = self.paced(self.update_view)
+        self.push_screen(self.editor)
+        self._on_open(self)
+        self.screen.call_after_refresh(self._when_first_drawn)
 
     def on_resize(self) -> None:
-        self.call_later(self.paint)
+        self.call_later(self.update_view)
 
-    async def on_event(self, event: events.Event) -> None:
-        """Input skips Textual's bindings and bubbling: the table of actions decides, and at once."""
-        if isinstance(event, events.Key):
-            key = (
-                event.character
-                if event.is_printable and event.key != "space" and "+" not in event.key
-                else event.key
-            )
-            is_stale = time.monotonic() - event.time > STALE_KEY
-            self._press(self._arrows.keys(key or "", event.time), is_stale=is_stale)
-            if self._release:
-                self._release.cancel()
-            if self._arrows.is_holding:
-                self._release = self._ui.call_later(SPLIT_TIME, lambda: self._press(self._arrows.release()))
-        elif isinstance(event, events.CursorPosition):
-            self._frames.reported(event.y + 1, event.x + 1)
-        elif isinstance(event, events.Paste):
-            # Pasted text is text: it never acts as keys.
-            if self.stage.is_typing:
-                self._press(["space" if char.isspace() else char for char in event.text.strip()[:4096]])
-        elif isinstance(event, events.MouseDown):
-            span = self.canvas.span_at(event.screen_x, event.screen_y)
-            if span and span.click:
-                self.stage.attempt(span.click)
-                self._press([])
-        elif isinstance(event, events.MouseScrollDown | events.MouseScrollUp):
-            self.stage.scroll(3 if isinstance(event, events.MouseScrollDown) else -3)
-            self.paint()
-        elif not isinstance(event, events.MouseEvent):
-            await super().on_event(event)
+    def show(self, instrument: Instrument) -> None:
+        self.is_chosen = True
+        self._switch_to(instrument)
 
-    def paint(self, *, may_hold_monitor: bool = False) -> None:
-        if self._timer:
-            self._timer.cancel()
-        self._due = math.inf
-        monitor, is_open = self.stage.monitor, self.stage.monitor_place != "closed"
-        monitor.is_held = may_hold_monitor and is_open and self._pace.holds_monitor(monitor.cells)
-        self._pace.painted(with_monitor=not monitor.is_held)
-        if self.stage.is_done:
-            self.exit()
+    def open_screen(self, screen: DeskScreen) -> None:
+        """Covers the screen in sight with another, such as the library. Its `close` goes back."""
+        while isinstance(self.screen, ModalScreen):
+            self.pop_screen()
+        self._uncover_from_monitor()
+        self.push_screen(screen)
+
+    def run_job(self, job: Callable[[], Awaitable[object]], *, yields: bool = False) -> None:
+        """Starts the current instrument's foreground job. See `DeskClient.run`."""
+        self.client.run(self.instrument, job, yields=yields)
+
+    def update_view(self) -> None:
+        if not any(isinstance(one, DeskScreen) for one in self.screen_stack):
             return
-        self.canvas.show(compose(self.stage, *self.size), self.stage.theme)
-        self._request_report()
-        if monitor.is_held:
-            self._wake(self._pace.after_line(monitor.cells))
+        self.client.deliver()
+        try:
+            self._follow_desk()
+        except PatchdeskError as error:
+            # It may come again with every drawing, so as a failure it could never be dismissed.
+            if not (self.user.message and self.user.message.text == " ".join(str(error).split())):
+                self.warn(str(error))
+        self._show_question()
+        self.desk_screen.update_view()
+        if isinstance(self.screen, ModalScreen):
+            redraw(self.screen)
 
-    def _display(self, screen: Screen[object], renderable: RenderableType | None) -> None:
-        trim_update(renderable)
-        super()._display(screen, renderable)
-        self._request_report()
+    def _switch_to(self, instrument: Instrument) -> None:
+        while not isinstance(self.screen, InstrumentScreen):
+            self.pop_screen()
+        self.instrument = instrument
+        self._uncover_from_monitor()
+        if self.screen is not self.editor:
+            self.pop_screen()
+            self.push_screen(self.editor)
 
-    def _build_driver(self, *arguments: Any, **options: Any) -> Driver:
-        driver: Any = super()._build_driver(*arguments, **options)
-        if hasattr(driver, "_file"):
-            driver._file = WatchedOutput(driver._file, self._on_written)
-        return driver  # type: ignore[no-any-return]
+    def _uncover_from_monitor(self) -> None:
+        if self.monitor_place == "alone" and self.is_chosen:
+            self.monitor_place = "closed"
 
-    def _request_report(self) -> None:
-        """Asks the terminal to confirm a frame with something new to answer, once all of it is on its way.
+    def _follow_desk(self) -> None:
+        desk, do = self.desk, self.client.do
+        self.user.follow_absences(desk.instruments)
+        if not self.is_chosen and self.instrument.status == "offline":
+            self._switch_to(next((one for one in desk.instruments if one.link), self.instrument))
+        if desk.current is not self.instrument:
+            do(desk.set_current, self.instrument)
+        # Requests for names would bury what someone is looking for in the monitor.
+        own = "all" if self.monitor_place == "closed" else "visible"
+        for one in desk.instruments:
+            if one.slots.wanted.scope != (scope := own if one is self.instrument else "none"):
+                do(one.slots.want, scope=scope)
+        self.editor.pages.follow()
 
-        The first frame is always confirmed, which shows whether this terminal reports at all.
-        """
-        frame = self.stage.composed
-        if frame == self._requested or not self.canvas.lines or self.canvas.unrendered or not self._driver:
-            return
-        if self.is_headless:
-            self.stage.set_drawn(frame)
-        elif frame or self._requested is None:
-            self._driver.write(self._frames.request(frame))
-        self._requested = frame
-
-    def _on_written(self, column: int) -> None:
-        """Called on Textual's writer thread. The news queues behind the keys that have come by then."""
-        with suppress(RuntimeError):  # The screen has closed.
-            self._ui.call_soon_threadsafe(
-                self._ui.call_later, UNREPORTED_DELAY, self.call_later, self._frames.timed_out, column
-            )
-
-    def _press(self, keys: list[str], *, is_stale: bool = False) -> None:
-        for key in keys:
-            self.stage.key(key, is_stale=is_stale)
-        if self.stage.drawn != self.stage.composed:
-            self._requested = None  # The report may have been lost.
-        self.paint()
-
-    def _on_line(self, line: LogLine | None) -> None:
-        if self.stage.monitor_place != "closed":
-            self._wake(self._pace.after_line(self.stage.monitor.cells) if line else self._pace.after_pulse())
-
-    def _wake(self, due: float) -> None:
-        """Called on either thread, for every message. Only an earlier time than the one set does anything."""
-        if due < self._due:
-            self._due = due
-            with suppress(RuntimeError):  # The screen has closed.
-                self._ui.call_soon_threadsafe(self._set_timer)
-
-    def _set_timer(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-        if self._due < math.inf:
-            paint = partial(self.paint, may_hold_monitor=True)
-            self._timer = self._ui.call_later(max(0, self._due - time.monotonic()), self.call_next, paint)
+    def _show_question(self) -> None:
+        """Opens a box for the desk's oldest question. It does not cut into typing, where y is a letter."""
+        close_finished_boxes(self)
+        question = next((one for one in self.user.questions if not one.answer.done()), None)
+        is_typing = isinstance(self.screen, ModalScreen) and (not self.screen.is_mounted or isinstance(self.focused, Input))
+        if question and not is_typing and not any(isinstance(one, Confirm) for one in self.screen_stack):
+            Confirm(question).open()

@@ -12,13 +12,20 @@ from patchdesk.errors import PortError
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """Something that the desk asks, or a step that it waits for."""
+
     text: str
     is_step: bool
     answer: "asyncio.Future[bool]"
 
+    def reply(self, agrees: bool) -> None:
+        """Gives the answer, unless the question was withdrawn. To be called on the MIDI thread."""
+        if not self.answer.done():
+            self.answer.set_result(agrees)
+
 
 class ScreenUser:
-    """It only leaves things for the screen to pick up, so a stalled terminal holds nothing back."""
+    """Leaves messages and questions for the screen to pick up, so a stalled terminal holds nothing back."""
 
     is_present = True
     can_agree = True
@@ -87,7 +94,7 @@ class ScreenUser:
 
 
 def _why_away(instrument: Instrument) -> str:
-    """All that the desk says of it, in the desk's own words."""
+    """Returns all that the desk says of its absence."""
     reasons = [notice.text for notice in instrument.notices.all if notice.topic == "connection"]
     try:
         instrument.linked()

@@ -1,4 +1,4 @@
-"""What the screen is drawn with: lines of plain text, each piece with the name of a theme's style.
+"""What the Line API widgets draw with: pieces of plain text, each with the name of a theme's style.
 
 There is no markup anywhere, so a patch called `Lead [/]` is just text.
 """
@@ -14,11 +14,24 @@ from patchdesk.words import plain
 Click = Callable[[], object]
 
 
+@dataclass(frozen=True, eq=False)
+class Slider:
+    """What the mouse does on a bar."""
+
+    start_drag: Callable[[], Callable[[float], object]]
+    """Returns the function that takes each position of this drag, from 0 to 1."""
+    step: Callable[[int], object]
+    """Takes the steps of the wheel."""
+
+
 @dataclass(slots=True)
 class Span:
+    """A piece of a line."""
+
     text: str
     style: str = "text"
     click: Click | None = field(default=None, compare=False)
+    slider: Slider | None = field(default=None, compare=False)
 
 
 Line = list[Span]
@@ -37,7 +50,7 @@ def text_of(line: Iterable[Span]) -> str:
 
 
 def clipped(text: str, width: int) -> str:
-    """Safe to show, and ending in … if it is too long."""
+    """Returns the text safe to show, and ending in … if it is too long."""
     text = plain(text)
     if cells(text) <= width:
         return text
@@ -55,13 +68,13 @@ def right(text: str, width: int) -> str:
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    """A slot or a command is not broken at its hyphen."""
+    """Breaks text into lines, but no slot or command at its hyphen."""
     wrapper = textwrap.TextWrapper(max(1, width), break_on_hyphens=False)
     return [line for part in text.split("\n") for line in wrapper.wrap(plain(part)) or [""]]
 
 
 def cut(line: Sequence[Span], start: int, end: int) -> Line:
-    """The cells from `start` to `end`."""
+    """Returns the cells from `start` to `end`."""
     part, at = [], 0
     for span in line:
         size = cells(span.text)
@@ -84,56 +97,19 @@ def fitted(line: Sequence[Span], width: int) -> Line:
     return [*line, Span(" " * spare)] if spare else list(line)
 
 
-def filled(lines: Sequence[Line], width: int, height: int) -> list[Line]:
-    return [fitted(lines[y] if y < len(lines) else [], width) for y in range(height)]
-
-
 def spread(start: Line, end: Line, width: int) -> Line:
-    """One part at each edge. If there is no room for both, the second gives way."""
+    """Puts one part at each edge. If there is no room for both, the second gives way."""
     spare = width - width_of(start) - width_of(end)
     return [*start, Span(" " * spare), *end] if spare >= 0 else fitted(start, width)
 
 
 def under_cursor(line: Iterable[Span], is_focused: bool = True) -> Line:
-    spans = list(line)
-    click = next((span.click for span in spans if span.click), None)
-    return [Span(text_of(spans), "cursor" if is_focused else "resting", click)]
-
-
-def beside(*columns: Sequence[Line]) -> list[Line]:
-    return [[span for part in row for span in part] for row in zip(*columns, strict=True)]
-
-
-def laid_over(lines: Sequence[Line], box: Sequence[Line], x: int, y: int, width: int) -> list[Line]:
-    result = list(lines)
-    for row, line in enumerate(box, y):
-        if 0 <= row < len(result):
-            result[row] = [*cut(result[row], 0, x), *line, *cut(result[row], x + width_of(line), width)]
-    return result
-
-
-def framed(
-    lines: Sequence[Line],
-    width: int,
-    height: int,
-    title: Line,
-    corner: Sequence[Span] = (),
-    is_focused: bool = False,
-) -> list[Line]:
-    """The focused frame is heavy as well as coloured."""
-    if width < 4 or height < 2:
-        return filled([], width, height)
-    style = "focus" if is_focused else "frame"
-    a, b, c, d, across, down = "┏┓┗┛━┃" if is_focused else "╭╮╰╯─│"
-    title, corner = cut(title, 0, width - 2), cut(corner, 0, width - 3)
-    top = [Span(a, style), *title, Span(across * (width - 2 - width_of(title)) + b, style)]
-    bottom = [Span(c + across * (width - 3 - width_of(corner)), style), *corner, Span(across + d, style)]
-    side = Span(down, style)
-    return [top, *([side, *line, side] for line in filled(lines, width - 2, height - 2)), bottom]
+    style = "cursor" if is_focused else "resting"
+    return [Span(span.text, style, span.click, span.slider) for span in line]
 
 
 def window(top: int, cursor: int, height: int, count: int) -> int:
-    """The first row to show. It moves in jumps, since scrolling by one line repaints them all."""
+    """Returns the first row to show. It moves in jumps, since scrolling by one line repaints them all."""
     if not top <= cursor < top + height:
         top = cursor - height // 2
     return max(0, min(top, count - height))

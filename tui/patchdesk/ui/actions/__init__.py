@@ -1,0 +1,1 @@
+"""What the keys do: the functions in the table of actions."""

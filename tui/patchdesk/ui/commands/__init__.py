@@ -1,1 +1,0 @@
-"""What the actions that belong to no pane do."""

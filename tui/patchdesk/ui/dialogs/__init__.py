@@ -1,1 +1,0 @@
-"""Boxes that take the keys until they are closed."""

@@ -1,0 +1,179 @@
+"""The one table of actions. The keys, the footer, the help, the palette and the docs all come from it.
+
+An action without a function means something only where a widget or a screen has a handler for it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from patchdesk.ui.actions import connections, editing, files, finding, library, memory, moving, playing, sections, shaping
+from patchdesk.ui.app import DeskApp
+from patchdesk.ui.bindings import EVERYWHERE, Action
+
+
+def _action(
+    name: str,
+    keys: str,
+    text: str,
+    run: Callable[[DeskApp], object] | None = None,
+    *,
+    also: str = "",
+    yields_keys: bool = False,
+    **local_keys: str,
+) -> Action:
+    local = {place: tuple(own.split()) for place, own in local_keys.items()}
+    return Action(name, tuple(keys.split()), text, run, synonyms=also, local_keys=local, yields_keys=yields_keys)
+
+
+def _topic(topic: str, *actions: Action, place: str = EVERYWHERE) -> list[Action]:
+    return [replace(action, topic=topic, place=place) for action in actions]
+
+
+# No key here is A, B, C or D: on a bad link, those are what is left of an arrow key.
+ACTIONS = [
+    *_topic(
+        "Move",
+        _action("up", "up k", "Up. Moving never changes the sound", chain="left h"),
+        _action("down", "down j", "Down", chain="right l"),
+        _action("page_up", "pageup", "To the group or screen before"),
+        _action("page_down", "pagedown", "To the next group or screen"),
+        _action("first", "g home", "To the start"),
+        _action("last", "G end", "To the end"),
+        _action(
+            "previous_item",
+            ",",
+            "To the column, key, step, timbre or bank before; in the library, audition the patch before", curve="left h"),
+        _action(
+            "next_item",
+            ".",
+            "To the next column, key, step, timbre or bank; in the library, audition the next patch", curve="right l"),
+        _action("back_several", "<", "Back by several of those, or an octave", curve="shift+left H"),
+        _action("forward_several", ">", "On by several of those, or an octave", curve="shift+right L"),
+        _action("previous_page", "[", "To the page before"),
+        _action("next_page", "]", "To the next page"),
+        _action("previous_area", "{", "To the area of pages before"),
+        _action("next_area", "}", "To the next area, such as Combi or System"),
+        _action("next_pane", "tab", "To the next pane: pages, patch list, monitor", partial(moving.turn_pane, 1)),
+        _action("previous_pane", "shift+tab", "To the pane before", partial(moving.turn_pane, -1)),
+        *(
+            _action(f"instrument_{n}", str(n), f"To instrument {n}", partial(moving.show_instrument, n))
+            for n in range(1, 10)
+        ),
+        _action("back", "escape", "Back, or cancel what is running", moving.back),
+    ),
+    *_topic(
+        "Edit",
+        _action("decrease", "left h", "Lower the value by one", curve="down j", chain="shift+left H"),
+        _action("increase", "right l", "Raise the value by one", curve="up k", chain="shift+right L"),
+        _action("decrease_more", "shift+left H", "Lower the value by a large step", curve="shift+down"),
+        _action("increase_more", "shift+right L", "Raise the value by a large step", curve="shift+up"),
+        _action("enter", "enter", "Type or pick a value, or select the patch"),
+        _action("find", "/", "Find a parameter or a patch", finding.find, also="search go to"),
+        _action("undo", "u", "Undo", editing.undo),
+        _action("redo", "U", "Redo", editing.redo),
+        _action("compare", "c", "Compare with the original", editing.compare, also="a/b"),
+        _action("favourite", "f", "Mark a favourite parameter or patch"),
+        _action("rename", "R", "Rename the patch", editing.rename),
+        _action("switch", "x", "Flip a switch, an effect or a step"),
+    ),
+    *_topic(
+        "Patches",
+        _action("open", "o", "Open a file", files.open_file, also="load import"),
+        _action("save", "s ctrl+s", "Save to a file", files.save),
+        _action("send", "p", "Send the patch to the instrument's edit buffer", editing.send),
+        _action("read", "r", "Read the instrument; in the patch list, the bank's names", editing.read),
+        _action("new", "N", "Start a new patch", editing.new, also="init initialise blank"),
+        _action("filter", "F", "Filter the patch list, the library or the monitor"),
+        _action("diff", "=", "List the differences from another patch", library.diff, also="compare"),
+        _action("library", "b", "Open or close the library", library.library, also="browse collection"),
+        _action("add", "+", "Add to the library", library.keep),
+    ),
+    *_topic(
+        "Memory",
+        _action("store", "w", "Store the patch in a slot", memory.store, also="write save memory"),
+        _action("unstore", "", "Take the last store back", memory.unstore),
+        _action("arrange", "W", "Arrange a bank", memory.arrange),
+        _action("backup", "", "Back up the instrument", memory.backup, also="backup dump"),
+        _action("restore", "", "Restore a backup", memory.restore),
+        _action("export", "", "Export the patch list for a DAW or a spreadsheet", memory.export),
+    ),
+    *_topic(
+        "Shape",
+        _action("copy", "Y", "Copy a section", sections.copy),
+        _action("paste", "P", "Paste a section", sections.paste),
+        _action("swap", "%", "Swap two sections", sections.swap),
+        _action("initialise", "0", "Initialise a section", sections.initialise),
+        _action("together", "&", "Edit several tones or timbres together", sections.together),
+        _action("mutate", "*", "Mutate", shaping.mutate, also="random randomise randomize dice vary"),
+        _action("roll_again", "X", "Roll the mutation again", shaping.roll_again),
+        _action("lock", "#", "Lock a parameter or a group against mutating", sections.lock),
+        _action("morph", "~", "Morph to another patch", shaping.morph, also="blend crossfade"),
+        _action("breed", "@", "Breed variations", shaping.breed),
+        _action("snapshot", "S", "Take a snapshot", shaping.snapshot),
+        _action("next_snapshot", "\\", "Switch to the next snapshot", shaping.next_snapshot),
+        _action("snapshots", "|", "List the snapshots", shaping.snapshots),
+        _action("history", "E", "List the edits, and go back to any", shaping.history),
+    ),
+    *_topic(
+        "Play",
+        _action("play", "space", "Play a note; in the library, audition the patch", playing.play),
+        _action("panic", "!", "Panic: all notes off", playing.panic, also="stop silence stuck"),
+        _action("piano", "a", "Play the computer keyboard", playing.piano),
+        _action("phrase", '"', "Set the note, chord or phrase that is played", playing.set_phrase),
+        _action("repeat", "_", "Repeat it, or stop", playing.repeat),
+        _action("play_changes", "^", "Play it after each change, or stop", playing.after_change),
+        _action("thru", "", "Pass notes from another keyboard", playing.thru),
+        _action("learn", "K", "MIDI learn: bind a knob to the parameter", playing.learn, also="controller cc assign"),
+        _action("bindings", "", "List and unbind knobs", playing.bindings),
+        _action("scenes", "J", "Recall or save a scene", playing.choose_scene),
+        *(
+            _action(f"scene_{n}", f"f{n + 1}", f"Recall scene {n}", partial(playing.scene_number, n))
+            for n in range(1, 9)
+        ),
+    ),
+    *_topic(
+        "Desk",
+        _action("monitor", "m", "Open or close the monitor", moving.toggle_monitor, also="log traffic"),
+        _action("monitor_place", "M", "Put the monitor below, beside or alone", moving.move_monitor),
+        _action("connections", "i", "Instruments and their ports", connections.connections, also="ports settings devices midi"),
+        _action("simulator", "I", "Work the panel of a simulated instrument", connections.press_panel),
+        _action("loopback", "", "Test a cable and interface", playing.loopback),
+        _action("theme", "T", "Choose a theme", finding.choose_theme, also="colours colors dark light"),
+        _action("accept", "y", "Accept what the status line offers", partial(moving.answer_notice, True)),
+        _action(
+            "decline", "n", "Dismiss the failure or notice on the status line", partial(moving.answer_notice, False)
+        ),
+        _action("messages", "Z", "List the recent messages", finding.list_messages, yields_keys=True, also="errors log"),
+        _action("palette", ": ctrl+p", "Command palette", finding.palette),
+        _action("help", "? f1", "Help", finding.show_help),
+        _action("quit", "q ctrl+q ctrl+c", "Quit", moving.quit, also="exit close"),
+    ),
+    *_topic(
+        "In the monitor",
+        _action("pause", "z", "Pause, or follow again"),
+        _action("clear", "d", "Clear the monitor"),
+        _action("clock", "t", "Show clock and sensing, or only count them"),
+        _action("channels", "v", "Show each channel's notes and controllers, or the messages"),
+        _action("send_line", "e", "Send hex or plain words", playing.send_line),
+        place="monitor",
+    ),
+    *_topic(
+        "On a curve",
+        _action("select_keys", "v", "Start or drop a selection of keys"),
+        _action("select_all_keys", "V", "Select every key"),
+        _action("ramp", "t", "Ramp evenly between the ends of the selection"),
+        _action("smooth", "z", "Smooth the selection, or else the whole curve"),
+        place="curve",
+    ),
+    *_topic(
+        "In the library",
+        _action("tags", "t", "Set the tags"),
+        _action("note", "e", "Write a note"),
+        _action("similar", "v", "List similar sounds"),
+        _action("trash", "d delete", "Put the patch in the trash"),
+        place="library",
+    ),
+    *_topic("In the arranger", _action("move_here", "v", "Move the marked patch here"), place="arranger"),
+    *_topic("On a pattern", _action("tie", "t", "Tie the step to the one before"), place="steps"),
+]

@@ -1,0 +1,28 @@
+"""Asks for a line of text."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from textual.widget import Widget
+from textual.widgets import Input, Static
+
+from patchdesk.ui.modals.box import Box
+from patchdesk.words import plain
+
+
+class Prompt(Box):
+    """`text` is selected at first, so that typing replaces it and an arrow keeps it."""
+
+    def __init__(self, title: str, apply: Callable[[str], object], text: str = "", help: str = "") -> None:
+        super().__init__(title)
+        self.input = Input(plain(text), compact=True)
+        self._apply = apply
+        self._help = help
+
+    def content(self) -> Iterator[Widget]:
+        yield self.input
+        if self._help:
+            yield Static("\n".join(map(plain, self._help.split("\n"))), markup=False, classes="help")
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.close_and(partial(self._apply, event.value))

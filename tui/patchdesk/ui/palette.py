@@ -1,0 +1,60 @@
+"""The command palette, which lists the actions that mean something where the focus is."""
+
+from functools import partial
+
+from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
+from textual.content import Content
+from textual.widgets import LoadingIndicator
+
+from patchdesk.ui.base_app import BaseApp
+from patchdesk.ui.bindings import Action, key_label
+from patchdesk.ui.fuzzy import fit
+from patchdesk.ui.spans import Span, cells, left
+from patchdesk.ui.widgets.lines import content_of
+
+_WIDTH = 76
+_MOST_HITS = 24
+
+
+class ActionProvider(Provider):
+    """Finds an action by its text, its name or its synonyms."""
+
+    @property
+    def app(self) -> BaseApp:
+        app = super().app
+        assert isinstance(app, BaseApp)
+        return app
+
+    async def discover(self) -> Hits:
+        """Yields all actions, starting with those that the focused pane offers in the footer."""
+        hints = next(filter(None, (target.hints() for target in self.app.key_targets(self.screen))), [])
+        likely = {names: n for n, (names, _) in enumerate(hints) if names != "enter"}
+        for action in sorted(self._actions(), key=lambda action: likely.get(action.name, len(hints))):
+            yield DiscoveryHit(self._prompt(action), partial(self.app.act, action.name), action.text)
+
+    async def search(self, query: str) -> Hits:
+        scored = [
+            (score, action)
+            for action in self._actions()
+            if (score := fit(query, action.text, f"{action.name} {action.synonyms}")) is not None
+        ]
+        for score, action in sorted(scored, key=lambda pair: -pair[0])[:_MOST_HITS]:
+            yield Hit(score, self._prompt(action), partial(self.app.act, action.name), action.text)
+
+    def _actions(self) -> list[Action]:
+        actions = self.app.actions_on(self.screen)
+        return [action for action in actions if action.topic != "Move" and not action.name[-1].isdigit()]
+
+    def _prompt(self, action: Action) -> Content:
+        keys = " ".join(map(key_label, self.app.keymap.keys_in(action.name, self.app.places(self.screen))))
+        width = min(_WIDTH, self.app.size.width) - 5
+        return content_of([Span(left(action.text, width - cells(keys) - 1)), Span(f" {keys}", "accent")])
+
+
+class ActionPalette(CommandPalette):
+    def __init__(self) -> None:
+        super().__init__([ActionProvider], placeholder="Type a command")
+
+    def on_mount(self) -> None:
+        self.query_one(LoadingIndicator).auto_refresh = None  # Nothing ticks at rest.
+        self.query_one("#--container").border_title = "Commands"

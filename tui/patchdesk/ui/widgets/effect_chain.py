@@ -1,0 +1,121 @@
+"""An effect chain as a signal path, where an effect is moved, switched and opened."""
+
+from functools import partial
+
+from patchdesk.desk.edit import edits
+from patchdesk.errors import InputError
+from patchdesk.model.parameter import Parameter
+from patchdesk.ui.bindings import Handlers, Hint
+from patchdesk.ui.spans import Click, Line, Span, left, under_cursor, window
+from patchdesk.ui.widgets.columns import Group
+from patchdesk.ui.widgets.parameter_table import ParameterTable
+from patchdesk.ui.widgets.page_view import UNKNOWN
+
+_BOX = 21
+
+
+class EffectChain(ParameterTable):
+    """The places of the chain come first, and the page's other parameters follow as a table."""
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        return ("chain",) if self.place else ()
+
+    @property
+    def chain(self) -> list[Parameter]:
+        return [row for row in self.members if row.order]
+
+    @property
+    def place(self) -> Parameter | None:
+        """The place under the cursor, if the cursor is in the chain."""
+        parameter = self.parameter
+        return parameter if parameter and parameter.order else None
+
+    def groups(self, rows: list[Parameter]) -> list[Group]:
+        return super().groups([row for row in rows if not row.order])
+
+    def change(self, steps: int, *, large: bool = False) -> None:
+        place, chain = self.place, self.chain
+        if place is None:
+            super().change(steps, large=large)
+            return
+        if (effect := self.buffer(place).patch.value(place)) is None:
+            raise InputError("The chain has not been read. Read the patch first.")
+        goal = chain[max(0, min(len(chain) - 1, chain.index(place) + steps * (len(chain) if large else 1)))]
+        self.app.client.do(edits.set_value, self.instrument, [goal], effect, ("chain", effect))
+        self.go_to(goal)
+
+    def switch(self) -> None:
+        if (place := self.place) is None:
+            super().switch()
+        elif switch := self._member(place, "switch"):
+            self.flip(switch, [switch])
+        else:
+            raise InputError(f"{self.text(place)} has no switch.")
+
+    def enter(self) -> None:
+        if (place := self.place) is None:
+            super().enter()
+        elif group := self._group(place):
+            self.state.go_to(self.device.under(group)[0])
+
+    def own_hints(self) -> list[Hint]:
+        if self.place is None:
+            return super().own_hints()
+        return [("up down", "effect"), ("switch", "on/off"), ("enter", "open"), ("increase", "move")]
+
+    def about(self) -> str:
+        place = self.place
+        if place is None or self.text(place) == UNKNOWN:
+            return super().about()
+        switch, type = self._member(place, "switch"), self._member(place, "type")
+        if waiting := next((one for one in (switch, place) if one and self.mark(one).text == "◆"), None):
+            return self.about_parameter(waiting)
+        facts = [self.text(one) for one in (place, switch, type) if one]
+        return " · ".join([*facts, f"place {self.chain.index(place) + 1} of {len(self.chain)}"])
+
+    def above(self) -> tuple[list[Line], int]:
+        chain, current, (width, height) = self.chain, self.parameter, self.state.room
+        width = min(width, self.scrollable_content_region.width)
+        across = max(1, min(5, (width - 9) // (_BOX + 2)))
+        rows = [self._path(chain, start, across, current) for start in range(0, len(chain), across)]
+        # Each row has its names, and as room allows its types and a blank line.
+        tall = max(1, min(3, (height - 3) // max(1, len(rows))))
+        lines = [line for row in rows for line in [*row, []][:tall]]
+        return lines, chain.index(current) // across * tall if current in chain else 0
+
+    def _path(
+        self, chain: list[Parameter], start: int, across: int, current: Parameter | None
+    ) -> list[Line]:
+        names = [Span(" IN" if start == 0 else "   ", "heading")]
+        types = [Span("   ")]
+        for place in chain[start : start + across]:
+            click = partial(self.click_parameter, place)
+            box, type = self._box(place, click), self._member(place, "type")
+            names += [Span(" ▸", "accent"), *(under_cursor(box, self.is_focused) if place is current else box)]
+            types.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
+        if start + across >= len(chain):
+            names.append(Span(" ▸ OUT", "heading"))
+        return [names, types]
+
+    def _box(self, place: Parameter, click: Click) -> Line:
+        switch = self._member(place, "switch")
+        is_on = self.buffer(switch).patch.value(switch) if switch else 1
+        lamp = "●" if is_on else "○"
+        if self.text(place) == UNKNOWN or is_on is None:
+            lamp = UNKNOWN
+        marks = [self.mark(one) for one in (switch, place) if one]
+        mark = max(marks, key=lambda mark: " •◆".index(mark.text))
+        return [
+            Span(mark.text, mark.style, click),
+            Span(lamp, "good" if lamp == "●" else "dim", click),
+            Span(left(f" {self.text(place)}", _BOX - 2), "value" if lamp == "●" else "dim", click),
+        ]
+
+    def _group(self, place: Parameter) -> str | None:
+        effect = self.buffer(place).patch.value(place)
+        return self.page.links[effect] if effect is not None and effect < len(self.page.links) else None
+
+    def _member(self, place: Parameter, name: str) -> Parameter | None:
+        group = self._group(place)
+        return self.device.find(f"{group}.{name}") if group else None

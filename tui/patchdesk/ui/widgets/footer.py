@@ -1,0 +1,38 @@
+"""The footer: the keys that matter most where the focus is, as many as fit."""
+
+from dataclasses import replace
+
+from textual.binding import Binding
+from textual.screen import Screen
+from textual.widgets import Footer
+
+from patchdesk.ui.bindings import Hint, Keymap
+from patchdesk.ui.spans import cells
+
+_ALWAYS = [("palette", "commands"), ("help", "help")]
+
+
+class HintFooter(Footer):
+    """Textual's footer, which is built anew only when it would show something else."""
+
+    _shown: object = None
+
+    def bindings_changed(self, screen: Screen[object]) -> None:
+        shown = [active.binding for active in screen.active_bindings.values()]
+        if shown != self._shown and screen.is_active:
+            self._shown = shown
+            super().bindings_changed(screen)
+
+
+def hint_bindings(keymap: Keymap, hints: list[Hint], places: tuple[str, ...], width: int) -> list[Binding]:
+    """Returns a binding for each hint that fits. The palette and the help always do."""
+    fitting: dict[str, Binding] = {}
+    for names, word in [*_ALWAYS, *hints]:
+        name = names.split()[-1]
+        label = "".join(keymap.label(one, places) for one in names.split())
+        keys, size = keymap.keys_in(name, places), cells(f" {label} {word} ")
+        if keys and size <= width and name not in fitting:
+            width -= size
+            binding = keymap.binding(name, keys[0])
+            fitting[name] = replace(binding, key_display=label, description=word, show=True)
+    return sorted(fitting.values(), key=lambda binding: binding.id in dict(_ALWAYS))

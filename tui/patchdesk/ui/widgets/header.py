@@ -1,0 +1,76 @@
+"""The top line: the instruments' tabs, and the current patch."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from patchdesk.desk.edit.buffer import Buffer
+from patchdesk.errors import FileError
+from patchdesk.ui.spans import Line, Span, clipped, spread, width_of
+from patchdesk.ui.widgets.lines import Lines
+from patchdesk.words import counted
+
+LAMPS = {
+    "online": ("●", "good"),
+    "connecting": ("◐", "dim"),
+    "silent": ("○", "error"),
+    "offline": ("○", "dim"),
+}
+# What is kept for the patch, so that the tabs stay as they are while it is edited.
+_PATCH_ROOM = 26
+
+
+class Header(Lines):
+    """Tabs that are short of room move closer together before they lose their names."""
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        ways = (self._tabs(" {number} {name} {lamp} "), self._tabs(" {number} {name}{lamp}"))
+        tabs = next((way for way in ways if width_of(way) + _PATCH_ROOM <= width), None)
+        tabs = tabs or self._tabs(" {number}{lamp}")
+        patch: Line = []
+        with suppress(FileError):  # The page says what is wrong with the device file.
+            buffer = self.app.subject
+            facts, room = _facts(buffer), width - width_of(tabs) - 2
+            while width_of(facts) > room:
+                del facts[:2]
+            patch = [Span(clipped(_name(buffer), room - width_of(facts)), "strong"), *facts, Span(" ")]
+        return [spread(tabs, patch, width)]
+
+    def _tabs(self, form: str) -> Line:
+        line = []
+        before, _, after = form.partition("{lamp}")
+        for number, instrument in enumerate(self.app.desk.instruments, 1):
+            click, name = partial(self.app.show, instrument), clipped(instrument.name, 16)
+            lamp, style = LAMPS[instrument.status]
+            if instrument is self.app.instrument:
+                line.append(Span(f" {number} {name} {lamp} ", "cursor", click))
+            else:
+                text = before.format(number=number, name=name)
+                line += [Span(text, "dim", click), Span(lamp + after, style, click)]
+        return line
+
+
+def _name(buffer: Buffer) -> str:
+    sound = buffer.sound
+    name = sound.patch.name
+    if name is None:
+        is_unread = sound.patch.is_unknown and not buffer.kind.is_controls
+        name = f"{buffer.kind.name} not read" if is_unread else buffer.kind.name
+    return f"{sound.slot.label} {name}" if sound.slot and not sound.source else name
+
+
+def _facts(buffer: Buffer) -> Line:
+    sound = buffer.sound
+    held = [parameter for parameter in buffer.unsent if parameter not in buffer.sync.unplanned]
+    facts = []
+    if buffer.aside is not None:
+        facts.append(Span("ORIGINAL", "key"))
+    if edits := sound.edits:
+        facts.append(Span(counted(len(edits), "edit"), "edited"))
+    if held and not buffer.sync.is_sending:
+        facts.append(Span(f"◆ {len(held)} waiting", "error"))
+    if not sound.is_on_instrument:
+        facts.append(Span("not sent", "heading"))
+    if sound.flaws:
+        facts.append(Span("damaged", "error"))
+    return [span for fact in facts for span in (Span(" · ", "dim"), fact)]
