@@ -7,18 +7,18 @@ from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from patchdesk.ui.composition import compose
+from patchdesk.ui.startup import set_stage, start_desk
+from patchdesk.ui.theme import Theme, read_theme
 from rich.terminal_theme import MONOKAI
 
 from patchdesk.desk.connection.pool import SIMULATED
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
 from patchdesk.storage.folders import Folders
-from patchdesk.ui.composition import compose
 from patchdesk.ui.opening import Opening
 from patchdesk.ui.screen_user import ScreenUser
 from patchdesk.ui.spans import Line, cells
-from patchdesk.ui.startup import set_stage, start_desk
-from patchdesk.ui.theme import Theme, read_theme
 
 FOLDER = Path(__file__).parent.parent / "docs" / "pictures"
 # The size, the theme and the keys of each. A number is a pause in seconds.

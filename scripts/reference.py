@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from patchdesk.cli.main import main
-from patchdesk.ui.keymap import ACTIONS
 from patchdesk.ui.bindings import key_label
+from patchdesk.ui.keymap import ACTIONS
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- `make docs` writes the rest of this page from the code. -->\n"

@@ -82,8 +82,8 @@ def _midi_problems(desk: Desk, listing: PortList) -> Iterator[str]:
 
 def _file_problems(desk: Desk) -> Iterator[str | None]:
     # Only this command needs the screen's tables, which take a while to import.
-    from patchdesk.ui.keymap import ACTIONS
     from patchdesk.ui.bindings import Keymap
+    from patchdesk.ui.keymap import ACTIONS
     from patchdesk.ui.themes import read_theme, theme_problems
 
     context, folders = desk.context, desk.context.folders

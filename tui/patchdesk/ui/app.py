@@ -128,6 +128,8 @@ class DeskApp(BaseApp):
         """Opens a box for the desk's oldest question. It does not cut into typing, where y is a letter."""
         close_finished_boxes(self)
         question = next((one for one in self.user.questions if not one.answer.done()), None)
-        is_typing = isinstance(self.screen, ModalScreen) and (not self.screen.is_mounted or isinstance(self.focused, Input))
+        is_typing = isinstance(self.screen, ModalScreen) and (
+            not self.screen.is_mounted or isinstance(self.focused, Input)
+        )
         if question and not is_typing and not any(isinstance(one, Confirm) for one in self.screen_stack):
             Confirm(question).open()

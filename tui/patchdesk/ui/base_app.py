@@ -3,7 +3,7 @@
 import string
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 from textual import events
 from textual.screen import ModalScreen, Screen
@@ -51,7 +51,9 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         self.monitor_place = settings.monitor
         self.key_mode: KeyMode | None = None
         self.set_palette(palette)
-        self.add_bindings([*keymap.bindings(), *(keymap.mode_binding(key) for key in _MODE_KEYS if not keymap.action(key))])
+        self.add_bindings(
+            [*keymap.bindings(), *(keymap.mode_binding(key) for key in _MODE_KEYS if not keymap.action(key))]
+        )
 
     @property
     def subject(self) -> Buffer:
@@ -98,14 +100,16 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         if handler := self._handler(name, self.screen):
             self.attempt(handler)
 
-    def key_targets(self, screen: Screen[object]) -> Iterator[KeyTarget]:
+    def key_targets(self, screen: Screen[Any]) -> Iterator[KeyTarget]:
         """Yields the focused widget and those around it, as far as they take actions."""
-        return (node for node in (screen.focused or screen).ancestors_with_self if isinstance(node, KeyTarget))
+        return (
+            node for node in (screen.focused or screen).ancestors_with_self if isinstance(node, KeyTarget)
+        )
 
-    def places(self, screen: Screen[object]) -> tuple[str, ...]:
+    def places(self, screen: Screen[Any]) -> tuple[str, ...]:
         return tuple(place for target in self.key_targets(screen) for place in target.places)
 
-    def actions_on(self, screen: Screen[object]) -> list[Action]:
+    def actions_on(self, screen: Screen[Any]) -> list[Action]:
         """Returns the actions that mean something on a screen, with the focus where it is."""
         handled = {name for target in self.key_targets(screen) for name in target.handlers()}
         places = (EVERYWHERE, *self.places(screen))
@@ -138,7 +142,7 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
             return partial(action.run, self)
         return self._handler(name, self.screen)
 
-    def _handler(self, name: str, screen: Screen[object]) -> Callable[[], object] | None:
+    def _handler(self, name: str, screen: Screen[Any]) -> Callable[[], object] | None:
         for target in self.key_targets(screen):
             if handler := target.handlers().get(name):
                 return handler

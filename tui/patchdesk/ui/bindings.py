@@ -124,7 +124,9 @@ class Keymap:
     def binding(self, name: str, key: str) -> Binding:
         """Returns the binding of one key. It has priority, which saves the key a trip through the widgets."""
         text = self.actions[name].text if name else ""
-        binding = Binding(key.replace(",", "comma"), f"key({name!r}, {key!r})", text, priority=True, id=name or None)
+        binding = Binding(
+            key.replace(",", "comma"), f"key({name!r}, {key!r})", text, priority=True, id=name or None
+        )
         return next(iter(Binding.make_bindings([binding])))
 
     def mode_binding(self, key: str) -> Binding:

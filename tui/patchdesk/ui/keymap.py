@@ -7,7 +7,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from patchdesk.ui.actions import connections, editing, files, finding, library, memory, moving, playing, sections, shaping
+from patchdesk.ui.actions import (
+    connections,
+    editing,
+    files,
+    finding,
+    library,
+    memory,
+    moving,
+    playing,
+    sections,
+    shaping,
+)
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import EVERYWHERE, Action
 
@@ -23,7 +34,9 @@ def _action(
     **local_keys: str,
 ) -> Action:
     local = {place: tuple(own.split()) for place, own in local_keys.items()}
-    return Action(name, tuple(keys.split()), text, run, synonyms=also, local_keys=local, yields_keys=yields_keys)
+    return Action(
+        name, tuple(keys.split()), text, run, synonyms=also, local_keys=local, yields_keys=yields_keys
+    )
 
 
 def _topic(topic: str, *actions: Action, place: str = EVERYWHERE) -> list[Action]:
@@ -43,19 +56,23 @@ ACTIONS = [
         _action(
             "previous_item",
             ",",
-            "To the column, key, step, timbre or bank before; in the library, audition the patch before", curve="left h"),
+            "To the column, key, step, timbre or bank before; in the library, audition the patch before",
+            curve="left h",
+        ),
         _action(
             "next_item",
             ".",
-            "To the next column, key, step, timbre or bank; in the library, audition the next patch", curve="right l"),
+            "To the next column, key, step, timbre or bank; in the library, audition the next patch",
+            curve="right l",
+        ),
         _action("back_several", "<", "Back by several of those, or an octave", curve="shift+left H"),
         _action("forward_several", ">", "On by several of those, or an octave", curve="shift+right L"),
         _action("previous_page", "[", "To the page before"),
         _action("next_page", "]", "To the next page"),
         _action("previous_area", "{", "To the area of pages before"),
         _action("next_area", "}", "To the next area, such as Combi or System"),
-        _action("next_pane", "tab", "To the next pane: pages, patch list, monitor", partial(moving.turn_pane, 1)),
-        _action("previous_pane", "shift+tab", "To the pane before", partial(moving.turn_pane, -1)),
+        _action("next_pane", "tab", "To the next pane: pages, patch list, monitor"),
+        _action("previous_pane", "shift+tab", "To the pane before"),
         *(
             _action(f"instrument_{n}", str(n), f"To instrument {n}", partial(moving.show_instrument, n))
             for n in range(1, 10)
@@ -124,7 +141,13 @@ ACTIONS = [
         _action("repeat", "_", "Repeat it, or stop", playing.repeat),
         _action("play_changes", "^", "Play it after each change, or stop", playing.after_change),
         _action("thru", "", "Pass notes from another keyboard", playing.thru),
-        _action("learn", "K", "MIDI learn: bind a knob to the parameter", playing.learn, also="controller cc assign"),
+        _action(
+            "learn",
+            "K",
+            "MIDI learn: bind a knob to the parameter",
+            playing.learn,
+            also="controller cc assign",
+        ),
         _action("bindings", "", "List and unbind knobs", playing.bindings),
         _action("scenes", "J", "Recall or save a scene", playing.choose_scene),
         *(
@@ -136,15 +159,31 @@ ACTIONS = [
         "Desk",
         _action("monitor", "m", "Open or close the monitor", moving.toggle_monitor, also="log traffic"),
         _action("monitor_place", "M", "Put the monitor below, beside or alone", moving.move_monitor),
-        _action("connections", "i", "Instruments and their ports", connections.connections, also="ports settings devices midi"),
+        _action(
+            "connections",
+            "i",
+            "Instruments and their ports",
+            connections.connections,
+            also="ports settings devices midi",
+        ),
         _action("simulator", "I", "Work the panel of a simulated instrument", connections.press_panel),
         _action("loopback", "", "Test a cable and interface", playing.loopback),
         _action("theme", "T", "Choose a theme", finding.choose_theme, also="colours colors dark light"),
         _action("accept", "y", "Accept what the status line offers", partial(moving.answer_notice, True)),
         _action(
-            "decline", "n", "Dismiss the failure or notice on the status line", partial(moving.answer_notice, False)
+            "decline",
+            "n",
+            "Dismiss the failure or notice on the status line",
+            partial(moving.answer_notice, False),
         ),
-        _action("messages", "Z", "List the recent messages", finding.list_messages, yields_keys=True, also="errors log"),
+        _action(
+            "messages",
+            "Z",
+            "List the recent messages",
+            finding.list_messages,
+            yields_keys=True,
+            also="errors log",
+        ),
         _action("palette", ": ctrl+p", "Command palette", finding.palette),
         _action("help", "? f1", "Help", finding.show_help),
         _action("quit", "q ctrl+q ctrl+c", "Quit", moving.quit, also="exit close"),

@@ -20,7 +20,7 @@ class ActionProvider(Provider):
     """Finds an action by its text, its name or its synonyms."""
 
     @property
-    def app(self) -> BaseApp:
+    def app(self) -> BaseApp:  # type: ignore[override]
         app = super().app
         assert isinstance(app, BaseApp)
         return app

@@ -10,8 +10,8 @@ from contextlib import suppress
 from functools import cache, partial
 
 from patchdesk.desk.desk import Desk
-from patchdesk.midi.native_errors import divert_native_errors
 from patchdesk.errors import FileError
+from patchdesk.midi.native_errors import divert_native_errors
 from patchdesk.ui.actions.files import show_file
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import Keymap

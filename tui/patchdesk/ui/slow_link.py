@@ -24,6 +24,7 @@ from textual._compositor import ChopsUpdate, LayoutUpdate
 from textual._time import get_time
 from textual._xterm_parser import XTermParser
 from textual.app import App
+from textual.binding import Binding
 from textual.command import CommandPalette
 from textual.driver import Driver
 from textual.geometry import Offset, Size
@@ -468,6 +469,11 @@ class SlowLinkApp(App[None]):
         self._reports = CursorReports()
         self._undrawn: list[tuple[Widget, Callable[[], object]]] = []
         _keep_escapes()
+
+    def add_bindings(self, bindings: Iterable[Binding]) -> None:
+        """Adds bindings that depend on the settings. `App.bind` takes no ID or priority."""
+        for binding in bindings:
+            self._bindings.key_to_bindings.setdefault(binding.key, []).append(binding)
 
     def when_drawn(self, widget: Widget, callback: Callable[[], object]) -> None:
         """Calls back once the terminal has shown `widget` as it is now, after all earlier keys."""

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from rich.color import Color, ColorParseError, ColorType
-from rich.color import ANSI_COLOR_NAMES
+from rich.color import ANSI_COLOR_NAMES, Color, ColorParseError, ColorType
 from rich.console import Console
 from rich.style import Style
 from textual.theme import Theme

@@ -6,9 +6,9 @@ from patchdesk.desk.edit import undo as undoing
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InputError
-from patchdesk.ui.modals.value_entry import enter_value
 from patchdesk.model.kind import Kind
 from patchdesk.ui.app import DeskApp
+from patchdesk.ui.modals.value_entry import enter_value
 
 
 def undo(app: DeskApp) -> None:

@@ -1,5 +1,6 @@
 """Find, the command palette, help, themes and the list of messages."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,15 +8,14 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.shaping.shaping_file import shaping_of
-import time
-from patchdesk.ui.palette import ActionPalette
-from patchdesk.ui.screens.help import Help
-from patchdesk.ui.widgets.page_view import favourite_parameters, value_text
+from patchdesk.ui.app import DeskApp
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.modals.reader import Reader
-from patchdesk.ui.spans import Line, Span, left, wrapped
-from patchdesk.ui.app import DeskApp
+from patchdesk.ui.palette import ActionPalette
+from patchdesk.ui.screens.help import Help
+from patchdesk.ui.spans import Line, Span, wrapped
 from patchdesk.ui.themes import read_theme, theme_files
+from patchdesk.ui.widgets.page_view import favourite_parameters, value_text
 
 # Of a page with more repeats than this, such as 128 drum keys, only the one in sight is searched.
 _MOST_REPEATS = 16
@@ -74,7 +74,11 @@ def _parameters(app: DeskApp) -> Iterator[Choice]:
     pages, seen, favourites = app.editor.pages, set[Parameter](), favourite_parameters(app.instrument)
     kind, reach = app.editor.kind, shaping_of(app.instrument.device).reach
     # A parameter of tone 2 is reached for as much as its twin of tone 1.
-    rank = {row.origin: 1 - number / 200 for number, id in enumerate(reach) if (row := app.instrument.device.find(id))}
+    rank = {
+        row.origin: 1 - number / 200
+        for number, id in enumerate(reach)
+        if (row := app.instrument.device.find(id))
+    }
 
     def bonus(parameter: Parameter, page: Page, applies: bool) -> float:
         """Ranks what is in sight first, then what people reach for most."""
@@ -87,7 +91,9 @@ def _parameters(app: DeskApp) -> Iterator[Choice]:
             total += 0.4
         return total if applies else total - 9
 
-    for page in sorted(app.instrument.device.pages, key=lambda page: (page is not pages.page, page.kind != kind.id)):
+    for page in sorted(
+        app.instrument.device.pages, key=lambda page: (page is not pages.page, page.kind != kind.id)
+    ):
         for parameter in _searched_on(app, page):
             patch = app.instrument.buffer(parameter.kind).patch
             if parameter not in seen and patch.owns_bytes(parameter):

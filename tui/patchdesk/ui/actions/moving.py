@@ -60,7 +60,9 @@ def quit(app: DeskApp) -> None:
 
     async def ask() -> None:
         for instrument in filter(_has_long_job, app.desk.instruments):
-            await app.user.confirm(f"The {instrument.name} is busy ({instrument.jobs.progress}). Stop, and quit?")
+            await app.user.confirm(
+                f"The {instrument.name} is busy ({instrument.jobs.progress}). Stop, and quit?"
+            )
 
     if any(map(_has_long_job, app.desk.instruments)):
         app.client.later(ask, lambda _: app.exit())

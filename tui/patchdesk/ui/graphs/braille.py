@@ -22,25 +22,3 @@ def plotted(heights: Sequence[float], rows: int) -> list[str]:
         for dot in range(y + min(0, back, ahead), min(lowest, y + max(0, back, ahead)) + 1):
             cells[dot // 4][x // 2] |= _DOTS[x % 2][dot % 4]
     return ["".join(chr(_BLANK + cell) if cell else " " for cell in row) for row in cells]
-
-
-def _plain(cell: int) -> str:
-    left, right = ([y for y, bit in enumerate(side) if cell & bit] for side in _DOTS)
-    dots = left + right
-    if not dots:
-        return " "
-    if max(len(left), len(right)) > 2 and min(len(left), len(right)) < 2:
-        return "|"
-    if left and right and max(dots) - min(dots) > 1:
-        rise = sum(left) / len(left) - sum(right) / len(right)
-        if rise == 0:
-            return "|"
-        return "/" if rise > 0 else "\\"
-    middle = sum(dots) / len(dots)
-    for limit, char in ((0.6, '"'), (2.1, "-"), (2.9, ".")):
-        if middle < limit:
-            return char
-    return "_"
-
-
-PLAIN_BRAILLE = {_BLANK + cell: _plain(cell) for cell in range(256)}

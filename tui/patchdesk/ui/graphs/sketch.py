@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from patchdesk.model.parameter import Parameter
-from patchdesk.model.shaping.groups import self_and_parents
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
+from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
+from patchdesk.model.shaping.groups import self_and_parents
 from patchdesk.model.shaping.pictures import EnvelopePicture, EqualiserPicture, FilterPicture, Picture
 from patchdesk.model.shaping.shaping_file import shaping_of
 from patchdesk.model.shaping.switches import own_off_conditions
@@ -75,5 +75,3 @@ def sketches_for(device: Device, groups: Iterable[Sequence[Parameter]]) -> dict[
                 sketches |= dict.fromkeys(parameters, sketch)
                 break
     return sketches
-
-

@@ -93,7 +93,9 @@ class Box(ModalScreen[None], KeyTarget, inherit_bindings=False):
         self.app.attempt(lambda: None)  # Typing clears the last message, as any action does.
 
     def _draw_keys(self, width: int, height: int) -> list[Line]:
-        return [[span for key, word in self.keys() for span in (Span(f" {key}", "key"), Span(f" {word} ", "dim"))]]
+        return [
+            [span for key, word in self.keys() for span in (Span(f" {key}", "key"), Span(f" {word} ", "dim"))]
+        ]
 
 
 def close_finished_boxes(app: App[None]) -> None:

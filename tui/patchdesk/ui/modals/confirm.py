@@ -14,7 +14,6 @@ from patchdesk.ui.spans import Line, Span, wrapped
 from patchdesk.ui.widgets.lines import DrawnLines
 
 
-
 class Confirm(Box):
     """It appears by itself, so only y, n and Esc answer it, and only once the terminal has drawn it.
 

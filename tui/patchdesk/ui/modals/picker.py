@@ -55,7 +55,9 @@ class Picker(Box):
     ) -> None:
         """`typed` may make a choice of the text itself."""
         details = (len(c.detail) if isinstance(c.detail, str) else 14 for c in choices)
-        longest = max((len(c.context + c.name) + n for c, n in zip(choices[:300], details, strict=False)), default=0)
+        longest = max(
+            (len(c.context + c.name) + n for c, n in zip(choices[:300], details, strict=False)), default=0
+        )
         self._width = min(100, max(width, len(title) + 8, longest + 10))
         super().__init__(title, width=self._width)
         self.input = Input(compact=True, select_on_focus=False)

@@ -3,10 +3,10 @@
 from functools import partial
 
 from patchdesk.desk.edit import edits
+from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import NameScale, Scale
-from patchdesk.desk.instrument import Instrument
 from patchdesk.ui.desk_client import DeskClient
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.modals.prompt import Prompt

@@ -87,7 +87,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
     def on_descendant_focus(self) -> None:
         self.update_view()
 
-    def arrange(self) -> None:
+    def lay_out(self) -> None:
         """Shows and hides the screen's own widgets. It is called before each drawing."""
 
     def update_view(self) -> None:
@@ -95,7 +95,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
         if not self._status.is_attached:
             return
         self._place_monitor()
-        self.arrange()
+        self.lay_out()
         if (pane := self.pane) is not self.focused:
             self.set_focus(pane, scroll_visible=False)
         self._to_focus = None

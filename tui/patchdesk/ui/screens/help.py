@@ -61,7 +61,9 @@ class Help(Reader):
                 last = max(name for name in keymap.actions if name.rpartition("_")[0] == family)
                 keys, text = f"{keys} … {keymap.label(last)}", f"{text} to {last[-1]}"
             if number == "1" or not number.isdigit():
-                topics.setdefault(topic, []).append((keys or "(palette)", text, f"{action.name} {action.synonyms}"))
+                topics.setdefault(topic, []).append(
+                    (keys or "(palette)", text, f"{action.name} {action.synonyms}")
+                )
 
         pane = next(self.app.key_targets(screen))
         here = [action for action in self.app.actions_on(screen) if action.name in pane.handlers()]

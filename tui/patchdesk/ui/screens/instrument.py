@@ -50,7 +50,7 @@ class InstrumentScreen(DeskScreen):
         return self.pages.view if isinstance(pane, PageView) else pane
 
     def content(self) -> Iterator[Widget]:
-        self.arrange()
+        self.lay_out()
         yield self.patches
         yield self.pages
 
@@ -74,7 +74,7 @@ class InstrumentScreen(DeskScreen):
         self.patches.go_to(slot)
         self.focus_pane(self.patches)
 
-    def arrange(self) -> None:
+    def lay_out(self) -> None:
         width, height = self.app.size
         list_width = _WIDER_LIST if width >= _WIDER_FROM else _LIST_WIDTH
         is_beside = bool(self.device.banks) and width >= WIDE

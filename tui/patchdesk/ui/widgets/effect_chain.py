@@ -5,11 +5,11 @@ from functools import partial
 from patchdesk.desk.edit import edits
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
-from patchdesk.ui.bindings import Handlers, Hint
-from patchdesk.ui.spans import Click, Line, Span, left, under_cursor, window
+from patchdesk.ui.bindings import Hint
+from patchdesk.ui.spans import Click, Line, Span, left, under_cursor
 from patchdesk.ui.widgets.columns import Group
-from patchdesk.ui.widgets.parameter_table import ParameterTable
 from patchdesk.ui.widgets.page_view import UNKNOWN
+from patchdesk.ui.widgets.parameter_table import ParameterTable
 
 _BOX = 21
 
@@ -84,15 +84,16 @@ class EffectChain(ParameterTable):
         lines = [line for row in rows for line in [*row, []][:tall]]
         return lines, chain.index(current) // across * tall if current in chain else 0
 
-    def _path(
-        self, chain: list[Parameter], start: int, across: int, current: Parameter | None
-    ) -> list[Line]:
+    def _path(self, chain: list[Parameter], start: int, across: int, current: Parameter | None) -> list[Line]:
         names = [Span(" IN" if start == 0 else "   ", "heading")]
         types = [Span("   ")]
         for place in chain[start : start + across]:
             click = partial(self.click_parameter, place)
             box, type = self._box(place, click), self._member(place, "type")
-            names += [Span(" ▸", "accent"), *(under_cursor(box, self.is_focused) if place is current else box)]
+            names += [
+                Span(" ▸", "accent"),
+                *(under_cursor(box, self.is_focused) if place is current else box),
+            ]
             types.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
         if start + across >= len(chain):
             names.append(Span(" ▸ OUT", "heading"))

@@ -3,9 +3,8 @@
 from functools import partial
 
 from patchdesk.desk.export import event_list
-from patchdesk.model.parameter import Parameter
-from patchdesk.ui.bindings import Handlers, Hint
-from patchdesk.ui.spans import Line, Span, left, right, under_cursor, window
+from patchdesk.ui.bindings import Hint
+from patchdesk.ui.spans import Line, Span, left, right, under_cursor
 from patchdesk.ui.widgets.page_view import PageView
 from patchdesk.words import counted
 

@@ -1,6 +1,5 @@
 """The top line: the instruments' tabs, and the current patch."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 

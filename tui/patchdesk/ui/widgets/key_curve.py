@@ -7,8 +7,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.spans import Line, Span, clipped, fitted, right, width_of, window
-from patchdesk.ui.widgets.page_view import covers
-from patchdesk.ui.widgets.page_view import PageView
+from patchdesk.ui.widgets.page_view import PageView, covers
 
 _BLACK_KEYS = (1, 3, 6, 8, 10)
 _AXIS = 7
@@ -41,7 +40,9 @@ class KeyCurve(PageView):
 
     @property
     def selection(self) -> range:
-        ends = sorted([self.key_index, self.key_index if self._selected_from is None else self._selected_from])
+        ends = sorted(
+            [self.key_index, self.key_index if self._selected_from is None else self._selected_from]
+        )
         return range(ends[0], ends[1] + 1)
 
     @property
@@ -121,7 +122,7 @@ class KeyCurve(PageView):
         self.key_index = max(0, min(len(self.keys) - 1, index))
 
     def _plot(self, keys: list[Parameter], shown: range, scale: Scale, size: int, half: int) -> list[Line]:
-        """Draws columns that grow from the centre line, by half cells. The axis zooms to what the curve uses."""
+        """Draws columns from the centre line, by half cells. The axis zooms to what the curve uses."""
         patch = self.buffer(keys[0]).patch
         centre = scale.values[0] if scale.centre is None else scale.centre
         values = [patch.value(key) for key in keys]

@@ -81,7 +81,9 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
         """Sets the texts in the top and the bottom of the border. Their spans are set apart."""
         if (title, corner) != self._frame_texts:
             self._frame_texts = (title, corner)
-            self.border_title, self.border_subtitle = (Content('  ').join(content_of([s]) for s in line) for line in (title, corner))
+            self.border_title, self.border_subtitle = (
+                Content("  ").join(content_of([s]) for s in line) for line in (title, corner)
+            )
 
     def render_lines(self, crop: Region) -> list[Strip]:
         if self.scrollable_content_region.size != self._drawn_size:
@@ -234,7 +236,9 @@ class Rows(Lines, can_focus=True):
 
 def content_of(line: Line) -> Content:
     """Returns a line as text for one of Textual's own widgets, in the colours of the theme."""
-    return Content.assemble(*((plain(span.text), _CSS_STYLES.get(span.style, f"$desk-{span.style}")) for span in line))
+    return Content.assemble(
+        *((plain(span.text), _CSS_STYLES.get(span.style, f"$desk-{span.style}")) for span in line)
+    )
 
 
 _CSS_STYLES = {

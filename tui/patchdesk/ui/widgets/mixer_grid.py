@@ -9,8 +9,8 @@ from patchdesk.model.page import Zone
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import AnyScale, Scale
 from patchdesk.ui.bars import bar, zone
-from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of
 from patchdesk.ui.bindings import Handlers, Hint
+from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of
 from patchdesk.ui.widgets.page_view import UNKNOWN, PageView, covers
 
 _WIDEST_CELL, _WIDEST_HEADING = 22, 17
@@ -89,7 +89,7 @@ class MixerGrid(PageView):
     def draw(self, width: int, height: int) -> list[Line]:
         rows = self.visible_rows(height - 1)
         widths = self._widths(rows, width)
-        return [self._title(widths), *(self._row(row, widths, width ) for row in rows)]
+        return [self._title(widths), *(self._row(row, widths, width) for row in rows)]
 
     def about(self) -> str:
         name = self._slot_name(self.page.numbers[self.cursor]) if self.parameter else ""
@@ -173,9 +173,7 @@ class MixerGrid(PageView):
             end += 1
         return range(self._first_column, end)
 
-    def _cell(
-        self, parameter: Parameter, row: int, column: int, size: int, bars: int
-    ) -> Line:
+    def _cell(self, parameter: Parameter, row: int, column: int, size: int, bars: int) -> Line:
         patch, mark = self.buffer(parameter).patch, self.mark(parameter)
         text = self.text(parameter) if patch.applies(parameter) else "-"
         scale = patch.scale(parameter)

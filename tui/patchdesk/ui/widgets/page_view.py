@@ -194,7 +194,9 @@ class PageView(Rows):
 
         def sweep(gesture: LongGesture, position: float) -> None:
             if (parameter := self.parameter) and self.buffer(parameter).patch.value(parameter) is not None:
-                self.app.client.do(edits.set_value, self.instrument, self.targets, scale.at(position), gesture)
+                self.app.client.do(
+                    edits.set_value, self.instrument, self.targets, scale.at(position), gesture
+                )
 
         slider = Slider(lambda: partial(sweep, LongGesture()), self.change)
         return [Span(span.text, span.style, span.click, slider) for span in bar]
@@ -221,7 +223,9 @@ class PageView(Rows):
         if not isinstance(scale, Scale) or len(scale.values) != 2:
             raise InputError(f"{switch.name} is no switch.")
         off, on = scale.values
-        self.app.client.do(edits.set_value, self.instrument, targets, off if patch.value(switch) == on else on)
+        self.app.client.do(
+            edits.set_value, self.instrument, targets, off if patch.value(switch) == on else on
+        )
 
     def _label_frame(self) -> None:
         modes = {"together": len(self.state.together), "locked": len(self.state.locks)}

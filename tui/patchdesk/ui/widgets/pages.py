@@ -114,7 +114,9 @@ class Pages(Widget):
 
     def _view_of(self, page: Page) -> PageView:
         if page not in self._views:
-            self._views[page] = (FavouritesTable if page is self.quick else VIEWS[page.view])(self.state, page)
+            self._views[page] = (FavouritesTable if page is self.quick else VIEWS[page.view])(
+                self.state, page
+            )
         return self._views[page]
 
     def _show(self, page: Page) -> None:

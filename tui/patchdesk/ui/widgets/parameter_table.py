@@ -141,7 +141,9 @@ class ParameterTable(PageView):
         across, tall = max(1, room.width // NARROWEST), max(2, room.height - len(above))
         if (key := (self.rows, across, tall)) != self._flow.key:
             columns = flowed(self._pictured_groups(), across, tall)
-            names = [max((len(c.name) for c in one if isinstance(c, Parameter)), default=0) for one in columns]
+            names = [
+                max((len(c.name) for c in one if isinstance(c, Parameter)), default=0) for one in columns
+            ]
             self._flow = _Flow(key, columns, names)
         columns, own = self._flow.columns, min(WIDEST, room.width // across, width)
         if not (columns or above):

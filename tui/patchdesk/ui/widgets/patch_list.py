@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
+from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches import load, names
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
-from patchdesk.desk.instrument import Instrument
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.spans import Line, Span, left, under_cursor
@@ -98,7 +98,9 @@ class PatchList(Rows):
 
     def enter(self) -> None:
         if slot := self.slot:
-            self.app.client.run(self._instrument, partial(load.open_slot, self._instrument, slot), yields=True)
+            self.app.client.run(
+                self._instrument, partial(load.open_slot, self._instrument, slot), yields=True
+            )
 
     def _favourites(self) -> tuple[str, ...]:
         return self._instrument.context.favourites.of(self._instrument.key, "patches")

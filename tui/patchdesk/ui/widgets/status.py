@@ -108,7 +108,10 @@ class Status(Horizontal):
         for name, word in words.items():
             if word:
                 click = partial(self.app.act, name)
-                line += [Span(f"  {self.app.keymap.label(name)}", "key", click), Span(f" {word}", "text", click)]
+                line += [
+                    Span(f"  {self.app.keymap.label(name)}", "key", click),
+                    Span(f" {word}", "text", click),
+                ]
         return line
 
 

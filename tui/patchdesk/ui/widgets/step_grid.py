@@ -27,7 +27,12 @@ class StepGrid(MixerGrid):
         return super().handlers() | {"tie": partial(self._toggle, 1.0)}
 
     def own_hints(self) -> list[Hint]:
-        return [("previous_item next_item", "step"), ("switch", "on/off"), ("tie", "tie"), *super().own_hints()[:2]]
+        return [
+            ("previous_item next_item", "step"),
+            ("switch", "on/off"),
+            ("tie", "tie"),
+            *super().own_hints()[:2],
+        ]
 
     def switch(self) -> None:
         if self.column:
