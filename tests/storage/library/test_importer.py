@@ -175,3 +175,10 @@ def test_every_sample_is_added_or_named(library, samples, rebuilt):
     assert [path for path in samples.rglob("*.*") if path.name not in told] == []
     assert {item.device for item in added.items} >= {"sh01", "sh201", "gt5", "krome", ""}
     assert set(rebuilt().search("").items) == set(library.search("").items)
+
+
+def test_copies_within_an_import_are_told_from_what_was_there_before(library, sound, saved, monkeypatch):
+    monkeypatch.setattr("patchdesk.storage.library.importer.BATCH", 2)
+    library.add_entries([sound("Old")], "old.syx")
+    added = library.add_paths([saved("bank.syx", *map(sound, ["Init", "Init", "Old", "Pad", "Init", "Old"]))])
+    assert (len(added.items), added.repeats, added.already) == (2, 2, 4)

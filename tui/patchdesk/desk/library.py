@@ -34,9 +34,12 @@ def item_marks(item: Item, slots: Sequence[str]) -> str:
 
 
 def added_words(added: ImportResult) -> str:
+    """Says how many patches were added, and why others were not."""
     words = f"Added {counted(len(added.items), 'patch')}."
-    if added.already:
-        words += f" {added.already:,} {'was' if added.already == 1 else 'were'} there already."
+    if added.repeats:
+        words += f" Skipped {counted(added.repeats, 'identical copy', 'identical copies')}."
+    if known := added.already - added.repeats:
+        words += f" {known:,} {'was' if known == 1 else 'were'} there already."
     if twins := sum(bool(item.duplicates) for item in added.items):
         words += f" Marked as duplicates: {twins:,}."
     return words

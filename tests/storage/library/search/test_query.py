@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
+from patchdesk.storage.library.items import Order
 from patchdesk.storage.library.library import Library
 from patchdesk.storage.library.search import query
 
@@ -104,3 +105,18 @@ def test_a_patch_is_found_by_id_or_unique_name(library):
         library.find("Silk Pad")
     with pytest.raises(InputError, match="Did you mean 100% Bass"):
         library.find("bass")
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"),
+    [("name", "ABCD"), ("device", "CABD"), ("favourite", "DABC"), ("tags", "DBAC"), ("source", "BDAC")],
+)
+def test_results_are_sorted_across_pages_in_either_direction(key, expected, folders, catalogue, sound):
+    library = Library(folders, catalogue)
+    library.add_entries([sound("C", device="krome"), sound("A")], "Winter.syx")
+    library.add_entries([sound("D"), sound("B")], "autumn.syx")
+    library.set_favourite(library.set_tags(library.find("d"), ["bass"]), True)
+    library.set_tags(library.find("b"), ["pad"])
+    for is_reversed, names in ((False, expected), (True, expected[::-1])):
+        pages = [library.search("", 3, offset, Order(key, is_reversed)).items for offset in (0, 3)]
+        assert "".join(item.name for page in pages for item in page) == names

@@ -41,6 +41,8 @@ class Importer:
         self._count = 0
         self._bytes = 0
         self._already = 0
+        self._repeats = 0
+        self._new_ids: set[str] = set()
         self._items: list[Item] = []
         self.ids: dict[str, str] = {}
         """Of the last batch, by digest."""
@@ -50,7 +52,7 @@ class Importer:
     @property
     def added(self) -> ImportResult:
         problems, skipped = tuple(map(plain, self.problems)), tuple(map(plain, self.skipped))
-        return ImportResult(tuple(self._items), self._already, problems, skipped)
+        return ImportResult(tuple(self._items), self._already, problems, skipped, self._repeats)
 
     @property
     def is_full(self) -> bool:
@@ -107,6 +109,8 @@ class Importer:
             new = repository.items(id for id in grouped if not (id in records and records[id].locations))
         self._items += new
         self._already += sum(map(len, waiting.values())) - len(new)
+        self._new_ids.update(item.id for item in new)
+        self._repeats += sum(len(grouped[id]) for id in grouped if id in self._new_ids) - len(new)
 
     def _files(self, record: Record, arrivals: list[_Arrival]) -> dict[str, Payload | Metadata]:
         """The notes come before their patch, so that it never shows without its damage."""

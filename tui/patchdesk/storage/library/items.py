@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 ProgressCallback = Callable[[int, int], None]
 """Hears how many files are done, and of how many. It cancels by raising."""
@@ -31,6 +32,20 @@ class Item:
     earlier_names: tuple[str, ...] = ()
 
 
+SortKey = Literal["name", "device", "favourite", "tags", "source"]
+
+
+@dataclass(frozen=True)
+class Order:
+    """How the results of a search are sorted. Patches that are equal by the key go by name."""
+
+    key: SortKey = "name"
+    is_reversed: bool = False
+
+
+BY_NAME = Order()
+
+
 @dataclass(frozen=True)
 class SearchResult:
     items: tuple[Item, ...]
@@ -44,10 +59,13 @@ class ImportResult:
     items: tuple[Item, ...]
     """The new ones."""
     already: int
+    """How many patches were not added, as the library had their very bytes by then."""
     problems: tuple[str, ...]
     """What is damaged, or could not be read or written."""
     skipped: tuple[str, ...]
     """What was passed over because it is no patch."""
+    repeats: int = 0
+    """How many of `already` had first come in this same import."""
 
 
 @dataclass(frozen=True)

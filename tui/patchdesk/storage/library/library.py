@@ -13,7 +13,15 @@ from patchdesk.storage.folders import Folders
 from patchdesk.storage.library import trash
 from patchdesk.storage.library.importer import import_entries, import_paths, import_recording
 from patchdesk.storage.library.index.records import tag_key
-from patchdesk.storage.library.items import ImportResult, Item, ProgressCallback, SearchResult, TrashedItem
+from patchdesk.storage.library.items import (
+    BY_NAME,
+    ImportResult,
+    Item,
+    Order,
+    ProgressCallback,
+    SearchResult,
+    TrashedItem,
+)
 from patchdesk.storage.library.repository import Repository, change_metadata, rename
 from patchdesk.storage.library.search.columns import kinds_held
 from patchdesk.storage.library.search.parameter_filter import prepare
@@ -46,11 +54,11 @@ class Library:
     def add_recording(self, messages: Iterable[bytes], name: str) -> Item:
         return import_recording(self._repository, messages, name)
 
-    def search(self, query: str, limit: int = 200, offset: int = 0) -> SearchResult:
-        """In the order of their names."""
+    def search(self, query: str, limit: int = 200, offset: int = 0, order: Order = BY_NAME) -> SearchResult:
+        """Returns up to `limit` of the matching patches, from `offset` on."""
         repository = self._repository
         return repository.ask(
-            lambda db: search(db, repository.root, repository.devices, query, limit, offset)
+            lambda db: search(db, repository.root, repository.devices, query, limit, offset, order)
         )
 
     def prepare_filters(self) -> None:

@@ -42,8 +42,9 @@ CREATE TABLE claims (path BLOB, digest TEXT, id TEXT, age INT, PRIMARY KEY (path
 CREATE INDEX claims_by_digest ON claims (digest, age, id);
 CREATE TABLE items (
     id TEXT UNIQUE, name TEXT, words BLOB, tags BLOB, device TEXT, kind TEXT, is_favourite INT,
-    is_damaged INT, is_duplicate INT, row INT, sound TEXT, json TEXT);
-CREATE INDEX listing ON items (name, row, words, device, kind, is_favourite, is_damaged, is_duplicate, tags);
+    is_damaged INT, is_duplicate INT, row INT, sound TEXT, json TEXT, source TEXT);
+CREATE INDEX listing ON items (
+    name, row, words, device, kind, is_favourite, is_damaged, is_duplicate, tags, source);
 CREATE INDEX items_by_sound ON items (sound, is_duplicate);
 CREATE INDEX items_by_row ON items (row);
 CREATE TABLE sounds (sound TEXT PRIMARY KEY, count INT) WITHOUT ROWID;

@@ -83,9 +83,11 @@ def relist(database: Database, ids: Iterable[str]) -> None:
             _list(database, record)
 
 
-def items_where(database: Database, root: Path, test: str, *values: object) -> list[Item]:
+def items_where(
+    database: Database, root: Path, test: str, *values: object, order: str = "+name, row"
+) -> list[Item]:
     columns = "id, device, kind, is_favourite, sound, count, json"
-    query = f"SELECT {columns} FROM items CROSS JOIN sounds USING (sound) WHERE {test} ORDER BY +name, row"
+    query = f"SELECT {columns} FROM items CROSS JOIN sounds USING (sound) WHERE {test} ORDER BY {order}"
     items = []
     for id, device, kind, is_favourite, sound, count, text in database.execute(query, values):
         name, slot, note, path, *lists = json.loads(text)
@@ -115,9 +117,10 @@ def _list(database: Database, record: Record) -> None:
     shown = json.dumps(
         [name, plain(metadata.slot or location.slot), note, location.path, sources, tags, flaws, earlier]
     )
+    source = folded(sources[0]) if sources else ""
     flags = (metadata.favourite, bool(flaws), _count(database, sound, 1) > 1)
     values = (metadata.id, folded(name).strip(), words, tag_keys, device, kind, *flags, row, sound, shown)
-    database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+    database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", (*values, source))
 
 
 def _count(database: Database, sound: str, change: int) -> int:

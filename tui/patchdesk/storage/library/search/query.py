@@ -10,7 +10,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.index.records import folded, items_where
-from patchdesk.storage.library.items import Item, SearchResult
+from patchdesk.storage.library.items import Item, Order, SearchResult, SortKey
 from patchdesk.storage.library.search.columns import kinds_held
 from patchdesk.storage.library.search.parameter_filter import (
     SIGNS,
@@ -89,10 +89,24 @@ def _starting(name: str, value: str, choices: Collection[str]) -> list[str]:
 _COUNTED_BEYOND = 2000
 _SHORTEST_ID = 6
 _CANDIDATES = 8
+# All of these are in the index `listing`, so sorting reads no item. Two spaces stand for no tags.
+_SORT_TERMS: dict[SortKey, tuple[str, ...]] = {
+    "name": (),
+    "device": ("device", "kind"),
+    "favourite": ("NOT is_favourite",),
+    "tags": ("tags = x'2020'", "tags"),
+    "source": ("source",),
+}
 
 
 def search(
-    database: Database, root: Path, devices: Sequence[Device], typed: str, limit: int, offset: int
+    database: Database,
+    root: Path,
+    devices: Sequence[Device],
+    typed: str,
+    limit: int,
+    offset: int,
+    order: Order,
 ) -> SearchResult:
     query, limit, offset = parse(typed, devices), _bounded(limit), _bounded(offset)
     held = _kinds(database, devices, query)
@@ -112,11 +126,12 @@ def search(
         values.append(matching_rows(database, query.filters, held))
     most = offset + limit + _COUNTED_BEYOND
     matches = f"SELECT rowid FROM items INDEXED BY listing WHERE {' AND '.join(tests) or 1}"
-    rows = database.execute(
-        f"{matches} ORDER BY name, row LIMIT ? OFFSET ?", (*values, most - offset, offset)
-    )
+    direction = "DESC" if order.is_reversed else "ASC"
+    terms = ", ".join(f"{term} {direction}" for term in (*_SORT_TERMS[order.key], "name", "row"))
+    rows = database.execute(f"{matches} ORDER BY {terms} LIMIT ? OFFSET ?", (*values, most - offset, offset))
     numbers = [number for (number,) in rows]
-    items = items_where(database, root, f"items.rowid IN ({','.join(map(str, numbers[:limit]))})")
+    wanted = f"items.rowid IN ({','.join(map(str, numbers[:limit]))})"
+    items = items_where(database, root, wanted, order=f"+{terms}")
     total = offset + len(numbers)
     if (not tests and total == most) or (offset and not numbers):
         counting = f"SELECT count(*) FROM ({matches})" if tests else "SELECT count(*) FROM items"
