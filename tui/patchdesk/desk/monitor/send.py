@@ -153,8 +153,14 @@ def _fate(message: bytes, back: list[bytes]) -> str:
     return "came back changed" if size == len(message) else f"came back as {counted(size, 'byte')}"
 
 
-FORCE = "--force"
+FORCE = ("force", "--force")
 _PROGRAM_CHANGE, _CONTROLLER = 0xC0, 0xB0
+
+
+def without_force(text: str) -> str:
+    """Returns a typed line without the word that has it sent in spite of its dangers."""
+    words = [word for word in text.split() if word not in FORCE]
+    return text if words == text.split() else " ".join(words)
 
 
 def prepare_line(
@@ -164,8 +170,8 @@ def prepare_line(
 
     Those of `others` that share the port hear the messages too.
     """
-    connection, is_forced = instrument.linked().connection, FORCE in text.split()
-    text = text.replace(FORCE, "").strip() if is_forced else text
+    connection, is_forced = instrument.linked().connection, without_force(text) != text
+    text = without_force(text)
     if "=" in text:
         id, _, value = text.partition("=")
         return partial(_edit, instrument, instrument.device.parameter(id), value.strip())

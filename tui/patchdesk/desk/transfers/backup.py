@@ -255,8 +255,8 @@ async def backup(
         when = time.strftime("%Y-%m-%d %H:%M", time.localtime(file.began))
         sentences.append(f"Not read again, but kept from {when}: {named(earlier, most=4)}.")
     if left_out:
-        only_them = f"--only {left_out[0][0].id}"
-        sentences.append(f"Not in it, as only the panel sends them: {named(left_out)} ({only_them}).")
+        kind = left_out[0][0]
+        sentences.append(f"Not in it, as only the panel sends them: {named(left_out)} (--only {kind.id}).")
     return WriteResult(" ".join(filter(None, sentences)), file.replaced)
 
 
