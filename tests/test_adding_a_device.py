@@ -53,13 +53,13 @@ def test_each_command_works_with_the_files_so_far_and_prints_what_the_page_shows
 async def test_the_desk_opens_on_each_example_and_edits_it(files, words):
     _, device, _, id, _, port = words
     async with quiet_screen(device, port=port) as screen:
-        go_to(screen, id)
+        await go_to(screen, id)
         await screen.press("enter")
         await screen.type("33")
         await screen.press("right", "space")
-        simulator = screen.stage.instrument.link.connection.simulator
+        simulator = screen.app.instrument.link.connection.simulator
         assert simulator.setting(id) == 34 and simulator.notes == {60}
-        assert "Cutoff 34" in screen.row("Cutoff") and not screen.stage.user.log.failures
+        assert "Cutoff 34" in screen.row("Cutoff") and not screen.app.user.log.failures
 
 
 async def test_the_small_roland_can_be_mutated_with_its_level_kept(files):
@@ -113,12 +113,12 @@ async def test_the_desk_gives_each_of_two_units_its_own_tab_edits_and_channel(fi
         await screen.wait(3)
         assert "1 Upper GAIA ● 2 Lower GAIA ●" in screen.row("Upper GAIA")
         await screen.press("2")
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await screen.press("right", "space")
         assert (first.buffers.setting(CUTOFF), second.buffers.setting(CUTOFF)) == (58, 59)
         assert (first.notes, second.notes) == (set(), {60})
         await screen.press("Y", "enter", "1")
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await screen.press("P")
         await screen.settle()
         assert first.buffers.setting(CUTOFF) == 59
@@ -133,7 +133,7 @@ def test_the_bundled_general_midi_2_device_is_set_by_command(shell):
 async def test_the_bundled_general_midi_2_device_opens_as_a_mixer():
     write_settings('[instruments.gm2]\nport = "sim"')
     async with quiet_screen() as screen:
-        go_to(screen, "part3.volume")
+        await go_to(screen, "part3.volume")
         await screen.press("enter")
         await screen.type("90")
         assert "90" in screen.row("Part 3") and screen.rig.sent() == [b"\xb2\x07\x5a"]

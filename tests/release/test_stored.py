@@ -93,4 +93,4 @@ async def test_the_journals_edits_are_offered(stored):
     async with on_screen("sh01", port="sim") as screen:
         assert '"Silk Pad" had unsaved edits' in screen.text
         await screen.press("y")
-        assert screen.stage.instrument.buffer("patch").patch.value_of("tone1.filter.cutoff") == 7
+        assert screen.app.instrument.buffer("patch").patch.value_of("tone1.filter.cutoff") == 7

@@ -15,14 +15,14 @@ AMOUNTS = {
     "gt5": "od.drive",
     "krome": "osc1.filter_a.cutoff.frequency",
 }
+NO_NAMES = property(lambda slots: WantedNames("none"), lambda slots, wanted: None)
 KEYBOARDS = ("sh01", "sh201", "gp7", "krome")
 
 
 @asynccontextmanager
 async def quiet_screen(*devices, **options):
     """No patch names are read in the background, so that all traffic is the test's own."""
-    never = property(lambda slots: WantedNames("none"), lambda slots, wanted: None)
-    with patch.object(SlotCache, "wanted", never, create=True):
+    with patch.object(SlotCache, "wanted", NO_NAMES, create=True):
         async with on_screen(*devices, **options) as screen:
             yield screen
 

@@ -106,7 +106,7 @@ async def test_a_port_that_another_program_holds_is_named_and_taken_once_it_is_f
 
     async with on_screen("sh01", port="busy") as screen:
         screen.rig.ports["busy"] = busy
-        screen.stage.desk.connect(screen.stage.instrument)
+        screen.app.desk.connect(screen.app.instrument)
         await screen.wait(2)
         assert "SH-01 ○" in screen.text and "Another program is using" in said(screen)
         screen.rig.plug("sh01", "busy")

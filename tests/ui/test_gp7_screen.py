@@ -11,7 +11,7 @@ def hammers(screen):
 
 async def open_hammers(screen):
     await screen.settle()
-    await screen.press("]", "]", "down")
+    await screen.press("]", "]", "pagedown")
 
 
 async def test_all_88_keys_are_set_and_nudged_in_few_messages_and_one_step_each():
@@ -20,7 +20,7 @@ async def test_all_88_keys_are_set_and_nudged_in_few_messages_and_one_step_each(
         before, since = hammers(screen), len(screen.rig.traffic)
         await screen.press("V", "enter")
         await screen.type("20")
-        await screen.press("right")
+        await screen.press("up")
         await screen.wait()
         assert hammers(screen) == [21] * 88 and len(screen.rig.sent(since)) == 2
         await screen.press("u", "u")

@@ -25,7 +25,7 @@ async def test_comparing_many_edits_never_streams_them():
     async with on_screen("gt5") as screen:
         screen.rig.press("gt5", "dump")
         await screen.settle()
-        instrument, simulator = screen.stage.instrument, screen.rig.simulators["gt5"]
+        instrument, simulator = screen.app.instrument, screen.rig.simulators["gt5"]
         patch = instrument.buffer("patch").patch
         live = [
             one
@@ -39,7 +39,7 @@ async def test_comparing_many_edits_never_streams_them():
             and one.id != patch.kind.title
         ][:14]
         for parameter in live:
-            screen.stage.bench.pages.go_to(parameter)
+            screen.app.editor.pages.go_to(parameter)
             await screen.press("right")
             await screen.wait(0.5)
         edited = simulator.patch(patch.kind)
@@ -58,20 +58,22 @@ async def test_minutes_of_hasty_editing_never_upset_it():
     async with on_screen("gt5") as screen:
         screen.rig.press("gt5", "dump")
         await screen.settle()
-        device, simulator = screen.stage.instrument.device, screen.rig.simulators["gt5"]
+        device, simulator = screen.app.instrument.device, screen.rig.simulators["gt5"]
         parameters = [
             one
             for one in device.parameters()
             if one.kind == "patch" and one.live and not one.hidden and not one.order
         ]
         for _ in range(400):
-            patch = screen.stage.instrument.buffer("patch").patch
+            patch = screen.app.instrument.buffer("patch").patch
             audible = [one for one in parameters if patch.applies(one) and not patch.unmet(one.needs)]
-            if screen.stage.dialog:
+            if screen.box:
                 await screen.press("escape")
-            screen.stage.bench.pages.go_to(rng.choice(audible))
+            screen.app.editor.pages.go_to(rng.choice(audible))
             for key in [rng.choice("hl"), *rng.choices(EDITING, k=rng.randrange(3))]:
-                screen.stage.key(key)
+                # With no drawing between them, which is hastier than any terminal.
+                if action := screen.app.keymap.action(key, screen.pane.places):
+                    screen.app.act(action.name)
             await asyncio.sleep(rng.choice([0.01, 0.1, 0.3, 0.8]))
         await screen.settle()
         assert len(screen.rig.sent()) > 2 * device.limits.stream

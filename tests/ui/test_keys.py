@@ -1,14 +1,11 @@
-import inspect
-import pkgutil
-from importlib import import_module
+import json
 
 import pytest
+from textual import events
 
-from patchdesk import ui
 from patchdesk.tomlfile import parse_table
-from patchdesk.ui.actions import ACTIONS
-from patchdesk.ui.keys import Keymap, SplitArrows
-from patchdesk.ui.panes.pane import Pane
+from patchdesk.ui.bindings import Keymap
+from patchdesk.ui.keymap import ACTIONS
 from support.config import write_settings
 from support.screen import on_screen
 
@@ -31,18 +28,23 @@ def test_nothing_is_bound_to_what_is_left_of_a_split_arrow():
     assert not {key for action in ACTIONS for key in action.keys} & set("ABCD")
 
 
-def test_every_action_does_something_somewhere():
-    def panes(base):
-        return [pane for sub in base.__subclasses__() for pane in (sub, *panes(sub))]
+async def test_every_action_does_something_somewhere_and_every_handler_has_an_action():
+    handled = set()
+    async with on_screen("sh01", "gp7") as screen:
+        for keys in (["tab"], ["tab", "[", "[", "["], ["2", "]", "]"], ["b"], ["escape", "1", "W", "enter"]):
+            await screen.press(*keys)
+            await screen.settle()
+            for target in (*screen.app.key_targets(screen.app.screen), screen.app.desk_screen.monitor):
+                handled |= target.handlers().keys()
+    assert [action.name for action in ACTIONS if not (action.run or action.name in handled)] == []
+    assert handled <= {action.name for action in ACTIONS}
 
-    for module in pkgutil.walk_packages(ui.__path__, "patchdesk.ui."):
-        import_module(module.name)
-    idle = [
-        a.name
-        for a in ACTIONS
-        if not a.run and not any(hasattr(pane, f"on_{a.name}") for pane in panes(Pane))
-    ]
-    assert idle == []
+
+def test_on_a_curve_the_arrows_run_along_the_keys_unless_the_user_has_bound_them():
+    assert [keymap().action(key, ["curve"]).name for key in ("left", "up")] == ["previous_item", "increase"]
+    assert keymap().label("increase", ["curve"]) == "↑" and keymap().label("increase") == "→"
+    own = keymap('decrease = ["left", "-"]')
+    assert own.action("left", ["curve"]).name == "decrease" and own.problems == []
 
 
 def test_a_users_key_wins_and_the_conflict_is_reported_with_its_line():
@@ -66,7 +68,7 @@ def test_a_mistake_in_the_keys_leaves_the_default(line, words):
 
 async def test_the_footer_shows_the_users_own_keys():
     write_settings('[keys]\nundo = "f10"\n')
-    async with on_screen("sh01", size=(120, 36)) as screen:
+    async with on_screen("sh01", size=(140, 36)) as screen:
         assert "f10 undo" in screen.text
 
 
@@ -79,33 +81,15 @@ async def test_broken_settings_are_named_with_their_line_and_left_alone():
     assert path.read_text() == 'theme = "dark"\nmonitor = beside\n'
 
 
-@pytest.mark.parametrize(
-    ("keys", "meant"),
-    [
-        (["escape", "[", "A"], ["escape", "up"]),
-        (["escape", "O", "C"], ["escape", "right"]),
-        (["escape", "[", "1", ";", "2", "C"], ["escape", "shift+right"]),
-        (["escape", "[", "6", "~"], ["escape", "pagedown"]),
-        (["escape", "[", "j"], ["escape", "[", "j"]),
-        (["[", "A"], ["[", "A"]),
-    ],
-)
-def test_an_arrow_that_a_slow_link_split_is_put_together(keys, meant):
-    arrows = SplitArrows()
-    assert [out for n, key in enumerate(keys) for out in arrows.keys(key, n * 0.1)] == meant
-
-
-def test_a_bracket_long_after_escape_turns_the_page():
-    arrows = SplitArrows()
-    assert arrows.keys("escape", 0) + arrows.keys("[", 5) == ["escape", "["]
-
-
 async def test_keys_pressed_at_a_frozen_screen_are_not_played_afterwards():
     async with on_screen("sh01") as screen:
         await screen.type("/cutoff")
         for key in ("right", "L", "space"):
-            screen.stage.key(key, is_stale=True)
-        assert not screen.stage.instrument.history.done and not screen.stage.instrument.notes.sounding
+            event = events.Key(key, None)
+            event.time -= 10
+            screen.app.post_message(event)
+        await screen.wait(0.1)
+        assert not screen.app.instrument.history.done and not screen.app.instrument.notes.sounding
 
 
 async def test_the_palette_runs_a_command_by_a_part_of_its_name():
@@ -120,19 +104,13 @@ async def test_the_help_has_the_focused_panes_keys_first():
         assert "In the monitor" in screen.text.split("\n")[2]
 
 
-def test_every_action_names_a_command_that_takes_its_arguments():
-    for action in ACTIONS:
-        if action.run:
-            inspect.signature(action.run.function).bind(*action.run.arguments, "stage")
-
-
 async def test_the_help_scrolls_by_the_users_own_keys():
     write_settings('[keys]\nlast = "f9"')
     async with on_screen("sh01") as screen:
         await screen.press("?")
-        assert " more" in screen.text
+        assert "Marks" not in screen.text
         await screen.press("f9")
-        assert " more" not in screen.text
+        assert "Marks" in screen.text
 
 
 def test_settings_from_before_an_action_had_its_key_are_no_conflict():
@@ -140,6 +118,35 @@ def test_settings_from_before_an_action_had_its_key_are_no_conflict():
     assert (keys.problems, keys.action("Z", ()).name, keys.label("messages")) == ([], "undo", ":messages")
 
 
-def test_a_cursor_report_that_arrives_in_pieces_presses_only_escape():
-    arrows = SplitArrows()
-    assert [key for piece in ["escape", *"[2;10R"] for key in arrows.keys(piece, 0)] == ["escape"]
+async def test_the_help_is_searched_by_other_words_too():
+    async with on_screen("sh01") as screen:
+        await screen.type("?/random", then=None)
+        assert "Mutate" in screen.text and "Undo" not in screen.text
+        await screen.press("escape")
+        assert screen.box is None
+
+
+async def test_the_palette_starts_with_what_is_likely_and_knows_other_words():
+    async with on_screen("sh01") as screen:
+        await screen.press(":")
+        assert screen.find("Store the patch")[1] < screen.find("Undo")[1]
+        await screen.type("random", then=None)
+        assert "Mutate" in screen.text
+
+
+@pytest.mark.parametrize("width", [40, 80, 200])
+async def test_the_footer_always_has_help_and_the_palette(width):
+    async with on_screen("sh01", size=(width, 24)) as screen:
+        for key in ("down", "tab"):
+            await screen.press(key)
+            assert ": commands ? help" in screen.row("? help")
+        await screen.click("? help")
+        assert "Help" in screen.text
+
+
+@pytest.mark.parametrize("key", [",", "§", "'", "\\", "ctrl+y", "alt+u", "shift+up", "f12"])
+async def test_any_key_can_be_given_to_an_action(key):
+    write_settings(f"[keys]\nprevious_item = []\nnext_snapshot = []\nmonitor = {json.dumps(key)}")
+    async with on_screen("sh01") as screen:
+        await screen.press(key)
+        assert screen.app.monitor_place == "below"

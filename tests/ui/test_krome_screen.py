@@ -1,23 +1,24 @@
 """What only a KROME has: things that are edited by dump, songs, and the page of controls."""
 
-import asyncio
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
+from patchdesk.desk.patches.slots import SlotCache
 from support.screen import on_screen
+from support.screen_work import NO_NAMES
 
 
 async def pause(screen):
     """Long enough for any one dump. The names would take much longer, so none is read."""
-    screen.lines()
-    screen.stage.instrument.slots.want(scope="none")
-    await asyncio.sleep(20)
-    screen.lines()
+    with patch.object(SlotCache, "wanted", NO_NAMES, create=True):
+        await screen.draw()
+        await screen.wait(20)
 
 
 async def go_to(screen, id):
-    screen.stage.bench.pages.go_to(screen.stage.instrument.device.parameter(id))
+    screen.app.editor.pages.go_to(screen.app.instrument.device.parameter(id))
     await pause(screen)
 
 
@@ -94,7 +95,7 @@ async def test_a_songs_tracks_are_edited_live_once_the_user_agrees_to_the_mode()
         await screen.press("y")
         await screen.wait(4)
         await screen.press(*"...")
-        id = screen.stage.pane.parameter.id
+        id = screen.pane.parameter.id
         await enter(screen, "41")
         assert held(screen, id) == "41"
 
@@ -119,7 +120,7 @@ async def test_a_tone_of_an_arpeggio_step_is_switched_in_place():
 async def test_the_page_of_controls_sends_plain_midi(id, typed, sent):
     async with on_screen("krome") as screen:
         await go_to(screen, id)
-        port, written = screen.stage.instrument.link.worker, []
+        port, written = screen.app.instrument.link.worker, []
         port.listen(lambda one: one.direction == "out" and written.append(one.data))
         await enter(screen, typed)
         assert bytes.fromhex(sent) in written

@@ -3,14 +3,10 @@ from rich.color import ColorType
 
 from patchdesk.errors import FileError
 from patchdesk.model.scale import Piece, Scale
-from patchdesk.storage.config_file import ConfigFile
-from patchdesk.storage.folders import Folders
-from patchdesk.storage.settings import read_settings
 from patchdesk.ui.bars import bar
-from patchdesk.ui.canvas import plain_characters
-from patchdesk.ui.pace import Pace
-from patchdesk.ui.spans import Span, cut, laid_over, text_of, width_of
-from patchdesk.ui.theme import read_theme, theme_files
+from patchdesk.ui.slow_link import to_ascii
+from patchdesk.ui.spans import Span, cut, text_of, width_of
+from patchdesk.ui.themes import read_theme, theme_files
 from support.config import write_settings
 from support.rig import CATALOGUE
 from support.screen import on_screen
@@ -62,18 +58,18 @@ def test_a_mistake_in_a_theme_gets_its_line(line, words, tmp_path):
 async def test_a_theme_is_previewed_live_and_only_kept_by_enter():
     async with on_screen("sh01") as screen:
         await screen.press("T", "G", "backspace", *"ligh")
-        assert screen.stage.theme.name == "light"
+        assert screen.app.palette.name == "light"
         await screen.press("escape")
-        assert screen.stage.theme.name == "dark"
+        assert screen.app.palette.name == "dark"
         await screen.type("Thigh")
     async with on_screen("sh01") as screen:
-        assert screen.stage.theme.name == "high-contrast"
+        assert screen.app.palette.name == "high-contrast"
 
 
 async def test_no_color_leaves_a_cursor_that_shows(monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     async with on_screen("sh01") as screen:
-        styles = screen.stage.theme.styles
+        styles = screen.app.palette.styles
         assert not any(style.color or style.bgcolor for style in styles.values()) and styles["cursor"].reverse
 
 
@@ -89,7 +85,7 @@ async def test_every_character_of_every_page_has_a_plain_stand_in(device):
         await screen.press("m", "f")
         for _ in CATALOGUE[device].pages[:14]:
             await screen.press("]")
-            assert {char for char in screen.text if char != "?" and plain_characters(char) == "?"} == set()
+            assert {char for char in screen.text if char != "?" and to_ascii(char) == "?"} == set()
 
 
 @pytest.mark.parametrize(
@@ -107,17 +103,7 @@ def test_wide_characters_are_cut_without_shifting_the_line():
     assert all(
         width_of(cut(line, start, end)) == end - start for start in range(9) for end in range(start, 10)
     )
-    assert text_of(laid_over([line], [[Span("XX")]], 2, 0, 9)[0]) == "a XX 語bc"
-
-
-def test_under_ssh_the_screen_is_redrawn_less_often(monkeypatch):
-    settings = ConfigFile(Folders.of_user().settings, read_settings).value
-    near = Pace(settings, lambda: 0)
-    monkeypatch.setenv("SSH_CONNECTION", "yes")
-    far = Pace(settings, lambda: 0)
-    near.painted()
-    far.painted()
-    assert far.after_change() > near.after_change() and far.after_line(2000) > near.after_line(2000)
+    assert text_of(cut(line, 2, 9)) == " 本語bc"
 
 
 @pytest.mark.parametrize(

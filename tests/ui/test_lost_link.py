@@ -5,7 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.ui.commands.library_items import choose_port
+from patchdesk.ui.actions.connections import choose_port
 from support.screen import on_screen
 
 
@@ -14,7 +14,8 @@ from support.screen import on_screen
 async def test_a_link_that_goes_while_the_screen_looks_at_it_is_no_crash(command, looks):
     async with on_screen("sh01") as screen:
         await screen.settle()
-        stage, links = screen.stage, [screen.stage.instrument.link] * looks
+        app, client, links = screen.app, screen.app.client, []
+        link = app.instrument.link
         going = property(lambda _: links.pop() if links else None)
 
         def on_desk(action):
@@ -23,19 +24,15 @@ async def test_a_link_that_goes_while_the_screen_looks_at_it_is_no_crash(command
                 return action()
 
         def on_screen_thread(action):
-            with (
-                patch.object(Instrument, "link", going, create=True),
-                patch.object(stage, "_call", on_desk),
-            ):
+            links[:] = [link] * looks
+            with patch.object(Instrument, "link", going, create=True), patch.object(client, "_call", on_desk):
                 action()
 
-        post = stage.post
-        stage.post = lambda action: post(lambda: on_screen_thread(action))
+        post = client.post
+        client.post = lambda action: post(lambda: on_screen_thread(action))
         if command == "choose_port":
-            choose_port(stage, "Send it to", print, is_input=False)
+            choose_port(app, "Send it to", print, is_input=False)
         else:
-            stage.post(lambda: stage.act(command))
-        for _ in range(2):
-            links[:] = [stage.instrument.link] * looks
-            await screen.wait(0.25)
+            client.post(lambda: app.act(command))
+        await screen.wait()
         assert {"thru": "Pass notes", "choose_port": "Send it to", "add": "Library:"}[command] in screen.text

@@ -62,6 +62,7 @@ async def test_failures_wait_their_turn_and_a_repeated_one_is_dismissed_once():
     async with on_screen("sh01") as screen:
         for text in ("First.", "Second.", "First.", "Third."):
             screen.rig.user.tell(text, is_error=True)
+        await screen.draw()
         assert "! First. n dismiss (2 more)" in said(screen) and "! Third." in said(screen)
         for text in ("! Second. n dismiss (1 more)", "! Third. n dismiss Z"):
             await screen.press("n")
@@ -82,13 +83,15 @@ async def test_a_failure_hides_no_progress(tmp_path):
 async def test_a_failure_that_was_not_drawn_is_not_dismissed():
     async with on_screen("sh01") as screen:
         screen.rig.user.tell("It failed.", is_error=True)
-        await screen.press("n")
+        screen.app.act("decline")
+        await screen.draw()
         assert "! It failed." in said(screen)
 
 
 async def test_recent_messages_are_listed_whole_and_newest_first():
     async with on_screen("sh01") as screen:
         screen.rig.user.tell(f"{'Long [/] ' * 70}indeed.", is_error=True)
+        await screen.draw()
         assert "indeed." not in said(screen)
         await screen.press("n", "9", "f", "Z")
         listed = said(screen)
@@ -113,6 +116,7 @@ async def test_long_messages_fit_the_smallest_window():
     async with on_screen("sh01", size=(40, 10)) as screen:
         for word in ("first ", "second "):
             screen.rig.user.tell(word * 90, is_error=True)
+        await screen.draw()
         assert "! first" in said(screen) and "n dismiss" in said(screen)
 
 

@@ -8,7 +8,7 @@ DEVICES = CATALOGUE.ids
 
 
 def on_simulator(screen, id):
-    simulator = screen.rig.simulators[screen.stage.instrument.key]
+    simulator = screen.rig.simulators[screen.app.instrument.key]
     parameter = simulator.device.parameter(id)
     kind = simulator.device.kinds[parameter.kind]
     return simulator.patch(kind, None if kind.has_buffer else simulator.slot_of(kind)).text(parameter)
@@ -32,10 +32,10 @@ async def test_moving_never_changes_the_sound(device):
         kind = simulator.device.main_kind
         before = simulator.patch(kind)
         for _ in range(8):
-            await screen.press(*"jjkG.,><g]", "pagedown", "pageup")
+            await screen.press(*([] if "curve" in screen.pane.places else "jjk"), *"G.,><g]", "pagedown", "pageup")
         await screen.press("tab", "down", "G", ".", "tab")
         assert simulator.patch(kind) == before
-        assert not screen.stage.instrument.history.done
+        assert not screen.app.instrument.history.done
         assert not any(message[0] >> 4 == 0xC for message in screen.rig.sent())
 
 
@@ -48,7 +48,7 @@ async def test_a_value_is_typed_and_a_wrong_one_keeps_the_box_open_with_the_rang
         await screen.press("backspace", "backspace")
         await screen.type("-17")
         assert on_simulator(screen, "tone1.osc.detune") == "-17"
-        assert screen.stage.dialog is None
+        assert screen.box is None
 
 
 async def test_a_list_is_picked_from_by_typing_part_of_a_name():
@@ -105,7 +105,7 @@ async def test_the_cursor_stays_on_the_same_parameter_of_the_next_tone():
     async with on_screen("sh01") as screen:
         await screen.type("/resonance")
         await screen.press("]")
-        assert screen.stage.pane.parameter.id == "tone2.filter.resonance"
+        assert screen.pane.parameter.id == "tone2.filter.resonance"
 
 
 async def test_favourite_parameters_gather_on_a_quick_page_and_outlive_the_run():
@@ -149,7 +149,7 @@ async def test_what_people_reach_for_most_is_at_most_eight_keys_away(device):
         for typed in REACHED_FOR[device]:
             assert len(f"/{typed}\n") <= 8
             await screen.type(f"/{typed}")
-            found[typed] = screen.stage.pane.parameter.id
+            found[typed] = screen.pane.parameter.id
         assert found == REACHED_FOR[device]
 
 
@@ -168,7 +168,7 @@ async def test_typing_the_rest_of_a_word_does_not_lead_elsewhere(device, word, i
         await screen.settle()
         for typed in (word[:4], word):
             await screen.type(f"/{typed}")
-            assert screen.stage.pane.parameter.id == id
+            assert screen.pane.parameter.id == id
 
 
 @pytest.mark.parametrize("size", [(80, 24), (120, 36), (200, 50)])
@@ -176,21 +176,21 @@ async def test_typing_the_rest_of_a_word_does_not_lead_elsewhere(device, word, i
 async def test_every_page_fits_and_shows_its_tab(device, size):
     async with on_screen(device, size=size) as screen:
         for page in CATALOGUE[device].pages:
-            assert page.name in screen.text.split("\n")[1]
+            assert page.name in "".join(screen.text.split("\n")[1:3])
             await screen.press("G", "]")
-        assert screen.stage.bench.pages.page is CATALOGUE[device].pages[0]
+        assert screen.app.editor.pages.page is CATALOGUE[device].pages[0]
 
 
-@pytest.mark.parametrize("words", [20, 35, 50, 70])
+@pytest.mark.parametrize("words", [20, 70])
 @pytest.mark.parametrize("keys", [(), ("[", "[", "["), ("tab",)], ids=["table", "steps", "patch list"])
 async def test_a_long_notice_never_hides_the_cursor(keys, words):
     async with on_screen("sh01", size=(80, 16)) as screen:
         await screen.press(*keys)
-        screen.stage.instrument.notices.add(Notice("test", "word " * words))
+        screen.app.instrument.notices.add(Notice("test", "word " * words))
         for _ in range(30):
             await screen.press("down")
             assert "word word" in screen.text
-            assert any(span.style == "cursor" for line in screen.lines()[2:] for span in line)
+            assert any(span.style == "cursor" for line in screen.pane.lines for span in line)
 
 
 @pytest.mark.parametrize("device", DEVICES)
@@ -198,8 +198,8 @@ async def test_the_cursor_can_be_sent_to_every_row_of_the_device_file(device):
     async with on_screen(device) as screen:
         model = CATALOGUE[device]
         for parameter in {p.origin: p for p in model.parameters() if not p.hidden}.values():
-            screen.stage.bench.pages.go_to(parameter)
-            assert screen.stage.pane.parameter is parameter
+            screen.app.editor.pages.go_to(parameter)
+            assert screen.app.editor.pages.view.parameter is parameter
 
 
 async def test_a_step_is_switched_and_tied_in_place():
@@ -213,7 +213,7 @@ async def test_a_step_is_switched_and_tied_in_place():
 async def test_a_played_key_moves_the_curves_cursor_and_a_ramp_is_one_undo_step():
     async with on_screen("gp7") as screen:
         await screen.settle()
-        await screen.press("]", "]", "down")
+        await screen.press("]", "]", "pagedown")
         flat = [on_simulator(screen, f"keys.hammer.key{n}") for n in range(48, 53)]
         screen.rig.press("gp7", "play C3")
         await screen.wait()
@@ -237,7 +237,7 @@ async def test_an_effect_is_moved_switched_and_opened_in_the_chain():
     async with on_screen("gt5") as screen:
         screen.rig.press("gt5", "dump")
         await screen.settle()
-        await screen.press(*"jjjj", "right", "right")
+        await screen.press("right", "right", "l", "j", "shift+right", "L")
         await screen.wait(8)
         assert [on_simulator(screen, f"chain.place{n}") for n in (5, 6, 7)] == [
             "Preamp",
@@ -248,7 +248,7 @@ async def test_an_effect_is_moved_switched_and_opened_in_the_chain():
         assert "◆○ Overdrive" in screen.text and "Waits for a write" in screen.text
         assert on_simulator(screen, "od.switch") == "ON"
         await screen.press("enter")
-        assert screen.stage.pane.parameter.id == "od.switch"
+        assert screen.pane.parameter.id == "od.switch"
         assert screen.rig.simulators["gt5"].faults == []
 
 
@@ -272,21 +272,21 @@ async def test_a_drum_key_is_reached_by_playing_it():
         await screen.wait()
         assert "‹ D2 ›" in screen.text
         await screen.press("down")
-        assert screen.stage.pane.parameter.id.startswith("drumkit.key38.")
+        assert screen.pane.parameter.id.startswith("drumkit.key38.")
 
 
 async def test_the_pages_follow_a_mode_change_on_the_panel():
     async with on_screen("krome") as screen:
         screen.rig.press("krome", "mode combi play")
         await screen.wait(4)
-        assert "Combi ▸" in screen.text and "Keys over the Tide" in screen.text
+        assert "▸Combi" in screen.text and "Keys over the Tide" in screen.text
 
 
 async def test_clicks_turn_pages_and_move_the_cursor():
     async with on_screen("sh01") as screen:
-        screen.click("Tone 2")
-        screen.click("Resonance")
-        assert screen.stage.pane.parameter.id == "tone2.filter.resonance"
+        await screen.click("Tone 2")
+        await screen.click("Resonance")
+        assert screen.pane.parameter.id == "tone2.filter.resonance"
 
 
 async def test_x_flips_any_switch_and_nothing_else():

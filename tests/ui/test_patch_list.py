@@ -24,8 +24,8 @@ async def test_find_goes_to_a_patch_without_selecting_it():
     async with on_screen("sh01") as screen:
         await screen.settle()
         await screen.type("/night wind")
-        assert str(screen.stage.bench.patches.slot) == "B-1"
-        assert screen.rig.simulators["sh01"].slot_of(screen.stage.bench.kind).label == "A-1"
+        assert str(screen.app.editor.patches.slot) == "B-1"
+        assert screen.rig.simulators["sh01"].slot_of(screen.app.editor.kind).label == "A-1"
 
 
 async def test_favourite_patches_outlive_the_run_and_can_be_shown_alone():
@@ -45,8 +45,8 @@ async def test_programs_are_filtered_by_the_instruments_own_flag_and_by_category
         await screen.type("marked")
         assert "Morning Keys" in screen.row("A000") and "Init Program" not in screen.text
         await screen.press("F", "pagedown", "enter")
-        slots = screen.stage.bench.patches.slots
-        categories = {screen.stage.instrument.slots.name(slot).category for slot in slots}
+        slots = screen.app.editor.patches.slots
+        categories = {screen.app.instrument.slots.name(slot).category for slot in slots}
         assert len(categories) == 1 and "0" not in categories
 
 

@@ -1,12 +1,12 @@
 """Only `y` agrees, and only once the question has been drawn."""
 
-import asyncio
 import string
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import pytest
 
 from patchdesk.desk.notices import Notice
-from patchdesk.ui.drawn import DrawnFrames
 from support.memories import fill, name_in, small  # noqa: F401
 from support.screen import on_screen
 
@@ -23,11 +23,20 @@ async def ask_to_store(screen, device):
     return simulator
 
 
-async def press_unseen(screen, *keys):
-    """As at a terminal that hangs: no frame is drawn."""
+@contextmanager
+def hanging_terminal(screen):
+    """Nothing is reported as drawn until the end."""
+    asked = []
+    with patch.object(screen.app, "when_drawn", lambda *request: asked.append(request)):
+        yield
+    for request in asked:
+        screen.app.when_drawn(*request)
+
+
+async def press_slowly(screen, *keys):
     for key in keys:
-        screen.stage.key(key)
-        await asyncio.sleep(1)
+        await screen.press(key)
+        await screen.wait()
 
 
 async def test_no_other_key_confirms_an_overwrite():
@@ -47,7 +56,7 @@ async def test_declining_writes_nothing(key):
     async with on_screen("sh201") as screen:
         simulator = await ask_to_store(screen, "sh201")
         if key == "click":
-            screen.click(" no  ")
+            await screen.click("n no  ")
         else:
             await screen.press(key)
         await screen.settle()
@@ -57,7 +66,8 @@ async def test_declining_writes_nothing(key):
 async def test_a_step_on_the_panel_takes_only_a_y_that_follows_its_drawing():
     async with on_screen("sh01") as screen:
         await ask_to_store(screen, "sh01")
-        await press_unseen(screen, *"y" * 20)
+        with hanging_terminal(screen):
+            await press_slowly(screen, *"y" * 20)
         assert "y done" in screen.text
         for key in OTHER_KEYS:
             await screen.press(key)
@@ -73,19 +83,20 @@ async def test_a_question_that_was_not_drawn_is_not_answered(key):
     async with on_screen("sh201") as screen:
         simulator = fill(screen.rig.simulators["sh201"])
         await screen.type("wa-2", then=None)
-        await press_unseen(screen, "enter")
-        await asyncio.sleep(5)
-        await press_unseen(screen, key, key)
+        with hanging_terminal(screen):
+            await screen.press("enter")
+            await screen.wait(5)
+            await press_slowly(screen, key, key)
         assert "y yes" in screen.text and name_in(simulator, "A-2") == "Old 2"
 
 
 async def test_a_question_is_not_answered_in_a_window_too_small_to_show_it():
     async with on_screen("sh201") as screen:
         await ask_to_store(screen, "sh201")
-        screen.size = (20, 5)
+        await screen.resize(20, 5)
         await screen.wait()
         await screen.press("y")
-        screen.size = (80, 24)
+        await screen.resize(80, 24)
         assert "y yes" in screen.text
 
 
@@ -97,19 +108,12 @@ async def test_an_offer_on_the_status_line_is_answered_only_while_it_is_shown(ke
         answers.append(key)
 
     async with on_screen("sh01") as screen:
-        screen.stage.instrument.notices.add(Notice("patch edits", "Send your edits?", answer, answer))
-        await screen.press(key, "b", key, "escape", "f", key)
+        screen.app.instrument.notices.add(Notice("patch edits", "Send your edits?", answer, answer))
+        with hanging_terminal(screen):
+            await screen.press(key, key)
+        await screen.press("b", key, "escape", "f", key)
         assert not answers and "Send your edits?" in screen.text
         await screen.press(key)
         assert answers == [key]
 
 
-def test_a_report_confirms_its_own_frame_and_no_later_one():
-    drawn = []
-    frames = DrawnFrames(drawn.append)
-    assert [frames.request((name,)) for name in "abc"] == [f"\x1b[2;{n}H\x1b[6n" for n in (1, 2, 3)]
-    frames.reported(1, 3)  # Alt+F3
-    frames.reported(2, 2)
-    frames.reported(2, 1)
-    frames.timed_out(3)
-    assert drawn == [("b",)]

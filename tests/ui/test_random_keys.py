@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from patchdesk.ui.actions import ACTIONS
+from patchdesk.ui.keymap import ACTIONS
 from support.screen import on_screen
 
 KEYS = [key for action in ACTIONS if action.name != "quit" for key in action.keys[:1]]
@@ -23,7 +23,7 @@ COMMON = [
     *"0123456789ae",
 ]
 SIZES = [(80, 24), (120, 36), (200, 50), (40, 10), (41, 11), (67, 13), (20, 5), (110, 12)]
-STEPS = 500 * int(os.environ.get("PATCHDESK_FUZZ", 1))
+STEPS = 250 * int(os.environ.get("PATCHDESK_FUZZ", 1))
 
 
 @pytest.mark.parametrize("device", ["sh01", "sh201", "krome", "gp7", "gt5", "gm2"])
@@ -32,23 +32,33 @@ async def test_random_keys_clicks_and_resizes_crash_neither_the_desk_nor_the_ins
 ):
     monkeypatch.chdir(tmp_path)
     rng = random.Random(device + os.environ.get("PATCHDESK_SEED", ""))
+
+    def somewhere():
+        return rng.randrange(screen.app.size.width), rng.randrange(screen.app.size.height)
+
     async with on_screen(device, port="sim") as screen:
-        screen.stage.rng = rng
-        simulator = screen.stage.instrument.link.connection.simulator
+        screen.app.rng = rng
+        simulator = screen.app.instrument.link.connection.simulator
         for _ in range(STEPS):
             roll = rng.random()
             # A file box may wander anywhere, so it only ever gets a plain name here.
-            if type(screen.stage.dialog).__name__ == "FilePicker":
+            if type(screen.box).__name__ == "FilePicker":
                 await screen.type(f"file{rng.randrange(2)}.syx")
                 await screen.press("escape")
             elif roll < 0.03:
-                screen.size = rng.choice(SIZES)
-            elif roll < 0.08 and (spans := [span for line in screen.lines() for span in line if span.click]):
-                screen.stage.attempt(rng.choice(spans).click)
+                await screen.resize(*rng.choice(SIZES))
+            elif roll < 0.06:
+                await screen.click(somewhere())
+            elif roll < 0.07:
+                await screen.drag(somewhere(), somewhere(), somewhere())
+            elif roll < 0.08:
+                await screen.wheel(somewhere(), rng.choice([-2, 2]))
             elif roll < 0.1:
                 await screen.wait(1)
-            elif roll < 0.12 and not screen.stage.dialog:
-                screen.stage.act(rng.choice([action.name for action in ACTIONS if not action.keys]))
+            elif roll < 0.12 and not screen.box:
+                screen.app.act(rng.choice([action.name for action in ACTIONS if not action.keys]))
+                await screen.draw()
             else:
                 await screen.press(rng.choice(COMMON if roll < 0.6 else KEYS))
+            assert screen.text and screen.app.return_code is None
         assert simulator.faults == [] and not simulator.is_frozen

@@ -26,7 +26,7 @@ async def test_detection_asks_all_ports_at_once_and_learns_each_id():
         for number in range(20):
             screen.rig.plug("sh201", f"Port {number}").device_id = 0x10 + number % 8
         since = len(screen.rig.traffic)
-        survey = await screen.stage.desk.detect()
+        survey = await screen.app.desk.detect()
         times = [one.time for one in screen.rig.traffic[since:] if one.direction == "out"][:40]
         assert len(survey.found) == 20 and max(times) - min(times) < 0.1
         assert {found.device_id for found in survey.found} == set(range(17, 25))

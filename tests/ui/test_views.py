@@ -3,7 +3,7 @@ from support.screen import on_screen
 
 
 async def go_to(screen, id):
-    screen.stage.bench.pages.go_to(screen.stage.bench.device.parameter(id))
+    screen.app.editor.pages.go_to(screen.app.editor.device.parameter(id))
     await screen.wait()
 
 
@@ -39,7 +39,7 @@ async def test_a_timbre_that_is_off_has_no_zone():
 async def test_a_drum_kit_opens_at_its_bass_drum():
     async with on_screen("krome") as screen:
         await screen.press("}", "}")
-        assert screen.stage.pane.parameter.id.startswith("drumkit.key36.")
+        assert screen.pane.parameter.id.startswith("drumkit.key36.")
 
 
 async def test_a_curve_shows_on_which_side_more_keys_are():

@@ -7,8 +7,8 @@ import pytest
 from patchdesk.bundle import bundled
 from patchdesk.model.parameter import Parameter
 from patchdesk.storage.folders import Folders
-from patchdesk.ui.pictures.placing import sketches_for
-from patchdesk.ui.views.columns import PICTURE_HEIGHT, PictureRow, flowed, grouped
+from patchdesk.ui.graphs.sketch import sketches_for
+from patchdesk.ui.widgets.columns import PICTURE_HEIGHT, PictureRow, flowed, grouped
 from support.instruments import GP7, GT5, KROME, SH01, SH201
 from support.screen import on_screen
 
@@ -29,7 +29,7 @@ def places(screen, *words):
 
 
 async def go_to(screen, id):
-    screen.stage.bench.pages.go_to(screen.stage.bench.device.parameter(id))
+    screen.app.editor.pages.go_to(screen.app.editor.device.parameter(id))
     await screen.wait(2)
 
 
@@ -71,13 +71,10 @@ async def test_a_picture_follows_its_value_and_nothing_else_moves(device, id, si
         assert words and places(screen, "Depth", "Attack", "Gain") == words
 
 
-async def test_a_picture_with_no_room_stands_in_for_bars_only_under_the_cursor():
+async def test_no_picture_takes_the_place_of_a_bar():
     async with on_screen("sh01", size=(120, 36)) as screen:
-        await go_to(screen, "tone1.osc.wave")
-        away, words = dots(screen), places(screen, "Sustain", "Shape")
         await go_to(screen, "tone1.amp_env.decay")
-        assert set(dots(screen)) > set(away)
-        assert places(screen, "Sustain", "Shape") == words
+        assert dots(screen) and all("─" in line for line in screen.text.split("\n") if "Decay" in line)
 
 
 async def test_an_unread_patch_has_no_pictures():
@@ -92,4 +89,4 @@ async def test_a_fault_in_a_picture_is_told_and_the_parameters_still_show():
     (own / "shaping.toml").write_text('\npictures = [{ in = "*.filter", draw = "filter", cutoff = "cutof" }]')
     async with on_screen("sh01", size=(200, 50)) as screen:
         await go_to(screen, "tone1.filter.cutoff")
-        assert "Resonance" in screen.text and "shaping.toml, line 2" in screen.stage.user.message.text
+        assert "Resonance" in screen.text and "shaping.toml, line 2" in screen.app.user.message.text

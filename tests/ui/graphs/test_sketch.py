@@ -4,9 +4,9 @@ import pytest
 
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.groups import groups_of
-from patchdesk.ui.canvas import plain_characters
-from patchdesk.ui.pictures.braille import plotted
-from patchdesk.ui.pictures.sketch import sketch_of
+from patchdesk.ui.graphs.braille import plotted
+from patchdesk.ui.graphs.sketch import sketch_of
+from patchdesk.ui.slow_link import to_ascii
 from support.instruments import GP7, GT5, KROME, SH01, SH201, typed
 
 WIDTH, ROWS = 32, 4
@@ -105,7 +105,7 @@ def test_a_picture_is_dim_while_its_group_is_off():
 
 def test_plain_characters_follow_the_line():
     heights = [x / 11 for x in range(12)] + [1] * 4 + [0] * 6
-    assert [plain_characters(row) for row in plotted(heights, 3)] == [
+    assert ["".join(map(to_ascii, row)) for row in plotted(heights, 3)] == [
         '    ."""|  ',
         '  ."    |  ',
         '."      |__',

@@ -233,10 +233,12 @@ class PageView(Rows):
         self.label_frame([], counts + self.corner())
 
     def _toggle_favourite(self) -> None:
+        def tell(title: str, is_on: bool) -> None:
+            self.app.tell(f"{title} is {'a favourite, on the ★ page' if is_on else 'no longer a favourite'}.")
+
         if parameter := self.parameter:
-            is_on = self.instrument.context.favourites.toggle(self.instrument.key, "parameters", parameter.id)
-            now = "a favourite, on the ★ page" if is_on else "no longer a favourite"
-            self.app.tell(f"{parameter.title} is {now}.")
+            toggle = partial(self.instrument.context.favourites.toggle, self.instrument.key, "parameters")
+            self.app.client.in_thread(partial(toggle, parameter.id), partial(tell, parameter.title))
 
 
 def value_text(instrument: Instrument, parameter: Parameter) -> str:

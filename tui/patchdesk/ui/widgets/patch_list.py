@@ -107,8 +107,11 @@ class PatchList(Rows):
 
     def _toggle_favourite(self) -> None:
         if slot := self.slot:
-            is_on = self._instrument.context.favourites.toggle(self._instrument.key, "patches", str(slot))
-            self.app.tell(f"{slot} is {'a' if is_on else 'no longer a'} favourite.")
+            toggle = partial(self._instrument.context.favourites.toggle, self._instrument.key, "patches")
+            self.app.client.in_thread(
+                partial(toggle, str(slot)),
+                lambda is_on: self.app.tell(f"{slot} is {'a' if is_on else 'no longer a'} favourite."),
+            )
 
     def _read_names(self) -> None:
         if slot := self.slot:
