@@ -183,7 +183,9 @@ async def test_keys_reach_a_simulator_through_the_real_midi_thread():
             await until(lambda: "Brass Stack" in app.screen_lines()[0])
             await pilot.press(*keys_of("/cutoff\nlllL"))
             simulator = instrument.link.connection.simulator
-            await until(lambda: midi.call(lambda: simulator.patch(instrument.device.main_kind).value_of(CUTOFF)) == 71)
+            await until(
+                lambda: midi.call(lambda: simulator.patch(instrument.device.main_kind).value_of(CUTOFF)) == 71
+            )
             assert "1 edit" in app.screen_lines()[0]
     finally:
         midi.finish(midi.submit(desk.close()))
@@ -199,7 +201,17 @@ def test_the_screen_and_the_commands_assign_to_nothing_of_the_desks():
             yield from ((path.name, node) for node in ast.walk(ast.parse(path.read_text("utf-8"))))
 
     owners = {"desk", "instrument", "context", "buffer", "sync", "jobs", "notices", "link", "link_state"}
-    owners |= {"slots", "history", "notes", "thru", "phrase_player", "midi_learn", "connections", "sound", "monitor"}
+    owners |= {
+        "slots",
+        "history",
+        "notes",
+        "thru",
+        "phrase_player",
+        "midi_learn",
+        "connections",
+        "sound",
+        "monitor",
+    }
     wrong = [
         f"{name}:{node.lineno} {ast.unparse(node)}"
         for name, node in nodes("ui", "cli")

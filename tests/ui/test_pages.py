@@ -32,7 +32,9 @@ async def test_moving_never_changes_the_sound(device):
         kind = simulator.device.main_kind
         before = simulator.patch(kind)
         for _ in range(8):
-            await screen.press(*([] if "curve" in screen.pane.places else "jjk"), *"G.,><g]", "pagedown", "pageup")
+            await screen.press(
+                *([] if "curve" in screen.pane.places else "jjk"), *"G.,><g]", "pagedown", "pageup"
+            )
         await screen.press("tab", "down", "G", ".", "tab")
         assert simulator.patch(kind) == before
         assert not screen.app.instrument.history.done

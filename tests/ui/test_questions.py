@@ -115,5 +115,3 @@ async def test_an_offer_on_the_status_line_is_answered_only_while_it_is_shown(ke
         assert not answers and "Send your edits?" in screen.text
         await screen.press(key)
         assert answers == [key]
-
-
