@@ -16,7 +16,7 @@ async def test_detection_connects_what_answers_and_remembers_it():
     async with on_screen() as screen:
         screen.rig.plug("sh201", "UM-ONE").device_id = 0x13
         await screen.press("i")
-        await screen.type("detect")
+        await screen.type("/detect")
         await screen.settle()
         await screen.press("2")
         assert "SH-201 ●" in screen.text and "Wide Strings" in screen.text
@@ -33,7 +33,9 @@ async def test_a_port_and_channel_are_chosen_by_hand_and_remembered():
         await screen.type("channel")
         await screen.type("7")
         await screen.wait()
-        assert "GT-5 ●" in screen.text and screen.stage.instrument.link.unit.channel == 6
+        await screen.press("escape")
+        assert "GT-5 ● connected UM-ONE auto 7 MIDI cable" in screen.row("UM-ONE")
+        assert "GT-5 ●" in screen.text and screen.app.instrument.link.unit.channel == 6
     assert '[instruments.gt5]\nport = "UM-ONE"\nchannel = 7' in Folders.of_user().settings.read_text()
 
 
@@ -57,7 +59,7 @@ async def test_a_broken_layout_in_a_users_device_is_shown_with_its_line():
         '[layouts]\nmain = [\n  { cc = 7, id = "volume", name = "Volume" },\n]\n'
     )
     async with on_screen("sh01", size=(200, 24)) as screen:
-        screen.stage.show(screen.stage.desk.instrument("box"))
+        screen.app.show(screen.app.desk.instrument("box"))
         await screen.press("down", "right", "enter", "/", "escape", "]", "tab", "?", "escape")
         assert "box.toml, line 8" in screen.text
         await screen.press("1")
@@ -66,17 +68,18 @@ async def test_a_broken_layout_in_a_users_device_is_shown_with_its_line():
 
 async def test_a_model_is_found_without_its_hyphen():
     async with on_screen("gt5") as screen:
-        await screen.type("iadd an")
+        await screen.type("i/add an")
         await screen.type("sh01")
-        assert screen.stage.instrument.device.id == "sh01"
+        assert screen.app.instrument.device.id == "sh01"
 
 
 async def test_an_old_error_does_not_hide_the_question_about_edits():
     async with on_screen("sh01", port="sim") as screen:
         await screen.settle()
-        screen.stage.tell("The port is gone.", is_error=True)
+        screen.app.tell("The port is gone.", is_error=True)
         job = partial(asyncio.sleep, 0)
-        screen.stage.instrument.notices.add(
+        screen.app.instrument.notices.add(
             Notice("patch edits", "Send your edits?", job, job, yes="send them")
         )
+        await screen.draw()
         assert "The port is gone." in screen.text and "y send them" in screen.row("Send your edits?")

@@ -1,6 +1,9 @@
+from threading import get_ident
+
 import pytest
 
-from support.memories import automatic_backups, contents, entries_in, small, write_bank  # noqa: F401
+from patchdesk.formats.patches.patch_file import Entry
+from support.memories import automatic_backups, contents, entries_in, new_sound, small, write_bank  # noqa: F401
 from support.screen import on_screen
 
 pytestmark = pytest.mark.usefixtures("small")
@@ -39,7 +42,7 @@ async def test_tags_rename_favourite_trash_and_its_undo(tmp_path):
         await screen.type("low")
         await screen.press("R")
         await screen.type("Deep")
-        assert screen.row("Deep").startswith("┃ ★ Deep sh201 #low")
+        assert screen.row("★ Deep").startswith("┃ ★ Deep SH-201 #low")
         await screen.press("d", "down")
         assert "Deep" not in screen.text
         await screen.press("u")
@@ -50,7 +53,7 @@ async def test_similar_sounds_are_listed_until_escape(tmp_path):
     async with on_screen("sh201") as screen:
         await stock(screen, tmp_path)
         await screen.press("G", "v")
-        assert "Pad sh201 0% off" in screen.row("Pad ")
+        assert "Pad SH-201 0% off" in screen.row("0% off")
         await screen.press("escape")
         assert "3 patches" in screen.text
 
@@ -95,7 +98,7 @@ async def test_store_means_the_patch_under_the_cursor_which_then_shows_where_it_
         await screen.press("y")
         await screen.settle()
         await screen.press("b")
-        assert "in A-3" in screen.row("set 2")
+        assert "Pad SH-201 in A-3" in screen.row("A-3")
 
 
 async def test_sysex_of_an_unknown_instrument_is_recorded_and_sent(tmp_path):
@@ -107,7 +110,7 @@ async def test_sysex_of_an_unknown_instrument_is_recorded_and_sent(tmp_path):
         assert "Start the dump" in screen.text
         other.send(*FOREIGN)
         await screen.wait(4)
-        assert "unknown" in screen.row("DX bank")
+        assert "unknown" in screen.row("┃   DX bank")
         since = len(screen.rig.traffic)
         await screen.press("space")
         await screen.type("din")
@@ -120,12 +123,12 @@ async def test_sysex_of_an_unknown_instrument_is_recorded_and_sent(tmp_path):
 async def test_saving_a_library_patch_leaves_the_editor_and_the_library_as_they_are(tmp_path):
     async with on_screen("sh201") as screen:
         await stock(screen, tmp_path)
-        before = screen.stage.bench.subject.sound
+        before = screen.app.subject.sound
         await screen.press("s")
         await screen.type(str(tmp_path / "out.syx"))
         (entry,) = entries_in(tmp_path / "out.syx")
         assert entry.patch.name == "Bass"
-        assert screen.stage.bench.subject.sound is before
+        assert screen.app.subject.sound is before
         assert "Library" in screen.text
 
 
@@ -133,4 +136,112 @@ async def test_a_patch_that_comes_back_from_the_trash_is_under_the_cursor(tmp_pa
     async with on_screen("sh201") as screen:
         await stock(screen, tmp_path)
         await screen.press("G", "d", "g", "u")
-        assert screen.stage.cover.item.name == "Pad"
+        assert screen.app.desk_screen.item.name == "Pad"
+
+
+def listed(screen):
+    """The names in the table, from the top."""
+    rows = [line for line in screen.text.split("\n") if line.startswith("┃")][1:]
+    return [name for row in rows if (name := row[4:].split("  ")[0])]
+
+
+async def test_a_key_and_a_click_on_a_heading_sort_the_table(tmp_path):
+    async with on_screen("sh201", size=(120, 24)) as screen:
+        await stock(screen, tmp_path, "sh201", "Mid", "Zed", "Alp")
+        assert screen.row("Name").startswith("┃ ★ Name ↑ Instrument Tags From")
+        assert listed(screen) == ["Alp", "Mid", "Zed"]
+        await screen.type("zfrom")
+        assert listed(screen) == ["Mid", "Zed", "Alp"]
+        await screen.click("From ↑")
+        assert listed(screen) == ["Alp", "Zed", "Mid"] and "From ↓" in screen.text
+        await screen.type("/e")
+        assert listed(screen) == ["Alp", "Zed", "Mid"]
+
+
+async def test_a_long_name_is_whole():
+    name = "The second bank of the borrowed DX7"
+    async with on_screen("sh201") as screen:
+        screen.rig.context.library.add_recording(FOREIGN, name)
+        await screen.press("b")
+        assert listed(screen) == [name]
+
+
+async def test_the_preview_follows_the_cursor_and_sends_nothing(tmp_path):
+    async with on_screen("sh201", size=(120, 36)) as screen:
+        await stock(screen, tmp_path, "sh201", "Bass", "Pad")
+        await screen.settle()
+        since = len(screen.rig.traffic)
+        for name in ("Bass", "Pad"):
+            patch = new_sound("sh201", name)
+            assert f"Level {patch.value_of('common.level')} " in screen.row("Level")
+            assert screen.row("Instrument").endswith(f"│ {name} │")
+            await screen.press("down")
+        assert not screen.rig.sent(since)
+
+
+async def test_the_preview_says_why_a_patch_cannot_be_read(tmp_path):
+    async with on_screen("sh201") as screen:
+        await stock(screen, tmp_path)
+        screen.rig.context.library.find("pad").path.unlink()
+        await screen.press("G")
+        assert "│ ! " in screen.text and "Cutoff" not in screen.text
+
+
+async def test_only_the_pages_in_sight_are_read_and_the_end_is_the_real_end(monkeypatch):
+    monkeypatch.setattr("patchdesk.ui.widgets.library_list._PAGE", 20)
+    async with on_screen("sh01") as screen:
+        library, offsets = screen.rig.context.library, []
+        device, patch = screen.app.instrument.device, new_sound("sh01")
+        title = patch.kind.parameter(patch.kind.title)
+        names = (title.scale.parse(f"Sound {number:03}") for number in range(100))
+        library.add_entries([Entry(device, patch.with_value(title, name)) for name in names], "many")
+        search = library.search
+        monkeypatch.setattr(library, "search", lambda *asked: offsets.append(asked[2]) or search(*asked))
+        await screen.press("b", "G")
+        assert listed(screen)[-1] == "Sound 099" and set(offsets) == {0, 80}
+
+
+async def test_an_import_is_good_news_and_only_a_damaged_file_is_a_failure(tmp_path):
+    write_bank(tmp_path / "bank.syx", "sh201", "Init", "Init", "Init")
+    (tmp_path / "broken.syx").write_bytes(b"no MIDI")
+    async with on_screen("sh201") as screen:
+        await stock(screen, tmp_path, "sh201", "Pad")
+        log = screen.app.user.log
+        assert (log.latest.text, log.latest.level) == ("Added 2 patches. Skipped 2 identical copies.", "info")
+        assert "Added 2 patches" in screen.text and screen.row("broken.syx").startswith("! broken.syx")
+        await screen.press("n", "+", "enter")
+        await screen.type(tmp_path / "set 0.syx")
+        assert "1 was there already" in screen.text and not log.failures
+
+
+async def test_a_name_that_is_refused_comes_back_to_be_corrected(tmp_path):
+    async with on_screen("sh201") as screen:
+        await stock(screen, tmp_path)
+        await screen.type("RMuch too long for a name")
+        assert screen.box.input.value == "Much too long for a name"
+        await screen.type("Short")
+        assert listed(screen)[0] == "Short"
+
+
+async def test_auditioning_another_instruments_patch_leaves_the_library_open_and_then_shows_that_one(
+    tmp_path,
+):
+    async with on_screen("sh01", "sh201") as screen:
+        await stock(screen, tmp_path)
+        await screen.press("space")
+        await screen.settle()
+        assert playing(screen, "sh201") == "Bass" and "Library" in screen.text
+        await screen.press("escape")
+        assert screen.app.screen.instrument.key == "sh201"
+
+
+async def test_a_change_is_written_off_the_screens_thread(tmp_path, monkeypatch):
+    async with on_screen("sh201") as screen:
+        await stock(screen, tmp_path)
+        library, threads = screen.rig.context.library, []
+        change = library.set_favourite
+        monkeypatch.setattr(
+            library, "set_favourite", lambda *asked: threads.append(get_ident()) or change(*asked)
+        )
+        await screen.press("f")
+        assert "★ Bass" in screen.text and threads != [get_ident()]

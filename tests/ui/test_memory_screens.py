@@ -1,6 +1,7 @@
 """Store, backup, restore, the arranger and the list of differences."""
 
 import pytest
+from textual import events
 
 from support.memories import contents, entries_in, fill, name_in, small, wipe, write_bank  # noqa: F401
 from support.screen import on_screen
@@ -102,7 +103,7 @@ async def test_a_value_is_taken_from_a_slot_heard_at_once_and_undone():
         await screen.type("a-3")
         await screen.settle()
         before = simulator.patch(kind)
-        assert screen.row("Name").endswith(f"{before.name} Old 3 ┃")
+        assert f"{before.name} Old 3" in screen.row("Name")
         await screen.press("enter")
         await screen.settle()
         assert [parameter.id for parameter in before.changes_to(simulator.patch(kind))] == ["common.name"]
@@ -141,3 +142,66 @@ async def test_a_cut_off_dump_is_named_by_the_bank_editor_and_fails_a_restore(tm
         await screen.type("backup")
         await screen.type(path)
         assert "Left out, as damaged or incomplete: SH-201 Patch A-2" in screen.text
+
+
+async def test_an_unfinished_backup_names_no_flag_and_is_resumed_with_a_key(tmp_path):
+    path = tmp_path / "all.syx"
+    async with on_screen("sh201") as screen:
+        fill(screen.rig.simulators["sh201"])
+        await command(screen, "back up the")
+        await screen.type(path)
+        await screen.wait(1.5)
+        await screen.press("escape", "y")
+        await screen.settle()
+        assert "--" not in screen.text and tmp_path.name not in screen.text
+        assert len(entries_in(path)) < 5 and "y resume" in screen.row("still lacks")
+        await agree(screen)
+        assert len(entries_in(path)) == 5 and "Saved 4 patches and the settings to all.syx." in screen.text
+
+
+async def test_an_enter_typed_ahead_does_not_choose_to_replace_a_backup(tmp_path):
+    write_bank(path := tmp_path / "all.syx", "sh201", "Kept")
+    async with on_screen("sh201") as screen:
+        await command(screen, "back up the")
+        await screen.type(path, then=None)
+        for _ in range(3):
+            screen.app.post_message(events.Key("enter", "\r"))
+        await screen.wait(10)
+        assert "all.syx exists" in screen.text and len(entries_in(path)) == 1
+        await screen.press("enter")
+        await screen.settle()
+        assert len(entries_in(path)) == 5
+
+
+async def test_the_path_of_what_a_store_replaced_is_only_in_the_list_of_messages():
+    async with on_screen("sh201", size=(200, 24)) as screen:
+        fill(screen.rig.simulators["sh201"])
+        await screen.type("wa-2")
+        await agree(screen)
+        assert "What was there is among the backups. Z whole path" in screen.row("Wrote A-2")
+        await screen.press("Z")
+        assert "Before" in screen.text and ".syx" in screen.text
+
+
+async def test_a_bank_that_is_being_arranged_outlasts_its_screen():
+    async with on_screen("sh201") as screen:
+        fill(screen.rig.simulators["sh201"])
+        await screen.press("W", "enter")
+        await screen.settle()
+        await screen.press("right", "escape", "W")
+        assert "2 changes" in screen.row("Go on with")
+        await screen.press("enter")
+        assert "Old 2 was Old 1" in screen.row("A-1")
+
+
+async def test_the_file_picker_goes_into_folders_completes_and_keeps_a_wrong_path(tmp_path):
+    (tmp_path / "my sounds").mkdir()
+    write_bank(tmp_path / "my sounds" / "[b]pad.syx", "sh201", "Pad")
+    async with on_screen("sh201") as screen:
+        await screen.type(f"o{tmp_path}/my")
+        await screen.type("zzz")
+        assert screen.box.input.value.endswith("zzz") and screen.app.user.message.level == "warning"
+        await screen.press(*["backspace"] * 3, "p", "tab")
+        assert screen.box.input.value == str(tmp_path / "my sounds" / "[b]pad.syx")
+        await screen.press("enter")
+        assert "Opened [b]pad.syx" in screen.text

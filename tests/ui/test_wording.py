@@ -32,7 +32,9 @@ def test_every_flag_in_a_message_of_the_desk_has_other_words_on_the_screen():
     paths = [path for path in root.rglob("*.py") if path.relative_to(root).parts[0] not in ("cli", "ui")]
     flagged = [text for path in paths for text in sentences(path) if FLAG.search(text)]
     assert len(flagged) > 8
-    shown = [for_screen(f" Use {text}.").text for text in flagged if not any(w in text for w in COMMANDS_ONLY)]
+    shown = [
+        for_screen(f" Use {text}.").text for text in flagged if not any(w in text for w in COMMANDS_ONLY)
+    ]
     assert [text for text in shown if FLAG.search(text)] == []
 
 

@@ -9,6 +9,7 @@ from textual.widgets import Input
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import PatchdeskError
+from patchdesk.ui.bank_draft import BankDraft
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Keymap
 from patchdesk.ui.desk_client import DeskClient
@@ -37,6 +38,7 @@ class DeskApp(BaseApp):
         super().__init__(client, keymap, palette)
         self.last_monitor_place = "below" if self.monitor_place == "closed" else self.monitor_place
         self.rng = random.Random()
+        self.bank_drafts: dict[Instrument, BankDraft] = {}
         self._on_open = on_open
         self._when_first_drawn = on_drawn
         self._editors: dict[Instrument, InstrumentScreen] = {}
@@ -70,6 +72,10 @@ class DeskApp(BaseApp):
     def show(self, instrument: Instrument) -> None:
         self.is_chosen = True
         self._switch_to(instrument)
+
+    def make_current(self, instrument: Instrument) -> None:
+        """Makes an instrument the current one, but shows it only when all that is open has been closed."""
+        self.instrument, self.is_chosen = instrument, True
 
     def open_screen(self, screen: DeskScreen) -> None:
         """Covers the screen in sight with another, such as the library. Its `close` goes back."""
@@ -112,6 +118,8 @@ class DeskApp(BaseApp):
 
     def _follow_desk(self) -> None:
         desk, do = self.desk, self.client.do
+        if isinstance(self.screen, InstrumentScreen) and self.screen is not self.editor:
+            self._switch_to(self.instrument)
         self.user.follow_absences(desk.instruments)
         if not self.is_chosen and self.instrument.status == "offline":
             self._switch_to(next((one for one in desk.instruments if one.link), self.instrument))

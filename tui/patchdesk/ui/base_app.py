@@ -1,9 +1,11 @@
 """The part of the app that widgets and boxes rely on: the desk, the theme, and where each action goes."""
 
+import asyncio
 import string
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from textual import events
 from textual.screen import ModalScreen, Screen
@@ -15,8 +17,10 @@ from patchdesk.desk.notices import level_of
 from patchdesk.errors import PatchdeskError
 from patchdesk.ui.bindings import EVERYWHERE, Action, Keymap, KeyTarget
 from patchdesk.ui.desk_client import DeskClient
-from patchdesk.ui.slow_link import SlowLinkApp
+from patchdesk.ui.slow_link import LONGEST_WAIT, SlowLinkApp
 from patchdesk.ui.themes import Palette, textual_theme
+
+T = TypeVar("T")
 
 SMALLEST = (40, 10)
 _MODE_KEYS = (*string.ascii_letters, ";", "'", "escape")
@@ -94,6 +98,32 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         except PatchdeskError as error:
             self.user.report(str(error), level_of(error))
         self.update_view()
+
+    def in_worker(
+        self, work: Callable[[], T], then: Callable[[T], object], *, holds_keys: bool = True
+    ) -> None:
+        """Runs work on the disk in a thread, and then gives `then` its result, or reports its error.
+
+        Keys that were typed ahead wait for it, but only for a moment.
+        """
+        done = asyncio.Event()
+
+        async def run() -> None:
+            try:
+                then(await asyncio.to_thread(work))
+            except PatchdeskError as error:
+                self.user.report(str(error), level_of(error))
+            finally:
+                done.set()
+            self.update_view()
+
+        async def hold() -> None:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(done.wait(), LONGEST_WAIT)
+
+        self.run_worker(run())
+        if holds_keys:
+            self.hold_keys(asyncio.create_task(hold()))
 
     def act(self, name: str) -> None:
         """Runs an action, if it means something where the focus is."""

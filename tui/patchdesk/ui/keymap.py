@@ -210,6 +210,7 @@ ACTIONS = [
         _action("tags", "t", "Set the tags"),
         _action("note", "e", "Write a note"),
         _action("similar", "v", "List similar sounds"),
+        _action("sort", "z", "Sort the library", also="order", yields_keys=True),
         _action("trash", "d delete", "Put the patch in the trash"),
         place="library",
     ),

@@ -7,6 +7,7 @@ the paths.
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ def without_flags(text: str) -> Wording:
     return Wording(text, offers)
 
 
+@lru_cache(maxsize=8)
 def for_screen(text: str) -> Wording:
     """Does the same as `without_flags`, and cuts long paths down to the file's name."""
     whole = without_flags(text)

@@ -16,6 +16,7 @@ from patchdesk.ui.screens.help import Help
 from patchdesk.ui.spans import Line, Span, wrapped
 from patchdesk.ui.themes import read_theme, theme_files
 from patchdesk.ui.widgets.page_view import favourite_parameters, value_text
+from patchdesk.ui.wording import without_flags
 
 # Of a page with more repeats than this, such as 128 drum keys, only the one in sight is searched.
 _MOST_REPEATS = 16
@@ -63,7 +64,7 @@ def list_messages(app: DeskApp) -> None:
         for message in reversed(messages):
             mark, style = (" ", "text") if message.level == "info" else ("!", "error")
             start = f"{time.strftime('%H:%M:%S', time.localtime(message.time))} {mark} "
-            for n, part in enumerate(wrapped(message.text, width - len(start))):
+            for n, part in enumerate(wrapped(without_flags(message.text).text, width - len(start))):
                 shown.append([Span(" " * len(start) if n else start, "dim"), Span(part, style)])
         return shown or [[Span("There has been no message yet.", "dim")]]
 

@@ -12,6 +12,7 @@ from patchdesk.errors import FileError
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.spans import Line, Span, clipped, width_of, wrapped
 from patchdesk.ui.widgets.lines import DrawnLines
+from patchdesk.ui.wording import for_screen
 
 MOST_LINES = 5
 _BAR_WIDTH = 13
@@ -62,12 +63,13 @@ class Status(Horizontal):
         lines, offered = self._news(width, failures[0] if failures else None)
         if not failures:
             return lines or [[Span(f" {clipped(self._about(), width - 2)}", "dim")]], offered
-        text = f"! {failures[0].text}"
+        failure = for_screen(failures[0].text)
+        text = f"! {failure.text}"
         if isinstance(self.app.screen, ModalScreen):
             # The box has the keys, and needs the room.
             return [*_paragraph(text, "error", [], width, 1), *lines], offered
         more = f"dismiss ({len(failures) - 1} more)" if failures[1:] else "dismiss"
-        offers = self._offers(decline=more, messages="messages")
+        offers = self._offers(**{"decline": more, "messages": "messages"} | failure.offers)
         most = max(1, min(MOST_LINES, height // 2 - len(lines)))
         return [*_paragraph(text, "error", offers, width, most), *lines], (failures[0], *offered)
 
@@ -84,9 +86,10 @@ class Status(Horizontal):
             return _paragraph(str(progress), "heading", self._offers(back="cancel"), width), ()
         lines: list[Line] = []
         if message and not (failure and failure.text == message.text):
+            shown = for_screen(message.text)
             if message.level == "info":
-                return _paragraph(message.text, "good", [], width), ()
-            lines = _paragraph(f"! {message.text}", "error", [], width)
+                return _paragraph(shown.text, "good", self._offers(**shown.offers), width), ()
+            lines = _paragraph(f"! {shown.text}", "error", self._offers(**shown.offers), width)
         elif progress:
             cancel = self._offers(back="cancel") if instrument.jobs.is_busy else []
             return _paragraph(str(progress), "accent", cancel, width), ()
@@ -100,8 +103,11 @@ class Status(Horizontal):
             return lines, ()
         ways = {"connections": "connect", "open": "open a file"} if notice.topic == "connection" else {}
         decline = "" if failure else notice.no
-        offers = self._offers(accept=notice.yes if notice.accept else "", **ways, decline=decline)
-        return [*lines, *_paragraph(notice.text, "heading", offers, width)], (notice,)
+        shown = for_screen(notice.text)
+        offers = self._offers(
+            accept=notice.yes if notice.accept else "", **shown.offers | ways, decline=decline
+        )
+        return [*lines, *_paragraph(shown.text, "heading", offers, width)], (notice,)
 
     def _offers(self, **words: str) -> Line:
         line = []
