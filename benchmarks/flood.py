@@ -3,9 +3,7 @@
 import random
 from collections.abc import Iterator
 
-import pyte
-
-from benchmarks.stand import COLUMNS, LINES, PROGRAM, RING, Peer, Stand, now, running
+from benchmarks.stand import PROGRAM, RING, Peer, now, running
 from patchdesk.desk.monitor.history import HISTORY
 
 PART, PARTS = 200_000, 5
@@ -30,21 +28,20 @@ def measure() -> Iterator[tuple[str, str]]:
     for bandwidth, parts in (("full", PARTS), ("low", 1)):
         synth, settings = Peer("sh201"), f'monitor = "below"\nbandwidth = "{bandwidth}"'
         with running(PROGRAM, "edit", "sh201", peers=(synth,), settings=settings) as stand:
-            screen = _Screen(stand)
             stand.settle()
-            screen.wait_for("Tempo")
+            stand.until_shown("Tempo")
             stand.settle()
             stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
             stand.wait(1)
             start, written, memory = now(), len(stand.output), []
             for number in range(parts):
                 synth.waiting += part + bytes([MARK, number])
-                screen.wait_for(f"{MARK:02X} {number:02X}")
+                stand.until_shown(f"{MARK:02X} {number:02X}")
                 memory.append(f"{stand.megabytes:.0f}")
             took = now() - start
             output = f"{(len(stand.output) - written) / took / 1000:.1f} kB/s"
             if bandwidth == "full":
-                screen.wait_for(f"{parts * (PART + 1) - HISTORY:,} older ones")
+                stand.until_shown(f"{parts * (PART + 1) - HISTORY:,} older ones")
                 yield "Messages a second decoded by the monitor, none lost", f"{parts * PART / took:,.0f}"
                 yield f"Memory after each {PART:,} of them", f"{', '.join(memory)} MB"
             yield f"Terminal output in that flood, {bandwidth} bandwidth", output
@@ -52,25 +49,6 @@ def measure() -> Iterator[tuple[str, str]]:
 
 def _ring_output() -> float:
     with running(*RING) as stand:
-        start, written = stand.until_shown("Note On"), len(stand.output)
+        start, written = stand.until_written("Note On"), len(stand.output)
         stand.wait(5)
         return (len(stand.output) - written) / (now() - start)
-
-
-class _Screen:
-    """Only changed cells are written, so finding a text takes a terminal's view."""
-
-    def __init__(self, stand: Stand) -> None:
-        self._stand, self._read, self._text = stand, 0, ""
-        self._screen = pyte.Screen(COLUMNS, LINES)
-        self._stream = pyte.ByteStream(self._screen)
-
-    def wait_for(self, text: str) -> None:
-        self._stand.until(lambda: text in self._now(), 60)
-
-    def _now(self) -> str:
-        if fresh := bytes(self._stand.output[self._read :]):
-            self._read += len(fresh)
-            self._stream.feed(fresh)
-            self._text = "\n".join(self._screen.display)
-        return self._text

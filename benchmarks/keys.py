@@ -16,7 +16,7 @@ FLOOD = 10_000
 
 
 def measure() -> list[tuple[str, str]]:
-    (bare, _), (_, table) = _baseline(BARE, 200), _baseline(TABLE, 40)
+    (bare, bare_sizes), (_, table) = _baseline(BARE, 200), _baseline(TABLE, 40)
     synth = Peer("sh01")
     with running(*EDIT, peers=(synth,)) as stand:
         stand.settle()
@@ -27,8 +27,12 @@ def measure() -> list[tuple[str, str]]:
         ("Key to the port, median", f"{median(quiet) * 1000:.2f} ms, {median(quiet) / median(bare):.2f}x"),
         ("The instrument's gap plus one message on the cable", f"{limit * 1000:.1f} ms"),
         ("Key to the port in a backup and a flood, 99th percentile", f"{busy * 1000:.1f} ms"),
-        ("Terminal bytes for a value change in a DataTable", f"median {median(table):,.0f}"),
-        ("Terminal bytes for a value change", f"median {median(sizes):.0f}, most {max(sizes)}"),
+        ("Bytes for a value's step in a DataTable, median", f"{median(table):,.0f}"),
+        ("Bytes for a value's step in a bare Line API app, median", f"{median(bare_sizes):.0f}"),
+        (
+            "Bytes for a value's step, median",
+            f"{median(sizes):.0f}, {median(sizes) / median(bare_sizes):.2f}x; most {max(sizes)}",
+        ),
     ]
 
 
@@ -52,7 +56,7 @@ def _busy() -> float:
         def flood_and_count() -> int:
             nonlocal due
             if now() >= due:
-                other.unsent += burst
+                other.waiting += burst
                 due += 0.01
             return count()
 

@@ -15,6 +15,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pyte
+
 from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.simulators.panel import simulate
@@ -68,6 +70,8 @@ class Peer:
 class Stand:
     def __init__(self, words: tuple[str, ...], peers: tuple[Peer, ...], home: Path) -> None:
         self.peers, self.output = peers, bytearray()
+        self._screen, self._fed, self._text = pyte.Screen(COLUMNS, LINES), 0, ""
+        self._stream = pyte.ByteStream(self._screen)
         self._master, slave = pty.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", LINES, COLUMNS, 0, 0))
         env = {"HOME": str(home), "TERM": "xterm-256color", "COLORTERM": "truecolor", "LC_ALL": "C.UTF-8"}
@@ -86,13 +90,35 @@ class Stand:
         deadline = now() + patience
         while not check():
             if now() > deadline:
-                raise TimeoutError(self.output[-2000:].decode(errors="replace"))
+                raise TimeoutError(f"The screen shows:\n{self.text}")
             self._step()
         return now()
 
-    def until_shown(self, text: str) -> float:
-        start = len(self.output)
-        return self.until(lambda: self.output.find(text.encode(), start) >= 0, 60)
+    def until_written(self, word: str) -> float:
+        """For timing a first screen, as it spends no time on emulating a terminal."""
+        return self.until(lambda: word.encode() in self.output, 60)
+
+    def until_shown(self, text: str) -> None:
+        self.until(lambda: text in self.text, 60)
+
+    def bytes_for(self, keys: str) -> int:
+        """Types the keys, and counts the output until there has been none for half a second."""
+        start = written = len(self.output)
+        self.type(keys)
+        self.until(lambda: len(self.output) > start, 10)
+        while written < len(self.output):
+            written = len(self.output)
+            self.wait(0.5)
+        return written - start
+
+    @property
+    def text(self) -> str:
+        """What a terminal would show. The output, being only what changed, may lack its words."""
+        if fresh := bytes(self.output[self._fed :]):
+            self._fed += len(fresh)
+            self._stream.feed(fresh)
+            self._text = "\n".join(self._screen.display)
+        return self._text
 
     def wait(self, seconds: float) -> None:
         end = now() + seconds

@@ -19,7 +19,7 @@ def measure() -> list[tuple[str, str]]:
     for _ in range(RUNS):
         for what, (words, shown) in STARTS.items():
             with running(*words, peers=(Peer(words[2]),) if "edit" in words else ()) as stand:
-                times[what].append(stand.until_shown(shown) - stand.started)
+                times[what].append(stand.until_written(shown) - stand.started)
     bare = median(next(iter(times.values())))
     return [
         (what, f"{median(took) * 1000:.0f} ms, {median(took) / bare:.2f}x") for what, took in times.items()
