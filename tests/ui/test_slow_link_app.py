@@ -264,6 +264,18 @@ async def test_a_key_from_long_ago_is_stale_and_starts_no_arrow():
         assert app.done == ["stale escape", "["]
 
 
+@pytest.mark.parametrize(("seconds", "last"), [(0.5, "x"), (STALE_KEY + 1, "stale x")])
+async def test_one_long_wait_makes_the_keys_behind_it_stale_and_many_short_ones_do_not(
+    seconds, last, monkeypatch
+):
+    waits = []
+    monkeypatch.setattr("patchdesk.ui.slow_link.get_time", lambda: sum(waits))
+    async with (app := Small()).run_test() as pilot:
+        app.action_ask = lambda: waits.append(seconds)
+        await pilot.press(*"w" * 10, "x")
+        assert app.done == [last]
+
+
 async def test_only_a_key_pressed_after_a_question_was_drawn_answers_it():
     async with emulated(app := Small()) as terminal:
         terminal.is_hung = True

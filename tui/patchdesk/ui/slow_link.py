@@ -5,6 +5,7 @@ Every private name of Textual that patchdesk uses is in this file.
 
 import asyncio
 import locale
+import math
 import os
 import re
 import sys
@@ -12,6 +13,7 @@ import unicodedata
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import IO, Any, NamedTuple
 
@@ -35,7 +37,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Input
 
-# A key that waited this many seconds was pressed at a frozen screen.
+# A key is stale if the screen stayed frozen for this many seconds after it was pressed.
 STALE_KEY = 2.0
 # How long after Esc a `[` can still be the rest of an arrow key.
 SPLIT_TIME = 0.6
@@ -183,6 +185,37 @@ def _move_to(x: int, y: int) -> str:
     return f"\x1b[{y + 1};{x + 1}H"
 
 
+def _can_write(pen: Pen, cell: Cell) -> bool:
+    """Whether a cell looks right when it is written with `pen`."""
+    is_blank = cell[0] == " " and not cell[1].attributes and pen.attributes <= _UNSEEN_ON_BLANKS
+    return cell[1].background == pen.background if is_blank else cell[1] == pen
+
+
+@dataclass
+class _Run:
+    """Text to write at one place with one pen. It leaves the cursor in the column `end`."""
+
+    x: int
+    y: int
+    pen: Pen
+    text: str = ""
+    end: int = 0
+
+    def extend(self, row: list[Cell], x: int) -> bool:
+        """Takes in the cell at `x` if it can, and any gap that is shorter to write than to skip."""
+        cells = row[self.end : x + 1]
+        if len(cells) > 4 or not all(char.isascii() and char for char, _ in cells[:-1]):
+            return False
+        pen = self.pen
+        if self.text.isspace() and _can_write(row[x][1], (" ", pen)):
+            pen = row[x][1]
+        if not all(_can_write(pen, cell) for cell in cells):
+            return False
+        self.pen, self.end = pen, x + 1
+        self.text += "".join(char for char, _ in cells)
+        return True
+
+
 class Frame:
     """The cells that the terminal should show, and those that it was last sent."""
 
@@ -217,13 +250,25 @@ class Frame:
 
     def changes(self) -> str:
         """What to write to bring the terminal up to date. It leaves the default pen set."""
-        parts: list[str] = []
-        pen = _DEFAULT_PEN
+        runs: list[_Run] = []
         for y, row in enumerate(self.rows):
             if row != (sent := self._sent.get(y)):
-                pen = self._write_row(y, sent, pen, parts.append)
+                runs += self._changed_runs(y, sent)
                 self._sent[y] = row
-        return "".join(parts) + _change_pen(pen, _DEFAULT_PEN)
+        parts: list[str] = []
+        last = _Run(0, -1, _DEFAULT_PEN)
+        # Moving the cursor takes fewer bytes than changing the colour, so each pen is set once.
+        for run in sorted(
+            runs, key=lambda run: (run.pen.background, sorted(run.pen.attributes), run.pen.colour)
+        ):
+            # Terminals disagree on which characters are wide, so no move is counted from one.
+            if run.y != last.y or run.x < last.end or cell_len(last.text[-1]) != 1:
+                parts.append(_move_to(run.x, run.y))
+            elif run.x > last.end:
+                parts.append(f"\x1b[{run.x - last.end}C")
+            parts += _change_pen(last.pen, run.pen), run.text
+            last = run
+        return "".join(parts) + _change_pen(last.pen, _DEFAULT_PEN)
 
     def _cells_of(self, strips: Iterable[Strip | None], width: int) -> list[Cell]:
         cells: list[Cell] = []
@@ -247,50 +292,32 @@ class Frame:
         row[x:end] = cells
         self.rows[y] = row
 
-    def _write_row(self, y: int, sent: list[Cell] | None, pen: Pen, write: Callable[[str], None]) -> Pen:
-        """Writes the cells of a row that differ from `sent`, and returns the pen that is then set."""
+    def _changed_runs(self, y: int, sent: list[Cell] | None) -> list[_Run]:
+        """The cells of a row that differ from `sent`, joined where one pen can write them."""
         row = self.rows[y]
-        changed = [x for x, cell in enumerate(row) if cell[0] and (sent is None or cell != sent[x])]
-        cursor: int | None = None
+        runs: list[_Run] = []
         done = 0
-        for x in changed:
-            if x < done:
+        for x, cell in enumerate(row):
+            if x < done or not cell[0] or (sent and cell == sent[x]):
                 continue
-            if cursor is None:
-                write(_move_to(x, y))
-            elif x > cursor:
-                gap = row[cursor:x]
-                is_cheap = len(gap) < 4 and all(
-                    c and c.isascii() and _pen_for((c, p), pen) == pen for c, p in gap
-                )
-                write("".join(char for char, _ in gap) if is_cheap else f"\x1b[{len(gap)}C")
-            char, wanted = row[x][0], _pen_for(row[x], pen)
-            write(_change_pen(pen, wanted))
-            pen, done, cursor = wanted, x + 1, x + 1
-            if char == " " and not pen.attributes and (self._erases_in_colour or not pen.background):
-                end = next((end for end in range(x, len(row)) if row[end] != row[x]), len(row))
-                while sent and row[end - 1] == sent[end - 1]:
-                    end -= 1
-                if end - x >= self._ERASE_FROM:
-                    write(f"\x1b[{end - x}X")
-                    done, cursor = end, x
-                    continue
-            write(char)
-            if done < len(row) and not row[done][0]:
-                cursor = None  # Terminals disagree on which characters are wide.
-        return pen
+            char, pen = cell
+            if (count := self._erasable(row, sent, x)) >= self._ERASE_FROM:
+                runs.append(_Run(x, y, pen, f"\x1b[{count}X", end=x))
+                done = x + count
+                continue
+            if not (runs and runs[-1].end > runs[-1].x and runs[-1].extend(row, x)):
+                runs.append(_Run(x, y, pen, char, end=x + 1))
+        return runs
 
-
-def _pen_for(cell: Cell, current: Pen) -> Pen:
-    """The pen to write a cell with. A blank keeps what does not show on it."""
-    char, pen = cell
-    if char != " " or pen.attributes:
-        return pen
-    if current.attributes <= _UNSEEN_ON_BLANKS:
-        return (
-            current if current.background == pen.background else current._replace(background=pen.background)
-        )
-    return pen
+    def _erasable(self, row: list[Cell], sent: list[Cell] | None, x: int) -> int:
+        """How many equal blanks there are from `x` to the last of them that has changed."""
+        char, pen = row[x]
+        if char != " " or pen.attributes or (pen.background and not self._erases_in_colour):
+            return 0
+        end = next((end for end in range(x, len(row)) if row[end] != row[x]), len(row))
+        while sent and row[end - 1] == sent[end - 1]:
+            end -= 1
+        return end - x
 
 
 # Keys
@@ -465,6 +492,7 @@ class SlowLinkApp(App[None]):
         self._input_task: asyncio.Task[None] | None = None
         self._handed_over: events.Event | None = None
         self._is_handling = False
+        self._frozen_until = -math.inf
         self._holds: list[asyncio.Future[Any]] = []
         self._reports = CursorReports()
         self._undrawn: list[tuple[Widget, Callable[[], object]]] = []
@@ -608,6 +636,7 @@ class SlowLinkApp(App[None]):
                 self.redraw()
 
     def _take_key(self, event: events.Key) -> None:
+        self._note_wait(event.time)
         if self._arrow_timer:
             self._arrow_timer.cancel()
         self._enqueue(*self._arrows.keys(event))
@@ -654,12 +683,19 @@ class SlowLinkApp(App[None]):
                 event = _key("escape", event.time)
             if self._reports.is_awaited:
                 self._request_report([])  # The report may have been lost.
-            self.is_key_stale = get_time() - event.time > STALE_KEY
+            self.is_key_stale = self._frozen_until - event.time > STALE_KEY
         self._handed_over, self._is_handling = event, True
+        started = get_time()
         self.post_message(event)
         await self._settle()
         self._is_handling = self.is_key_stale = False
         self._write_frame()
+        self._note_wait(started)
+
+    def _note_wait(self, since: float) -> None:
+        """Counts one long wait as a frozen screen. Many short ones, as in typing ahead, are not."""
+        if get_time() - since > STALE_KEY:
+            self._frozen_until = get_time()
 
     async def _settle(self, with_workers_of: Widget | None = None) -> None:
         """Waits until no widget has anything left to do. With no input waiting, that includes painting."""
