@@ -16,6 +16,7 @@ from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor.history import Monitor
 from patchdesk.desk.notices import Notice
+from patchdesk.desk.play.demo_knob import DemoKnob
 from patchdesk.desk.play.midi_learn import MidiLearn
 from patchdesk.desk.play.phrase import PhrasePlayer
 from patchdesk.desk.play.thru import Inputs, Thru
@@ -44,6 +45,7 @@ class Desk:
         self.thru: Thru = Thru(context, self.inputs, lambda: self.current)
         self.phrase_player = PhrasePlayer(context)
         self.midi_learn = MidiLearn(context, self.inputs, lambda: self.instruments, lambda: self.current)
+        self.demo_knob = DemoKnob(self.connections)
         self._recovery = Recovery(context, lambda: self.instruments, self.instrument)
         self._connecting: dict[Instrument, asyncio.Task[None]] = {}
 

@@ -12,7 +12,7 @@ from patchdesk.desk.connection.raw_fallback import RawFallback
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import CABLE_SPEED
 from patchdesk.midi.ports.discovery import PortList, list_ports, open_port, raw_device_for
-from patchdesk.midi.ports.in_process import PeerPort
+from patchdesk.midi.ports.in_process import Peer, PeerPort
 from patchdesk.midi.ports.names import renumbered
 from patchdesk.midi.ports.port import Port
 from patchdesk.midi.worker import Worker
@@ -114,6 +114,11 @@ class Connections:
                 find = (lambda name: None) if input else self._raw_finder
                 connection.raw_fallback = RawFallback(connection.worker, port.longest, self._opener, find)
             return self._started(connection)
+
+    def attach(self, name: str, peer: Peer) -> None:
+        """Opens a port to something in this process, which `open` then finds by its name."""
+        port = PeerPort(name, peer, asyncio.get_running_loop().time)
+        self._started(Connection(name, Worker(port, CABLE_SPEED)))
 
     async def release(self, connection: Connection) -> None:
         connection.users -= 1

@@ -1,4 +1,4 @@
-"""Keeps a value from jumping to where a knob happens to stand."""
+"""MIDI learn: finds the knob that is being turned, binds it, and lets bound knobs move their values."""
 
 import asyncio
 from collections import defaultdict
