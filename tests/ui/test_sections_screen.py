@@ -1,5 +1,6 @@
 import pytest
 
+from support.config import write_settings
 from support.screen_work import go_to, heard, quiet_screen, read_patch, said, shown
 
 # For each instrument: a parameter, its section's title, and the same in a section like it.
@@ -12,7 +13,7 @@ TWINS = {
 
 
 async def edited(screen, id):
-    go_to(screen, id)
+    await go_to(screen, id)
     await screen.press("H")
     await screen.settle()
     return heard(screen)
@@ -20,7 +21,7 @@ async def edited(screen, id):
 
 async def choose(screen, key, text=""):
     await screen.press(key)
-    if screen.stage.dialog:
+    if screen.box:
         await screen.type(text)
     await screen.settle()
 
@@ -48,7 +49,7 @@ async def test_a_section_is_pasted_swapped_and_initialised_each_in_one_step(devi
             before.value_of(one),
         )
         await is_one_step(screen, before)
-        await choose(screen, "0", title)
+        await choose(screen, "ctrl+n", title)
         assert heard(screen).value_of(one) == before.kind.parameter(one).default
         await is_one_step(screen, before)
 
@@ -58,7 +59,7 @@ async def test_sections_are_edited_together_until_that_is_ended(device):
     one, _, other, _ = TWINS[device]
     async with quiet_screen(device) as screen:
         before = heard(screen)
-        go_to(screen, one)
+        await go_to(screen, one)
         await choose(screen, "&")
         after = await edited(screen, one)
         assert all(after.value_of(id) < before.value_of(id) for id in (one, other))
@@ -73,7 +74,7 @@ async def test_an_effect_is_pasted_into_another_patch_with_its_type():
             screen.rig.press("sh01", command)
         await screen.press("r")
         await screen.settle()
-        go_to(screen, "flanger.type")
+        await go_to(screen, "flanger.type")
         await choose(screen, "Y")
         screen.rig.press("sh01", "select A-2")
         await screen.settle()
@@ -93,9 +94,9 @@ async def test_a_krome_effect_moves_with_its_structure_and_type(place):
         screen.rig.simulators["krome"].put(before)
         await screen.press("r")
         await screen.settle()
-        go_to(screen, "ifx1.type")
+        await go_to(screen, "ifx1.type")
         await choose(screen, "Y")
-        go_to(screen, f"{place}.type")
+        await go_to(screen, f"{place}.type")
         await choose(screen, "P")
         after = heard(screen)
         assert after.value_of(f"{place}.structure") == before.value(structure)
@@ -107,7 +108,7 @@ async def test_timbres_are_pasted_and_chosen_ones_are_edited_together():
     async with quiet_screen("krome") as screen:
         screen.rig.press("krome", "mode combi play")
         await screen.settle()
-        go_to(screen, "combi.timbre1.volume")
+        await go_to(screen, "combi.timbre1.volume")
         await choose(screen, "Y")
         await choose(screen, "P", "Timbre 16")
         await screen.press("&", "down", "down", "down", "enter", "escape", "left")
@@ -121,10 +122,10 @@ async def test_a_gt5_takes_a_small_section_live_and_says_how_to_hear_the_rest():
     async with quiet_screen("gt5") as screen:
         await read_patch(screen)
         before = heard(screen)
-        go_to(screen, "od.drive")
-        await choose(screen, "0")
+        await go_to(screen, "od.drive")
+        await choose(screen, "ctrl+n")
         await is_one_step(screen, before)
-        go_to(screen, "assign1.min")
+        await go_to(screen, "assign1.min")
         await screen.press("right")
         await choose(screen, "%", "Assign 2")
         assert heard(screen) == before != shown(screen) and "Not heard yet: p sends it" in screen.text
@@ -134,9 +135,9 @@ async def test_a_clip_that_does_not_fit_changes_nothing():
     async with quiet_screen("sh01", "sh201") as screen:
         await screen.press("P")
         assert "Nothing has been copied" in said(screen)
-        go_to(screen, "tone1.filter.cutoff")
+        await go_to(screen, "tone1.filter.cutoff")
         await choose(screen, "Y")
-        go_to(screen, "reverb.type")
+        await go_to(screen, "reverb.type")
         await screen.press("P")
         assert "does not fit here" in said(screen)
         await screen.press("2", "P")
@@ -146,9 +147,28 @@ async def test_a_clip_that_does_not_fit_changes_nothing():
 
 async def test_a_lock_shows_beside_its_parameters_and_is_undone_from_anywhere():
     async with quiet_screen("sh01") as screen:
-        go_to(screen, "tone1.filter.cutoff")
+        await go_to(screen, "tone1.filter.cutoff")
         await screen.press("#", "down", "enter")
         assert "#Cutoff" in screen.text and "#Resonance" in screen.text and "#Wave" not in screen.text
-        go_to(screen, "reverb.type")
+        await go_to(screen, "reverb.type")
         await choose(screen, "#", "Tone 1 Filter")
-        assert not screen.stage.bench.locks
+        assert not screen.app.editor.state.locks
+
+
+async def test_stray_digits_and_enter_initialise_nothing():
+    async with quiet_screen("sh01", "sh201") as screen:
+        before = await edited(screen, "tone1.filter.cutoff")
+        await screen.type("60")
+        await screen.settle()
+        assert heard(screen) == before
+
+
+@pytest.mark.parametrize(
+    ("keys", "key", "title"), [('initialise = "0"', "0", "Initialise"), ('swap = "ctrl+n"', "ctrl+n", "Swap")]
+)
+async def test_a_users_own_keys_win_over_the_default_for_initialise(keys, key, title):
+    write_settings(f"[keys]\n{keys}")
+    async with quiet_screen("sh01") as screen:
+        await go_to(screen, "tone1.filter.cutoff")
+        await screen.press(key)
+        assert screen.box.box_title == title and not screen.app.user.log.failures

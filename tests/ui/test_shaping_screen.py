@@ -13,9 +13,9 @@ MORPH = ("~", "enter")
 @asynccontextmanager
 async def shaping(device):
     async with quiet_screen(device) as screen:
-        screen.stage.rng.seed(6)
+        screen.app.rng.seed(6)
         await read_patch(screen)
-        go_to(screen, AMOUNTS[device])
+        await go_to(screen, AMOUNTS[device])
         yield screen
 
 
@@ -28,7 +28,7 @@ async def in_step(screen, *keys):
 
 
 def steps(screen):
-    return len(screen.stage.instrument.history.done)
+    return len(screen.app.instrument.history.done)
 
 
 @pytest.mark.parametrize("device", KEYBOARDS)
@@ -52,7 +52,7 @@ async def test_rolling_again_starts_from_the_same_patch_and_stays_in_the_same_se
         await screen.type("little only tone 1 filter")
         for _ in range(12):
             await screen.press("X")
-            assert screen.stage.bench.roll.base == start
+            assert screen.app.editor.state.roll.base == start
             assert all(one.id.startswith("tone1.filter") for one in start.changes_to(shown(screen)))
 
 
@@ -60,7 +60,7 @@ async def test_a_strength_can_be_typed_and_a_mutation_that_can_change_nothing_sa
     async with shaping("sh01") as screen:
         await screen.press("*")
         await screen.type("35")
-        assert screen.stage.bench.roll.strength == 0.35
+        assert screen.app.editor.state.roll.strength == 0.35
         await screen.press("#", "down", "down", "enter", "*")
         await screen.type("some only tone 1")
         assert "locked" in said(screen) and steps(screen) == 1
@@ -92,7 +92,31 @@ async def test_a_cancelled_morph_leaves_no_trace_and_one_to_the_same_sound_is_re
 async def test_the_value_under_the_cursor_stays_in_sight_at_80_by_24(keys):
     async with shaping("sh01") as screen:
         await screen.press(*keys)
-        assert all(name in screen.text for name in ("Wave", "Detune", "Cutoff", "Resonance"))
+        assert all(name in screen.text for name in ("Mode", "Cutoff", "Resonance", "Key Follow"))
+
+
+async def test_the_mouse_drags_the_morph_as_one_step_and_picks_a_variation():
+    async with shaping("sh01") as screen:
+        original = shown(screen)
+        start = await in_step(screen, "X", *MORPH)
+        x, y = screen.find("●──")
+        await screen.drag((x, y), (x + 20, y), (79, y))
+        assert not (await in_step(screen, "enter")).changes_to(original) and steps(screen) == 2
+        assert await in_step(screen, "u", "@") == start
+        x, y = screen.find("[Parent]")
+        await screen.click((x + 14, y))
+        assert "[2]" in screen.text and await in_step(screen) != start
+
+
+async def test_pages_turn_behind_the_box_and_escape_ends_learning_before_it_ends_the_morph():
+    async with shaping("sh01") as screen:
+        await screen.press("X", *MORPH, "L", "]", "K")
+        assert "Turn a knob" in screen.text
+        assert screen.app.editor.pages.view.parameter.id.startswith("tone2")
+        await screen.press("escape")
+        assert "10%" in screen.text and "Turn a knob" not in screen.text
+        await screen.press("escape")
+        assert not screen.box and steps(screen) == 1
 
 
 async def test_a_knob_is_learnt_for_the_morph_and_picks_it_up():
@@ -131,16 +155,19 @@ async def test_breeding_plays_each_variation_and_is_one_step(device):
         second = await in_step(screen, "right")
         assert len({start, first, second}) == 3
         assert [message[0] for message in screen.rig.sent()].count(0x90) == 2
-        grandchild = await in_step(screen, "enter", "right")
+        grandchild = await in_step(screen, "@", "right")
         assert "generation 2" in screen.text and await in_step(screen, "left") == second
-        assert await in_step(screen, "right", "escape") == grandchild and steps(screen) == 1
+        assert await in_step(screen, "right", "enter") == grandchild and steps(screen) == 1
         assert await in_step(screen, "u") == start
 
 
-async def test_cancelled_breeding_leaves_no_trace():
+@pytest.mark.parametrize("key", ["escape", "u"])
+async def test_cancelled_breeding_leaves_no_trace(key):
     async with shaping("sh01") as screen:
         start = shown(screen)
-        assert await in_step(screen, "@", "right", "enter", "left", "u") == start and not steps(screen)
+        assert await in_step(screen, "@", "right", "@", "left") != start
+        assert await in_step(screen, key) == start and not steps(screen)
+        assert said(screen) == "The sound is as it was." and not screen.box
 
 
 @pytest.mark.parametrize("device", KEYBOARDS)
@@ -160,8 +187,8 @@ async def test_snapshots_are_switched_between_and_any_edit_is_gone_back_to(devic
 
 async def test_a_drum_kit_has_no_edit_buffer_and_is_saved_before_it_is_mutated():
     async with shaping("krome") as screen:
-        instrument = screen.stage.instrument
-        go_to(screen, next(one.id for one in instrument.device.kinds["drumkit"].layout.parameters))
+        instrument = screen.app.instrument
+        await go_to(screen, next(one.id for one in instrument.device.kinds["drumkit"].layout.parameters))
         await screen.wait(12)
         await screen.press("X")
         await asyncio.sleep(12)
@@ -195,8 +222,8 @@ async def test_on_a_gt5_a_whole_patch_is_never_streamed_nor_is_its_undo(keys):
         await screen.settle()
         assert shown(screen) != start and "Not heard yet: p sends it" in screen.text and not screen.rig.sent()
         await load(screen)
-        if screen.stage.dialog:
-            await screen.press("enter" if keys[0] == "~" else "escape")
+        if screen.box:
+            await screen.press("enter")
         await screen.press("u")
         await screen.settle()
         assert shown(screen) == start != heard(screen)
@@ -210,7 +237,7 @@ async def test_on_a_gt5_a_long_way_back_through_the_edits_waits_for_a_write():
         ids = [f"{group}.{name}" for group in ("od", "preamp") for name in ("bass", "treble")]
         ids += ["od.drive", "od.level", "preamp.volume", "preamp.middle", "reverb.time", "reverb.density"]
         for id in [*ids, "master.level"]:
-            go_to(screen, id)
+            await go_to(screen, id)
             await in_step(screen, "left")
         screen.rig.traffic.clear()
         await screen.press("E")
@@ -222,6 +249,6 @@ async def test_on_a_gt5_a_long_way_back_through_the_edits_waits_for_a_write():
 @pytest.mark.parametrize("key", "*X~@S")
 async def test_settings_are_not_shaped(key):
     async with shaping("sh01") as screen:
-        go_to(screen, "system.master.level")
+        await go_to(screen, "system.master.level")
         await screen.press(key)
         assert "works on a sound" in said(screen)

@@ -31,7 +31,8 @@ def test_resetting_the_controllers_leaves_the_volume():
 async def channels(screen, text):
     screen.rig.simulators["sh01"].send(bytes.fromhex(text))
     await screen.press("m")
-    screen.stage.focus = "monitor"
+    screen.app.editor.focus_pane(screen.app.editor.monitor)
+    await screen.draw()
     await screen.press("v")
     await screen.wait()
 

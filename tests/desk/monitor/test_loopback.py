@@ -38,10 +38,10 @@ def test_a_good_interface_passes(shell):
 async def test_the_screen_asks_for_the_cable_first_and_an_instrument_is_left_as_it_was():
     async with quiet_screen("sh01") as screen:
         screen.rig.traffic.clear()
-        screen.stage.act("loopback")
+        screen.app.act("loopback")
         await screen.wait()
         await screen.press("enter")
         assert "Join the MIDI OUT" in screen.text and not screen.rig.sent()
         await screen.press("y")
         await screen.settle()
-        assert "Nothing came back" in said(screen) and screen.stage.instrument.status == "online"
+        assert "Nothing came back" in said(screen) and screen.app.instrument.status == "online"

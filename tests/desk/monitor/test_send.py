@@ -1,6 +1,7 @@
 from itertools import pairwise
 
 import pytest
+from textual import events
 
 from patchdesk.model.patch import Patch
 from support.instruments import edit
@@ -10,16 +11,16 @@ REQUEST_TO_GT5 = "F0 41 00 00 04 11 0A 00 00 00 00 00 00 18"
 
 
 async def send(screen, text):
-    screen.stage.act("send_line")
-    screen.stage.key("ctrl+u")
-    for char in text:
-        screen.stage.key("space" if char == " " else char)
+    screen.app.act("send_line")
+    await screen.draw()
+    screen.app.post_message(events.Paste(text))
+    await screen.draw()
     await screen.press("enter")
 
 
 def in_hex(screen, values):
     """As if every effect were on."""
-    link = screen.stage.instrument.link
+    link = screen.app.instrument.link
     known = Patch.unknown(link.device.kind_of(next(iter(values))))
     return " ".join(message.hex() for message in edit(link.device, values, on_device=known, unit=link.unit))
 
@@ -52,7 +53,7 @@ async def test_an_edit_that_the_instrument_ignores_does_not_stay_on_show():
 
 async def test_a_program_change_by_hand_saves_the_edits_and_is_followed():
     async with quiet_screen("sh01") as screen:
-        go_to(screen, AMOUNTS["sh01"])
+        await go_to(screen, AMOUNTS["sh01"])
         await screen.press("right")
         await send(screen, "pc 3")
         await screen.settle()
@@ -84,18 +85,18 @@ async def test_what_is_dangerous_goes_only_with_force_which_is_not_remembered(de
     async with quiet_screen(device) as screen:
         screen.rig.traffic.clear()
         await send(screen, text)
-        assert reason in said(screen) and screen.stage.dialog and not screen.rig.sent()
+        assert reason in said(screen) and screen.box and not screen.rig.sent()
         await screen.press("end")
         await screen.type(" --force")
         await screen.settle()
         assert screen.rig.sent()[0].startswith(bytes.fromhex(text))
-        assert "force" not in screen.stage.monitor.last_sent
+        assert "force" not in screen.app.monitor_state.last_sent
 
 
 async def test_live_edits_by_hand_keep_the_gaps_of_a_gt5_also_next_to_the_desks_own():
     async with quiet_screen("gt5") as screen:
         await read_patch(screen)
-        go_to(screen, "od.level")
+        await go_to(screen, "od.level")
         await screen.press("right")
         await send(screen, in_hex(screen, {"od.drive": 1, "preamp.bass": 2}))
         await screen.press("right")
@@ -112,7 +113,7 @@ async def test_what_a_gt5_does_not_take_is_not_shown_as_taken():
         await screen.settle()
         await send(screen, in_hex(screen, {"od.drive": 3}).replace("f04100", "f04105"))
         await screen.settle()
-        assert shown(screen) == heard(screen) and screen.stage.instrument.link.unit.device_id == 0
+        assert shown(screen) == heard(screen) and screen.app.instrument.link.unit.device_id == 0
         await send(screen, "delay.feedback=3")
         await screen.settle()
         assert "waits for a write: Delay › Switch is OFF" in said(screen)

@@ -21,7 +21,7 @@ def selected(simulators):
 async def test_one_key_selects_a_scene_on_all_five_and_saves_the_edits_that_it_replaces():
     write_config("scenes.toml", scene("Intro", {"sh01": "A-2"}) + scene("Verse", VERSE))
     async with on_screen(*VERSE) as screen:
-        go_to(screen, AMOUNTS["sh01"])
+        await go_to(screen, AMOUNTS["sh01"])
         await screen.press("right", "f3")
         await asyncio.sleep(12)
         await screen.wait()

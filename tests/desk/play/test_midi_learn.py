@@ -34,8 +34,8 @@ def learnt(screen):
 @pytest.mark.parametrize("device", AMOUNTS)
 async def test_a_learnt_knob_sweeps_a_parameter_as_one_step_to_undo(device):
     async with bound(devices=[device]) as (screen, knobs):
-        before, parameter = heard(screen), screen.stage.instrument.device.parameter(AMOUNTS[device])
-        go_to(screen, parameter.id)
+        before, parameter = heard(screen), screen.app.instrument.device.parameter(AMOUNTS[device])
+        await go_to(screen, parameter.id)
         await screen.press("K")
         assert "Turn a knob" in screen.text
         await knobs.turn([1, 2, 3, 4, 5, 4, 3, 2, 1, 0])
@@ -64,7 +64,7 @@ async def test_finer_knobs_are_learnt_and_reach_as_many_values_as_they_have(type
         async def turn(values):
             await knobs.send(*(message.format(high=value >> 7, low=value & 127) for value in values))
 
-        go_to(screen, "system.master.tune")
+        await go_to(screen, "system.master.tune")
         await screen.settle()
         await screen.press("K")
         await turn(range(7000, 8000, 90))
@@ -82,7 +82,7 @@ async def test_finer_knobs_are_learnt_and_reach_as_many_values_as_they_have(type
 )
 async def test_an_encoder_is_learnt_once_it_has_gone_both_ways(type, up, down):
     async with bound() as (screen, knobs):
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await screen.press("K")
         await knobs.turn([up] * 12, gap=0.1)
         assert learnt(screen) == []
@@ -95,7 +95,7 @@ async def test_an_encoder_is_learnt_once_it_has_gone_both_ways(type, up, down):
 
 async def test_learning_is_not_fooled_by_what_the_instruments_send():
     async with bound(devices=["sh01", "krome"]) as (screen, knobs):
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await screen.press("K")
         for number, bank in enumerate("ABCDEF"):
             screen.rig.press("krome", f"select {bank}001")
@@ -113,7 +113,7 @@ async def test_learning_is_not_fooled_by_what_the_instruments_send():
 
 async def test_escape_ends_learning_and_closes_the_ports_that_it_opened():
     async with bound() as (screen, knobs):
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await screen.press("K", "escape")
         await knobs.turn(TO_AND_FRO)
         await screen.wait()
@@ -122,7 +122,7 @@ async def test_escape_ends_learning_and_closes_the_ports_that_it_opened():
 
 async def test_learning_gives_up_when_no_knob_is_turned():
     async with bound() as (screen, _):
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await screen.press("K")
         await asyncio.sleep(31)
         assert "No knob was heard" in screen.text
@@ -139,7 +139,7 @@ async def test_a_knob_moves_nothing_until_it_reaches_the_value_and_says_which_wa
 @pytest.mark.parametrize("mover", ["a key", "undo", "another patch"])
 async def test_a_knob_lets_go_when_something_else_moves_the_value(mover):
     async with bound(binding("sh01", CUTOFF)) as (screen, knobs):
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await knobs.turn(range(58, 0, -4))
         if mover == "another patch":
             screen.rig.press("sh01", "select A-2")
@@ -155,7 +155,7 @@ async def test_a_knob_lets_go_when_something_else_moves_the_value(mover):
 
 async def test_a_value_that_returns_to_where_the_knob_left_it_does_not_jump():
     async with bound(binding("sh01", CUTOFF)) as (screen, knobs):
-        go_to(screen, CUTOFF)
+        await go_to(screen, CUTOFF)
         await knobs.turn([58, 59])
         await screen.press("L")
         await knobs.turn(range(58, 10, -4))
@@ -235,3 +235,25 @@ async def test_a_knob_does_not_guess_at_a_value_that_was_never_read():
         await screen.settle()
         await knobs.turn([127])
         assert "has not been read" in said(screen) and not screen.rig.sent()
+
+
+async def test_the_demo_knob_is_learnt_and_then_moves_the_value_through_its_port():
+    async with quiet_screen("sh01", port="sim") as screen:
+        await go_to(screen, CUTOFF)
+        await screen.press("K")
+        assert "( and )" in screen.text
+        await screen.press(")")
+        await screen.wait()
+        assert learnt(screen) == [("Demo knob", "cc", 16)] and cutoff(screen) == 58
+        await screen.press("(")
+        assert "Turn down to pick up" in said(screen) and cutoff(screen) == 58
+        await screen.press("(", "(")
+        assert cutoff(screen) == 52
+        await screen.press(*"(" * 10)
+        assert cutoff(screen) == 0
+
+
+async def test_the_demo_knob_is_not_for_a_real_instrument():
+    async with quiet_screen("sh01") as screen:
+        await screen.press(")")
+        assert "for simulated instruments" in said(screen)

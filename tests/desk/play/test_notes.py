@@ -103,7 +103,7 @@ async def test_notes_that_ended_while_the_instrument_was_away_end_when_it_return
         rig, simulator = screen.rig, screen.rig.simulators[device]
         await keys.send("90 3C 64", "90 3E 64", "B0 40 7F")
         del rig.ports[device]
-        screen.stage.instrument.link.worker.port.write = lambda data: None
+        screen.app.instrument.link.worker.port.write = lambda data: None
         await keys.send("80 3C 00", "B0 40 00", gap=0.02)
         await asyncio.sleep(3)
         await keys.send("80 3E 00")
@@ -118,8 +118,8 @@ async def test_the_letters_are_a_piano_while_the_arrows_still_edit():
     async with quiet_screen("sh01") as screen:
         screen.rig.traffic.clear()
         await screen.press("a", "a", "w", "x", "v", "k", "q", "down", "right")
-        assert "esc ends" in screen.row("Piano from C4") and not screen.stage.is_done
-        assert len(screen.stage.instrument.history.done) == 1
+        assert "esc ends" in screen.row("Piano from C4") and screen.app.return_code is None
+        assert len(screen.app.instrument.history.done) == 1
         await screen.press("escape", "k")
         await screen.wait()
         assert played(screen, "sh01")[:3] == ["90 30 64", "90 31 64", "90 48 74"]

@@ -59,7 +59,7 @@ async def test_a_repeat_ends_with_the_connection():
 @pytest.mark.parametrize("device", KEYBOARDS)
 async def test_a_sweep_does_not_stutter_and_its_last_value_is_played(device):
     async with quiet_screen(device) as screen:
-        go_to(screen, AMOUNTS[device])
+        await go_to(screen, AMOUNTS[device])
         await screen.press("^", *["right"] * 8)
         await screen.wait(3)
         assert struck(screen) == [(60, 0), (60, 5)]
@@ -79,8 +79,8 @@ async def test_a_change_that_goes_by_dump_is_played_once_it_has_arrived():
 
 async def test_on_a_key_of_a_curve_that_key_is_played():
     async with quiet_screen("gp7") as screen:
-        parameters = screen.stage.instrument.device.main_kind.layout.parameters
-        go_to(screen, next(one.id for one in parameters if one.index("key") == 40))
+        parameters = screen.app.instrument.device.main_kind.layout.parameters
+        await go_to(screen, next(one.id for one in parameters if one.index("key") == 40))
         await screen.press("space")
         assert struck(screen) == [(40, 0)]
 
@@ -88,6 +88,6 @@ async def test_on_a_key_of_a_curve_that_key_is_played():
 async def test_a_faulty_phrase_in_the_settings_stops_no_edit():
     write_settings('[audition]\nnotes = "X"\nafter_change = true')
     async with quiet_screen("sh01") as screen:
-        go_to(screen, AMOUNTS["sh01"])
+        await go_to(screen, AMOUNTS["sh01"])
         await screen.press("right")
-        assert "is no MIDI note" in said(screen) and len(screen.stage.instrument.history.done) == 1
+        assert "is no MIDI note" in said(screen) and len(screen.app.instrument.history.done) == 1

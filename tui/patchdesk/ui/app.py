@@ -2,13 +2,16 @@
 
 import random
 from collections.abc import Awaitable, Callable
+from functools import partial
 
 from textual.screen import ModalScreen
 from textual.widgets import Input
 
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import PatchdeskError
+from patchdesk.model.shaping.sections import Clip
 from patchdesk.ui.bank_draft import BankDraft
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Keymap
@@ -37,6 +40,8 @@ class DeskApp(BaseApp):
         """`on_open` is called before the first screen is drawn, and `on_drawn` after."""
         super().__init__(client, keymap, palette)
         self.last_monitor_place = "below" if self.monitor_place == "closed" else self.monitor_place
+        self.clip: tuple[str, Clip] | None = None
+        """The section that was copied, with its title."""
         self.rng = random.Random()
         self.bank_drafts: dict[Instrument, BankDraft] = {}
         self._on_open = on_open
@@ -62,6 +67,7 @@ class DeskApp(BaseApp):
 
     def on_mount(self) -> None:
         self.user.wake = self.paced(self.update_view)
+        self._listen_to_monitor()
         self.push_screen(self.editor)
         self._on_open(self)
         self.screen.call_after_refresh(self._when_first_drawn)
@@ -102,6 +108,27 @@ class DeskApp(BaseApp):
         self.desk_screen.update_view()
         if isinstance(self.screen, ModalScreen):
             redraw(self.screen)
+
+    def _listen_to_monitor(self) -> None:
+        """Has traffic drawn no faster than the link bears, and the count of clock pulses once a second."""
+        state = self.monitor_state
+
+        def show(take_in: Callable[[], None]) -> None:
+            take_in()
+            self.update_view()
+
+        def cells() -> int:
+            screens = [one for one in self.screen_stack if isinstance(one, DeskScreen)]
+            return screens[-1].monitor.outer_size.area if screens else 0
+
+        show_lines = self.paced(partial(show, state.expire), cells=cells)
+        show_pulses = self.paced(partial(show, state.count_pulses), at_least=1)
+
+        def added(line: LogLine | None) -> None:
+            if self.monitor_place != "closed":
+                (show_lines if line else show_pulses)()
+
+        self.client.do(self.desk.monitor.listen, added)
 
     def _switch_to(self, instrument: Instrument) -> None:
         while not isinstance(self.screen, InstrumentScreen):

@@ -17,6 +17,7 @@ from patchdesk.desk.notices import level_of
 from patchdesk.errors import PatchdeskError
 from patchdesk.ui.bindings import EVERYWHERE, Action, Keymap, KeyTarget
 from patchdesk.ui.desk_client import DeskClient
+from patchdesk.ui.monitor_state import MonitorState
 from patchdesk.ui.slow_link import LONGEST_WAIT, SlowLinkApp
 from patchdesk.ui.themes import Palette, textual_theme
 
@@ -40,6 +41,7 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
     """Runs actions. `DeskApp` adds the screens, which import this class for their `app`."""
 
     ENABLE_COMMAND_PALETTE = False  # The table of actions has the palette's keys.
+    SELECT_AUTO_SCROLL_LINES = 1  # Textual's 3 would be all of a small pane.
 
     def __init__(self, client: DeskClient, keymap: Keymap, palette: Palette) -> None:
         settings = client.desk.context.settings
@@ -53,6 +55,7 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         self.is_chosen = False
         """Whether the user has said which instrument they want, by a key or on the command line."""
         self.monitor_place = settings.monitor
+        self.monitor_state = MonitorState(client)
         self.key_mode: KeyMode | None = None
         self.set_palette(palette)
         self.add_bindings(
@@ -97,6 +100,7 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
             action()
         except PatchdeskError as error:
             self.user.report(str(error), level_of(error))
+        self.monitor_state.expire()
         self.update_view()
 
     def in_worker(

@@ -120,13 +120,20 @@ ACTIONS = [
         _action("copy", "Y", "Copy a section", sections.copy),
         _action("paste", "P", "Paste a section", sections.paste),
         _action("swap", "%", "Swap two sections", sections.swap),
-        _action("initialise", "0", "Initialise a section", sections.initialise),
+        _action(
+            "initialise",
+            "ctrl+n",
+            "Initialise a section",
+            sections.initialise,
+            also="init initialize reset default",
+            yields_keys=True,
+        ),
         _action("together", "&", "Edit several tones or timbres together", sections.together),
         _action("mutate", "*", "Mutate", shaping.mutate, also="random randomise randomize dice vary"),
         _action("roll_again", "X", "Roll the mutation again", shaping.roll_again),
         _action("lock", "#", "Lock a parameter or a group against mutating", sections.lock),
         _action("morph", "~", "Morph to another patch", shaping.morph, also="blend crossfade"),
-        _action("breed", "@", "Breed variations", shaping.breed),
+        _action("breed", "@", "Breed variations, or more from the chosen one", shaping.breed),
         _action("snapshot", "S", "Take a snapshot", shaping.snapshot),
         _action("next_snapshot", "\\", "Switch to the next snapshot", shaping.next_snapshot),
         _action("snapshots", "|", "List the snapshots", shaping.snapshots),
@@ -147,6 +154,12 @@ ACTIONS = [
             "MIDI learn: bind a knob to the parameter",
             playing.learn,
             also="controller cc assign",
+        ),
+        _action(
+            "knob_down", "(", "Turn the demo knob down", partial(playing.turn_demo_knob, -1), yields_keys=True
+        ),
+        _action(
+            "knob_up", ")", "Turn the demo knob up", partial(playing.turn_demo_knob, 1), yields_keys=True
         ),
         _action("bindings", "", "List and unbind knobs", playing.bindings),
         _action("scenes", "J", "Recall or save a scene", playing.choose_scene),

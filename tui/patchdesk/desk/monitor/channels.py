@@ -10,9 +10,13 @@ _FIRST_MODE_MESSAGE, _RESET_CONTROLLERS, _LOCAL_CONTROL = 120, 121, 122
 _RESET = (1, 11, 64, 65, 66, 67, 98, 99, 100, 101)
 
 
+ChannelKey = tuple[str, str, int]
+"""A port, a direction and a channel."""
+
+
 @dataclass
 class ChannelState:
-    """The screen's thread reads it while the MIDI thread writes, so what is walked through is copied."""
+    """What the messages so far have left on one channel."""
 
     notes: set[int] = field(default_factory=set)
     controllers: dict[int, int] = field(default_factory=dict)
@@ -39,12 +43,12 @@ class ChannelState:
 
     @property
     def held(self) -> list[str]:
-        return [note_name(note) for note in sorted(self.notes.copy())]
+        return [note_name(note) for note in sorted(self.notes)]
 
     @property
     def moved(self) -> list[str]:
         """The most recent first."""
-        controllers = [f"CC{number}={value}" for number, value in reversed(self.controllers.copy().items())]
+        controllers = [f"CC{number}={value}" for number, value in reversed(self.controllers.items())]
         return [f"pressure={self.pressure}", *controllers] if self.pressure else controllers
 
     def _controller(self, number: int, value: int) -> None:

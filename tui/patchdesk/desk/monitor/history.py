@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
-from patchdesk.desk.monitor.channels import ChannelState, Tempo
+from patchdesk.desk.monitor.channels import ChannelKey, ChannelState, Tempo
 from patchdesk.desk.monitor.decode import CLOCK, SENSING, Decoder, LogLine
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
@@ -21,8 +22,7 @@ class Monitor:
         self.dropped = 0
         self.pulses: Counter[int] = Counter()
         self.shows_pulses = False
-        self.channels: defaultdict[tuple[str, str, int], ChannelState] = defaultdict(ChannelState)
-        """By port, direction and channel."""
+        self.channels: defaultdict[ChannelKey, ChannelState] = defaultdict(ChannelState)
         self._devices = devices
         self._added: Callable[[LogLine | None], object] = lambda line: None
         self._history = history
@@ -70,6 +70,13 @@ class Monitor:
     def show_pulses(self, shows: bool) -> None:
         """Chooses whether clock and sensing get lines of their own."""
         self.shows_pulses = shows
+
+    def copy_channels(self) -> dict[ChannelKey, ChannelState]:
+        """Returns each channel's state as it is now, for another thread to read."""
+        return {
+            key: replace(state, notes=set(state.notes), controllers=dict(state.controllers))
+            for key, state in self.channels.items()
+        }
 
     def clear(self) -> None:
         while self.first < self.count:

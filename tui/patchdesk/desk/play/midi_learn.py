@@ -134,8 +134,8 @@ class MidiLearn:
     def watch(self, connection: Connection) -> None:
         connection.worker.listen(partial(self._hear, connection, KnobReader()))
 
-    async def learn(self, instrument: Instrument, parameter: Parameter | None) -> str:
-        """Binds the next knob that is turned; without a parameter, to the morph."""
+    async def learn(self, instrument: Instrument, parameter: Parameter | None, hint: str = "") -> str:
+        """Binds the next knob that is turned; without a parameter, to the morph. `hint` ends the prompt."""
         if parameter:
             _require_movable(parameter)
         if self.bindings.problem and (problem := Bindings(self.bindings.path).problem):
@@ -146,7 +146,7 @@ class MidiLearn:
         self._learning = KnobFinder(instrument)
         try:
             with instrument.jobs.working(
-                f"Turn a knob to and fro, to bind it to {title}.", is_instruction=True
+                f"Turn a knob to and fro, to bind it to {title}. {hint}".rstrip(), is_instruction=True
             ):
                 async with self._inputs.all_open():
                     port, knob = await self._learning.knob()

@@ -38,6 +38,16 @@ class _Targets:
     dependents: dict[Parameter, list[Parameter]]
 
 
+@dataclass(frozen=True)
+class Roll:
+    """A mutation and how it was made, so that it can be rolled again from the same patch."""
+
+    base: Patch
+    result: Patch
+    strength: float
+    within: tuple[str, ...]
+
+
 def mutate_patch(
     device: Device,
     patch: Patch,

@@ -33,6 +33,9 @@ class Text(Lines):
         self.more = len(lines) - rows.stop
         return lines[rows.start : rows.stop]
 
+    def line_at(self, row: int) -> Line:
+        return self._made[1][row] if row < len(self._made[1]) else []
+
     def reload(self) -> None:
         """Makes the lines anew, and goes to the first."""
         self._made, self.top = (-1, []), 0

@@ -92,17 +92,31 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
 
     def render_line(self, y: int) -> Strip:
         line, styles = self.lines[y] if y < len(self.lines) else [], self.app.palette.styles
-        if self.ALLOW_SELECT and (selection := self.text_selection) and (part := selection.get_span(y)):
+        if (
+            self.ALLOW_SELECT
+            and (selection := self.text_selection)
+            and (part := selection.get_span(self.top + y))
+        ):
             text = text_of(line)
             start, end = cells(text[: part[0]]), cells(text if part[1] < 0 else text[: part[1]])
             chosen = Span(text_of(cut(line, start, end)), "cursor")
             line = [*cut(line, 0, start), chosen, *cut(line, end, cells(text))]
         strip = Strip([Segment(plain(span.text), styles[span.style]) for span in line if span.text])
         strip = strip.simplify().adjust_cell_length(self.size.width, styles["text"])
-        return strip.apply_offsets(0, y) if self.ALLOW_SELECT else strip
+        return strip.apply_offsets(0, self.top + y) if self.ALLOW_SELECT else strip
 
     def get_selection(self, selection: Selection) -> tuple[str, str]:
-        return selection.extract("\n".join(plain(text_of(line)).rstrip() for line in self.lines)), "\n"
+        first = selection.start.y if selection.start else self.top
+        last = selection.end.y if selection.end else self.top + len(self.lines) - 1
+        parts = []
+        for row in range(first, last + 1):
+            start, end = selection.get_span(row) or (0, 0)
+            parts.append(plain(text_of(self.line_at(row)))[start : None if end < 0 else end].rstrip())
+        return "\n".join(parts), "\n"
+
+    def line_at(self, row: int) -> Line:
+        """Returns a line for copying. A widget that scrolls overrides it, to give those out of sight too."""
+        return self.lines[row - self.top] if 0 <= row - self.top < len(self.lines) else []
 
     def watch_scroll_y(self, old_value: float, new_value: float) -> None:
         self.vertical_scrollbar.position = new_value

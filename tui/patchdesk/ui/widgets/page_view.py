@@ -16,6 +16,7 @@ from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.groups import is_under
+from patchdesk.model.shaping.mutate import Roll
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.value_entry import enter_value
 from patchdesk.ui.spans import Line, Slider, Span
@@ -52,6 +53,8 @@ class PageState:
     """The IDs of the parameters and groups that mutating leaves alone."""
     together: dict[str, str] = field(default_factory=dict)
     """The IDs and titles of the sections that are edited together."""
+    roll: Roll | None = None
+    """The last mutation."""
     _numbers: dict[object, int] = field(default_factory=dict)
 
     def number(self, page: Page) -> int:

@@ -35,6 +35,10 @@ class Status(Horizontal):
         self._lines: list[Line] = []
         self._bar: ProgressBar | None = None
 
+    @property
+    def line_count(self) -> int:
+        return len(self._lines)
+
     def compose(self) -> ComposeResult:
         yield StatusText(lambda width, height: self._lines)
 
