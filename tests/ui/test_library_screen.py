@@ -98,7 +98,7 @@ async def test_store_means_the_patch_under_the_cursor_which_then_shows_where_it_
         await screen.press("y")
         await screen.settle()
         await screen.press("b")
-        assert "Pad SH-201 in A-3" in screen.row("A-3")
+        assert "Pad SH-201 in A-3" in screen.row("in A-3")
 
 
 async def test_sysex_of_an_unknown_instrument_is_recorded_and_sent(tmp_path):

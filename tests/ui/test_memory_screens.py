@@ -191,7 +191,7 @@ async def test_a_bank_that_is_being_arranged_outlasts_its_screen():
         await screen.press("right", "escape", "W")
         assert "2 changes" in screen.row("Go on with")
         await screen.press("enter")
-        assert "Old 2 was Old 1" in screen.row("A-1")
+        assert "A-1 Old 2 was Old 1" in screen.row("was ")
 
 
 async def test_the_file_picker_goes_into_folders_completes_and_keeps_a_wrong_path(tmp_path):

@@ -15,7 +15,6 @@ from patchdesk.ui.modals.file_picker import FilePicker
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.modals.port_picker import choose_port
 from patchdesk.ui.modals.prompt import Prompt
-from patchdesk.words import counted
 
 _TITLE = "Add to the library"
 _MOST_NOTES_LISTED = 50
@@ -122,8 +121,7 @@ class Importing:
         if added.problems:
             app.tell(first_of(added.problems), is_error=True)
         if added.items or added.already:
-            notes = f"{counted(len(added.skipped), 'note')} on what is no patch"
-            skipped = f" {app.keymap.label('messages')} lists {notes}." if added.skipped else ""
+            skipped = f" {app.keymap.label('messages')} lists what was no patch." if added.skipped else ""
             app.tell(f"{preface}{added_words(added)}{skipped}")
         elif not added.problems:
             app.warn(f"No patch was found. {first_of(added.skipped)}")

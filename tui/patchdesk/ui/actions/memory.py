@@ -135,14 +135,17 @@ def arrange(app: DeskApp) -> None:
     instrument = app.instrument
 
     def show(draft: BankDraft) -> None:
-        app.bank_drafts[instrument] = draft
         app.show(instrument)
         app.open_screen(BankEditorScreen(instrument, draft))
 
     def begin(patches: dict[Slot, Patch], *, is_from_file: bool = False) -> None:
         if not patches:
             raise InputError(f"That has no whole patches in user slots of the {instrument.name}.")
-        show(BankDraft(patches, is_from_file=is_from_file))
+        draft = app.bank_drafts[instrument] = BankDraft(patches, is_from_file=is_from_file)
+        if is_from_file or app.screen is app.desk_screen:
+            show(draft)
+        else:  # A box was opened during the reading, and its keys must not go to the bank.
+            app.tell(f"The bank has been read. {app.keymap.label('arrange')} opens it.")
 
     async def read(bank: Bank) -> None:
         kind, memory = instrument.device.kinds[bank.kind], Memory()

@@ -52,7 +52,7 @@ class ConnectionList(Rows):
     def draw(self, width: int, height: int) -> list[Line]:
         instruments = self.app.desk.instruments
         self.label_frame([Span(_TITLE, "heading")], [])
-        widths = (min(18, width // 4 + 1), 14, max(10, min(40, width - 60)), 5, 9, 11)
+        widths = (min(18, width // 4 + 1), 14, max(10, min(40, width - 60)), 6, 9, 11)
         headings = ("Instrument", "State", "Port", "ID", "Channel", "Speed")
         rows = [_instrument_row(number, one, widths) for number, one in enumerate(instruments, 1)]
         rows += [

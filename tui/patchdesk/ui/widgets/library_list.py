@@ -12,6 +12,8 @@ from patchdesk.ui.widgets.lines import Rows
 from patchdesk.words import counted
 
 HEADINGS: dict[SortKey, str] = {"name": "Name", "device": "Instrument", "tags": "Tags", "source": "From"}
+_LEAST_WIDTHS: dict[SortKey, int] = {"name": 18, "device": 11, "tags": 9, "source": 6}
+_NARROWEST = 7
 _PAGE = 200
 _GAP = 2
 _STAR_WIDTH = 3
@@ -34,8 +36,8 @@ class LibraryList(Rows):
         self._total = 0
         self._summary = "Looking for changes…"
         self._why_empty = ""
-        # A column never narrows again, so that the table stands still while it is scrolled or searched.
-        self._widths = {key: len(heading) + 2 for key, heading in HEADINGS.items()} | {"name": 16}
+        # Until the next search a column does not narrow again, so that the table stands still as it scrolls.
+        self._widths = dict(_LEAST_WIDTHS)
 
     @property
     def count(self) -> int:
@@ -54,7 +56,7 @@ class LibraryList(Rows):
             self.error = str(error)
             return
         self._query, self.order, self.error, self.distances = query, order, "", {}
-        self._pages = {0: list(found.items)}
+        self._pages, self._widths = {0: list(found.items)}, dict(_LEAST_WIDTHS)
         self._set_total(found.total, is_exact=found.is_exact)
         add = self.app.keymap.label("add")
         empty = f"The library is empty. {add} adds files, folders, zips or an instrument."
@@ -136,9 +138,9 @@ class LibraryList(Rows):
     def _fit_columns(self, rows: list[dict[SortKey, str]], room: int) -> dict[SortKey, int]:
         """Shares out the room from left to right, so that names are whole. The last column takes the rest."""
         widths = {}
-        for key, heading in HEADINGS.items():
+        for key in HEADINGS:
             self._widths[key] = max(self._widths[key], *(cells(row[key]) for row in rows), 0)
-            if room >= len(heading) + _GAP:
+            if room >= _NARROWEST:
                 widths[key] = min(room, self._widths[key] + _GAP)
                 room -= widths[key]
         return widths | {last: widths[last] + room for last in list(widths)[-1:]}
@@ -157,7 +159,10 @@ class LibraryList(Rows):
     def _row(self, row: int, item: Item, texts: dict[SortKey, str], widths: dict[SortKey, int]) -> Line:
         click = partial(self.click_row, row)
         styles = {"name": "text", "tags": "error" if item.flaws else "accent"}
-        line = [Span(left(" ★" if item.is_favourite else "", _STAR_WIDTH), "favourite", click)]
+        line = [
+            Span("!" if item.flaws else " ", "error", click),
+            Span("★ " if item.is_favourite else "  ", "favourite", click),
+        ]
         line += [Span(f"{left(texts[k], n - 1)} ", styles.get(k, "dim"), click) for k, n in widths.items()]
         return under_cursor(line, self.is_focused) if row == self.cursor else line
 
