@@ -42,7 +42,7 @@ def show_file(app: DeskApp, patches: Sequence[OpenFile], instrument: Instrument 
 
 
 def instrument_for(app: DeskApp, device: Device) -> Instrument:
-    """Returns the instrument of this model: the current one if it fits, so that a second unit can be meant."""
+    """Returns the instrument of this model: the current one if it fits, as it may be a second unit."""
     return app.instrument if app.instrument.device is device else app.client.do(app.desk.instrument, device)
 
 
