@@ -1,7 +1,7 @@
 """The real app under Textual's pilot: keys in, text out, in virtual time."""
 
 import asyncio
-from contextlib import ExitStack, asynccontextmanager, contextmanager
+from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext
 from unittest.mock import patch
 
 from textual import events
@@ -125,18 +125,23 @@ def loop_clock():
         yield
 
 
+def without_overviews():
+    return patch("patchdesk.ui.widgets.pages.pages_with_overviews", lambda device: list(device.pages))
+
+
 @asynccontextmanager
-async def on_screen(*devices, size=(80, 24), port=None, opening=None):
+async def on_screen(*devices, size=(80, 24), port=None, opening=None, overview=False):
     """With port="sim" as in the demo; otherwise on ports of the rig, whose panels only the test reaches.
 
-    `opening` makes an `Opening` of the desk, for what the command line would ask.
+    `opening` makes an `Opening` of the desk, for what the command line would ask. Without `overview`
+    the instruments open on their first ordinary page, as those do whose files declare none.
     """
     async with rigged(ScreenUser()) as rig:
         for device in devices:
             instrument = rig.on_port(device, port)
             instrument.link_state.configure(speed="usb")
         asked = Opening(problems=[] if devices else rig.desk.add_remembered(), detects=not devices)
-        with loop_clock():
+        with loop_clock(), nullcontext() if overview else without_overviews():
             client = DeskClient(rig.desk, rig.user, lambda action: action())
             async with make_app(client, opening(rig.desk) if opening else asked).run_test(size=size) as pilot:
                 screen = Screen(rig, pilot)

@@ -18,6 +18,7 @@ from patchdesk.errors import FileError
 from patchdesk.midi.ports.discovery import PortList
 from patchdesk.midi.ports.names import unnumbered
 from patchdesk.model.device_file.check import find_faults, parameters_on_no_page
+from patchdesk.model.overview import overview_faults
 from patchdesk.model.shaping.shaping_file import shaping_faults
 from patchdesk.words import counted, listed
 
@@ -31,7 +32,8 @@ PATHS = (*ROOTS, "settings", "favourites", "devices", "themes", "backups", "jour
 def check(device: str, as_json: bool) -> None:
     """Check a device file, and point at each faulty line."""
     model = open_desk().context.catalogue.by_name_or_path(device)
-    found = [str(fault) for fault in find_faults(model)] or [str(fault) for fault in shaping_faults(model)]
+    faults = list(find_faults(model)) or list(shaping_faults(model)) or list(overview_faults(model))
+    found = [str(fault) for fault in faults]
     if as_json:
         print_json({"device": model.id, "faults": found})
     for fault in found[:-1]:

@@ -55,7 +55,7 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         stores_last=file.choice("stores_last", ("yes", "no", "unsure"), "yes"),
     )
     # These are read later, by what needs them.
-    for key in ("scales", "layouts", "shaping"):
+    for key in ("scales", "layouts", "shaping", "overview"):
         file.table(key)
     file.finish()
     return device

@@ -7,6 +7,15 @@ _BLANK = 0x2800
 _DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
 
 
+def dot_bit(x: int, y: int) -> int:
+    """Returns the bit that a dot has in its cell."""
+    return _DOTS[x % 2][y % 4]
+
+
+def dots_char(bits: int) -> str:
+    return chr(_BLANK + bits) if bits else " "
+
+
 def plotted(heights: Sequence[float], rows: int) -> list[str]:
     """One height from 0 to 1 for each half cell. The line is unbroken; below 0 it is out of sight."""
     lowest = rows * 4 - 1
@@ -20,5 +29,5 @@ def plotted(heights: Sequence[float], rows: int) -> list[str]:
             back = before - y - 1 if before > y else before - y + 1
         ahead = 0 if abs(after - y) > 3 else int((after - y) / 2.5)
         for dot in range(y + min(0, back, ahead), min(lowest, y + max(0, back, ahead)) + 1):
-            cells[dot // 4][x // 2] |= _DOTS[x % 2][dot % 4]
-    return ["".join(chr(_BLANK + cell) if cell else " " for cell in row) for row in cells]
+            cells[dot // 4][x // 2] |= dot_bit(x, dot)
+    return ["".join(map(dots_char, row)) for row in cells]

@@ -9,6 +9,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import request_read
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
+from patchdesk.model.overview import pages_with_overviews
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.base_app import BaseApp
@@ -18,11 +19,13 @@ from patchdesk.ui.widgets.event_list import EventList
 from patchdesk.ui.widgets.key_curve import KeyCurve
 from patchdesk.ui.widgets.lines import DrawnLines
 from patchdesk.ui.widgets.mixer_grid import MixerGrid
+from patchdesk.ui.widgets.overview.view import Overview
 from patchdesk.ui.widgets.page_view import PageState, PageView, covers, favourite_parameters
 from patchdesk.ui.widgets.parameter_table import FavouritesTable, ParameterTable
 from patchdesk.ui.widgets.step_grid import StepGrid
 
 VIEWS: dict[str, type[PageView]] = {
+    "overview": Overview,
     "table": ParameterTable,
     "grid": MixerGrid,
     "curve": KeyCurve,
@@ -41,7 +44,8 @@ class Pages(Widget):
         super().__init__()
         self.device = device = instrument.device
         self.state = PageState(instrument, self.go_to)
-        self.page = device.pages[0]
+        self._pages = pages_with_overviews(device)
+        self.page = self._pages[0]
         self.quick = Page("★", "", device.main_kind.id, "table", (), device.origin)
         self._areas = list(dict.fromkeys(page.area for page in device.pages))
         self.tab_rows = 2 if len(self._areas) > 1 else 1
@@ -60,7 +64,7 @@ class Pages(Widget):
     @property
     def all(self) -> list[Page]:
         has_quick = favourite_parameters(self.state.instrument) or self.page is self.quick
-        return [self.quick, *self.device.pages] if has_quick else list(self.device.pages)
+        return [self.quick, *self._pages] if has_quick else list(self._pages)
 
     @property
     def view(self) -> PageView:
@@ -81,11 +85,11 @@ class Pages(Widget):
 
     def open_kind(self, kind: Kind) -> None:
         if self.view.kind is not kind:
-            self.open(next((page for page in self.device.pages if page.kind == kind.id), self.page))
+            self.open(next((page for page in self._pages if page.kind == kind.id), self.page))
 
     def go_to(self, parameter: Parameter) -> None:
         """Puts the cursor on a parameter: on the current page if it is there, or else on the first."""
-        for page in sorted(self.device.pages, key=lambda page: page is not self.page):
+        for page in sorted(self._pages, key=lambda page: page is not self.page):
             if (
                 (page.kind == parameter.kind or page.view == "table")
                 and any(covers(id, parameter) for number in page.numbers for id in page.ids(number))
@@ -132,7 +136,7 @@ class Pages(Widget):
             before.display = False
 
     def _open_area(self, area: str) -> None:
-        self.open(next(page for page in self.device.pages if page.area == area))
+        self.open(next(page for page in self._pages if page.area == area))
 
     def _draw_tabs(self, width: int, height: int) -> list[Line]:
         is_focused = self.view.is_focused
