@@ -257,3 +257,10 @@ async def test_the_demo_knob_is_not_for_a_real_instrument():
     async with quiet_screen("sh01") as screen:
         await screen.press(")")
         assert "for simulated instruments" in said(screen)
+
+
+async def test_what_no_knob_can_move_is_refused_with_nothing_to_dismiss():
+    async with quiet_screen("sh01") as screen:
+        await go_to(screen, "common.name")
+        await screen.press("K")
+        assert "not something that a knob" in said(screen) and not screen.app.user.log.failures

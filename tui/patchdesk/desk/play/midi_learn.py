@@ -137,7 +137,7 @@ class MidiLearn:
     async def learn(self, instrument: Instrument, parameter: Parameter | None, hint: str = "") -> str:
         """Binds the next knob that is turned; without a parameter, to the morph. `hint` ends the prompt."""
         if parameter:
-            _require_movable(parameter)
+            require_movable(parameter)
         if self.bindings.problem and (problem := Bindings(self.bindings.path).problem):
             raise FileError(f"{problem} Mend that first: a new binding could not be kept.")
         if self._learning:
@@ -202,7 +202,7 @@ class MidiLearn:
         parameter = instrument.device.find(binding.parameter)
         if parameter is None:
             raise InputError(f"The {instrument.name} has no {binding.parameter}. Bind that knob again.")
-        _require_movable(parameter)
+        require_movable(parameter)
         buffer = instrument.buffer(parameter.kind)
         patch = buffer.aside or buffer.patch
         scale, value = patch.scale(parameter), patch.value(parameter)
@@ -228,7 +228,8 @@ class MidiLearn:
         instrument.user.tell(describe_value(instrument, parameter))
 
 
-def _require_movable(parameter: Parameter) -> None:
+def require_movable(parameter: Parameter) -> None:
+    """Raises InputError unless a knob can move the parameter."""
     if not isinstance(parameter.scale, Scale) or parameter.read_only or parameter.order or parameter.action:
         raise InputError(f"{parameter.name} is not something that a knob can move.")
 

@@ -5,7 +5,8 @@ from functools import partial
 from patchdesk.desk.monitor import send as raw
 from patchdesk.desk.monitor.send import prepare_line
 from patchdesk.desk.patches import scenes
-from patchdesk.desk.play import phrase
+from patchdesk.desk.play import demo_knob, phrase
+from patchdesk.desk.play.midi_learn import require_movable
 from patchdesk.errors import InputError
 from patchdesk.midi.ports.discovery import PortList
 from patchdesk.model.parameter import Parameter
@@ -81,7 +82,8 @@ def thru(app: DeskApp) -> None:
 
 
 def learn(app: DeskApp) -> None:
-    learn_for(app, under_cursor(app))
+    require_movable(parameter := under_cursor(app))
+    learn_for(app, parameter)
 
 
 def learn_for(app: DeskApp, parameter: Parameter | None) -> None:
@@ -94,9 +96,8 @@ def learn_for(app: DeskApp, parameter: Parameter | None) -> None:
 
 def turn_demo_knob(steps: int, app: DeskApp) -> None:
     position = app.client.do(app.desk.demo_knob.turn, app.instrument, steps * _KNOB_STEP)
-    app.tell(
-        f"The demo knob is at {position}. {app.keymap.label('learn')} binds it to the value under the cursor."
-    )
+    if not any(binding.port == demo_knob.PORT for binding in app.desk.midi_learn.bindings.value):
+        app.tell(f"The demo knob is at {position}. {app.keymap.label('learn')} binds it to a parameter.")
 
 
 def bindings(app: DeskApp) -> None:

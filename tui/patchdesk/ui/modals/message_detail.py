@@ -12,6 +12,8 @@ from patchdesk.words import counted, hex_bytes
 class MessageDetail(Reader):
     def __init__(self, message: LogLine, devices: Iterable[Device]) -> None:
         super().__init__("Message", self._lines)
+        self.remove_class("tall")
+        self.frame.styles.width = 80
         self.message = message
         self._values = values_in(message, devices)
 
@@ -20,7 +22,8 @@ class MessageDetail(Reader):
         origin = f"{message.clock} {message.direction} {message.port}, {counted(len(message.data), 'byte')}"
         words = [[Span(text, "strong")] for text in wrapped(message.text, width)]
         values = [[Span(text)] for value in self._values for text in wrapped(value, width)]
-        return [[Span(origin, "dim")], *words, [], *_hex_lines(message.data, width), [], *values]
+        lines = [[Span(origin, "dim")], *words, [], *_hex_lines(message.data, width)]
+        return [*lines, [], *values] if values else lines
 
 
 def _hex_lines(data: bytes, width: int) -> list[Line]:
