@@ -1,4 +1,4 @@
-from threading import get_ident
+import asyncio
 
 import pytest
 
@@ -235,13 +235,15 @@ async def test_auditioning_another_instruments_patch_leaves_the_library_open_and
         assert screen.app.screen.instrument.key == "sh201"
 
 
-async def test_a_change_is_written_off_the_screens_thread(tmp_path, monkeypatch):
+async def test_keys_go_on_while_a_change_waits_for_the_disk(tmp_path, monkeypatch):
+    async def slowly(work, *arguments):
+        await asyncio.sleep(10)
+        return work(*arguments)
+
     async with on_screen("sh201") as screen:
         await stock(screen, tmp_path)
-        library, threads = screen.rig.context.library, []
-        change = library.set_favourite
-        monkeypatch.setattr(
-            library, "set_favourite", lambda *asked: threads.append(get_ident()) or change(*asked)
-        )
-        await screen.press("f")
-        assert "★ Bass" in screen.text and threads != [get_ident()]
+        monkeypatch.setattr(asyncio, "to_thread", slowly)
+        await screen.press("f", "G")
+        assert screen.app.desk_screen.item.name == "Pad" and "★ Bass" not in screen.text
+        await screen.wait(10)
+        assert "★ Bass" in screen.text
