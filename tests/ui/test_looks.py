@@ -80,11 +80,12 @@ async def test_middle_c_can_be_c3():
 
 
 @pytest.mark.parametrize("device", CATALOGUE.ids)
-async def test_every_character_of_every_page_has_a_plain_stand_in(device):
+async def test_every_character_of_every_kind_of_page_has_a_plain_stand_in(device):
     async with on_screen(device, size=(200, 50), port="sim") as screen:
         await screen.press("m", "f")
-        for _ in CATALOGUE[device].pages[:14]:
-            await screen.press("]")
+        for page in {page.view: page for page in CATALOGUE[device].pages[::-1]}.values():
+            screen.app.editor.pages.open(page)
+            await screen.press("]" if page.view == "table" else "down")
             assert {char for char in screen.text if char != "?" and to_ascii(char) == "?"} == set()
 
 

@@ -45,7 +45,7 @@ async def test_a_drum_kit_opens_at_its_bass_drum():
 async def test_a_curve_shows_on_which_side_more_keys_are():
     async with on_screen("gp7") as screen:
         await screen.press("]", "]")
-        assert screen.row(" C1 ").endswith("›┃")
+        assert screen.row(" C1 ").endswith("› ┃")
         await screen.press("G")
         assert "‹" in screen.row("▲") and "›" not in screen.row(" C7 ")
 

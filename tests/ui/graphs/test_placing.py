@@ -1,6 +1,5 @@
 import shutil
 from dataclasses import replace
-from math import ceil
 
 import pytest
 
@@ -37,17 +36,18 @@ async def go_to(screen, id):
     ("device", "id"),
     [(SH01, "tone1"), (SH201, "upper"), (GP7, "eq"), (GT5, "mod"), (KROME, "osc1.filter*")],
 )
-def test_pictures_cost_no_screenful_and_stay_in_one_piece(device, id):
+def test_every_picture_has_rows_of_its_own_and_stays_in_one_piece(device, id):
     bare = grouped(device.under(id))
     sketches = sketches_for(device, [group.parameters for group in bare])
     groups, shown = [replace(group, sketch=sketches.get(group.parameters[0])) for group in bare], 0
     for across, height in [(1, 3), (1, 7), (2, 12), (2, 19), (2, 31), (4, 45)]:
         columns = flowed(groups, across, height)
-        assert ceil(len(columns) / across) == ceil(len(flowed(bare, across, height)) / across)
+        drawn = {cell.sketch for column in columns for cell in column if isinstance(cell, PictureRow)}
+        assert drawn == (set(sketches.values()) if height > 3 else set())
         for column in columns:
             rows = [cell.row for cell in column if isinstance(cell, PictureRow)]
             assert rows == [*range(PICTURE_HEIGHT)] * (len(rows) // PICTURE_HEIGHT)
-            assert len(column) <= height and any(isinstance(cell, Parameter) for cell in column)
+            assert len(column) <= height * 4 // 3 and any(isinstance(cell, Parameter) for cell in column)
             shown += len(rows)
     assert shown
 

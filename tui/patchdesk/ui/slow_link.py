@@ -677,7 +677,7 @@ class SlowLinkApp(App[None]):
         ):
             await self._settle(with_workers_of=self.screen)
         if isinstance(event, events.Key):
-            if re.fullmatch(r"alt\+.", event.key) and event.key not in self.active_bindings:
+            if re.fullmatch(r"alt\+.", event.key) and not self._is_bound(event.key):
                 # This is how a terminal reports Esc and a letter that were typed quickly.
                 self._inputs.appendleft(_key(event.key[-1], event.time))
                 event = _key("escape", event.time)
@@ -696,6 +696,9 @@ class SlowLinkApp(App[None]):
         """Counts one long wait as a frozen screen. Many short ones, as in typing ahead, are not."""
         if get_time() - since > STALE_KEY:
             self._frozen_until = get_time()
+
+    def _is_bound(self, key: str) -> bool:
+        return any(key in bindings.key_to_bindings for _, bindings in self.screen._modal_binding_chain)
 
     async def _settle(self, with_workers_of: Widget | None = None) -> None:
         """Waits until no widget has anything left to do. With no input waiting, that includes painting."""

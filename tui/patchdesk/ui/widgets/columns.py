@@ -26,7 +26,7 @@ class Group:
     heading: str
     parameters: list[Parameter]
     sketch: Sketch | None = None
-    """The picture that goes under it, if there is room."""
+    """The picture that goes under it."""
 
     @property
     def size(self) -> int:
@@ -42,27 +42,29 @@ def grouped(parameters: Iterable[Parameter]) -> list[Group]:
 
 
 def flowed(groups: Sequence[Group], across: int, height: int) -> list[list[Cell]]:
-    """On as few screens as possible. Within that, groups stay whole, get their pictures, and stay apart."""
+    """Deals groups into columns, on as few screens as possible. Within that they stay whole and apart.
 
-    def screens(groups: Sequence[Group], *, is_airy: bool, is_whole: bool) -> int:
+    Columns are a little taller than `height` if that saves the second screen, and are then scrolled.
+    """
+
+    def screens(height: int, *, is_airy: bool = False, is_whole: bool = False) -> int:
         return math.ceil(len(_flow(groups, height, is_airy, is_whole)) / across)
 
-    placed = [replace(group, sketch=None) for group in groups]
-    fewest = screens(placed, is_airy=False, is_whole=False)
-    is_whole = screens(placed, is_airy=False, is_whole=True) <= fewest
-    if height >= 2 * PICTURE_HEIGHT:
-        for _, n in sorted((group.sketch.rank, n) for n, group in enumerate(groups) if group.sketch):
-            tried = [*placed[:n], groups[n], *placed[n + 1 :]]
-            if screens(tried, is_airy=False, is_whole=is_whole) <= fewest:
-                placed = tried
-    is_airy = is_whole and screens(placed, is_airy=True, is_whole=True) <= fewest
+    if height < 2 * PICTURE_HEIGHT:
+        groups = [replace(group, sketch=None) for group in groups]
+    if (fewest := screens(height)) == 2:
+        for taller in range(height + 1, height * 4 // 3):
+            if screens(taller, is_whole=True) == 1:
+                return _flow(groups, taller, is_airy=False, is_whole=True)
+    is_whole = screens(height, is_whole=True) <= fewest
+    is_airy = is_whole and screens(height, is_airy=True, is_whole=True) <= fewest
     if fewest == 1:
         # Columns come out even where one screen holds them all.
-        tallest = max((group.size for group in placed), default=1)
+        tallest = max((group.size for group in groups), default=1)
         for lower in range(max(tallest, height // 2), height):
-            if len(columns := _flow(placed, lower, is_airy, is_whole)) <= across:
+            if len(columns := _flow(groups, lower, is_airy, is_whole)) <= across:
                 return columns
-    return _flow(placed, height, is_airy, is_whole)
+    return _flow(groups, height, is_airy, is_whole)
 
 
 def _flow(groups: Sequence[Group], height: int, is_airy: bool, is_whole: bool) -> list[list[Cell]]:

@@ -65,8 +65,9 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
         """
         if line is not None and (line, height, total) != self._followed:
             self._followed = (line, height, total)
-            is_near_start = start is not None and line < start + height
-            self.top = start if start is not None and is_near_start else window(self.top, line, height, total)
+            if start is not None and not start <= self.top <= line < self.top + height:
+                self.top = start
+            self.top = window(self.top, line, height, total)
         self.top = max(0, min(self.top, total - height))
         if self.is_mounted:
             self.virtual_size = Size(0, max(0, total - height) + self._drawn_size.height)
@@ -130,10 +131,10 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         """A first click only selects. On a bar that is selected, it sets the value and starts a drag."""
-        span, start, size = self._span_at(event)
-        if not (span and span.slider):
-            self.app.attempt(span.click if span and span.click else lambda: None)
+        span = self._span_at(event)[0]
         was_selected = bool(span and span.slider)
+        if span and span.click and not was_selected:
+            self.app.attempt(span.click)
         span, start, size = self._span_at(event)
         if span and span.slider and self.screen.is_active:
             self._dragged = partial(self._drag, span.slider.start_drag(), start, size)

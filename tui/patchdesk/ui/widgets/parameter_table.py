@@ -149,10 +149,10 @@ class ParameterTable(PageView):
         if not (columns or above):
             return [[Span(" Nothing is on this page.", "dim")]]
         self._across = across = max(1, min(across, width // own))
-        screens, start = math.ceil(len(columns) / across), 0
+        screens, start, tall = math.ceil(len(columns) / across), 0, max([tall, *map(len, columns)])
         if columns and current in columns[column := self._column()]:
-            start = len(above) + column // across * tall if column >= across else 0
-            line = len(above) + column // across * tall + columns[column].index(current)
+            first = len(above) + column // across * tall
+            line, start = first + columns[column].index(current), first if column >= across else 0
         total = len(above) + (screens * tall if screens > 1 else max(map(len, columns), default=0))
         lines, favourites = [], favourite_parameters(self.instrument)
         for y in self.scroll_window(line, height, total, start):
