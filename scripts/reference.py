@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from patchdesk.cli.main import main
-from patchdesk.ui.bindings import key_label
+from patchdesk.ui.bindings import Action, key_label
 from patchdesk.ui.keymap import ACTIONS
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -71,12 +71,20 @@ def commands_reference() -> str:
     return "\n\n".join(["## Every command", *(command_section(*pair) for pair in all_commands())])
 
 
+def keys_cell(action: Action) -> str:
+    def listed(keys: tuple[str, ...]) -> str:
+        return " ".join(code(key_label(key)) for key in keys)
+
+    local = [f"on a {place} {listed(keys)}" for place, keys in action.local_keys.items()]
+    return "; ".join([listed(action.keys) or "palette", *local])
+
+
 def keys_reference() -> str:
     sections = []
     for topic, actions in groupby(ACTIONS, lambda action: action.topic):
         rows = [
             [
-                " ".join(code(key_label(key)) for key in action.keys) or "palette",
+                keys_cell(action),
                 action.text,
                 code(action.name),
             ]

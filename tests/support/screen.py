@@ -1,6 +1,7 @@
 """The real app under Textual's pilot: keys in, text out, in virtual time."""
 
 import asyncio
+import gc
 from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext
 from unittest.mock import patch
 
@@ -129,6 +130,17 @@ def without_overviews():
     return patch("patchdesk.ui.widgets.pages.pages_with_overviews", lambda device: list(device.pages))
 
 
+@contextmanager
+def rare_garbage_collection():
+    """Textual makes so many objects that collecting takes a tenth of a test's time."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
 @asynccontextmanager
 async def on_screen(*devices, size=(80, 24), port=None, opening=None, overview=False):
     """With port="sim" as in the demo; otherwise on ports of the rig, whose panels only the test reaches.
@@ -141,7 +153,7 @@ async def on_screen(*devices, size=(80, 24), port=None, opening=None, overview=F
             instrument = rig.on_port(device, port)
             instrument.link_state.configure(speed="usb")
         asked = Opening(problems=[] if devices else rig.desk.add_remembered(), detects=not devices)
-        with loop_clock(), nullcontext() if overview else without_overviews():
+        with loop_clock(), rare_garbage_collection(), nullcontext() if overview else without_overviews():
             client = DeskClient(rig.desk, rig.user, lambda action: action())
             async with make_app(client, opening(rig.desk) if opening else asked).run_test(size=size) as pilot:
                 screen = Screen(rig, pilot)

@@ -2,11 +2,15 @@
 
 import ast
 import asyncio
+import re
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 from textual import events
+from textual.app import App
+from textual.screen import Screen
+from textual.widgets import Footer, Input, OptionList
 
 import patchdesk
 from patchdesk.desk.context import Context
@@ -219,4 +223,25 @@ def test_the_screen_and_the_commands_assign_to_nothing_of_the_desks():
         and isinstance(node.ctx, ast.Store | ast.Del)
         and owners & {part.lstrip("_") for part in ast.unparse(node.value).split(".")}
     ]
+    assert wrong == []
+
+
+async def test_only_slow_link_uses_private_names_of_textual():
+    """import-linter cannot tell the modules of another package apart, and sees no attributes."""
+    paths = [
+        path for path in (Path(patchdesk.__file__).parent / "ui").rglob("*.py") if path.stem != "slow_link"
+    ]
+    async with App().run_test() as pilot:
+        private = {
+            name for one in (pilot.app, Screen(), Input(), OptionList(), Footer()) for name in dir(one)
+        }
+    wrong = []
+    for path in paths:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("textual"):
+                names = [*node.module.split("."), *(alias.name for alias in node.names)]
+            else:
+                name = node.attr if isinstance(node, ast.Attribute) else getattr(node, "name", None)
+                names = [name] if name in private else []
+            wrong += [f"{path.name}: {name}" for name in names if re.match("_[a-z]", name)]
     assert wrong == []

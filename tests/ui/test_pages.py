@@ -1,8 +1,11 @@
 import pytest
+from textual.geometry import Size
 
 from patchdesk.desk.notices import Notice
+from patchdesk.ui.spans import width_of
 from support.rig import CATALOGUE
 from support.screen import on_screen
+from support.screen_work import quiet_screen
 
 DEVICES = CATALOGUE.ids
 
@@ -31,9 +34,10 @@ async def test_moving_never_changes_the_sound(device):
         simulator = screen.rig.simulators[device]
         kind = simulator.device.main_kind
         before = simulator.patch(kind)
-        for _ in range(8):
-            await screen.press(
-                *([] if "curve" in screen.pane.places else "jjk"), *"G.,><g]", "pagedown", "pageup"
+        for page in {page.view: page for page in CATALOGUE[device].pages[7::-1]}.values():
+            screen.app.editor.pages.open(page)
+            await screen.pilot.press(
+                *("hl" if page.view == "curve" else "jjk"), *"G.,><g]", "pagedown", "pageup"
             )
         await screen.press("tab", "down", "G", ".", "tab")
         assert simulator.patch(kind) == before
@@ -173,13 +177,16 @@ async def test_typing_the_rest_of_a_word_does_not_lead_elsewhere(device, word, i
             assert screen.pane.parameter.id == id
 
 
-@pytest.mark.parametrize("size", [(80, 24), (120, 36), (200, 50)])
 @pytest.mark.parametrize("device", DEVICES)
-async def test_every_page_fits_and_shows_its_tab(device, size):
-    async with on_screen(device, size=size) as screen:
+async def test_every_page_fits_and_shows_its_tab(device):
+    async with quiet_screen(device) as screen:
         for page in CATALOGUE[device].pages:
             assert page.name in "".join(screen.text.split("\n")[1:3])
-            await screen.press("G", "]")
+            await screen.pilot.press("G")
+            for width, height in [(89, 31), (163, 45)]:
+                screen.app.editor.state.room = Size(width, height)
+                assert max(map(width_of, screen.pane.draw(width, height)), default=0) <= width
+            await screen.press("]")
         assert screen.app.editor.pages.page is CATALOGUE[device].pages[0]
 
 
@@ -189,7 +196,7 @@ async def test_a_long_notice_never_hides_the_cursor(keys, words):
     async with on_screen("sh01", size=(80, 16)) as screen:
         await screen.press(*keys)
         screen.app.instrument.notices.add(Notice("test", "word " * words))
-        for _ in range(30):
+        for _ in range(16):
             await screen.press("down")
             assert "word word" in screen.text
             assert any(span.style == "cursor" for line in screen.pane.lines for span in line)

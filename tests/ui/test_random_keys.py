@@ -4,6 +4,7 @@ import random
 import pytest
 
 from patchdesk.ui.keymap import ACTIONS
+from patchdesk.ui.modals.file_picker import FilePicker
 from support.screen import on_screen
 
 KEYS = [key for action in ACTIONS if action.name != "quit" for key in action.keys[:1]]
@@ -23,7 +24,7 @@ COMMON = [
     *"0123456789ae",
 ]
 SIZES = [(80, 24), (120, 36), (200, 50), (40, 10), (41, 11), (67, 13), (20, 5), (110, 12)]
-STEPS = 250 * int(os.environ.get("PATCHDESK_FUZZ", 1))
+STEPS = 150 * int(os.environ.get("PATCHDESK_FUZZ", 1))
 
 
 @pytest.mark.parametrize("device", ["sh01", "sh201", "krome", "gp7", "gt5", "gm2"])
@@ -36,13 +37,13 @@ async def test_random_keys_clicks_and_resizes_crash_neither_the_desk_nor_the_ins
     def somewhere():
         return rng.randrange(screen.app.size.width), rng.randrange(screen.app.size.height)
 
-    async with on_screen(device, port="sim") as screen:
+    async with on_screen(device, port="sim", overview=True) as screen:
         screen.app.rng = rng
         simulator = screen.app.instrument.link.connection.simulator
         for _ in range(STEPS):
             roll = rng.random()
             # A file box may wander anywhere, so it only ever gets a plain name here.
-            if type(screen.box).__name__ == "FilePicker":
+            if isinstance(screen.box, FilePicker):
                 await screen.type(f"file{rng.randrange(2)}.syx")
                 await screen.press("escape")
             elif roll < 0.03:

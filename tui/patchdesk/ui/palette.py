@@ -9,8 +9,7 @@ from textual.widgets import LoadingIndicator
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Action, key_label
 from patchdesk.ui.fuzzy import fit
-from patchdesk.ui.spans import Span, cells, left
-from patchdesk.ui.widgets.lines import content_of
+from patchdesk.ui.spans import cells, left
 
 _WIDTH = 76
 _MOST_HITS = 24
@@ -48,7 +47,7 @@ class ActionProvider(Provider):
     def _prompt(self, action: Action) -> Content:
         keys = " ".join(map(key_label, self.app.keymap.keys_in(action.name, self.app.places(self.screen))))
         width = min(_WIDTH, self.app.size.width) - 5
-        return content_of([Span(left(action.text, width - cells(keys) - 1)), Span(f" {keys}", "accent")])
+        return Content.assemble(left(action.text, width - cells(keys) - 1), (f" {keys}", "bold"))
 
 
 class ActionPalette(CommandPalette):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from textual.binding import Binding
+from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Input, OptionList
 from textual.widgets.option_list import Option
@@ -12,6 +13,7 @@ from patchdesk.ui.fuzzy import fit
 from patchdesk.ui.modals.box import Box
 from patchdesk.ui.spans import Span, cells, clipped, left
 from patchdesk.ui.widgets.lines import content_of
+from patchdesk.words import plain
 
 # Options are made this many at a time, as the list is scrolled, since there may be thousands.
 _BATCH = 24
@@ -156,4 +158,5 @@ class Picker(Box):
         if cells(context) > room:
             context = f"…{context[1 - room :]}" if room > 2 else ""
         name = left(choice.name, width - cells(context + detail))
-        return Option(content_of([Span(context, "dim"), Span(name), Span(detail, "accent")]))
+        # Colours of their own would stay on the highlighted row.
+        return Option(Content.assemble((plain(context), "dim"), name, (detail, "bold")))

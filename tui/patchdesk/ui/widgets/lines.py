@@ -86,9 +86,11 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
                 Content("  ").join(content_of([s]) for s in line) for line in (title, corner)
             )
 
+    def on_resize(self) -> None:
+        self._fit()
+
     def render_lines(self, crop: Region) -> list[Strip]:
-        if self.scrollable_content_region.size != self._drawn_size:
-            self._draw()
+        self._fit()  # The first paint comes before the Resize event.
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
@@ -158,6 +160,10 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
 
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
         self._wheel(event, -1)
+
+    def _fit(self) -> None:
+        if self.scrollable_content_region.size != self._drawn_size:
+            self._draw()
 
     def _draw(self) -> None:
         self._drawn_size = size = self.scrollable_content_region.size

@@ -126,6 +126,7 @@ class PageView(Rows):
         self._label_frame()
 
     def on_resize(self) -> None:
+        self._fit()
         self._label_frame()
 
     def handlers(self) -> Handlers:
@@ -241,7 +242,7 @@ class PageView(Rows):
 
         if parameter := self.parameter:
             toggle = partial(self.instrument.context.favourites.toggle, self.instrument.key, "parameters")
-            self.app.client.in_thread(partial(toggle, parameter.id), partial(tell, parameter.title))
+            self.app.in_worker(partial(toggle, parameter.id), partial(tell, parameter.title))
 
 
 def value_text(instrument: Instrument, parameter: Parameter) -> str:

@@ -108,7 +108,7 @@ class PatchList(Rows):
     def _toggle_favourite(self) -> None:
         if slot := self.slot:
             toggle = partial(self._instrument.context.favourites.toggle, self._instrument.key, "patches")
-            self.app.client.in_thread(
+            self.app.in_worker(
                 partial(toggle, str(slot)),
                 lambda is_on: self.app.tell(f"{slot} is {'a' if is_on else 'no longer a'} favourite."),
             )
