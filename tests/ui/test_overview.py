@@ -182,3 +182,26 @@ async def test_a_broken_overview_says_why_and_leaves_the_other_pages(text, tmp_p
         assert "overview.toml, line" in screen.text
         await screen.press("down", ".", ">", "right", "enter", "x", "]")
         assert "Portamento" in screen.text
+
+
+async def test_a_chain_that_has_not_been_read_shows_no_order_and_cannot_be_moved():
+    async with overview("gt5") as screen:
+        assert "? Preamp" in screen.text and "Order ?" in screen.text and "IN ▸" not in screen.text
+        await screen.press("shift+right")
+        assert "order is not known" in screen.text
+
+
+@pytest.mark.parametrize("device", ["sh01", "krome", "gt5"])
+async def test_random_keys_clicks_and_sizes_keep_the_cursor_on_the_page(device):
+    rng = random.Random(device)
+    keys = ["up", "down", "left", "right", "shift+right", ",", ".", "<", ">", "x", "g", "G", "u", "m"]
+    async with overview(device, port="sim") as screen:
+        view = screen.pane
+        for _ in range(4):
+            width, height = rng.randint(60, 170), rng.randint(16, 50)
+            await screen.resize(width, height)
+            await screen.press(*rng.choices(keys, k=8))
+            start, end = ((rng.randrange(width), rng.randrange(4, height - 3)) for _ in range(2))
+            if start in view.content_region:
+                await screen.drag(start, end)
+            assert view.piece in view._stops and screen.text

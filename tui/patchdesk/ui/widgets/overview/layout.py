@@ -182,19 +182,21 @@ def _cards(panel: Panel, style: _Style, height: int) -> Iterator[Piece]:
 
 def _chain(panel: Panel, style: _Style, height: int) -> Iterator[Piece]:
     """All effects in the order of the signal, and below them a card for each that is on."""
-    cards = chain_order(panel, style.patch) or list(panel.cards)
+    order = chain_order(panel, style.patch)
+    # While the order is not known, nothing may look like one.
+    cards, start, arrow, end = (order, "IN", "▸", "OUT") if order else (list(panel.cards), "", "", "Order ?")
     sizes = [cells(card.name) + 3 for card in cards]
     x, y = 2, 0
-    yield Piece("label", 0, 0, 2, text="IN")
+    yield Piece("label", 0, 0, 2, text=start)
     for card, size in zip(cards, sizes, strict=True):
-        if x + size + 2 + (6 if card is cards[-1] else 0) > style.width:
+        if x + size + 2 + (3 + len(end) if card is cards[-1] else 0) > style.width:
             x, y = 2, y + 1
-        yield Piece("arrow", x + 1, y, 1, text="▸")
+        yield Piece("arrow", x + 1, y, 1, text=arrow)
         yield Piece("link", x + 2, y, size, card=card, parameter=card.switch)
         x += size + 2
-    yield Piece("arrow", x + 1, y, 1, text="▸")
-    yield Piece("label", x + 3, y, 3, text="OUT")
-    on = [card for card in cards if not card.switch or style.patch.text(card.switch) not in ("OFF", None)]
+    yield Piece("arrow", x + 1, y, 1, text=arrow)
+    yield Piece("label", x + 3, y, len(end), text=end)
+    on = [card for card in cards if not card.switch or style.patch.text(card.switch) != "OFF"]
     if on:
         top = y + 1
         wanted = max(4, ceil(len(on) / 3)) if len(on) > 4 else 2
@@ -213,18 +215,19 @@ def _grid(
     if panel.view != "chain" and any(row.is_graph for card in cards for row in style.rows(card)):
         natural += style.picture_height
     tall = max(natural, height // bands)
+    has_arrows = panel.view == "path" or bool(panel.order and chain_order(panel, style.patch))
     for number, card in enumerate(cards):
         band, column = divmod(number, across)
         x, end = (n * (style.width + gap) // across for n in (column, column + 1))
         y, width = top + band * tall, end - x - gap
-        is_joined = panel.view != "cards" and card is not cards[-1] and holds(card.feeds_next, style.patch)
+        is_joined = has_arrows and card is not cards[-1] and holds(card.feeds_next, style.patch)
         if is_joined and column < across - 1:
             yield Piece("arrow", x + width, y + (tall // 2 if is_framed else 0), gap, text="─▸"[-gap:])
         switch = None if panel.order else card.switch
         if is_framed:
             yield Piece("frame", x, y, width, tall)
             size = min(width - 2, cells(card.name) + 4)
-            yield Piece("title", x + 1, y, size, card=card, parameter=switch)
+            yield Piece("title", x + 1, y, size, text="─", card=card, parameter=switch)
             yield from _card_body(card, style, x + 2, y + 1, width - 3 - (width > 16), tall - 2)
         else:
             yield Piece("title", x, y, width, text="─", card=card, parameter=switch)

@@ -268,7 +268,7 @@ class Overview(PageView):
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
         """Moves a held effect to where the pointer is."""
-        if (held := self._held) is None or (own := self.piece) is None:
+        if (held := self._held) is None or (own := self.piece) is None or own.card is not held.card:
             return
         x = event.screen_x - self.content_region.x + self._left_edge
         y = event.screen_y - self.content_region.y + self.top
@@ -289,6 +289,9 @@ class Overview(PageView):
         held, self._held = self._held, None
         if held and held.is_second_click and not held.has_moved:
             self.app.attempt(self.switch)
+
+    def on_mouse_release(self) -> None:
+        self._held = None
 
     def _panel_of(self, card: Card) -> Panel:
         return next(panel for panel in self.panels if card in panel.cards)
