@@ -102,13 +102,13 @@ class Stand:
         self.until(lambda: text in self.text, 60)
 
     def bytes_for(self, keys: str) -> int:
-        """Types the keys, and counts the output until there has been none for half a second."""
+        """Types the keys, and counts the output until there has been none for a second."""
         start = written = len(self.output)
         self.type(keys)
         self.until(lambda: len(self.output) > start, 10)
         while written < len(self.output):
             written = len(self.output)
-            self.wait(0.5)
+            self.wait(1)
         return written - start
 
     @property

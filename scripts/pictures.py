@@ -1,96 +1,97 @@
-"""Makes the pictures in docs/pictures by working the demo, so that they show the program as it is."""
+"""Makes the pictures in docs/pictures by working the demo in a terminal, so that they show it as it is."""
 
-import asyncio
 import os
 import re
+import sys
+from collections.abc import Iterator
 from html import escape
+from itertools import groupby
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from patchdesk.ui.composition import compose
-from patchdesk.ui.startup import set_stage, start_desk
-from patchdesk.ui.theme import Theme, read_theme
-from rich.terminal_theme import MONOKAI
+import pyte
 
-from patchdesk.desk.connection.pool import SIMULATED
-from patchdesk.desk.context import Context
-from patchdesk.desk.desk import Desk
-from patchdesk.storage.folders import Folders
-from patchdesk.ui.opening import Opening
-from patchdesk.ui.screen_user import ScreenUser
-from patchdesk.ui.spans import Line, cells
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT / "tests"))
 
-FOLDER = Path(__file__).parent.parent / "docs" / "pictures"
-# The size, the theme and the keys of each. A number is a pause in seconds.
-PICTURES: dict[str, tuple[tuple[int, int], str, list[str | float]]] = {
-    "desk": (
-        (150, 38),
-        "dark",
-        [*"y", "tab", "down", "down", "enter", 2, "tab", *"/cut", "enter", 3, *"m", "tab", "tab", *"d",
-         "escape", "shift+right", 0.2, *"llll", 0.3, "space", 1, *"fj", *"LL", 0.3, *"k", 1],
-    ),
-    "voicing": ((100, 24), "light", [*"4", "tab", "down", "enter", 2, "tab", *"]]", "down", *"v>>", 1]),
-    "chain": ((100, 24), "dark", [*"5", 1, *"jjjj", 1]),
-}  # fmt: skip
+from support.terminal import KEYS, Terminal, terminal  # noqa: E402
+
+FOLDER = ROOT / "docs" / "pictures"
 FONT, WIDE, HIGH = 14, 8.43, 16.3
 
 
-async def played(size: tuple[int, int], theme: str, keys: list[str | float]) -> tuple[list[Line], Theme]:
-    with TemporaryDirectory() as folder:
-        user = ScreenUser()
-        desk = Desk(Context(Folders.under(Path(folder)), user))
-        desk.add_remembered()
-        for instrument in desk.instruments:
-            instrument.link_state.configure(port=SIMULATED)
-        stage = set_stage(desk, user, lambda action: action(), Opening())
-        stage.theme = read_theme(theme, Path(folder))
-        start_desk(stage, Opening())
-        for key in [3, *keys]:
-            if isinstance(key, str):
-                stage.key(key)
-            for _ in range(1 if isinstance(key, str) else round(key / 0.05)):
-                await asyncio.sleep(0.05)
-                lines = compose(stage, *size)
-                stage.set_drawn(stage.composed)
-        await desk.close()
-    return lines, stage.theme
+class Picture(NamedTuple):
+    size: tuple[int, int]
+    steps: list[str]
+    """Each is the name of a key, or text to type."""
+    shows: str
+    """A text that must be on the screen at the end."""
 
 
-def svg_of(lines: list[Line], theme: Theme) -> str:
-    def colours(name: str) -> tuple[str, str]:
-        style = theme.styles[name]
-        assert style.color and style.bgcolor
-        ink, paper = style.color.get_truecolor(MONOKAI).hex, style.bgcolor.get_truecolor(MONOKAI, False).hex
-        return (paper, ink) if style.reverse else (ink, paper)
+PICTURES = {
+    "desk": Picture(
+        (150, 38),
+        ["y", "tab", "down", "down", "enter", "tab", "/cut\r", "m", "tab", "tab", "d", "escape", "shift+right",
+         "llll", "space", "fj", "LL", "k"],
+        "Filter › Cutoff =",
+    ),
+    "voicing": Picture((100, 24), ["Tlight\r", "4", "tab", "down", "enter", "tab", "]]", "down", "v>>"], "V-Piano"),
+    "chain": Picture((100, 24), ["5", "llll"], "GT-5"),
+}  # fmt: skip
 
-    width, height = (sum(cells(span.text) for span in lines[0]) + 2) * WIDE, (len(lines) + 1) * HIGH
-    parts = [f'<rect width="100%" height="100%" rx="8" fill="{colours("text")[1]}"/>']
-    for row, line in enumerate(lines):
-        column, y = 1, (row + 0.5) * HIGH
-        for span in line:
-            (ink, paper), style = colours(span.style), theme.styles[span.style]
-            if style.reverse:
-                size = f'width="{cells(span.text) * WIDE:.1f}" height="{HIGH}"'
-                parts.append(f'<rect x="{column * WIDE:.1f}" y="{y:.1f}" {size} fill="{paper}"/>')
-            # Each word is placed by itself, so that a font of another width does not shift the columns.
-            for word in re.finditer(r"[!-~]+|([─━█])\1*|\S", span.text):
-                place = f'x="{(column + word.start()) * WIDE:.1f}" y="{y + 13:.1f}"'
-                length = f' textLength="{len(word[0]) * WIDE:.1f}"' if len(word[0]) > 1 else ""
-                weight = ' font-weight="bold"' if style.bold else ""
-                parts.append(f'<text {place}{length}{weight} fill="{ink}">{escape(word[0])}</text>')
-            column += cells(span.text)
+
+def play(desk: Terminal, steps: list[str]) -> None:
+    for step in steps:
+        desk.type(KEYS.get(step, step))
+        desk.wait_for_quiet(1)
+
+
+def colours(cell: pyte.screens.Char) -> tuple[str, str]:
+    """The colour of a cell's text and of its background. The dark and the light theme give both in hex."""
+    return (f"#{cell.bg}", f"#{cell.fg}") if cell.reverse else (f"#{cell.fg}", f"#{cell.bg}")
+
+
+def svg_of(screen: pyte.Screen) -> str:
+    background = colours(screen.buffer[screen.lines - 1][screen.columns - 1])[1]
+    width, height = (screen.columns + 2) * WIDE, (screen.lines + 1) * HIGH
     font = f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{FONT}"'
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" {font}>'
-    return "\n".join([head, *parts, "</svg>\n"])
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" {font}>',
+        f'<rect width="100%" height="100%" rx="8" fill="{background}"/>',
+        *(part for row in range(screen.lines) for part in elements_of(screen, row, background)),
+    ]
+    return "\n".join([*parts, "</svg>\n"])
 
 
-def main() -> None:
+def elements_of(screen: pyte.Screen, row: int, background: str) -> Iterator[str]:
+    column, y = 1, (row + 0.5) * HIGH
+    cells = (screen.buffer[row][x] for x in range(screen.columns))
+    for (ink, paper, is_bold), run in groupby(cells, lambda cell: (*colours(cell), cell.bold)):
+        text = "".join(cell.data or " " for cell in run)
+        if paper != background:
+            size = f'width="{len(text) * WIDE:.1f}" height="{HIGH}"'
+            yield f'<rect x="{column * WIDE:.1f}" y="{y:.1f}" {size} fill="{paper}"/>'
+        # Each word is placed by itself, so that a font of another width does not shift the columns.
+        for word in re.finditer(r"[!-~]+|([─━█])\1*|\S", text):
+            place = f'x="{(column + word.start()) * WIDE:.1f}" y="{y + 13:.1f}"'
+            length = f' textLength="{len(word[0]) * WIDE:.1f}"' if len(word[0]) > 1 else ""
+            weight = ' font-weight="bold"' if is_bold else ""
+            yield f'<text {place}{length}{weight} fill="{ink}">{escape(word[0])}</text>'
+        column += len(text)
+
+
+def main(names: list[str]) -> None:
     os.environ.pop("NO_COLOR", None)
-    os.environ["TERM"] = "xterm-256color"
     FOLDER.mkdir(exist_ok=True)
-    for name, picture in PICTURES.items():
-        (FOLDER / f"{name}.svg").write_text(svg_of(*asyncio.run(played(*picture))), encoding="utf-8")
+    for name in names or PICTURES:
+        picture = PICTURES[name]
+        with terminal("--demo", size=picture.size) as desk:
+            desk.wait_for("Brass Stack")
+            desk.wait_for_quiet(2)
+            play(desk, picture.steps)
+            desk.wait_for(picture.shows)
+            (FOLDER / f"{name}.svg").write_text(svg_of(desk.screen), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -59,7 +59,7 @@ def test_two_copies_keep_each_others_favourites_and_edits(open_desk, synth):
         with open_desk() as second:
             second.press("down", "f", "right")
             second.wait_until(lambda: len(journals()) == 2)
-            assert b"unsaved" not in second.received, "the first copy's edits are not left behind"
+            assert "unsaved" not in second.text, "the first copy's edits are not left behind"
             first.press("f")
             first.wait_until(lambda: CUTOFF in Folders.of_user().favourites.read_text())
     assert "tone1.filter.resonance" in Folders.of_user().favourites.read_text()

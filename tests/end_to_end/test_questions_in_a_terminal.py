@@ -29,7 +29,7 @@ def test_a_y_at_a_hung_terminal_confirms_no_overwrite(hang, reports):
     ):
         desk.wait_for("SH-201 ●", "A-1")
         desk.press("R", *"New", "enter", "w", *"a-2")
-        desk.wait_for("› a-2")
+        desk.wait_for("a-2")
         with desk.stalled() if hang == "stalled" else nullcontext():
             desk.press("enter")
             type_blindly(desk, "y")

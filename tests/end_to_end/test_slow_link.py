@@ -1,5 +1,6 @@
 """The desk at the far end of a bad connection."""
 
+import base64
 import time
 
 from patchdesk.midi.packet import CABLE_SPEED
@@ -12,7 +13,7 @@ def requests(synth):
     return sum(message[6:7] == b"\x11" for message in synth.heard)
 
 
-def test_a_value_change_redraws_under_a_thousand_bytes(open_desk, synth):
+def test_a_value_change_redraws_under_four_hundred_bytes(open_desk, synth):
     with open_desk() as desk:
         start = synth.value(CUTOFF)
         desk.wait_until(lambda: requests(synth) > 64, "the names of the patches")
@@ -22,7 +23,7 @@ def test_a_value_change_redraws_under_a_thousand_bytes(open_desk, synth):
             desk.press("right")
             desk.wait_for(f"Cutoff {start + step} ")
             desk.wait_for_quiet(0.1)
-            assert len(desk.received) - before < 1000
+            assert len(desk.received) - before < 400
         eventually(lambda: synth.value(CUTOFF) == start + 5)
 
 
@@ -45,6 +46,21 @@ def test_keys_typed_ahead_in_one_burst_all_land_where_they_were_meant(open_desk,
         desk.wait_for("quick fox", "Resonance 80 ")
         eventually(lambda: synth.peer.patch(synth.peer.device.main_kind).name == "quick fox")
         assert synth.value("tone2.filter.resonance") == 80
+
+
+def test_text_selected_in_the_monitor_or_a_message_goes_to_the_terminals_clipboard(open_desk, synth):
+    with open_desk() as desk:
+        for keys, text in ((["m", "right"], "Filter › Cutoff ="), (["u"], "Undid")):
+            desk.wait_until(lambda: "Copied" not in desk.text)
+            desk.press(*keys)
+            desk.wait_for(text)
+            desk.wait_for_quiet()
+            desk.select(text)
+            desk.press("ctrl+c")
+            desk.wait_for("Copied")
+            assert b"\x1b]52;c;" + base64.b64encode(text.encode()) + b"\x07" in desk.received
+        desk.press("ctrl+c")
+        assert desk.wait_for_exit() == 0
 
 
 def test_a_backup_goes_on_while_the_terminal_hangs_and_no_edits_are_played_afterwards(open_desk, synth):

@@ -70,8 +70,9 @@ class Terminal:
 
     def __init__(self, words, size=(80, 24), reports=True, **env):
         self.screen = pyte.Screen(*size)
-        if reports:
-            self.screen.write_process_input = self._report
+        self.screen.write_process_input = self._report
+        self._reports = reports
+        self._text_at_request = ""
         self.received = bytearray()
         self._stream = pyte.ByteStream(self.screen)
         self._master, slave = pty.openpty()
@@ -100,13 +101,23 @@ class Terminal:
         os.write(self._master, text.encode())
 
     def _report(self, text):
-        if text.endswith("R"):
+        if not text.endswith("R"):
+            return
+        self._text_at_request = " ".join(self.text.split())
+        if self._reports:
             with suppress(OSError):  # The program has closed its side.
                 self.type(text)
 
     def press(self, *keys):
         """In one burst. A key is a character, or a name from KEYS."""
         self.type("".join(key if len(key) == 1 else KEYS[key] for key in keys))
+
+    def select(self, text):
+        """Drags the mouse over the first place where the text stands."""
+        y, line = next((y, line) for y, line in enumerate(self.screen.display, 1) if text in line)
+        start = line.index(text) + 1
+        end = start + len(text) - 1
+        self.type(f"\x1b[<0;{start};{y}M\x1b[<32;{start + 1};{y}M\x1b[<32;{end};{y}M\x1b[<0;{end};{y}m")
 
     def resize(self, columns, lines):
         self.screen.resize(lines, columns)
@@ -138,8 +149,8 @@ class Terminal:
         self.wait_until(lambda: all(text in " ".join(self.text.split()) for text in texts), texts)
 
     def answer(self, question, key):
-        """Presses the key once the question has come for the first time, and has been reported as drawn."""
-        self.wait_until(lambda: b"\x1b[6n" in self.received.partition(question.encode())[2], question)
+        """Presses the key once the question is shown, and the program has asked whether it is."""
+        self.wait_until(lambda: question in self._text_at_request, question)
         self.press(key)
 
     def wait_for_quiet(self, seconds=0.5):
