@@ -29,8 +29,6 @@ def measure() -> Iterator[tuple[str, str]]:
         synth, settings = Peer("sh201"), f'monitor = "below"\nbandwidth = "{bandwidth}"'
         with running(PROGRAM, "edit", "sh201", peers=(synth,), settings=settings) as stand:
             stand.settle()
-            stand.until_shown("Tempo")
-            stand.settle()
             stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
             stand.wait(1)
             start, written, memory = now(), len(stand.output), []

@@ -15,7 +15,6 @@ def measure() -> Iterator[tuple[str, str]]:
     for device, parameter in PAGES.items():
         goto = ("--goto", parameter) if parameter else ()
         with running(PROGRAM, "edit", device, *goto, peers=(Peer(device),)) as stand:
-            stand.until_written("help")
             stand.settle()
             for box, key in BOXES.items():
                 opening, closing = stand.bytes_for(key), stand.bytes_for("\x1b")

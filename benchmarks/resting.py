@@ -12,6 +12,7 @@ def measure() -> list[tuple[str, str]]:
         stand.wait(1)
         bare = stand.megabytes
     with running(PROGRAM, peers=tuple(map(Peer, DEVICES))) as stand:
+        stand.settle()
         for key in "123451":
             stand.type(key)
             stand.settle()

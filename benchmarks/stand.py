@@ -125,7 +125,8 @@ class Stand:
         self.until(lambda: now() >= end)
 
     def settle(self) -> None:
-        """Until nothing has been asked or answered for a while."""
+        """Until the desk is on the screen, and nothing has been asked or answered for a while."""
+        self.until_written("help")
         start = now()
         self.until(lambda: now() - max([start, *(peer.last_sent for peer in self.peers)]) > 2)
 
