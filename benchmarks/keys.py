@@ -1,7 +1,7 @@
 """What one step of a value costs: the time to the port, and the bytes to the terminal."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from statistics import median, quantiles
 
 from benchmarks.flood import messages
@@ -15,25 +15,21 @@ LEFT, RIGHT = "\x1b[D", "\x1b[C"
 FLOOD = 10_000
 
 
-def measure() -> list[tuple[str, str]]:
+def measure() -> Iterator[tuple[str, str]]:
     (bare, bare_sizes), (_, table) = _baseline(BARE, 200), _baseline(TABLE, 40)
     synth = Peer("sh01")
     with running(*EDIT, peers=(synth,)) as stand:
         stand.settle()
         quiet, sizes = _presses(stand, 200, _counter(synth))
-    busy, limit = _busy(), CATALOGUE["sh01"].limits.gap + CUTOFF_SIZE / CABLE_SPEED
-    return [
-        ("Key to paint in a bare Line API app, median", f"{median(bare) * 1000:.2f} ms"),
-        ("Key to the port, median", f"{median(quiet) * 1000:.2f} ms, {median(quiet) / median(bare):.2f}x"),
-        ("The instrument's gap plus one message on the cable", f"{limit * 1000:.1f} ms"),
-        ("Key to the port in a backup and a flood, 99th percentile", f"{busy * 1000:.1f} ms"),
-        ("Bytes for a value's step in a DataTable, median", f"{median(table):,.0f}"),
-        ("Bytes for a value's step in a bare Line API app, median", f"{median(bare_sizes):.0f}"),
-        (
-            "Bytes for a value's step, median",
-            f"{median(sizes):.0f}, {median(sizes) / median(bare_sizes):.2f}x; most {max(sizes)}",
-        ),
-    ]
+    yield "Key to paint in a bare Line API app, median", f"{median(bare) * 1000:.2f} ms"
+    yield "Key to the port, median", f"{median(quiet) * 1000:.2f} ms, {median(quiet) / median(bare):.2f}x"
+    step, bare_step = median(sizes), median(bare_sizes)
+    yield "Bytes for a value's step in a DataTable, median", f"{median(table):,.0f}"
+    yield "Bytes for a value's step in a bare Line API app, median", f"{bare_step:.0f}"
+    yield "Bytes for a value's step, median", f"{step:.0f}, {step / bare_step:.2f}x; most {max(sizes)}"
+    limit = CATALOGUE["sh01"].limits.gap + CUTOFF_SIZE / CABLE_SPEED
+    yield "The instrument's gap plus one message on the cable", f"{limit * 1000:.1f} ms"
+    yield "Key to the port in a backup and a flood, 99th percentile", f"{_busy() * 1000:.1f} ms"
 
 
 def _baseline(app: tuple[str, ...], presses: int) -> tuple[list[float], list[int]]:

@@ -8,9 +8,9 @@ RUNS = 25
 # What is started, and a word of its first table.
 STARTS = {
     "Start: a bare Textual app": (BARE, "Row 0"),
-    "Start: edit sh01": ((PROGRAM, "edit", "sh01"), "Tempo"),
-    "Start: edit krome": ((PROGRAM, "edit", "krome"), "Category"),
-    "Start: the demo, with five instruments": ((PROGRAM, "--demo"), "Tempo"),
+    "Start: edit sh01": ((PROGRAM, "edit", "sh01"), "Cutoff"),
+    "Start: edit krome": ((PROGRAM, "edit", "krome"), "Cutoff"),
+    "Start: the demo, with five instruments": ((PROGRAM, "--demo"), "Cutoff"),
 }
 
 

@@ -30,14 +30,13 @@ class Picture(NamedTuple):
 
 PICTURES = {
     "desk": Picture(
-        (150, 38),
-        ["y", "tab", "down", "down", "enter", "tab", "/cut\r", "m", "tab", "tab", "d", "escape", "shift+right",
-         "llll", "space", "fj", "LL", "k"],
+        (150, 44),
+        ["y", "tab", "down", "down", "enter", "tab", "jjj", "m", "L", "ll", "space", "j", "LL", "k"],
         "Filter › Cutoff =",
     ),
-    "voicing": Picture((100, 24), ["Tlight\r", "4", "tab", "down", "enter", "tab", "]]", "down", "v>>"], "V-Piano"),
-    "chain": Picture((100, 24), ["5", "llll"], "GT-5"),
-}  # fmt: skip
+    "voicing": Picture((100, 24), ["Tlight\r", "4", "]]]", "v>>"], "Tone Color › Keys"),
+    "chain": Picture((100, 24), ["5", "]", "llll"], "Overdrive"),
+}
 
 
 def play(desk: Terminal, steps: list[str]) -> None:
