@@ -30,8 +30,8 @@ class Picture(NamedTuple):
 
 PICTURES = {
     "desk": Picture(
-        (150, 44),
-        ["y", "tab", "down", "down", "enter", "tab", "jjj", "m", "L", "ll", "space", "j", "LL", "k"],
+        (150, 48),
+        ["y", "tab", "down", "down", "enter", "tab", "jjjjj", "mL", "ll", "space", "jLLk"],
         "Filter › Cutoff =",
     ),
     "voicing": Picture((100, 24), ["Tlight\r", "4", "]]]", "v>>"], "Tone Color › Keys"),

@@ -7,6 +7,7 @@ import pytest
 from patchdesk.storage.folders import Folders
 from support.config import write_settings
 from support.ports import eventually
+from support.terminal import PROGRAM, terminal
 
 CUTOFF = "tone1.filter.cutoff"
 
@@ -50,6 +51,13 @@ def test_a_signal_releases_notes_even_while_the_terminal_hangs(open_desk, synth)
         desk.press(*"][" * 40)
         desk.process.send_signal(signal.SIGHUP)
         eventually(lambda: not synth.peer.notes, 8)
+
+
+def test_a_desk_that_gets_no_sighup_still_ends_when_its_terminal_closes():
+    with terminal("-c", 'trap "" HUP; exec "$0" --demo', PROGRAM, program="sh") as desk:
+        desk.wait_for("Brass Stack")
+        desk.hang_up()
+        desk.wait_for_exit()
 
 
 def test_two_copies_keep_each_others_favourites_and_edits(open_desk, synth):

@@ -67,5 +67,5 @@ def test_the_desk_opens_with_no_midi_and_what_c_libraries_print_stays_off_it(tmp
 
 def test_a_terminal_without_utf8_gets_only_ascii():
     with terminal("--demo", LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0") as desk:
-        desk.wait_for("Brass Stack", "Tempo 120")
+        desk.wait_for("Brass Stack", "Cutoff 58")
         assert desk.received.isascii()

@@ -8,7 +8,10 @@ import locale
 import math
 import os
 import re
+import select
+import signal
 import sys
+import threading
 import unicodedata
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -472,6 +475,15 @@ def _is_at_rest(node: MessagePump) -> bool:
     return node._closed or (bool(ready._waiters) and not ready.is_set())
 
 
+def _terminate_on_hang_up(terminal: int) -> None:
+    """Sends this process SIGTERM when its terminal closes. With no SIGHUP, Textual would spin."""
+    if sys.platform != "win32":
+        poll = select.poll()
+        poll.register(terminal, select.POLLHUP)
+        if any(event & select.POLLHUP for _, event in poll.poll()):
+            os.kill(os.getpid(), signal.SIGTERM)
+
+
 class SlowLinkApp(App[None]):
     """An app that is sparing with output, and in which keys can be typed ahead but questions not answered."""
 
@@ -771,4 +783,6 @@ class SlowLinkApp(App[None]):
 
         if hasattr(driver, "_file"):
             driver._file = _WatchedOutput(driver._file, on_written)
+        if hasattr(driver, "fileno"):
+            threading.Thread(target=_terminate_on_hang_up, args=[driver.fileno], daemon=True).start()
         return driver  # type: ignore[no-any-return]
