@@ -113,8 +113,9 @@ async def test_the_wheel_scrolls_what_is_under_the_pointer_and_edits_only_the_se
         assert heard(screen).value_of(CUTOFF) == 60
         await screen.wheel("A-3", 1)
         assert "Sub Bass" not in screen.text and screen.find("Cutoff")[1] == y
+        before = screen.find("Detune")[1]
         await screen.wheel((first, y + 1), 1)
-        assert screen.find("Cutoff")[1] == y - 3 and len(screen.app.instrument.history.done) == 1
+        assert screen.find("Detune")[1] == before - 3 and len(screen.app.instrument.history.done) == 1
         await screen.wheel((first, 3), 9)
         assert "Cutoff" not in screen.text and screen.pane.parameter.id == CUTOFF
         await screen.press("right")
@@ -223,7 +224,7 @@ def test_the_screen_and_the_commands_assign_to_nothing_of_the_desks():
         and isinstance(node.ctx, ast.Store | ast.Del)
         and owners & {part.lstrip("_") for part in ast.unparse(node.value).split(".")}
     ]
-    assert wrong == []
+    assert not wrong, wrong
 
 
 async def test_only_slow_link_uses_private_names_of_textual():
@@ -237,11 +238,15 @@ async def test_only_slow_link_uses_private_names_of_textual():
         }
     wrong = []
     for path in paths:
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        source = path.read_text("utf-8")
+        # A name that the file itself sets is its own, and so is a method that overrides nothing.
+        own = {"_exit", *re.findall(r"self\.(_\w+)(?::.*)? = ", source)}
+        own |= set(re.findall(r"def (_\w+)", source)) - {*dir(App), *dir(Screen)}
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("textual"):
                 names = [*node.module.split("."), *(alias.name for alias in node.names)]
             else:
                 name = node.attr if isinstance(node, ast.Attribute) else getattr(node, "name", None)
-                names = [name] if name in private else []
+                names = [name] if name in private - own else []
             wrong += [f"{path.name}: {name}" for name in names if re.match("_[a-z]", name)]
-    assert wrong == []
+    assert not wrong, wrong

@@ -65,3 +65,12 @@ async def test_controls_that_cannot_be_read_back_do_not_offer_it():
 
 def test_a_command_in_a_message_is_not_broken_at_its_hyphen():
     assert wrapped("sudo modprobe snd-seq", 19) == ["sudo modprobe", "snd-seq"]
+
+
+async def test_a_timbres_program_is_picked_by_name():
+    async with on_screen("krome", size=(120, 36)) as screen:
+        screen.rig.press("krome", "mode combi play")
+        await screen.wait(12)
+        await screen.press(".", ".", "enter")
+        await screen.type("slow tide")
+        assert "Slow Tide Pad" in screen.row("┃ 1 ") and "1 edit" in screen.text

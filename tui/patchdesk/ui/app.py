@@ -16,7 +16,7 @@ from patchdesk.ui.bank_draft import BankDraft
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Keymap
 from patchdesk.ui.desk_client import DeskClient
-from patchdesk.ui.modals.box import close_finished_boxes
+from patchdesk.ui.modals.box import Box, close_finished_boxes
 from patchdesk.ui.modals.confirm import Confirm
 from patchdesk.ui.screens.base import DeskScreen
 from patchdesk.ui.screens.instrument import InstrumentScreen
@@ -106,7 +106,8 @@ class DeskApp(BaseApp):
                 self.warn(str(error))
         self._show_question()
         self.desk_screen.update_view()
-        if isinstance(self.screen, ModalScreen):
+        if isinstance(self.screen, Box):
+            self.screen.keep_clear(self.desk_screen.status.line_count)
             redraw(self.screen)
 
     def _listen_to_monitor(self) -> None:

@@ -53,6 +53,11 @@ class Box(ModalScreen[None], KeyTarget, inherit_bindings=False):
         self.box_title = title
         self.frame.border_title = content_of([Span(title, "heading")])
 
+    def keep_clear(self, status_lines: int) -> None:
+        """Keeps a box that fills the height above the status line, which may show a failure."""
+        if self.has_class("tall"):
+            self.frame.styles.margin = (1, 0, status_lines, 0)
+
     def set_corner(self, text: str) -> None:
         if text != self._corner:
             self._corner = text

@@ -48,7 +48,7 @@ class Confirm(Box):
         """Fits the box to the window, and waits until the terminal shows it."""
         width, height = self.app.size
         asked = len(self._split(min(72, width) - 5)[1])
-        self._text.styles.max_height = max(1, height - 7 - asked)
+        self._text.styles.max_height = max(1, height - 9 - asked)
         self._text.reload()
         self._asked.reload()
         if self.app.is_too_small:
@@ -71,7 +71,7 @@ class Confirm(Box):
         details, _, asked = self.question.text.rpartition("\n")
         last = [[Span(line)] for line in wrapped(asked, width)]
         lines = [[Span(line)] for line in wrapped(details, width)] if details else []
-        if len(last) > self.app.size.height - 8:
+        if len(last) > self.app.size.height - 10:
             return [*lines, *last[:-1]], last[-1:]
         return lines, last
 

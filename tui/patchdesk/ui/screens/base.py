@@ -33,7 +33,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
         self.drawn: tuple[object, ...] = ()
         """The failure and the notice that the terminal is known to show. A key answers no other."""
         self._offered: tuple[object, ...] = ()
-        self._status = Status(shows_notices=self.SHOWS_NOTICES)
+        self.status = Status(shows_notices=self.SHOWS_NOTICES)
         self._body = Container(id="body")
         self._plea: Static | None = None
         self._to_focus: Widget | None = None
@@ -66,7 +66,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
         yield Header()
         with self._body:
             yield Horizontal(*self.content(), id="content")
-        yield self._status
+        yield self.status
         yield HintFooter(show_command_palette=False)
 
     def handlers(self) -> Handlers:
@@ -92,7 +92,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
 
     def update_view(self) -> None:
         """Lays the screen out, moves the focus, and draws what has changed."""
-        if not self._status.is_attached:
+        if not self.status.is_attached:
             return
         self._place_monitor()
         self.lay_out()
@@ -100,7 +100,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
             self.set_focus(pane, scroll_visible=False)
         self._to_focus = None
         self._ask_for_room()
-        self._status.update()
+        self.status.update()
         redraw(self)
         self._update_footer()
         self._confirm_offers()
@@ -143,7 +143,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
 
     def _confirm_offers(self) -> None:
         """Has `drawn` follow what the status line offers, once the terminal has shown it."""
-        offered = self._status.offered if self.is_active and not self.app.is_too_small else ()
+        offered = self.status.offered if self.is_active and not self.app.is_too_small else ()
 
         def keep(shown: tuple[object, ...]) -> None:
             self.drawn = tuple(one for one in self._offered if one in shown)
@@ -152,4 +152,4 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
             self._offered = offered
             keep(self.drawn)
             if offered:
-                self.app.when_drawn(self._status, partial(keep, offered))
+                self.app.when_drawn(self.status, partial(keep, offered))

@@ -29,7 +29,9 @@ def hint_bindings(keymap: Keymap, hints: list[Hint], places: tuple[str, ...], wi
     fitting: dict[str, Binding] = {}
     for names, word in [*_ALWAYS, *hints]:
         name = names.split()[-1]
-        label = "".join(keymap.label(one, places) for one in names.split())
+        first, *others = (keymap.label(one, places) for one in names.split())
+        modifier = first[: first.rfind("+", 0, -1) + 1]
+        label = first + "".join(other.removeprefix(modifier) for other in others)
         keys, size = keymap.keys_in(name, places), cells(f" {label} {word} ")
         if keys and size <= width and name not in fitting:
             width -= size

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 
-from patchdesk.model.bank import Slot
 from patchdesk.model.name_patterns import numbered
 from patchdesk.model.page import Zone
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import AnyScale, Scale
 from patchdesk.ui.bars import bar, zone
 from patchdesk.ui.bindings import Handlers, Hint
+from patchdesk.ui.modals.patch_choice import choose_patch, chosen_patch_name
 from patchdesk.ui.spans import Line, Span, left, right, under_cursor, width_of
 from patchdesk.ui.widgets.page_view import UNKNOWN, PageView, covers
 
@@ -77,6 +77,12 @@ class MixerGrid(PageView):
 
     def own_hints(self) -> list[Hint]:
         return [*super().own_hints(), ("previous_item next_item", "column")]
+
+    def enter(self) -> None:
+        """Picks a timbre's program by name. Any other value is typed."""
+        targets = self.targets
+        if not (len(targets) == 1 and choose_patch(self.app.client, self.instrument, targets[0])):
+            super().enter()
 
     def click_cell(self, row: int, column: int) -> None:
         if (row, column) == (self.cursor, self.column):
@@ -210,19 +216,11 @@ class MixerGrid(PageView):
         return [Span(" "), *zone(positions[0], positions[1], width - 1)]
 
     def _slot_name(self, number: int) -> str:
-        column, patch = self.page.slots, self.instrument.buffer(self.kind).patch
-        if column is None:
+        if self.page.slots is None:
             return ""
-        stored, index = (patch.value_of(numbered(id, number)) for id in (column.bank, column.program))
-        bank = None if stored is None else self.device.banks.get(column.banks.get(stored, ""))
-        if bank is None or index is None or index >= len(bank.labels):
-            return ""
-        slot = Slot(bank, index)
-        name = self.instrument.slots.name(slot)
-        if name is None and slot not in self.instrument.slots.wanted.mentioned:
-            slots = self.instrument.slots
-            self.app.client.do(slots.want, mentioned=(*slots.wanted.mentioned[-31:], slot))
-        return name.name if name else f"{slot.label} …"
+        program = self.kind.parameter(numbered(self.page.slots.program, number))
+        label, _, name = chosen_patch_name(self.app.client, self.instrument, program).partition(" ")
+        return f"{label} …" if name == "…" else name
 
 
 def _headings(parameters: list[Parameter]) -> list[str]:
