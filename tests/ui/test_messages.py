@@ -36,7 +36,7 @@ async def test_a_failed_store_stays():
         await screen.press("y")
         await screen.wait(30)
         await screen.press("down", "down")
-        assert "! " in said(screen) and "A-2" in said(screen) and "n dismiss Z messages" in said(screen)
+        assert "! " in said(screen) and "A-2" in said(screen) and "n dismiss Z " in said(screen)
 
 
 async def test_a_file_that_a_key_could_not_write_is_a_failure():

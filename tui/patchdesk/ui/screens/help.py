@@ -6,7 +6,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Input
 
-from patchdesk.ui.bindings import EVERYWHERE, Action, Handlers, key_label
+from patchdesk.ui.bindings import Action, Handlers, key_label
 from patchdesk.ui.modals.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 
@@ -70,21 +70,19 @@ class Help(Reader):
         own = [action for action in keymap.actions.values() if action.place in places]
         first = own[0].topic if own else "Here"
         # What only this pane has comes first, and moving last.
-        for action in dict.fromkeys([*own, *sorted(here, key=lambda action: action.topic == "Move")]):
+        listed = dict.fromkeys([*own, *sorted(here, key=lambda action: action.topic == "Move")])
+        for action in listed:
             add(first, action, places)
         for action in keymap.actions.values():
-            if action.place == EVERYWHERE or action not in own:
+            if action not in listed:
                 add(action.topic, action, ())
         return topics | {"Marks": [(mark, text, "") for mark, text in MARKS]}
 
     def _lines(self, width: int) -> list[Line]:
-        words, seen = self._search.value.lower().split(), set()
+        words = self._search.value.lower().split()
         lines: list[Line] = []
         for topic, rows in self._topics.items():
             found = [row for row in rows if all(word in " ".join(row).lower() for word in words)]
-            if words:
-                found = [row for row in found if row not in seen]
-                seen.update(found)
             lines += [[], [Span(topic, "heading")]] if found else []
             for keys, text, _ in found:
                 for n, part in enumerate(wrapped(text, width - _KEYS_WIDTH)):

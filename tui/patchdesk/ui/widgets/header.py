@@ -5,7 +5,7 @@ from functools import partial
 
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.errors import FileError
-from patchdesk.ui.spans import Line, Span, clipped, spread, width_of
+from patchdesk.ui.spans import Line, Span, cells, clipped, spread, width_of
 from patchdesk.ui.widgets.lines import Lines
 from patchdesk.words import counted
 
@@ -30,6 +30,8 @@ class Header(Lines):
         with suppress(FileError):  # The page says what is wrong with the device file.
             buffer = self.app.subject
             facts, room = _facts(buffer), width - width_of(tabs) - 2
+            if len(facts) > 2 and cells(_name(buffer)) + width_of(facts) > room:
+                facts = _facts(buffer, with_edits=False)
             while width_of(facts) > room:
                 del facts[:2]
             patch = [Span(clipped(_name(buffer), room - width_of(facts)), "strong"), *facts, Span(" ")]
@@ -58,13 +60,13 @@ def _name(buffer: Buffer) -> str:
     return f"{sound.slot.label} {name}" if sound.slot and not sound.source else name
 
 
-def _facts(buffer: Buffer) -> Line:
+def _facts(buffer: Buffer, *, with_edits: bool = True) -> Line:
     sound = buffer.sound
     held = [parameter for parameter in buffer.unsent if parameter not in buffer.sync.unplanned]
     facts = []
     if buffer.aside is not None:
         facts.append(Span("ORIGINAL", "key"))
-    if edits := sound.edits:
+    if with_edits and (edits := sound.edits):
         facts.append(Span(counted(len(edits), "edit"), "edited"))
     if held and not buffer.sync.is_sending:
         facts.append(Span(f"◆ {len(held)} waiting", "error"))
