@@ -98,10 +98,10 @@ def two_units(plug, second_port):
 def test_commands_tell_two_units_of_one_model_apart(shell, files):
     first, second = two_units(shell.plug, "MIDISPORT")
     shell.ok(f"set second {CUTOFF}=5")
-    assert (first.buffers.setting(CUTOFF), second.buffers.setting(CUTOFF)) == (58, 5)
+    assert (first.setting(CUTOFF), second.setting(CUTOFF)) == (58, 5)
     shell.ok("pull second -o lower.syx")
     shell.ok("push lower.syx --yes --to sh01")
-    assert first.buffers.setting(CUTOFF) == 5
+    assert first.setting(CUTOFF) == 5
     shell.ok("scene both sh01=A-2 second=A-3")
     shell.ok("scene both")
     assert [str(unit.slot_of(SH01.main_kind)) for unit in (first, second)] == ["A-2", "A-3"]
@@ -115,13 +115,13 @@ async def test_the_desk_gives_each_of_two_units_its_own_tab_edits_and_channel(fi
         await screen.press("2")
         await go_to(screen, CUTOFF)
         await screen.press("right", "space")
-        assert (first.buffers.setting(CUTOFF), second.buffers.setting(CUTOFF)) == (58, 59)
+        assert (first.setting(CUTOFF), second.setting(CUTOFF)) == (58, 59)
         assert (first.notes, second.notes) == (set(), {60})
         await screen.press("Y", "enter", "1")
         await go_to(screen, CUTOFF)
         await screen.press("P")
         await screen.settle()
-        assert first.buffers.setting(CUTOFF) == 59
+        assert first.setting(CUTOFF) == 59
 
 
 def test_the_bundled_general_midi_2_device_is_set_by_command(shell):

@@ -5,7 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.ui.actions.connections import choose_port
+from patchdesk.ui.modals.port_picker import choose_port
 from support.screen import on_screen
 
 

@@ -162,7 +162,8 @@ class KeyCurve(PageView):
             if index == self.key_index:
                 char = "▲"
             board.append(Span(char * size, style, partial(self._go, index)))
-            if note % 12 == 0 and (gap := _AXIS + (index - shown[0]) * size - width_of(names)) >= 0:
+            start = min((index - shown[0]) * size, len(shown) * size - len(keys[index].name))
+            if note % 12 == 0 and (gap := _AXIS + start - width_of(names)) >= 0:
                 names.append(Span(" " * gap + keys[index].name, "dim"))
         if shown[-1] < len(keys) - 1:
             names = [*fitted(names, width_of(board) - 1), Span("›", "accent")]
