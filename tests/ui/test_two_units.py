@@ -15,7 +15,7 @@ async def test_a_second_unit_gets_its_own_port_name_and_edits_and_is_remembered(
         first, second = screen.rig.simulators["sh01"], screen.rig.plug("sh01", "UM-ONE")
         second.device_id = 0x11
         await screen.press("i")
-        await screen.type("add")
+        await screen.press("+")
         await screen.type("gaia")
         await screen.press("enter")
         await screen.wait()
@@ -26,7 +26,7 @@ async def test_a_second_unit_gets_its_own_port_name_and_edits_and_is_remembered(
         await screen.press(*["backspace"] * 20)
         await screen.type("Stage")
         await screen.wait(3)
-        await screen.press("escape")
+        await screen.press("escape", "escape")
         before = cutoff(first)
         await screen.type("/cutoff")
         await screen.press("right")
