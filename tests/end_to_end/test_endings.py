@@ -7,6 +7,7 @@ import pytest
 from patchdesk.storage.folders import Folders
 from support.config import write_settings
 from support.ports import eventually
+from support.terminal import PROGRAM, terminal
 
 CUTOFF = "tone1.filter.cutoff"
 
@@ -52,6 +53,13 @@ def test_a_signal_releases_notes_even_while_the_terminal_hangs(open_desk, synth)
         eventually(lambda: not synth.peer.notes, 8)
 
 
+def test_a_desk_that_gets_no_sighup_still_ends_when_its_terminal_closes():
+    with terminal("-c", 'trap "" HUP; exec "$0" --demo', PROGRAM, program="sh") as desk:
+        desk.wait_for("Brass Stack")
+        desk.hang_up()
+        desk.wait_for_exit()
+
+
 def test_two_copies_keep_each_others_favourites_and_edits(open_desk, synth):
     with open_desk() as first:
         first.press("right")
@@ -59,7 +67,7 @@ def test_two_copies_keep_each_others_favourites_and_edits(open_desk, synth):
         with open_desk() as second:
             second.press("down", "f", "right")
             second.wait_until(lambda: len(journals()) == 2)
-            assert b"unsaved" not in second.received, "the first copy's edits are not left behind"
+            assert "unsaved" not in second.text, "the first copy's edits are not left behind"
             first.press("f")
             first.wait_until(lambda: CUTOFF in Folders.of_user().favourites.read_text())
     assert "tone1.filter.resonance" in Folders.of_user().favourites.read_text()

@@ -26,7 +26,7 @@ AMOUNTS = {
 
 
 async def online(rig, device, *, reports=True, fast=True, wrap=lambda port: port):
-    """Connected, with what it plays on show. `reports` is the panel's Tx Edit switch."""
+    """Connected, with what it plays read. `reports` is the panel's Tx Edit switch."""
     simulator = simulate(rig.context.catalogue[device], *([USB_SPEED] if fast else []))
     rig.plug(device, wrap=wrap, simulator=simulator)
     if switch := simulator.device.links.reports_edits:

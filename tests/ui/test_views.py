@@ -3,7 +3,7 @@ from support.screen import on_screen
 
 
 async def go_to(screen, id):
-    screen.stage.bench.pages.go_to(screen.stage.bench.device.parameter(id))
+    screen.app.editor.pages.go_to(screen.app.editor.device.parameter(id))
     await screen.wait()
 
 
@@ -39,13 +39,13 @@ async def test_a_timbre_that_is_off_has_no_zone():
 async def test_a_drum_kit_opens_at_its_bass_drum():
     async with on_screen("krome") as screen:
         await screen.press("}", "}")
-        assert screen.stage.pane.parameter.id.startswith("drumkit.key36.")
+        assert screen.pane.parameter.id.startswith("drumkit.key36.")
 
 
 async def test_a_curve_shows_on_which_side_more_keys_are():
     async with on_screen("gp7") as screen:
         await screen.press("]", "]")
-        assert screen.row(" C1 ").endswith("›┃")
+        assert screen.row(" C1 ").endswith("› ┃")
         await screen.press("G")
         assert "‹" in screen.row("▲") and "›" not in screen.row(" C7 ")
 
@@ -65,3 +65,12 @@ async def test_controls_that_cannot_be_read_back_do_not_offer_it():
 
 def test_a_command_in_a_message_is_not_broken_at_its_hyphen():
     assert wrapped("sudo modprobe snd-seq", 19) == ["sudo modprobe", "snd-seq"]
+
+
+async def test_a_timbres_program_is_picked_by_name():
+    async with on_screen("krome", size=(120, 36)) as screen:
+        screen.rig.press("krome", "mode combi play")
+        await screen.wait(12)
+        await screen.press(".", ".", "enter")
+        await screen.type("slow tide")
+        assert "Slow Tide Pad" in screen.row("┃ 1 ") and "1 edit" in screen.text

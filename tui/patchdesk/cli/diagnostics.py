@@ -21,6 +21,7 @@ from patchdesk.midi.ports.discovery import PortList
 from patchdesk.midi.ports.names import unnumbered
 from patchdesk.model.descriptions import description_faults
 from patchdesk.model.device_file.check import MOST_FAULTS, find_faults, parameters_on_no_page
+from patchdesk.model.overview import overview_faults
 from patchdesk.model.shaping.shaping_file import shaping_faults
 from patchdesk.words import counted, listed
 
@@ -35,7 +36,7 @@ def check(device: str, as_json: bool) -> None:
     """Check a device file, and point at each faulty line."""
     model = open_desk().context.catalogue.by_name_or_path(device)
     faults = list(find_faults(model)) or [
-        *shaping_faults(model),
+        *(list(shaping_faults(model)) or overview_faults(model)),
         *islice(description_faults(model), MOST_FAULTS),
     ]
     found = [str(fault) for fault in faults]
@@ -89,9 +90,9 @@ def _midi_problems(desk: Desk, listing: PortList) -> Iterator[str]:
 
 def _file_problems(desk: Desk) -> Iterator[str | None]:
     # Only this command needs the screen's tables, which take a while to import.
-    from patchdesk.ui.actions import ACTIONS
-    from patchdesk.ui.keys import Keymap
-    from patchdesk.ui.theme import read_theme, theme_problems
+    from patchdesk.ui.bindings import Keymap
+    from patchdesk.ui.keymap import ACTIONS
+    from patchdesk.ui.themes import read_theme, theme_problems
 
     context, folders = desk.context, desk.context.folders
     yield from (context.settings_file.problem, context.favourites.problem, desk.midi_learn.bindings.problem)

@@ -1,11 +1,7 @@
 """The computer keyboard as a piano. A terminal tells of no key's release, so each note has a set length."""
 
-from typing import TYPE_CHECKING
-
 from patchdesk.notes import note_name
-
-if TYPE_CHECKING:
-    from patchdesk.ui.stage import Stage
+from patchdesk.ui.app import DeskApp
 
 _SEMITONES = {key: semitone for semitone, key in enumerate("awsedftgyhujkolp;'")}
 _OCTAVES, _VELOCITIES = {"z": -12, "x": 12}, {"c": -16, "v": 16}
@@ -13,10 +9,10 @@ _SECONDS = 0.4
 
 
 class Piano:
-    """It takes the letters, and leaves the arrows and every other key to the desk."""
+    """A key mode that takes the letters, and leaves the arrows and every other key to the desk."""
 
-    def __init__(self, stage: "Stage") -> None:
-        self._stage = stage
+    def __init__(self, app: DeskApp) -> None:
+        self._app = app
         self._lowest = 48
         self._velocity = 100
 
@@ -27,14 +23,14 @@ class Piano:
         )
 
     def takes(self, key: str) -> bool:
-        """Every letter, so that a slip of the finger does not quit or read."""
+        """Takes every letter, so that a slip of the finger does not quit or read."""
         return key == "escape" or key in _SEMITONES or (len(key) == 1 and key.isalpha())
 
     def key(self, key: str) -> None:
-        stage, key = self._stage, key.lower()
+        app, key = self._app, key.lower()
         if key == "escape":
-            stage.piano = None
+            app.key_mode = None
         elif key in _SEMITONES:
-            stage.do(stage.instrument.notes.play, self._lowest + _SEMITONES[key], self._velocity, _SECONDS)
+            app.client.do(app.instrument.notes.play, self._lowest + _SEMITONES[key], self._velocity, _SECONDS)
         self._lowest = max(0, min(108, self._lowest + _OCTAVES.get(key, 0)))
         self._velocity = max(4, min(127, self._velocity + _VELOCITIES.get(key, 0)))

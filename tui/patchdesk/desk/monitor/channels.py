@@ -16,12 +16,13 @@ _ALIKE = 0.05
 _STOPPED_AFTER = 1.0
 
 
+ChannelKey = tuple[str, str, int]
+"""A port, a direction and a channel."""
+
+
 @dataclass
 class ChannelState:
-    """The held notes, controllers, bend, pressure and program of one channel.
-
-    The screen's thread reads it while the MIDI thread writes, so what is iterated over is copied.
-    """
+    """The held notes, controllers, bend, pressure and program of one channel."""
 
     notes: set[int] = field(default_factory=set)
     controllers: dict[int, int] = field(default_factory=dict)
@@ -49,12 +50,12 @@ class ChannelState:
     @property
     def held(self) -> list[str]:
         """The names of the held notes, lowest first."""
-        return [note_name(note) for note in sorted(self.notes.copy())]
+        return [note_name(note) for note in sorted(self.notes)]
 
     @property
     def moved(self) -> list[str]:
         """The pressure and the controllers as text, the most recently moved first."""
-        controllers = [f"CC{number}={value}" for number, value in reversed(self.controllers.copy().items())]
+        controllers = [f"CC{number}={value}" for number, value in reversed(self.controllers.items())]
         return [f"pressure={self.pressure}", *controllers] if self.pressure else controllers
 
     def _controller(self, number: int, value: int) -> None:

@@ -34,7 +34,7 @@ LOOPBACK_RUN = 40
 _NON_COMMERCIAL = 0x7D
 _ECHO_TIME = 1.0
 
-FORCE = "--force"
+FORCE = ("force", "--force")
 _PROGRAM_CHANGE, _CONTROLLER = 0xC0, 0xB0
 
 
@@ -95,6 +95,12 @@ async def send_raw(
         await connection.worker.drain()
 
 
+def without_force(text: str) -> str:
+    """Returns a typed line without the word that has it sent in spite of its dangers."""
+    words = [word for word in text.split() if word not in FORCE]
+    return text if words == text.split() else " ".join(words)
+
+
 def prepare_line(
     text: str, instrument: Instrument, others: Sequence[Instrument]
 ) -> Callable[[], Awaitable[str]]:
@@ -103,8 +109,8 @@ def prepare_line(
     What is mistyped or dangerous is refused at once. Those of `others` that share the port hear the messages
     too.
     """
-    connection, is_forced = instrument.linked().connection, FORCE in text.split()
-    text = text.replace(FORCE, "").strip() if is_forced else text
+    connection, is_forced = instrument.linked().connection, without_force(text) != text
+    text = without_force(text)
     if "=" in text:
         id, _, value = text.partition("=")
         return partial(_edit, instrument, instrument.device.parameter(id), value.strip())

@@ -133,10 +133,10 @@ class MidiLearn:
     def watch(self, connection: Connection) -> None:
         connection.worker.listen(partial(self._hear, connection, KnobReader()))
 
-    async def learn(self, instrument: Instrument, parameter: Parameter | None) -> str:
-        """Binds the next knob that is turned; without a parameter, to the morph."""
+    async def learn(self, instrument: Instrument, parameter: Parameter | None, hint: str = "") -> str:
+        """Binds the next knob that is turned; without a parameter, to the morph. `hint` ends the prompt."""
         if parameter:
-            _require_movable(parameter)
+            require_movable(parameter)
         if self.bindings.problem and (problem := Bindings(self.bindings.path).problem):
             raise FileError(f"{problem} Mend that first: a new binding could not be kept.")
         if self._learning:
@@ -145,7 +145,7 @@ class MidiLearn:
         instruction = f"Turn a knob to and fro, to bind it to {title}."
         self._learning = _KnobFinder(instrument)
         try:
-            with instrument.jobs.working(instruction, is_instruction=True):
+            with instrument.jobs.working(f"{instruction} {hint}".rstrip(), is_instruction=True):
                 async with self._inputs.all_open():
                     port, knob = await self._learning.knob()
                     target = parameter.id if parameter else MORPH
@@ -202,7 +202,7 @@ class MidiLearn:
         parameter = instrument.device.find(binding.parameter)
         if parameter is None:
             raise InputError(f"The {instrument.name} has no {binding.parameter}. Bind that knob again.")
-        _require_movable(parameter)
+        require_movable(parameter)
         buffer = instrument.buffer(parameter.kind)
         patch = buffer.aside or buffer.patch
         scale, value = patch.scale(parameter), patch.value(parameter)
@@ -227,7 +227,8 @@ class MidiLearn:
         instrument.user.tell(describe_value(instrument, parameter))
 
 
-def _require_movable(parameter: Parameter) -> None:
+def require_movable(parameter: Parameter) -> None:
+    """Raises InputError unless a knob can move the parameter."""
     if not isinstance(parameter.scale, Scale) or parameter.read_only or parameter.order or parameter.action:
         raise InputError(f"{parameter.name} is not something that a knob can move.")
 

@@ -45,6 +45,8 @@ class _Importer:
         self._count = 0
         self._bytes = 0
         self._already = 0
+        self._repeats = 0
+        self._new_ids: set[str] = set()
         self._items: list[Item] = []
         self.ids: dict[str, str] = {}
         """The item IDs of the last batch, by digest."""
@@ -54,7 +56,7 @@ class _Importer:
     @property
     def result(self) -> ImportResult:
         problems, skipped = tuple(map(plain, self.problems)), tuple(map(plain, self.skipped))
-        return ImportResult(tuple(self._items), self._already, problems, skipped)
+        return ImportResult(tuple(self._items), self._already, problems, skipped, self._repeats)
 
     @property
     def is_full(self) -> bool:
@@ -110,6 +112,8 @@ class _Importer:
             new = repository.items(id for id in grouped if not (id in records and records[id].locations))
         self._items += new
         self._already += sum(map(len, waiting.values())) - len(new)
+        self._new_ids.update(item.id for item in new)
+        self._repeats += sum(len(grouped[id]) for id in grouped if id in self._new_ids) - len(new)
 
     def _files(self, record: Record, pending: list[_Pending]) -> dict[str, Payload | Metadata]:
         """Returns the files to write for one item, by path.

@@ -77,10 +77,12 @@ def update_items(database: Database, ids: Iterable[str]) -> None:
             _insert_item(database, record)
 
 
-def items_where(database: Database, root: Path, test: str, *values: object) -> list[Item]:
-    """Returns the items that pass the SQL condition `test`, in the order of their names."""
+def items_where(
+    database: Database, root: Path, test: str, *values: object, order: str = "+name, row"
+) -> list[Item]:
+    """Returns the items that pass the SQL condition `test`, by name unless an `order` is given."""
     columns = "id, device, kind, is_favourite, sound, count, json"
-    query = f"SELECT {columns} FROM items CROSS JOIN sounds USING (sound) WHERE {test} ORDER BY +name, row"
+    query = f"SELECT {columns} FROM items CROSS JOIN sounds USING (sound) WHERE {test} ORDER BY {order}"
     items = []
     for id, device, kind, is_favourite, sound, count, text in database.execute(query, values):
         name, slot, note, path, *lists = json.loads(text)
@@ -123,9 +125,10 @@ def _insert_item(database: Database, record: Record) -> None:
     shown = json.dumps(
         [name, plain(metadata.slot or location.slot), note, location.path, sources, tags, flaws, earlier]
     )
+    source = folded(sources[0]) if sources else ""
     flags = (metadata.favourite, bool(flaws), _change_count(database, sound, 1) > 1)
     values = (metadata.id, folded(name).strip(), words, tag_keys, device, kind, *flags, row, sound, shown)
-    database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+    database.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", (*values, source))
 
 
 def _change_count(database: Database, sound: str, change: int) -> int:
