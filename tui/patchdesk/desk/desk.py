@@ -40,7 +40,7 @@ class Desk:
         self.current: Instrument | None = None
         """The one that notes are played on."""
         self.connections = connections(self._watch if is_monitored else lambda connection: None)
-        self.inputs = Inputs(self.connections, self._wanted_inputs, lambda: self.thru.port)
+        self.inputs = Inputs(self.connections, self._wanted_inputs)
         self.monitor = Monitor(context.catalogue, names=context.names.of)
         self.thru: Thru = Thru(context, self.inputs, lambda: self.current)
         self.phrase_player = PhrasePlayer(context)

@@ -53,6 +53,8 @@ class Traffic:
     data: bytes
     problem: str | None = None
     echo: bool = False
+    late_by: float = 0.0
+    """How much earlier it may have come, on a port that has no driver's times."""
 
 
 def is_sysex(message: bytes) -> bool:

@@ -16,7 +16,7 @@ from patchdesk.midi.inbox import Inbox
 from patchdesk.midi.listeners import Listeners
 from patchdesk.midi.outbox import ROUNDING, Entry, Outbox
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
-from patchdesk.midi.ports.port import Port
+from patchdesk.midi.ports.port import Port, TimedInput
 from patchdesk.midi.requests import Attempt, PriorityLock, wait_for_quiet
 
 BUSY_POLL = 0.002
@@ -42,11 +42,11 @@ class Worker:
     """
 
     def __init__(self, port: Port, speed: float = CABLE_SPEED) -> None:
-        self.port = port
+        self.use_port(port)
         self.speed = speed
         self.lost: str | None = None
-        self.is_played = False
-        """Whether someone plays through it, so that even the first note after a rest must not wait."""
+        self.polls_quickly = False
+        """Whether even the first message after a rest must not wait, as that of a key or a bound knob."""
         self._ended: str | None = None
         self._inbox = Inbox()
         self._outbox = Outbox()
@@ -55,6 +55,8 @@ class Worker:
         self._listeners = Listeners[Traffic]()
         self._loss_listeners = Listeners[str]()
         self._received: deque[tuple[bytes | Broken, float]] = deque()
+        self._read_at = math.inf
+        self._late_by = 0.0
         self._attempt: Attempt | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._presence_due = 0.0
@@ -76,7 +78,8 @@ class Worker:
 
     def use_port(self, port: Port) -> None:
         """Goes on through another port to the same instrument."""
-        self.port = port
+        self.port: Port = port
+        self._timed_input = port if isinstance(port, TimedInput) else None
 
     def start(self) -> None:
         self._write_and_rearm()
@@ -191,9 +194,9 @@ class Worker:
         now = self._loop.time()
         try:
             if not self._received:
-                self._received += ((found, now) for found in self._inbox.take(self.port.read(), now))
+                self._read(now)
             for _ in range(min(len(self._received), MESSAGES_A_TURN)):
-                self._receive(*self._received.popleft())
+                self._receive(*self._received.popleft(), now)
             if now >= self._presence_due and not (self._ended or self._received):
                 self._check_presence(now)
         except Exception as error:
@@ -204,6 +207,17 @@ class Worker:
                 self._attempt.check(self._inbox, now)
         self._write_and_rearm()
 
+    def _read(self, now: float) -> None:
+        """Queues what has arrived, with the driver's times where the port has them."""
+        if self._timed_input:
+            # With nothing to take, the inbox must still give up an unfinished message.
+            pieces, self._late_by = self._timed_input.read_timed() or [(b"", now)], 0.0
+        else:
+            pieces, self._late_by = [(self.port.read(), now)], max(0.0, now - self._read_at)
+        self._read_at = now
+        for data, at in pieces:
+            self._received += [(found, at) for found in self._inbox.take(data, now)]
+
     def _check_presence(self, now: float) -> None:
         self._presence_due = _next_on_grid(now, PRESENCE_POLL)
         # The loop's clock stands still while the computer sleeps, and knows nothing of setting the date.
@@ -212,13 +226,13 @@ class Worker:
         if not self.port.present():
             raise PortError(f"{self.port.name} is gone. Is it plugged in and switched on?")
 
-    def _receive(self, found: bytes | Broken, now: float) -> None:
+    def _receive(self, found: bytes | Broken, at: float, now: float) -> None:
         if isinstance(found, Broken):
             sent = None
-            traffic = Traffic(self._epoch + now, "in", self.port.name, found.data, found.reason)
+            traffic = Traffic(self._epoch + at, "in", self.port.name, found.data, found.reason)
         else:
             sent = self._echoes.match(found)
-            traffic = Traffic(self._epoch + now, "in", self.port.name, found, echo=sent is not None)
+            traffic = Traffic(self._epoch + at, "in", self.port.name, found, None, bool(sent), self._late_by)
         # A reply may equal what was just written. In a loop, though, that echo would fake a read-back.
         attempt = None if sent and (sent.in_request or self.looped) else self._attempt
         if attempt and attempt.offer(replace(traffic, echo=False) if sent else traffic, now):
@@ -234,7 +248,7 @@ class Worker:
         now = self._loop.time()
         active = max(self._inbox.last_byte_at, self._outbox.cable_free)
         busy = entry or self._request_lock.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
-        period = BUSY_POLL if busy or self.is_played else IDLE_POLL
+        period = BUSY_POLL if busy or self.polls_quickly else IDLE_POLL
         wake = now if self._received else _next_on_grid(now, period)
         if entry:
             wake = min(wake, self._outbox.due(entry))

@@ -27,6 +27,8 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
                 raise
             problems.append(str(error))
             continue
+        # A raw device or TCP has no driver's times, and other ports none for their first message.
+        connection.worker.polls_quickly = True
         owner = owners.get(connection.name)
         connection.assume_device(device or (desk.context.catalogue[owner] if owner else None))
         connections.append(connection)

@@ -21,14 +21,11 @@ UNPLUGGED_AFTER = 0.6
 class Inputs:
     """Keeps open the inputs of controllers and keyboards, also when they come and go."""
 
-    def __init__(
-        self, connections: Connections, wanted: Callable[[], set[str]], keyboard: Callable[[], str]
-    ) -> None:
+    def __init__(self, connections: Connections, wanted: Callable[[], set[str]]) -> None:
         self.problems: dict[str, str] = {}
         """Why each input that is wanted is not open."""
         self._connections = connections
         self._wanted = wanted
-        self._keyboard = keyboard
         self._open: dict[str, Connection] = {}
         self._updating = asyncio.Lock()
 
@@ -46,8 +43,8 @@ class Inputs:
         async with self._updating:
             wanted, problems = self._wanted(), {}
             for name, connection in list(self._open.items()):
-                connection.worker.is_played = False
                 if name not in wanted or connection.worker.lost:
+                    connection.worker.polls_quickly = False
                     await self._connections.release(self._open.pop(name))
             for name in sorted(wanted - set(self._open)):
                 try:
@@ -55,8 +52,8 @@ class Inputs:
                 except PatchdeskError as error:
                     problems[name] = str(error)
             self.problems = problems
-            if keyboard := self._open.get(self._keyboard()):
-                keyboard.worker.is_played = True
+            for connection in self._open.values():
+                connection.worker.polls_quickly = True
 
     @asynccontextmanager
     async def all_open(self) -> AsyncIterator[None]:

@@ -1,12 +1,15 @@
 """Wraps python-rtmidi's clients of each MIDI system, and explains why a system cannot be used."""
 
 import os
+import time
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from patchdesk.errors import PortError
 from patchdesk.midi.native_errors import discard_native_errors
+from patchdesk.midi.ports.driver_clock import DriverClock
 from patchdesk.midi.ports.names import Endpoint
+from patchdesk.midi.ports.port import TimedBytes
 from patchdesk.midi.ports.raw import DEVICES, JOIN_AUDIO_GROUP
 
 # JACK names a client's socket like a server's, so "patchdesk" would cut off a server of that name.
@@ -54,7 +57,8 @@ class Client(Protocol):
     def open(self, end: Endpoint | None, own_name: str) -> str | None:
         """Connects to a port, or with None makes a virtual one. Returns what went wrong, if anything."""
 
-    def receive(self) -> bytes: ...
+    def receive(self) -> list[TimedBytes]:
+        """Returns what has arrived since the last call, with the driver's times."""
 
     def send(self, message: bytes) -> str | None:
         """Sends one whole message. Returns what went wrong, if anything."""
@@ -72,6 +76,7 @@ class RtMidiClient:
         api = getattr(rtmidi, SYSTEMS[system].api)
         self.system = system
         self._errors: list[str] = []
+        self._clock = DriverClock(time.monotonic())
         try:
             with discard_native_errors():
                 self._native: Any = (
@@ -97,12 +102,11 @@ class RtMidiClient:
                 self._native.open_port(end.index, own_name)
         return self._take_error()
 
-    def receive(self) -> bytes:
+    def receive(self) -> list[TimedBytes]:
         # Never with a callback: closing such a port under traffic deadlocks or crashes.
-        data = bytearray()
-        while event := self._native.get_message():
-            data.extend(event[0])
-        return bytes(data)
+        events = list(iter(self._native.get_message, None))
+        times = self._clock.times([interval for _, interval in events], time.monotonic())
+        return [(bytes(data), at) for (data, _), at in zip(events, times, strict=True)]
 
     def send(self, message: bytes) -> str | None:
         try:

@@ -7,6 +7,7 @@ that thread where C++ forbids it. Its writes also spin for ever once the server 
 import os
 import select
 import signal
+import struct
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -17,12 +18,15 @@ from patchdesk.errors import PortError
 from patchdesk.midi.ports.clients import CLIENT_NAME, Direction, RtMidiClient
 from patchdesk.midi.ports.jack_server import running_server
 from patchdesk.midi.ports.names import Endpoint, endpoints
+from patchdesk.midi.ports.port import TimedBytes
 
 POLL = 0.002
 CLOSE_TIME = 3.0
 STUCK_TIME = 10
 _LENGTH_BYTES = 4
 _READY = b"ready"
+# Before each message that came in: its time by the monotonic clock, which all processes share, and its size.
+_HEADER = struct.Struct("=dI")
 
 
 class JackClient:
@@ -35,6 +39,7 @@ class JackClient:
         self._direction = direction
         self._name = name
         self._relay: subprocess.Popen[bytes] | None = None
+        self._unread = bytearray()
 
     @property
     def has_stopped(self) -> bool:
@@ -64,9 +69,10 @@ class JackClient:
             return None
         return answer.decode(errors="replace") or "libjack failed"
 
-    def receive(self) -> bytes:
+    def receive(self) -> list[TimedBytes]:
         assert self._relay and self._relay.stdout
-        return self._relay.stdout.read() or b""
+        self._unread += self._relay.stdout.read() or b""
+        return take_records(self._unread)
 
     def send(self, message: bytes) -> str | None:
         assert self._relay and self._relay.stdin
@@ -92,6 +98,24 @@ class JackClient:
                     relay.communicate(timeout=0 if self._server.has_stopped else CLOSE_TIME)
                 finally:
                     relay.kill()
+
+
+def records(pieces: list[TimedBytes]) -> bytes:
+    """Encodes messages and their times for the pipe."""
+    return b"".join(_HEADER.pack(at, len(data)) + data for data, at in pieces)
+
+
+def take_records(unread: bytearray) -> list[TimedBytes]:
+    """Decodes the whole records, and removes them from `unread`. A pipe may cut one anywhere."""
+    pieces, done = [], 0
+    while (start := done + _HEADER.size) <= len(unread):
+        at, size = _HEADER.unpack_from(unread, done)
+        if start + size > len(unread):
+            break
+        done = start + size
+        pieces.append((bytes(unread[start:done]), at))
+    del unread[:done]
+    return pieces
 
 
 @contextmanager
@@ -123,7 +147,7 @@ def _relay(sink: BinaryIO, direction: Direction, name: str, native: str, own_nam
             _send_all(sys.stdin.buffer, client)
         else:
             while not select.select([sys.stdin], [], [], POLL)[0]:
-                sink.write(client.receive())
+                sink.write(records(client.receive()))
                 sink.flush()
     finally:
         with _ending_if_stuck():

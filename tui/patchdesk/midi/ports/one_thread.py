@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from patchdesk.midi.ports.clients import Client
 from patchdesk.midi.ports.names import Endpoint
+from patchdesk.midi.ports.port import TimedBytes
 
 _THREAD = ThreadPoolExecutor(max_workers=1, thread_name_prefix="CoreMIDI")
 
@@ -30,7 +31,7 @@ class OneThreadClient:
     def open(self, end: Endpoint | None, own_name: str) -> str | None:
         return _THREAD.submit(self._client.open, end, own_name).result()
 
-    def receive(self) -> bytes:
+    def receive(self) -> list[TimedBytes]:
         return _THREAD.submit(self._client.receive).result()
 
     def send(self, message: bytes) -> str | None:

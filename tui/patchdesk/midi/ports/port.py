@@ -1,6 +1,9 @@
 """The interface that a worker needs from a port."""
 
-from typing import Protocol
+from typing import Protocol, runtime_checkable
+
+TimedBytes = tuple[bytes, float]
+"""Bytes, and when they arrived by the monotonic clock."""
 
 
 class Port(Protocol):
@@ -26,3 +29,11 @@ class Port(Protocol):
 
     def close(self) -> None:
         """Closes the port. Closing twice does no harm."""
+
+
+@runtime_checkable
+class TimedInput(Protocol):
+    """A port whose driver says when each message arrived, however late it is read."""
+
+    def read_timed(self) -> list[TimedBytes]:
+        """Returns what `read` would, in pieces with their times."""

@@ -7,6 +7,7 @@ from patchdesk.errors import PortError
 from patchdesk.midi.ports.clients import CLIENT_NAME, SYSTEMS, Client, Direction, RtMidiClient, rtmidi_systems
 from patchdesk.midi.ports.names import Endpoint, SystemDevice, endpoints, paired
 from patchdesk.midi.ports.one_thread import OneThreadClient
+from patchdesk.midi.ports.port import TimedBytes
 
 _OWN_PORT = re.compile(rf"{CLIENT_NAME}(-\d+)?:")
 
@@ -24,7 +25,10 @@ class SystemPort:
         self._gone = False
 
     def read(self) -> bytes:
-        return self._clients["in"].receive() if "in" in self._clients else b""
+        return b"".join(data for data, _ in self.read_timed())
+
+    def read_timed(self) -> list[TimedBytes]:
+        return self._clients["in"].receive() if "in" in self._clients else []
 
     def write(self, data: bytes) -> None:
         if "out" not in self._clients:
