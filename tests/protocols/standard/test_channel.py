@@ -52,7 +52,15 @@ def test_a_channel_message_reads_as_words(message, words):
         ("B0 65 00, B0 64 02, B0 06 34", "RPN Coarse Tuning = -12 semitones"),
         ("B0 65 00, B0 64 03, B0 06 00", "RPN Tuning Program = 1"),
         ("B0 65 00, B0 64 05, B0 06 00, B0 26 40", "RPN Modulation Depth Range = 50 cents"),
-        ("B0 65 00, B0 64 06, B0 06 0F", "RPN MPE Configuration = 15 member channels"),
+        ("B0 65 00, B0 64 06, B0 06 0F", "MPE lower zone: 15 member channels, 2 to 16"),
+        ("BF 65 00, BF 64 06, BF 06 03", "MPE upper zone: 3 member channels, 13 to 15"),
+        ("B0 65 00, B0 64 06, B0 06 00", "MPE lower zone off"),
+        ("B4 65 00, B4 64 06, B4 06 02", "RPN MPE Configuration = 2 member channels"),
+        ("B0 01 40, B0 21 03", "CC 1+33 Modulation = 64/3 (14-bit 8195)"),
+        ("B0 1F 40, B0 3F 03, B0 07 00, B0 3F 04", "CC 31+63 = 64/4 (14-bit 8196)"),
+        ("B0 06 01, B0 26 00", "CC 6+38 Data Entry = 1/0 (14-bit 128)"),
+        ("B0 01 40, B1 21 03", "CC 33 Modulation LSB = 3"),
+        ("B0 01 40, B0 79 00, B0 21 03", "CC 33 Modulation LSB = 3"),
         ("B0 63 01, B0 62 08, B0 06 40", "NRPN 1/8 = 64"),
         ("B0 63 01, B0 62 08, B0 06 40, B0 26 03", "NRPN 1/8 = 64/3 (14-bit 8195)"),
         ("B0 63 01, B0 62 08, B0 06 40, B0 62 09, B0 26 03", "NRPN 1/9 LSB = 3"),
@@ -66,6 +74,20 @@ def test_a_channel_message_reads_as_words(message, words):
 )
 def test_earlier_messages_on_the_same_channel_give_the_meaning(messages, words):
     assert last_words(messages) == words
+
+
+def test_a_channel_is_labelled_with_its_mpe_zone_and_a_newer_zone_takes_from_the_older():
+    reader = ChannelReader()
+
+    def labels_after(manager, members):
+        for control in ((101, 0), (100, 6), (6, members)):
+            reader.describe(bytes([0xB0 + manager, *control]))
+        return [reader.label(channel).partition(" (MPE ")[2][:-1] for channel in (0, 1, 13, 15)]
+
+    assert labels_after(0, 15) == ["lower manager", "lower member", "lower member", "lower member"]
+    assert labels_after(15, 2) == ["lower manager", "lower member", "upper member", "upper manager"]
+    assert labels_after(15, 14) == ["", "upper member", "upper member", "upper manager"]
+    assert labels_after(15, 0) == ["", "", "", ""]
 
 
 def test_the_bank_is_kept_for_each_channel():

@@ -11,6 +11,7 @@ from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import FileError, InputError
+from patchdesk.formats.binary.midi_file import write_timed_midi_file
 from patchdesk.formats.opening import open_patches, read_file_bytes
 from patchdesk.formats.patches.losses import Loss
 from patchdesk.formats.patches.patch_file import Entry, PatchFile
@@ -193,25 +194,30 @@ async def save_item(context: Context, item: Item, path: Path) -> str:
 
 
 async def save_log(context: Context, lines: Sequence[LogLine], path: Path) -> str:
-    """Saves the monitor's lines as text or JSON; or just their messages, as SysEx or a MIDI file."""
     await confirm_replacing(context, path)
-    suffix = path.suffix.lower()
+    return await asyncio.to_thread(write_log, context, lines, path)
 
-    def write() -> tuple[int, int, Path | None]:
-        if suffix in (".syx", ".mid", ".midi"):
-            messages = [
-                line.data for line in lines if line.type == "sysex" or (suffix != ".syx" and line.channel)
-            ]
-            damaged = sum(line.type == "damaged" for line in lines)
-            return len(messages), damaged, write_messages(context, path, messages)
-        form = LogLine.as_json if suffix in (".json", ".jsonl") else LogLine.as_text
-        return len(lines), 0, write_file(context, path, "".join(f"{form(line)}\n" for line in lines).encode())
 
-    saved, damaged, kept = await asyncio.to_thread(write)
-    message = f"Saved {counted(saved, 'message')} to {plain(str(path))}."
-    if damaged:
-        message += f" Left out: {counted(damaged, 'damaged message')}, which only a log as text keeps."
-    return written(message, path, kept).message
+def write_log(context: Context, lines: Sequence[LogLine], path: Path) -> str:
+    """Writes the monitor's lines as text or JSON; or just their messages, as SysEx or a timed MIDI file."""
+    suffix, saved = path.suffix.lower(), lines
+    if suffix in (".syx", ".mid", ".midi"):
+        saved = [line for line in lines if line.type == "sysex" or (suffix != ".syx" and line.channel)]
+        timed = [(line.time, line.data) for line in saved if line.time is not None]
+        if suffix != ".syx" and len(timed) == len(saved):
+            data = write_timed_midi_file(timed)
+        else:
+            data = file_bytes([line.data for line in saved], suffix, context.catalogue)
+    else:
+        as_json = suffix in (".json", ".jsonl")
+        data = "".join(f"{line.as_json() if as_json else line.as_text()}\n" for line in lines).encode()
+    message = f"Saved {counted(len(saved), 'message')} to {plain(str(path))}."
+    if len(saved) < len(lines):
+        damaged = sum(line.type == "damaged" for line in lines)
+        counts = {"damaged message": damaged, "other message": len(lines) - len(saved) - damaged}
+        left_out = listed(counted(count, noun) for noun, count in counts.items() if count)
+        message += f" Left out: {left_out}, which only a log as text keeps."
+    return written(message, path, write_file(context, path, data)).message
 
 
 def _refuse_guess(only: OpenFile) -> None:

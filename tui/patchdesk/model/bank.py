@@ -22,6 +22,8 @@ class Bank:
     msb: tuple[int, ...] = ()
     lsb: tuple[int, ...] = ()
     """Bank select, one number for each of the device's bank maps."""
+    other_msbs: range = range(0)
+    """Where `msb` is not known: numbers that are known to choose something else."""
     programs: int = 128
     """How many slots one bank select reaches; the MSB counts on from there."""
     address: int | None = None

@@ -43,7 +43,8 @@ def selected_slot(
         for bank in device.banks.values():
             if bank.kind != kind.id or not bank.selectable or program >= bank.programs:
                 continue
-            if not bank.msb and msb in _GM2_BANKS and not family_of(device).is_song(bank):
+            is_other = msb in _GM2_BANKS or msb in bank.other_msbs
+            if not bank.msb and is_other and not family_of(device).is_song(bank):
                 continue
             first, own_lsb = _in_map(bank.msb, candidate), _in_map(bank.lsb, candidate)
             index = program + (0 if first is None or msb is None else msb - first) * bank.programs

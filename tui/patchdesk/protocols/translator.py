@@ -1,7 +1,7 @@
 """Describes any MIDI message in plain words, down to a parameter's name and displayed value."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.errors import FileError
 from patchdesk.model.bank import Slot
@@ -11,26 +11,31 @@ from patchdesk.model.parameter import SEPARATOR, Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.value_names import NamesOf, ValueNames, no_names
 from patchdesk.protocols import events
+from patchdesk.protocols.byte_labels import dissect_foreign
+from patchdesk.protocols.control_names import control_names, control_value
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.panel_knobs import Turn, UnsureTurn, knob_turn
 from patchdesk.protocols.program_change import selected_slot
-from patchdesk.protocols.standard.channel import ChannelReader
-from patchdesk.protocols.standard.makers import describe_foreign
+from patchdesk.protocols.standard.channel import Change, ChannelReader
+from patchdesk.protocols.standard.makers import describe_foreign, foreign_model
 from patchdesk.protocols.standard.system import describe_system
+from patchdesk.protocols.standard.time_code import TimeCodeReader
 from patchdesk.protocols.standard.universal import describe_universal, parse_identity
 from patchdesk.words import counted, hex_bytes, listed
 
 _MOST_VALUES = 4
+_QUARTER_FRAME, _FULL_FRAME = 0xF1, b"\x01\x01"
 
 
-@dataclass(frozen=True, slots=True)
-class Translation:
+class Translation(NamedTuple):
     """The description of one message."""
 
     text: str
     is_damaged: bool = False
     device: Device | None = None
-    """The instrument whose own SysEx it is."""
+    """The instrument whose own SysEx or controller it is."""
+    parameter: Parameter | None = None
+    """The first parameter that it sets."""
 
 
 class Translator:
@@ -45,6 +50,7 @@ class Translator:
         self._names = names
         self._seen: list[Device] = []
         self._channels = {"in": ChannelReader(), "out": ChannelReader()}
+        self._time_codes = {"in": TimeCodeReader(), "out": TimeCodeReader()}
         self._patches: dict[Kind, Patch] = {}
         self._mode: int | None = None
 
@@ -62,42 +68,76 @@ class Translator:
     def _translate(self, message: bytes, direction: str) -> Translation:
         status = message[0]
         if status < 0xF0:
-            return Translation(
-                f"Ch {(status & 0x0F) + 1}: {self._channel(message, self._channels[direction])}"
-            )
+            reader = self._channels[direction]
+            text, parameter = self._channel(message, reader)
+            device = self.device if parameter else None
+            return Translation(f"{reader.label(status & 0x0F)}: {text}", False, device, parameter)
+        if status == _QUARTER_FRAME and (position := self._time_codes[direction].position(message[1])):
+            return Translation(f"MTC {position} (Quarter Frame {(message[1] >> 4) + 1})")
         if status != 0xF0:
             return Translation(describe_system(message))
         if message[1] in (0x7E, 0x7F):
+            if message[1] == 0x7F and message[3:5] == _FULL_FRAME:
+                self._time_codes[direction] = TimeCodeReader()
             return Translation(self._universal(message))
         found = recognise(message, self._seen) or recognise(message, self._devices)
-        return self._own(*found) if found else Translation(describe_foreign(message))
+        return self._own(*found) if found else _foreign(message)
 
     def _patch(self, kind: Kind) -> Patch:
         return self._patches.get(kind) or self._patches.setdefault(kind, Patch.unknown(kind))
 
-    def _channel(self, message: bytes, reader: ChannelReader) -> str:
+    def _channel(self, message: bytes, reader: ChannelReader) -> tuple[str, Parameter | None]:
+        """Returns the words for a channel message, and the parameter that it sets."""
         text, device, type = reader.describe(message), self.device, message[0] >> 4
         if device and type == 0xB:
-            number, position = message[1:]
-            if number in device.knobs:
-                patch = self._patch(device.main_kind)
-                if turn := knob_turn(device, patch, number, position):
-                    return _knob_words(patch, turn, number, position)
-            if number in device.controllers:
-                return f"CC {number} {device.controllers[number]} = {position}"
+            return self._controller(device, message, reader.change) or (text, None)
         if device and type == 0xC:
-            if device.knobs:
-                # The last patch's switches say nothing of what the knobs move in this one.
-                self._patches.pop(device.main_kind, None)
-            kind = family_of(device).kind_in(self._mode) or device.main_kind
-            msb, lsb = reader.bank(message[0] & 0x0F)
-            if msb is None and lsb is None:
-                return text
-            slot = selected_slot(device, kind, msb, lsb, message[1], 0)
-            if slot and not family_of(device).is_song(slot.bank):
-                name = slot.bank.names[slot.index] if slot.bank.names else ""
-                return f"{text}: {kind.name} {slot} {name}".rstrip()
-        return text
+            channel = message[0] & 0x0F
+            msb, lsb = reader.bank(channel)
+            if slot := self._selected(device, msb, lsb, message[1]):
+                return f"{text}: {slot}", None
+            if sound := control_names(device).sound(channel, msb, message[1]):
+                return f"{text}: {sound[0].title} = {sound[1]}", sound[0]
+        return text, None
+
+    def _controller(
+        self, device: Device, message: bytes, change: Change | None
+    ) -> tuple[str, Parameter | None] | None:
+        """Describes a controller by the device file, or returns None if that does not name it."""
+        channel, number, position = message[0] & 0x0F, message[1], message[2]
+        if number in device.knobs:
+            patch = self._patch(device.main_kind)
+            if turn := knob_turn(device, patch, number, position):
+                moved = turn.parameter if isinstance(turn, Turn) else turn.candidates[0]
+                return _knob_words(patch, turn, number, position), moved
+        names = control_names(device)
+        is_own = number in device.controllers or names.controls("CC", number, channel)
+        if is_own and (change is None or change.type == "CC"):
+            # An instrument may use the number of a fine partner, say, for something of its own.
+            change = Change("CC", number, position)
+        if change is None:
+            return None
+        controls = names.controls(change.type, change.number, channel)
+        if change.type == "CC" and change.number in device.controllers:
+            text = f"{change.source} {device.controllers[change.number]} = {change.value}"
+            return text, controls[0] if controls else None
+        if not controls:
+            return None
+        values = " or ".join(f"{one.title} = {control_value(one, change)}" for one in controls[:_MOST_VALUES])
+        return f"{values} ({change.source})", controls[0]
+
+    def _selected(self, device: Device, msb: int | None, lsb: int | None, program: int) -> str | None:
+        """Names the slot that a program change selects, if its bank is known."""
+        if device.knobs:
+            # The last patch's switches say nothing of what the knobs move in this one.
+            self._patches.pop(device.main_kind, None)
+        if msb is None and lsb is None:
+            return None
+        kind = family_of(device).kind_in(self._mode) or device.main_kind
+        slot = selected_slot(device, kind, msb, lsb, program, 0)
+        if slot is None or family_of(device).is_song(slot.bank):
+            return None
+        return f"{kind.name} {slot} {slot.bank.names[slot.index] if slot.bank.names else ''}".rstrip()
 
     def _universal(self, message: bytes) -> str:
         identity = parse_identity(message)
@@ -109,7 +149,7 @@ class Translator:
         """Describes an instrument's own SysEx, and remembers the mode and values that it reports."""
         if device not in self._seen:
             self._seen.append(device)
-        texts = []
+        texts, parameter = [], None
         for event in decoded.events[:3]:
             patch = None
             if isinstance(event, events.Mode):
@@ -120,6 +160,7 @@ class Translator:
                 is_current = event.slot is None and not decoded.damage
                 before = self._patch(event.kind) if is_current else Patch.unknown(event.kind)
                 patch = events.with_content(before, event)
+                parameter = parameter or _first_parameter(event, patch)
                 if is_current:
                     self._patches[event.kind] = patch
             texts.append(_event_words(device, event, patch, self._names(device)))
@@ -129,7 +170,22 @@ class Translator:
         if decoded.damage:
             damage = f"Damaged {device.short} message, {decoded.damage}"
             text = f"{damage}: {text}" if text else damage
-        return Translation(text, bool(decoded.damage), device)
+        return Translation(text, bool(decoded.damage), device, parameter)
+
+
+def _foreign(message: bytes) -> Translation:
+    dissection = dissect_foreign(message)
+    if dissection is None:
+        return Translation(describe_foreign(message))
+    if damage := dissection.damage:
+        return Translation(f"Damaged {foreign_model(message)} message, {damage}: {dissection.text}", True)
+    return Translation(dissection.text)
+
+
+def _first_parameter(event: events.Data | events.Value, patch: Patch) -> Parameter | None:
+    if isinstance(event, events.Value):
+        return event.parameter
+    return next(filter(patch.owns_bytes, event.kind.layout.at(event.offset)), None)
 
 
 def _knob_words(patch: Patch, turn: Turn | UnsureTurn, number: int, position: int) -> str:

@@ -4,14 +4,17 @@ import json
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.formats.recording import Recording
 from patchdesk.model.device import Device
+from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.value_names import NO_NAMES, NamesOf, no_names
+from patchdesk.protocols.byte_labels import label_bytes
 from patchdesk.protocols.events import Data, with_content
 from patchdesk.protocols.families import recognise
+from patchdesk.protocols.fields import Field as Field
 from patchdesk.protocols.translator import Translator
 from patchdesk.words import hex_bytes, plain
 
@@ -29,8 +32,7 @@ CLOCK, SENSING = 0xF8, 0xFE
 TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
 
 
-@dataclass(frozen=True, slots=True)
-class LogLine:
+class LogLine(NamedTuple):
     """One message in the monitor, with its description."""
 
     time: float | None
@@ -39,6 +41,11 @@ class LogLine:
     data: bytes
     text: str
     type: str
+    device: Device | None = None
+    parameter: Parameter | None = None
+    """The first of that device's parameters that it sets."""
+    is_whole: bool = True
+    """False for bytes that make no message. One with a wrong checksum is damaged, but whole."""
 
     @property
     def channel(self) -> int | None:
@@ -51,21 +58,39 @@ class LogLine:
 
     @property
     def clock(self) -> str:
-        """The time as text. A small number is a time within a file, or within a day."""
-        if self.time is None:
-            return "--:--:--.---"
-        seconds, millis = divmod(round(self.time * 1000), 1000)
-        parts = time.localtime(seconds) if seconds > 10**6 else time.gmtime(seconds)
-        return f"{parts.tm_hour:02}:{parts.tm_min:02}:{parts.tm_sec:02}.{millis:03}"
+        return "--:--:--.---" if self.time is None else clock_text(self.time)
 
-    def as_text(self) -> str:
+    def since(self, before: "LogLine | None") -> float | None:
+        """Returns the seconds since another line, if both have a time."""
+        return None if before is None or before.time is None or self.time is None else self.time - before.time
+
+    def as_text(self, prefix: str = "") -> str:
+        """Returns the line of a text log, with `prefix` before its words."""
         origin = f"{self.clock} {self.direction or '-':<3} {self.port or '-'}"
-        return plain(f"{origin}  {self.text} | {hex_bytes(self.data)}")
+        return plain(f"{origin}  {prefix}{self.text} | {hex_bytes(self.data)}")
 
-    def as_json(self) -> str:
+    def as_json(self, **more: object) -> str:
         stamp = None if self.time is None else round(self.time, 6)
         fields = {"time": stamp, "direction": self.direction, "port": self.port}
-        return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type})
+        return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type} | more)
+
+
+def clock_text(at: float) -> str:
+    """Returns a time as text. A small number is a time within a file, or within a day."""
+    seconds, millis = divmod(round(at * 1000), 1000)
+    parts = time.localtime(seconds) if seconds > 10**6 else time.gmtime(seconds)
+    return f"{parts.tm_hour:02}:{parts.tm_min:02}:{parts.tm_sec:02}.{millis:03}"
+
+
+def delta_text(seconds: float | None) -> str:
+    """Returns the time since the line before, in 12 characters."""
+    return (
+        f"{'-':>12}"
+        if seconds is None
+        else f"{seconds * 1000:+9.1f} ms"
+        if abs(seconds) < 1000
+        else f"{seconds:+10.0f} s"
+    )
 
 
 class Decoder:
@@ -84,11 +109,12 @@ class Decoder:
         device: Device | None,
     ) -> LogLine:
         if problem:
-            return LogLine(at, direction, port, data, f"Damaged: {problem}", "damaged")
+            return LogLine(at, direction, port, data, f"Damaged: {problem}", "damaged", is_whole=False)
         self._translator.assume(device)
         words = self._translator.translate(data, direction or "in")
         type = _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
-        return LogLine(at, direction, port, data, words.text, "damaged" if words.is_damaged else type)
+        type = "damaged" if words.is_damaged else type
+        return LogLine(at, direction, port, data, words.text, type, words.device, words.parameter)
 
 
 def lines_of(
@@ -104,6 +130,16 @@ def lines_of(
         if index < len(recording.messages):
             stamp, message = recording.stamp(index), recording.messages[index]
             yield decoder.line(stamp.time, stamp.direction, stamp.port, message, None, device)
+
+
+def fields_in(line: LogLine, devices: Iterable[Device]) -> list[Field]:
+    """Returns a line's bytes, labelled. Those that make no message get no labels."""
+    return label_bytes(line.data, devices) if line.is_whole else []
+
+
+def field_hex(field: Field) -> str:
+    """Returns a field's bytes in 14 characters at most."""
+    return hex_bytes(field.data) if len(field.data) <= 5 else f"{hex_bytes(field.data[:4])} …"
 
 
 def values_in(line: LogLine, devices: Iterable[Device], names: NamesOf = no_names) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from patchdesk.desk.monitor.channels import ChannelKey, ChannelState, Tempo
 from patchdesk.desk.monitor.decode import CLOCK, SENSING, Decoder, LogLine
+from patchdesk.desk.monitor.summary import Summary
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.value_names import NamesOf, no_names
@@ -23,6 +24,7 @@ class Monitor:
         self.count = 0
         """Lines are numbered from the start of the run. Those before `first` are gone."""
         self.dropped = 0
+        self.summary = Summary()
         self.pulses: Counter[int] = Counter()
         self.shows_pulses = False
         self.channels: defaultdict[ChannelKey, ChannelState] = defaultdict(ChannelState)
@@ -52,7 +54,8 @@ class Monitor:
 
     def hear(self, traffic: Traffic, device: Device | None) -> None:
         self._latest = traffic.time
-        if not traffic.problem and traffic.data[0] in (CLOCK, SENSING):
+        is_pulse = not traffic.problem and traffic.data[0] in (CLOCK, SENSING)
+        if is_pulse:
             self._pulse(traffic)
             if not self.shows_pulses:
                 self._added(None)
@@ -60,9 +63,10 @@ class Monitor:
         elif not traffic.problem and traffic.data[0] < 0xF0:
             self.channels[traffic.port, traffic.direction, (traffic.data[0] & 0x0F) + 1].hear(traffic.data)
         decode = self._decoders[traffic.port].line
-        self._add(
-            decode(traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem, device)
-        )
+        line = decode(traffic.time, traffic.direction, traffic.port, traffic.data, traffic.problem, device)
+        if not is_pulse:
+            self.summary.hear(line)
+        self._add(line)
 
     def listen(self, added: Callable[[LogLine | None], object]) -> None:
         """Has `added` called with each new line, and with None for clock or sensing that was only counted."""
@@ -83,6 +87,7 @@ class Monitor:
         while self.first < self.count:
             self._drop_oldest()
         self.dropped = 0
+        self.summary = Summary()
         self.pulses.clear()
         self.channels.clear()
 
@@ -108,5 +113,8 @@ class Monitor:
 
     def _pulse(self, traffic: Traffic) -> None:
         self.pulses[traffic.data[0]] += 1
+        self.summary.hear_pulse(
+            traffic.time, traffic.direction, traffic.port, traffic.data[0], traffic.late_by
+        )
         if traffic.data[0] == CLOCK:
             self._tempos[traffic.port, traffic.direction].tick(traffic.time)

@@ -8,7 +8,8 @@ write the escapes that system messages need.
 import math
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from patchdesk.errors import FileError
 from patchdesk.formats.recording import Recording, RecordingBuilder, Stamp, check_count
@@ -27,6 +28,9 @@ _CHUNK = re.compile(rb"[A-Za-z][ -~]{3}(.{4})", re.DOTALL)
 _LONGEST_JUNK = 1 << 16
 _DEFAULT_TEMPO = 500_000
 _TICKS_A_BEAT = 480
+# About half a millisecond, at which the longest wait that a file can hold is 38 hours.
+_FINE_TICKS_A_BEAT = 960
+_LONGEST_WAIT = (1 << 28) - 1
 
 _Position = tuple[int, int]  # Track and tick.
 _Events = list[tuple[_Position, _TrackEvent]]
@@ -170,9 +174,24 @@ def read_midi_file(data: bytes, start: int) -> Recording:
 
 def write_midi_file(messages: Sequence[bytes], gap: float) -> bytes:
     """Returns a type 0 file that leaves each message its time on a cable, and then `gap` seconds."""
+    tick = _tick_length(_TICKS_A_BEAT, _DEFAULT_TEMPO)
+    waits = [math.ceil((len(message) / CABLE_SPEED + gap) / tick) for message in messages]
+    return _one_track(messages, [0, *waits], _TICKS_A_BEAT)
+
+
+def write_timed_midi_file(timed: Iterable[tuple[float, bytes]]) -> bytes:
+    """Returns a type 0 file that keeps the seconds between the messages, and starts with the first."""
+    events = sorted(timed, key=lambda event: event[0])
+    tick = _tick_length(_FINE_TICKS_A_BEAT, _DEFAULT_TEMPO)
+    ticks = [round((at - events[0][0]) / tick) for at, _ in events]
+    waits = [min(later - earlier, _LONGEST_WAIT) for earlier, later in pairwise([0, *ticks])]
+    return _one_track([message for _, message in events], [*waits, 0], _FINE_TICKS_A_BEAT)
+
+
+def _one_track(messages: Sequence[bytes], waits: Sequence[int], division: int) -> bytes:
+    """Returns a type 0 file. `waits` has the ticks before each message, and before the end."""
     track = bytearray(b"\x00\xff\x51\x03" + _DEFAULT_TEMPO.to_bytes(3))
-    wait = 0
-    for message in messages:
+    for message, wait in zip(messages, waits, strict=False):
         track += _variable_length(wait)
         if message[0] < 0xF0:
             track += message
@@ -180,9 +199,8 @@ def write_midi_file(messages: Sequence[bytes], gap: float) -> bytes:
             track += b"\xf0" + _variable_length(len(message) - 1) + message[1:]
         else:
             track += b"\xf7" + _variable_length(len(message)) + message
-        wait = math.ceil((len(message) / CABLE_SPEED + gap) / _tick_length(_TICKS_A_BEAT, _DEFAULT_TEMPO))
-    track += _variable_length(wait) + b"\xff\x2f\x00"
-    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, _TICKS_A_BEAT, b"MTrk", len(track)) + track
+    track += _variable_length(waits[-1]) + b"\xff\x2f\x00"
+    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, division, b"MTrk", len(track)) + track
 
 
 def _tracks(data: bytes, at: int, builder: RecordingBuilder[_Position]) -> Iterator[_Track]:

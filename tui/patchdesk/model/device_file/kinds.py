@@ -8,7 +8,13 @@ from pathlib import Path
 from patchdesk.bundle import bundled
 from patchdesk.model.bank import Bank
 from patchdesk.model.device import Protocol
-from patchdesk.model.device_file.fields import MOST_BYTES, MOST_PARAMETERS, read_address, read_labels
+from patchdesk.model.device_file.fields import (
+    MOST_BYTES,
+    MOST_PARAMETERS,
+    read_address,
+    read_labels,
+    read_pair,
+)
 from patchdesk.model.device_file.layouts import LayoutReader, Root, expand_layout
 from patchdesk.model.device_file.parameters import DefaultEncoding
 from patchdesk.model.encoding import ByteOrder
@@ -77,6 +83,7 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
         raise table.error("a bank has at least one slot.", "sizes")
     # A setting may have cut the slots down.
     sizes = tuple(dict.fromkeys([*(min(size, len(labels)) for size in sizes), len(labels)]))
+    other = read_pair(table, "msb_except") if "msb_except" in table else (0, -1)
     bank = Bank(
         id=id,
         name=table.get("name", str),
@@ -90,6 +97,7 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
         removable=table.get("removable", bool, False),
         msb=table.many("msb", int),
         lsb=table.many("lsb", int),
+        other_msbs=range(other[0], other[1] + 1),
         programs=table.number("programs", 1, 128, 128),
         address=read_address(table, "address"),
         step=read_address(table, "step") or 0,

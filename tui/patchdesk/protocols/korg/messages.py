@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
+from patchdesk.protocols.fields import Field, data_field
 from patchdesk.protocols.septets import from_septets, to_septets
 
 
@@ -94,6 +95,24 @@ def parse(model: bytes, raw: bytes) -> Message | None:
         at += size
     fields.pop("_", None)
     return Message(form, raw[2] & 0x0F, fields, unpack(body[at:]) if form.carries_data else b"")
+
+
+def korg_fields(model: bytes, name: str, raw: bytes) -> list[Field]:
+    """Labels what lies between the maker's ID and the end of one of this model's messages."""
+    fields = [
+        Field(raw[2:3], "Device ID", f"global channel {(raw[2] & 0x0F) + 1}"),
+        Field(model, "Model", name),
+    ]
+    body = raw[3 + len(model) : -1]
+    if (message := parse(model, raw)) is None:
+        return [*fields, Field(body[:1], "Command"), data_field(body[1:])]
+    form, at = message.form, len(message.form.code)
+    fields.append(Field(form.code, "Command", form.name.replace("_", " ").title()))
+    for label, size in form.fields:
+        label, meaning = ("Reserved", "") if label == "_" else (label.title(), str(message[label]))
+        fields.append(Field(body[at : at + size], label, meaning))
+        at += size
+    return [*fields, data_field(body[at:], f"{len(message.data):,} bytes when unpacked")]
 
 
 # `pack` and `unpack` work a column at a time, as long numbers: a bank is some 380 kB.

@@ -1,6 +1,10 @@
-"""Describes channel messages, with the controller names of MIDI 1.0 and General MIDI 2."""
+"""Describes channel messages, with the controller names of MIDI 1.0 and General MIDI 2.
+
+The channels of MPE's zones are from the documentation of JUCE's MPEZone.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from mido import Message
 
@@ -83,7 +87,34 @@ _NULL = (127, 127)
 
 _PARAMETER_CONTROLLERS = frozenset({_ENTRY_MSB, _ENTRY_LSB, *_STEPS, *_SELECTORS})
 
+_FINE = 32
+"""Controllers 1 to 31 have their low 7 bits this much higher."""
+_MPE_CONFIGURATION = 6
+_MPE_ZONES = {0: "lower", 15: "upper"}
+
 _Pair = tuple[int | None, int | None]
+
+
+class Change(NamedTuple):
+    """A new value of a `CC`, `RPN` or `NRPN`. `lsb` is None until its low 7 bits have come too."""
+
+    type: str
+    number: int
+    msb: int
+    lsb: int | None = None
+
+    @property
+    def source(self) -> str:
+        """What carried it: `CC 7`, `CC 7+39` or `NRPN 1/8`."""
+        if self.type != "CC":
+            return f"{self.type} {self.number >> 7}/{self.number & 0x7F}"
+        return f"CC {self.number}" if self.lsb is None else f"CC {self.number}+{self.number + _FINE}"
+
+    @property
+    def value(self) -> str:
+        if self.lsb is None:
+            return str(self.msb)
+        return f"{self.msb}/{self.lsb} (14-bit {self.msb << 7 | self.lsb})"
 
 
 def _bend_range(msb: int, lsb: int) -> str:
@@ -107,6 +138,17 @@ class ChannelReader:
     def __init__(self) -> None:
         self._banks: list[tuple[int | None, int | None]] = [(None, None)] * 16
         self._parameters = [_ParameterNumbers() for _ in range(16)]
+        self._coarse: list[dict[int, int]] = [{} for _ in range(16)]
+        self._zones = [""] * 16
+        self.change: Change | None = None
+        """What the latest controller set, together with those before it."""
+
+    def label(self, channel: int) -> str:
+        """Names a channel, counted from 0, with its part in an MPE zone."""
+        if zone := self._zones[channel]:
+            role = "manager" if _MPE_ZONES.get(channel) == zone else "member"
+            return f"Ch {channel + 1} (MPE {zone} {role})"
+        return f"Ch {channel + 1}"
 
     def bank(self, channel: int) -> tuple[int | None, int | None]:
         """Returns the bank select MSB and LSB last seen on a channel, counted from 0 as on the wire."""
@@ -134,11 +176,23 @@ class ChannelReader:
         return text if bank == (None, None) else f"{text}, bank {_pair_text(bank)}"
 
     def _control(self, channel: int, number: int, value: int) -> str:
-        if number in _PARAMETER_CONTROLLERS:
-            return self._parameters[channel].describe(number, value)
+        parameters, coarse = self._parameters[channel], self._coarse[channel]
+        if number in _SELECTORS or (number in _PARAMETER_CONTROLLERS and parameters.kind):
+            text = parameters.describe(number, value)
+            self.change = change = parameters.change(number, value)
+            if change and change[:2] == ("RPN", _MPE_CONFIGURATION) and channel in _MPE_ZONES:
+                return self._set_zone(channel, change.msb)
+            return text
+        if number - _FINE in coarse:
+            self.change = change = Change("CC", number - _FINE, coarse[number - _FINE], value)
+            return f"{change.source} {CONTROLLERS.get(change.number, '')}".rstrip() + f" = {change.value}"
+        self.change = Change("CC", number, value)
+        if _BANK_MSB < number < _FINE:
+            coarse[number] = value
         if number >= _FIRST_MODE:
             if number == _RESET_CONTROLLERS:
                 self._parameters[channel] = _ParameterNumbers()
+                coarse.clear()
             return _mode(number, value)
         if number in _SWITCHES:
             return f"{LABELS[number]} = {_switch(value)}"
@@ -149,6 +203,18 @@ class ChannelReader:
         elif number == _BANK_LSB:
             self._banks[channel] = (self._banks[channel][0], value)
         return f"{LABELS[number]} = {value}"
+
+    def _set_zone(self, manager: int, members: int) -> str:
+        """Gives an MPE zone its channels, which it takes from the other zone if need be."""
+        zone, members = _MPE_ZONES[manager], min(members, 15)
+        channels = range(1, members + 1) if manager == 0 else range(15 - members, 15)
+        taken = {manager, *channels} if members else set()
+        zones = [zone if at in taken else "" if old == zone else old for at, old in enumerate(self._zones)]
+        self._zones = [one if zones.count(one) > 1 else "" for one in zones]
+        if not members:
+            return f"MPE {zone} zone off"
+        span = f"{channels[0] + 1} to {channels[-1] + 1}" if members > 1 else channels[0] + 1
+        return f"MPE {zone} zone: {counted(members, 'member channel')}, {span}"
 
 
 def _pair_text(pair: _Pair) -> str:
@@ -161,18 +227,17 @@ class _ParameterNumbers:
 
     def __init__(self) -> None:
         self._numbers: dict[str, _Pair] = {"RPN": (None, None), "NRPN": (None, None)}
-        self._kind: str | None = None
+        self.kind: str | None = None
         self._entered: int | None = None
 
     def describe(self, controller: int, value: int) -> str:
         """Describes a controller that selects a parameter number, or changes its value."""
         if controller in _SELECTORS:
             return self._select(controller, value)
-        if self._kind is None:
-            return f"{LABELS[controller]} = {value}"
-        number = self._numbers[self._kind]
-        registered = _REGISTERED.get(number) if self._kind == "RPN" else None
-        name = f"{self._kind} {registered[0] if registered else _pair_text(number)}"
+        assert self.kind
+        number = self._numbers[self.kind]
+        registered = _REGISTERED.get(number) if self.kind == "RPN" else None
+        name = f"{self.kind} {registered[0] if registered else _pair_text(number)}"
         if controller in _STEPS:
             # The size of a step is the instrument's choice, so the new value is not known.
             self._entered = None
@@ -184,7 +249,16 @@ class _ParameterNumbers:
             return f"{name} LSB = {value}"
         if registered:
             return f"{name} = {registered[1](self._entered, value)}"
-        return f"{name} = {self._entered}/{value} (14-bit {self._entered << 7 | value})"
+        return f"{name} = {Change(self.kind, 0, self._entered, value).value}"
+
+    def change(self, controller: int, value: int) -> Change | None:
+        """Returns what the controller that was just described has set, if that is known."""
+        if self.kind is None or self._entered is None:
+            return None
+        msb, lsb = self._numbers[self.kind]
+        if msb is None or lsb is None:
+            return None
+        return Change(self.kind, msb << 7 | lsb, self._entered, value if controller == _ENTRY_LSB else None)
 
     def _select(self, controller: int, value: int) -> str:
         kind, is_lsb = _SELECTORS[controller]
@@ -192,9 +266,9 @@ class _ParameterNumbers:
         number = self._numbers[kind] = (msb, value) if is_lsb else (value, lsb)
         self._entered = None
         if number == _NULL:
-            self._kind = None
+            self.kind = None
             return f"{kind} Null"
-        self._kind = kind
+        self.kind = kind
         return f"{LABELS[controller]} = {value}"
 
 

@@ -1,6 +1,7 @@
 """Describes MIDI Time Code, Machine Control and Show Control.
 
-Each function takes what follows the sub-IDs, and raises IndexError if that is too short.
+Show Control is from its specification, version 1.1.1. Each function takes what follows the sub-IDs,
+and raises IndexError if that is too short.
 """
 
 from patchdesk.words import plain
@@ -49,8 +50,37 @@ _SHOW_COMMANDS = {
     0x09: "Restore",
     0x0A: "Reset",
     0x0B: "Go Off",
+    0x10: "Go and Jam Clock",
+    0x11: "Standby +",
+    0x12: "Standby -",
+    0x13: "Sequence +",
+    0x14: "Sequence -",
+    0x15: "Start Clock",
+    0x16: "Stop Clock",
+    0x17: "Zero Clock",
+    0x18: "Set Clock",
+    0x19: "MTC Chase On",
+    0x1A: "MTC Chase Off",
+    0x1B: "Open Cue List",
+    0x1C: "Close Cue List",
+    0x1D: "Open Cue Path",
+    0x1E: "Close Cue Path",
+    0x20: "Standby",
+    0x21: "Standing By",
+    0x22: "Go (two-phase)",
+    0x23: "Complete",
+    0x24: "Cancel",
+    0x25: "Cancelled",
+    0x26: "Abort",
 }
-_CUE_STARTS = {0x01: 2, 0x02: 2, 0x03: 2, 0x04: 7, 0x05: 2, 0x0B: 2}
+_TIMED_GO, _SET, _FIRE, _SET_CLOCK = 0x04, 0x06, 0x07, 0x18
+_TIME_SIZE = 5
+# The numbers that each command may carry, as text with zeros between.
+_CUE_NUMBERS = {
+    **dict.fromkeys((0x01, 0x02, 0x03, 0x04, 0x05, 0x0B, 0x10), ("cue", "list", "path")),
+    **dict.fromkeys(range(0x11, 0x1D), ("list",)),
+    **dict.fromkeys((0x1D, 0x1E), ("path",)),
+}
 _SHOW_GROUPS = (
     "lighting",
     "sound",
@@ -90,8 +120,17 @@ def machine_commands(data: bytes) -> str:
 
 
 def show_command(data: bytes) -> str:
-    group, command = data[0], data[1]
-    words = _SHOW_COMMANDS.get(command, f"command {command:02X}")
-    if command in _CUE_STARTS and (cue := data[_CUE_STARTS[command] :].split(b"\0")[0][:32]):
-        words += f", cue {plain(cue.decode('latin-1'))}"
-    return f"{words} ({_SHOW_GROUPS[group >> 4 & 7]})"
+    """Describes a command with its cue, cue list and cue path."""
+    group, command, rest = data[0], data[1], data[2:]
+    words = [_SHOW_COMMANDS.get(command, f"command {command:02X}")]
+    if command == _FIRE:
+        words.append(f"macro {rest[0]}")
+    elif command == _SET:
+        words.append(f"control {rest[1] << 7 | rest[0]} = {rest[3] << 7 | rest[2]}")
+        rest = rest[4:]
+    if command in (_TIMED_GO, _SET_CLOCK) or (command == _SET and rest):
+        words.append(f"time {time_code(rest)}")
+        rest = rest[_TIME_SIZE:]
+    numbers = zip(_CUE_NUMBERS.get(command, ()), rest.split(b"\0"), strict=False)
+    words += [f"{name} {plain(number[:32].decode('latin-1'))}" for name, number in numbers if number]
+    return f"{', '.join(words)} ({_SHOW_GROUPS[group >> 4 & 7]})"

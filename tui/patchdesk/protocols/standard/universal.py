@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from patchdesk.protocols.fields import Field, data_field
 from patchdesk.protocols.standard import general_midi, transport, tuning
 from patchdesk.protocols.standard.makers import maker_id, maker_label
 from patchdesk.protocols.standard.tuning import coarse_tuning, fine_tuning
@@ -123,7 +124,7 @@ def describe_universal(message: bytes) -> str:
     """Describes any message that starts F0 7E or F0 7F, however short or odd."""
     body = message[1:].removesuffix(b"\xf7")
     addressed = body[:1] + body[2:]
-    ids = addressed[:3] if addressed[:3] in _DESCRIPTIONS else addressed[:2]
+    ids = _ids(addressed)
     if ids not in _DESCRIPTIONS:
         name = "Universal Real-Time SysEx" if body[:1] == b"\x7f" else "Universal SysEx"
         what = "too short" if len(body) < 4 else f"sub-IDs {hex_bytes(body[2:4])}"
@@ -131,6 +132,22 @@ def describe_universal(message: bytes) -> str:
     words = _words(_DESCRIPTIONS[ids], addressed[len(ids) :])
     # In hex as on the wire, since panels differ on whether they count from 0 or 1.
     return words if body[1] == _ALL_DEVICES else f"{words} (device ID {body[1]:02X}H)"
+
+
+def universal_fields(message: bytes) -> list[Field]:
+    """Labels what lies between the 7E or 7F of a universal message and its end."""
+    device_id, rest = message[2:-1][:1], message[3:-1]
+    ids = _ids(message[1:2] + rest)
+    return [
+        Field(device_id, "Device ID", "all devices" if device_id == bytes([_ALL_DEVICES]) else ""),
+        Field(ids[1:], "Command", _DESCRIPTIONS[ids][0] if ids in _DESCRIPTIONS else "unknown"),
+        data_field(rest[len(ids) - 1 :]),
+    ]
+
+
+def _ids(addressed: bytes) -> bytes:
+    """Returns the ID and the one or two sub-IDs that name a message."""
+    return addressed[:3] if addressed[:3] in _DESCRIPTIONS else addressed[:2]
 
 
 def _words(entry: _Description, data: bytes) -> str:
