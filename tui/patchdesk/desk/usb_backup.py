@@ -19,21 +19,15 @@ from patchdesk.desk.files import (
 from patchdesk.desk.transfers.places import named
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import open_patches, read_file_bytes
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import filled_svd
 from patchdesk.words import counted, plain
 
 SUFFIX = ".svd"
 
 
-def fill_copy(
-    context: Context, entries: Sequence[Entry], base: Path, target: Path, lost: Sequence[str] = ()
-) -> WriteResult:
-    """Writes `base` to `target`, with each patch in its slot. Every other byte stays as it is."""
-    if target.suffix.lower() != SUFFIX:
-        raise InputError(f"The copy is an .SVD too, so {plain(target.name)} must end in that.")
-    check_path(target)
-    refuse_original(base, target)
+def open_base(context: Context, base: Path) -> PatchFile:
+    """Returns the patches of the unit's own backup. Raises FileError if it is another file, or damaged."""
     own = open_patches(base, context.catalogue)
     if own.form != "svd":
         raise FileError(
@@ -41,6 +35,23 @@ def fill_copy(
         )
     if own.problems:
         raise FileError(f"{plain(str(base))} is damaged at {own.problems[0]}. Save it again on the panel.")
+    return own
+
+
+def check_target(base: Path, target: Path) -> None:
+    """Raises an error if the copy cannot be written there."""
+    if target.suffix.lower() != SUFFIX:
+        raise InputError(f"The copy is an .SVD too, so {plain(target.name)} must end in that.")
+    check_path(target)
+    refuse_original(base, target)
+
+
+def fill_copy(
+    context: Context, entries: Sequence[Entry], base: Path, target: Path, lost: Sequence[str] = ()
+) -> WriteResult:
+    """Writes `base` to `target`, with each patch in its slot. Every other byte stays as it is."""
+    check_target(base, target)
+    own = open_base(context, base)
     slots = [entry.slot for entry in own.entries]
     placed = {entry.slot: entry for entry in entries if entry.slot in slots}
     if not placed:
@@ -83,5 +94,5 @@ def fill_copy_from(
         if chosen.bank.kind != entries[0].patch.kind.id or not chosen.bank.writable:
             raise InputError(f"{chosen} is no user slot for {describe(entries[0])}.")
         entries = [replace(entries[0], slot=chosen)]
-    device = open_patches(base, context.catalogue).entries[0].device
+    device = open_base(context, base).entries[0].device
     return fill_copy(context, entries, base, target, lost_to_restore(file, device, with_settings=False))

@@ -18,6 +18,7 @@ from patchdesk.ui.actions import (
     playing,
     sections,
     shaping,
+    usb_backup,
 )
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import EVERYWHERE, Action
@@ -129,6 +130,13 @@ ACTIONS = [
         _action("arrange", "W", "Arrange a bank", memory.arrange),
         _action("backup", "", "Back up the instrument", memory.backup, also="backup dump"),
         _action("restore", "", "Restore a backup", memory.restore),
+        _action(
+            "fill_svd",
+            "",
+            "Put patches into a copy of an SH-01's .SVD",
+            usb_backup.fill_svd,
+            also="usb stick",
+        ),
         _action("export", "", "Export the patch list for a DAW or a spreadsheet", memory.export),
     ),
     *_topic(

@@ -59,6 +59,7 @@ def _show(app: DeskApp, source: OpenFile, instrument: Instrument | None) -> None
         f"Opened {source.path.name if source.file.messages else files.describe(entry)}.",
         *(f"{flaw[0].upper()}{flaw[1:]}." for flaw in flaws[:2]),
         *source.file.skipped[:2],
+        *(source.file.doubts if entry.patch.is_order_unsure or entry.patch.kind.byte_order else ()),
         f"{app.keymap.label(action)} {action}s it to the {instrument.name}.",
     ]
     app.tell(" ".join(sentences), is_error=bool(flaws))

@@ -12,7 +12,7 @@ from patchdesk.desk.notices import Notice
 from patchdesk.desk.transfers import store as storing
 from patchdesk.desk.transfers.backup import IncompleteBackupError, backup_suffix, unfinished_path
 from patchdesk.desk.transfers.backup import backup as back_up
-from patchdesk.desk.transfers.places import may_be_misread, places_of
+from patchdesk.desk.transfers.places import absent_places, may_be_misread, places_of
 from patchdesk.desk.transfers.read_memory import Memory, read_all
 from patchdesk.desk.transfers.unstore import unstore as undo_store
 from patchdesk.errors import InputError
@@ -103,11 +103,14 @@ def restore(app: DeskApp) -> None:
         app.make_current(instrument)
         instrument.linked()
         app.show(instrument)
+        if file.skipped:
+            app.tell(" ".join(file.skipped[:2]))
 
         async def job(with_settings: bool) -> str:
             lost = files.lost_to_restore(file, device, with_settings=with_settings)
             report = await storing.restore(instrument, entries, with_settings=with_settings, lost=lost)
-            return f"The file is damaged at {file.problems[0]}. {report}" if file.problems else report
+            damage = [f"The file is damaged at {problem}." for problem in file.problems[:1]]
+            return " ".join([*damage, report, *file.skipped[:2]])
 
         choices = [Choice("Only the patches", partial(app.run_job, partial(job, False)))]
         if any(entry.patch.kind.holds == "settings" for entry in entries):
@@ -149,7 +152,11 @@ def arrange(app: DeskApp) -> None:
 
     async def read(bank: Bank) -> None:
         kind, memory = instrument.device.kinds[bank.kind], Memory()
-        await read_all(instrument, [(kind, slot) for slot in bank.slots], memory, f"Reading {bank.name}")
+        places = [(kind, slot) for slot in bank.slots]
+        absent = await absent_places(instrument, places)
+        await read_all(
+            instrument, [place for place in places if place not in absent], memory, f"Reading {bank.name}"
+        )
         patches = {slot: patch for slot in bank.slots if (patch := memory.patches.get((kind, slot)))}
         app.client.post(partial(begin, patches))
 

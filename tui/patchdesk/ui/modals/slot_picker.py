@@ -12,7 +12,8 @@ from patchdesk.ui.modals.picker import Choice, Picker
 def pick_slot(app: DeskApp, title: str, banks: list[Bank], pick: Callable[[Slot], object]) -> None:
     """Starts at the patch list's cursor if that has the focus, and else at the current patch's own slot."""
     instrument, buffer, patches = app.instrument, app.subject, app.editor.patches
-    slots = [slot for bank in banks for slot in bank.slots]
+    link = instrument.link
+    slots = [slot for bank in banks for slot in bank.slots if not (link and link.traits.lacks(slot))]
     if not slots:
         raise InputError(f"The {instrument.name} has no slots for the {buffer.kind.name}.")
 
