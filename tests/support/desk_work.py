@@ -11,9 +11,8 @@ from patchdesk.formats.opening import open_patches
 from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.midi.packet import USB_SPEED
 from patchdesk.simulators.panel import simulate
-from support.rig import CATALOGUE
 
-DEVICES = [id for id in CATALOGUE.ids if not CATALOGUE[id].main_kind.is_controls]
+DEVICES = ["gp7", "gt5", "krome", "sh01", "sh201"]
 """Those that have patches."""
 # For each device, a value that goes live whatever else is set.
 AMOUNTS = {

@@ -142,6 +142,10 @@ class Table:
         """Returns this table with the values of `over` winning."""
         return Table(self._own, self._source, self._trail, over)
 
+    def with_defaults(self, **values: Any) -> "Table":
+        """Returns this table with values for keys that it does not give itself."""
+        return Table({**values, **self._own}, self._source, self._trail, self._over)
+
     def error(self, reason: str, key: str | None = None) -> FileError:
         """Returns an error that names the file and line of `key`, or of the table."""
         if self._over and (key in self._over._values if key else not self._own):

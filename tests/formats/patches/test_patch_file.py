@@ -41,7 +41,7 @@ def test_every_kind_reads_back_from_its_dump_twice_over(device, kind):
 def test_block_order_device_id_header_and_foreign_messages_make_no_difference(device, chance):
     messages = []
     for seed in (1, 2):
-        own = [*dump(device, seed=seed, device_id=0x13), IDENTITY_REQUEST, b"\xf0\x43\x00\x09\x20\x00\xf7"]
+        own = [*dump(device, seed=seed, device_id=0x13), IDENTITY_REQUEST, b"\xf0\x43\x00\x04\x20\x00\xf7"]
         chance.shuffle(own)
         messages += own
     file = read([b"From my librarian\0\0", *messages])

@@ -57,7 +57,9 @@ def test_random_patches_of_every_kind_convert_back_byte_for_byte(device, kind):
 def test_a_plain_dump_needs_nothing_but_its_values(device, kind):
     document = tomllib.loads(round_trip(dump(device, kind)))
     (patch,) = document.pop("patch")
-    has_new_names = (device, kind) == ("sh201", "patch") or kind in ("program", "combi", "song")
+    has_new_names = (device, kind) == ("sh201", "patch") or (
+        device == "krome" and kind in ("program", "combi", "song")
+    )
     assert document == {"format": 2 if has_new_names else 1}
     assert "unnamed" not in patch
     assert not {"device_id", "version", "messages", "after", "events", "live_address"} & patch.keys()

@@ -62,7 +62,7 @@ def test_the_file_itself_is_sound(tmp_path):
         ('"Toy"', "Toy", 2, "not valid TOML"),
         ('["*"]', '["osc3"]', 4, "nothing has that ID"),
         ('"All"', '"All {n}", count = 4096', 4, "more than 128 tabs"),
-        ('"roland"', '"yamaha"', 7, "roland or korg"),
+        ('"roland"', '"yamaha"', 7, "roland, korg or sysex"),
         ('family = "roland"', "", 6, "'family' is missing"),
         ('model = "00 7A"', "", 6, "'model' is missing"),
         ('"00 7A"', '"00 8A"', 8, "00 to 7F"),

@@ -40,7 +40,7 @@ def little(folder, shaping=None):
 @pytest.mark.parametrize("id", DEVICES.ids)
 def test_bundled_shaping_files_have_no_faults(id):
     assert [str(fault) for fault in shaping_faults(DEVICES[id])] == []
-    assert len(shaping_of(DEVICES[id]).reach) >= 8
+    assert len(shaping_of(DEVICES[id]).reach) >= 8 or not DEVICES[id].main_kind.has_layout
 
 
 def test_reach_keeps_its_order_and_its_words():

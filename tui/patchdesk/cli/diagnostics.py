@@ -10,13 +10,16 @@ from pathlib import Path
 import click
 
 from patchdesk.cli import completion
-from patchdesk.cli.options import json_option
+from patchdesk.cli.options import FILE, json_option
 from patchdesk.cli.output import print_json, print_line, print_table, warn
 from patchdesk.cli.runner import new_desk, open_desk, run
 from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
+from patchdesk.formats.opening import open_recording
+from patchdesk.formats.patches.dump_check import check_dump
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.midi.ports.discovery import PortList
 from patchdesk.midi.ports.names import unnumbered
 from patchdesk.model.descriptions import description_faults
@@ -31,17 +34,28 @@ PATHS = (*ROOTS, "settings", "favourites", "devices", "themes", "backups", "jour
 
 @click.command()
 @click.argument("device", metavar="DEVICE|FILE", shell_complete=completion.devices_or_files)
+@click.argument("dump", required=False, type=FILE)
 @json_option
-def check(device: str, as_json: bool) -> None:
-    """Check a device file, and point at each faulty line."""
+def check(device: str, dump: Path | None, as_json: bool) -> None:
+    """Check a device file, and point at each faulty line. With a real DUMP, show what it makes of that."""
     model = open_desk().context.catalogue.by_name_or_path(device)
     faults = list(find_faults(model)) or [
         *(list(shaping_faults(model)) or overview_faults(model)),
         *islice(description_faults(model), MOST_FAULTS),
     ]
     found = [str(fault) for fault in faults]
+    record: dict[str, object] = {"device": model.id, "faults": found}
+    if dump and not found:
+        checked = check_dump(model, open_recording(dump, [model]))
+        patches = [_patch_json(entry) for entry in checked.entries]
+        found = checked.faults
+        record |= {"faults": found, "patches": patches, "notes": checked.notes}
+        if not as_json:
+            print_table([value or "" for value in patch.values()] for patch in patches)
+        for note in checked.notes:
+            warn(note)
     if as_json:
-        print_json({"device": model.id, "faults": found})
+        print_json(record)
     for fault in found[:-1]:
         warn(fault)
     if found:
@@ -50,6 +64,11 @@ def check(device: str, as_json: bool) -> None:
         warn(f"On no page: {listed((parameter.id for parameter in unseen), most=5)}.")
     if not as_json:
         print_line(f"{model.name}: {counted(sum(1 for _ in model.parameters()), 'parameter')}, no faults.")
+
+
+def _patch_json(entry: Entry) -> dict[str, str | None]:
+    slot = str(entry.slot) if entry.slot else None
+    return {"kind": entry.patch.kind.id, "slot": slot, "name": entry.patch.name}
 
 
 @click.command()

@@ -53,7 +53,7 @@ def store(
     desk = open_desk(agrees=yes)
     entry = files.one_of(open_patches(desk.context, path), patch).entry
     instrument, target = unit_for(desk, entry.device, unit, route), entry.device.slot(slot)
-    check_writes({(entry.device.kinds[target.bank.kind], target): entry.patch})
+    check_writes(entry.device, {(entry.device.kinds[target.bank.kind], target): entry.patch})
     print_result(
         run(desk, lambda: storing.store(instrument, entry.patch, target, entry.flaws), instrument), as_json
     )

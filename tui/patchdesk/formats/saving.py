@@ -1,7 +1,7 @@
 """Turns patches and messages into the bytes of a file."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from patchdesk.errors import FileError, InputError
@@ -14,6 +14,7 @@ from patchdesk.formats.patches.slot_names import file_stem
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
 from patchdesk.formats.text_form.writing import write_text_form
 from patchdesk.midi.packet import is_sysex
+from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
@@ -28,14 +29,44 @@ _ONLY_READ = (".pcg", ".svd", ".gaia", ".she", ".shl")
 
 def messages_of(entry: Entry) -> list[bytes]:
     """Returns a dump of the patch, addressed to its slot if a dump can name that."""
-    unit = Unit(entry.device.protocol.factory_id if entry.device_id is None else entry.device_id)
     slot = entry.slot if entry.slot and entry.slot.bank.has_dumps else None
-    return family_of(entry.device).dump(entry.patch, slot, unit, to_file=True)
+    return family_of(entry.device).dump(entry.patch, slot, _unit(entry), to_file=True)
+
+
+def messages_of_all(entries: Iterable[Entry]) -> list[bytes]:
+    """Returns dumps of the patches. A whole bank whose slots have no dumps of their own is one message."""
+    return [message for _, messages in _dumps(list(entries)) for message in messages]
+
+
+def loses_slots(entries: Iterable[Entry]) -> bool:
+    """Returns whether some patches are only part of a bank, whose dump alone can name their slots."""
+    return any(len(group) == 1 and _dumped_together(group[0]) for group, _ in _dumps(list(entries)))
+
+
+def _dumps(entries: Sequence[Entry]) -> Iterator[tuple[Sequence[Entry], list[bytes]]]:
+    """Yields each patch, or run of patches that is such a bank, with its messages."""
+    at = 0
+    while at < len(entries):
+        first, slots = entries[at], _dumped_together(entries[at])
+        group, bank = entries[at : at + len(slots)], None
+        if slots and [entry.slot for entry in group] == slots:
+            patches = {slot: entry.patch for slot, entry in zip(slots, group, strict=True)}
+            bank = family_of(first.device).bank_dump(patches, _unit(first))
+        yield (group, [bank]) if bank else ([first], messages_of(first))
+        at += len(group) if bank else 1
+
+
+def _dumped_together(entry: Entry) -> list[Slot]:
+    return family_of(entry.device).dumped_together(entry.slot) if entry.slot else []
+
+
+def _unit(entry: Entry) -> Unit:
+    return Unit(entry.device.protocol.factory_id if entry.device_id is None else entry.device_id)
 
 
 def syx_of(entries: Iterable[Entry]) -> bytes:
     """Returns the patches as a binary SysEx file."""
-    return b"".join(message for entry in entries for message in messages_of(entry))
+    return b"".join(messages_of_all(entries))
 
 
 def archive_of(entries: Iterable[Entry]) -> bytes:

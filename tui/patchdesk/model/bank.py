@@ -29,7 +29,11 @@ class Bank:
     address: int | None = None
     step: int = 0
     number: int | None = None
-    """Its number in Korg dumps."""
+    """Its number in dumps that do not go by address."""
+    first: int = 0
+    """The number that a template gives its first slot."""
+    is_dumped: bool = True
+    """False if its numbers are only for a write command."""
     protect: str = ""
     """The group of parameters that write-protect its slots."""
     removable: bool = False
@@ -44,7 +48,7 @@ class Bank:
     @property
     def has_dumps(self) -> bool:
         """Whether a slot can be read or written without being selected first."""
-        return self.address is not None or self.number is not None
+        return self.is_dumped and (self.address is not None or self.number is not None)
 
     def find(self, label: str) -> "Slot | None":
         """Returns the slot with this label, whatever its case, punctuation and leading zeros, or None."""

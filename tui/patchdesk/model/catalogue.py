@@ -1,21 +1,25 @@
 """Finds device files, and reads each only when it is first needed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from patchdesk.bundle import bundled
 from patchdesk.errors import FileError, InputError
 from patchdesk.model.device import Device
-from patchdesk.model.device_file.reader import read_device
+from patchdesk.model.device_file.reader import device_files, read_device
+from patchdesk.model.headers import LONGEST_HEADER, bundled_headers, fits
 from patchdesk.tomlfile import Table
-from patchdesk.words import listed
+from patchdesk.words import hex_bytes, listed
 
 
 class Catalogue:
     """The bundled devices and the user's own, which win over bundled ones of the same name."""
 
     def __init__(self, own_folder: Path | None = None, overrides: Table | None = None) -> None:
-        self._paths = _device_files(bundled("devices")) | (_device_files(own_folder) if own_folder else {})
+        self._own = device_files(own_folder) if own_folder else {}
+        self._paths = device_files(bundled("devices")) | self._own
+        self._fitting = lru_cache(1024)(self._ids_for)
         self._overrides = overrides
         self._devices: dict[str, Device] = {}
         self.problems: dict[str, str] = {}
@@ -44,7 +48,23 @@ class Catalogue:
 
     def __iter__(self) -> Iterator[Device]:
         """Yields every device that can be read, starting with those that already were."""
-        for id in sorted(self._paths, key=lambda id: id not in self._devices):
+        return self._readable(sorted(self._paths, key=lambda id: id not in self._devices))
+
+    def candidates(self, message: bytes) -> Iterator[Device]:
+        """Yields the devices whose SysEx this may be, the user's own first.
+
+        The file of a bundled device is read only if its header fits, or a setting may have changed that.
+        """
+        ids = self._fitting(message[:LONGEST_HEADER])
+        return self._readable(sorted(ids, key=lambda id: (id not in self._own, id not in self._devices)))
+
+    def _ids_for(self, start: bytes) -> list[str]:
+        headers, digits = bundled_headers(), hex_bytes(start)
+        changed = {*self._own, *(self._overrides or ())}
+        return [id for id in self._paths if id in changed or id not in headers or fits(headers[id], digits)]
+
+    def _readable(self, ids: Iterable[str]) -> Iterator[Device]:
+        for id in ids:
             if id not in self.problems:
                 try:
                     yield self[id]
@@ -69,9 +89,3 @@ class Catalogue:
     def _id(self, typed: str) -> str:
         """Returns the ID for a typed name: `SH-01` is `sh01`."""
         return typed.lower() if typed.lower() in self._paths else typed.lower().replace("-", "")
-
-
-def _device_files(folder: Path) -> dict[str, Path]:
-    single = {path.stem.lower(): path for path in folder.glob("[!.]*.[tT][oO][mM][lL]")}
-    nested = {path.parent.name.lower(): path for path in folder.glob("*/device.toml")}
-    return dict(sorted((single | nested).items()))

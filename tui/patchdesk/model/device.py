@@ -10,6 +10,7 @@ from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import Condition, Parameter
+from patchdesk.model.sysex import Template
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
@@ -45,6 +46,10 @@ class Protocol:
     signals: tuple[Signal, ...]
     low_byte_first: bool | None
     """None leaves it to each Korg dump, and is high first in other families."""
+    takes_knobs: bool = False
+    """Live edits go as the controllers that its knobs send."""
+    results: tuple[tuple[Template, str | None], ...] = ()
+    """The templates of its answers to a dump, each with why it refuses, or None if it does not."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +144,12 @@ class Device:
         return max(
             (len(numbers) for bank in self.banks.values() for numbers in (bank.msb, bank.lsb)), default=1
         )
+
+    @property
+    def templates(self) -> list[Template]:
+        """All the messages that a device file of the general SysEx family describes."""
+        own = [one for kind in self.kinds.values() if kind.sysex for one in kind.sysex.templates]
+        return own + [template for template, _ in self.protocol.results]
 
     def parameters(self) -> Iterator[Parameter]:
         for kind in self.kinds.values():

@@ -9,6 +9,7 @@ from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.layout import Layout
 from patchdesk.model.parameter import Parameter
+from patchdesk.model.sysex import SysexMessages
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,9 @@ class Kind:
     korg: KorgObject | None = None
     byte_order: ByteOrder | None = None
     """The order of every dump, where `low_byte_first` fixes it."""
+    sysex: SysexMessages | None = None
+    has_layout: bool = True
+    """False if the device file gives it no parameters, but perhaps its name."""
 
     @threadsafe_cached_property
     def layout(self) -> Layout:
@@ -101,6 +105,16 @@ class Kind:
     @property
     def is_controls(self) -> bool:
         return self.holds == "controls"
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether bytes that no parameter names may hold the sound, and so must read back as sent."""
+        return self.sysex is not None or not self.has_layout
+
+    @property
+    def highest_byte(self) -> int:
+        """The highest value that a dump can carry in one of its bytes."""
+        return 0xFF if self.korg or (self.sysex and self.sysex.packing != "plain") else 0x7F
 
     @property
     def is_sequence(self) -> bool:

@@ -72,7 +72,10 @@ class Layout:
             for segment in self.segments
             if segment.start < end and start < segment.end
             for parameter in segment.parameters.values()
-            if parameter.offset < end and start < parameter.end
+            if parameter.offset < end
+            and start < parameter.end
+            # A split value does not own the bytes between its two.
+            and any(parameter.encoding.mask[max(0, start - parameter.offset) : end - parameter.offset])
         ]
 
     def at(self, offset: int) -> tuple[Parameter, ...]:

@@ -71,7 +71,7 @@ class Patch:
         """Returns the parameter's stored number, or None if it is not known."""
         span, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
         known = self.known[span]
-        if known != mask and (len(mask) > 1 or known[0] & mask[0] != mask[0]):
+        if known != mask and int.from_bytes(mask) & ~int.from_bytes(known):
             return None
         return parameter.encoding.read(self.data[span])
 

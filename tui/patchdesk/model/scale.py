@@ -270,28 +270,61 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class NameScale:
-    """The scale of a name of fixed length, in ASCII padded with spaces."""
+    """The scale of a name of fixed length: ASCII padded with spaces, unless its fields say otherwise."""
 
     length: int
+    characters: str = ""
+    """The instrument's own character table, from code 0."""
+    padding: int | None = None
+    """The code that ends a short name and fills the rest, if that is not the space's."""
+    is_seven_bit: bool = False
+    """The top bit of each byte is no part of the character."""
+    character_bytes: int = 1
+
+    @property
+    def size(self) -> int:
+        return self.length * self.character_bytes
+
+    @property
+    def is_ascii(self) -> bool:
+        """Whether its bytes are just its text, padded with spaces."""
+        is_special = self.characters or self.padding is not None or self.is_seven_bit
+        return not is_special and self.character_bytes == 1
 
     def holds(self, value: int) -> bool:
-        return all(0x20 <= byte <= 0x7F for byte in value.to_bytes(self.length).rstrip(b"\0"))
+        if self.characters:
+            return all(code < len(self.characters) for code in self._codes(value))
+        return all(0x20 <= code <= 0x7F for code in self._codes(value).rstrip(b"\0"))
 
     def text(self, value: int) -> str:
-        data = value.to_bytes(self.length).rstrip(b" \0")
-        return "".join(chr(byte) if 0x20 <= byte < 0x7F else "\ufffd" for byte in data)
+        codes, table = self._codes(value), self.characters
+        if table:
+            return "".join(table[code] if code < len(table) else "\ufffd" for code in codes).rstrip(" ")
+        return "".join(chr(code) if 0x20 <= code < 0x7F else "\ufffd" for code in codes.rstrip(b" \0"))
 
     def describe(self) -> str:
         return f"up to {self.length} characters"
 
     def parse(self, typed: str) -> int:
-        strange = next((char for char in typed if not " " <= char <= "~"), None)
+        table = self.characters
+        strange = next((c for c in typed if not (c in table if table else " " <= c <= "~")), None)
         if strange is not None:
-            raise InputError(f"cannot hold {strange!r}: the instrument has only plain ASCII characters.")
+            own = f"these characters: {table.strip()}" if table else "plain ASCII characters."
+            raise InputError(f"cannot hold {strange!r}: the instrument has only {own}")
         name = typed.rstrip(" ")
         if len(name) > self.length:
             raise InputError(f"takes {self.describe()}, and '{name}' has {len(name)}.")
-        return int.from_bytes(name.ljust(self.length).encode("ascii"))
+        code_of: Callable[[str], int] = table.index if table else ord
+        padding = code_of(" ") if self.padding is None else self.padding
+        data = bytearray(self.size)
+        data[:: self.character_bytes] = bytes(map(code_of, name)).ljust(self.length, bytes([padding]))
+        return int.from_bytes(data)
+
+    def _codes(self, value: int) -> bytes:
+        codes = value.to_bytes(self.size)[:: self.character_bytes]
+        if self.is_seven_bit:
+            codes = bytes(code & 0x7F for code in codes)
+        return codes if self.padding is None else codes.partition(bytes([self.padding]))[0]
 
     def parse_stored(self, typed: str) -> int:
         return self.parse(typed)

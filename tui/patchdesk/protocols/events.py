@@ -98,6 +98,8 @@ class Remark:
     commits: bool = False
     is_stray: bool = False
     """It carries data for a place that the device file does not have."""
+    writes_to: Slot | None = None
+    """The slot that it stores the edit buffer in."""
 
 
 Content = Data | Value | SequencerEvents

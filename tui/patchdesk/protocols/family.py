@@ -1,7 +1,7 @@
 """The interface of a protocol family: all that differs between makers' SysEx. It does no I/O."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from patchdesk.errors import InputError
@@ -32,6 +32,8 @@ class ReadRequest:
     end: int
     longest_reply: int
     brings_events: bool = False
+    others: tuple[Slot, ...] = ()
+    """The other slots that the answer brings, where it is a whole bank."""
 
 
 class Family(ABC):
@@ -47,6 +49,10 @@ class Family(ABC):
     """Whether a dump carries a checksum, so that a changed byte is noticed."""
     id_is_channel = False
     """Whether the device ID is the global MIDI channel."""
+    has_device_id = True
+    """Whether its messages carry one. If not, they all count as having the factory's."""
+    may_store_unread = False
+    """Whether the user may choose to overwrite, with no copy, what cannot be asked for."""
 
     def __init__(self, device: Device) -> None:
         self.device = device
@@ -67,6 +73,14 @@ class Family(ABC):
     @abstractmethod
     def rewritten(self, message: bytes, patch: Patch, slot: Slot | None) -> bytes:
         """Returns a message that carries some of the patch, with the patch's present values put in."""
+
+    def bank_dump(self, patches: Mapping[Slot, Patch], unit: Unit) -> bytes | None:
+        """Returns one message with all these patches, or None unless they are a bank that can be sent."""
+        return None
+
+    def with_wrong_checksum(self, message: bytes) -> bytes:
+        """Returns a dump with one bit of its checksum changed."""
+        return message[:-2] + bytes([message[-2] ^ 1, 0xF7])
 
     @abstractmethod
     def read_requests(
@@ -95,7 +109,31 @@ class Family(ABC):
         """Returns many changes in few messages, or None if that takes a whole dump."""
         return None
 
+    def goes_alone(self, parameter: Parameter) -> bool:
+        """Returns whether a live edit of it can be sent without a dump of the whole patch."""
+        return True
+
+    def is_rounded(self, parameter: Parameter) -> bool:
+        """Returns whether its live edits have fewer steps than it has values."""
+        return False
+
     # Memory
+
+    def dumped_together(self, slot: Slot) -> list[Slot]:
+        """Returns the slots of the `bank_dump` that carries this one. Empty if it has a dump of its own."""
+        return []
+
+    def write_command(self, slot: Slot, unit: Unit) -> bytes | None:
+        """Returns the message that stores the edit buffer in the slot, if that is how it is written."""
+        return None
+
+    def why_unreadable(self, kind: Kind, slot: Slot | None) -> str | None:
+        """Returns what the device file lacks, if not even a dump from the panel can bring this."""
+        return None
+
+    def why_unwritable(self, slot: Slot) -> str | None:
+        """Returns why nothing can be stored in the slot, or None."""
+        return None if slot.bank.writable else f"{slot} is a preset, which cannot be written."
 
     def travels_whole(self, kind: Kind) -> bool:
         """Returns whether only a complete patch of this kind can be dumped, as one message."""

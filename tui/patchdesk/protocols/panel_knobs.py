@@ -47,6 +47,9 @@ def knob_turn(device: Device, patch: Patch, controller: int, position: int) -> T
         return None
     possible = list(_possible(patch, meanings))
     if len(possible) == 1 and not (only := possible[0]).is_unsure:
+        values = only.scale.values
+        if device.protocol.takes_knobs and len(values) <= 128:
+            return Turn(only.parameter, values[position * len(values) // 128], True)
         return Turn(only.parameter, only.scale.at(position / 127), len(only.scale.values) == 128)
     candidates = dict.fromkeys(meaning.parameter for meaning in possible or meanings)
     deciders = dict.fromkeys(patch.kind.parameter(one.id) for meaning in meanings for one in meaning.when)
@@ -59,8 +62,20 @@ def knob_message(device: Device, patch: Patch, parameter: Parameter, channel: in
         for controller in device.knobs:
             for meaning in _possible(patch, list(_meanings(device, patch.kind, controller))):
                 if meaning.parameter is parameter:
-                    return control_change(channel, controller, round(meaning.scale.position(value) * 127))
+                    if not device.protocol.takes_knobs:
+                        return control_change(channel, controller, round(meaning.scale.position(value) * 127))
+                    if value in meaning.scale.values:
+                        return control_change(channel, controller, _in_band(meaning.scale, value))
     return None
+
+
+def _in_band(scale: Scale, value: int) -> int:
+    """Returns the controller's position for a value, where all values share 0 to 127 equally."""
+    index, count = scale.values.index(value), len(scale.values)
+    if count > 128:
+        return index * 128 // count
+    band = [position for position in range(128) if position * count // 128 == index]
+    return min(reversed(band), key=lambda position: abs(position - index * 127 / max(1, count - 1)))
 
 
 def _possible(patch: Patch, meanings: list[_Meaning]) -> Iterator[_Meaning]:

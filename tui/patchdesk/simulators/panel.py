@@ -10,6 +10,7 @@ from patchdesk.simulators.bulk_only import BulkOnlySimulator
 from patchdesk.simulators.korg import KorgSimulator
 from patchdesk.simulators.roland import RolandSimulator
 from patchdesk.simulators.simulator import Simulator
+from patchdesk.simulators.sysex import SysexSimulator
 from patchdesk.words import listed
 
 
@@ -17,6 +18,8 @@ def simulate(device: Device, speed: float = CABLE_SPEED) -> Simulator:
     """Returns a new simulator of the device, whose output runs at `speed` bytes a second."""
     if device.protocol.family == "korg":
         return KorgSimulator(device, speed)
+    if device.protocol.family == "sysex":
+        return SysexSimulator(device, speed)
     if device.protocol.needs_bulk_load:
         return BulkOnlySimulator(device, speed)
     return RolandSimulator(device, speed)

@@ -70,7 +70,7 @@ def test_a_search_finds(query, expected, names):
         ("tone4.filter.cutoff>3", "Did you mean tone"),
         ("device:sh01 wave=banjo", "takes SAW, SQR"),
         ("device:sh01 wave>saw", "is a choice"),
-        ("device:dx7", "sh01"),
+        ("device:nosuch", "sh01"),
         ("is:loud", "favourite"),
     ],
 )

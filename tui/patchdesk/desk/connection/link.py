@@ -32,6 +32,8 @@ ANSWER_TIME = 0.5
 RESULT_TIME = 5.0
 # How many stored patches are read, at most, to learn the byte order.
 ORDER_SAMPLES = 4
+# How long the rest of a bank that came with one slot answers the reading of its other slots.
+BANK_LIFE = 2.0
 
 
 class EmptySlotError(InstrumentError):
@@ -65,6 +67,8 @@ class Reply:
         self.refusal: Result | None = None
         self.has_all_events = False
         self.on_part = on_part
+        self.others: dict[Slot, Patch] = {}
+        """The other patches of the bank that came with it."""
         self._family = family
         self._traits = traits
         self._damaged_count = 0
@@ -99,6 +103,8 @@ class Reply:
                 return Verdict.DONE
             if isinstance(event, Data | SequencerEvents) and (event.kind, event.slot) == self.place:
                 verdict = self._take(question, event)
+            elif isinstance(event, Data) and event.slot and event.slot in question.others:
+                self.others[event.slot] = self._traits.with_content(Patch.unknown(event.kind), event)
         return verdict
 
     def _take(self, question: ReadRequest, event: Data | SequencerEvents) -> Verdict:
@@ -136,6 +142,8 @@ class Link:
         self.unit = unit
         self.traits = traits
         self._has_asked_order = False
+        self._rest_of_bank: dict[Slot, Patch] = {}
+        self._bank_came = 0.0
         self.protected: int | None = None
         self.reading: Counter[tuple[Kind, Slot | None]] = Counter()
         """What has been asked for, so that the answer is not taken for an edit on the panel."""
@@ -187,6 +195,8 @@ class Link:
             raise self._no_answer(damage)
 
     def set_id(self, device_id: int) -> None:
+        if not self.family.has_device_id:
+            return
         # A Korg's ID is its global channel.
         channel = device_id & 0x0F if self.family.id_is_channel else self.unit.channel
         self.unit = replace(self.unit, device_id=device_id, channel=channel)
@@ -283,7 +293,32 @@ class Link:
 
     async def write(self, patch: Patch, slot: Slot | None = None, priority: Priority = Priority.LIVE) -> None:
         """Sends a patch as a dump, to a slot or else to the edit buffer."""
-        messages = self.family.dump(self.traits.as_own(patch), slot, self.unit)
+        await self._send_dump(
+            self.family.dump(self.traits.as_own(patch), slot, self.unit), patch, slot, priority
+        )
+
+    async def write_bank(self, patches: Mapping[Slot, Patch]) -> None:
+        """Sends a whole bank as one message."""
+        message, (slot, patch) = self.family.bank_dump(patches, self.unit), next(iter(patches.items()))
+        assert message is not None
+        await self._send_dump([message], patch, slot, Priority.BULK)
+        await asyncio.sleep(self.device.limits.store)
+
+    async def write_buffer_to(self, slot: Slot) -> None:
+        """Has the instrument store its edit buffer in a slot."""
+        message = self.family.write_command(slot, self.unit)
+        assert message is not None
+        self._rest_of_bank = {}
+        if self.family.confirms:
+            await self.command(message)
+        else:
+            await self.worker.send(Packet((message,), self.device.limits.dump_gap))
+        await asyncio.sleep(self.device.limits.store)
+
+    async def _send_dump(
+        self, messages: Sequence[bytes], patch: Patch, slot: Slot | None, priority: Priority
+    ) -> None:
+        self._rest_of_bank = {}
         async with self.connection.carrying(max(map(len, messages), default=0)):
             if self.family.confirms:
                 for message in messages:
@@ -298,7 +333,7 @@ class Link:
             raise PortError(self.worker.lost)
 
     async def command(self, message: bytes, priority: Priority = Priority.LIVE) -> None:
-        """Sends something that a Korg answers with a result."""
+        """Sends something that the instrument answers with a result."""
         result = await self._expect(message, Result, RESULT_TIME, priority)
         if isinstance(result, Result) and result.refusal:
             raise InstrumentError(f"The {self.device.short} refused, because {result.refusal}.")
@@ -348,7 +383,13 @@ class Link:
     async def _gather(
         self, reply: Reply, questions: Callable[[Patch], list[ReadRequest]], priority: Priority
     ) -> Patch:
-        """Makes requests until all are answered, or several in a row have brought nothing."""
+        """Makes requests until all are answered, or several in a row have brought nothing.
+
+        A patch that has just come with another slot's bank is not asked for, once.
+        """
+        clock, slot = asyncio.get_running_loop().time, reply.place[1]
+        if slot and slot in self._rest_of_bank and clock() < self._bank_came + BANK_LIFE:
+            return self._rest_of_bank.pop(slot)
         fruitless = 0
         while open_questions := [one for one in questions(reply.patch) if not reply.answers(one)]:
             known = reply.patch.known
@@ -360,20 +401,23 @@ class Link:
             fruitless = 0 if is_fruitful else fruitless + 1
             if fruitless == TRIES:
                 raise self._no_answer(reply.damage)
+        if reply.others:
+            self._rest_of_bank, self._bank_came = reply.others, clock()
         return reply.patch
 
     async def _ask(self, reply: Reply, question: ReadRequest, priority: Priority) -> None:
         packet = Packet((question.message,), self.device.limits.gap)
+        places = [reply.place, *((reply.place[0], other) for other in question.others)]
 
         async def ask() -> None:
-            self.reading[reply.place] += 1
+            self.reading.update(places)
             try:
                 reply.begin(question)
                 accept = partial(reply.accept, question, self.unit.device_id)
                 timeout = ANSWER_TIME + question.longest_reply / CABLE_SPEED
                 await self.worker.request(packet, accept, timeout=timeout, retries=0, priority=priority)
             finally:
-                self.reading[reply.place] -= 1
+                self.reading.subtract(places)
 
         asking = asyncio.ensure_future(ask())
         asking.add_done_callback(lambda task: task.cancelled() or task.exception())

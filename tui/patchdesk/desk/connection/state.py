@@ -47,6 +47,8 @@ class LinkState:
     def initial_unit(self) -> Unit:
         """The device ID and channel by the settings, before the instrument has said anything."""
         wanted = self.settings.device_id
+        if wanted is None and self.family.id_is_channel and not self.device.identities:
+            wanted = self.settings.channel
         device_id = self.device.protocol.factory_id if wanted is None else wanted - 1
         channel = device_id & 0x0F if self.family.id_is_channel else (self.settings.channel or 1) - 1
         return Unit(device_id, channel)

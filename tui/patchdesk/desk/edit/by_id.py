@@ -114,7 +114,8 @@ async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]
     """Changes values, and warns if nothing shows that the instrument is there to hear them."""
     link, device = instrument.linked(), instrument.device
     # Connecting has asked it already, unless it has no identity or its device ID was given.
-    has_answered = link.family.confirms or bool(device.identities and instrument.settings.device_id is None)
+    was_identified = bool(device.identities and instrument.settings.device_id is None)
+    has_answered = was_identified or link.family.mode_request(link.unit) is not None
 
     def hear(traffic: Traffic) -> None:
         nonlocal has_answered
@@ -124,8 +125,15 @@ async def set_values(instrument: Instrument, wanted: dict[Kind, list[Assignment]
 
     with link.connection.listening(hear):
         await _send_values(instrument, wanted, slot)
+    parameters = (one.parameter for group in wanted.values() for one in group)
+    if rounded := [parameter.id for parameter in parameters if link.family.is_rounded(parameter)]:
+        instrument.user.tell(
+            f"A controller has only 128 steps, so the {instrument.name} may have a nearby value for "
+            f"{listed(rounded, most=4)}. `patchdesk push` sends a patch exactly."
+        )
     if not has_answered:
-        address = "MIDI channel" if all(kind.is_controls for kind in wanted) else "device ID"
+        by_channel = link.family.id_is_channel or all(kind.is_controls for kind in wanted)
+        address = "MIDI channel" if by_channel else "device ID"
         instrument.user.tell(
             f"Sent, but unverified: no answer from the {instrument.name} confirms it. "
             f"A wrong {address} or a loose cable would not show."
@@ -222,7 +230,7 @@ async def _read_what_is_needed(
         return
     address = None if kind.has_buffer or kind.holds == "settings" else slot
     await enter_mode_of(instrument, kind)
-    by_dump = link.family.travels_whole(kind) and not all(parameter.number for parameter in parameters)
+    by_dump = not all(map(link.family.goes_alone, parameters))
     is_whole = not kind.has_buffer or by_dump or len(parameters) > device.limits.burst
     blocks = None if is_whole else _blocks(kind, parameters, with_own=False)
     # Only an order is worth a dump from the panel: it cannot be changed without knowing all of it.

@@ -49,6 +49,8 @@ async def panel_dump(
     Pass in `dump` to keep what came if this is cancelled.
     """
     link, loop, dump = instrument.linked(), asyncio.get_running_loop(), dump or PanelDump()
+    if lack := next(filter(None, (link.family.why_unreadable(*place) for place in wanted)), None):
+        raise InstrumentError(lack)
     last_heard: float | None = None
     dump.damaged = 0
 

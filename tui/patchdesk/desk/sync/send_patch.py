@@ -112,6 +112,10 @@ def check_read_back(
         for offset in range(start, end)
         if all(parameter.hidden for parameter in sent.kind.layout.at(offset))
     ]
+    if unnamed and sent.kind.is_exact:
+        raise InstrumentError(
+            f"It was sent, but the {instrument.name} has other values in {counted(len(unnamed), 'byte')}."
+        )
     if not unnamed:
         return "It reads back the same."
     why = "are never written" if not instrument.device.protocol.writes_reserved else "have no known meaning"

@@ -30,7 +30,7 @@ from patchdesk.desk.transfers.read_memory import Memory, read_until_stopped
 from patchdesk.errors import FileError, InputError, InstrumentError
 from patchdesk.formats.opening import open_patches, read_file_bytes
 from patchdesk.formats.patches.patch_file import Entry
-from patchdesk.formats.saving import archive_of, file_bytes, messages_of
+from patchdesk.formats.saving import archive_of, file_bytes, loses_slots, messages_of_all
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
@@ -53,9 +53,9 @@ def backup_suffix(device: Device) -> str:
 
 def backup_bytes(device: Device, entries: Sequence[Entry], suffix: str) -> bytes:
     """Returns the contents of a backup file."""
-    if _is_archived(device) or suffix.lower() == ".zip":
+    if _is_archived(device) or suffix.lower() == ".zip" or loses_slots(entries):
         return archive_of(entries)
-    return file_bytes([message for entry in entries for message in messages_of(entry)], suffix, [device])
+    return file_bytes(messages_of_all(entries), suffix, [device])
 
 
 def _entries_of(link_state: LinkState, patches: Patches) -> list[Entry]:
@@ -67,8 +67,9 @@ def _entries_of(link_state: LinkState, patches: Patches) -> list[Entry]:
 
 def keep_among_backups(instrument: Instrument, words: str, patches: Patches) -> Path:
     """Saves patches as one automatic backup with `words` in its name, and returns the file."""
-    device, suffix = instrument.device, backup_suffix(instrument.device)
-    data = backup_bytes(device, _entries_of(instrument.link_state, patches), suffix)
+    device, entries = instrument.device, _entries_of(instrument.link_state, patches)
+    suffix = ".zip" if loses_slots(entries) else backup_suffix(device)
+    data = backup_bytes(device, entries, suffix)
     return instrument.context.backups.save_bytes(device.id, words, data, suffix)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from patchdesk.desk.connection.link import Link
+from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.fetch import needs_visit, place_name
 from patchdesk.desk.sync.panel_dumps import Place
@@ -11,6 +12,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
+from patchdesk.protocols.family import Unit
 from patchdesk.storage.settings import SIMULATED
 from patchdesk.words import listed
 
@@ -96,7 +98,27 @@ def is_dumped_by_panel(link: Link, place: Place) -> bool:
 
 def is_stored_by_panel(device: Device, place: Place) -> bool:
     """Whether only WRITE on the panel keeps a patch there."""
-    return place[1] is not None and (device.stores_last == "no" or not place[1].bank.has_dumps)
+    slot = place[1]
+    is_reached = slot is None or slot.bank.has_dumps or is_stored_by_command(device, place)
+    return slot is not None and (device.stores_last == "no" or not is_reached)
+
+
+def is_stored_by_command(device: Device, place: Place) -> bool:
+    """Whether a patch gets there through the edit buffer, by a write command."""
+    return place[1] is not None and family_of(device).write_command(place[1], Unit(0)) is not None
+
+
+def bank_of(device: Device, place: Place) -> list[Place]:
+    """Returns the places of the bank that must be sent whole to write this one. Empty if none must."""
+    kind, slot = place
+    if slot is None or is_stored_by_command(device, place):
+        return []
+    return [(kind, other) for other in family_of(device).dumped_together(slot)]
+
+
+def with_banks(device: Device, places: Iterable[Place]) -> list[Place]:
+    """Returns the places, and all others that writing them overwrites too."""
+    return list(dict.fromkeys(other for place in places for other in bank_of(device, place) or [place]))
 
 
 def is_volatile(device: Device, place: Place) -> bool:
@@ -123,6 +145,11 @@ def is_same(device: Device, new: Patch, held: Patch) -> bool:
     )
 
 
+def has_arrived(new: Patch, held: Patch) -> bool:
+    """Whether `held` has all the values of `new`, and all its bytes where unnamed ones may hold the sound."""
+    return not (unsent_values(new, held) or (new.kind.is_exact and held.differing_runs(new)))
+
+
 def merged(device: Device, new: Patch, old: Patch | None) -> Patch:
     """Returns what a place holds once `new` is written over `old`.
 
@@ -130,7 +157,7 @@ def merged(device: Device, new: Patch, old: Patch | None) -> Patch:
     """
     if old is None:
         return new
-    result = replace(old.overlaid(new), packets=new.packets)
+    result = new if new.kind.is_exact and new.is_complete else replace(old.overlaid(new), packets=new.packets)
     for parameter in map(device.parameter, device.links.selected):
         if parameter.kind == new.kind.id and (value := old.value(parameter)) is not None:
             result = result.with_value(parameter, value)

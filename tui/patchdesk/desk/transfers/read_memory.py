@@ -28,13 +28,19 @@ class Memory:
 
     patches: dict[Place, Patch] = field(default_factory=dict)
     empty: set[Place] = field(default_factory=set)
+    skipped: set[Place] = field(default_factory=set)
+    """Places that are to be overwritten unread."""
     doubted: dict[Place, list[Patch | None]] = field(default_factory=dict)
     """Places that count only once two readings agree, with the readings so far. None is an empty slot."""
     error: str = ""
     on_patch: Callable[[], object] = lambda: None
 
     def missing(self, places: Iterable[Place]) -> list[Place]:
-        return [place for place in places if place not in self.patches and place not in self.empty]
+        settled = (self.patches, self.empty, self.skipped)
+        return [place for place in places if not any(place in group for group in settled)]
+
+    def skip(self, places: Iterable[Place]) -> None:
+        self.skipped.update(places)
 
     def doubt(self, places: Iterable[Place]) -> None:
         """Makes these places count only once two readings agree."""

@@ -16,12 +16,15 @@ from patchdesk.desk.transfers.last_store import LastStore
 from patchdesk.desk.transfers.places import (
     Patches,
     absent_places,
+    bank_of,
     is_same,
+    is_stored_by_command,
     is_stored_by_panel,
     is_volatile,
     named,
     places_of,
     unit_of,
+    with_banks,
 )
 from patchdesk.desk.transfers.plan import (
     StorePlan,
@@ -33,8 +36,8 @@ from patchdesk.desk.transfers.plan import (
 )
 from patchdesk.desk.transfers.read_memory import Memory, read_all
 from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
-from patchdesk.desk.transfers.write_by_dump import write_and_check, write_blind
-from patchdesk.desk.transfers.write_by_panel import goes_to_panel, store_on_panel
+from patchdesk.desk.transfers.write_by_dump import write_and_check, write_banks, write_blind
+from patchdesk.desk.transfers.write_by_panel import goes_to_panel, store_by_command, store_on_panel
 from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import InputError, InstrumentError, PatchdeskError
 from patchdesk.formats.patches.patch_file import Entry
@@ -139,7 +142,7 @@ async def write_memory(
 
     `unedited` has what a place held before it was edited live.
     """
-    check_writes(writes)
+    check_writes(instrument.device, writes)
     if not is_restore:
         _check_presence(instrument, writes)
     check_agreement(instrument, writes)
@@ -247,6 +250,8 @@ async def _prepare(instrument: Instrument, plan: StorePlan, record: StoreRecord,
         slots = places_of(device, {kind.id for kind, _ in by_panel})
         await read_all(instrument, slots, plan.memory, "Saving every slot first")
         record.watch({place: plan.memory.patches[place] for place in slots if place in plan.memory.patches})
+    resent = with_banks(device, todo)
+    record.watch({place: plan.memory.patches[place] for place in resent if place not in todo})
     if device.links.selected and (device.kind_of(device.links.selected[0]), None) in todo:
         # These settings name the selected patch, so writing them may load it afresh.
         await back_up_playing(instrument, device.main_kind)
@@ -257,7 +262,12 @@ async def _write(instrument: Instrument, plan: StorePlan, record: StoreRecord, *
     """Writes each place by the way that it takes, and notes the outcomes in the record."""
     link, old = instrument.linked(), plan.memory.patches
     by_panel = {p: new for p, new in plan.todo.items() if is_stored_by_panel(instrument.device, p)}
-    by_dump = {p: new for p, new in plan.todo.items() if p not in by_panel}
+    others = {p: new for p, new in plan.todo.items() if p not in by_panel}
+    by_command = {p: new for p, new in others.items() if is_stored_by_command(instrument.device, p)}
+    by_bank = {p: new for p, new in others.items() if bank_of(instrument.device, p)}
+    by_dump = {p: new for p, new in others.items() if p not in by_command and p not in by_bank}
+    await store_by_command(instrument, by_command, record)
+    await write_banks(instrument, by_bank, old, record)
     if by_panel and is_guided:
         await store_on_panel(instrument, by_panel, old, record)
     elif by_panel:

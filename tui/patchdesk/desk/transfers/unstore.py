@@ -58,7 +58,7 @@ async def unstore(instrument: Instrument, if_changed: IfChanged = "ask") -> str:
         raise InstrumentError(" ".join([*failures, report]).strip())
     sentences = [report or nothing_differs(instrument.device, writes), _other_unit(instrument.linked(), last)]
     if empty := [place for place in last.sent if place not in last.before]:
-        sentences.append(_cannot_empty(empty))
+        sentences.append(_no_copy(instrument, empty))
     return " ".join(filter(None, sentences))
 
 
@@ -72,6 +72,8 @@ async def _last_with_effect(
     depth = 0
     while True:
         last = await asyncio.to_thread(last_store.record, depth)
+        if not last.before and instrument.link_state.family.may_store_unread:
+            raise InstrumentError(_no_copy(instrument, list(last.sent)))
         check_agreement(instrument, last.sent)
         await read_all(instrument, last.involved, memory, "Reading what is there")
         last.read_as(instrument.linked().traits.byte_order)
@@ -125,6 +127,12 @@ def _other_unit(link: Link, last: StoreRecord) -> str:
     if last.unit in ("", unit):
         return ""
     return f"This may be another unit: the store went to {last.unit}, and this is {unit}."
+
+
+def _no_copy(instrument: Instrument, places: list[Place]) -> str:
+    if instrument.link_state.family.may_store_unread:
+        return f"{named(places)} was not read before the store, so there is no copy to put back."
+    return _cannot_empty(places)
 
 
 def _cannot_empty(places: list[Place]) -> str:

@@ -8,11 +8,11 @@ from functools import partial
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.desk.context import uncancellable
-from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.send_patch import ready_for_dump
-from patchdesk.desk.transfers.places import Patches, is_same, named
+from patchdesk.desk.transfers.places import Patches, has_arrived, is_same, named
+from patchdesk.desk.transfers.plan import whole_banks
 from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Priority
@@ -41,11 +41,9 @@ async def write_and_check(
                 advance(count)
         fruitless = 0 if len(todo) < before else fruitless + 1
     if wrong := [
-        p for p, new in todo.items() if unsent_values(new, held[p]) or new.packets != held[p].packets
+        p for p, new in todo.items() if not has_arrived(new, held[p]) or new.packets != held[p].packets
     ]:
-        raise InstrumentError(
-            f"{named(wrong)} did not read back as sent. Is the memory write-protected, or a cable faulty?"
-        )
+        raise not_as_sent(wrong)
     for place in todo:
         record.note(place, outcome, held[place])
 
@@ -57,6 +55,35 @@ async def write_blind(instrument: Instrument, writes: Patches, record: StoreReco
     for place, patch in writes.items():
         note_stored(instrument, place, patch)
         record.note(place, Outcome.UNVERIFIED, patch)
+
+
+async def write_banks(instrument: Instrument, writes: Patches, old: Patches, record: StoreRecord) -> None:
+    """Sends each bank that has one of the places whole, with `old` in the rest, and checks all its slots."""
+    link = instrument.linked()
+    for bank in whole_banks(instrument.device, writes, old):
+        sent: Patches = {(patch.kind, slot): patch for slot, patch in bank.items()}
+        can_ask, back, wrong = link.can_ask(*next(iter(sent))), sent, []
+        for _ in range(TRIES):
+            async with ready_for_dump(instrument, named(sent), follows_dump=True):
+                with instrument.jobs.working(f"Writing {named(sent)}"):
+                    await uncancellable(_retry(partial(link.write_bank, bank)))
+            if can_ask:
+                with instrument.jobs.working("Checking"):
+                    back = {place: await link.read(*place, priority=Priority.BULK) for place in sent}
+            if not (wrong := [place for place in sent if not has_arrived(sent[place], back[place])]):
+                break
+        for place in (place for place in writes if place in sent):
+            note_stored(instrument, place, back[place])
+            if not wrong:
+                record.note(place, Outcome.WRITTEN if can_ask else Outcome.UNVERIFIED, back[place])
+        if wrong:
+            raise not_as_sent(wrong)
+
+
+def not_as_sent(places: list[Place]) -> InstrumentError:
+    return InstrumentError(
+        f"{named(places)} did not read back as sent. Is the memory write-protected, or a cable faulty?"
+    )
 
 
 def note_stored(instrument: Instrument, place: Place, patch: Patch) -> None:

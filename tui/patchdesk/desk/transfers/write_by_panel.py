@@ -1,4 +1,4 @@
-"""Stores patches on an instrument that keeps them only by WRITE on its own panel."""
+"""Stores patches through the edit buffer: by WRITE on the panel, or by a write command."""
 
 from collections.abc import Sequence
 
@@ -10,10 +10,10 @@ from patchdesk.desk.patches.select import select
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.read import read_values, reported_slot
 from patchdesk.desk.sync.send_patch import push
-from patchdesk.desk.transfers.places import Patches
+from patchdesk.desk.transfers.places import Patches, has_arrived, is_dumped_by_panel
 from patchdesk.desk.transfers.read_memory import Memory, read_memory
 from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
-from patchdesk.desk.transfers.write_by_dump import note_stored
+from patchdesk.desk.transfers.write_by_dump import not_as_sent, note_stored
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
 from patchdesk.model.bank import Slot
@@ -49,7 +49,24 @@ async def store_on_panel(instrument: Instrument, writes: Patches, old: Patches, 
     for count, (place, patch) in enumerate(writes.items(), 1):
         step = f"{count} of {len(writes)}: " if len(writes) > 1 else ""
         back = await _store(instrument, place, patch, old, step)
-        record.note(place, Outcome.STORED if unsent_values(patch, old[place]) else Outcome.UNPROVEN, back)
+        record.note(place, Outcome.UNPROVEN if has_arrived(patch, old[place]) else Outcome.STORED, back)
+
+
+async def store_by_command(instrument: Instrument, writes: Patches, record: StoreRecord) -> None:
+    """Sends each patch to the edit buffer, has it stored from there, and notes each outcome in the record."""
+    link = instrument.linked()
+    for place, patch in writes.items():
+        slot = place[1]
+        assert slot is not None
+        await _put_in_edit_buffer(instrument, patch, slot)
+        await link.write_buffer_to(slot)
+        if is_dumped_by_panel(link, place):
+            note_stored(instrument, place, patch)
+            record.note(place, Outcome.UNVERIFIED, patch)
+        elif has_arrived(patch, back := await _read_back(instrument, place)):
+            record.note(place, Outcome.WRITTEN, back)
+        else:
+            raise not_as_sent([place])
 
 
 async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patches, step: str) -> Patch:
@@ -69,7 +86,7 @@ async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patche
     if replaced and unsent_values(replaced, await _read_back(instrument, (kind, chosen))):
         raise InstrumentError(f'"{patch.name}" went to {chosen}, not {slot}, over "{replaced.name}".')
     back = await _read_back(instrument, place)
-    if unsent_values(patch, back):
+    if not has_arrived(patch, back):
         raise InstrumentError(f'{slot} does not hold "{patch.name}" as it was sent. Was WRITE pressed?')
     return back
 

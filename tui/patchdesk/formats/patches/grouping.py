@@ -15,7 +15,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
-from patchdesk.protocols.events import Data, Decoded, SequencerEvents, Value, is_dump
+from patchdesk.protocols.events import Data, Decoded, Remark, SequencerEvents, Value, is_dump
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.korg import messages as korg
 from patchdesk.protocols.roland.messages import DATA_SET, checksum
@@ -136,7 +136,9 @@ class MessageSorter:
         if not fragments:
             if not decoded.damage:
                 self.passed[f"for the {device.short} with no patch data"] += 1
-                if _is_korg_dump(device, self._messages[index]):
+                remarks = (one for one in decoded.events if isinstance(one, Remark))
+                is_unplaced = any(one.is_stray and one.stores for one in remarks)
+                if is_unplaced or _is_korg_dump(device, self._messages[index]):
                     self.unplaced[index] = f"a dump for no known place in the {device.short}"
         elif len(fragments) < len(decoded.events):
             self.passed[f"in part, where the address is outside the {device.short}'s map"] += 1

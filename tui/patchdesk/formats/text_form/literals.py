@@ -29,6 +29,12 @@ def write_literal(parameter: Parameter, scale: AnyScale, data: bytes, *, raw: bo
     """Returns what follows the equals sign, for a parameter with these bytes."""
     encoding = parameter.encoding
     value = encoding.read(data)
+    if isinstance(scale, NameScale) and not scale.is_ascii:
+        text = scale.text(value)
+        with suppress(InputError):
+            if scale.parse(text) == value:
+                return quoted(text)
+        return f"{_byte_list(data)}  # {text}"
     if isinstance(scale, NameScale):
         name = data.rstrip(b"\0") + b"\0" if data.endswith(b"\0") else data.rstrip(b" ")
         if re.fullmatch(rb"[ -~]*\0*", data):
@@ -52,19 +58,23 @@ def read_literal(parameter: Parameter, scale: AnyScale, written: object, old: by
     if isinstance(written, list):
         if len(written) != encoding.size or not all(type(b) is int and 0 <= b < 256 for b in written):
             raise InputError(f"takes {scale.describe()}, or a list of all {encoding.size} of its bytes.")
-        return encoding.write(encoding.read(bytes(written)), old) if encoding.bits else bytes(written)
+        return (
+            encoding.write(encoding.read(bytes(written)), old)
+            if encoding.bits or encoding.low_bits
+            else bytes(written)
+        )
     if not isinstance(written, str | int | float) or not (
         isinstance(written, str) or isinstance(scale, Scale)
     ):
         raise InputError(f"takes {scale.describe()}, in quotes.")
     word = ("ON" if written else "OFF") if isinstance(written, bool) else str(written)
-    if isinstance(scale, NameScale) and word.endswith("\0"):
+    if isinstance(scale, NameScale) and scale.is_ascii and word.endswith("\0"):
         name = word.rstrip("\0")
         return (
             scale.parse(name).to_bytes(scale.length)[: len(name)].ljust(scale.length, b"\0")[: scale.length]
         )
     if not isinstance(scale, Scale):
-        return scale.parse(word).to_bytes(scale.length)
+        return scale.parse(word).to_bytes(encoding.size)
     raw = _RAW.fullmatch(word)
     value = int(raw[1]) if raw else _parsed_in(version, scale, word)
     if value not in encoding.span:

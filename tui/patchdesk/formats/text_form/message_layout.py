@@ -56,7 +56,7 @@ class MessageLayout:
 
     def messages(self, patch: Patch) -> list[bytes]:
         """Returns the messages with this patch's values in them."""
-        if self.kind.korg and not self.rows:
+        if family_of(self.device).travels_whole(self.kind) and not self.rows:
             return family_of(self.device).dump(patch, self.slot, Unit(self.device_id), to_file=True)
         kept = [row for row in self.rows if isinstance(row, bytes)]
         changed = iter(rewrite_messages(kept, self.device, self.slot, self._patch_in_whole_rows(), patch))
@@ -102,9 +102,13 @@ def layout_of(entry: Entry, messages: Sequence[bytes]) -> MessageLayout:
 
 
 def bank_message(members: Sequence[tuple[MessageLayout, Patch]]) -> bytes | None:
-    """Returns the one Korg message for these patches, or None unless they are a whole bank in order."""
+    """Returns the one message for these patches, or None unless they are a whole bank in order."""
     first, patch = members[0]
     kind, slot = first.kind, first.slot
+    if kind.sysex:
+        patches = {one.slot: patch for one, patch in members if one.slot and one.kind is kind}
+        is_whole = len(patches) == len(members)
+        return family_of(first.device).bank_dump(patches, Unit(first.device_id)) if is_whole else None
     if not kind.korg or kind.korg.bank_number is None or slot is None or slot.bank.number is None:
         return None
     version = kind.korg.version if patch.version is None else patch.version
@@ -134,7 +138,7 @@ def _plain_slices(device: Device, kind: Kind) -> tuple[BlockSlice, ...]:
 def _row(plain: MessageLayout, message: bytes, patch: Patch) -> BlockSlice | bytes:
     """Returns the slice that describes a message, or the message itself if no slice does."""
     data = contents_of(message, plain.device, plain.kind, plain.slot)[0]
-    if plain.kind.korg or not isinstance(data, Data):
+    if family_of(plain.device).travels_whole(plain.kind) or not isinstance(data, Data):
         return message
     block = plain.kind.block_at(data.offset)
     piece = BlockSlice(

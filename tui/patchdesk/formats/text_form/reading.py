@@ -20,6 +20,7 @@ from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
+from patchdesk.protocols.families import family_of
 from patchdesk.protocols.korg.decoding import numbered_slots
 from patchdesk.protocols.korg.sequencer import EVENT_SIZE
 from patchdesk.tomlfile import Table, parse_table
@@ -98,10 +99,14 @@ def _read_patch_table(table: Table, line: int, devices: Iterable[Device], versio
         raise table.error(f"the {device.short} has no patches.", "device")
     typed = table.get("kind", str, kinds[0]).lower()
     kind = device.kinds[typed if typed in kinds else table.choice("kind", kinds)]
-    slot = _slot(table, device, kind)
-    device_id = table.number("device_id", 1, 16 if kind.korg else 128, device.protocol.factory_id + 1) - 1
+    slot, family = _slot(table, device, kind), family_of(device)
+    device_id = (
+        table.number("device_id", 1, 16 if family.id_is_channel else 128, device.protocol.factory_id + 1) - 1
+    )
     layout = MessageLayout(device, kind, slot if slot and slot.bank.has_dumps else None, device_id)
-    has_own_place = (kind.has_buffer or kind.holds == "settings") if kind.korg else kind.address is not None
+    has_own_place = kind.address is not None or (
+        family.travels_whole(kind) and (kind.has_buffer or kind.holds == "settings")
+    )
     if layout.slot is None and not has_own_place:
         raise table.error(f"'slot' is missing, and the {device.short} has no edit buffer for this kind.")
     if table.get("live_address", bool, False):
@@ -109,7 +114,7 @@ def _read_patch_table(table: Table, line: int, devices: Iterable[Device], versio
             raise table.error("this patch cannot go to a 'live_address'. Delete the line.", "live_address")
         layout = replace(layout, at_live_address=True)
     layout = replace(layout, rows=_rows(table, layout))
-    patch, missing = read_values(table, kind, layout.known, 0xFF if kind.korg else 0x7F, version)
+    patch, missing = read_values(table, kind, layout.known, kind.highest_byte, version)
     patch = replace(patch, version=table.number("version", 0, 127, None), packets=_packets(table, layout))
     if kind.korg and (is_low_first := table.get("low_byte_first", bool, None)) is not None:
         patch = patch.sent_as(ByteOrder.of(is_low_first))
@@ -160,7 +165,11 @@ def _rows(table: Table, layout: MessageLayout) -> tuple[BlockSlice | bytes, ...]
             if not contents_of(message, layout.device, layout.kind, layout.slot):
                 reason = "is for another device, kind or slot. Delete the list to get a plain dump."
                 raise table.error(f"number {number} of the 'messages' {reason}", "messages")
-        elif isinstance(row, dict) and not layout.kind.korg and (piece := _block_slice(row, layout.kind)):
+        elif (
+            isinstance(row, dict)
+            and not family_of(layout.device).travels_whole(layout.kind)
+            and (piece := _block_slice(row, layout.kind))
+        ):
             rows.append(piece)
         else:
             reason = "is no part of a block of this patch. Mend it, or delete the list to get a plain dump."

@@ -127,14 +127,10 @@ def _nameable(kind: Kind) -> dict[str, Parameter]:
 def _claim(claimed: bytearray, parameter: Parameter) -> bool:
     """Marks the parameter's bits in `claimed`. Returns False, and marks none, if some are marked already."""
     span, mask = slice(parameter.offset, parameter.end), parameter.encoding.mask
-    if parameter.encoding.bits is None:
-        if any(claimed[span]):
-            return False
-        claimed[span] = mask
-    elif claimed[parameter.offset] & mask[0]:
+    taken, own = int.from_bytes(claimed[span]), int.from_bytes(mask)
+    if taken & own:
         return False
-    else:
-        claimed[parameter.offset] |= mask[0]
+    claimed[span] = (taken | own).to_bytes(len(mask))
     return True
 
 

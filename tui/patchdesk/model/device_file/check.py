@@ -126,7 +126,7 @@ def _row_faults(kind: Kind, parameter: Parameter) -> Iterator[FileError]:
     for condition in conditions:
         if len(_stored(kind, condition)) != len(condition.values):
             yield row.error(_not_its_values(condition))
-    if kind.is_controls != bool(parameter.message):
+    if kind.is_controls != bool(parameter.message) and not kind.sysex:
         yield row.error("controls, and only controls, need a 'cc', 'rpn', 'nrpn' or 'message'.")
     scale = parameter.scale
     if isinstance(scale, Scale):
@@ -157,6 +157,8 @@ def _slot_faults(device: Device) -> Iterator[FileError]:
 
 def _page_faults(device: Device) -> Iterator[FileError]:
     for page in device.pages:
+        if page.origin is device.origin and not device.kinds[page.kind].has_layout:
+            continue  # Such a kind gets a page unasked, and may have nothing to show on it.
         ids = [*page.show, *page.links, *(id for zone in page.zones for id in (zone.low, zone.high))]
         if page.slots:
             ids += [page.slots.bank, page.slots.program]

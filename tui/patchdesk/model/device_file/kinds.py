@@ -17,6 +17,7 @@ from patchdesk.model.device_file.fields import (
 )
 from patchdesk.model.device_file.layouts import LayoutReader, Root, expand_layout
 from patchdesk.model.device_file.parameters import DefaultEncoding
+from patchdesk.model.device_file.sysex import read_messages
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Block, FlagWords, Kind, KorgObject
 from patchdesk.model.layout import Layout
@@ -38,27 +39,41 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
             f"a kind can have {MOST_BYTES:,} bytes at most.", "size" if "size" in table else "blocks"
         )
     is_korg = protocol.family == "korg" and holds != "controls"
+    sysex = read_messages(table, blocks) if protocol.family == "sysex" and blocks else None
+    has_top_bit = is_korg or (sysex is not None and sysex.packing != "plain")
     usual = (
-        DefaultEncoding(1, 8 if is_korg else 7, bool(protocol.low_byte_first))
+        DefaultEncoding(1, 8 if has_top_bit else 7, bool(protocol.low_byte_first))
         if blocks
         else DefaultEncoding(2, 8, False)
     )
     root = Root(id, prefix and f"{prefix}.", (name,) if prefix else (), table.get("live", bool, True), blocks)
     files = [included_path(path.parent, name) for name in table.many("files", str)]
+    layout, title = table.get("layout", str, id), table.get("title", object, "")
+    is_named_here = isinstance(title, dict)
+    has_layout = bool(files) or "layout" in table or layout in file.table("layouts")
+    if is_named_here and has_layout:
+        raise table.error(
+            "with a layout, the name is one of its rows, and 'title' is that row's ID.", "title"
+        )
+    has_layout = has_layout or not (sysex or is_named_here)
     kind = Kind(
         id=id,
         device=device,
         name=name,
         prefix=root.prefix,
         blocks=blocks,
-        read_layout=partial(_layout, table, table.get("layout", str, id), file, files, root, usual),
+        read_layout=partial(_layout, table, layout, file, files, root, usual)
+        if has_layout
+        else partial(_name_layout, table, root, usual),
+        has_layout=has_layout,
+        sysex=sysex,
         holds=holds,
-        has_buffer=table.get("buffer", bool, holds != "settings"),
+        has_buffer=table.get("buffer", bool, holds != "settings" and (sysex is None or bool(sysex.dump))),
         address=read_address(table, "address"),
         live_address=read_address(table, "live_address"),
         request_size=read_address(table, "request_size"),
         name_request=read_address(table, "name_request"),
-        title=table.get("title", str, ""),
+        title=f"{root.prefix}name" if is_named_here else table.get("title", str, ""),
         category=table.get("category", str, ""),
         category_names=table.get("category_names", str, ""),
         subcategory=table.get("subcategory", str, ""),
@@ -68,7 +83,14 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         korg=_korg_object(table, blocks[-1].end) if is_korg else None,
         byte_order=None if protocol.low_byte_first is None else ByteOrder.of(protocol.low_byte_first),
     )
-    if blocks and not is_korg and kind.address is None and (kind.has_buffer or holds == "settings"):
+    if sysex and bool(sysex.dump) != (kind.has_buffer or holds == "settings"):
+        raise table.error("a kind has a 'dump' if, and only if, it has an edit buffer or holds the settings.")
+    if (
+        blocks
+        and not (is_korg or sysex)
+        and kind.address is None
+        and (kind.has_buffer or holds == "settings")
+    ):
         raise table.error("'address' is missing.")
     for key, address in (("address", kind.address), ("live_address", kind.live_address)):
         if address is not None and blocks and _runs_over(address, kind, protocol):
@@ -84,10 +106,12 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
     # A setting may have cut the slots down.
     sizes = tuple(dict.fromkeys([*(min(size, len(labels)) for size in sizes), len(labels)]))
     other = read_pair(table, "msb_except") if "msb_except" in table else (0, -1)
+    kind = kinds[table.choice("kind", list(kinds), next(iter(kinds)))]
+    sysex = kind.sysex
     bank = Bank(
         id=id,
         name=table.get("name", str),
-        kind=table.choice("kind", list(kinds), next(iter(kinds))),
+        kind=kind.id,
         labels=labels,
         sizes=sizes if len(sizes) > 1 else (),
         prefix=table.get("prefix", str, ""),
@@ -101,7 +125,9 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
         programs=table.number("programs", 1, 128, 128),
         address=read_address(table, "address"),
         step=read_address(table, "step") or 0,
-        number=table.number("number", 0, 127, None),
+        number=table.number("number", 0, 127, 0 if sysex else None),
+        first=table.number("first", 0, 16383, 0) if sysex else 0,
+        is_dumped=sysex is None or bool(sysex.slot_dump or sysex.bank_dump),
         protect=table.get("protect", str, ""),
     )
     table.finish()
@@ -113,7 +139,7 @@ def read_bank(id: str, table: Table, kinds: Mapping[str, Kind], protocol: Protoc
         raise table.error(f"bank select is 0 to 127, not {listed(wrong)}.", "lsb" if bank.lsb else "msb")
     if bank.address is not None and not bank.step:
         raise table.error("'step', the distance between two slots, is missing.")
-    kind, last = kinds[bank.kind], len(bank.labels) - 1
+    last = len(bank.labels) - 1
     if bank.msb and max(bank.msb) + last // bank.programs > 127:
         raise table.error("its last slots would need a bank select MSB above 127.", "msb")
     if bank.has_dumps and kind.is_controls:
@@ -153,9 +179,18 @@ def _layout(
     return expand_layout(layouts.rows(name, table), root)
 
 
+def _name_layout(table: Table, root: Root, usual: DefaultEncoding) -> Layout:
+    """Returns the layout of a kind that has no parameters, but perhaps the name that its `title` places."""
+    rows = []
+    if isinstance(table.get("title", object, ""), dict):
+        rows = [table.table("title").with_defaults(id="name", name="Name")]
+        rows[0].number("text", 1, 256)
+    return expand_layout(LayoutReader([], usual).read_rows(rows), root)
+
+
 def _blocks(table: Table, name: str) -> tuple[Block, ...]:
     if size := read_address(table, "size"):
-        return (Block(name, 0, 0, size, size),)
+        return (Block(name, 0, 0, size, table.number("least", 1, size, size)),)
     blocks: list[Block] = []
     for row in table.rows("blocks"):
         at, size = read_address(row, "at") or 0, read_address(row, "size")

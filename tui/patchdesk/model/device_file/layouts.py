@@ -98,11 +98,11 @@ class LayoutReader:
             if len(self._reading) == DEEPEST:
                 raise user.error(_TOO_DEEP)
             self._reading.add(name)
-            self._read[name] = self._read_rows(self._tables[name].rows(name))
+            self._read[name] = self.read_rows(self._tables[name].rows(name))
             self._reading.remove(name)
         return self._read[name]
 
-    def _read_rows(self, tables: list[Table]) -> tuple[Row, ...]:
+    def read_rows(self, tables: list[Table]) -> tuple[Row, ...]:
         rows: list[Row] = []
         heading, total = _Heading(), 0
         for table in tables:
@@ -138,6 +138,8 @@ class LayoutReader:
             end = content.encoding.size
         labels = read_labels(table, "labels")
         first, at = table.number("first", -128, 9999, 1), read_address(table, "at")
+        if at and isinstance(content, Parameter) and content.encoding.low_bits and content.encoding.low_first:
+            at -= end - 1
         count = len(labels) or table.number("count", 1, MOST_REPEATS, 1)
         index = table.choice("index", ("channel", "key", "step", "tone"), "")
         lowest, highest = (first, first + count - 1) if index == "key" else (0, count - 1)

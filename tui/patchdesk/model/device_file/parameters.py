@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from patchdesk.model.device_file.fields import read_pair
+from patchdesk.model.device_file.fields import read_address, read_pair
 from patchdesk.model.device_file.scales import ScaleReader
 from patchdesk.model.encoding import Encoding
 from patchdesk.model.parameter import Condition, Parameter
@@ -65,8 +65,8 @@ def read_value(table: Table, scales: ScaleReader, usual: DefaultEncoding) -> Par
     """Returns a row's parameter without its ID, path and offset, which come when its layout is expanded."""
     scale: AnyScale
     if "text" in table:
-        scale = NameScale(table.number("text", 1, 256))
-        encoding, default = Encoding(scale.length, 8), scale.parse("")
+        scale = _name_scale(table, usual)
+        encoding, default = Encoding(scale.size, 8), scale.parse("")
     elif "bytes" in table:
         scale = BytesScale(table.number("bytes", 1, 4096))
         encoding, default = Encoding(scale.length, 8), 0
@@ -155,7 +155,36 @@ def _read_message(table: Table) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+def _name_scale(table: Table, usual: DefaultEncoding) -> NameScale:
+    characters, count = table.get("characters", str, ""), 1 << usual.width
+    if "characters" in table and not (
+        " " in characters and characters.isprintable() and len(characters) <= count
+    ):
+        raise table.error(f"'characters' must be up to {count} printable ones, with a space.", "characters")
+    padding = table.number("padding", 0, count - 1, None)
+    return NameScale(
+        length=table.number("text", 1, 256),
+        characters=characters,
+        padding=None if padding == (characters.index(" ") if characters else 0x20) else padding,
+        is_seven_bit=table.get("seven_bit", bool, False),
+        character_bytes=table.number("character_bytes", 1, 2, 1),
+    )
+
+
+def _split_encoding(table: Table, usual: DefaultEncoding, *, signed: bool) -> Encoding:
+    low = table.table("low_bits")
+    own, other, bits = read_address(table, "at"), read_address(low, "at"), read_pair(low, "bits")
+    if own is None or other is None or not 0 < abs(own - other) < 4096:
+        raise table.error("a split value needs an 'at', and another in its 'low_bits'.", "low_bits")
+    if bits[0] < 0 or bits[1] >= usual.width:
+        raise table.error(f"a byte has bits 0 to {usual.width - 1} here.", "low_bits")
+    low.finish()
+    return _shared(abs(own - other) + 1, usual.width, None, signed, other < own, bits)
+
+
 def _encoding(table: Table, usual: DefaultEncoding, *, signed: bool) -> Encoding:
+    if "low_bits" in table:
+        return _split_encoding(table, usual, signed=signed)
     if "nibbles" in table:
         return _shared(table.number("nibbles", 1, 8), 4, None, signed)
     if "bit" in table or "bits" in table:

@@ -1,5 +1,6 @@
 """Reads a device file. Its layouts are read later, kind by kind, when something needs them."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,9 +9,19 @@ from patchdesk.model.device_file.fields import numbered_keys, read_address, read
 from patchdesk.model.device_file.kinds import read_bank, read_kind
 from patchdesk.model.device_file.pages import read_pages
 from patchdesk.model.device_file.parameters import read_conditions
+from patchdesk.model.device_file.sysex import check_banks, read_template
+from patchdesk.model.kind import Kind
+from patchdesk.model.sysex import Template, is_channel
 from patchdesk.tomlfile import Table, read_table
 
 FORMAT = 1
+
+
+def device_files(folder: Path) -> dict[str, Path]:
+    """Returns the device files in a folder, by ID."""
+    single = {path.stem.lower(): path for path in folder.glob("[!.]*.[tT][oO][mM][lL]")}
+    nested = {path.parent.name.lower(): path for path in folder.glob("*/device.toml")}
+    return dict(sorted((single | nested).items()))
 
 
 def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
@@ -30,6 +41,8 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
     kinds = {name: read_kind(name, kind_tables.table(name), id, file, path, protocol) for name in kind_tables}
     if not kinds:
         raise file.error("a device needs at least one table under [kinds].")
+    if protocol.family == "sysex":
+        protocol = _fitted_to_templates(protocol, file.table("protocol"), kinds)
     controllers, knobs = file.table("controllers"), file.table("knobs")
     name = file.get("name", str)
     if not name.strip():
@@ -55,6 +68,9 @@ def read_device(id: str, path: Path, overrides: Table | None = None) -> Device:
         plays_notes=file.get("plays_notes", bool, True),
         stores_last=file.choice("stores_last", ("yes", "no", "unsure"), "yes"),
     )
+    for kind in kinds.values():
+        if kind.sysex:
+            check_banks(file, kind, device.banks)
     # These are read later, by what needs them.
     for key in ("scales", "layouts", "shaping", "descriptions", "overview"):
         file.table(key)
@@ -81,8 +97,8 @@ def _needs_bulk_load(own: Table, with_settings: Table) -> bool:
 
 
 def _protocol(table: Table, needs_bulk_load: bool) -> Protocol:
-    family = table.choice("family", ("roland", "korg"), "controls")
-    usual = (17, 32) if family == "roland" else (1, 16)
+    family = table.choice("family", ("roland", "korg", "sysex"), "controls")
+    usual = {"roland": (17, 32), "sysex": (1, 128)}.get(family, (1, 16))
     low, high = read_pair(table, "device_ids") if "device_ids" in table else usual
     most = 16 if family == "korg" else 128
     if low < 1 or high > most:
@@ -102,13 +118,40 @@ def _protocol(table: Table, needs_bulk_load: bool) -> Protocol:
         echoes=table.get("echoes", bool, False),
         signals=tuple(_signal(row) for row in table.rows("signals")),
         low_byte_first=table.get("low_byte_first", bool, None),
+        takes_knobs=family == "sysex" and table.get("takes_knobs", bool, False),
+        results=tuple(_results(table)) if family == "sysex" else (),
     )
+    if family == "sysex" and protocol.model:
+        raise table.error("in this family, the model ID is part of each message's template.", "model")
     if family == "controls" and protocol.model:
         raise table.error("'family' is missing.")
-    if family != "controls" and not protocol.model:
+    if family in ("roland", "korg") and not protocol.model:
         raise table.error("'model' is missing.")
     table.finish()
     return protocol
+
+
+def _results(table: Table) -> Iterator[tuple[Template, str | None]]:
+    if "acknowledgement" in table:
+        yield read_template(table, "acknowledgement", table.get("acknowledgement", str)), None
+    for row in table.rows("refusals"):
+        yield (
+            read_template(row, "message", row.get("message", str)),
+            row.get("text", str).strip() or "it failed",
+        )
+        row.finish()
+
+
+def _fitted_to_templates(protocol: Protocol, table: Table, kinds: Mapping[str, Kind]) -> Protocol:
+    """Returns the protocol with what the templates imply: whether there are requests, and the device IDs."""
+    described = [kind.sysex for kind in kinds.values() if kind.sysex]
+    ids = protocol.device_ids
+    if any(is_channel(token) for messages in described for one in messages.templates for token in one):
+        ids = range(ids.start, min(ids.stop, 16))
+        if protocol.factory_id not in ids:
+            raise table.error("the device ID is the channel here, and so runs from 1 to 16.", "device_id")
+    has_requests = any(messages.has_requests for messages in described)
+    return replace(protocol, device_ids=ids, requests=protocol.requests and has_requests)
 
 
 def _signal(row: Table) -> Signal:
@@ -167,6 +210,10 @@ def _guide(table: Table, protocol: Protocol) -> Guide:
     keys = ("connect", "read", "write", "after_write", "store", "restore")
     guide = Guide(*(" ".join(table.get(key, str, "").split()) for key in keys))
     table.finish()
+    if protocol.family == "sysex" and not guide.read:
+        guide = replace(
+            guide, read="Its device file gives no request for that, so start the dump on its panel."
+        )
     if protocol.needs_bulk_load and not guide.write:
         return replace(guide, write="On the instrument's panel, get it ready to receive a bulk dump.")
     return guide

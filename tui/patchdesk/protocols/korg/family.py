@@ -116,6 +116,9 @@ class KorgFamily(Family):
         key = patch.kind.parameter(parameter.number_parts[1]) if parameter.number_parts else parameter
         return [Packet((message,), self.device.limits.gap, (unit.device_id, slot, key))]
 
+    def goes_alone(self, parameter: Parameter) -> bool:
+        return bool(parameter.number)
+
     def travels_whole(self, kind: Kind) -> bool:
         return kind.korg is not None
 

@@ -128,9 +128,7 @@ def _break_checksums(device: Device, messages: Sequence[bytes], original: Sequen
     """Gives a wrong checksum to each message with bytes that came under one, or else to the first."""
     doubtful = {offset for message in original for offset in _offsets(device, message, damaged=True)}
     wrong = [message for message in messages if doubtful & _offsets(device, message)] or messages[:1]
-    return [
-        message[:-2] + bytes([message[-2] ^ 1, 0xF7]) if message in wrong else message for message in messages
-    ]
+    return [family_of(device).with_wrong_checksum(one) if one in wrong else one for one in messages]
 
 
 def _offsets(device: Device, message: bytes, *, damaged: bool = False) -> set[int]:

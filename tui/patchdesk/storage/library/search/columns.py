@@ -129,7 +129,7 @@ class ColumnMatcher:
         """Returns the rows in which the parameter's value is known."""
         rows = self.all
         for offset, bits in enumerate(parameter.encoding.mask, parameter.offset):
-            if known := self.columns[offset].known:
+            if bits and (known := self.columns[offset].known):
                 rows &= int.from_bytes(known.translate(_having(bits)))
         return rows
 
@@ -163,18 +163,13 @@ class ColumnMatcher:
         if bound not in encoding.span:
             return self.all if bound < encoding.span.start else 0
         rows, rest = self.all, bound - encoding.span.start
-        for position, offset in enumerate(digit_offsets(parameter), 1):
-            rest, digit = divmod(rest, 1 << encoding.width)
-            sign = 1 << (encoding.width - 1) if encoding.signed and position == encoding.size else 0
-            compared = self.translated(offset, _compared(digit, sign))
+        for position, (index, shift, bits) in enumerate(encoding.digits, 1):
+            rest, digit = divmod(rest, 1 << bits)
+            sign = 1 << (bits - 1) if encoding.signed and position == len(encoding.digits) else 0
+            table = _compared(digit, sign, encoding.mask[index], shift)
+            compared = self.translated(parameter.offset + index, table)
             rows = ((compared & rows) | (compared >> 1)) & self.all
         return rows
-
-
-def digit_offsets(parameter: Parameter) -> range:
-    """Returns the offsets of a parameter's bytes, the least significant first."""
-    offsets = range(parameter.offset, parameter.end)
-    return offsets if parameter.encoding.low_first else offsets[::-1]
 
 
 def runs_of(values: Iterable[int]) -> Runs:
@@ -239,7 +234,7 @@ def _having(bits: int) -> bytes:
 
 
 @cache
-def _compared(digit: int, sign: int) -> bytes:
+def _compared(digit: int, sign: int, mask: int, shift: int) -> bytes:
     """Returns a translation table in which bit 0 says "at least the digit", and bit 1 "above it"."""
-    values = (byte ^ sign for byte in range(256))
+    values = ((byte & mask) >> shift ^ sign for byte in range(256))
     return bytes((0b01 if value >= digit else 0) | (0b10 if value > digit else 0) for value in values)

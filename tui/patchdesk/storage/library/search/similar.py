@@ -22,7 +22,6 @@ from patchdesk.storage.library.search.columns import (
     ColumnMatcher,
     Columns,
     byte_values,
-    digit_offsets,
     patches_in,
 )
 
@@ -115,11 +114,12 @@ def _narrowed(matcher: ColumnMatcher, term: Term, scale: Scale, own: int) -> tup
     """
     low, high = scale.values[0], scale.values[-1]
     shift = next(shift for shift in range(64) if (high >> shift) - (low >> shift) < 256)
-    codes = 0
-    for position, offset in enumerate(digit_offsets(term.parameter)):
-        table = _digit_bits(term.parameter.encoding.width * position, shift)
+    codes, position, encoding = 0, 0, term.parameter.encoding
+    for index, lowest, bits in encoding.digits:
+        table = _digit_bits(encoding.mask[index], position, shift + lowest)
         if any(table):
-            codes |= matcher.translated(offset, table)
+            codes |= matcher.translated(term.parameter.offset + index, table)
+        position += bits
     values = [own] * 256
     for value in (*_samples(scale, shift), own):
         values[value >> shift & 0xFF] = value
@@ -133,5 +133,5 @@ def _samples(scale: Scale, shift: int) -> Iterator[int]:
 
 
 @cache
-def _digit_bits(position: int, shift: int) -> bytes:
-    return bytes(byte << position >> shift & 0xFF for byte in range(256))
+def _digit_bits(mask: int, position: int, shift: int) -> bytes:
+    return bytes((byte & mask) << position >> shift & 0xFF for byte in range(256))

@@ -1,0 +1,1 @@
+"""The general SysEx family, whose messages are templates in the device file."""
