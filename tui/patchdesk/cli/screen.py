@@ -12,7 +12,6 @@ from patchdesk.cli import completion
 from patchdesk.cli.options import Route, route_options
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.files import patches_in
 from patchdesk.errors import InputError
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.settings import SIMULATED
@@ -24,6 +23,7 @@ def open_screen(
     *, is_demo: bool, target: str = "", route: Route | None = None, goto: str | None = None
 ) -> None:
     """Runs the full-screen desk. Mistakes on the command line are reported before it takes the screen."""
+    gc.disable()  # The start makes many objects and little garbage.
     with ExitStack() as stack:
         if is_demo:
             throwaway = stack.enter_context(TemporaryDirectory(prefix="patchdesk-demo-"))
@@ -46,6 +46,7 @@ def _shorten_gc_pauses() -> None:
     """Makes garbage collections frequent and short, since each holds up the MIDI thread too."""
     gc.freeze()
     gc.set_threshold(2_000)
+    gc.enable()
 
 
 def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | None) -> Opening:
@@ -61,6 +62,8 @@ def _opening(desk: Desk, is_demo: bool, target: str, route: Route, goto: str | N
     if is_device or not (Path(target).exists() or Path(target).suffix or Path(target).name != target):
         files, instrument = [], desk.instrument(target)
     else:
+        from patchdesk.desk.files import patches_in
+
         files = patches_in(context, Path(target))
         instrument = desk.instrument(files[0].entry.device)
     if is_demo:

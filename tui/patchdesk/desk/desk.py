@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
+from importlib import import_module
 from itertools import count
 
 from patchdesk.desk.connection.detect import Detection, Found, detect
@@ -132,6 +133,8 @@ class Desk:
 
     async def start(self, *, detects: bool = True) -> None:
         """Connects the instruments that have a port, then looks for others."""
+        # mido is left out of the start, but the first note or panic must not wait for it.
+        self.context.spawn(asyncio.to_thread(import_module, "mido"))
         self.context.spawn(self._recovery.run())
         self.context.spawn(self.inputs.run())
         for instrument in self.instruments:

@@ -1,12 +1,12 @@
 """Builds channel messages and Song Select. Channels and numbers count from 0, as on the wire."""
 
-from mido import Message
-
 HOLD, ALL_SOUNDS_OFF, ALL_NOTES_OFF = 64, 120, 123
 
 
 def short_message(type: str, **fields: int) -> bytes:
     """Returns a message by mido's names. A value that is left out is at rest."""
+    from mido import Message
+
     return bytes(Message(type, **fields).bytes())
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from patchdesk.errors import FileError
 from patchdesk.formats.patches.patch_file import Entry
-from patchdesk.formats.saving import syx_of
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
 
@@ -19,6 +18,8 @@ class Backups:
 
     def save(self, entry: Entry) -> Path:
         """Saves a patch as a .syx file in its device's folder, and returns the path."""
+        from patchdesk.formats.saving import syx_of
+
         buffer = "edit buffer" if entry.patch.kind.has_buffer else ""
         where = entry.slot.label if entry.slot else buffer
         title = f"{entry.patch.kind.name} {where} {entry.patch.name or ''}"

@@ -58,6 +58,8 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         self.monitor_state = MonitorState(client)
         self.key_mode: KeyMode | None = None
         self.set_palette(palette)
+        self._parsed_with = palette
+        self.stylesheet.set_variables(self.get_css_variables())
         self.add_bindings(
             [*keymap.bindings(), *(keymap.mode_binding(key) for key in _MODE_KEYS if not keymap.action(key))]
         )
@@ -83,6 +85,12 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         self.palette = palette
         self.register_theme(theme := textual_theme(palette))
         self.theme = theme.name
+
+    def refresh_css(self, animate: bool = True) -> None:
+        """Parses the CSS again only for other colours. Textual would also do so once at the start."""
+        if self.palette is not self._parsed_with:
+            self._parsed_with = self.palette
+            super().refresh_css(animate)
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
         """Shows a message until the next key, or an error until it is dismissed."""

@@ -3,25 +3,50 @@
 An action without a function means something only where a widget or a screen has a handler for it.
 """
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib.util import LazyLoader, find_spec, module_from_spec
+from types import ModuleType
+from typing import TYPE_CHECKING
 
-from patchdesk.ui.actions import (
-    connections,
-    editing,
-    files,
-    finding,
-    library,
-    memory,
-    moving,
-    playing,
-    sections,
-    shaping,
-    usb_backup,
-)
+from patchdesk.ui.actions import editing, moving, playing
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import EVERYWHERE, Action
+
+
+def _feature(name: str) -> ModuleType:
+    """Returns a module of actions that is imported when one of them first runs, and not at the start."""
+    spec = find_spec(f"patchdesk.ui.actions.{name}")
+    assert spec and spec.loader
+    if spec.name not in sys.modules:
+        spec.loader = LazyLoader(spec.loader)
+        sys.modules[spec.name] = module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[spec.name])
+    return sys.modules[spec.name]
+
+
+if TYPE_CHECKING:
+    from patchdesk.ui.actions import (
+        connections,
+        files,
+        finding,
+        library,
+        memory,
+        sections,
+        shaping,
+        usb_backup,
+    )
+else:
+    connections = _feature("connections")
+    files = _feature("files")
+    finding = _feature("finding")
+    library = _feature("library")
+    memory = _feature("memory")
+    sections = _feature("sections")
+    shaping = _feature("shaping")
+    usb_backup = _feature("usb_backup")
 
 
 def _action(
@@ -103,7 +128,9 @@ ACTIONS = [
         _action("decrease_more", "shift+left H", "Lower the value by a large step", curve="shift+down"),
         _action("increase_more", "shift+right L", "Raise the value by a large step", curve="shift+up"),
         _action("enter", "enter", "Type or pick a value, or select the patch"),
-        _action("find", "/", "Find a parameter or a patch", finding.find, also="search go to"),
+        _action(
+            "find", "/", "Find a parameter or a patch", lambda app: finding.find(app), also="search go to"
+        ),
         _action("undo", "u", "Undo", editing.undo),
         _action("redo", "U", "Redo", editing.redo),
         _action("compare", "c", "Compare with the original", editing.compare, also="a/b"),
@@ -113,55 +140,83 @@ ACTIONS = [
     ),
     *_topic(
         "Patches",
-        _action("open", "o", "Open a file", files.open_file, also="load import"),
-        _action("save", "s ctrl+s", "Save to a file", files.save),
+        _action("open", "o", "Open a file", lambda app: files.open_file(app), also="load import"),
+        _action("save", "s ctrl+s", "Save to a file", lambda app: files.save(app)),
         _action("send", "p", "Send the patch to the instrument's edit buffer", editing.send),
         _action("read", "r", "Read the instrument; in the patch list, the bank's names", editing.read),
         _action("new", "N", "Start a new patch", editing.new, also="init initialise blank"),
         _action("filter", "F", "Filter the patch list, the library or the monitor"),
-        _action("diff", "=", "List the differences from another patch", library.diff, also="compare"),
-        _action("library", "b", "Open or close the library", library.library, also="browse collection"),
-        _action("add", "+", "Add to the library", library.keep),
+        _action(
+            "diff",
+            "=",
+            "List the differences from another patch",
+            lambda app: library.diff(app),
+            also="compare",
+        ),
+        _action(
+            "library",
+            "b",
+            "Open or close the library",
+            lambda app: library.library(app),
+            also="browse collection",
+        ),
+        _action("add", "+", "Add to the library", lambda app: library.keep(app)),
     ),
     *_topic(
         "Memory",
-        _action("store", "w", "Store the patch in a slot", memory.store, also="write save memory"),
-        _action("unstore", "", "Undo the last store", memory.unstore),
-        _action("arrange", "W", "Arrange a bank", memory.arrange),
-        _action("backup", "", "Back up the instrument", memory.backup, also="backup dump"),
-        _action("restore", "", "Restore a backup", memory.restore),
+        _action(
+            "store", "w", "Store the patch in a slot", lambda app: memory.store(app), also="write save memory"
+        ),
+        _action("unstore", "", "Undo the last store", lambda app: memory.unstore(app)),
+        _action("arrange", "W", "Arrange a bank", lambda app: memory.arrange(app)),
+        _action("backup", "", "Back up the instrument", lambda app: memory.backup(app), also="backup dump"),
+        _action("restore", "", "Restore a backup", lambda app: memory.restore(app)),
         _action(
             "fill_svd",
             "",
             "Put patches into a copy of an SH-01's .SVD",
-            usb_backup.fill_svd,
+            lambda app: usb_backup.fill_svd(app),
             also="usb stick",
         ),
-        _action("export", "", "Export the patch list for a DAW or a spreadsheet", memory.export),
+        _action(
+            "export", "", "Export the patch list for a DAW or a spreadsheet", lambda app: memory.export(app)
+        ),
     ),
     *_topic(
         "Shape",
-        _action("copy", "Y", "Copy a section", sections.copy),
-        _action("paste", "P", "Paste a section", sections.paste),
-        _action("swap", "%", "Swap two sections", sections.swap),
+        _action("copy", "Y", "Copy a section", lambda app: sections.copy(app)),
+        _action("paste", "P", "Paste a section", lambda app: sections.paste(app)),
+        _action("swap", "%", "Swap two sections", lambda app: sections.swap(app)),
         _action(
             "initialise",
             "ctrl+n",
             "Initialise a section",
-            sections.initialise,
+            lambda app: sections.initialise(app),
             also="init initialize reset default",
             yields_keys=True,
         ),
-        _action("together", "&", "Edit several tones or timbres together", sections.together),
-        _action("mutate", "*", "Mutate", shaping.mutate, also="random randomise randomize dice vary"),
-        _action("roll_again", "X", "Roll the mutation again", shaping.roll_again),
-        _action("lock", "#", "Lock a parameter or a group against mutating", sections.lock),
-        _action("morph", "~", "Morph to another patch", shaping.morph, also="blend crossfade"),
-        _action("breed", "@", "Breed variations, or more from the chosen one", shaping.breed),
-        _action("snapshot", "S", "Take a snapshot", shaping.snapshot),
-        _action("next_snapshot", "\\", "Switch to the next snapshot", shaping.next_snapshot),
-        _action("snapshots", "|", "List the snapshots", shaping.snapshots),
-        _action("history", "E", "List the edits, and go back to any", shaping.history),
+        _action(
+            "together", "&", "Edit several tones or timbres together", lambda app: sections.together(app)
+        ),
+        _action(
+            "mutate",
+            "*",
+            "Mutate",
+            lambda app: shaping.mutate(app),
+            also="random randomise randomize dice vary",
+        ),
+        _action("roll_again", "X", "Roll the mutation again", lambda app: shaping.roll_again(app)),
+        _action("lock", "#", "Lock a parameter or a group against mutating", lambda app: sections.lock(app)),
+        _action(
+            "morph", "~", "Morph to another patch", lambda app: shaping.morph(app), also="blend crossfade"
+        ),
+        _action(
+            "breed", "@", "Breed variations, or more from the chosen one", lambda app: shaping.breed(app)
+        ),
+        _action("snapshot", "S", "Take a snapshot", lambda app: shaping.snapshot(app)),
+        _action("next_snapshot", "\\", "Switch to the next snapshot", lambda app: shaping.next_snapshot(app)),
+        _action("snapshots", "|", "List the snapshots", lambda app: shaping.snapshots(app)),
+        _action("history", "E", "List the edits, and go back to any", lambda app: shaping.history(app)),
     ),
     *_topic(
         "Play",
@@ -200,12 +255,23 @@ ACTIONS = [
             "connections",
             "i",
             "Instruments and their ports",
-            connections.connections,
+            lambda app: connections.connections(app),
             also="ports settings devices midi",
         ),
-        _action("simulator", "I", "Work the panel of a simulated instrument", connections.press_panel),
+        _action(
+            "simulator",
+            "I",
+            "Work the panel of a simulated instrument",
+            lambda app: connections.press_panel(app),
+        ),
         _action("loopback", "", "Test a cable and interface", playing.loopback),
-        _action("theme", "T", "Choose a theme", finding.choose_theme, also="colours colors dark light"),
+        _action(
+            "theme",
+            "T",
+            "Choose a theme",
+            lambda app: finding.choose_theme(app),
+            also="colours colors dark light",
+        ),
         _action("accept", "y", "Accept what the status line offers", partial(moving.answer_notice, True)),
         _action(
             "decline",
@@ -217,12 +283,12 @@ ACTIONS = [
             "messages",
             "Z",
             "List the recent messages",
-            finding.list_messages,
+            lambda app: finding.list_messages(app),
             yields_keys=True,
             also="errors log",
         ),
-        _action("palette", ": ctrl+p", "Command palette", finding.palette),
-        _action("help", "? f1", "Help", finding.show_help),
+        _action("palette", ": ctrl+p", "Command palette", lambda app: finding.palette(app)),
+        _action("help", "? f1", "Help", lambda app: finding.show_help(app)),
         _action("quit", "q ctrl+q ctrl+c", "Quit", moving.quit, also="exit close"),
     ),
     *_topic(

@@ -12,7 +12,6 @@ from functools import cache, partial
 from patchdesk.desk.desk import Desk
 from patchdesk.errors import FileError
 from patchdesk.midi.native_errors import divert_native_errors
-from patchdesk.ui.actions.files import show_file
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import Keymap
 from patchdesk.ui.desk_client import DeskClient, MidiThread
@@ -62,6 +61,8 @@ def make_app(client: DeskClient, opening: Opening, on_drawn: Callable[[], None] 
         if opening.instrument:
             app.show(opening.instrument)
         if opening.files:
+            from patchdesk.ui.actions.files import show_file
+
             app.attempt(partial(show_file, app, opening.files, app.instrument))
         if opening.parameter:
             app.attempt(partial(app.editor.go_to, opening.parameter))

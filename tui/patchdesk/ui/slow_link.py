@@ -206,6 +206,9 @@ class _Run:
 
     def extend(self, row: list[Cell], x: int) -> bool:
         """Takes in the cell at `x` if it can, and any gap that is shorter to write than to skip."""
+        if x == self.end and row[x][1] is self.pen:
+            self.text, self.end = self.text + row[x][0], x + 1
+            return True
         cells = row[self.end : x + 1]
         if len(cells) > 4 or not all(char.isascii() and char for char, _ in cells[:-1]):
             return False
@@ -304,7 +307,7 @@ class Frame:
             if x < done or not cell[0] or (sent and cell == sent[x]):
                 continue
             char, pen = cell
-            if (count := self._erasable(row, sent, x)) >= self._ERASE_FROM:
+            if char == " " and (count := self._erasable(row, sent, x)) >= self._ERASE_FROM:
                 runs.append(_Run(x, y, pen, f"\x1b[{count}X", end=x))
                 done = x + count
                 continue
@@ -314,8 +317,8 @@ class Frame:
 
     def _erasable(self, row: list[Cell], sent: list[Cell] | None, x: int) -> int:
         """How many equal blanks there are from `x` to the last of them that has changed."""
-        char, pen = row[x]
-        if char != " " or pen.attributes or (pen.background and not self._erases_in_colour):
+        pen = row[x][1]
+        if pen.attributes or (pen.background and not self._erases_in_colour):
             return 0
         end = next((end for end in range(x, len(row)) if row[end] != row[x]), len(row))
         while sent and row[end - 1] == sent[end - 1]:

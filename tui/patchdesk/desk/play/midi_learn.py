@@ -10,7 +10,6 @@ from typing import NamedTuple
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit import edits
-from patchdesk.desk.edit.morph import describe_value, morph_to
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import request_read
 from patchdesk.desk.play.thru import Inputs
@@ -183,6 +182,8 @@ class MidiLearn:
         return current or [pair for pair in bound if pair[0] is bound[0][0]]
 
     def _morph(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
+        from patchdesk.desk.edit.morph import morph_to
+
         if instrument.history.morph is None:
             instrument.user.tell("That knob moves a morph, and none is under way.")
             return
@@ -199,6 +200,8 @@ class MidiLearn:
         instrument.user.tell(f"Morph: {instrument.history.morph.position:.0%}")
 
     def _turn(self, instrument: Instrument, binding: Binding, motion: Motion) -> None:
+        from patchdesk.desk.edit.morph import describe_value
+
         parameter = instrument.device.find(binding.parameter)
         if parameter is None:
             raise InputError(f"The {instrument.name} has no {binding.parameter}. Bind that knob again.")

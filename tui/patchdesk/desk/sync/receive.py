@@ -20,7 +20,6 @@ from patchdesk.desk.sync.read import (
     reread_later,
 )
 from patchdesk.errors import PatchdeskError
-from patchdesk.formats.saving import syx_of
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind
@@ -274,6 +273,8 @@ class _SlotListener:
             instrument.slots.note_dumped(slot, patch)
 
     async def _until_quiet(self) -> None:
+        from patchdesk.formats.saving import syx_of
+
         instrument, clock = self._instrument, asyncio.get_running_loop().time
         # A job that waits for this dump makes its own report.
         was_expected = instrument.jobs.is_busy

@@ -6,8 +6,6 @@ The channels of MPE's zones are from the documentation of JUCE's MPEZone.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mido import Message
-
 from patchdesk.notes import note_name
 from patchdesk.protocols.standard.tuning import coarse_tuning, fine_tuning
 from patchdesk.words import counted
@@ -156,6 +154,8 @@ class ChannelReader:
 
     def describe(self, message: bytes) -> str:
         """Describes a complete message with a status from 80 to EF, leaving out its channel."""
+        from mido import Message
+
         parsed = Message.from_bytes(message)
         match parsed.type:
             case "control_change":

@@ -1,7 +1,5 @@
 """Describes system common and real-time messages."""
 
-from mido import Message
-
 from patchdesk.protocols.standard.transport import FRAME_RATES
 
 _UNDEFINED = (0xF4, 0xF5, 0xF7, 0xF9, 0xFD)
@@ -10,6 +8,8 @@ _TIME_FIELDS = ("frames", "seconds", "minutes", "hours")
 
 def describe_system(message: bytes) -> str:
     """Describes a complete message with a status from F1 to F6 or from F8 to FF."""
+    from mido import Message
+
     if message[0] in _UNDEFINED:
         return f"Undefined status {message[0]:02X}"
     parsed = Message.from_bytes(message)

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-from patchdesk.desk.monitor import send as raw
-from patchdesk.desk.monitor.send import prepare_line
 from patchdesk.desk.patches import scenes
 from patchdesk.desk.play import demo_knob, phrase
 from patchdesk.desk.play.midi_learn import require_movable
@@ -12,7 +10,6 @@ from patchdesk.midi.ports.discovery import PortList
 from patchdesk.model.parameter import Parameter
 from patchdesk.storage.controller_bindings import Binding
 from patchdesk.storage.settings import SIMULATED
-from patchdesk.ui.actions.sections import under_cursor
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.modals.prompt import Prompt
@@ -82,6 +79,8 @@ def thru(app: DeskApp) -> None:
 
 
 def learn(app: DeskApp) -> None:
+    from patchdesk.ui.actions.sections import under_cursor
+
     require_movable(parameter := under_cursor(app))
     learn_for(app, parameter)
 
@@ -145,6 +144,9 @@ def scene_number(number: int, app: DeskApp) -> None:
 
 
 def send_line(app: DeskApp) -> None:
+    from patchdesk.desk.monitor import send as raw
+    from patchdesk.desk.monitor.send import prepare_line
+
     instrument = app.instrument
 
     def send(text: str) -> None:
@@ -157,6 +159,8 @@ def send_line(app: DeskApp) -> None:
 
 
 def loopback(app: DeskApp) -> None:
+    from patchdesk.desk.monitor import send as raw
+
     jobs = app.instrument.jobs
 
     async def test(name: str) -> str:

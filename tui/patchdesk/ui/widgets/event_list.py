@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from patchdesk.desk.export import event_list
 from patchdesk.ui.bindings import Hint
 from patchdesk.ui.spans import Line, Span, left, right, under_cursor
 from patchdesk.ui.widgets.page_view import PageView
@@ -14,6 +13,8 @@ class EventList(PageView):
 
     @property
     def count(self) -> int:
+        from patchdesk.desk.export import event_list
+
         return len(event_list(self.instrument.device, self.instrument.buffer(self.kind).patch))
 
     def hints(self) -> list[Hint]:
@@ -28,6 +29,8 @@ class EventList(PageView):
         return f"{counted(self.count, 'event')}, carried whole. Events cannot be edited here."
 
     def draw(self, width: int, height: int) -> list[Line]:
+        from patchdesk.desk.export import event_list
+
         events = event_list(self.instrument.device, self.instrument.buffer(self.kind).patch)
         lines = [[Span(f"{'No.':>7} {'Tick':>5}  Event", "heading")]]
         for row in self.visible_rows(height - 1):

@@ -7,7 +7,6 @@ from pathlib import Path
 from textual import events
 from textual.selection import Selection
 
-from patchdesk.desk import files
 from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.desk.monitor.filter import HELP
 from patchdesk.model.parameter import SEPARATOR
@@ -171,6 +170,8 @@ class MonitorLog(Rows):
         Prompt("Filter the monitor", self.state.set_filter, self.state.filter.typed, help).open()
 
     def _save(self) -> None:
+        from patchdesk.desk import files
+
         app, messages = self.app, self.state.messages()
 
         def save(path: Path) -> None:
