@@ -14,7 +14,7 @@ from patchdesk.ui.keymap import ACTIONS
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- `make docs` writes the rest of this page from the code. -->\n"
 # The hand-written part of the page explains these once.
-ROUTE = {"--port", "--input", "--device-id", "--channel", "--speed"}
+ROUTE = {"--port", "--input", "--device-id", "--channel", "--speed", "--rate"}
 SHARED = {"--json", "--yes"}
 
 

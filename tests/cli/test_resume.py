@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from patchdesk.model.catalogue import Catalogue
 from patchdesk.protocols.events import Request
 from patchdesk.storage.folders import Folders
 from support.memories import (
@@ -129,3 +130,15 @@ def test_a_damaged_patch_is_read_again_by_resume(shell, simulator):
     PATH.write_bytes(PATH.read_bytes()[:-5])
     shell.ok(f"{BACKUP} --resume")
     assert file_contents(PATH) == contents(simulator)
+
+
+def test_a_backup_of_the_whole_sh201_goes_on_past_four_silent_slots(shell, simulator, monkeypatch):
+    monkeypatch.setattr("support.commands.CATALOGUE", Catalogue())
+    whole = shell.plug("sh201")
+    silent = ["A-4", "A-5", "A-6", "A-7"]
+    never_answer_for(whole, *silent)
+    for resume in ("", "--resume"):
+        result = shell.run(f"{BACKUP} {resume} --json")
+        assert (result.status, result.json["missing"], "A-4 to A-7" in result.err) == (1, silent, True)
+        slots = [one["slot"] for one in shell.ok("show --list --json", PATH).json if one["slot"]]
+        assert slots == [str(slot) for slot in whole.device.banks["user"].slots if str(slot) not in silent]

@@ -2,8 +2,11 @@ import asyncio
 
 import pytest
 
+from patchdesk.formats.binary.midi_file import write_midi_file
 from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.ui.modals.instrument_settings import edit_settings
 from support.memories import automatic_backups, contents, entries_in, new_sound, small, write_bank  # noqa: F401
+from support.ports import RecordingPort
 from support.screen import on_screen
 
 pytestmark = pytest.mark.usefixtures("small")
@@ -168,7 +171,8 @@ async def test_a_long_name_is_whole():
 
 async def test_the_preview_follows_the_cursor_and_sends_nothing(tmp_path):
     async with on_screen("sh201", size=(120, 36)) as screen:
-        await stock(screen, tmp_path, "sh201", "Bass", "Pad")
+        (folder := tmp_path / "sets").mkdir()
+        await stock(screen, folder, "sh201", "Bass", "Pad")
         await screen.settle()
         since = len(screen.rig.traffic)
         for name in ("Bass", "Pad"):
@@ -207,7 +211,8 @@ async def test_an_import_is_good_news_and_only_a_damaged_file_is_a_failure(tmp_p
     async with on_screen("sh201") as screen:
         await stock(screen, tmp_path, "sh201", "Pad")
         log = screen.app.user.log
-        assert (log.latest.text, log.latest.level) == ("Added 2 patches. Skipped 2 identical copies.", "info")
+        added = "Added 2 patches. Skipped 2 identical copies. Kept whole as the bank library:bank."
+        assert (log.latest.text, log.latest.level) == (added, "info")
         assert "Added 2 patches" in screen.text and screen.row("broken.syx").startswith("! broken.syx")
         await screen.press("n", "+", "enter")
         await screen.type(tmp_path / "set 0.syx")
@@ -247,3 +252,82 @@ async def test_keys_go_on_while_a_change_waits_for_the_disk(tmp_path, monkeypatc
         assert screen.app.desk_screen.item.name == "Pad" and "★ Bass" not in screen.text
         await screen.wait(10)
         assert "★ Bass" in screen.text
+
+
+async def send_unknown(screen, folder, data, key="space", *typed):
+    (folder / "old.syx").write_bytes(data)
+    port = RecordingPort("din", streams=True)
+    screen.rig.ports["din"] = lambda: port
+    await asyncio.to_thread(screen.rig.context.library.add_paths, [folder / "old.syx"])
+    await screen.press("b", key)
+    for text in (*typed, "din"):
+        await screen.type(text)
+    await screen.press("y")
+    return port
+
+
+async def test_sending_shows_progress_and_a_second_stop_is_at_once(tmp_path):
+    async with on_screen("sh201") as screen:
+        port = await send_unknown(screen, tmp_path, bytes([0xF0, 0x7D, *bytes(59_997), 0xF7]) + FOREIGN[0])
+        await screen.wait(1)
+        assert "message 1 of 2" in screen.row("of 60,045 bytes")
+        await screen.press("escape", "y")
+        await screen.wait(1)
+        assert "Stopping after this message" in screen.text
+        await screen.press("escape")
+        await screen.wait(0.2)
+        assert "Message 1 was cut off after" in " ".join(screen.text.split())
+        assert port.closed and 0xF7 not in b"".join(port.written)
+
+
+async def test_unknown_sysex_is_sent_at_a_rate_and_with_its_pauses(tmp_path):
+    async with on_screen("sh201") as screen:
+        port = await send_unknown(screen, tmp_path, write_midi_file(FOREIGN[:2], 6), "O", "20")
+        await screen.wait(12)
+        assert "Sent 2 messages, 90 bytes" in screen.text
+        assert port.times[-1] - port.times[0] == pytest.approx(90 / 20 + 6, abs=0.1)
+
+
+async def test_a_recording_counts_what_comes_and_waits_as_long_as_it_is_told():
+    async with on_screen("sh201") as screen:
+        other = screen.rig.plug("gt5", "din")
+        await screen.press("b", "+")
+        for text in ("long pauses", "0", "DX bank", "din"):
+            await screen.type(text)
+        for message in FOREIGN[:2]:
+            other.send(message)
+            await screen.wait(5)
+        assert "Recording: 2 messages, 90 bytes" in screen.text
+        await screen.press("escape")
+        await screen.settle()
+        assert "Recorded 2 messages, 90 bytes as DX bank" in screen.text
+
+
+async def test_a_kept_bank_is_saved_trashed_brought_back_and_opened_in_its_order(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    async with on_screen("sh201") as screen:
+        write_bank(bank := tmp_path / "Live.syx", "sh201", "Zither", "Alto")
+        await screen.press("b", "+", "enter")
+        await screen.type(bank.name)
+        await screen.press("V", "enter")
+        await screen.type("save")
+        await screen.type("again.syx")
+        assert (tmp_path / "again.syx").read_bytes() == bank.read_bytes()
+        await screen.press("V", "enter")
+        await screen.type("trash")
+        await screen.press("V")
+        assert "No bank is kept" in screen.text
+        await screen.press("u", "V", "enter", "enter")
+        assert screen.text.index('A-1 "Zither"') < screen.text.index('A-2 "Alto"')
+
+
+async def test_an_instruments_rate_is_chosen_used_and_saved():
+    async with on_screen("sh201") as screen:
+        edit_settings(screen.app, screen.app.instrument)
+        await screen.draw()
+        for text in ("speed", "rate", "800"):
+            await screen.type(text)
+        await screen.settle()
+        assert "800 bytes/s" in screen.text
+        assert screen.app.instrument.link.worker.speed == 800
+        assert screen.rig.context.settings.instruments["sh201"].rate == 800

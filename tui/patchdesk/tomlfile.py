@@ -32,6 +32,14 @@ _TYPE_WORDS: dict[type, str] = {
     list: "a list in [ ]",
     dict: "a table",
 }
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*+"|'[^']*+'|#.*""")
+_LOOK_ALIKES = (
+    ("curly quotes", "\u201c\u201d\u201e\u201f\u2018\u2019\u201a\u201b", 'straight ones (")'),
+    ("other marks for quotes", "\u00ab\u00bb\u2039\u203a\u2032\u2033\u00b4`\uff02", 'straight ones (")'),
+    ("a typographic dash", "\u2010\u2011\u2012\u2013\u2014\u2212", "a hyphen (-)"),
+    ("a special space", "\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u2060\u3000\ufeff", "an ordinary one"),
+    ("full-width punctuation", "\uff1d\uff0c\uff3b\uff3d\uff0e", "the ordinary kind"),
+)
 _MISSING: Any = object()
 _LONGEST_FILE = 64 << 20
 
@@ -75,7 +83,21 @@ def parse_table(text: str, origin: str) -> "Table":
         reason, _, place = str(error).partition(" (at ")
         found = re.match(r"line (\d+)", place)
         line = found[1] if found else text.rstrip().count("\n") + 1
-        raise FileError(f"{origin}, line {line}: this is not valid TOML. {reason}.") from None
+        reason = _typographic_fault(text, int(line)) or f"{reason}."
+        raise FileError(f"{origin}, line {line}: this is not valid TOML. {reason}") from None
+
+
+def _typographic_fault(text: str, line: int) -> str | None:
+    """Names the characters in a faulty line that a word processor has put in place of plain ones.
+
+    They are fine in a comment, and within proper quotes.
+    """
+    bare = _STRING_OR_COMMENT.sub("", "".join(text.split("\n")[line - 1 : line]))
+    for name, characters, wanted in _LOOK_ALIKES:
+        if found := [char for char in dict.fromkeys(bare) if char in characters]:
+            shown = " ".join(char if char.isprintable() else f"U+{ord(char):04X}" for char in found)
+            return f"It has {name} ({shown}). Type {wanted}, in an editor for plain text."
+    return None
 
 
 @dataclass(frozen=True)

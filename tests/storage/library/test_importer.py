@@ -73,9 +73,9 @@ def test_strays_and_bad_files_are_named_and_stop_nothing(library, sound, saved, 
         (tmp_path / "in/b/loop").symlink_to(tmp_path / "in")
     before = good.read_bytes()
     added = library.add_paths([tmp_path / "gone.syx", tmp_path / "in"])
-    assert [item.name for item in added.items] == ["Good"]
+    assert [item.name for item in added.items] == ["Good", "Roland JV-1080 good"]
     assert [name in text for name, text in zip(["gone", "torn"], added.problems, strict=True)] == [True] * 2
-    assert all(name in text for name, text in zip(["cover", "song", "JV-1080"], added.skipped, strict=True))
+    assert all(name in text for name, text in zip(["cover", "song"], added.skipped, strict=True))
     assert good.read_bytes() == before
 
 

@@ -14,6 +14,7 @@ from patchdesk.cli.options import FILE, json_option
 from patchdesk.cli.output import print_json, print_line, print_table, warn
 from patchdesk.cli.runner import new_desk, open_desk, run
 from patchdesk.cli.terminal import TerminalUser
+from patchdesk.desk.config_check import unknown_names
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
@@ -117,6 +118,7 @@ def _file_problems(desk: Desk) -> Iterator[str | None]:
     yield from (context.settings_file.problem, context.favourites.problem, desk.midi_learn.bindings.problem)
     yield from Keymap(ACTIONS, context.settings.keys).problems
     yield from desk.add_remembered()
+    yield from unknown_names(desk)
     for device in context.catalogue:
         if device.path.is_relative_to(folders.devices) or device.id in context.settings.devices:
             yield from map(str, find_faults(device))

@@ -1,6 +1,7 @@
 """`library` and its subcommands."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
 
@@ -11,12 +12,16 @@ from patchdesk.cli.options import FILE, Route, json_option, route_options
 from patchdesk.cli.output import print_list, print_result, warn
 from patchdesk.cli.patches import open_patches
 from patchdesk.cli.runner import open_desk, run
+from patchdesk.cli.terminal import TerminalUser
 from patchdesk.desk import files
 from patchdesk.desk import library as librarian
 from patchdesk.desk.desk import Desk
+from patchdesk.desk.raw.record import LONGEST_WAIT, WAIT, Recorded
+from patchdesk.desk.raw.record import record as record_dump
 from patchdesk.errors import FileError, InputError
-from patchdesk.storage.library.items import Item
+from patchdesk.storage.library.items import Item, KeptBank
 from patchdesk.storage.library.library import Library
+from patchdesk.words import counted
 
 _FIELDS = ("id", "device", "kind", "name", "slot", "sources", "tags", "note", "flaws", "duplicates", "sound")
 
@@ -47,12 +52,27 @@ def _print(desk: Desk, items: Sequence[Item], as_json: bool, distances: Sequence
     print_list(as_json, records, rows)
 
 
+def _print_banks(found: Sequence[KeptBank], as_json: bool) -> None:
+    records = [asdict(bank) | {"path": str(bank.path)} for bank in found]
+    rows = (
+        [
+            one.id,
+            one.name,
+            counted(one.patches, "patch"),
+            ", ".join(one.sources),
+            "damaged" * bool(one.damage),
+        ]
+        for one in found
+    )
+    print_list(as_json, records, rows)
+
+
 @click.group()
 def library() -> None:
     """Keep and find patches.
 
     ITEM is a patch's ID, as `library search` prints it, or its name. Wherever a command takes a FILE,
-    library:ITEM is a patch from here.
+    library:ITEM is a patch or a whole bank from here.
     """
 
 
@@ -76,10 +96,9 @@ def add(paths: tuple[Path, ...], device: str | None, route: Route, as_json: bool
     added = patches.add_paths(paths)
     for note in added.skipped + added.problems:
         warn(note)
-    print_result(
-        librarian.added_words(added), as_json, added=[item.id for item in added.items], already=added.already
-    )
-    if added.problems or not (added.items or added.already):
+    ids = {"added": [item.id for item in added.items], "banks": [bank.id for bank in added.banks]}
+    print_result(librarian.added_words(added), as_json, **ids, already=added.already)
+    if added.problems or not (added.items or added.already or added.banks):
         raise FileError("Not everything was added whole." if added.problems else "No patch was found.")
 
 
@@ -146,10 +165,10 @@ def change(
 @click.argument("item", required=False)
 @json_option
 def trash(item: str | None, as_json: bool) -> None:
-    """Put a patch in the trash, or list what is there."""
+    """Put a patch or a kept bank in the trash, or list what is there."""
     desk = open_desk()
     patches = _open_library(desk)
-    trashed = [patches.trash(patches.find(item))] if item else patches.trashed()
+    trashed = [patches.trash(patches.resolve(item, prefers_item=True))] if item else patches.trashed()
     rows = ([one.id, one.device or "-", one.name, "in the trash"] for one in trashed)
     print_list(as_json, [{"id": one.id, "device": one.device, "name": one.name} for one in trashed], rows)
 
@@ -164,21 +183,49 @@ def untrash(item: str | None, as_json: bool) -> None:
     found = [one for one in patches.trashed() if item is None or item.lower() in (one.id, one.name.lower())]
     if not found:
         raise InputError("That is not in the trash. `patchdesk library trash` lists what is.")
-    _print(desk, [patches.untrash(max(found, key=lambda one: one.time))], as_json)
+    if (latest := max(found, key=lambda one: one.time)).is_bank:
+        _print_banks([patches.untrash_bank(latest)], as_json)
+    else:
+        _print(desk, [patches.untrash(latest)], as_json)
 
 
 @library.command()
 @click.argument("name")
 @click.option("--port", required=True, metavar="PORT", help="Where the dump comes in.")
+@click.option(
+    "--wait",
+    type=click.FloatRange(0, LONGEST_WAIT),
+    default=WAIT,
+    show_default=True,
+    metavar="SECONDS",
+    help="The silence that ends the dump. With 0, only Ctrl+C does.",
+)
 @json_option
-def record(name: str, port: str, as_json: bool) -> None:
+def record(name: str, port: str, wait: float, as_json: bool) -> None:
     """Keep a SysEx dump as NAME, which `send library:NAME` sends back. Known patches keep their names."""
-    desk = open_desk()
+    terminal = TerminalUser()
+    desk = open_desk(terminal=terminal)
     _open_library(desk)
 
-    async def job() -> Item:
+    async def job() -> Recorded:
         connection = await desk.connections.open(port, listen_only=True)
-        warn(f"Start the dump. Recording from {connection.name} ends when it does, or with Ctrl+C.")
-        return await librarian.record(desk.context, connection, name)
+        ends = f"after {wait:g} s of silence, or " if wait else ""
+        warn(f"Start the dump. Recording from {connection.name} ends {ends}with Ctrl+C.")
+        return await record_dump(desk.context, connection, name, wait, terminal.show_progress)
 
-    _print(desk, [run(desk, job)], as_json)
+    recorded = run(desk, job)
+    warn(recorded.message)
+    if recorded.ended_by_silence:
+        warn(f"Nothing more came for {wait:g} s. If the dump has longer pauses, record it with --wait.")
+    _print(desk, [recorded.item], as_json)
+
+
+@library.command()
+@json_option
+def banks(as_json: bool) -> None:
+    """List the files and recordings that are kept whole. library:NAME is one, in its order."""
+    problems: list[str] = []
+    found = open_desk().context.library.banks(problems)
+    for problem in problems:
+        warn(problem)
+    _print_banks(found, as_json)

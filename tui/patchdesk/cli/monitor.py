@@ -18,7 +18,6 @@ from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
 from patchdesk.desk.monitor.summary import Summary
 from patchdesk.desk.monitor.watch import watch
 from patchdesk.errors import InputError, PortError
-from patchdesk.formats.opening import open_recording
 from patchdesk.model.device import Device
 from patchdesk.words import hex_bytes, plain
 
@@ -137,7 +136,7 @@ def monitor(
             warn(files.write_log(desk.context, kept, target))
 
     if path:
-        recording, summary = open_recording(path, desk.context.catalogue), Summary()
+        recording, summary = files.recording_in(desk.context, path), Summary()
         for note in recording.skipped:
             warn(f"{path}: {note}")
         for line in lines_of(recording, desk.context.catalogue, model, desk.context.names.of):

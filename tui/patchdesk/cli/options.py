@@ -1,7 +1,7 @@
 """The options and arguments that several commands share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import click
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
+from patchdesk.midi.packet import HIGHEST_RATE, LOWEST_RATE
 from patchdesk.storage.settings import SIMULATED
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -33,6 +34,7 @@ class Route:
     device_id: int | None = None
     channel: int | None = None
     speed: str | None = None
+    rate: int | None = None
 
     def apply(self, instrument: Instrument) -> Instrument:
         """Lays these options over the instrument's settings for this run, and returns the instrument."""
@@ -47,13 +49,14 @@ class Route:
             device_id=self.device_id or settings.device_id,
             channel=self.channel or settings.channel,
             speed=self.speed or settings.speed,
+            rate=self.rate or (None if self.speed else settings.rate),
         )
         instrument.link_state.check_device_id()
         return instrument
 
 
 def route_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds --port, --input, --device-id, --channel and --speed, and passes them on as `route`."""
+    """Adds --port, --input, --device-id, --channel, --speed and --rate, and passes them on as `route`."""
 
     @click.option(
         "--port", metavar="PORT", help="A port's name or part of it, raw:PATH, tcp:HOST:PORT or sim."
@@ -62,9 +65,15 @@ def route_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--device-id", type=click.IntRange(1, 128), metavar="N", help="As the panel shows it.")
     @click.option("--channel", type=click.IntRange(1, 16), metavar="N", help="The instrument's MIDI channel.")
     @click.option("--speed", type=click.Choice(["cable", "usb"]), help="How fast to send.")
+    @click.option(
+        "--rate",
+        type=click.IntRange(LOWEST_RATE, HIGHEST_RATE),
+        metavar="BYTES",
+        help="Bytes a second, in place of --speed. A cable carries 3125.",
+    )
     @wraps(command)
     def routed(**options: Any) -> None:
-        route = Route(*(options.pop(name) for name in ("port", "input", "device_id", "channel", "speed")))
+        route = Route(*(options.pop(field.name) for field in fields(Route)))
         command(route=route, **options)
 
     return routed

@@ -30,12 +30,14 @@ def new_desk(user: User, *, is_monitored: bool = True) -> Desk:
     return Desk(Context(Folders.of_user(), user), is_monitored=is_monitored)
 
 
-def open_desk(*, agrees: bool = False, is_monitored: bool = False) -> Desk:
+def open_desk(
+    *, agrees: bool = False, is_monitored: bool = False, terminal: TerminalUser | None = None
+) -> Desk:
     """Returns a desk for a command. `agrees` answers yes to every question.
 
     Raises FileError if the settings are broken, since they say where and how to send.
     """
-    terminal = TerminalUser(agrees=agrees)
+    terminal = terminal or TerminalUser(agrees=agrees)
     desk = new_desk(terminal, is_monitored=is_monitored)
     if problem := desk.context.settings_file.problem:
         raise FileError(problem)
@@ -82,6 +84,7 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
         except asyncio.CancelledError:
             raise InterruptError("Interrupted.") from None
         finally:
+            desk.context.user.changed()
             await desk.close()
 
     return asyncio.run(main())

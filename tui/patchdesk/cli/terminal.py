@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from patchdesk.cli.output import warn, write_error
 from patchdesk.desk.desk import Desk
+from patchdesk.desk.jobs import Progress
 from patchdesk.desk.user import DeclinedError
 from patchdesk.words import plain
 
@@ -59,9 +60,12 @@ class TerminalUser:
             raise DeclinedError("Cancelled.")
 
     def changed(self) -> None:
+        instruments = self._desk.instruments if self._desk else ()
+        self.show_progress(next((one.jobs.progress for one in instruments if one.jobs.progress), None))
+
+    def show_progress(self, progress: Progress | None) -> None:
         """Shows progress: on a terminal as one redrawn line, and in a log as a line now and then."""
-        instruments, now = self._desk.instruments if self._desk else (), time.monotonic()
-        progress = next((one.jobs.progress for one in instruments if one.jobs.progress), None)
+        now = time.monotonic()
         if progress is None:
             self._clear_progress()
             return
@@ -72,7 +76,11 @@ class TerminalUser:
         elif self._redraws and (is_new or now > self._shown_at + 0.1):
             write_error(f"\r{plain(str(progress))[: shutil.get_terminal_size().columns - 1]}\x1b[K")
             self._is_line_open = True
-        elif not self._redraws and progress.total > 1 and (is_new or now > self._shown_at + 5):
+        elif (
+            not self._redraws
+            and (progress.total > 1 or progress.detail)
+            and (is_new or now > self._shown_at + 5)
+        ):
             warn(str(progress))
         else:
             return

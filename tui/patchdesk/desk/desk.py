@@ -104,6 +104,7 @@ class Desk:
                 device_id=settings.device_id,
                 channel=settings.channel,
                 speed=None if settings.speed == "cable" else settings.speed,
+                rate=settings.rate,
             )
 
     def claim(self, found: Found) -> Instrument | None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 
 from patchdesk.desk.context import Context
@@ -11,8 +12,10 @@ from patchdesk.desk.files import (
     WriteResult,
     check_writable,
     describe,
+    names_one_patch,
     one_of,
     patches_in,
+    recording_in,
     write_entry,
     write_file,
     written,
@@ -21,7 +24,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.names import read_names
 from patchdesk.desk.sync.read import bank_map
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.opening import open_recording
+from patchdesk.formats.binary.midi_file import write_timed_midi_file
 from patchdesk.formats.patch_lists import ListRow, write_csv, write_midnam
 from patchdesk.formats.patches.patch_file import assemble
 from patchdesk.formats.saving import file_bytes
@@ -33,6 +36,8 @@ from patchdesk.words import counted, listed
 
 LISTS = (".midnam", ".csv")
 FORMS = (".syx", ".mid", ".midi", ".toml", ".txt", ".hex", ".zip", *LISTS)
+# A shorter pause is mostly just the time that the message before takes on a cable.
+_LONG_PAUSE = 1.0
 
 
 def check_list_path(path: Path) -> None:
@@ -54,7 +59,9 @@ def convert(context: Context, source: Path, target: Path, which: str | None = No
     if suffix not in FORMS:
         raise InputError(f"The ending of {target.name} names no form. Use {listed(FORMS, 'or')}.")
     refuse_original(source, target)
-    if source.exists() and not which and suffix not in LISTS:
+    if not source.exists():
+        refuse_original(Path(str(source).rpartition("#")[0]), target)
+    if not which and suffix not in LISTS and not names_one_patch(context, source):
         return _convert_messages(context, source, target)
     patches = patches_in(context, source)
     refuse_original(patches[0].path, target)
@@ -115,11 +122,17 @@ def _convert_to_list(context: Context, patches: Sequence[OpenFile], target: Path
 
 def _convert_messages(context: Context, source: Path, target: Path) -> WriteResult:
     """Writes a file's messages in another form. Those that are not understood are carried over."""
-    recording = open_recording(source, context.catalogue)
+    recording = recording_in(context, source)
     if not recording.messages:
         raise FileError(f"{source} holds no whole MIDI message.")
     file = assemble(recording, context.catalogue)
-    data = file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
+    pauses = recording.pauses()
+    if any(pauses) and target.suffix.lower() in (".mid", ".midi"):
+        data = write_timed_midi_file(zip(accumulate(pauses), recording.messages, strict=True))
+    else:
+        data = file_bytes(recording.messages, target.suffix, context.catalogue, recording.parts)
+        if max(pauses) > _LONG_PAUSE:
+            context.user.tell(f"{source} has pauses of up to {max(pauses):,.1f} s. Only .mid keeps them.")
     kept = write_file(context, target, data)
     # Only the text form turns bytes into values, or back.
     has_values = recording.form == "toml" or target.suffix.lower() == ".toml"

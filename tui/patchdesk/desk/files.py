@@ -12,16 +12,17 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.midi_file import write_timed_midi_file
-from patchdesk.formats.opening import open_patches, read_file_bytes
+from patchdesk.formats.opening import open_patches, open_recording, read_file_bytes
 from patchdesk.formats.patches.losses import Loss
-from patchdesk.formats.patches.patch_file import Entry, PatchFile
-from patchdesk.formats.saving import check_suffix, entry_bytes, file_bytes
+from patchdesk.formats.patches.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.recording import Problem, Recording, Stamp
+from patchdesk.formats.saving import check_suffix, entry_bytes, file_bytes, messages_of
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import is_allowed_name, safe_name
-from patchdesk.storage.library.items import Item
+from patchdesk.storage.library.items import Item, KeptBank
 from patchdesk.words import counted, listed, plain
 
 LIBRARY = "library:"
@@ -48,20 +49,83 @@ def opened_item(context: Context, item: Item) -> OpenFile:
     return OpenFile(Path(f"{LIBRARY}{safe_name(item.name)}"), PatchFile("library", [entry], []), entry)
 
 
+def in_library(context: Context, name: Path | str) -> Item | KeptBank | None:
+    """Returns what `library:NAME` stands for, or None for the name of a file."""
+    if not str(name).startswith(LIBRARY) or os.path.lexists(name):
+        return None
+    context.library.refresh()
+    return context.library.resolve(str(name).removeprefix(LIBRARY))
+
+
 def patches_in(context: Context, path: Path) -> list[OpenFile]:
     """Returns the patches of a file.
 
-    `library:NAME` is a patch of the library, and `FILE#WHICH` one of a file's.
+    `library:NAME` is a patch or bank of the library, and `FILE#WHICH` one of a file's or bank's patches.
     """
-    if str(path).startswith(LIBRARY) and not path.exists():
-        context.library.refresh()
-        return [opened_item(context, context.library.find(str(path).removeprefix(LIBRARY)))]
-    if "#" in path.name and not path.exists():
-        whole, _, which = str(path).rpartition("#")
-        if Path(whole).is_file():
-            return [one_of(patches_in(context, Path(whole)), which)]
-    file = open_patches(path, context.catalogue)
-    return [OpenFile(path, file, entry) for entry in file.entries]
+    whole, which = _split(context, path)
+    found = in_library(context, whole)
+    if isinstance(found, Item):
+        patches = [opened_item(context, found)]
+    elif found:
+        patches = opened_bank(context, found)
+    else:
+        file = open_patches(Path(whole), context.catalogue)
+        patches = [OpenFile(Path(whole), file, entry) for entry in file.entries]
+    return patches if which is None else [one_of(patches, which)]
+
+
+def opened_bank(context: Context, bank: KeptBank) -> list[OpenFile]:
+    """Opens the patches of a bank in the library. Saving them leaves the library's copy as it is."""
+    file = open_patches(bank.path, context.catalogue)
+    file = replace(file, form="library", problems=file.problems or bank.damage)
+    return [OpenFile(Path(f"{LIBRARY}{safe_name(bank.name)}"), file, entry) for entry in file.entries]
+
+
+def recording_in(context: Context, name: Path | str) -> Recording:
+    """Returns the messages of whatever `patches_in` takes, even if they hold no patch.
+
+    Where they hold none, `FILE#3` is the third message.
+    """
+    whole, which = _split(context, name)
+    found = in_library(context, whole)
+    recording = recording_of(context, found) if found else open_recording(Path(whole), context.catalogue)
+    if which is None:
+        return recording
+    file = assemble(recording, context.catalogue)
+    if not file.entries:
+        if not (which.isdecimal() and 1 <= int(which[:12]) <= len(recording.messages)):
+            raise InputError(
+                f"{plain(whole)} holds no known patch, and {counted(len(recording.messages), 'message')}. "
+                f"Choose one by its number, as in {plain(whole)}#1."
+            )
+        return Recording(recording.form, [recording.messages[int(which) - 1]])
+    entry = one_of([OpenFile(Path(whole), file, entry) for entry in file.entries], which).entry
+    own = set(entry.messages)
+    is_shared = any(not own.isdisjoint(other.messages) for other in file.entries if other is not entry)
+    messages = messages_of(entry) if is_shared else [recording.messages[index] for index in entry.messages]
+    stamps = () if is_shared else [recording.stamp(index) for index in entry.messages]
+    return Recording(recording.form, messages, _as_problems(entry.flaws, len(messages)), stamps=stamps)
+
+
+def names_one_patch(context: Context, name: Path) -> bool:
+    """Whether it is a patch that was picked from a file or the library, and not just messages."""
+    whole, which = _split(context, name)
+    if which is None:
+        found = in_library(context, whole)
+        return isinstance(found, Item) and bool(found.device)
+    return bool(assemble(recording_in(context, whole), context.catalogue).entries)
+
+
+def recording_of(context: Context, found: Item | KeptBank) -> Recording:
+    """Returns the messages of a library item or bank, with their times and what is known to be damaged."""
+    if isinstance(found, Item):
+        messages = context.library.messages(found)
+        stamps = [Stamp(time) for time in context.library.times(found)]
+        return Recording("syx", messages, _as_problems(found.flaws, len(messages)), stamps=stamps)
+    recording = open_recording(found.path, context.catalogue)
+    return replace(
+        recording, problems=recording.problems or _as_problems(found.damage, len(recording.messages))
+    )
 
 
 def describe(entry: Entry) -> str:
@@ -193,6 +257,16 @@ async def save_item(context: Context, item: Item, path: Path) -> str:
     return written(f"Saved {item.name} to {plain(str(path))}.{flaw}", path, kept).message
 
 
+async def save_bank(context: Context, bank: KeptBank, path: Path) -> str:
+    """Saves a bank of the library to a file, just as it came, and returns the report."""
+    if path.suffix.lower() != bank.path.suffix:
+        raise InputError(f"It is saved as it came, so end the name with {bank.path.suffix}.")
+    await confirm_replacing(context, path)
+    kept = await asyncio.to_thread(lambda: write_file(context, path, read_file_bytes(bank.path)))
+    flaw = f" It is not whole: {bank.damage[0]}." if bank.damage else ""
+    return written(f"Saved {bank.name} to {plain(str(path))}.{flaw}", path, kept).message
+
+
 async def save_log(context: Context, lines: Sequence[LogLine], path: Path) -> str:
     await confirm_replacing(context, path)
     return await asyncio.to_thread(write_log, context, lines, path)
@@ -218,6 +292,26 @@ def write_log(context: Context, lines: Sequence[LogLine], path: Path) -> str:
         left_out = listed(counted(count, noun) for noun, count in counts.items() if count)
         message += f" Left out: {left_out}, which only a log as text keeps."
     return written(message, path, write_file(context, path, data)).message
+
+
+def _split(context: Context, name: Path | str) -> tuple[str, str | None]:
+    """Splits `FILE#WHICH` into its two parts, unless a file or library item has that whole name."""
+    whole, sign, which = str(name).rpartition("#")
+    if not (sign and whole) or os.path.lexists(name):
+        return str(name), None
+    try:
+        if in_library(context, name):
+            return str(name), None
+    except InputError:
+        if context.library.answers_to(whole.removeprefix(LIBRARY)):
+            return whole, which
+        raise
+    return (whole, which) if Path(whole).is_file() else (str(name), None)
+
+
+def _as_problems(flaws: Sequence[str], messages: int) -> tuple[Problem, ...]:
+    """Returns flaws whose place is not known as damage after the last of the messages."""
+    return tuple(Problem("marked damaged", flaw, b"", messages) for flaw in flaws)
 
 
 def _refuse_guess(only: OpenFile) -> None:

@@ -22,11 +22,13 @@ class Progress:
     seconds_left: float | None = None
     is_instruction: bool = False
     """It waits for the user, and the text says what to do."""
+    detail: str = ""
+    """The counts in words, where "3 of 10" would say too little."""
 
     def __str__(self) -> str:
-        if not self.total:
+        if not (self.total or self.detail):
             return self.text if self.is_instruction else f"{self.text}…"
-        counts = f"{self.text}: {self.done} of {self.total}"
+        counts = f"{self.text}: {self.detail or f'{self.done} of {self.total}'}"
         if self.seconds_left is None:
             return counts
         minutes, seconds = divmod(round(self.seconds_left), 60)
@@ -45,10 +47,16 @@ class Jobs:
         self._unfinished: set[asyncio.Task[None]] = set()
         self._debounced: dict[tuple[Kind, Hashable], asyncio.Task[None]] = {}
         self._progress: dict[object, Progress] = {}
+        self._stopped_in_steps: asyncio.Task[object] | None = None
 
     @property
     def is_busy(self) -> bool:
         return self.task is not None and not self.task.done()
+
+    @property
+    def stops_in_steps(self) -> bool:
+        """Whether the running job says itself how it stopped, and heeds a second cancellation."""
+        return self._stopped_in_steps is not None
 
     @property
     def progress(self) -> Progress | None:
@@ -101,17 +109,38 @@ class Jobs:
         self, text: str, total: int = 0, *, sizes: Sequence[int] = (), is_instruction: bool = False
     ) -> Iterator[Callable[[int], None]]:
         """Shows progress. The function takes how many steps are done, which may be of different sizes."""
-        clock, token = asyncio.get_running_loop().time, object()
+        clock = asyncio.get_running_loop().time
         started, work = clock(), [0, *accumulate(sizes or [1] * total)]
+        with self._showing() as show:
 
-        def advance(done: int) -> None:
-            left = (clock() - started) * (work[-1] / work[done] - 1) if 0 < done <= total else None
-            self._progress = self._progress | {token: Progress(text, done, total, left, is_instruction)}
+            def advance(done: int) -> None:
+                left = (clock() - started) * (work[-1] / work[done] - 1) if 0 < done <= total else None
+                show(Progress(text, done, total, left, is_instruction))
+
+            advance(0)
+            yield advance
+
+    @contextmanager
+    def stopping_in_steps(self, first: Progress) -> Iterator[Callable[[Progress], None]]:
+        """Shows the progress of a job that a first cancellation stops gently, and a second at once."""
+        self._stopped_in_steps = asyncio.current_task()
+        try:
+            with self._showing() as show:
+                show(first)
+                yield show
+        finally:
+            self._stopped_in_steps = None
+
+    @contextmanager
+    def _showing(self) -> Iterator[Callable[[Progress], None]]:
+        token = object()
+
+        def show(progress: Progress) -> None:
+            self._progress = self._progress | {token: progress}
             self._context.user.changed()
 
-        advance(0)
         try:
-            yield advance
+            yield show
         finally:
             self._progress = {other: shown for other, shown in self._progress.items() if other is not token}
             self._context.user.changed()
@@ -120,6 +149,6 @@ class Jobs:
         running = [task for task in self._unfinished if not task.done()]
         for task in running:
             # A second cancellation would break into its tidying up.
-            if not task.cancelling():
+            if not task.cancelling() or task is self._stopped_in_steps:
                 task.cancel()
         return running

@@ -92,6 +92,15 @@ class Recording:
     def stamp(self, index: int) -> Stamp:
         return self.stamps[index] if self.stamps else NO_STAMP
 
+    def pauses(self) -> list[float]:
+        """Returns, for each message, the seconds since the one before, or 0 if the file does not say."""
+        pauses, last = [], None
+        for index in range(len(self.messages)):
+            time = self.stamp(index).time
+            pauses.append(0.0 if time is None or last is None else max(0.0, time - last))
+            last = last if time is None else time
+        return pauses
+
 
 class TooLargeError(FileError):
     """A file has more messages than the limit. That refuses the whole archive that it is in."""

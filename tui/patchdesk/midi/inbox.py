@@ -22,6 +22,10 @@ class Inbox:
         self.last_sysex_at = -math.inf
 
     @property
+    def sysex_pending(self) -> int:
+        return self._framer.sysex_pending
+
+    @property
     def inside_sysex(self) -> bool:
         return self._framer.sysex_pending > 0
 

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from patchdesk.midi.packet import Packet, Priority, is_sysex
+from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, is_sysex
 
 # Bytes go to the driver this long before the cable is free, so that a late timer leaves no hole.
 # Lost time is never made up, so a stall is not followed by a burst.
@@ -86,6 +86,19 @@ class Outbox:
             if begun_too or not entry.begun:
                 self._remove(entry, written=False)
 
+    def find(self, sent: Future[bool]) -> Entry | None:
+        """Returns the waiting packet that this future stands for."""
+        return next((entry for queue in self._queues for entry in queue if entry.sent is sent), None)
+
+    def shorten_gap(self, seconds: float) -> None:
+        self._gap_ends = min(self._gap_ends, self.cable_free + seconds)
+
+    def cut_off(self, entry: Entry | None, now: float) -> None:
+        """Drops a packet even if it has begun, and stops waiting for what was written to leave."""
+        if entry:
+            self._remove(entry, written=False)
+        self.cable_free, self._gap_ends = min(self.cable_free, now), min(self._gap_ends, now)
+
     def next(self) -> Entry | None:
         """Returns the packet whose turn it is, whether or not it is due."""
         heads = []
@@ -112,9 +125,13 @@ class Outbox:
         return max(self.cable_free - LEAD, self._gap_ends, *key_gaps)
 
     def piece(self, entry: Entry, speed: float, streams: bool) -> bytes:
-        """Returns the bytes to write next: a whole message or, on a byte stream, a part of a long one."""
+        """Returns the bytes to write next: a whole message or, on a byte stream, a part of a long one.
+
+        Below a cable's speed every SysEx goes in parts, since the cable would send a whole one faster.
+        """
         message = entry.packet.messages[entry.index]
-        if not streams or len(message) <= LONG_MESSAGE:
+        is_slowed = speed < CABLE_SPEED and is_sysex(message)
+        if not streams or (len(message) <= LONG_MESSAGE and not is_slowed):
             return message
         return message[entry.offset : entry.offset + max(1, int(min(speed * PIECE_TIME, len(message))))]
 

@@ -9,6 +9,8 @@ from typing import Literal
 CABLE_SPEED = 3125
 # Far below what USB carries: the buffers of drivers and instruments lose an unpaced burst.
 USB_SPEED = 10 * CABLE_SPEED
+# The rates that a user may ask for instead.
+LOWEST_RATE, HIGHEST_RATE = 10, 1_000_000
 
 
 class Priority(IntEnum):
@@ -55,6 +57,11 @@ class Traffic:
     echo: bool = False
     late_by: float = 0.0
     """How much earlier it may have come, on a port that has no driver's times."""
+
+
+def bytes_a_second(speed: str | None, rate: int | None) -> int:
+    """Returns how fast to send: at the `rate` if there is one, or else as the `speed` usb or cable allows."""
+    return rate or (USB_SPEED if speed == "usb" else CABLE_SPEED)
 
 
 def is_sysex(message: bytes) -> bool:

@@ -76,6 +76,16 @@ class Worker:
         """Whether a SysEx has begun to arrive and is not finished."""
         return self._inbox.inside_sysex
 
+    @property
+    def bytes_receiving(self) -> int:
+        """How much of such a SysEx has come."""
+        return self._inbox.sysex_pending
+
+    @property
+    def busy_for(self) -> float:
+        """The seconds until what was written has left, at this worker's speed."""
+        return max(0.0, self._outbox.cable_free - self._loop.time())
+
     def use_port(self, port: Port) -> None:
         """Goes on through another port to the same instrument."""
         self.port: Port = port
@@ -146,6 +156,19 @@ class Worker:
     def drop(self, priority: Priority) -> None:
         """Drops what waits at this priority. A packet that has begun is finished."""
         self._outbox.drop(priority)
+
+    def written_of(self, sent: asyncio.Future[bool]) -> int:
+        """Returns how many bytes are written of the unfinished packet that `send` gave this future for."""
+        entry = self._outbox.find(sent)
+        return sum(map(len, entry.packet.messages[: entry.index])) + entry.offset if entry else 0
+
+    def shorten_gap(self, seconds: float) -> None:
+        """Ends the silence after the last SysEx once it has lasted this long."""
+        self._outbox.shorten_gap(seconds)
+
+    def cut_off(self, sent: asyncio.Future[bool] | None) -> None:
+        """Gives up a packet even in mid-message, and waits no longer for what was written to leave."""
+        self._outbox.cut_off(self._outbox.find(sent) if sent else None, self._loop.time())
 
     async def drain(self) -> None:
         """Returns when everything has left the cable and the last gap has passed."""

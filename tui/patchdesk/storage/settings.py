@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from patchdesk.midi.packet import HIGHEST_RATE, LOWEST_RATE
 from patchdesk.model.device_file.fields import numbered_keys
 from patchdesk.model.value_names import name_problem
 from patchdesk.tomlfile import Table
@@ -25,6 +26,8 @@ class InstrumentSettings:
     channel: int | None = None
     """Both count from 1, as panels do."""
     speed: str = "cable"
+    rate: int | None = None
+    """Bytes a second, in place of those of the `speed`."""
     bank_map: int = 0
     low_byte_first: bool | None = None
     bank_sizes: Mapping[str, int] = field(default_factory=dict)
@@ -116,6 +119,7 @@ def _instrument(key: str, table: Table) -> InstrumentSettings:
         device_id=table.number("device_id", 1, 128, None),
         channel=table.number("channel", 1, 16, None),
         speed=table.choice("speed", ("cable", "usb"), "cable"),
+        rate=table.number("rate", LOWEST_RATE, HIGHEST_RATE, None),
         bank_map=table.number("bank_map", 0, 15, 0),
         low_byte_first=table.get("low_byte_first", bool, None),
         bank_sizes={bank: sizes.number(bank, 1, 1 << 14) for bank in sizes},

@@ -314,6 +314,10 @@ ACTIONS = [
         _action("note", "e", "Write a note"),
         _action("similar", "v", "List similar sounds"),
         _action("sort", "z", "Sort the library", also="order", yields_keys=True),
+        _action("kept_banks", "V", "List the banks that are kept whole", also="file order", yields_keys=True),
+        _action(
+            "send_at_rate", "O", "Send unknown SysEx at a chosen rate", also="slowly speed", yields_keys=True
+        ),
         _action("trash", "d delete", "Put the patch in the trash"),
         place="library",
     ),

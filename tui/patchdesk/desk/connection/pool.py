@@ -68,6 +68,16 @@ class Connection:
         self._speeds[instrument] = speed
         self.worker.speed = min(self._speeds.values())
 
+    @contextmanager
+    def at_rate(self, rate: int | None) -> Iterator[None]:
+        """Sends at this many bytes a second during the block, but no faster than its instruments take."""
+        before = self.worker.speed
+        self.worker.speed = min([rate, *self._speeds.values()]) if rate else before
+        try:
+            yield
+        finally:
+            self.worker.speed = min(self._speeds.values(), default=before)
+
     @asynccontextmanager
     async def carrying(self, size: int) -> AsyncIterator[None]:
         """Makes sure that a message of this size arrives whole, by the raw device if need be."""

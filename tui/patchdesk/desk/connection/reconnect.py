@@ -22,7 +22,7 @@ from patchdesk.desk.sync.receive import Receiver
 from patchdesk.desk.sync.send_edits import send_edits
 from patchdesk.desk.sync.send_patch import push
 from patchdesk.errors import InputError, InstrumentError, PortError
-from patchdesk.midi.packet import CABLE_SPEED, USB_SPEED
+from patchdesk.midi.packet import bytes_a_second
 from patchdesk.storage.settings import SIMULATED
 
 # Active sensing comes every quarter of a second.
@@ -35,8 +35,7 @@ async def open_link(instrument: Instrument, connections: Connections) -> Link:
     """Opens the instrument's port by its settings, and gives it a link. Nothing is sent."""
     settings, device = instrument.settings, instrument.device
     instrument.link_state.check_device_id()
-    is_fast = settings.speed == "usb" or settings.port == SIMULATED
-    speed = USB_SPEED if is_fast else CABLE_SPEED
+    speed = bytes_a_second("usb" if settings.port == SIMULATED else settings.speed, settings.rate)
     units = (unit for key, unit in instrument.context.settings.instruments.items() if key != instrument.key)
     others = [name for unit in units for name in (unit.port, unit.input)]
     connection = await connections.open(

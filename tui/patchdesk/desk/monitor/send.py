@@ -12,18 +12,19 @@ from patchdesk.desk.edit import edits
 from patchdesk.desk.edit.by_id import dry_run, parse_assignments
 from patchdesk.desk.edit.morph import describe_value
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.raw.send import send_raw
 from patchdesk.desk.sync.read import back_up_playing, is_readable, refresh, reread_later
 from patchdesk.errors import InputError, PatchdeskError, PortError
 from patchdesk.formats.hex_text.reader import parse_hex
 from patchdesk.formats.hex_text.words import split_words, why_not_hex, word_bytes
-from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic
+from patchdesk.midi.packet import CABLE_SPEED, Packet, Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.protocols import from_text
 from patchdesk.protocols.events import Data, Event, Mode, Value, is_dump
 from patchdesk.protocols.families import recognise, with_checksums
-from patchdesk.protocols.raw_guard import find_dangers, paced_packets
+from patchdesk.protocols.raw_guard import find_dangers
 from patchdesk.protocols.short_messages import note_off
 from patchdesk.words import counted, hex_bytes
 
@@ -67,32 +68,6 @@ def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:
 def device_addressed(context: Context, messages: Sequence[bytes]) -> Device | None:
     """Returns the device of the first message that is recognised."""
     return next((found[0] for message in messages if (found := recognise(message, context.catalogue))), None)
-
-
-async def send_raw(
-    context: Context,
-    connection: Connection,
-    messages: Sequence[bytes],
-    gap: float | None = None,
-    to: Instrument | None = None,
-) -> None:
-    """Sends messages as they are, at their devices' pace.
-
-    With `to`, live edits count towards the longest stream that this instrument takes.
-    """
-    packets = paced_packets(messages, context.catalogue, gap)
-    # Without its value, checksum and end, a message names its parameter.
-    live = [f"raw {packet.messages[0][:-3].hex()}" for packet in packets if packet.key_gap]
-    if to and to.gate.stream and live and not await asyncio.to_thread(to.gate.stream.admit_on_disk, live):
-        raise PatchdeskError(
-            f"Nothing was sent: a long stream of different edits can restart the {to.name}. "
-            "Wait a minute or two, or add --force."
-        )
-    async with connection.carrying(max(map(len, messages), default=0)):
-        for packet in packets:
-            if not await connection.worker.send(packet, Priority.BULK):
-                raise PortError(connection.worker.lost or "Sending was interrupted.")
-        await connection.worker.drain()
 
 
 def without_force(text: str) -> str:
@@ -188,12 +163,12 @@ async def _send_and_follow(
         await _back_up_at_risk(one, messages)
     device = device_addressed(context, messages)
     addressee = next((one for one in on_port if one.device is device), instrument)
-    await send_raw(context, connection, messages, None, None if is_forced else addressee)
+    report = await send_raw(context, connection, messages, None, None if is_forced else addressee)
     for message in messages:
         instrument.notes.note_sent(message)
         for one in on_port:
             _follow(one, message)
-    return f"Sent {counted(len(messages), 'message')}."
+    return report
 
 
 async def _back_up_at_risk(instrument: Instrument, messages: list[bytes]) -> None:

@@ -159,7 +159,7 @@ def _promised(data: bytes) -> int:
 
 def _is_content(name: str) -> bool:
     *folders, last = name.replace("\\", "/").split("/")
-    return last not in ("", ".DS_Store") and "__MACOSX" not in folders
+    return last not in ("", ".DS_Store") and not last.startswith("._") and "__MACOSX" not in folders
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

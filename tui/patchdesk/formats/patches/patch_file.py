@@ -8,7 +8,7 @@ from patchdesk.formats.patches.byte_orders import byte_orders, order_notes
 from patchdesk.formats.patches.grouping import Fragment, MessageSorter, group_by_patch, patch_of
 from patchdesk.formats.patches.losses import Loss, find_losses
 from patchdesk.formats.patches.slot_names import named_slot
-from patchdesk.formats.recording import LARGEST_FILE, Part, Recording
+from patchdesk.formats.recording import LARGEST_FILE, Part, Recording, Stamp
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
@@ -18,6 +18,8 @@ from patchdesk.words import counted, listed
 
 # An incomplete patch takes as much memory as a whole one.
 _MOST_BYTES = 4 * LARGEST_FILE
+PASSED_OVER = "Passed over"
+"""How the sentences begin that count messages which are in no patch."""
 
 
 @dataclass(eq=False)
@@ -69,6 +71,7 @@ class PatchFile:
     """Patch data that is in no entry, so that whatever is made from the entries drops it."""
     doubts: Sequence[str] = ()
     """Sentences on values that may be misread."""
+    stamps: Sequence[Stamp] = ()
 
 
 def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
@@ -99,11 +102,19 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
     unused = {index: reason for index, reason in sorter.damage.items() if index not in carried}
     _mark_damage(entries, recording, damage, unused)
     losses = find_losses(recording, unused | sorter.unplaced, devices)
-    passed = [f"Passed over {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
+    passed = [f"{PASSED_OVER} {counted(count, 'message')} {what}." for what, count in sorter.passed.items()]
     problems, skipped = _problems(recording, sorter), [*recording.skipped, *passed]
     doubts = order_notes(entry.patch for entry in entries)
     return PatchFile(
-        recording.form, entries, recording.messages, problems, skipped, recording.parts, losses, doubts
+        recording.form,
+        entries,
+        recording.messages,
+        problems,
+        skipped,
+        recording.parts,
+        losses,
+        doubts,
+        recording.stamps,
     )
 
 

@@ -3,22 +3,25 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.syx import read_clean_syx
 from patchdesk.formats.binary.zip_archive import is_archive, read_archive
 from patchdesk.formats.opening import read_file_bytes, read_patches
-from patchdesk.formats.patches.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.patches.patch_file import PASSED_OVER, Entry, PatchFile, assemble
 from patchdesk.formats.patches.slot_names import member_stem, named_slot
 from patchdesk.formats.recording import LARGEST_FILE
+from patchdesk.formats.saving import archive_of, syx_of
 from patchdesk.model.device import Device
-from patchdesk.protocols.families import recognise
+from patchdesk.protocols.foreign_dumps import why_no_data
+from patchdesk.storage.library.banks import bank_id, new_bank
 from patchdesk.storage.library.file_paths import metadata_files, patch_path
-from patchdesk.storage.library.index.records import Record, id_of
-from patchdesk.storage.library.items import ImportResult, Item, ProgressCallback
-from patchdesk.storage.library.metadata import SUFFIX, Metadata, distinct
-from patchdesk.storage.library.payload import Payload, is_foreign, payloads_in, read_back
+from patchdesk.storage.library.index.records import Record, id_of, tag_key
+from patchdesk.storage.library.items import BANKS_FOLDER, ImportResult, Item, KeptBank, ProgressCallback
+from patchdesk.storage.library.metadata import RECORDING_FAULT, SUFFIX, Metadata, distinct, merged
+from patchdesk.storage.library.other_library import OtherLibrary, is_metadata
+from patchdesk.storage.library.payload import Payload, leftovers_in, payloads_in, read_back
 from patchdesk.storage.library.repository import Repository
 from patchdesk.words import plain
 
@@ -31,9 +34,19 @@ _PATCH_ENDINGS = (".syx", ".mid", ".midi", ".pcg", ".svd", ".gaia", ".she", ".sh
 
 
 @dataclass(frozen=True, slots=True)
+class _Unknown:
+    """What a file or recording says of SysEx that is no patch. Only a recording gives it a name."""
+
+    name: str = ""
+    damage: Sequence[str] = ()
+    times_ms: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class _Pending:
     payload: Payload
     metadata: Metadata
+    is_recorded: bool
 
 
 class _Importer:
@@ -48,6 +61,9 @@ class _Importer:
         self._repeats = 0
         self._new_ids: set[str] = set()
         self._items: list[Item] = []
+        self._waiting_banks: dict[str, tuple[bytes, list[KeptBank]]] = {}
+        self._banks: dict[str, KeptBank] = {}
+        self.other = OtherLibrary()
         self.ids: dict[str, str] = {}
         """The item IDs of the last batch, by digest."""
         self.problems: list[str] = []
@@ -56,7 +72,8 @@ class _Importer:
     @property
     def result(self) -> ImportResult:
         problems, skipped = tuple(map(plain, self.problems)), tuple(map(plain, self.skipped))
-        return ImportResult(tuple(self._items), self._already, problems, skipped, self._repeats)
+        banks = tuple(self._banks.values())
+        return ImportResult(tuple(self._items), banks, self._already, problems, skipped, self._repeats)
 
     @property
     def is_full(self) -> bool:
@@ -64,8 +81,13 @@ class _Importer:
         batch = min(max(BATCH, len(self._items) // _BATCHES_TO_DOUBLE), LARGEST_BATCH)
         return self._count >= batch or self._bytes >= LARGEST_BATCH_BYTES
 
-    def add(self, payload: Payload, source: str, damage: tuple[str, ...] = (), name: str = "") -> None:
-        """Adds a payload to the batch, or notes why it cannot be imported."""
+    def add(
+        self, payload: Payload, source: str, unknown: _Unknown | None = None, *, is_shared: bool = False
+    ) -> None:
+        """Adds a payload to the batch, or notes why it cannot be imported.
+
+        `is_shared` says that its file holds other patches too.
+        """
         shown = payload.label
         try:
             shown = payload.title or shown  # This raises if the device file has a fault.
@@ -75,13 +97,28 @@ class _Importer:
         except (InputError, FileError) as error:
             self.problems.append(f"{source}: {shown} was not added. {error}")
             return
-        damage = tuple(map(plain, payload.entry.damage if payload.entry else damage))
+        if is_shared and self.other.hides(kept.digest):
+            return
+        unknown = _Unknown() if payload.entry or unknown is None else unknown
         metadata = Metadata(
-            kept.digest, name=name, sources=distinct([plain(source)]), slot=payload.slot, damage=damage
+            kept.digest,
+            name=unknown.name,
+            sources=distinct([plain(source)]),
+            slot=payload.slot,
+            damage=tuple(map(plain, payload.entry.damage if payload.entry else unknown.damage)),
+            times_ms=unknown.times_ms,
         )
-        self._waiting.setdefault(kept.digest, []).append(_Pending(kept, metadata))
+        if theirs := self.other.metadata(kept.digest):
+            own = replace(metadata, sources=() if theirs.sources else metadata.sources)
+            metadata = replace(merged(kept.digest, [theirs, own]), damage=theirs.damage or own.damage)
+        self._waiting.setdefault(kept.digest, []).append(_Pending(kept, metadata, bool(unknown.name)))
         self._count += 1
         self._bytes += sum(map(len, kept.messages))
+
+    def add_bank(self, data: bytes, bank: KeptBank) -> None:
+        """Adds the bytes of a whole file or recording to the batch."""
+        self._waiting_banks.setdefault(bank.id, (data, []))[1].append(bank)
+        self._bytes += len(data)
 
     def try_flush(self) -> bool:
         """Writes the batch. If that fails, notes the problem and returns False: the import must stop."""
@@ -95,10 +132,12 @@ class _Importer:
     def flush(self) -> None:
         """Writes the batch. Raises FileError if the library cannot be written."""
         waiting, self._waiting, self._count, self._bytes = self._waiting, {}, 0, 0
-        if not waiting:
+        banks, self._waiting_banks = self._waiting_banks, {}
+        if not (waiting or banks):
             return
         repository = self._repository
         with repository.lock():
+            self._banks |= {bank.id: bank for bank in repository.banks.keep(banks)}
             records = repository.records(lambda database: [id_of(database, digest) for digest in waiting])
             self.ids = repository.query(lambda db: {digest: id_of(db, digest) for digest in waiting})
             grouped: dict[str, list[_Pending]] = {}
@@ -121,13 +160,7 @@ class _Importer:
         The metadata comes before its patch, so that the patch never shows without its damage.
         """
         payload, first, old = pending[0].payload, pending[0].metadata, record.metadata
-        metadata = replace(
-            old,
-            name=old.name or first.name,
-            sources=distinct([*old.sources, *(name for one in pending for name in one.metadata.sources)]),
-            slot=old.slot or first.slot,
-            damage=old.damage if record.locations else first.damage,
-        )
+        metadata = _with_arrivals(record, pending)
         root, location = self._repository.root, next(iter(record.locations), None)
         name = payload.title or first.name or payload.label
         path = location.path if location else patch_path(root, payload, name)
@@ -142,17 +175,33 @@ class _Importer:
             return {**patch}
 
 
+def _with_arrivals(record: Record, pending: list[_Pending]) -> Metadata:
+    """Returns an item's metadata with what its new arrivals bring. Nothing that it had is replaced."""
+    old, first = record.metadata, pending[0]
+    damage = old.damage if record.locations else first.metadata.damage
+    if first.is_recorded and record.locations:
+        was_damaged = bool(old.damage or RECORDING_FAULT.match(old.note))
+        if first.metadata.damage and not was_damaged:
+            # Under the new name, the whole dump would pass for the one that was damaged.
+            return old
+        if not first.metadata.damage and RECORDING_FAULT.match(old.note):
+            # These very bytes have now come with no damage.
+            old, damage = replace(old, note=old.note.partition("\n")[2]), ()
+    joined, own = merged(old.id, [old, *(one.metadata for one in pending)]), set(map(tag_key, old.tags))
+    tags = (*old.tags, *(tag for tag in joined.tags if tag_key(tag) not in own))
+    return replace(joined, digests=old.digests, tags=tags, damage=damage, trashed=old.trashed)
+
+
 def import_paths(
     repository: Repository, paths: Iterable[Path], progress: ProgressCallback | None
 ) -> ImportResult:
     """Imports files, folders and zip archives. The originals are only read."""
     importer, report = _Importer(repository), progress or (lambda done, total: None)
-    files = [(file, file is path) for path in paths for file in _walk(path, importer)]
+    files = [(file, path) for path in paths for file in _walk(path, importer)]
     try:
-        for done, (path, is_named) in enumerate(files):
+        for done, (path, named) in enumerate(files):
             report(done, len(files))
-            for payload, source, damage in _read_payloads(path, is_named, repository.devices, importer):
-                importer.add(payload, source, damage)
+            for _ in _add_file(path, named, repository.devices, importer):
                 if importer.is_full:
                     if not importer.try_flush():
                         return importer.result
@@ -163,36 +212,50 @@ def import_paths(
     return importer.result
 
 
-def import_entries(repository: Repository, entries: Iterable[Entry], source: str) -> ImportResult:
-    """Imports patches, such as those read from an instrument. If `entries` raises, earlier ones stay."""
-    importer = _Importer(repository)
+def import_entries(repository: Repository, entries: Iterable[Entry], source: str, bank: str) -> ImportResult:
+    """Imports patches, such as those read from an instrument. If `entries` raises, earlier ones stay.
+
+    With a name for the `bank`, several are also kept together, with their slots.
+    """
+    importer, together = _Importer(repository), []
     try:
         for entry in entries:
             importer.add(Payload(entry), source)
+            together += [entry] if bank else []
             if importer.is_full and not importer.try_flush():
                 break
+        if len(together) > 1:
+            has_bare_slots = any(entry.slot and not entry.slot.bank.has_dumps for entry in together)
+            data, ending = (archive_of(together), "zip") if has_bare_slots else (syx_of(together), "syx")
+            importer.add_bank(data, new_bank(data, bank, ending, bank, len(together), ()))
     finally:
         importer.try_flush()
     return importer.result
 
 
-def import_recording(repository: Repository, messages: Iterable[bytes], name: str) -> Item:
+def import_recording(
+    repository: Repository, messages: Iterable[bytes], name: str, damage: Sequence[str]
+) -> Item:
     """Imports recorded SysEx under `name`, and returns the first item.
 
-    Patches of known instruments among the messages become items of their own.
+    Patches of known instruments among the messages become items of their own, and then the recording is also
+    kept as a bank. `damage` is what went wrong while recording; only then may messages be broken.
     """
-    data = b"".join(message for message in messages if message[:1] == b"\xf0")
+    pieces = [message for message in messages if message[:1] == b"\xf0"]
+    data = b"".join(one for one in pieces if not damage or (one.endswith(b"\xf7") and len(one) > 2))
     recording = read_clean_syx(data) if len(data) <= LARGEST_FILE else None
     if recording is None:
         what = "has SysEx that is cut off or too long" if data else "has no SysEx"
         raise InputError(f"The recording {what}. Start the dump on the instrument again.")
     file, importer, name = assemble(recording, repository.devices), _Importer(repository), plain(name.strip())
-    payloads = payloads_in(file)
-    if file.entries and is_foreign(file.messages, repository.devices):
-        foreign = [other for other in file.messages if not recognise(other, repository.devices)]
-        payloads.insert(0, Payload(None, foreign))
+    payloads, damage = payloads_in(file), [*damage, *file.problems][:_MOST_PROBLEMS_A_FILE]
+    if file.entries:
+        if rest := leftovers_in(file, repository.devices):
+            payloads.insert(0, Payload(None, [file.messages[index] for index in rest]))
+        whole = b"".join(pieces)
+        importer.add_bank(whole, new_bank(whole, name, "syx", name, len(file.entries), damage))
     for payload in payloads:
-        importer.add(payload, name, tuple(file.problems), "" if payload.entry else name)
+        importer.add(payload, name, _Unknown(name, damage))
     importer.flush()
     if not importer.ids:
         raise FileError(" ".join(importer.result.problems))
@@ -200,7 +263,10 @@ def import_recording(repository: Repository, messages: Iterable[bytes], name: st
 
 
 def _walk(path: Path, importer: _Importer) -> Iterator[Path]:
-    """Yields `path`, or every file under it, and notes what is left out. Links are followed once."""
+    """Yields `path`, or every file under it, and notes what is left out. Links are followed once.
+
+    Another library's metadata is read on the way.
+    """
 
     def unreadable(error: OSError) -> None:
         importer.problems.append(
@@ -208,7 +274,12 @@ def _walk(path: Path, importer: _Importer) -> Iterator[Path]:
         )
 
     if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where this says no)
-        yield path
+        if os.path.isfile(beside := f"{path}{SUFFIX}"):  # noqa: PTH113
+            _read_metadata(Path(beside), importer)
+        if is_metadata(path.name):
+            _read_metadata(path, importer)
+        else:
+            yield path
         return
     seen = {os.path.realpath(path)}
     for folder, inner, names in os.walk(path, onerror=unreadable, followlinks=True):
@@ -222,62 +293,123 @@ def _walk(path: Path, importer: _Importer) -> Iterator[Path]:
                 seen.add(target)
                 inner.append(name)
         for file in (Path(folder, name) for name in sorted(names)):
-            if os.path.isfile(file) and not file.name.endswith(SUFFIX):  # noqa: PTH113
-                yield file
-            else:
+            if file.name.startswith("._") or file.name == ".DS_Store":  # macOS leaves these on other disks.
+                continue
+            if not os.path.isfile(file):  # noqa: PTH113
                 importer.skipped.append(f"{file}: It is not a file of patches.")
+            elif is_metadata(file.name):
+                _read_metadata(file, importer)
+            else:
+                yield file
 
 
-def _read_payloads(
-    path: Path, is_named: bool, devices: Sequence[Device], importer: _Importer
-) -> Iterator[tuple[Payload, str, tuple[str, ...]]]:
-    """Yields each payload of a file or archive, with the name of its source and that file's damage.
+def _read_metadata(path: Path, importer: _Importer) -> None:
+    try:
+        importer.other.read(str(path), read_file_bytes(path))
+    except FileError as error:
+        importer.problems.append(str(error))
+
+
+def _add_file(path: Path, named: Path, devices: Sequence[Device], importer: _Importer) -> Iterator[None]:
+    """Adds a file or archive that was found under the `named` path. Yields whenever the batch has grown.
 
     A file that is not MIDI is only skipped. It is a problem if the user named it or its ending promises
     patches.
     """
-    for member, data in _contents(path, importer):
-        shown, source = f"{path}{member}", f"{path.name}{member}"
-        remarks = importer.problems if is_named and not member else importer.skipped
+    try:
+        whole = read_file_bytes(path)
+    except FileError as error:
+        importer.problems.append(str(error))
+        return
+    folder = "" if named.name == ".." else named.name
+    relative = (
+        path.name if path is named else PurePosixPath(folder, *path.relative_to(named).parts).as_posix()
+    )
+    slotted = 0
+    for member, data in _contents(path, whole, importer):
+        shown, source = f"{path}{member}", f"{relative}{member}"
+        if label := importer.other.label(bank_id(data)) if _is_kept_bank(shown) else None:
+            # Its patches come by themselves, with whatever was renamed or trashed since.
+            importer.add_bank(data, label)
+            yield
+            continue
+        remarks = importer.problems if path is named and not member else importer.skipped
         try:
             file = read_patches(data, devices)
         except FileError as error:
             complaints = importer.problems if source.lower().endswith(_PATCH_ENDINGS) else remarks
             complaints.append(f"{shown}: {error}")
             continue
-        payloads = [one for one in payloads_in(file) if one.entry or is_foreign(one.original, devices)]
-        if member and len(file.entries) == 1 and (entry := file.entries[0]).slot is None:
+        payloads = payloads_in(file) if file.entries else []
+        if member and len(file.entries) == 1:
             # A backup of dumps that carry no slot names each file by its own.
-            slot = named_slot(entry.device, entry.patch.kind, member_stem(member))
+            entry = file.entries[0]
+            slot = entry.slot or named_slot(entry.device, entry.patch.kind, member_stem(member))
             payloads = [Payload(replace(entry, slot=slot), payloads[0].original)]
+            slotted += slot is not None
+        rest = leftovers_in(file, devices)
+        payloads += [Payload(None, [file.messages[index] for index in rest])] if rest else []
         importer.problems += [f"{shown}: {damage}" for damage in _damage(file)]
         if not payloads:
             remarks.append(" ".join([f"{shown}: It holds no patch.", *file.skipped]))
+        elif not file.entries and (reason := why_no_data(payloads[0].original)):
+            importer.skipped.append(f"{shown}: It holds no data. {reason}")
         elif file.entries:
-            importer.skipped += [f"{shown}: {sentence}" for sentence in [*file.skipped, *file.doubts]]
+            # What is no patch is kept all the same, so it is not said to be passed over.
+            notes = (one for one in [*file.skipped, *file.doubts] if not one.startswith(PASSED_OVER))
+            importer.skipped += [f"{shown}: {sentence}" for sentence in notes]
+        if len(file.entries) > 1 or (file.entries and len(file.entries[0].messages) < len(file.messages)):
+            importer.add_bank(data, _bank(data, source, len(file.entries), file.problems))
+        own_damage = {damage for entry in file.entries for damage in entry.damage}
+        damage = [problem for problem in file.problems if problem not in own_damage][:_MOST_PROBLEMS_A_FILE]
+        unknown = _Unknown("", damage, _times_ms(file, rest))
         for payload in payloads:
-            yield payload, source, tuple(file.problems[:_MOST_PROBLEMS_A_FILE])
+            importer.add(payload, source, unknown, is_shared=len(file.entries) > 1)
+            yield
+    if slotted > 1 and not _is_kept_bank(str(path)):
+        importer.add_bank(whole, _bank(whole, relative, slotted, ()))
 
 
-def _contents(path: Path, importer: _Importer) -> Iterator[tuple[str, bytes]]:
-    """Yields ("", bytes) for a plain file, and ("/name", bytes) for each member of an archive."""
-    try:
-        data = read_file_bytes(path)
-    except FileError as error:
-        importer.problems.append(str(error))
-        return
-    if not is_archive(data):
+def _is_kept_bank(path: str) -> bool:
+    return Path(path).parent.name == BANKS_FOLDER
+
+
+def _bank(data: bytes, source: str, patches: int, damage: Sequence[str]) -> KeptBank:
+    file = PurePosixPath(source)
+    return new_bank(data, file.stem, file.suffix[1:], source, patches, damage[:_MOST_PROBLEMS_A_FILE])
+
+
+def _times_ms(file: PatchFile, indexes: Sequence[int]) -> tuple[int, ...]:
+    """Returns the times of these messages from the first of them, or nothing if the file has no pauses."""
+    times = [file.stamps[index].time for index in indexes] if file.stamps else []
+    known = [time for time in times if time is not None]
+    if len(known) < len(times) or len(set(known)) < 2:
+        return ()
+    return tuple(round((time - known[0]) * 1000) for time in known)
+
+
+def _contents(path: Path, data: bytes, importer: _Importer) -> Iterator[tuple[str, bytes]]:
+    """Yields ("", bytes) for a plain file, and ("/name", bytes) for each member of an archive.
+
+    Another library's metadata in an archive is read first.
+    """
+    if not is_archive(data) or (_is_kept_bank(str(path)) and importer.other.label(bank_id(data))):
         yield "", data
         return
     unread: list[str] = []
-    is_empty = True
+    members: list[tuple[str, bytes]] = []
     try:
-        for name, contents in read_archive(data, unread):
-            is_empty = False
-            yield f"/{name}", contents
+        members += read_archive(data, unread)
     except FileError as error:
         unread.append(str(error))
-    if is_empty and not unread:
+    for name, contents in members:
+        if is_metadata(name):
+            try:
+                importer.other.read(name, contents)
+            except FileError as error:
+                unread.append(str(error))
+    yield from ((f"/{name}", contents) for name, contents in members if not is_metadata(name))
+    if not (members or unread):
         unread.append("It is an empty zip archive.")
     importer.problems += [f"{path}: {sentence}" for sentence in unread]
 

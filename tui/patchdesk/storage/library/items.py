@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+BANKS_FOLDER = "added-banks"
+"""The folder of the library that holds the kept banks. Its files are no items."""
+
 ProgressCallback = Callable[[int, int], None]
 """Is called with the number of files done and their total. It cancels by raising."""
 
@@ -47,6 +50,18 @@ class Order:
 BY_NAME = Order()
 
 
+@dataclass(frozen=True, slots=True)
+class KeptBank:
+    """A file or recording of several patches or instruments, which is kept whole beside its items."""
+
+    id: str
+    name: str
+    sources: tuple[str, ...]
+    patches: int
+    damage: tuple[str, ...]
+    path: Path
+
+
 @dataclass(frozen=True)
 class SearchResult:
     """One page of the items that match a search, and how many match in all."""
@@ -63,6 +78,8 @@ class ImportResult:
 
     items: tuple[Item, ...]
     """The new ones."""
+    banks: tuple[KeptBank, ...]
+    """Those that it came upon, new or not."""
     already: int
     """How many patches were not added, as the library had their very bytes by then."""
     problems: tuple[str, ...]
@@ -83,3 +100,4 @@ class TrashedItem:
     time: float
     path: Path
     """Its folder in the trash."""
+    is_bank: bool = False

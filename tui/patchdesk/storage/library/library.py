@@ -1,6 +1,6 @@
 """The library's interface to the rest of the program."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,12 +11,14 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library import trash
+from patchdesk.storage.library.banks import only_bank
 from patchdesk.storage.library.importer import import_entries, import_paths, import_recording
 from patchdesk.storage.library.index.records import tag_key
 from patchdesk.storage.library.items import (
     BY_NAME,
     ImportResult,
     Item,
+    KeptBank,
     Order,
     ProgressCallback,
     SearchResult,
@@ -25,7 +27,7 @@ from patchdesk.storage.library.items import (
 from patchdesk.storage.library.repository import Repository, change_metadata, rename
 from patchdesk.storage.library.search.columns import indexed_kinds
 from patchdesk.storage.library.search.parameter_filter import prepare
-from patchdesk.storage.library.search.query import find, search
+from patchdesk.storage.library.search.query import find, named, search
 from patchdesk.storage.library.search.similar import similar
 from patchdesk.words import plain
 
@@ -51,11 +53,16 @@ class Library:
     def add_paths(self, paths: Iterable[Path], progress: ProgressCallback | None = None) -> ImportResult:
         return import_paths(self._repository, paths, progress)
 
-    def add_entries(self, entries: Iterable[Entry], source: str) -> ImportResult:
-        return import_entries(self._repository, entries, source)
+    def add_entries(self, entries: Iterable[Entry], source: str, bank: str = "") -> ImportResult:
+        """Adds patches. If there are several, they are also kept together under the name `bank`."""
+        return import_entries(self._repository, entries, source, bank)
 
-    def add_recording(self, messages: Iterable[bytes], name: str) -> Item:
-        return import_recording(self._repository, messages, name)
+    def add_recording(self, messages: Iterable[bytes], name: str, damage: Sequence[str] = ()) -> Item:
+        return import_recording(self._repository, messages, name, damage)
+
+    def banks(self, problems: list[str] | None = None) -> list[KeptBank]:
+        """Returns the kept banks, and adds to `problems` why any cannot be read."""
+        return self._repository.banks.all(problems)
 
     def search(self, query: str, limit: int = 200, offset: int = 0, order: Order = BY_NAME) -> SearchResult:
         """Returns up to `limit` of the matching patches, from `offset` on."""
@@ -73,6 +80,31 @@ class Library:
         """Returns the one item with this ID, name or start of an ID, or raises InputError."""
         return self._repository.query(lambda database: find(database, self._repository.root, text))
 
+    def resolve(self, text: str, *, prefers_item: bool = False) -> Item | KeptBank:
+        """Returns what `library:TEXT` stands for, or raises InputError.
+
+        An item's name comes before a bank's, unless the item is only the unknown part of that bank.
+        With `prefers_item`, even that comes first.
+        """
+        repository = self._repository
+        items = repository.query(lambda database: named(database, repository.root, text))
+        if len(items) > 1 or (
+            items and (prefers_item or items[0].device or items[0].id.startswith(text.lower()))
+        ):
+            return self.find(text)
+        banks = repository.banks.matching(text)
+        if items:
+            banks = [bank for bank in banks if set(bank.sources) & set(items[0].sources)]
+        return only_bank(banks, text) if banks else self.find(text)
+
+    def answers_to(self, text: str) -> bool:
+        """Returns whether `resolve` finds something."""
+        try:
+            self.resolve(text)
+        except InputError:
+            return False
+        return True
+
     def entry(self, item: Item) -> Entry:
         """Reads an item's patch from its file.
 
@@ -88,6 +120,12 @@ class Library:
     def messages(self, item: Item) -> list[bytes]:
         """Returns an item's SysEx messages, as a file of it would hold them."""
         return list(self._repository.open(item)[1].messages)
+
+    def times(self, item: Item) -> list[float]:
+        """Returns when each of those messages is due, in seconds, or nothing if that is not known."""
+        record, payload = self._repository.open(item)
+        times = record.metadata.times_ms
+        return [time / 1000 for time in times] if len(times) == len(payload.messages) else []
 
     def similar(self, patch: Patch, limit: int = 50) -> list[tuple[Item, float]]:
         """Returns patches of the same kind with their distances, the nearest first.
@@ -111,11 +149,16 @@ class Library:
     def rename(self, item: Item, name: str) -> Item:
         return rename(self._repository, item, name)
 
-    def trash(self, item: Item) -> TrashedItem:
+    def trash(self, item: Item | KeptBank) -> TrashedItem:
+        if isinstance(item, KeptBank):
+            return trash.trash_bank(self._repository, item)
         return trash.trash(self._repository, item)
 
     def untrash(self, trashed: TrashedItem) -> Item:
         return trash.untrash(self._repository, trashed)
+
+    def untrash_bank(self, trashed: TrashedItem) -> KeptBank:
+        return trash.untrash_bank(self._repository, trashed)
 
     def trashed(self) -> list[TrashedItem]:
         """Returns what is in the trash, the latest first."""

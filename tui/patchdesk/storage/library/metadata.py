@@ -14,7 +14,11 @@ from patchdesk.tomlfile import Table, read_table
 
 FORMAT = 1
 SUFFIX = ".notes.toml"
-_DIGEST = re.compile(r"[0-9a-f]{16}")
+# Release 0.1 marked a damaged recording by nothing but a note like this.
+RECORDING_FAULT = re.compile(
+    r"Incomplete\. (A message came damaged \(.*\)|.* (?:is gone|failed|was closed)\b.*?)\."
+)
+DIGEST = re.compile(r"[0-9a-f]{16}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +39,8 @@ class Metadata:
     damage: tuple[str, ...] = ()
     trashed: bool = False
     """It is in the trash, and still in a file of several patches, which is not ours to change."""
+    times_ms: tuple[int, ...] = ()
+    """When each message of unknown SysEx is due, if its file said."""
 
     @property
     def all_digests(self) -> tuple[str, ...]:
@@ -53,7 +59,10 @@ _FIELDS = [field.name for field in fields(Metadata)]
 
 
 def read_metadata(path: Path) -> Metadata:
-    table = read_versioned(path)
+    return metadata_of(read_versioned(path))
+
+
+def metadata_of(table: Table) -> Metadata:
     metadata = Metadata(
         id=table.get("id", str),
         digests=table.many("digests", str),
@@ -66,8 +75,9 @@ def read_metadata(path: Path) -> Metadata:
         favourite=table.get("favourite", bool, False),
         damage=table.many("damage", str),
         trashed=table.get("trashed", bool, False),
+        times_ms=table.many("times_ms", int),
     )
-    if not all(map(_DIGEST.fullmatch, (metadata.id, *metadata.digests))):
+    if not all(map(DIGEST.fullmatch, (metadata.id, *metadata.digests))):
         raise table.error("'id' and 'digests' must have 16 hex digits each.", "id")
     table.finish()
     return metadata
@@ -75,7 +85,10 @@ def read_metadata(path: Path) -> Metadata:
 
 def read_versioned(path: Path) -> Table:
     """Reads a TOML file, and raises FileError if it has a newer format."""
-    table = read_table(path)
+    return versioned(read_table(path), str(path))
+
+
+def versioned(table: Table, path: str) -> Table:
     if table.get("format", int) != FORMAT:
         raise FileError(f"{path}: a newer patchdesk wrote this file. Upgrade, or move the file away.")
     return table
@@ -95,11 +108,23 @@ def merged(id: str, several: Sequence[Metadata]) -> Metadata:
         sources=distinct(source for metadata in several for source in metadata.sources),
         slot=next((metadata.slot for metadata in several if metadata.slot), ""),
         tags=distinct(tag for metadata in several for tag in metadata.tags),
-        note="\n".join(distinct(metadata.note for metadata in several)),
+        note=joined_notes(metadata.note for metadata in several),
         favourite=any(metadata.favourite for metadata in several),
         damage=distinct(damage for metadata in several for damage in metadata.damage),
         trashed=all(metadata.trashed for metadata in several),
+        times_ms=next((metadata.times_ms for metadata in several if metadata.times_ms), ()),
     )
+
+
+def joined_notes(notes: Iterable[str]) -> str:
+    """Returns the notes one below the other, without any whose lines are all there already."""
+    joined = ""
+    for note in distinct(notes):
+        if f"\n{joined}\n" in f"\n{note}\n" or not joined:
+            joined = note
+        elif f"\n{note}\n" not in f"\n{joined}\n":
+            joined += f"\n{note}"
+    return joined
 
 
 def distinct(texts: Iterable[str]) -> tuple[str, ...]:

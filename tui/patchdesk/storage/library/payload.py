@@ -1,7 +1,7 @@
 """The bytes that the library stores for an item, and the digest that identifies them."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,14 +13,13 @@ from patchdesk.model.device import Device
 from patchdesk.model.similarity import fingerprint
 from patchdesk.protocols.events import Data
 from patchdesk.protocols.families import family_of, recognise
+from patchdesk.protocols.foreign_dumps import UNIVERSAL, holds_data
 from patchdesk.protocols.standard.makers import foreign_model
-
-_UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
 
 @dataclass(frozen=True)
 class Payload:
-    """The data of one item: a patch or, with no entry, all the SysEx of a file that has no patch."""
+    """The data of one item: a patch or, with no entry, the SysEx of a file that is in no patch."""
 
     entry: Entry | None
     original: Sequence[bytes] = ()
@@ -74,7 +73,7 @@ class Payload:
         """What to call it if it has no name: `System`, `Roland JV-1080`."""
         if self.entry:
             return self.entry.patch.kind.name
-        return foreign_model(min(self.original, key=lambda message: message.startswith(_UNIVERSAL)))
+        return foreign_model(min(self.original, key=lambda message: message.startswith(UNIVERSAL)))
 
     @property
     def slot(self) -> str:
@@ -103,12 +102,18 @@ def payloads_in(file: PatchFile) -> list[Payload]:
     return [Payload(None, sysex)] if sysex else []
 
 
-def is_foreign(messages: Iterable[bytes], devices: Sequence[Device]) -> bool:
-    """Returns whether any message is for an instrument with no device file.
+def leftovers_in(file: PatchFile, devices: Sequence[Device]) -> list[int]:
+    """Returns the indexes of the SysEx messages that are in no patch, if any of them holds data.
 
-    Universal messages, such as a song's GM On, are for no instrument.
+    Universal messages, such as a song's GM On, are not worth keeping by themselves.
     """
-    return any(not (message.startswith(_UNIVERSAL) or recognise(message, devices)) for message in messages)
+    carried = {index for entry in file.entries for index in entry.messages}
+    rest = [at for at, message in enumerate(file.messages) if at not in carried and message[0] == 0xF0]
+    with_data = [at for at in rest if holds_data(file.messages[at], devices)]
+    if not (file.entries and with_data):
+        return rest if with_data else []
+    data = set(with_data)
+    return [at for at in rest if at in data or not recognise(file.messages[at], devices)]
 
 
 def read_back(payload: Payload, devices: Sequence[Device]) -> Payload:

@@ -18,6 +18,7 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.storage.atomic import replace_file, write_all
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.folders import Folders
+from patchdesk.storage.library.banks import Banks
 from patchdesk.storage.library.file_paths import free_path, metadata_files, patch_path
 from patchdesk.storage.library.index.database import Database, Index, is_built, mark_built
 from patchdesk.storage.library.index.records import Location, Record, id_of, items_where, record_of
@@ -43,6 +44,7 @@ class Repository:
     def __init__(self, folders: Folders, catalogue: Catalogue) -> None:
         self.root = folders.data / "library"
         self.trash = folders.data / "trash"
+        self.banks = Banks(self.root)
         self.devices = catalogue.in_order()
         self._index = Index(folders.cache, self.devices)
         # Auditioning goes through one bank's patches in turn, and a bank takes a while to decode.

@@ -3,6 +3,7 @@
 import os
 import secrets
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -11,8 +12,9 @@ from patchdesk.errors import FileError
 from patchdesk.formats.opening import read_file_bytes
 from patchdesk.storage.atomic import write_all
 from patchdesk.storage.file_names import safe_name
+from patchdesk.storage.library.banks import LABEL_SUFFIX, read_label
 from patchdesk.storage.library.file_paths import free_path, metadata_files, patch_path
-from patchdesk.storage.library.items import Item, TrashedItem
+from patchdesk.storage.library.items import Item, KeptBank, TrashedItem
 from patchdesk.storage.library.metadata import SUFFIX, merged, read_metadata, read_versioned, toml_bytes
 from patchdesk.storage.library.repository import Repository
 from patchdesk.words import plain
@@ -39,8 +41,7 @@ def trash(repository: Repository, item: Item) -> TrashedItem:
         metadata = replace(record.metadata, sources=item.sources, slot=item.slot or "")
         hiding = replace(metadata, trashed=True)
         marks = metadata_files(repository.root, record, hiding, shared.path, True) if shared else {}
-        name = f"{time.strftime('%Y-%m-%d')} {safe_name(item.name)} {secrets.token_hex(4)}"
-        folder = repository.trash / name
+        folder = _new_folder(repository, item.name)
         paths = [plain(path) for path in copies]
         label = {"id": item.id, "device": item.device, "name": item.name, "time": now, "paths": paths}
         files = {folder / _copy_name(number, plain(path)): copies[path] for number, path in enumerate(copies)}
@@ -53,12 +54,7 @@ def trash(repository: Repository, item: Item) -> TrashedItem:
         # Metadata that hides it in a file of several patches has to stay.
         leaving = own if shared or metadata.trashed else [*own, *record.metadata_paths]
         try:
-            for path in leaving:
-                (repository.root / path).unlink(missing_ok=True)
-        except OSError as error:
-            raise FileError(
-                plain(f"Cannot remove {error.filename}: {error.strerror}. Check its folder.")
-            ) from None
+            _unlink(repository.root / path for path in leaving)
         finally:
             repository.reindex([*marks, *leaving])
         return TrashedItem(item.id, item.device, item.name, now, folder)
@@ -89,6 +85,27 @@ def untrash(repository: Repository, trashed: TrashedItem) -> Item:
         return items[0]
 
 
+def trash_bank(repository: Repository, bank: KeptBank) -> TrashedItem:
+    """Moves a kept bank to the trash. The items that came from it stay."""
+    with repository.lock():
+        now, own = time.time(), (bank.path, repository.banks.label_path(bank.id))
+        folder = _new_folder(repository, bank.name)
+        label = {"id": bank.id, "device": "", "name": bank.name, "time": now, "bank": True}
+        copies = {folder / path.name: read_file_bytes(path) for path in own}
+        write_all({**copies, folder / _LABEL: toml_bytes(label)})
+        _unlink(own)
+        return TrashedItem(bank.id, "", bank.name, now, folder, is_bank=True)
+
+
+def untrash_bank(repository: Repository, trashed: TrashedItem) -> KeptBank:
+    with repository.lock():
+        label = trashed.path / f"{safe_name(trashed.id)}{LABEL_SUFFIX}"
+        bank = read_label(label)
+        (kept,) = repository.banks.keep({bank.id: (read_file_bytes(bank.path), [bank])})
+        _remove(trashed.path, [label, bank.path])
+        return kept
+
+
 def in_trash(folder: Path) -> list[TrashedItem]:
     """Returns the items in the trash, the latest first.
 
@@ -99,10 +116,25 @@ def in_trash(folder: Path) -> list[TrashedItem]:
         try:
             table = read_versioned(label)
             id, device, name = (plain(table.get(key, str)) for key in ("id", "device", "name"))
-            found.append(TrashedItem(id, device, name, table.get("time", float), label.parent))
+            when, is_bank = table.get("time", float), table.get("bank", bool, False)
+            found.append(TrashedItem(id, device, name, when, label.parent, is_bank))
         except FileError:
             found.append(TrashedItem("", "", plain(label.parent.name), 0.0, label.parent))
     return sorted(found, key=lambda trashed: trashed.time, reverse=True)
+
+
+def _new_folder(repository: Repository, name: str) -> Path:
+    return repository.trash / f"{time.strftime('%Y-%m-%d')} {safe_name(name)} {secrets.token_hex(4)}"
+
+
+def _unlink(paths: Iterable[Path]) -> None:
+    try:
+        for path in paths:
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise FileError(
+            plain(f"Cannot remove {error.filename}: {error.strerror}. Check its folder.")
+        ) from None
 
 
 def _copy_name(number: int, path: str) -> str:

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from patchdesk.desk.library import added_words, import_instrument, record
+from patchdesk.desk.jobs import Progress
+from patchdesk.desk.library import added_words, import_instrument
+from patchdesk.desk.raw.record import LONGEST_WAIT, WAIT, record
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError
 from patchdesk.storage.library.items import ImportResult, Item
@@ -14,7 +16,7 @@ from patchdesk.ui.app import DeskApp
 from patchdesk.ui.modals.file_picker import FilePicker
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.modals.port_picker import choose_port
-from patchdesk.ui.modals.prompt import Prompt
+from patchdesk.ui.modals.prompt import Prompt, typed_number
 
 _TITLE = "Add to the library"
 _MOST_NOTES_LISTED = 50
@@ -40,6 +42,7 @@ class Importing:
             Choice(f"The current patch of the {name}", self.add_current),
             Choice(f"Every user patch of the {name}", partial(app.run_job, self._add_memory)),
             Choice("Record a SysEx dump of any instrument", partial(self._ask_name, self._choose_input)),
+            Choice("A SysEx dump with long pauses in it", self._ask_wait),
             Choice("The SysEx that the monitor shows", partial(self._ask_name, self._add_monitored)),
         ]
         Picker(_TITLE, choices).open()
@@ -88,19 +91,27 @@ class Importing:
     def _ask_name(self, use: Callable[[str], object]) -> None:
         Prompt("Its name", use, time.strftime("Dump %Y-%m-%d")).open()
 
-    def _choose_input(self, name: str) -> None:
-        choose_port(self._app, "Record from", partial(self._record, name), is_input=True)
+    def _ask_wait(self) -> None:
+        def use(text: str) -> None:
+            self._ask_name(partial(self._choose_input, wait=typed_number(text, 0, int(LONGEST_WAIT))))
 
-    async def _record(self, name: str, port: str) -> str:
+        help = f"With 0, only {self._app.keymap.label('back')} does."
+        Prompt("Seconds of silence that end the recording", use, "30", help).open()
+
+    def _choose_input(self, name: str, wait: float = WAIT) -> None:
+        choose_port(self._app, "Record from", partial(self._record, name, wait), is_input=True)
+
+    async def _record(self, name: str, wait: float, port: str) -> str:
         desk = self._app.desk
         connection = await desk.connections.open(port, listen_only=True)
         try:
             text = f"Recording from {connection.name}. Start the dump on the instrument."
-            with self._app.instrument.jobs.working(text, is_instruction=True):
-                return f"Recorded {(await record(desk.context, connection, name)).name}."
+            with self._app.instrument.jobs.stopping_in_steps(Progress(text, is_instruction=True)) as show:
+                recorded = await record(desk.context, connection, name, wait, show)
         finally:
             self._app.client.post(self._changed)
             await desk.connections.release(connection)
+        return recorded.message + f" Nothing more came for {wait:g} s." * recorded.ended_by_silence
 
     def _add_monitored(self, name: str) -> None:
         def report(item: Item) -> None:
@@ -120,7 +131,7 @@ class Importing:
             app.user.log.record(note, "warning")
         if added.problems:
             app.tell(first_of(added.problems), is_error=True)
-        if added.items or added.already:
+        if added.items or added.already or added.banks:
             skipped = f" {app.keymap.label('messages')} lists what was no patch." if added.skipped else ""
             app.tell(f"{preface}{added_words(added)}{skipped}")
         elif not added.problems:

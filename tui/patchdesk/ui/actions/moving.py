@@ -35,7 +35,7 @@ def back(app: DeskApp) -> None:
         async def cancel() -> None:
             if (progress := jobs.progress) and progress.total:
                 await app.user.confirm(f"{progress.text}: stop? What is done so far is kept.")
-            if task.cancel():
+            if task.cancel() and not jobs.stops_in_steps:
                 app.tell("Cancelled.")
 
         app.client.later(cancel)

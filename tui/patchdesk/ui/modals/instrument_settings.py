@@ -7,13 +7,17 @@ from typing import Any
 
 from patchdesk.desk.instrument import Instrument
 from patchdesk.midi.ports.discovery import PortList
-from patchdesk.storage.settings import SIMULATED
+from patchdesk.storage.settings import SIMULATED, InstrumentSettings
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.modals.picker import Choice, Picker
-from patchdesk.ui.modals.prompt import Prompt
+from patchdesk.ui.modals.prompt import Prompt, ask_rate
 
-SPEEDS = {"cable": "MIDI cable", "usb": "USB"}
+_SPEEDS = {"cable": "MIDI cable", "usb": "USB"}
 _CHANNELS = {None: "learn it, or else 1"} | {number: str(number) for number in range(1, 17)}
+
+
+def speed_words(settings: InstrumentSettings) -> str:
+    return f"{settings.rate:,} bytes/s" if settings.rate else _SPEEDS[settings.speed]
 
 
 def edit_settings(app: DeskApp, instrument: Instrument, at: str = "Port") -> None:
@@ -46,12 +50,17 @@ def edit_settings(app: DeskApp, instrument: Instrument, at: str = "Port") -> Non
     ids = {None: "learn it"} | {id + 1: str(id + 1) for id in instrument.device.protocol.device_ids}
     choose_port = partial(_choose_port, lambda port: change("Port", port=port, input=""))
     choose_input = partial(_choose_input, lambda port: change("Input", input=port))
+    speeds = [
+        Choice(text, partial(change, "Speed", speed=speed, rate=None)) for speed, text in _SPEEDS.items()
+    ]
+    choose_rate = partial(ask_rate, lambda rate: change("Speed", rate=rate), settings.rate)
+    speeds.append(Choice("A rate in bytes a second", choose_rate))
     choices = [
         Choice("Port", from_ports(choose_port), settings.port or "no port"),
         Choice("Input", from_ports(choose_input), settings.input or "the port's own"),
         one_of("Device ID", "device_id", ids, settings.device_id),
         one_of("Channel", "channel", _CHANNELS, settings.channel),
-        one_of("Speed", "speed", SPEEDS, settings.speed),
+        Choice("Speed", lambda: Picker("Speed", speeds).open(), speed_words(settings)),
         Choice("Name", rename, instrument.name),
     ]
     cursor = [choice.name for choice in choices].index(at)

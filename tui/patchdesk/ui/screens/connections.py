@@ -9,7 +9,7 @@ from patchdesk.desk.instrument import Instrument
 from patchdesk.storage.settings import SIMULATED
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import Handlers, Hint
-from patchdesk.ui.modals.instrument_settings import SPEEDS, edit_settings
+from patchdesk.ui.modals.instrument_settings import edit_settings, speed_words
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.screens.base import DeskScreen
 from patchdesk.ui.spans import Line, Span, fitted, left, under_cursor, wrapped
@@ -82,7 +82,7 @@ def _instrument_row(number: int, instrument: Instrument, widths: Sequence[int]) 
         ("simulated" if settings.port == SIMULATED else settings.port, "value"),
         (str(settings.device_id or "auto"), "dim"),
         (str(settings.channel or "auto"), "dim"),
-        (SPEEDS.get(settings.speed, ""), "dim"),
+        (speed_words(settings), "dim"),
     )
     cells = [Span(f"{left(text, n - 1)} ", style) for (text, style), n in zip(texts, widths, strict=True)]
     return [Span(f"{number:>2} ", "dim"), *cells]

@@ -11,7 +11,7 @@ from textual.widgets import Input, Static
 from patchdesk.desk.patches.audition import Auditioner
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
-from patchdesk.storage.library.items import Item, SortKey, TrashedItem
+from patchdesk.storage.library.items import Item, KeptBank, SortKey, TrashedItem
 from patchdesk.ui.actions import library_items, moving
 from patchdesk.ui.actions.library_import import Importing, first_of
 from patchdesk.ui.app import DeskApp
@@ -27,6 +27,7 @@ _FILTERS = {"All": "", "Favourites": "is:favourite", "Duplicates": "is:duplicate
 _HINTS = [
     *((name, name) for name in ("store", "add", "sort", "similar", "favourite", "tags", "note", "rename")),
     *((name, name) for name in ("trash", "diff")),
+    ("kept_banks", "banks"),
     ("previous_item next_item", "audition the next"),
 ]
 # Narrower than this, the table has the whole width.
@@ -101,6 +102,8 @@ class LibraryScreen(DeskScreen):
             "note": lambda: self._ask("Note", self.item.note, library.set_note),
             "tags": lambda: self._ask("Tags, with commas", ", ".join(self.item.tags), self._set_tags),
             "trash": self._trash,
+            "kept_banks": partial(library_items.choose_bank, app),
+            "send_at_rate": lambda: library_items.send_at_rate(app, self.item),
             "undo": self._untrash,
         }
 
@@ -246,14 +249,16 @@ class LibraryScreen(DeskScreen):
         app.in_worker(partial(self._library.trash, self.item), report)
 
     def _untrash(self) -> None:
-        def untrash() -> Item:
+        def untrash() -> Item | KeptBank:
             if not (trashed := self._library.trashed()):
                 raise InputError("The trash is empty.")
-            return self._library.untrash(max(trashed, key=lambda one: one.time))
+            latest = max(trashed, key=lambda one: one.time)
+            return self._library.untrash_bank(latest) if latest.is_bank else self._library.untrash(latest)
 
-        def report(item: Item) -> None:
-            self._search()
-            self.list.go_to(item)
+        def report(item: Item | KeptBank) -> None:
+            if isinstance(item, Item):
+                self._search()
+                self.list.go_to(item)
             app.tell(f"{item.name} is back.")
 
         app = self.app

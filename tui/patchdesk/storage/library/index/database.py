@@ -15,7 +15,7 @@ from patchdesk.storage.locks import LockedError, locked
 Database = sqlite3.Connection
 
 # Raise it when the tables change, or how digests, fingerprints or files are read.
-VERSION = 2
+VERSION = 3
 _BUSY_TIMEOUT = 60
 _DAY = 86_400
 _UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.items import Item
-from patchdesk.storage.library.metadata import Metadata, distinct, from_json, merged
+from patchdesk.storage.library.metadata import RECORDING_FAULT, Metadata, distinct, from_json, merged
 from patchdesk.storage.library.payload import is_wrong_checksum
 from patchdesk.words import plain
 
@@ -100,6 +100,12 @@ def folded(text: str) -> str:
     return text.lower() if text.isascii() else unicodedata.normalize("NFC", text).casefold()
 
 
+def names_source(text: str, source: str) -> bool:
+    """Returns whether folded `text` is a source, or the end of its path, with or without its ending."""
+    path = f"/{folded(source)}"
+    return any(one.endswith(f"/{text}") for one in (path, path.rpartition(".")[0]))
+
+
 def tag_key(tag: str) -> str:
     """Returns a tag as it is searched for, so that `tag:warm-pad` finds "Warm Pad"."""
     return "-".join(folded(tag).split())
@@ -116,6 +122,8 @@ def _insert_item(database: Database, record: Record) -> None:
     name = plain(title or metadata.name or fallback)
     tags, earlier = distinct(map(plain, metadata.tags)), distinct(map(plain, metadata.earlier_names))
     flaws = distinct(map(plain, (*metadata.damage, *location.flaws)))
+    if not (device or flaws) and (fault := RECORDING_FAULT.match(metadata.note)):
+        flaws = (plain(fault[1]),)
     if any(map(is_wrong_checksum, metadata.damage)):
         # The metadata locates the damage in the original file, and our copy would name it again.
         flaws = tuple(flaw for flaw in flaws if flaw in metadata.damage or not is_wrong_checksum(flaw))

@@ -13,6 +13,7 @@ from patchdesk.formats.opening import read_file_bytes, read_patches
 from patchdesk.model.device import Device
 from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.index.records import id_of, update_items
+from patchdesk.storage.library.items import BANKS_FOLDER
 from patchdesk.storage.library.metadata import SUFFIX, Metadata, read_metadata, to_json
 from patchdesk.storage.library.payload import Payload, payloads_in
 from patchdesk.storage.library.search.columns import add_row
@@ -140,7 +141,8 @@ def _scan_folder(database: Database, root: Path, folder: bytes, scan: Scan, *, t
                 if entry.name.startswith(b"."):
                     _remove_if_abandoned(entry, now)
                 elif entry.is_dir():
-                    inner.append(prefix + entry.name)
+                    if entry.name != BANKS_FOLDER.encode():
+                        inner.append(prefix + entry.name)
                 elif entry.is_file() and _stamp(entry.stat()) != stamps.pop(entry.name, None):
                     differing.append(entry.name)
     scan.paths += [os.fsdecode(prefix + name) for name in (*sorted(differing), *stamps)]

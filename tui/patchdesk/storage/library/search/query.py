@@ -9,7 +9,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.storage.library.index.database import Database
-from patchdesk.storage.library.index.records import folded, items_where
+from patchdesk.storage.library.index.records import folded, items_where, names_source
 from patchdesk.storage.library.items import Item, Order, SearchResult, SortKey
 from patchdesk.storage.library.search.columns import indexed_kinds
 from patchdesk.storage.library.search.parameter_filter import (
@@ -98,12 +98,36 @@ def search(
     return SearchResult(tuple(items), total, total < most)
 
 
-def find(database: Database, root: Path, typed: str) -> Item:
-    """Returns the one item with this ID, name or start of an ID, or raises InputError with candidates."""
+def named(database: Database, root: Path, typed: str) -> list[Item]:
+    """Returns the items with this ID, name or start of an ID.
+
+    Unknown SysEx also has each name that it was recorded under, unless it was renamed from that.
+    """
     text = plain(folded(typed).strip())
-    items = items_where(database, root, "id = ?", text) or items_where(database, root, "name = ?", text)
+    if items := items_where(database, root, "id = ?", text):
+        return items
+    items = items_where(database, root, "name = ?", text)
+    items += [
+        item
+        for item in _mentioning(database, root, text, "device = ''")
+        if text in map(folded, item.sources) and text not in map(folded, (item.name, *item.earlier_names))
+    ]
     if not items and len(text) >= _SHORTEST_ID:
         items = items_where(database, root, "id >= ? AND id < ?", text, f"{text}g")
+    return items
+
+
+def find(database: Database, root: Path, typed: str) -> Item:
+    """Returns the one item that is `named` so, or else came from such a file.
+
+    Raises InputError, with candidates, if there is not just one.
+    """
+    text = plain(folded(typed).strip())
+    items = named(database, root, typed) or [
+        item
+        for item in _mentioning(database, root, text, "1")
+        if any(names_source(text, source) for source in item.sources)
+    ]
     if len(items) == 1:
         return items[0]
     if items:
@@ -112,6 +136,12 @@ def find(database: Database, root: Path, typed: str) -> Item:
     near = items_where(database, root, containing, text, _CANDIDATES) if text else []
     hint = f"Did you mean {_candidates(near)}?" if near else "`patchdesk library search` finds patches."
     raise InputError(f"The library has no patch '{plain(typed)}'. {hint}")
+
+
+def _mentioning(database: Database, root: Path, text: str, test: str) -> list[Item]:
+    """Returns the items that have `text` among their words, and pass the SQL condition `test`."""
+    matches = f"SELECT rowid FROM items INDEXED BY listing WHERE {test} AND instr(words, ?)"
+    return items_where(database, root, f"items.rowid IN ({matches})", text.encode()) if text else []
 
 
 def _parse(typed: str, devices: Sequence[Device]) -> _Query:
@@ -164,10 +194,8 @@ def _bounded(number: int) -> int:
 
 def _candidates(items: Sequence[Item]) -> str:
     """Lists items for an error message, with what tells them apart."""
-    words = (
-        f"{item.name} ({', '.join(filter(None, [item.id, item.device, *item.sources[:1]]))})"
-        for item in items
-    )
+    facts = ([item.id, item.device, *item.sources[:1], "damaged" * bool(item.flaws)] for item in items)
+    words = (f"{item.name} ({', '.join(filter(None, own))})" for item, own in zip(items, facts, strict=True))
     return listed(words, "or", _CANDIDATES)
 
 

@@ -1,0 +1,1 @@
+"""Sending and recording MIDI messages as they are, for any instrument."""
