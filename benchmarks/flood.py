@@ -3,12 +3,32 @@
 import random
 from collections.abc import Iterator
 
-from benchmarks.stand import PROGRAM, RING, Peer, now, running
+from benchmarks.stand import CATALOGUE, PROGRAM, RING, Peer, now, running
 from patchdesk.desk.monitor.history import HISTORY
+from patchdesk.model.patch import Patch
+from patchdesk.protocols.families import family_of
+from patchdesk.protocols.family import Unit
 
 PART, PARTS = 200_000, 5
 # Song Select 0, 1…: nothing else here is shown as F3.
 MARK = 0xF3
+
+
+def krome_messages(count: int) -> Iterator[bytes]:
+    """The same mixture from a KROME: its joystick and cutoff knob, and parameter changes of a program."""
+    device = CATALOGUE["krome"]
+    patch, cutoff = Patch.initial(device.main_kind), device.parameter("osc1.filter_a.cutoff.frequency")
+    edits = [
+        family_of(device)
+        .edit_packets(patch, patch.with_value(cutoff, value), cutoff, None, Unit(0))[0]
+        .messages[0]
+        for value in range(100)
+    ]
+    chance = random.Random(1)
+    for _ in range(count // 5):
+        note, value = chance.randrange(24, 96), chance.randrange(1, 100)
+        yield from (bytes([0x90, note, value]), bytes([0xB0, 1, value]), edits[value])
+        yield from (bytes([0xB0, 74, note]), bytes([0x80, note, 0]))
 
 
 def messages(count: int) -> Iterator[bytes]:
@@ -24,10 +44,10 @@ def messages(count: int) -> Iterator[bytes]:
 
 def measure() -> Iterator[tuple[str, str]]:
     yield "Terminal output of a ring buffer at 25 Hz", f"{_ring_output() / 1000:.0f} kB/s"
-    part = b"".join(messages(PART))
-    for bandwidth, parts in (("full", PARTS), ("low", 1)):
-        synth, settings = Peer("sh201"), f'monitor = "below"\nbandwidth = "{bandwidth}"'
-        with running(PROGRAM, "edit", "sh201", peers=(synth,), settings=settings) as stand:
+    for device, bandwidth, parts in (("sh201", "full", PARTS), ("sh201", "low", 1), ("krome", "full", PARTS)):
+        part = b"".join(krome_messages(PART) if device == "krome" else messages(PART))
+        synth, settings = Peer(device), f'monitor = "below"\nbandwidth = "{bandwidth}"'
+        with running(PROGRAM, "edit", device, peers=(synth,), settings=settings) as stand:
             stand.settle()
             stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
             stand.wait(1)
@@ -40,7 +60,7 @@ def measure() -> Iterator[tuple[str, str]]:
             output = f"{(len(stand.output) - written) / took / 1000:.1f} kB/s"
             if bandwidth == "full":
                 stand.until_shown(f"{parts * (PART + 1) - HISTORY:,} older ones")
-                yield "Messages a second decoded by the monitor, none lost", f"{parts * PART / took:,.0f}"
+                yield f"Messages a second decoded, none lost, {device}", f"{parts * PART / took:,.0f}"
                 yield f"Memory after each {PART:,} of them", f"{', '.join(memory)} MB"
             yield f"Terminal output in that flood, {bandwidth} bandwidth", output
 

@@ -75,6 +75,8 @@ def keys_cell(action: Action) -> str:
     def listed(keys: tuple[str, ...]) -> str:
         return " ".join(code(key_label(key)) for key in keys)
 
+    if action.place in action.local_keys:
+        return listed(action.keys + action.local_keys[action.place])
     local = [f"on a {place} {listed(keys)}" for place, keys in action.local_keys.items()]
     return "; ".join([listed(action.keys) or "palette", *local])
 

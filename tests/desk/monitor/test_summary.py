@@ -54,7 +54,7 @@ def test_the_same_again_at_once_suggests_a_loop(messages, doubled):
 def test_a_note_that_comes_back_or_by_two_ports_is_noticed_but_not_one_passed_on():
     note = "90 3C 40"
     assert [one.returned for one in reports((0, note, "in", "Keys"), (0.001, note, "out", "A"))] == [0, 0]
-    assert [one.returned for one in reports((0, note, "out", "A"), (0.04, note, "in", "A"))] == [0, 1]
+    assert [one.returned for one in reports((0, note, "out", "A"), (0.04, note, "in", "A"))] == [1, 0]
     assert [one.returned for one in reports((0, note, "in", "A"), (0.002, note, "in", "B"))] == [0, 1]
 
 

@@ -47,6 +47,8 @@ class Worker:
         self.lost: str | None = None
         self.polls_quickly = False
         """Whether even the first message after a rest must not wait, as that of a key or a bound knob."""
+        self.wants_times = False
+        """Whether times are being watched, so that a port without the driver's must be polled quickly."""
         self._ended: str | None = None
         self._inbox = Inbox()
         self._outbox = Outbox()
@@ -271,7 +273,8 @@ class Worker:
         now = self._loop.time()
         active = max(self._inbox.last_byte_at, self._outbox.cable_free)
         busy = entry or self._request_lock.taken or self._inbox.inside_sysex or now < active + BUSY_FOR
-        period = BUSY_POLL if busy or self.polls_quickly else IDLE_POLL
+        is_awaited = self.polls_quickly or (self.wants_times and not self._timed_input)
+        period = BUSY_POLL if busy or is_awaited else IDLE_POLL
         wake = now if self._received else _next_on_grid(now, period)
         if entry:
             wake = min(wake, self._outbox.due(entry))

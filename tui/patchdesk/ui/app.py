@@ -153,6 +153,8 @@ class DeskApp(BaseApp):
             self._switch_to(next((one for one in desk.instruments if one.link), self.instrument))
         if desk.current is not self.instrument:
             do(desk.set_current, self.instrument)
+        if desk.connections.is_timing != (is_open := self.monitor_place != "closed"):
+            do(desk.connections.set_timing, is_open)
         # Requests for names would bury what someone is looking for in the monitor.
         own = "all" if self.monitor_place == "closed" else "visible"
         for one in desk.instruments:

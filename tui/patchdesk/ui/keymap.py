@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         finding,
         library,
         memory,
+        monitor,
         sections,
         shaping,
         usb_backup,
@@ -44,6 +45,7 @@ else:
     finding = _feature("finding")
     library = _feature("library")
     memory = _feature("memory")
+    monitor = _feature("monitor")
     sections = _feature("sections")
     shaping = _feature("shaping")
     usb_backup = _feature("usb_backup")
@@ -298,6 +300,30 @@ ACTIONS = [
         _action("clock", "t", "Show clock and sensing, or only count them"),
         _action("channels", "v", "Show each channel's notes and controllers, or the messages"),
         _action("send_line", "e", "Send hex or plain words", playing.send_line),
+        _action(
+            "summary",
+            "V",
+            "Sum up what may be wrong",
+            lambda app: monitor.show_summary(app),
+            also="hanging loop jitter",
+            yields_keys=True,
+        ),
+        _action("delta", "", "Show the time since the line before, or the time of day", monitor="T"),
+        _action("copy_line", "", "Copy the line", lambda app: monitor.copy_line(app), monitor="Y"),
+        _action(
+            "send_again",
+            "",
+            "Send the line's message again",
+            lambda app: monitor.send_again(app),
+            monitor="p",
+        ),
+        _action(
+            "open_parameter",
+            "",
+            "Go to the line's parameter",
+            lambda app: monitor.open_parameter(app),
+            monitor="o",
+        ),
         place="monitor",
     ),
     *_topic(

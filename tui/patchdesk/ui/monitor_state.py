@@ -23,6 +23,8 @@ class MonitorState:
         """The text with which the send line opens."""
         self.channels: dict[ChannelKey, ChannelState] | None = None
         """Each channel's state, while that is shown in place of the messages."""
+        self.shows_deltas = False
+        """Whether a row has the time since the row before, in place of its own."""
         self.pulse_summary = ""
         self.rows_gone = 0
         """How many rows have left at the top, as the history dropped them."""
@@ -107,6 +109,9 @@ class MonitorState:
 
     def toggle_channels(self) -> None:
         self.channels = {} if self.channels is None else None
+
+    def toggle_deltas(self) -> None:
+        self.shows_deltas = not self.shows_deltas
 
     def _scan(self) -> None:
         first, count = self._history.first, self._history.count

@@ -104,8 +104,15 @@ class Connections:
         self._lister = lister
         self._opener = opener
         self._raw_finder = raw_finder
+        self.is_timing = False
         self._open: list[Connection] = []
         self._opening: dict[str, asyncio.Lock] = {}
+
+    def set_timing(self, is_timing: bool) -> None:
+        """Says whether someone watches the times of messages, which costs some ports a quicker poll."""
+        self.is_timing = is_timing
+        for connection in self._open:
+            connection.worker.wants_times = is_timing and connection.simulator is None
 
     async def listing(self) -> PortList:
         return await asyncio.to_thread(self._lister)
@@ -196,6 +203,7 @@ class Connections:
 
     def _started(self, connection: Connection) -> Connection:
         self._open.append(connection)
+        self.set_timing(self.is_timing)
         self._opened(connection)
         connection.worker.start()
         return connection

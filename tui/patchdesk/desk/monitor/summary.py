@@ -74,6 +74,10 @@ class PortReport:
         counts = f"{counted(self.messages, 'message')}, {counted(self.bytes, 'byte')}"
         return f"{origin}: {counts}" if origin else counts
 
+    @property
+    def has_trouble(self) -> bool:
+        return any(is_trouble for _, _, is_trouble in self.findings())
+
     def findings(self) -> list[tuple[str, str, bool]]:
         """Returns a subject, what was found, and whether that is trouble."""
         is_full = (self.cable_peak or 0) >= NEARLY_FULL
@@ -214,7 +218,9 @@ class Summary:
         """Where and when each key was last struck."""
 
     def reports(self) -> list[PortReport]:
-        return [stream.report() for stream in self._streams.values()]
+        """Returns a report for each port and direction, those with trouble first."""
+        reports = [stream.report() for stream in self._streams.values()]
+        return sorted(reports, key=lambda one: (not one.has_trouble, one.port or "", one.direction or ""))
 
     def hear(self, line: LogLine) -> None:
         at, data = line.time, line.data

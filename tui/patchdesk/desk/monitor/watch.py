@@ -27,8 +27,6 @@ async def listen_to(desk: Desk, ports: Sequence[str], device: Device | None = No
                 raise
             problems.append(str(error))
             continue
-        # A raw device or TCP has no driver's times, and other ports none for their first message.
-        connection.worker.polls_quickly = True
         owner = owners.get(connection.name)
         connection.assume_device(device or (desk.context.catalogue[owner] if owner else None))
         connections.append(connection)
@@ -49,6 +47,7 @@ async def watch(
     """Passes each new line to `show`, until that returns True or every port is lost."""
     arrived: list[LogLine] = []
     desk.monitor.listen(lambda line: arrived.append(line) if line else None)
+    desk.connections.set_timing(True)
     connections = await listen_to(desk, ports, device)
     desk.context.user.tell(f"Listening to {listed(one.name for one in connections)}. Ctrl+C stops.")
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches import scenes
 from patchdesk.desk.play import demo_knob, phrase
 from patchdesk.desk.play.midi_learn import require_movable
@@ -144,10 +145,13 @@ def scene_number(number: int, app: DeskApp) -> None:
 
 
 def send_line(app: DeskApp) -> None:
+    ask_to_send(app, app.instrument, app.monitor_state.last_sent)
+
+
+def ask_to_send(app: DeskApp, instrument: Instrument, start: str) -> None:
+    """Opens the send line, with `start` typed in."""
     from patchdesk.desk.monitor import send as raw
     from patchdesk.desk.monitor.send import prepare_line
-
-    instrument = app.instrument
 
     def send(text: str) -> None:
         app.client.later(app.client.do(prepare_line, text, instrument, app.desk.instruments), app.tell)
@@ -155,7 +159,7 @@ def send_line(app: DeskApp) -> None:
         app.monitor_state.last_sent = raw.without_force(text)
 
     title = f"Send to {instrument.linked().connection.name}"
-    Prompt(title, send, app.monitor_state.last_sent, raw.TYPED_HELP).open()
+    Prompt(title, send, start, raw.TYPED_HELP).open()
 
 
 def loopback(app: DeskApp) -> None:

@@ -1,12 +1,14 @@
-"""One message of the monitor in full: its words, its bytes, and the values in it."""
+"""One message of the monitor in full: its words, its labelled bytes, and the values in it."""
 
 from collections.abc import Iterable
 
-from patchdesk.desk.monitor.decode import LogLine, values_in
+from patchdesk.desk.monitor.decode import Field, LogLine, field_hex, fields_in, values_in
 from patchdesk.model.device import Device
 from patchdesk.ui.modals.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 from patchdesk.words import counted, hex_bytes
+
+_HEX_WIDTH, _LABEL_WIDTH = 16, 20
 
 
 class MessageDetail(Reader):
@@ -15,6 +17,7 @@ class MessageDetail(Reader):
         self.remove_class("tall")
         self.frame.styles.width = 80
         self.message = message
+        self._fields = fields_in(message, devices)
         self._values = values_in(message, devices)
 
     def _lines(self, width: int) -> list[Line]:
@@ -22,8 +25,21 @@ class MessageDetail(Reader):
         origin = f"{message.clock} {message.direction} {message.port}, {counted(len(message.data), 'byte')}"
         words = [[Span(text, "strong")] for text in wrapped(message.text, width)]
         values = [[Span(text)] for value in self._values for text in wrapped(value, width)]
-        lines = [[Span(origin, "dim")], *words, [], *_hex_lines(message.data, width)]
-        return [*lines, [], *values] if values else lines
+        labels = [line for field in self._fields for line in _field_lines(field, width)]
+        is_all_shown = self._fields and not any("…" in field_hex(field) for field in self._fields)
+        dump = [] if is_all_shown else _hex_lines(message.data, width)
+        lines = [[Span(origin, "dim")], *words]
+        for part in filter(None, (labels, dump, values)):
+            lines += [[], *part]
+        return lines
+
+
+def _field_lines(field: Field, width: int) -> list[Line]:
+    start = [Span(left(field_hex(field), _HEX_WIDTH)), Span(left(field.label, _LABEL_WIDTH), "dim")]
+    meaning = f"wrong: {field.meaning}" if field.is_wrong else field.meaning
+    first, *rest = wrapped(meaning, max(10, width - _HEX_WIDTH - _LABEL_WIDTH)) or [""]
+    style, indent = "error" if field.is_wrong else "text", " " * (_HEX_WIDTH + _LABEL_WIDTH)
+    return [[*start, Span(first, style)], *([Span(indent + text, style)] for text in rest)]
 
 
 def _hex_lines(data: bytes, width: int) -> list[Line]:

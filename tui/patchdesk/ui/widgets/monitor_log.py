@@ -7,7 +7,7 @@ from pathlib import Path
 from textual import events
 from textual.selection import Selection
 
-from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor.decode import LogLine, delta_text
 from patchdesk.desk.monitor.filter import HELP
 from patchdesk.model.parameter import SEPARATOR
 from patchdesk.ui.bindings import Handlers, Hint
@@ -46,6 +46,7 @@ class MonitorLog(Rows):
             "clear": self._clear,
             "channels": self._toggle_channels,
             "clock": self._toggle_clock,
+            "delta": self.state.toggle_deltas,
             "find": self._ask_filter,
             "filter": self._ask_filter,
             "save": self._save,
@@ -56,6 +57,7 @@ class MonitorLog(Rows):
             ("pause", "follow" if self.state.is_paused else "pause"),
             ("find", "filter"),
             ("enter", "detail"),
+            ("summary", "summary"),
             ("send_line", "send"),
             ("save", "save"),
             ("channels", "channels" if self.state.channels is None else "messages"),
@@ -63,6 +65,10 @@ class MonitorLog(Rows):
             ("monitor_place", "move"),
             ("clock", "clock"),
             ("monitor", "close"),
+            ("delta", "delta"),
+            ("copy_line", "copy"),
+            ("send_again", "resend"),
+            ("open_parameter", "go to"),
         ]
 
     def about(self) -> str:
@@ -91,7 +97,7 @@ class MonitorLog(Rows):
     def line_at(self, row: int) -> Line:
         if self.state.channels is not None or row >= self.count:
             return super().line_at(row)
-        return message_line(self.state.message(row), self.scrollable_content_region.width)
+        return self._message_line(row, self.scrollable_content_region.width)
 
     def move_to(self, row: int) -> None:
         self.state.pause()
@@ -134,9 +140,15 @@ class MonitorLog(Rows):
 
     def _row(self, row: int, width: int) -> Line:
         click = partial(self.click_row, row)
-        line = [Span(span.text, span.style, click) for span in message_line(self.state.message(row), width)]
+        line = [Span(span.text, span.style, click) for span in self._message_line(row, width)]
         has_cursor = self.state.is_paused and row == self.cursor and not self.text_selection
         return under_cursor(line, self.is_focused) if has_cursor else line
+
+    def _message_line(self, row: int, width: int) -> Line:
+        message, delta = self.state.message(row), ""
+        if message and self.state.shows_deltas:
+            delta = delta_text(message.since(self.state.message(row - 1)))
+        return message_line(message, width, delta)
 
     def _title(self) -> Line:
         title = [Span("Monitor", "heading")]
@@ -180,8 +192,8 @@ class MonitorLog(Rows):
         FilePicker("Save the monitor as .log, .jsonl, .syx or .mid", save, Path("monitor.log")).open()
 
 
-def message_line(message: LogLine | None, width: int) -> Line:
-    """Returns a message's time, direction, port, words and bytes, as far as they fit."""
+def message_line(message: LogLine | None, width: int, delta: str = "") -> Line:
+    """Returns a message's time or else `delta`, its direction, port, words and bytes, as far as they fit."""
     if message is None:
         return [Span(left(" (dropped)", width), "dim")]
     if width < 70:
@@ -189,7 +201,7 @@ def message_line(message: LogLine | None, width: int) -> Line:
     else:
         clock, port = message.clock, left(message.port or "", 10 if width < 110 else 14) + " "
     start = [
-        Span(f"{clock} ", "dim"),
+        Span(f"{delta or clock} ", "dim"),
         Span(f"{message.direction:<4}{port}", "incoming" if message.direction == "in" else "outgoing"),
     ]
     room, is_damaged = width - width_of(start), message.type == "damaged"

@@ -1,0 +1,77 @@
+"""The monitor's summary, and what can be done with the line under its cursor."""
+
+from functools import partial
+
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor.summary import PortReport
+from patchdesk.errors import InputError
+from patchdesk.ui.actions.playing import ask_to_send
+from patchdesk.ui.app import DeskApp
+from patchdesk.ui.modals.reader import Reader
+from patchdesk.ui.spans import Line, Span, left, wrapped
+from patchdesk.words import hex_bytes
+
+_SUBJECT_WIDTH = 11
+
+
+def show_summary(app: DeskApp) -> None:
+    reports = app.client.do(lambda: app.desk.monitor.summary.reports())
+    reader = Reader("Summary since the monitor was cleared", partial(_summary_lines, reports))
+    reader.remove_class("tall")
+    reader.open()
+
+
+def copy_line(app: DeskApp) -> None:
+    app.copy_to_clipboard(_line(app).as_text())
+    app.notify("Copied.", timeout=1.5)
+
+
+def send_again(app: DeskApp) -> None:
+    """Opens the send line with the message in it, so that Enter sends it, with the usual guards."""
+    line = _line(app)
+    ask_to_send(app, _instrument_of(app, line) or app.instrument, hex_bytes(line.data))
+
+
+def open_parameter(app: DeskApp) -> None:
+    line = _line(app)
+    if line.parameter is None or line.device is None:
+        raise InputError("This message sets no parameter that a device file names.")
+    instrument = _instrument_of(app, line)
+    if instrument is None or instrument.device is not line.device:
+        raise InputError(f"There is no {line.device.short} on the desk.")
+    app.show(instrument)
+    app.editor.go_to(line.parameter)
+
+
+def _line(app: DeskApp) -> LogLine:
+    state = app.monitor_state
+    line = state.message(state.cursor) if state.channels is None else None
+    if line is None:
+        raise InputError("The monitor shows no message.")
+    return line
+
+
+def _instrument_of(app: DeskApp, line: LogLine) -> Instrument | None:
+    """Returns the instrument of the line's model and port, or else of either. The current one goes first."""
+
+    def fit(one: Instrument) -> tuple[bool, bool]:
+        return one.device is line.device, one.link is not None and one.link.connection.name == line.port
+
+    best = max([app.instrument, *app.desk.instruments], key=fit)
+    return best if any(fit(best)) else None
+
+
+def _summary_lines(reports: list[PortReport], width: int) -> list[Line]:
+    lines: list[Line] = []
+    for report in reports:
+        lines += [[], [Span(report.title, "strong")]]
+        for subject, words, is_trouble in report.findings():
+            start = f"{'!' if is_trouble else ' '} {subject}"
+            for text in wrapped(words, max(1, width - _SUBJECT_WIDTH)):
+                style = "error" if is_trouble else "text"
+                lines.append(
+                    [Span(left(start, _SUBJECT_WIDTH), style if is_trouble else "dim"), Span(text, style)]
+                )
+                start = ""
+    return lines[1:] or [[Span("No MIDI yet.", "dim")]]
