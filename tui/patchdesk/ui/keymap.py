@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         memory,
         monitor,
         sections,
+        selftest,
         shaping,
         usb_backup,
     )
@@ -47,6 +48,7 @@ else:
     memory = _feature("memory")
     monitor = _feature("monitor")
     sections = _feature("sections")
+    selftest = _feature("selftest")
     shaping = _feature("shaping")
     usb_backup = _feature("usb_backup")
 
@@ -265,6 +267,9 @@ ACTIONS = [
             "I",
             "Work the panel of a simulated instrument",
             lambda app: connections.press_panel(app),
+        ),
+        _action(
+            "selftest", "", "Self-test: check the instrument", lambda app: selftest.start(app), also="verify"
         ),
         _action("loopback", "", "Test a cable and interface", playing.loopback),
         _action(

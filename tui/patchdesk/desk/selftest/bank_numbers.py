@@ -1,11 +1,11 @@
 """The check of bank select numbers, on an instrument that says which slot is selected."""
 
-from patchdesk.desk.selftest.edit_buffer import EditBuffer, Selection
+from patchdesk.desk.selftest.edit_buffer import EditBuffer, Selection, numbers_of
 from patchdesk.desk.selftest.reading import Survey
 from patchdesk.desk.selftest.report import Outcome, Report
 from patchdesk.model.bank import Bank, Slot, label_key
 from patchdesk.model.device import Device
-from patchdesk.protocols.program_change import bank_select, selected_slot
+from patchdesk.protocols.program_change import selected_slot
 from patchdesk.words import listed
 
 CHANNELS = 16
@@ -75,11 +75,10 @@ async def check_bank_numbers(report: Report, buffer: EditBuffer, survey: Survey)
 async def _try_bank(
     buffer: EditBuffer, survey: Survey, bank: Bank, bank_map: int, channel: int, home: Selection
 ) -> str | None:
-    """Selects a slot of the bank, and returns what went wrong. `home` fills in unpublished numbers."""
+    """Selects a slot of the bank, and returns what went wrong."""
     before = await buffer.selection()
     for slot in reversed(bank.slots):
-        pairs = zip(bank_select(slot, bank_map), home, strict=True)
-        numbers = tuple(own if number is None else number for number, own in pairs)
+        numbers = numbers_of(slot, bank_map, home)
         # Selecting what is selected would prove nothing.
         if numbers != before:
             break

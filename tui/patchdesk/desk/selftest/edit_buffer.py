@@ -13,8 +13,10 @@ from patchdesk.desk.sync.send_patch import ready_for_dump
 from patchdesk.errors import InstrumentError, PatchdeskError, PortError
 from patchdesk.midi.echoes import ECHO_TIME
 from patchdesk.midi.packet import Packet
+from patchdesk.model.bank import Slot
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
+from patchdesk.protocols.program_change import bank_select, selected_slot
 from patchdesk.protocols.short_messages import control_change, short_message
 from patchdesk.words import counted
 
@@ -23,6 +25,12 @@ Selection = tuple[int, ...]
 # Between two bursts of live edits, when no reading comes between them.
 BURST_REST = 2.0
 STEP_TIME = 6.0
+
+
+def numbers_of(slot: Slot, bank_map: int, home: Selection) -> Selection:
+    """Returns the numbers that select a slot. Those of `home` fill in any that are unpublished."""
+    pairs = zip(bank_select(slot, bank_map), home, strict=True)
+    return tuple(own if number is None else number for number, own in pairs)
 
 
 class StreamLimitError(InstrumentError):
@@ -191,16 +199,7 @@ class EditBuffer:
         await self.link.ask_mode()
         if (mode := self.link.family.mode_to_enter(self.kind, (), self.link.unit.mode)) is not None:
             await self.enter_mode(mode)
-        moved = []
-        if self._home:
-            moved = ["the selected slot"]
-            # The patch matters more than its slot, so it is sent whatever happens here.
-            with suppress(InstrumentError):
-                for _ in range(TRIES):
-                    await self.select(self._home[1], *self._home)
-                    if await self.selection() == self._home[1]:
-                        moved = []
-                        break
+        moved = ["the selected slot"] if self._home and not await self._select_home(*self._home) else []
         for _ in range(TRIES):
             with suppress(InstrumentError):
                 await self.link.write(self._original)
@@ -208,6 +207,19 @@ class EditBuffer:
                 return moved
         await self._edit_back()
         return moved + await self._compare()
+
+    async def _select_home(self, channel: int, home: Selection) -> bool:
+        """Selects the user's slot by the numbers that were reported, or else by those of another bank map."""
+        device, (msb, lsb, program) = self.link.device, home
+        slot = selected_slot(device, self.kind, msb, lsb, program, self._instrument.settings.bank_map)
+        others = [numbers_of(slot, one, home) for one in range(device.bank_maps)] if slot else []
+        # The patch matters more than its slot, so it is sent whatever happens here.
+        with suppress(InstrumentError):
+            for numbers in [home, home, *others]:
+                await self.select(numbers, channel, home)
+                if await self.selection() == numbers:
+                    return True
+        return False
 
     async def _edit_back(self) -> None:
         """Sends the old values that a dump has not restored as live edits, in bursts."""

@@ -13,6 +13,8 @@ from patchdesk.storage.settings import SIMULATED
 from patchdesk.words import counted
 
 MOST_DETAILS = 20
+# The column that each line of a report begins with.
+OUTCOME_WIDTH = 11
 
 
 class Outcome(StrEnum):
@@ -95,15 +97,16 @@ class Report:
 
     def lines(self) -> list[str]:
         """Returns the findings, what was left out, and the settings that were found."""
-        lines = []
+        rows: list[tuple[str, str]] = []
         for finding in self.findings:
             word = finding.outcome if finding.outcome is Outcome.AGREED else finding.outcome.upper()
-            lines.append(f"{word:10} {finding.title}: {finding.text}")
-            lines += (f"{'':12} {detail}" for detail in finding.details[:MOST_DETAILS])
+            rows.append((word, f"{finding.title}: {finding.text}"))
+            rows += (("", f"  {detail}") for detail in finding.details[:MOST_DETAILS])
             if (more := len(finding.details) - MOST_DETAILS) > 0:
-                lines.append(f"{'':12} and {more:,} more")
-        lines += (f"{'left out':10} {text}" for text in self.left_out)
-        return lines + [f"{'setting':10} {answer}" for answer in self.answers]
+                rows.append(("", f"  and {more:,} more"))
+        rows += (("left out", text) for text in self.left_out)
+        rows += (("setting", str(answer)) for answer in self.answers)
+        return [f"{word:{OUTCOME_WIDTH}}{text}" for word, text in rows]
 
     def text(self) -> str:
         """Returns the whole report, with the versions that a bug report needs."""
