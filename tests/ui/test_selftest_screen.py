@@ -33,8 +33,12 @@ async def test_escape_puts_the_sound_back_and_shows_how_far_it_came():
         simulator = screen.rig.simulators["sh201"]
         before = simulator.patch(simulator.device.main_kind)
         await start(screen)
-        await screen.wait(2)
-        assert simulator.patch(before.kind) != before and "Changing values" in screen.text
+        for _ in range(30):
+            await screen.wait(0.2)
+            if simulator.patch(before.kind) != before:
+                break
+        assert simulator.patch(before.kind) != before
+        assert "Changing values" in screen.text
         await screen.press("escape")
         await screen.settle()
         assert simulator.patch(before.kind) == before

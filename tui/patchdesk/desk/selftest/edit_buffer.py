@@ -77,7 +77,9 @@ class EditBuffer:
         ):
             raise InstrumentError(f"Two readings of the {self.kind.name} differ, so it was left alone.")
         self._backup = await self._instrument.autobackup.save(self._saved)
-        self._instrument.user.tell(f"The {self.kind.name} that is playing is saved as {self._backup}.")
+        # In the desk, a message would stand in the place of the progress.
+        if not self._instrument.link_state.is_interactive:
+            self._instrument.user.tell(f"The {self.kind.name} that is playing is saved as {self._backup}.")
         has_ended = False
         try:
             if self.is_asked:
