@@ -93,8 +93,8 @@ async def _try_values(
     tried: set[Parameter] = set()
     faults: dict[Parameter, str] = {}
     why_none = "Nothing in it can be changed live as it is set now."
-    with report.instrument.jobs.working("Changing values and reading them back", len(steps)) as advance:
-        for done, (parameters, to_an_end) in enumerate(steps, 1):
+    with report.instrument.jobs.working("Changing values and reading them back"):
+        for parameters, to_an_end in steps:
             before = buffer.patch
             values = _values(buffer, parameters, to_an_end=to_an_end)
             if not values:
@@ -115,7 +115,6 @@ async def _try_values(
                 if one not in values and not one.read_only and isinstance(one.scale, Scale):
                     change = f"{before.value(one)} to {after.value(one)}"
                     faults.setdefault(one, f"{one.id}: not sent, but went from {change}")
-            advance(done)
     changed = counted(len(tried), "parameter")
     if faults:
         text = f"{changed} changed live. In stored numbers:"
