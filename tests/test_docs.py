@@ -12,7 +12,7 @@ from patchdesk.ui.themes import COLOURS, read_theme
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SETTINGS = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
-DEFAULTS, INSTRUMENT, THEME = re.findall(r"```toml\n(.*?)```", SETTINGS, re.DOTALL)
+DEFAULTS, INSTRUMENT, NAMES, THEME = re.findall(r"```toml\n(.*?)```", SETTINGS, re.DOTALL)
 
 
 def anchors(page):
@@ -40,3 +40,7 @@ def test_the_example_instrument_and_theme_are_read(tmp_path):
     (tmp_path / "mine.toml").write_text(THEME)
     assert read_theme("mine", tmp_path).styles["accent"].color.name == "#ff8800"
     assert not [colour for colour in COLOURS if f"`{colour}`" not in SETTINGS]
+
+
+def test_the_example_of_a_name_for_a_number_is_read():
+    assert read_settings(parse_table(NAMES, "the page")).value_names == {"krome": {"effect": {12: "Hall"}}}

@@ -6,8 +6,9 @@ from unittest.mock import patch
 import pytest
 
 from patchdesk.desk.patches.slots import SlotCache
+from patchdesk.storage.folders import Folders
 from support.screen import on_screen
-from support.screen_work import NO_NAMES
+from support.screen_work import NO_NAMES, heard, quiet_screen
 
 
 async def pause(screen):
@@ -124,3 +125,38 @@ async def test_the_page_of_controls_sends_plain_midi(id, typed, sent):
         port.listen(lambda one: one.direction == "out" and written.append(one.data))
         await enter(screen, typed)
         assert bytes.fromhex(sent) in written
+
+
+async def name_it(screen, name):
+    await screen.press(":")
+    await screen.type("name this number")
+    await screen.type(name)
+    await screen.settle()
+
+
+async def test_an_effect_type_is_named_kept_in_the_settings_and_chosen_by_its_name():
+    async with quiet_screen("krome") as screen:
+        await screen.settle()
+        await go_to(screen, "ifx1.type")
+        assert "settings cannot be edited" in screen.text
+        await screen.press("enter")
+        await screen.type("12")
+        await name_it(screen, "[b]Hall")
+        assert "12 ([b]Hall)" in screen.text
+        assert '12 = "[b]Hall"' in Folders.of_user().settings.read_text("utf-8")
+        await go_to(screen, "tfx.type")
+        await screen.press("enter")
+        await screen.type("[b]hall")
+        await screen.settle()
+        assert heard(screen).value_of("tfx.type") == 12
+        await screen.press("right")
+        await name_it(screen, "[b]Hall")
+        assert "already stands for 12" in screen.text
+
+
+async def test_a_category_is_shown_by_the_instruments_name_for_it():
+    async with on_screen("krome") as screen:
+        await screen.wait(3)
+        await go_to(screen, "common.category")
+        await screen.wait(10)
+        assert "0 (Keys)" in screen.row("Category")

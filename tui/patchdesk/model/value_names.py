@@ -36,6 +36,13 @@ class ValueNames:
             return self.lists.get(list_of(patch, parameter) or "", {}).get(value, "")
         return self.categories.get(_setting(patch, parameter, value), "") if self.categories else ""
 
+    def all_of(self, patch: Patch, parameter: Parameter) -> dict[int, str]:
+        """Returns the stored numbers of this parameter that have names, with those."""
+        scale = patch.scale(parameter)
+        if not (isinstance(scale, Scale) and (parameter.name_list or is_category(patch, parameter))):
+            return {}
+        return {value: name for value in scale.values if (name := self.name(patch, parameter, value))}
+
     def text(self, patch: Patch, parameter: Parameter) -> str | None:
         """Returns the value as it is shown, with its name if it has one, or None if it is not known."""
         text, value = patch.text(parameter), patch.value(parameter)
@@ -76,12 +83,8 @@ class ValueNames:
                 raise InputError(f"'{name}' already stands for {patch.scale(parameter).text(other)}.")
 
     def _values_named(self, patch: Patch, parameter: Parameter, typed: str) -> list[int]:
-        scale, wanted = patch.scale(parameter), typed.strip().casefold()
-        if not (
-            wanted and isinstance(scale, Scale) and (parameter.name_list or is_category(patch, parameter))
-        ):
-            return []
-        return [value for value in scale.values if self.name(patch, parameter, value).casefold() == wanted]
+        wanted = typed.strip().casefold()
+        return [value for value, name in self.all_of(patch, parameter).items() if name.casefold() == wanted]
 
 
 NO_NAMES = ValueNames()

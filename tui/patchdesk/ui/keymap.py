@@ -140,6 +140,7 @@ ACTIONS = [
         _action("compare", "c", "Compare with the original", editing.compare, also="a/b"),
         _action("favourite", "f", "Mark a favourite parameter or patch"),
         _action("rename", "R", "Rename the patch", editing.rename),
+        _action("name_value", "", "Name this number", editing.name_value, also="label effect type sample"),
         _action("switch", "x", "Flip a switch, an effect or a step"),
     ),
     *_topic(

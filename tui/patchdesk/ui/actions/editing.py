@@ -3,11 +3,13 @@
 from functools import partial
 
 from patchdesk.desk.edit import undo as undoing
+from patchdesk.desk.known_names import check_nameable
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 from patchdesk.ui.app import DeskApp
+from patchdesk.ui.modals.prompt import Prompt
 from patchdesk.ui.modals.value_entry import enter_value
 
 
@@ -31,6 +33,26 @@ def rename(app: DeskApp) -> None:
     if not kind.title:
         raise InputError(f"The {kind.name} has no name.")
     enter_value(app.client, app.instrument, [kind.parameter(kind.title)])
+
+
+def name_value(app: DeskApp) -> None:
+    """Asks for a name for the number under the cursor, and saves it in the settings."""
+    parameter = app.editor.pages.view.parameter if app.desk_screen is app.editor else None
+    if parameter is None:
+        raise InputError("Put the cursor on a number first, such as an effect's type.")
+    instrument = app.instrument
+    patch = instrument.buffer(parameter.kind).patch
+    _, value = check_nameable(patch, parameter)
+
+    def save(name: str) -> None:
+        if name.strip():
+            instrument.names.check_new(patch, parameter, value, name.strip())
+        app.in_worker(
+            partial(instrument.context.names.name_value, instrument.device, patch, parameter, name), app.tell
+        )
+
+    title, old = f"Name for {parameter.title} {value}", instrument.names.name(patch, parameter, value)
+    Prompt(title, save, old, "It is kept in your settings. An empty name removes it.").open()
 
 
 def read(app: DeskApp) -> None:

@@ -1,9 +1,7 @@
 """One message of the monitor in full: its words, its labelled bytes, and the values in it."""
 
-from collections.abc import Iterable
-
+from patchdesk.desk.context import Context
 from patchdesk.desk.monitor.decode import Field, LogLine, field_hex, fields_in, values_in
-from patchdesk.model.device import Device
 from patchdesk.ui.modals.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 from patchdesk.words import counted, hex_bytes
@@ -12,13 +10,13 @@ _HEX_WIDTH, _LABEL_WIDTH = 16, 20
 
 
 class MessageDetail(Reader):
-    def __init__(self, message: LogLine, devices: Iterable[Device]) -> None:
+    def __init__(self, message: LogLine, context: Context) -> None:
         super().__init__("Message", self._lines)
         self.remove_class("tall")
         self.frame.styles.width = 80
         self.message = message
-        self._fields = fields_in(message, devices)
-        self._values = values_in(message, devices)
+        self._fields = fields_in(message, context.catalogue)
+        self._values = values_in(message, context.catalogue, context.names.of)
 
     def _lines(self, width: int) -> list[Line]:
         message = self.message

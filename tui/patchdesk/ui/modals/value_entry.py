@@ -10,6 +10,7 @@ from patchdesk.model.scale import NameScale, Scale
 from patchdesk.ui.desk_client import DeskClient
 from patchdesk.ui.modals.picker import Choice, Picker
 from patchdesk.ui.modals.prompt import Prompt
+from patchdesk.words import listed
 
 
 def enter_value(client: DeskClient, instrument: Instrument, targets: list[Parameter]) -> None:
@@ -26,7 +27,10 @@ def enter_value(client: DeskClient, instrument: Instrument, targets: list[Parame
         cursor = scale.values.index(value) if value in scale.values else 0
         Picker(parameter.title, choices, cursor=cursor).open()
     else:
-        text = patch.text(parameter)
+        text = instrument.names.text(patch, parameter)
         start = text if text and isinstance(scale, NameScale) else ""
         now = "" if start or text is None else f"Now {text}. "
-        Prompt(parameter.title, apply, start, f"{now}It takes {scale.describe()}.").open()
+        named = [f"{one} ({name})" for one, name in instrument.names.all_of(patch, parameter).items()]
+        help = f"{now}It takes {scale.describe()}."
+        help += f"\nOr by name: {listed(named, 'or', most=18)}." if named else ""
+        Prompt(parameter.title, apply, start, help).open()

@@ -32,7 +32,7 @@ class DiffList(Rows):
     def differences(self) -> list[Difference]:
         patch = self._buffer.patch
         if patch is not self._found[0]:
-            found = differences_between(patch, self._other)
+            found = differences_between(patch, self._other, (self._instrument.names, self._instrument.names))
             self._found = (patch, [one for one in found if not one.parameter.read_only])
         return self._found[1]
 

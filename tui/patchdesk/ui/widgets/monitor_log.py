@@ -107,7 +107,7 @@ class MonitorLog(Rows):
     def enter(self) -> None:
         if message := self.state.message(self.cursor):
             self.state.pause()
-            MessageDetail(message, self.app.desk.context.catalogue).open()
+            MessageDetail(message, self.app.desk.context).open()
 
     def click_row(self, row: int) -> None:
         """Moves the cursor there. The detail waits for the release, as a selection may start here."""

@@ -17,6 +17,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.groups import is_under
 from patchdesk.model.shaping.mutate import Roll
+from patchdesk.model.value_names import is_category
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.value_entry import enter_value
 from patchdesk.ui.spans import Line, Slider, Span
@@ -161,7 +162,7 @@ class PageView(Rows):
             return f"{waits}: {reason}." if reason else f"{waits}."
         if other := buffer.patch.unmet(parameter.when):
             return f"{parameter.title} has no effect while {other.title} is {buffer.patch.text(other)}."
-        was = buffer.sound.original.text(parameter) if mark == "•" else None
+        was = self.instrument.names.text(buffer.sound.original, parameter) if mark == "•" else None
         values = parameter.note or buffer.patch.scale(parameter).describe()
         locked = "locked" if self.tie(parameter) == "#" else None
         return " · ".join(filter(None, [parameter.id, was and f"was {was}", locked, values]))
@@ -248,7 +249,9 @@ class PageView(Rows):
 def value_text(instrument: Instrument, parameter: Parameter) -> str:
     """Returns a value as the screen shows it, with ? for one that has not been read."""
     buffer = instrument.buffer(parameter.kind)
-    text = "…" if parameter.action else buffer.patch.text(parameter)
+    if is_category(buffer.patch, parameter):
+        instrument.slots.want(categories=True)
+    text = "…" if parameter.action else instrument.names.text(buffer.patch, parameter)
     if text is None:
         return UNKNOWN
     return f"≈{text}" if parameter in buffer.sync.estimates else text

@@ -208,7 +208,19 @@ class ParameterTable(PageView):
         buffer, cursor = self.buffer(cell), self.is_focused if cell is self._current else None
         patch, mark, tie = buffer.patch, self.mark(cell), self.tie(cell)
         scale, value, applies = patch.scale(cell), patch.value(cell), patch.applies(cell)
-        key = (value, scale, applies, mark, tie, cell in buffer.sync.estimates, is_favourite, cursor, width)
+        name = value is not None and self.instrument.names.name(patch, cell, value)
+        key = (
+            value,
+            name,
+            scale,
+            applies,
+            mark,
+            tie,
+            cell in buffer.sync.estimates,
+            is_favourite,
+            cursor,
+            width,
+        )
         if (last := self._flow.drawn.get(cell)) and last[0] == key:
             return last[1]
         text, room = self.text(cell), width - names - 5

@@ -137,13 +137,11 @@ class PatchList(Rows):
         return self._category(slot) == category
 
     def _category(self, slot: Slot) -> str:
-        name, device = self._instrument.slots.name(slot), self._device
+        name = self._instrument.slots.name(slot)
         if not name or not name.category:
             return ""
-        id = self.kind.category_names.replace("{n}", name.category)
-        holder = self._instrument.buffer(device.kind_of(id))
-        parameter = device.find(id) if id and not holder.patch.is_unknown else None
-        return (parameter and holder.patch.text(parameter)) or f"Category {name.category}"
+        self._instrument.slots.want(categories=True)
+        return self._instrument.names.category(self.kind, name.category) or f"Category {name.category}"
 
     def _turn_bank(self, steps: int) -> None:
         if slot := self.slot:

@@ -13,6 +13,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.shaping_file import shaping_of
 from patchdesk.model.shaping.switches import is_off
+from patchdesk.model.value_names import NO_NAMES, ValueNames
 from patchdesk.storage.library.items import Item
 from patchdesk.ui.bars import bar
 from patchdesk.ui.graphs.sketch import Sketch, sketches_for
@@ -32,6 +33,7 @@ class _Preview:
     patch: Patch | None = None
     groups: Sequence[tuple[list[Parameter], Sketch | None]] = ()
     problem: str = ""
+    names: ValueNames = NO_NAMES
 
 
 class PatchPreview(Lines):
@@ -68,7 +70,7 @@ class PatchPreview(Lines):
             for values, sketch in preview.groups:
                 lines.append([Span(clipped(SEPARATOR.join(values[0].path[:-1]), width), "heading")])
                 lines += [[row] for row in sketch.rows(preview.patch, width, tall)] if sketch else []
-                lines += [_value(preview.patch, parameter, width) for parameter in values]
+                lines += [_value(preview.patch, parameter, preview.names, width) for parameter in values]
         rows = self.scroll_window(None, height, len(lines))
         return lines[rows.start : rows.stop]
 
@@ -109,7 +111,7 @@ def _read(context: Context, item: Item) -> _Preview:
         sketch = sketches.get(values[0])
         pictured.append((values, sketch if sketch in unused else None))
         unused -= {sketch}
-    return _Preview(item, entry.patch, pictured)
+    return _Preview(item, entry.patch, pictured, names=context.names.for_file(entry.device, ()))
 
 
 def _main_parameters(device: Device, patch: Patch) -> list[Parameter]:
@@ -127,8 +129,8 @@ def _main_parameters(device: Device, patch: Patch) -> list[Parameter]:
     return reached or list(islice(filter(is_heard, changed), _MOST_VALUES))
 
 
-def _value(patch: Patch, parameter: Parameter, width: int) -> Line:
-    text, scale = patch.text(parameter) or "?", patch.scale(parameter)
+def _value(patch: Patch, parameter: Parameter, value_names: ValueNames, width: int) -> Line:
+    text, scale = value_names.text(patch, parameter) or "?", patch.scale(parameter)
     names = _NAME_WIDTH + max(0, width - 30) // 2
     name = Span(left(f" {parameter.name}", names))
     if isinstance(scale, Scale) and scale.ordered and cells(text) <= _NUMBER_WIDTH:
