@@ -57,6 +57,7 @@ def test_a_bank_is_had_again_in_its_order_whatever_becomes_of_its_patches(shell)
     assert [one["name"] for one in items(shell)] == ["Tenor", "Zither"]
     shell.ok("convert library:Live again.syx")
     assert (Path("again.syx").read_bytes(), listed(shell, "library:Live")) == (original, order)
+    shell.ok("diff library:Live again.syx")
     assert listed(shell, "library:Live#2") == order[1:2]
     banks = shell.ok("library banks --json").json
     assert [(one["name"], one["patches"]) for one in banks] == [("Live", 3), ("Other", 2)]

@@ -104,6 +104,8 @@ def test_a_recording_keeps_its_name_and_any_known_patches_in_it(library, sound, 
     assert names(within=rebuilt()) == ["Pad", "Rack dump"]
     with pytest.raises(InputError, match="no SysEx"):
         library.add_recording([b"\x90\x40\x40"], "Notes")
+    with pytest.raises(InputError, match="one-way dump"):
+        library.add_recording([bytes.fromhex("F0 41 00 14 40 02 00 00 02 0F 00 6D F7")], "Opener")
 
 
 def test_a_wrong_checksum_stays_in_sight_even_without_the_notes(

@@ -9,7 +9,7 @@ from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.jobs import Progress
-from patchdesk.desk.raw.send import amount
+from patchdesk.desk.raw.send import STOPPING, amount
 from patchdesk.errors import InstrumentError
 from patchdesk.midi.packet import Traffic, is_sysex
 from patchdesk.protocols.foreign_dumps import has_wrong_checksum, why_no_data
@@ -104,7 +104,7 @@ class _Recorder:
         worker, count = self._connection.worker, len(self.pieces)
         with suppress(asyncio.CancelledError):
             while worker.is_receiving and len(self.pieces) == count and not worker.lost:
-                self._report("Stopping after this message (again: at once)")
+                self._report(STOPPING)
                 await asyncio.sleep(_POLL)
         if worker.is_receiving:
             is_cut = len(self.pieces) == count

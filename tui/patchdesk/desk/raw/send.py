@@ -16,6 +16,7 @@ from patchdesk.midi.worker import Worker
 from patchdesk.protocols.raw_guard import paced_packets
 from patchdesk.words import counted
 
+STOPPING = "Stopping after this message (again: at once)"
 _REPORT_EVERY = 0.1
 _SHOWN_FROM = 1.0
 # A note that is less late than this does not delay those after it, so that a song keeps its tempo.
@@ -193,10 +194,11 @@ class _Sender:
         else:
             since = min(now - self._current_since, self._duration(self._done - 1))
             number, elapsed = self._firsts[self._done], self._starts[self._done - 1] + since
-        detail = f"message {number:,} of {len(self._messages):,}, {gone:,} of {total:,} bytes"
+        size = f"{gone:,} of {total:,} bytes"
         if self._is_stopping:
-            self._show(Progress("Stopping after this message (again: at once)", detail=detail))
+            self._show(Progress(STOPPING, detail=size))
         else:
+            detail = f"message {number:,} of {len(self._messages):,}, {size}"
             self._show(Progress("Sending", gone, total, self._starts[-1] - elapsed, detail=detail))
 
 

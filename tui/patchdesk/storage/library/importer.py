@@ -247,6 +247,8 @@ def import_recording(
     if recording is None:
         what = "has SysEx that is cut off or too long" if data else "has no SysEx"
         raise InputError(f"The recording {what}. Start the dump on the instrument again.")
+    if reason := why_no_data(recording.messages):
+        raise InputError(f"The recording has no data. {reason}")
     file, importer, name = assemble(recording, repository.devices), _Importer(repository), plain(name.strip())
     payloads, damage = payloads_in(file), [*damage, *file.problems][:_MOST_PROBLEMS_A_FILE]
     if file.entries:
