@@ -9,6 +9,7 @@ from patchdesk.storage.folders import Folders
 from support.memories import filled_simulator, small, write_bank  # noqa: F401
 from support.patch_files import dump
 from support.ports import RecordingPort
+from support.sysex_devices import bank_of_voices
 
 pytestmark = pytest.mark.usefixtures("small")
 INPUTS = Path(__file__).parent / "inputs"
@@ -154,3 +155,12 @@ def test_notes_that_cannot_be_read_are_named_and_the_patch_still_comes(shell, an
     notes.write_text("tags = [")
     result = shell.run("library add theirs")
     assert (result.status, notes.name in result.err, len(items(shell))) == (1, True, 3)
+
+
+def test_a_bank_in_one_message_is_kept_whole_and_gives_one_patch_to_send(shell):
+    bank = bank_of_voices(bytes(118) + f"VOICE {number:<4}".encode() for number in range(32))
+    Path("Rack.syx").write_bytes(bank + FOREIGN[0])
+    shell.ok("library add Rack.syx")
+    assert sent(shell, "library:Rack") == [bank, FOREIGN[0]]
+    Path("one.syx").write_bytes(b"".join(sent(shell, "library:Rack#2")))
+    assert [name for _, name in listed(shell, "one.syx")] == ["VOICE 1"]
