@@ -54,7 +54,7 @@ def test_the_desk_opens_with_no_midi_and_what_c_libraries_print_stays_off_it(tmp
     """ALSA is given no configuration and JACK no server, so this holds on a machine that has both."""
     no_midi = {"ALSA_CONFIG_PATH": str(tmp_path / "none.conf"), "JACK_DEFAULT_SERVER": "none"}
     with terminal(**no_midi) as desk:
-        desk.wait_for("SH-01", "i connect")
+        desk.wait_for("Welcome", "No instrument found")
         # Whatever writes to descriptor 2 now, as those libraries do, must not reach the screen.
         Path(f"/proc/{desk.process.pid}/fd/2").write_text("ALSA lib noise\n")
         desk.resize(120, 40)
@@ -63,6 +63,23 @@ def test_the_desk_opens_with_no_midi_and_what_c_libraries_print_stays_off_it(tmp
         assert desk.wait_for_exit() == 0
     for noise in (b"ALSA lib ", b"MidiInAlsa", b"Cannot connect to server", b"Traceback"):
         assert noise not in desk.received
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have MIDI")
+def test_the_demo_from_the_welcome_leaves_the_users_folders_alone(tmp_path, home):
+    def stored():
+        return {path: path.read_bytes() for path in home.rglob("*") if path.is_file()}
+
+    with terminal(ALSA_CONFIG_PATH=str(tmp_path / "none.conf"), JACK_DEFAULT_SERVER="none") as desk:
+        desk.wait_for("Welcome", "No instrument found")
+        desk.press("down", "enter")
+        desk.wait_for("Brass Stack", "Cutoff 58")
+        before = stored()
+        desk.press("down", "down", "down", "right", "f")
+        desk.wait_for("1 edit", "is a favourite")
+        desk.press("q")
+        assert desk.wait_for_exit() == 0
+    assert stored() == before and [path.name for path in before] == ["errors.log"]
 
 
 def test_a_terminal_without_utf8_gets_only_ascii():

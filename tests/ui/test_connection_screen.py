@@ -9,7 +9,7 @@ from support.screen import on_screen
 async def test_with_no_instrument_the_desk_opens_and_says_what_to_try():
     async with on_screen() as screen:
         assert "There are no MIDI ports. Plug in an instrument" in screen.text
-        assert "i connect  o open a file" in screen.text and "Patch not read" in screen.text
+        assert "i connect  o open a file" in screen.text and "Patch · ◆ offline" in screen.text
 
 
 async def test_detection_connects_what_answers_and_remembers_it():

@@ -3,8 +3,10 @@
 import gc
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event
 
 import click
 
@@ -24,6 +26,7 @@ def open_screen(
 ) -> None:
     """Runs the full-screen desk. Mistakes on the command line are reported before it takes the screen."""
     gc.disable()  # The start makes many objects and little garbage.
+    demo_wanted = Event()
     with ExitStack() as stack:
         if is_demo:
             throwaway = stack.enter_context(TemporaryDirectory(prefix="patchdesk-demo-"))
@@ -33,6 +36,8 @@ def open_screen(
         user = ScreenUser()
         desk = Desk(Context(folders, user))
         opening = _opening(desk, is_demo, target, route or Route(), goto)
+        if not (is_demo or target or desk.context.settings.instruments):
+            opening = replace(opening, on_demo=demo_wanted.set)
         if not (sys.stdin.isatty() and sys.stdout.isatty()):
             raise InputError(
                 "The desk needs a terminal. Over SSH, add -t. For scripts, see `patchdesk --help`."
@@ -40,6 +45,9 @@ def open_screen(
         from patchdesk.ui.running import run_app
 
         run_app(desk, user, opening, on_drawn=_shorten_gc_pauses)
+    if demo_wanted.is_set():
+        # A desk of its own, so that nothing of the demo can reach the user's folders.
+        open_screen(is_demo=True)
 
 
 def _shorten_gc_pauses() -> None:

@@ -149,8 +149,9 @@ class DeskApp(BaseApp):
         if isinstance(self.screen, InstrumentScreen) and self.screen is not self.editor:
             self._switch_to(self.instrument)
         self.user.follow_absences(desk.instruments)
-        if not self.is_chosen and self.instrument.status == "offline":
-            self._switch_to(next((one for one in desk.instruments if one.link), self.instrument))
+        linked = next((one for one in desk.instruments if one.link), None)
+        if linked and not self.is_chosen and self.instrument.status == "offline":
+            self._switch_to(linked)
         if desk.current is not self.instrument:
             do(desk.set_current, self.instrument)
         if desk.connections.is_timing != (is_open := self.monitor_place != "closed"):

@@ -57,6 +57,8 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         self.monitor_place = settings.monitor
         self.monitor_state = MonitorState(client)
         self.key_mode: KeyMode | None = None
+        self.holds_enter = False
+        """Whether the last action was a digit that typed nothing, so that an Enter may be a mistake."""
         self.set_palette(palette)
         self._parsed_with = palette
         self.stylesheet.set_variables(self.get_css_variables())
@@ -103,7 +105,7 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
     def attempt(self, action: Callable[[], object]) -> None:
         """Runs what the user asked for, reports its error, and draws. That clears the last message."""
         self.user.log.clear_latest()
-        self.is_chosen = True
+        self.is_chosen, self.holds_enter = True, False
         try:
             action()
         except PatchdeskError as error:
@@ -165,7 +167,9 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         is_late = self.is_key_stale and (name.startswith(_NEVER_LATE) or self._mode_for(key) is not None)
         if key == "ctrl+c" and self._copy_selection():
             return
-        if (use := self._use_of(name, key)) and not is_late:
+        if name == "enter" and self.holds_enter:
+            self.attempt(partial(self.warn, f"Digits type no value here. Press {key} again if you meant it."))
+        elif (use := self._use_of(name, key)) and not is_late:
             self.attempt(use)
 
     def on_app_blur(self, event: events.AppBlur) -> None:

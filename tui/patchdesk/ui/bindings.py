@@ -81,7 +81,8 @@ class Keymap:
         self.actions = {action.name: action for action in actions}
         self.keys = {action.name: action.keys for action in actions}
         self.problems: list[str] = []
-        changed = [name for name in changes if self._change(changes, name)]
+        self.changed = changed = [name for name in changes if self._change(changes, name)]
+        """The actions whose keys are the user's own."""
         for name in changed:
             for other in self._rivals(name):
                 if shared := [key for key in self.keys[name] if key in self.keys[other]]:

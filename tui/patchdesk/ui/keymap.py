@@ -11,7 +11,7 @@ from importlib.util import LazyLoader, find_spec, module_from_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from patchdesk.ui.actions import editing, moving, playing
+from patchdesk.ui.actions import digits, editing, moving, playing
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.bindings import EVERYWHERE, Action
 
@@ -106,7 +106,7 @@ ACTIONS = [
         _action("next_pane", "tab", "To the next pane: pages, patch list, monitor"),
         _action("previous_pane", "shift+tab", "To the previous pane"),
         *(
-            _action(f"instrument_{n}", str(n), f"To instrument {n}", partial(moving.show_instrument, n))
+            _action(f"instrument_{n}", str(n), f"To instrument {n}", partial(digits.number, n))
             for n in range(1, 10)
         ),
         _action("back", "escape", "Back, or cancel what is running", moving.back),
@@ -132,6 +132,16 @@ ACTIONS = [
         _action("decrease_more", "shift+left H", "Lower the value by a large step", curve="shift+down"),
         _action("increase_more", "shift+right L", "Raise the value by a large step", curve="shift+up"),
         _action("enter", "enter", "Type or pick a value, or select the patch"),
+        _action(
+            "zero",
+            "0",
+            "Start typing a value, as any digit does with one instrument",
+            partial(digits.start_value, "0"),
+            yields_keys=True,
+        ),
+        _action(
+            "minus", "-", "The same, for a negative value", partial(digits.start_value, "-"), yields_keys=True
+        ),
         _action(
             "find", "/", "Find a parameter or a patch", lambda app: finding.find(app), also="search go to"
         ),

@@ -1,6 +1,6 @@
 """What the command line asks the desk to open on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from patchdesk.desk.edit.buffer import OpenFile
@@ -16,3 +16,5 @@ class Opening:
     problems: Sequence[str] = ()
     detects: bool = False
     remembers_port: bool = False
+    on_demo: Callable[[], object] | None = None
+    """With it the desk opens on the welcome, which calls it and ends the app if the demo is chosen."""

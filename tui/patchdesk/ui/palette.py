@@ -42,12 +42,16 @@ class ActionProvider(Provider):
 
     def _actions(self) -> list[Action]:
         actions = self.app.actions_on(self.screen)
-        return [action for action in actions if action.topic != "Move" and not action.name[-1].isdigit()]
+        return [action for action in actions if action.topic != "Move" and not _is_only_a_key(action)]
 
     def _prompt(self, action: Action) -> Content:
         keys = " ".join(map(key_label, self.app.keymap.keys_in(action.name, self.app.places(self.screen))))
         width = min(_WIDTH, self.app.size.width) - 5
         return Content.assemble(left(action.text, width - cells(keys) - 1), (f" {keys}", "bold"))
+
+
+def _is_only_a_key(action: Action) -> bool:
+    return action.name[-1].isdigit() or action.name in ("zero", "minus")
 
 
 class ActionPalette(CommandPalette):

@@ -58,6 +58,10 @@ def make_app(client: DeskClient, opening: Opening, on_drawn: Callable[[], None] 
     client.user.log.clear_latest()
 
     def on_open(app: DeskApp) -> None:
+        if opening.on_demo:
+            from patchdesk.ui.screens.welcome import WelcomeScreen  # Only a first start needs it.
+
+            app.open_screen(WelcomeScreen(opening.on_demo))
         if opening.instrument:
             app.show(opening.instrument)
         if opening.files:

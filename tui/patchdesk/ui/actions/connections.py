@@ -40,12 +40,14 @@ def add_instrument(app: DeskApp) -> None:
         app.show(instrument)
         edit_settings(app, instrument)
 
+    def offer(devices: list[Device]) -> None:
+        choices = [Choice(one.name, partial(add, one), one.id, keywords=one.id) for one in devices]
+        Picker("Add an instrument", choices).open()
+        for problem in catalogue.problems.values():
+            app.tell(problem, is_error=True)
+
     catalogue = app.desk.context.catalogue
-    Picker(
-        "Add an instrument", [Choice(one.name, partial(add, one), one.id) for one in catalogue.in_order()]
-    ).open()
-    for problem in catalogue.problems.values():
-        app.tell(problem, is_error=True)
+    app.in_worker(catalogue.in_order, offer)  # That reads every device file.
 
 
 def press_panel(app: DeskApp) -> None:

@@ -1,17 +1,10 @@
-"""Moving between instruments and panes, answering the status line, and quitting."""
+"""Moving between screens and panes, answering the status line, and quitting."""
 
 from functools import partial
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.errors import InputError
 from patchdesk.storage.settings import MONITOR_POSITIONS
 from patchdesk.ui.app import DeskApp
-
-
-def show_instrument(number: int, app: DeskApp) -> None:
-    if number > len(app.desk.instruments):
-        raise InputError(f"There is no instrument {number}. {app.keymap.label('connections')} adds one.")
-    app.show(app.desk.instruments[number - 1])
 
 
 def toggle_monitor(app: DeskApp) -> None:

@@ -28,6 +28,7 @@ class Confirm(Box):
         self._is_drawn = False
         self._text = Text(lambda width: self._split(width)[0])
         self._asked = Text(lambda width: self._split(width)[1])
+        self._asked.add_class("asked")
 
     @property
     def is_finished(self) -> bool:

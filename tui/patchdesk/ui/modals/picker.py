@@ -52,17 +52,18 @@ class Picker(Box):
         *,
         cursor: int = 0,
         width: int = 44,
+        text: str = "",
         typed: Callable[[str], Choice | None] = lambda text: None,
         cancel: Callable[[], object] = lambda: None,
     ) -> None:
-        """`typed` may make a choice of the text itself."""
+        """`text` has been typed already. `typed` may make a choice of the text itself."""
         details = (len(c.detail) if isinstance(c.detail, str) else 14 for c in choices)
         longest = max(
             (len(c.context + c.name) + n for c, n in zip(choices[:300], details, strict=False)), default=0
         )
         self._width = min(100, max(width, len(title) + 8, longest + 10))
         super().__init__(title, width=self._width)
-        self.input = Input(compact=True, select_on_focus=False)
+        self.input = Input(text, placeholder="Type to search", compact=True, select_on_focus=False)
         self.options = OptionList(compact=True)
         self.options.can_focus = False
         self.shown = list(choices)
@@ -70,6 +71,8 @@ class Picker(Box):
         self._first_cursor = cursor
         self._typed = typed
         self._on_cancel = cancel
+        if text:
+            self.shown, self._first_cursor = self.matches(text), 0
 
     def open_if_several(self) -> None:
         """Takes a single choice without asking."""

@@ -13,11 +13,19 @@ from patchdesk.words import plain
 
 
 class Prompt(Box):
-    """`text` is selected at first, so that typing replaces it and an arrow keeps it."""
+    """While `text` is selected, typing replaces it and an arrow keeps it."""
 
-    def __init__(self, title: str, apply: Callable[[str], object], text: str = "", help: str = "") -> None:
+    def __init__(
+        self,
+        title: str,
+        apply: Callable[[str], object],
+        text: str = "",
+        help: str = "",
+        *,
+        is_selected: bool = True,
+    ) -> None:
         super().__init__(title)
-        self.input = Input(plain(text), compact=True)
+        self.input = Input(plain(text), compact=True, select_on_focus=is_selected)
         self._apply = apply
         self._help = help
 

@@ -13,8 +13,10 @@ from patchdesk.ui.modals.prompt import Prompt
 from patchdesk.words import listed
 
 
-def enter_value(client: DeskClient, instrument: Instrument, targets: list[Parameter]) -> None:
-    """Opens a picker for a list of values, and a prompt for anything else."""
+def enter_value(
+    client: DeskClient, instrument: Instrument, targets: list[Parameter], typed: str = ""
+) -> None:
+    """Opens a picker for a list of values, and a prompt for anything else. `typed` is in it already."""
     parameter = targets[0]
     if parameter.read_only:
         raise InputError(f"{parameter.name} can only be read. {parameter.note}")
@@ -25,7 +27,7 @@ def enter_value(client: DeskClient, instrument: Instrument, targets: list[Parame
         value = patch.value(parameter)
         choices = [Choice(scale.text(one), partial(apply, scale.text(one))) for one in scale.values]
         cursor = scale.values.index(value) if value in scale.values else 0
-        Picker(parameter.title, choices, cursor=cursor).open()
+        Picker(parameter.title, choices, cursor=cursor, text=typed).open()
     else:
         text = instrument.names.text(patch, parameter)
         start = text if text and isinstance(scale, NameScale) else ""
@@ -33,4 +35,4 @@ def enter_value(client: DeskClient, instrument: Instrument, targets: list[Parame
         named = [f"{one} ({name})" for one, name in instrument.names.all_of(patch, parameter).items()]
         help = f"{now}It takes {scale.describe()}."
         help += f"\nOr by name: {listed(named, 'or', most=18)}." if named else ""
-        Prompt(parameter.title, apply, start, help).open()
+        Prompt(parameter.title, apply, typed or start, help, is_selected=not typed).open()

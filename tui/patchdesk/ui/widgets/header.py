@@ -4,7 +4,9 @@ from contextlib import suppress
 from functools import partial
 
 from patchdesk.desk.edit.buffer import Buffer
+from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import FileError
+from patchdesk.ui.hearing import mismatch
 from patchdesk.ui.spans import Line, Span, cells, clipped, spread, width_of
 from patchdesk.ui.widgets.lines import Lines
 from patchdesk.words import counted
@@ -29,10 +31,10 @@ class Header(Lines):
         patch: Line = []
         with suppress(FileError):  # The page says what is wrong with the device file.
             buffer = self.app.subject
-            facts, room = _facts(buffer), width - width_of(tabs) - 2
+            facts, room = _facts(self.app.instrument, buffer), width - width_of(tabs) - 2
             if len(facts) > 2 and cells(_name(buffer)) + width_of(facts) > room:
-                facts = _facts(buffer, with_edits=False)
-            while width_of(facts) > room:
+                facts = _facts(self.app.instrument, buffer, with_edits=False)
+            while facts and width_of(facts) > room:
                 del facts[:2]
             patch = [Span(clipped(_name(buffer), room - width_of(facts)), "strong"), *facts, Span(" ")]
         return [spread(tabs, patch, width)]
@@ -44,7 +46,9 @@ class Header(Lines):
             click, name = partial(self.app.show, instrument), clipped(instrument.name, 16)
             lamp, style = LAMPS[instrument.status]
             if instrument is self.app.instrument:
-                line.append(Span(f" {number} {name} {lamp} ", "cursor", click))
+                # A lone instrument has no key: digits type values.
+                title = f"{number} {name}" if len(self.app.desk.instruments) > 1 else name
+                line.append(Span(f" {title} {lamp} ", "cursor", click))
             else:
                 text = before.format(number=number, name=name)
                 line += [Span(text, "dim", click), Span(lamp + after, style, click)]
@@ -53,25 +57,20 @@ class Header(Lines):
 
 def _name(buffer: Buffer) -> str:
     sound = buffer.sound
-    name = sound.patch.name
-    if name is None:
-        is_unread = sound.patch.is_unknown and not buffer.kind.is_controls
-        name = f"{buffer.kind.name} not read" if is_unread else buffer.kind.name
+    name = buffer.kind.name if sound.patch.name is None else sound.patch.name
     return f"{sound.slot.label} {name}" if sound.slot and not sound.source else name
 
 
-def _facts(buffer: Buffer, *, with_edits: bool = True) -> Line:
+def _facts(instrument: Instrument, buffer: Buffer, *, with_edits: bool = True) -> Line:
+    """Returns what there is to say about the patch. What matters most comes last, and is the last to go."""
     sound = buffer.sound
-    held = [parameter for parameter in buffer.unsent if parameter not in buffer.sync.unplanned]
     facts = []
-    if buffer.aside is not None:
-        facts.append(Span("ORIGINAL", "key"))
     if with_edits and (edits := sound.edits):
         facts.append(Span(counted(len(edits), "edit"), "edited"))
-    if held and not buffer.sync.is_sending:
-        facts.append(Span(f"◆ {len(held)} waiting", "error"))
-    if not sound.is_on_instrument:
-        facts.append(Span("not sent", "heading"))
     if sound.flaws:
         facts.append(Span("damaged", "error"))
+    if buffer.aside is not None:
+        facts.append(Span("ORIGINAL", "key"))
+    if unheard := mismatch(instrument, buffer):
+        facts.append(Span(f"◆ {unheard.label}", "heading"))
     return [span for fact in facts for span in (Span(" · ", "dim"), fact)]

@@ -1,4 +1,7 @@
-"""The status line: a message, or else progress, a notice or a word on the cursor. A failure stands above."""
+"""The status line: a message, or else progress, a notice or a word on the cursor.
+
+A failure stands above it, and so does the reason why the current patch is not heard.
+"""
 
 from functools import partial
 
@@ -10,6 +13,7 @@ from textual.widgets import ProgressBar
 from patchdesk.desk.notices import Message
 from patchdesk.errors import FileError
 from patchdesk.ui.base_app import BaseApp
+from patchdesk.ui.hearing import mismatch
 from patchdesk.ui.spans import Line, Span, clipped, width_of, wrapped
 from patchdesk.ui.widgets.lines import DrawnLines
 from patchdesk.ui.wording import for_screen
@@ -47,6 +51,8 @@ class Status(Horizontal):
         width, height = self.app.size
         self._show_progress()
         self._lines, self.offered = self._status(width - (_BAR_WIDTH if self._bar else 0), height)
+        if self._shows_notices and len(self._lines) < height // 3:
+            self._lines[:0] = self._unheard(width)
         if not self.styles.height or self.styles.height.value != len(self._lines):
             self.styles.height = len(self._lines)
 
@@ -76,6 +82,23 @@ class Status(Horizontal):
         offers = self._offers(**{"decline": more, "messages": "messages"} | failure.offers)
         most = max(1, min(MOST_LINES, height // 2 - len(lines)))
         return [*_paragraph(text, "error", offers, width, most), *lines], (failures[0], *offered)
+
+    def _unheard(self, width: int) -> list[Line]:
+        """Returns a line on why the patch is not heard, unless a job or a notice is dealing with that."""
+        instrument = self.app.instrument
+        notices = instrument.notices.all
+        if instrument.jobs.progress or (
+            notices and notices[0] in self.offered and notices[0].topic != "reports"
+        ):
+            return []
+        try:
+            unheard = mismatch(instrument, self.app.subject)
+        except FileError:  # The page says what is wrong with the device file.
+            return []
+        if not (unheard and unheard.text):
+            return []
+        offers = self._offers(**unheard.offers)
+        return [[Span(clipped(f" ◆ {unheard.text}", width - width_of(offers)), "heading"), *offers]]
 
     def _about(self) -> str:
         try:
