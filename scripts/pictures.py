@@ -1,11 +1,13 @@
-"""Makes the pictures in docs/pictures by working the demo in a terminal, so that they show it as it is."""
+"""Makes the pictures and the recording in docs/pictures, by working the demo in a terminal."""
 
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from html import escape
-from itertools import groupby
+from itertools import accumulate, groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,15 +30,33 @@ class Picture(NamedTuple):
     """A text that must be on the screen at the end."""
 
 
+class Scene(NamedTuple):
+    """A part of the recording. It has a frame after each step."""
+
+    caption: str
+    steps: list[str]
+    shows: str
+
+
+Frame = tuple[float, list[str]]
+"""How many seconds it stays, and the elements of each row."""
+
 PICTURES = {
-    "desk": Picture(
-        (150, 48),
-        ["y", "tab", "down", "down", "enter", "tab", "jjjjj", "mL", "ll", "space", "jLLk"],
-        "Filter › Cutoff =",
-    ),
-    "voicing": Picture((100, 24), ["Tlight\r", "4", "]]]", "v>>"], "Tone Color › Keys"),
+    "desk": Picture((150, 38), ["y", "jjj", "LL", "j", "LLL", "k"], "2 edits"),
+    "voicing": Picture((100, 24), ["Tlight\r", "4", "/tone color key\r", "v>>"], "Tone Color"),
     "chain": Picture((100, 24), ["5", "]", "llll"], "Overdrive"),
 }
+RECORDING_SIZE = (100, 30)
+RECORDING = [
+    Scene("Each instrument opens on its whole sound", ["y"], "Brass Stack"),
+    Scene("The arrows choose a value, and change it", ["jjj", *"LLLL", "j", *"LLLLL"], "2 edits"),
+    Scene("m shows what is sent, in words", ["m", "k", *"HHH"], "Filter › Cutoff ="),
+    Scene("/ finds any parameter", ["m/", "rev", " lev", "enter"], "Reverb"),
+    Scene("3 goes to the KROME", ["3"], "KROME"),
+    Scene("4 goes to the V-Piano", ["4"], "V-Piano"),
+    Scene("On the GT-5, x switches an effect", ["5", "l", "x"], "1 edit"),
+]
+STEP_SECONDS, SCENE_SECONDS = 0.35, 2.2
 
 
 def play(desk: Terminal, steps: list[str]) -> None:
@@ -50,16 +70,33 @@ def colours(cell: pyte.screens.Char) -> tuple[str, str]:
     return (f"#{cell.bg}", f"#{cell.fg}") if cell.reverse else (f"#{cell.fg}", f"#{cell.bg}")
 
 
-def svg_of(screen: pyte.Screen) -> str:
-    background = colours(screen.buffer[screen.lines - 1][screen.columns - 1])[1]
-    width, height = (screen.columns + 2) * WIDE, (screen.lines + 1) * HIGH
+def background_of(screen: pyte.Screen) -> str:
+    return colours(screen.buffer[0][screen.columns - 1])[1]
+
+
+def rows_of(screen: pyte.Screen) -> list[str]:
+    return ["".join(elements_of(screen, row, background_of(screen))) for row in range(screen.lines)]
+
+
+def svg_of(screen: pyte.Screen, parts: Iterable[str], more_rows: int = 0) -> str:
+    width, height = (screen.columns + 2) * WIDE, (screen.lines + 1 + more_rows) * HIGH
     font = f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{FONT}"'
-    parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" {font}>',
-        f'<rect width="100%" height="100%" rx="8" fill="{background}"/>',
-        *(part for row in range(screen.lines) for part in elements_of(screen, row, background)),
-    ]
-    return "\n".join([*parts, "</svg>\n"])
+    start = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" {font}>'
+    paper = f'<rect width="100%" height="100%" rx="8" fill="{background_of(screen)}"/>'
+    return "\n".join([start, paper, *parts, "</svg>\n"])
+
+
+def animated(frames: list[Frame]) -> Iterator[str]:
+    """Yields each row once, shown during the frames that have it. Without animation, the first is shown."""
+    *starts, total = accumulate((seconds for seconds, _ in frames), initial=0.0)
+    for row in dict.fromkeys(row for _, rows in frames for row in rows if row):
+        states = ("visible" if row in rows else "hidden" for _, rows in frames)
+        changes = [next(run) for _, run in groupby(zip(states, starts, strict=True), itemgetter(0))]
+        values = ";".join(state for state, _ in changes)
+        times = ";".join(f"{start / total:.4f}" for _, start in changes)
+        timing = f'keyTimes="{times}" dur="{total:.1f}s" calcMode="discrete" repeatCount="indefinite"'
+        animation = f'<animate attributeName="visibility" values="{values}" {timing}/>'
+        yield f'<g visibility="{changes[0][0]}">{animation if changes[1:] else ""}{row}</g>'
 
 
 def elements_of(screen: pyte.Screen, row: int, background: str) -> Iterator[str]:
@@ -79,17 +116,41 @@ def elements_of(screen: pyte.Screen, row: int, background: str) -> Iterator[str]
         column += len(text)
 
 
+@contextmanager
+def demo(size: tuple[int, int]) -> Iterator[Terminal]:
+    with terminal("--demo", size=size) as desk:
+        desk.wait_for("Brass Stack", "Tx Edit Data")
+        desk.wait_for_quiet(2)
+        yield desk
+
+
+def take(picture: Picture) -> str:
+    with demo(picture.size) as desk:
+        play(desk, picture.steps)
+        desk.wait_for(picture.shows)
+        return svg_of(desk.screen, rows_of(desk.screen))
+
+
+def record() -> str:
+    frames: list[Frame] = []
+    place = f'x="50%" y="{(RECORDING_SIZE[1] + 2.2) * HIGH:.1f}" text-anchor="middle"'
+    with demo(RECORDING_SIZE) as desk:
+        for scene in RECORDING:
+            caption = f'<text {place} font-size="{FONT + 4}" fill="#ffffff">{escape(scene.caption)}</text>'
+            for step in scene.steps:
+                play(desk, [step])
+                frames.append((STEP_SECONDS, [*rows_of(desk.screen), caption]))
+            desk.wait_for(scene.shows)
+            frames[-1] = (SCENE_SECONDS, [*rows_of(desk.screen), caption])
+        return svg_of(desk.screen, animated(frames), more_rows=2)
+
+
 def main(names: list[str]) -> None:
     os.environ.pop("NO_COLOR", None)
     FOLDER.mkdir(exist_ok=True)
-    for name in names or PICTURES:
-        picture = PICTURES[name]
-        with terminal("--demo", size=picture.size) as desk:
-            desk.wait_for("Brass Stack")
-            desk.wait_for_quiet(2)
-            play(desk, picture.steps)
-            desk.wait_for(picture.shows)
-            (FOLDER / f"{name}.svg").write_text(svg_of(desk.screen), encoding="utf-8")
+    for name in names or [*PICTURES, "recording"]:
+        svg = record() if name == "recording" else take(PICTURES[name])
+        (FOLDER / f"{name}.svg").write_text(svg, encoding="utf-8")
 
 
 if __name__ == "__main__":

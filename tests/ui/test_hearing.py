@@ -75,3 +75,22 @@ async def test_values_that_were_stored_in_a_gt5_no_longer_wait():
         await screen.press("tab", "g", "enter")
         await agree(screen)
         assert is_said_to_be_heard(screen)
+
+
+async def test_keys_are_not_offered_behind_a_box_that_has_them():
+    async with on_screen("sh01") as screen:
+        await screen.press("N")
+        assert "y switch it on" in screen.text
+        await screen.press("w", "enter")
+        await screen.settle()
+        assert "y yes" in screen.text and "y switch it on" not in screen.text and "p send" not in screen.text
+
+
+async def test_a_library_patch_that_was_auditioned_is_still_heard_when_it_is_opened():
+    async with on_screen("sh201") as screen:
+        await screen.press("+")
+        await screen.wait()
+        await screen.press("N", "b", "space")
+        await screen.settle()
+        await screen.press("enter")
+        assert "Opened" in screen.text and is_said_to_be_heard(screen) and heard(screen) == shown(screen)

@@ -150,3 +150,10 @@ async def test_any_key_can_be_given_to_an_action(key):
     async with on_screen("sh01") as screen:
         await screen.press(key)
         assert screen.app.monitor_place == "below"
+
+
+async def test_the_footer_has_store_and_library_at_80_columns():
+    async with on_screen("sh01", overview=True) as screen:
+        for key in ("down", "N"):
+            await screen.press(key)
+            assert screen.row("? help").endswith("w store b library : commands ? help")

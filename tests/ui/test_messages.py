@@ -20,7 +20,7 @@ async def lose_port_in_backup(screen, path):
 async def test_a_failed_backup_outlasts_keys_boxes_and_messages_until_it_is_dismissed(tmp_path):
     async with on_screen("sh01") as screen:
         await lose_port_in_backup(screen, tmp_path / "all.syx")
-        for key in ["down", "down", "right", "escape", "enter", "escape", "y", "?", "n", "escape", "9", "f"]:
+        for key in ["down", "down", "right", "escape", "enter", "escape", "y", "?", "n", "escape", "tab", "9", "tab", "f"]:
             await screen.press(key)
             assert "! The backup is incomplete" in said(screen), key
         assert "is a favourite" in said(screen) and "n dismiss" in said(screen)
@@ -50,7 +50,7 @@ async def test_a_file_that_a_key_could_not_write_is_a_failure():
 
 async def test_a_refused_key_and_a_mistake_in_a_box_go_with_the_next_key():
     async with on_screen("sh01") as screen:
-        await screen.press("9")
+        await screen.press("tab", "9")
         assert "! There is no instrument 9" in said(screen)
         await screen.type("o/no/such.syx")
         assert "! " in said(screen) and "instrument 9" not in said(screen)
@@ -93,7 +93,7 @@ async def test_recent_messages_are_listed_whole_and_newest_first():
         screen.rig.user.tell(f"{'Long [/] ' * 70}indeed.", is_error=True)
         await screen.draw()
         assert "indeed." not in said(screen)
-        await screen.press("n", "9", "f", "Z")
+        await screen.press("n", "tab", "9", "tab", "f", "Z")
         listed = said(screen)
         assert listed.index("a favourite") < listed.index("no instrument 9") < listed.index("indeed.")
         await screen.press("escape")

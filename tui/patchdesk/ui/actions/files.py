@@ -50,7 +50,16 @@ def _show(app: DeskApp, source: OpenFile, instrument: Instrument | None) -> None
     entry, kind = source.entry, source.entry.patch.kind
     if instrument is None or instrument.device is not entry.device:
         instrument = instrument_for(app, entry.device)
-    app.client.do(load.open_file, instrument, source)
+    now = instrument.buffer(kind).edited
+    # One that has just been auditioned stays the patch that is heard.
+    is_playing = (
+        kind.has_buffer
+        and now.is_on_instrument
+        and now.source
+        and (now.source.path, now.patch) == (source.path, entry.patch)
+    )
+    if not is_playing:
+        app.client.do(load.open_file, instrument, source)
     app.show(instrument)
     app.editor.pages.open_kind(kind)
     flaws = list(dict.fromkeys([*source.file.problems, *entry.flaws]))
@@ -60,6 +69,6 @@ def _show(app: DeskApp, source: OpenFile, instrument: Instrument | None) -> None
         *(f"{flaw[0].upper()}{flaw[1:]}." for flaw in flaws[:2]),
         *source.file.skipped[:2],
         *(source.file.doubts if entry.patch.is_order_unsure or entry.patch.kind.byte_order else ()),
-        f"{app.keymap.label(action)} {action}s it to the {instrument.name}.",
+        "" if is_playing else f"{app.keymap.label(action)} {action}s it to the {instrument.name}.",
     ]
-    app.tell(" ".join(sentences), is_error=bool(flaws))
+    app.tell(" ".join(sentences).rstrip(), is_error=bool(flaws))

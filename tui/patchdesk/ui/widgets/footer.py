@@ -10,6 +10,8 @@ from patchdesk.ui.bindings import Hint, Keymap
 from patchdesk.ui.spans import cells
 
 _ALWAYS = [("palette", "commands"), ("help", "help")]
+# These get room first wherever they are offered, as nobody would guess them.
+_FAVOURED = ("store", "library")
 
 
 class HintFooter(Footer):
@@ -27,7 +29,7 @@ class HintFooter(Footer):
 def hint_bindings(keymap: Keymap, hints: list[Hint], places: tuple[str, ...], width: int) -> list[Binding]:
     """Returns a binding for each hint that fits. The palette and the help always do."""
     fitting: dict[str, Binding] = {}
-    for names, word in [*_ALWAYS, *hints]:
+    for names, word in [*_ALWAYS, *sorted(hints, key=lambda hint: hint[0] not in _FAVOURED)]:
         name = names.split()[-1]
         first, *others = (keymap.label(one, places) for one in names.split())
         modifier = first[: first.rfind("+", 0, -1) + 1]
@@ -37,4 +39,5 @@ def hint_bindings(keymap: Keymap, hints: list[Hint], places: tuple[str, ...], wi
             width -= size
             binding = keymap.binding(name, keys[0])
             fitting[name] = replace(binding, key_display=label, description=word, show=True)
-    return sorted(fitting.values(), key=lambda binding: binding.id in dict(_ALWAYS))
+    in_order = dict.fromkeys(names.split()[-1] for names, _ in [*hints, *_ALWAYS])
+    return [fitting[name] for name in in_order if name in fitting]

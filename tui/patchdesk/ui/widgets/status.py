@@ -97,7 +97,7 @@ class Status(Horizontal):
             return []
         if not (unheard and unheard.text):
             return []
-        offers = self._offers(**unheard.offers)
+        offers = self._standing_offers(**unheard.offers)
         return [[Span(clipped(f" ◆ {unheard.text}", width - width_of(offers)), "heading"), *offers]]
 
     def _about(self) -> str:
@@ -131,10 +131,14 @@ class Status(Horizontal):
         ways = {"connections": "connect", "open": "open a file"} if notice.topic == "connection" else {}
         decline = "" if failure else notice.no
         shown = for_screen(notice.text)
-        offers = self._offers(
+        offers = self._standing_offers(
             accept=notice.yes if notice.accept else "", **shown.offers | ways, decline=decline
         )
         return [*lines, *_paragraph(shown.text, "heading", offers, width)], (notice,)
+
+    def _standing_offers(self, **words: str) -> Line:
+        """Returns no offers while a box has the keys: its y must not seem to answer a notice."""
+        return [] if isinstance(self.app.screen, ModalScreen) else self._offers(**words)
 
     def _offers(self, **words: str) -> Line:
         line = []
