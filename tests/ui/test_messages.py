@@ -20,7 +20,22 @@ async def lose_port_in_backup(screen, path):
 async def test_a_failed_backup_outlasts_keys_boxes_and_messages_until_it_is_dismissed(tmp_path):
     async with on_screen("sh01") as screen:
         await lose_port_in_backup(screen, tmp_path / "all.syx")
-        for key in ["down", "down", "right", "escape", "enter", "escape", "y", "?", "n", "escape", "tab", "9", "tab", "f"]:
+        for key in [
+            "down",
+            "down",
+            "right",
+            "escape",
+            "enter",
+            "escape",
+            "y",
+            "?",
+            "n",
+            "escape",
+            "tab",
+            "9",
+            "tab",
+            "f",
+        ]:
             await screen.press(key)
             assert "! The backup is incomplete" in said(screen), key
         assert "is a favourite" in said(screen) and "n dismiss" in said(screen)
