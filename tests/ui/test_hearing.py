@@ -79,7 +79,7 @@ async def test_values_that_were_stored_in_a_gt5_no_longer_wait():
 
 async def test_keys_are_not_offered_behind_a_box_that_has_them():
     async with on_screen("sh01") as screen:
-        await screen.press("N")
+        await screen.press("N", "down")
         assert "y switch it on" in screen.text
         await screen.press("w", "enter")
         await screen.settle()
