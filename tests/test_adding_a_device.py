@@ -1,4 +1,4 @@
-"""Runs docs/adding-a-device.md from top to bottom."""
+"""Runs docs/adding-a-device.md and docs/adding-a-synth.md from top to bottom."""
 
 import re
 import shlex
@@ -14,8 +14,10 @@ from support.config import write_settings
 from support.instruments import SH01
 from support.screen_work import go_to, quiet_screen, said
 
-PAGE = (Path(__file__).parents[1] / "docs" / "adding-a-device.md").read_text()
-BLOCKS = re.findall(r"^```(\w+)\n(.*?)^```", PAGE, re.M | re.S)
+DOCS = Path(__file__).parents[1] / "docs"
+PAGE = (DOCS / "adding-a-device.md").read_text()
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.M | re.S)
+BLOCKS = BLOCK.findall(PAGE)
 COMMAND = re.compile(r"^\$ patchdesk (.*)\n((?:[^$].*\n)*)", re.M)
 EDITS = [shlex.split(line) for line, _ in COMMAND.findall(PAGE) if line.startswith("edit ")]
 CUTOFF = "tone1.filter.cutoff"
@@ -31,14 +33,22 @@ def save(toml):
     return path
 
 
+def wren_dump(number, name):
+    """Built from the MIDI implementation in adding-a-synth.md, and not from its device file."""
+    data = name.ljust(8) + bytes([number, 90]) + bytes(22)
+    return bytes([0xF0, 0x7D, 0x20, 0x02, number, *data, sum(data) % 128, 0xF7])
+
+
 @pytest.fixture
 def files():
     return {path.name: path for path in [save(text) for language, text in BLOCKS if language == "toml"]}
 
 
-def test_each_command_works_with_the_files_so_far_and_prints_what_the_page_shows(shell):
-    ran = 0
-    for language, text in BLOCKS:
+@pytest.mark.parametrize("name", ["adding-a-device.md", "adding-a-synth.md"])
+def test_each_command_works_with_the_files_so_far_and_prints_what_the_page_shows(shell, name):
+    page, ran = (DOCS / name).read_text(), 0
+    Path("bank.syx").write_bytes(wren_dump(0, b"Brass") + wren_dump(1, b"Strings"))
+    for language, text in BLOCK.findall(page):
         if language == "toml":
             save(text)
         for line, output in COMMAND.findall(text):
@@ -46,7 +56,7 @@ def test_each_command_works_with_the_files_so_far_and_prints_what_the_page_shows
                 printed = shell.ok(line).out
                 assert not output or printed == output
                 ran += 1
-    assert ran + len(EDITS) == PAGE.count("$ patchdesk")
+    assert ran + page.count("$ patchdesk edit ") == page.count("$ patchdesk")
 
 
 @pytest.mark.parametrize("words", EDITS, ids=lambda words: words[1])

@@ -151,12 +151,20 @@ def test_a_synth_with_no_edit_buffer_keeps_its_slots_in_files_and_refuses_a_push
         (PLAIN + BANK, "pull synth 2 -o x.syx", "needs 'slot_dump' or 'bank_dump'"),
         (PLAIN, "pull synth -o x.syx", "gives no request"),
         (PLAIN, "store new.syx 2 --yes", "no slots"),
+        (PLAIN, "set synth cutoff=1", "has no layout"),
+        (PLAIN + SLOT_DUMP + BANK.replace("true", "false"), "backup synth -o x.syx", "--only (user)"),
     ],
 )
 def test_asking_for_more_than_the_file_describes_says_what_is_missing(shell, text, line, words):
     plugged(shell, text)
     result = shell.run(f"{line} --port synth")
     assert result.status and words in result.err and not result.sent
+
+
+def test_a_backup_waits_for_the_panel_if_only_the_edit_buffer_can_be_asked_for(shell):
+    plugged(shell, PLAIN + REQUEST + SLOT_DUMP + BANK)
+    shell.after(3, shell.press, "synth", "dump all")
+    assert "Saved 3 patches" in shell.ok("backup synth -o x.syx --port synth").out
 
 
 def test_a_value_that_goes_as_a_controller_is_said_to_be_rounded(shell):
@@ -173,6 +181,7 @@ def test_a_file_with_no_parameters_gives_names_search_and_duplicates(shell):
     assert [item["name"] for item in shell.ok("library search cd --json").json] == ["CD"]
     duplicates = shell.ok("library search is:duplicate --json").json
     assert sorted(item["name"] for item in duplicates) == ["AB", "CD"]
+    assert "needs parameters" in shell.run("library similar AB").err
 
 
 def test_the_library_finds_a_split_value(shell):

@@ -174,6 +174,8 @@ class Device:
         if found is None:
             hint = did_you_mean(id, (parameter.id for parameter in self.kind_of(id).layout.parameters))
             hint = hint or did_you_mean(id, (parameter.id for parameter in self.parameters()))
+            if not hint and not self.kind_of(id).has_layout:
+                hint = " Its device file has no layout that would name its values."
             hint = hint or f" `patchdesk params {self.id}` lists them."
             raise InputError(f"The {self.short} has no parameter '{typed}'.{hint}")
         return found

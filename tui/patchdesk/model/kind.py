@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from patchdesk.errors import FileError
+from patchdesk.errors import FileError, InputError
 from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.layout import Layout
@@ -127,6 +127,14 @@ class Kind:
         if found is None:
             raise FileError(f"The device file of {self.device} refers to '{id}', which it does not declare.")
         return found
+
+    def require_layout(self, action: str) -> None:
+        """Raises InputError if the device file gives it no parameters. `action` starts the sentence."""
+        if not self.has_layout:
+            raise InputError(
+                f"{action} needs parameters, and the device file of {self.device} "
+                f"has no layout for a {self.name}."
+            )
 
     def block_at(self, offset: int) -> Block:
         """Returns the block that holds this offset of a patch's data."""

@@ -51,6 +51,8 @@ class Family(ABC):
     """Whether the device ID is the global MIDI channel."""
     has_device_id = True
     """Whether its messages carry one. If not, they all count as having the factory's."""
+    edits_by_controls = False
+    """Whether a stored parameter may have a controller or message of its own, like a control."""
     may_store_unread = False
     """Whether the user may choose to overwrite, with no copy, what cannot be asked for."""
 

@@ -10,7 +10,7 @@ from patchdesk.desk.connection.pool import Connections
 from patchdesk.desk.connection.traits import Traits
 from patchdesk.desk.edit.autobackup import AutoBackup
 from patchdesk.desk.edit.buffer import Buffer, Sound
-from patchdesk.desk.edit.diff import unsent_values
+from patchdesk.desk.edit.diff import has_arrived
 from patchdesk.desk.edit.edits import set_value
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.notices import Notice, edits_topic
@@ -208,7 +208,7 @@ async def _read_again(instrument: Instrument, first: Buffer | None, edited: dict
 
 def _offer_edits(instrument: Instrument, buffer: Buffer) -> None:
     """Offers to send the edits again, unless the instrument turns out to have them."""
-    if buffer.sync.on_device.is_complete and not unsent_values(buffer.edited.patch, buffer.sync.on_device):
+    if buffer.sync.on_device.is_complete and has_arrived(buffer.edited.patch, buffer.sync.on_device):
         buffer.load(replace(buffer.sound, patch=buffer.sync.on_device, is_on_instrument=True))
         return
     kind, topic = buffer.kind, edits_topic(buffer.kind)

@@ -62,3 +62,8 @@ def unsent_values(sent: Patch, back: Patch, edited: Container[Parameter] = ()) -
     """Returns the values that did not arrive. Hidden ones are left out: an instrument may tidy those."""
     changes = back.changes_to(sent)
     return [change for change in changes if not (change.read_only or change.hidden or change in edited)]
+
+
+def has_arrived(new: Patch, held: Patch) -> bool:
+    """Whether `held` has all the values of `new`, and all its bytes where unnamed ones may hold the sound."""
+    return not (unsent_values(new, held) or (new.kind.is_exact and held.differing_runs(new)))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from patchdesk.desk.edit.buffer import Buffer, Sound
+from patchdesk.desk.edit.diff import has_arrived
 from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.read import reread_later
@@ -125,7 +126,13 @@ def _restore_to_edit_buffer(instrument: Instrument, buffer: Buffer, sound: Sound
     """
     on_device, patch = buffer.sync.on_device, sound.patch
     is_playing = not (buffer.sound.is_on_instrument or patch.is_unknown or on_device.changes_to(patch))
-    if instrument.link_state.is_in_reach(buffer.kind) and (patch.is_complete or is_playing):
+    # What differs only in bytes that no parameter names has no edit to carry it, and waits for a write.
+    is_alike_only = not (on_device.changes_to(patch) or has_arrived(patch, on_device))
+    if (
+        instrument.link_state.is_in_reach(buffer.kind)
+        and (patch.is_complete or is_playing)
+        and not is_alike_only
+    ):
         instrument.load(replace(sound, patch=on_device.overlaid(patch)))
         if unsent := buffer.unsent:
             buffer.sync.queue(unsent, Scope.OTHER_PATCH)

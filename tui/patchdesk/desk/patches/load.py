@@ -101,6 +101,7 @@ def open_file(instrument: Instrument, source: OpenFile) -> None:
 def new_patch(instrument: Instrument, kind: Kind) -> None:
     if kind.holds != "sound":
         raise InputError(f"There is only one set of {kind.name} values. Go to a page of a patch first.")
+    kind.require_layout("A new patch")
     patch = Patch.initial(kind)
     if kind.title:
         title = kind.parameter(kind.title)

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.desk.edit.buffer import Buffer, Sound
@@ -62,6 +63,9 @@ class Receiver:
         self._bank: dict[int, int] = {}
         kinds = link.device.kinds.values()
         self._controls = {kind: ControlListener(kind) for kind in kinds if kind.is_controls}
+        main = link.device.main_kind
+        has_own_messages = link.family.edits_by_controls and main.has_buffer and not main.is_controls
+        self._edits = ControlListener(main) if has_own_messages else None
         self._shows_keys = any(page.by_note or page.view == "curve" for page in link.device.pages)
         link.set_follower(self._message)
         self.stop = link.worker.listen(self._hear)
@@ -163,6 +167,10 @@ class Receiver:
                 self._controller(kind, message[1], message[2])
             elif message[0] in (_PROGRAM | unit.channel, _SONG_SELECT) and not kind.is_controls:
                 self._program(kind, message[1], by_song_select=message[0] == _SONG_SELECT)
+        if self._edits and kind and not instrument.gate.is_visiting:
+            for parameter, value in self._edits.feed(message, unit):
+                edit = partial(Patch.with_value, parameter=parameter, value=value)
+                _take_edit(instrument, instrument.buffer(kind), edit)
         for controls, listener in self._controls.items():
             for parameter, value in listener.feed(message, unit):
                 instrument.buffer(controls).take_control(parameter, value)

@@ -34,7 +34,7 @@ from patchdesk.formats.saving import archive_of, file_bytes, loses_slots, messag
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.storage.atomic import write_atomically
-from patchdesk.words import counted
+from patchdesk.words import counted, listed
 
 FORMAT = 1
 
@@ -200,11 +200,16 @@ def wanted_places(instrument: Instrument, only: Collection[str] = ()) -> tuple[l
     """Returns the places to read, and those left out so that nobody is needed at the panel."""
     places = places_of(instrument.device, only)
     if not places:
-        raise InputError(f"That is nothing that can be read from the {instrument.name}.")
+        banks = listed(instrument.device.banks, "or")
+        hint = f" Its device file calls no bank writable: name one with --only ({banks})." if banks else ""
+        raise InputError(
+            f"That is nothing that can be read from the {instrument.name}.{'' if only else hint}"
+        )
     if only or not instrument.device.protocol.requests:
         return places, []
     left_out = [place for place in places if is_dumped_by_panel(instrument.linked(), place)]
-    return [place for place in places if not is_dumped_by_panel(instrument.linked(), place)], left_out
+    asked = [place for place in places if not is_dumped_by_panel(instrument.linked(), place)]
+    return (asked, left_out) if asked else (places, [])
 
 
 async def backup(

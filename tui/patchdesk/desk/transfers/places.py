@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from patchdesk.desk.connection.link import Link
-from patchdesk.desk.edit.diff import unsent_values
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.fetch import needs_visit, place_name
 from patchdesk.desk.sync.panel_dumps import Place
@@ -143,11 +142,6 @@ def is_same(device: Device, new: Patch, held: Patch) -> bool:
     return new.packets == held.packets and all(
         any(owner.read_only for owner in byte) if byte else not writes_reserved for byte in owners
     )
-
-
-def has_arrived(new: Patch, held: Patch) -> bool:
-    """Whether `held` has all the values of `new`, and all its bytes where unnamed ones may hold the sound."""
-    return not (unsent_values(new, held) or (new.kind.is_exact and held.differing_runs(new)))
 
 
 def merged(device: Device, new: Patch, old: Patch | None) -> Patch:

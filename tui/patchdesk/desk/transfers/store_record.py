@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from patchdesk.desk.edit.diff import unsent_values
+from patchdesk.desk.edit.diff import has_arrived
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.transfers.places import Patches, is_same, is_stored_by_panel, merged
 from patchdesk.model.device import Device
@@ -145,7 +145,7 @@ class StoreRecord:
         return [
             place
             for place in others
-            if unsent_values(self.before[place], now[place]) and self._is_misdirected(place, now[place])
+            if not has_arrived(self.before[place], now[place]) and self._is_misdirected(place, now[place])
         ]
 
     def accounts_for(self, place: Place, held: Patch | None) -> bool:
@@ -171,7 +171,7 @@ class StoreRecord:
     def _is_misdirected(self, place: Place, held: Patch) -> bool:
         """Whether it is a patch that was to be stored on the panel, and whose arrival was never seen."""
         waiting = (self.sent[other] for other in self.places(Outcome.PENDING) if other[0] is place[0])
-        return is_stored_by_panel(self.device, place) and any(not unsent_values(new, held) for new in waiting)
+        return is_stored_by_panel(self.device, place) and any(has_arrived(new, held) for new in waiting)
 
 
 def _is_mixture(device: Device, held: Patch, ends: list[Patch]) -> bool:

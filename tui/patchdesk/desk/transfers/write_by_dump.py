@@ -8,10 +8,11 @@ from functools import partial
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.desk.context import uncancellable
+from patchdesk.desk.edit.diff import has_arrived
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.send_patch import ready_for_dump
-from patchdesk.desk.transfers.places import Patches, has_arrived, is_same, named
+from patchdesk.desk.transfers.places import Patches, is_same, named
 from patchdesk.desk.transfers.plan import whole_banks
 from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
 from patchdesk.errors import InstrumentError

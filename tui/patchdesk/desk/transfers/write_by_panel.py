@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from patchdesk.desk.edit.buffer import Sound
-from patchdesk.desk.edit.diff import unsent_values
+from patchdesk.desk.edit.diff import has_arrived
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import load_sound
 from patchdesk.desk.patches.select import select
 from patchdesk.desk.sync.panel_dumps import Place
 from patchdesk.desk.sync.read import read_values, reported_slot
 from patchdesk.desk.sync.send_patch import push
-from patchdesk.desk.transfers.places import Patches, has_arrived, is_dumped_by_panel
+from patchdesk.desk.transfers.places import Patches, is_dumped_by_panel
 from patchdesk.desk.transfers.read_memory import Memory, read_memory
 from patchdesk.desk.transfers.store_record import Outcome, StoreRecord
 from patchdesk.desk.transfers.write_by_dump import not_as_sent, note_stored
@@ -83,7 +83,7 @@ async def _store(instrument: Instrument, place: Place, patch: Patch, old: Patche
     await read_values(instrument, *device.links.selected, again=True)
     chosen = reported_slot(instrument)
     replaced = old.get((kind, chosen)) if chosen != slot else None
-    if replaced and unsent_values(replaced, await _read_back(instrument, (kind, chosen))):
+    if replaced and not has_arrived(replaced, await _read_back(instrument, (kind, chosen))):
         raise InstrumentError(f'"{patch.name}" went to {chosen}, not {slot}, over "{replaced.name}".')
     back = await _read_back(instrument, place)
     if not has_arrived(patch, back):

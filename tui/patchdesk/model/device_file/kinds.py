@@ -51,10 +51,6 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
     layout, title = table.get("layout", str, id), table.get("title", object, "")
     is_named_here = isinstance(title, dict)
     has_layout = bool(files) or "layout" in table or layout in file.table("layouts")
-    if is_named_here and has_layout:
-        raise table.error(
-            "with a layout, the name is one of its rows, and 'title' is that row's ID.", "title"
-        )
     has_layout = has_layout or not (sysex or is_named_here)
     kind = Kind(
         id=id,
@@ -62,9 +58,7 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
         name=name,
         prefix=root.prefix,
         blocks=blocks,
-        read_layout=partial(_layout, table, layout, file, files, root, usual)
-        if has_layout
-        else partial(_name_layout, table, root, usual),
+        read_layout=partial(_layout, table, layout if has_layout else None, file, files, root, usual),
         has_layout=has_layout,
         sysex=sysex,
         holds=holds,
@@ -167,7 +161,7 @@ def _runs_over(address: int, kind: Kind, protocol: Protocol) -> bool:
 
 
 def _layout(
-    table: Table, name: str, file: Table, paths: list[Path], root: Root, usual: DefaultEncoding
+    table: Table, name: str | None, file: Table, paths: list[Path], root: Root, usual: DefaultEncoding
 ) -> Layout:
     for path in paths:
         if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
@@ -176,16 +170,12 @@ def _layout(
     layouts = LayoutReader([*files, file], usual)
     for included in files:
         included.finish()
-    return expand_layout(layouts.rows(name, table), root)
-
-
-def _name_layout(table: Table, root: Root, usual: DefaultEncoding) -> Layout:
-    """Returns the layout of a kind that has no parameters, but perhaps the name that its `title` places."""
-    rows = []
+    rows = () if name is None else layouts.rows(name, table)
     if isinstance(table.get("title", object, ""), dict):
-        rows = [table.table("title").with_defaults(id="name", name="Name")]
-        rows[0].number("text", 1, 256)
-    return expand_layout(LayoutReader([], usual).read_rows(rows), root)
+        title = table.table("title").with_defaults(id="name", name="Name")
+        title.number("text", 1, 256)
+        rows = (*layouts.read_rows([title]), *rows)
+    return expand_layout(rows, root)
 
 
 def _blocks(table: Table, name: str) -> tuple[Block, ...]:

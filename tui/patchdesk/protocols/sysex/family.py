@@ -23,7 +23,7 @@ from patchdesk.protocols.sysex.templates import build, with_part, with_wrong_che
 class SysexFamily(Family):
     """Sends whole patches and banks, and does only what the device file has a template for."""
 
-    may_store_unread = True
+    edits_by_controls = may_store_unread = True
 
     def __init__(self, device: Device) -> None:
         super().__init__(device)

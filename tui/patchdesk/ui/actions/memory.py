@@ -32,10 +32,14 @@ from patchdesk.words import listed
 def store(app: DeskApp) -> None:
     instrument, buffer = app.instrument, app.subject
     instrument.linked()
+    banks = [bank for bank in instrument.device.banks.values() if bank.kind == buffer.kind.id]
+    reasons = [instrument.link_state.family.why_unwritable(bank.slots[0]) for bank in banks]
+    if reasons and all(reasons):
+        raise InputError(reasons[0])
     pick_slot(
         app,
         f"Store {buffer.patch.name or buffer.kind.name} in",
-        [bank for bank in instrument.device.banks.values() if bank.kind == buffer.kind.id and bank.writable],
+        [bank for bank in banks if bank.writable],
         lambda slot: app.run_job(partial(storing.store_current, instrument, buffer.kind, slot)),
     )
 

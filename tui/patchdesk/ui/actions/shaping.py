@@ -118,6 +118,7 @@ def _summary(step: Step) -> str:
 
 
 def _whole(app: DeskApp) -> Patch:
+    app.subject.kind.require_layout("Shaping a sound")
     return app.client.do(whole_patch, app.instrument, app.subject.kind)
 
 

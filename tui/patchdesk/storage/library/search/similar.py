@@ -34,6 +34,7 @@ _FEWEST_TERMS, _MOST_TERMS = 100, 2000
 
 def similar(database: Database, root: Path, patch: Patch, limit: int) -> list[tuple[Item, float]]:
     """Returns the `limit` nearest items with their distances, the nearest first."""
+    patch.kind.require_layout("Finding similar patches")
     if limit <= 0:
         return []
     count = limit + min(2 * limit + 20, _SPARE_VALUES // (len(terms(patch.kind)) + 1))
