@@ -178,14 +178,14 @@ def test_a_patch_that_would_be_forgotten_is_stored_by_a_restore_even_after_anoth
 
 def test_an_unstore_says_which_slots_it_cannot_empty(shell):
     simulator = plug(shell, "krome")
-    hear, empty = simulator._hear_object, simulator.device.slot("A001")
+    hear, empty = simulator._handle_object, simulator.device.slot("A001")
     del simulator.memory[empty]
 
     def hear_object(message, decoded):
         is_request = message.form.name == "DUMP_REQUEST" and decoded.events[0].slot == empty
         return NO_SUCH_PLACE if is_request and empty not in simulator.memory else hear(message, decoded)
 
-    simulator._hear_object = hear_object
+    simulator._handle_object = hear_object
     shell.ok("restore bank.syx --yes")
     assert "A001 held nothing before" in shell.ok("unstore krome --yes").out
     assert name_in(simulator, "A000") == "Old 1"
