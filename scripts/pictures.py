@@ -51,10 +51,10 @@ RECORDING = [
     Scene("Each instrument opens on its whole sound", ["y"], "Brass Stack"),
     Scene("The arrows choose a value, and change it", ["jjj", *"LLLL", "j", *"LLLLL"], "2 edits"),
     Scene("m shows what is sent, in words", ["m", "k", *"HHH"], "Filter › Cutoff ="),
-    Scene("/ finds any parameter", ["m/", "rev", " lev", "enter"], "Reverb"),
+    Scene("/ finds any parameter", ["m/", "lfo", " rate", "enter"], "LFO"),
     Scene("3 goes to the KROME", ["3"], "KROME"),
     Scene("4 goes to the V-Piano", ["4"], "V-Piano"),
-    Scene("On the GT-5, x switches an effect", ["5", "l", "x"], "1 edit"),
+    Scene("5 goes to the GT-5 and its chain of effects", ["5", *"llll"], "OD/DS"),
 ]
 STEP_SECONDS, SCENE_SECONDS = 0.35, 2.2
 
@@ -62,7 +62,7 @@ STEP_SECONDS, SCENE_SECONDS = 0.35, 2.2
 def play(desk: Terminal, steps: list[str]) -> None:
     for step in steps:
         desk.type(KEYS.get(step, step))
-        desk.wait_for_quiet(1)
+        desk.wait_for_quiet(0.7)  # The monitor's counts change every second.
 
 
 def colours(cell: pyte.screens.Char) -> tuple[str, str]:

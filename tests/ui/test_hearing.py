@@ -20,7 +20,11 @@ async def test_a_new_patch_says_so_through_every_edit_until_it_is_sent():
     async with on_screen("sh01", "sh201", "krome", "gp7", "gt5") as screen:
         assert is_said_to_be_heard(screen)
         await go_to(screen, "tone1.filter.cutoff")
-        await screen.press("N", "left", "down")
+        size = screen.pane.size
+        await screen.press("y", "N", "left", "down")
+        await screen.settle()
+        await screen.press("down")
+        assert screen.pane.size == size
         assert "◆ not sent" in screen.row("SH-01") and "p send" in screen.row("Not heard")
         await screen.click("p send")
         await screen.settle()

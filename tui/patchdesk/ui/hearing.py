@@ -36,7 +36,7 @@ def mismatch(instrument: Instrument, buffer: Buffer) -> Mismatch | None:
         return Mismatch("other mode", text, {"read": "switch and read"} if is_unread else {"send": "send"})
     if not sound.is_on_instrument:
         way = "send" if kind.has_buffer or kind.holds == "settings" else "store"
-        return Mismatch("not sent", f"Not heard: this {kind.name} and its edits are not sent.", {way: way})
+        return Mismatch("not sent", "Not heard, and edits are not sent.", {way: way})
     if waiting := _waiting(buffer):
         if sound.slot and buffer.aside is None and not (sound.source or sound.edits):
             # A store writes the slot, and not the edit buffer.

@@ -1,6 +1,6 @@
 """The status line: a message, or else progress, a notice or a word on the cursor.
 
-A failure stands above it, and so does the reason why the current patch is not heard.
+A failure stands above it. Why the current patch is not heard is written on the frame above that.
 """
 
 from functools import partial
@@ -38,6 +38,8 @@ class Status(Horizontal):
         self._shows_notices = shows_notices
         self._lines: list[Line] = []
         self._bar: ProgressBar | None = None
+        self._unheard: Line = []
+        self._label = DrawnLines(lambda width, height: [self._unheard], id="unheard")
 
     @property
     def line_count(self) -> int:
@@ -45,14 +47,17 @@ class Status(Horizontal):
 
     def compose(self) -> ComposeResult:
         yield StatusText(lambda width, height: self._lines)
+        yield self._label
 
     def update(self) -> None:
         """Works out what to say, and takes the height that it needs."""
         width, height = self.app.size
         self._show_progress()
         self._lines, self.offered = self._status(width - (_BAR_WIDTH if self._bar else 0), height)
-        if self._shows_notices and len(self._lines) < height // 3:
-            self._lines[:0] = self._unheard(width)
+        unheard = self._why_unheard(width - 4) if self._shows_notices else []
+        if width_of(unheard) != width_of(self._unheard):
+            self._label.display, self._label.styles.width = bool(unheard), width_of(unheard)
+        self._unheard = unheard
         if not self.styles.height or self.styles.height.value != len(self._lines):
             self.styles.height = len(self._lines)
 
@@ -83,7 +88,7 @@ class Status(Horizontal):
         most = max(1, min(MOST_LINES, height // 2 - len(lines)))
         return [*_paragraph(text, "error", offers, width, most), *lines], (failures[0], *offered)
 
-    def _unheard(self, width: int) -> list[Line]:
+    def _why_unheard(self, width: int) -> Line:
         """Returns a line on why the patch is not heard, unless a job or a notice is dealing with that."""
         instrument = self.app.instrument
         notices = instrument.notices.all
@@ -98,7 +103,8 @@ class Status(Horizontal):
         if not (unheard and unheard.text):
             return []
         offers = self._standing_offers(**unheard.offers)
-        return [[Span(clipped(f" ◆ {unheard.text}", width - width_of(offers)), "heading"), *offers]]
+        text = clipped(f" ◆ {unheard.text}", width - width_of(offers) - 1)
+        return [Span(text, "heading"), *offers, Span(" ")]
 
     def _about(self) -> str:
         try:
