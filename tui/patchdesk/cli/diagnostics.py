@@ -119,7 +119,7 @@ def _file_problems(desk: Desk) -> Iterator[str | None]:
     yield from Keymap(ACTIONS, context.settings.keys).problems
     yield from desk.add_remembered()
     yield from unknown_names(desk)
-    for device in context.catalogue:
+    for device in context.catalogue.changed():
         if device.path.is_relative_to(folders.devices) or device.id in context.settings.devices:
             yield from map(str, find_faults(device))
     yield from context.catalogue.problems.values()

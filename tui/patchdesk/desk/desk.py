@@ -82,9 +82,8 @@ class Desk:
             except PatchdeskError as error:
                 problems.append(str(error))
         if not self.instruments:
-            for device in self.context.catalogue.in_order():
-                if device.position is not None:
-                    self.instrument(device)
+            for device in self.context.catalogue.with_position():
+                self.instrument(device)
         in_order = sorted(
             self.instruments, key=lambda one: (one.device.position is None, one.device.position)
         )

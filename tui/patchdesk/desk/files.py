@@ -65,13 +65,23 @@ def patches_in(context: Context, path: Path) -> list[OpenFile]:
     whole, which = _split(context, path)
     found = in_library(context, whole)
     if isinstance(found, Item):
-        patches = [opened_item(context, found)]
+        patches = _patches_of(context, found)
     elif found:
         patches = opened_bank(context, found)
     else:
         file = open_patches(Path(whole), context.catalogue)
         patches = [OpenFile(Path(whole), file, entry) for entry in file.entries]
     return patches if which is None else [one_of(patches, which)]
+
+
+def _patches_of(context: Context, item: Item) -> list[OpenFile]:
+    """Opens an item's patch or, if it was kept as unknown SysEx, the patches that are now known in it."""
+    if not item.device:
+        file = assemble(recording_of(context, item), context.catalogue)
+        file, path = replace(file, form="library"), Path(f"{LIBRARY}{safe_name(item.name)}")
+        if file.entries:
+            return [OpenFile(path, file, entry) for entry in file.entries]
+    return [opened_item(context, item)]
 
 
 def opened_bank(context: Context, bank: KeptBank) -> list[OpenFile]:
@@ -87,7 +97,7 @@ def recording_in(context: Context, name: Path | str) -> Recording:
     Where they hold none, `FILE#3` is the third message.
     """
     whole, which = _split(context, name)
-    found = in_library(context, whole)
+    found = _as_recorded(context, whole) or in_library(context, whole)
     recording = recording_of(context, found) if found else open_recording(Path(whole), context.catalogue)
     if which is None:
         return recording
@@ -105,6 +115,13 @@ def recording_in(context: Context, name: Path | str) -> Recording:
     messages = messages_of(entry) if is_shared else [recording.messages[index] for index in entry.messages]
     stamps = () if is_shared else [recording.stamp(index) for index in entry.messages]
     return Recording(recording.form, messages, _as_problems(entry.flaws, len(messages)), stamps=stamps)
+
+
+def _as_recorded(context: Context, name: str) -> KeptBank | None:
+    if not name.startswith(LIBRARY) or os.path.lexists(name):
+        return None
+    context.library.refresh()
+    return context.library.recorded_as(name.removeprefix(LIBRARY))
 
 
 def names_one_patch(context: Context, name: Path) -> bool:

@@ -17,6 +17,7 @@ from patchdesk.formats.hex_text.dumps import HexDump, starts_dump
 from patchdesk.formats.recording import LARGEST_FILE, MOST_MESSAGES, RecordingBuilder, check_count
 from patchdesk.formats.text_encoding import decode_text
 from patchdesk.formats.text_form.reading import text_form_in
+from patchdesk.model.catalogue import device_with_id
 from patchdesk.model.device import Device
 
 # More than the largest file has room for, so only patches that lack most of their lines come to this.
@@ -73,11 +74,11 @@ def _count_values(text: str, devices: Iterable[Device]) -> int:
         if found[1]:
             keys.setdefault(found[1], found[2].lower())
         elif keys:
-            patches[keys.get("device", "").replace("-", ""), keys.get("kind", "")] += 1
+            patches[keys.get("device", ""), keys.get("kind", "")] += 1
             keys = {}
     values = 0
     for (device_id, kind_id), count in patches.items():
-        if device := next((one for one in devices if one.id.replace("-", "") == device_id), None):
+        if device := device_with_id(devices, device_id):
             values += count * len(device.kinds.get(kind_id, device.main_kind).layout.parameters)
     return values
 

@@ -46,6 +46,8 @@ class Protocol:
     signals: tuple[Signal, ...]
     low_byte_first: bool | None
     """None leaves it to each Korg dump, and is high first in other families."""
+    is_lenient: bool = False
+    """Its dumps are sent as they are with a warning, and stay whole where the library has them as unknown."""
     takes_knobs: bool = False
     """Live edits go as the controllers that its knobs send."""
     results: tuple[tuple[Template, str | None], ...] = ()

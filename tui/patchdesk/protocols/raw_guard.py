@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from patchdesk.midi.packet import Packet, is_sysex
+from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import NameScale
@@ -20,6 +21,8 @@ from patchdesk.protocols.events import (
     with_content,
 )
 from patchdesk.protocols.families import recognise
+from patchdesk.protocols.foreign_dumps import UNIVERSAL
+from patchdesk.words import counted, listed
 
 # What an unknown instrument gets between two SysEx messages.
 FOREIGN_GAP = 0.05
@@ -28,12 +31,12 @@ FOREIGN_GAP = 0.05
 def find_dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
     """Returns why the messages should not be sent as they are.
 
-    Each reason says what to use in their place.
+    Each reason says what to use in their place. A lenient device has `find_warnings` instead.
     """
     reasons: list[str] = []
     offsets: dict[Device, list[int]] = {}
     for message in messages:
-        if found := recognise(message, devices):
+        if (found := recognise(message, devices)) and not found[0].protocol.is_lenient:
             device, decoded = found
             reasons += filter(None, _dangers(device, decoded))
             live = (event for event in decoded.events if isinstance(event, Data) and event.at_live_address)
@@ -49,6 +52,57 @@ def find_dangers(messages: Sequence[bytes], devices: Iterable[Device]) -> list[s
     return list(dict.fromkeys(reasons))
 
 
+def find_warnings(messages: Sequence[bytes], devices: Iterable[Device]) -> list[str]:
+    """Returns sentences on what the messages overwrite in lenient devices, and on damage in them."""
+    events: dict[Device, list[Event]] = {}
+    damage: dict[Device, str] = {}
+    unknown = 0
+    for message in filter(is_sysex, messages):
+        if not (found := recognise(message, devices)):
+            unknown += not message.startswith(UNIVERSAL)
+        elif found[0].protocol.is_lenient:
+            events.setdefault(found[0], []).extend(found[1].events)
+            if found[1].damage:
+                damage.setdefault(found[0], found[1].damage)
+    warnings = [
+        f"This overwrites {listed(places, most=8)} on the {device.name}. Nothing is saved first."
+        for device, own in events.items()
+        if (places := _overwritten(device, own))
+    ]
+    warnings += [
+        f"A message for the {device.name} is damaged, or from another firmware ({reason}). "
+        "It may overwrite memory."
+        for device, reason in damage.items()
+    ]
+    if events and unknown:
+        warnings.append(f"{counted(unknown, 'other message')} of an unknown kind may overwrite more.")
+    return warnings
+
+
+def _overwritten(device: Device, events: Iterable[Event]) -> list[str]:
+    """Returns words for the slots, edit buffers and settings that the events replace."""
+    slots: dict[Bank, set[int]] = {}
+    others: dict[str, None] = {}
+    for event in events:
+        if not isinstance(event, Data | Remark):
+            continue
+        if slot := event.slot if isinstance(event, Data) else event.writes_to:
+            slots.setdefault(slot.bank, set()).add(slot.index)
+        elif isinstance(event, Remark) and (event.stores or event.is_stray):
+            others["memory that its device file does not list"] = None
+        elif isinstance(event, Data) and is_dump(device, event):
+            name = event.kind.name
+            others[f"the current {name}" if event.kind.has_buffer else f"the {name} settings"] = None
+    runs = []
+    for bank, indexes in slots.items():
+        firsts = sorted(index for index in indexes if index - 1 not in indexes)
+        lasts = sorted(index for index in indexes if index + 1 not in indexes)
+        for first, last in zip(firsts, lasts, strict=True):
+            start, end = Slot(bank, first), Slot(bank, last)
+            runs.append(f"slot {start}" if first == last else f"slots {start} to {end}")
+    return [*runs, *others]
+
+
 def paced_packets(
     messages: Sequence[bytes], devices: Iterable[Device], gap: float | None = None
 ) -> list[Packet]:
@@ -62,7 +116,7 @@ def paced_packets(
             continue
         device, decoded = found
         limits, first = device.limits, next(iter(decoded.events), None)
-        own = max(limits.gap, gap or 0)
+        own = max(limits.gap, foreign_gap if device.protocol.is_lenient else gap or 0)
         if isinstance(first, Remark) and first.commits and packets and packets[-1].key_gap:
             packets[-1] = replace(packets[-1], messages=(*packets[-1].messages, message))
         elif isinstance(first, Data) and first.at_live_address:

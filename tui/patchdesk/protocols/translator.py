@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from patchdesk.errors import FileError
 from patchdesk.model.bank import Slot
+from patchdesk.model.catalogue import device_with_identity
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import SEPARATOR, Parameter
@@ -141,7 +142,7 @@ class Translator:
 
     def _universal(self, message: bytes) -> str:
         identity = parse_identity(message)
-        if identity and (device := next((d for d in self._devices if identity.code in d.identities), None)):
+        if identity and (device := device_with_identity(self._devices, identity.code)):
             return f"Identity Reply: {device.name}, ID {identity.device_id + 1}"
         return describe_universal(message)
 

@@ -68,7 +68,7 @@ async def _ask(connections: Connections, catalogue: Catalogue, port: str, detect
             if traffic.data[:1] == b"\xf0" and problem not in detection.problems:
                 detection.problems.append(problem)
         elif identity := parse_identity(traffic.data):
-            device = next((device for device in catalogue if identity.code in device.identities), None)
+            device = catalogue.identified(identity.code)
             name = device.name if device else describe_universal(traffic.data)
             found = Found(connection.name, device, identity.device_id + 1, name)
             if found not in detection.found:

@@ -24,7 +24,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.protocols import from_text
 from patchdesk.protocols.events import Data, Event, Mode, Value, is_dump
 from patchdesk.protocols.families import recognise, with_checksums
-from patchdesk.protocols.raw_guard import find_dangers
+from patchdesk.protocols.raw_guard import find_dangers, find_warnings
 from patchdesk.protocols.short_messages import note_off
 from patchdesk.words import counted, hex_bytes
 
@@ -128,8 +128,8 @@ def _why_unchecked(context: Context, messages: Sequence[bytes]) -> list[str]:
     catalogue = context.catalogue
     if all(message[0] != 0xF0 or recognise(message, catalogue) for message in messages):
         return []
-    readable = {device.id for device in catalogue}
-    unread = [catalogue.problems[id] for id in catalogue.ids if id not in readable]
+    catalogue.changed()
+    unread = [catalogue.problems[id] for id in catalogue.ids if id in catalogue.problems]
     return ["It cannot be checked while a device's file or settings are faulty.", unread[0]] if unread else []
 
 
@@ -168,7 +168,7 @@ async def _send_and_follow(
         instrument.notes.note_sent(message)
         for one in on_port:
             _follow(one, message)
-    return report
+    return " ".join([report, *find_warnings(messages, context.catalogue)])
 
 
 async def _back_up_at_risk(instrument: Instrument, messages: list[bytes]) -> None:

@@ -57,6 +57,8 @@ class MessageSorter:
     def __init__(self, messages: Sequence[bytes], devices: Iterable[Device]) -> None:
         self.damage: dict[int, str] = {}
         """What is wrong with each damaged message, by its index."""
+        self.tolerated: set[int] = set()
+        """The damaged messages that are for lenient devices."""
         self.unplaced: dict[int, str] = {}
         """Well-formed messages that stand where a dump was, but give no patch: why, by their index."""
         self.passed: Counter[str] = Counter()
@@ -114,6 +116,8 @@ class MessageSorter:
             return None
         if decoded.damage:
             self.damage[index] = decoded.damage
+            if device.protocol.is_lenient:
+                self.tolerated.add(index)
         return device, decoded
 
     def _fragments(self, index: int) -> list[Fragment]:

@@ -72,6 +72,13 @@ class PatchFile:
     doubts: Sequence[str] = ()
     """Sentences on values that may be misread."""
     stamps: Sequence[Stamp] = ()
+    tolerated: frozenset[str] = frozenset()
+    """The problems that only a lenient device's file sees, and which another firmware may explain."""
+
+    @property
+    def firm_problems(self) -> list[str]:
+        """The problems that keep it from being sent as it is."""
+        return [problem for problem in self.problems if problem not in self.tolerated]
 
 
 def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
@@ -115,6 +122,7 @@ def assemble(recording: Recording, devices: Iterable[Device]) -> PatchFile:
         losses,
         doubts,
         recording.stamps,
+        frozenset(damage[index] for index in sorter.tolerated),
     )
 
 

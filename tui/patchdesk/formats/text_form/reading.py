@@ -16,6 +16,7 @@ from patchdesk.formats.text_form.message_layout import BlockSlice, MessageLayout
 from patchdesk.formats.text_form.value_tables import hex_in, read_values
 from patchdesk.formats.text_form.writing import FORMAT
 from patchdesk.model.bank import Slot
+from patchdesk.model.catalogue import device_with_id
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
@@ -137,11 +138,9 @@ def _message(table: Table, key: str, text: str) -> bytes:
 
 def _device(table: Table, devices: Iterable[Device]) -> Device:
     typed = table.get("device", str)
-    for device in devices:
-        if device.id in (typed.lower(), typed.lower().replace("-", "")):
-            return device
-    known = listed(sorted(device.id for device in devices), "or", most=40)
-    raise table.error(f"there is no device '{typed}'. Choose {known}.", "device")
+    if device := device_with_id(devices, typed):
+        return device
+    raise table.error(f"there is no device '{typed}'. `patchdesk devices` lists them.", "device")
 
 
 def _slot(table: Table, device: Device, kind: Kind) -> Slot | None:

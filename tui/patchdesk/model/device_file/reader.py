@@ -118,11 +118,14 @@ def _protocol(table: Table, needs_bulk_load: bool) -> Protocol:
         echoes=table.get("echoes", bool, False),
         signals=tuple(_signal(row) for row in table.rows("signals")),
         low_byte_first=table.get("low_byte_first", bool, None),
+        is_lenient=table.get("lenient", bool, family == "sysex"),
         takes_knobs=family == "sysex" and table.get("takes_knobs", bool, False),
         results=tuple(_results(table)) if family == "sysex" else (),
     )
     if family == "sysex" and protocol.model:
         raise table.error("in this family, the model ID is part of each message's template.", "model")
+    if protocol.is_lenient and protocol.needs_bulk_load:
+        raise table.error("an instrument that needs bulk load cannot be 'lenient'.", "lenient")
     if family == "controls" and protocol.model:
         raise table.error("'family' is missing.")
     if family in ("roland", "korg") and not protocol.model:

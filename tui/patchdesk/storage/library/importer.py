@@ -21,7 +21,7 @@ from patchdesk.storage.library.index.records import Record, id_of, tag_key
 from patchdesk.storage.library.items import BANKS_FOLDER, ImportResult, Item, KeptBank, ProgressCallback
 from patchdesk.storage.library.metadata import RECORDING_FAULT, SUFFIX, Metadata, distinct, merged
 from patchdesk.storage.library.other_library import OtherLibrary, is_metadata
-from patchdesk.storage.library.payload import Payload, leftovers_in, payloads_in, read_back
+from patchdesk.storage.library.payload import Payload, leftovers_in, once_unknown, payloads_in, read_back
 from patchdesk.storage.library.repository import Repository
 from patchdesk.words import plain
 
@@ -250,7 +250,7 @@ def import_recording(
     if reason := why_no_data(recording.messages):
         raise InputError(f"The recording has no data. {reason}")
     file, importer, name = assemble(recording, repository.devices), _Importer(repository), plain(name.strip())
-    payloads, damage = payloads_in(file), [*damage, *file.problems][:_MOST_PROBLEMS_A_FILE]
+    payloads, damage = payloads_in(file), [*damage, *file.firm_problems][:_MOST_PROBLEMS_A_FILE]
     if file.entries:
         if rest := leftovers_in(file, repository.devices):
             payloads.insert(0, Payload(None, [file.messages[index] for index in rest]))
@@ -312,7 +312,7 @@ def _read_metadata(path: Path, importer: _Importer) -> None:
         importer.problems.append(str(error))
 
 
-def _add_file(path: Path, named: Path, devices: Sequence[Device], importer: _Importer) -> Iterator[None]:
+def _add_file(path: Path, named: Path, devices: Iterable[Device], importer: _Importer) -> Iterator[None]:
     """Adds a file or archive that was found under the `named` path. Yields whenever the batch has grown.
 
     A file that is not MIDI is only skipped. It is a problem if the user named it or its ending promises
@@ -341,6 +341,11 @@ def _add_file(path: Path, named: Path, devices: Sequence[Device], importer: _Imp
         except FileError as error:
             complaints = importer.problems if source.lower().endswith(_PATCH_ENDINGS) else remarks
             complaints.append(f"{shown}: {error}")
+            continue
+        if (kept := once_unknown(file)) and importer.other.metadata(kept.digest):
+            # The other library has it as one item, with a name and tags that its patches would not get.
+            importer.add(kept, source)
+            yield
             continue
         payloads = payloads_in(file) if file.entries else []
         if member and len(file.entries) == 1:

@@ -13,7 +13,7 @@ from patchdesk.storage.folders import Folders
 from patchdesk.storage.library import trash
 from patchdesk.storage.library.banks import only_bank
 from patchdesk.storage.library.importer import import_entries, import_paths, import_recording
-from patchdesk.storage.library.index.records import tag_key
+from patchdesk.storage.library.index.records import folded, tag_key
 from patchdesk.storage.library.items import (
     BY_NAME,
     ImportResult,
@@ -96,6 +96,19 @@ class Library:
         if items:
             banks = [bank for bank in banks if set(bank.sources) & set(items[0].sources)]
         return only_bank(banks, text) if banks else self.find(text)
+
+    def recorded_as(self, name: str) -> KeptBank | None:
+        """Returns the one recording of this name, if a patch in it is called the same and would hide it.
+
+        Only that of a lenient device counts: a recording of one always went back as it came.
+        """
+        repository, text = self._repository, plain(folded(name).strip())
+        items = repository.query(lambda database: named(database, repository.root, name))
+        devices = (self._catalogue.find(item.device) for item in items if text in map(folded, item.sources))
+        if not any(device and device.protocol.is_lenient for device in devices):
+            return None
+        banks = [bank for bank in repository.banks.all() if text in map(folded, bank.sources)]
+        return only_bank(banks, name) if banks else None
 
     def answers_to(self, text: str) -> bool:
         """Returns whether `resolve` finds something."""

@@ -1,11 +1,13 @@
 """The bytes that the library stores for an item, and the digest that identifies them."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
-from patchdesk.errors import InputError
+from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_patches
 from patchdesk.formats.patches.patch_file import Entry, PatchFile
 from patchdesk.formats.saving import messages_of
@@ -15,6 +17,7 @@ from patchdesk.protocols.events import Data
 from patchdesk.protocols.families import family_of, recognise
 from patchdesk.protocols.foreign_dumps import UNIVERSAL, holds_data
 from patchdesk.protocols.standard.makers import foreign_model
+from patchdesk.storage.library.metadata import SUFFIX, read_metadata
 
 
 @dataclass(frozen=True)
@@ -98,11 +101,37 @@ def payloads_in(file: PatchFile) -> list[Payload]:
     """Returns a payload for each patch in a file or, if it has none, one for all its SysEx."""
     if file.entries:
         return [Payload(entry, [file.messages[index] for index in entry.messages]) for entry in file.entries]
-    sysex = [message for message in file.messages if message[0] == 0xF0]
-    return [Payload(None, sysex)] if sysex else []
+    whole = _as_unknown(file)
+    return [whole] if whole.original else []
 
 
-def leftovers_in(file: PatchFile, devices: Sequence[Device]) -> list[int]:
+def stored_payloads(file: PatchFile, path: Path) -> list[Payload]:
+    """Returns the payloads of a file in the library.
+
+    One that entered it as unknown SysEx stays the one item that it was, with its ID, name, tags and bytes,
+    although a lenient device now knows it. The file's name or its metadata shows that.
+    """
+    if whole := once_unknown(file):
+        if path.name.endswith(f" {whole.digest}.syx"):
+            return [whole]
+        with suppress(FileError):
+            beside = path.with_name(path.name + SUFFIX)
+            if beside.is_file() and read_metadata(beside).id == whole.digest:
+                return [whole]
+    return payloads_in(file)
+
+
+def once_unknown(file: PatchFile) -> Payload | None:
+    """Returns the file as one item of unknown SysEx, if it has patches and all are of lenient devices."""
+    is_lenient = file.entries and all(entry.device.protocol.is_lenient for entry in file.entries)
+    return _as_unknown(file) if is_lenient else None
+
+
+def _as_unknown(file: PatchFile) -> Payload:
+    return Payload(None, [message for message in file.messages if message[0] == 0xF0])
+
+
+def leftovers_in(file: PatchFile, devices: Iterable[Device]) -> list[int]:
     """Returns the indexes of the SysEx messages that are in no patch, if any of them holds data.
 
     Universal messages, such as a song's GM On, are not worth keeping by themselves.
@@ -116,7 +145,7 @@ def leftovers_in(file: PatchFile, devices: Sequence[Device]) -> list[int]:
     return [at for at in rest if at in data or not recognise(file.messages[at], devices)]
 
 
-def read_back(payload: Payload, devices: Sequence[Device]) -> Payload:
+def read_back(payload: Payload, devices: Iterable[Device]) -> Payload:
     """Returns the payload as its file will be read, or raises InputError if that gives no patch.
 
     It may differ, because values that fill only part of a byte have no message.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from patchdesk.errors import FileError, InputError
@@ -25,7 +25,7 @@ from patchdesk.storage.library.index.records import Location, Record, id_of, ite
 from patchdesk.storage.library.index.update import Written, reindex, save_folders, scan_library, stale_files
 from patchdesk.storage.library.items import Item, ProgressCallback
 from patchdesk.storage.library.metadata import SUFFIX, Metadata, distinct, from_json
-from patchdesk.storage.library.payload import Payload, payloads_in, read_back
+from patchdesk.storage.library.payload import Payload, read_back, stored_payloads
 from patchdesk.storage.locks import locked
 from patchdesk.words import plain
 
@@ -45,7 +45,7 @@ class Repository:
         self.root = folders.data / "library"
         self.trash = folders.data / "trash"
         self.banks = Banks(self.root)
-        self.devices = catalogue.in_order()
+        self.devices = catalogue
         self._index = Index(folders.cache, self.devices)
         # Auditioning goes through one bank's patches in turn, and a bank takes a while to decode.
         self._decoded = lru_cache(maxsize=1)(self._decode)
@@ -114,12 +114,12 @@ class Repository:
     def _read(self, path: str) -> dict[str, Payload]:
         """Returns a file's payloads by digest, or none if it cannot be read: `refresh` reports that."""
         try:
-            return self._decoded(read_file_bytes(self.root / path))
+            return self._decoded(read_file_bytes(self.root / path), self.root / path)
         except FileError:
             return {}
 
-    def _decode(self, data: bytes) -> dict[str, Payload]:
-        return {one.digest: one for one in reversed(payloads_in(read_patches(data, self.devices)))}
+    def _decode(self, data: bytes, path: Path) -> dict[str, Payload]:
+        return {one.digest: one for one in reversed(stored_payloads(read_patches(data, self.devices), path))}
 
     def _with_index(
         self, opened: Callable[[], AbstractContextManager[Database]], job: Callable[[Database], T]

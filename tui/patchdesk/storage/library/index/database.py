@@ -4,18 +4,18 @@ import hashlib
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.model.device import Device
+from patchdesk.model.catalogue import Catalogue
 from patchdesk.storage.locks import LockedError, locked
 
 Database = sqlite3.Connection
 
 # Raise it when the tables change, or how digests, fingerprints or files are read.
-VERSION = 3
+VERSION = 4
 _BUSY_TIMEOUT = 60
 _DAY = 86_400
 _UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")
@@ -63,7 +63,7 @@ CREATE TABLE columns (place INTEGER PRIMARY KEY, data BLOB, known BLOB);
 class Index:
     """Opens transactions on the index, which is a file or, if none can be written, in memory."""
 
-    def __init__(self, cache: Path, devices: Sequence[Device]) -> None:
+    def __init__(self, cache: Path, devices: Catalogue) -> None:
         # Copies of the program that read different device files each get an index of their own.
         self.path = cache / f"library-{_stamp(devices)}.sqlite"
         self._memory: Database | None = None
@@ -153,12 +153,6 @@ def mark_built(database: Database) -> None:
         database.execute(f"PRAGMA user_version = {VERSION}")
 
 
-def _stamp(devices: Sequence[Device]) -> str:
+def _stamp(devices: Catalogue) -> str:
     """Returns a hash of all that the index depends on: its version, its tables and the device files."""
-    stamp = hashlib.sha256(f"{VERSION} {_TABLES}".encode())
-    for device in sorted(devices, key=lambda device: device.id):
-        stamp.update(f"{device.id} {device.protocol}".encode())
-        for path in sorted(device.path.parent.glob("*.toml")):
-            with suppress(OSError):
-                stamp.update(path.read_bytes())
-    return stamp.hexdigest()[:12]
+    return hashlib.sha256(f"{VERSION} {_TABLES}".encode() + devices.digest()).hexdigest()[:12]

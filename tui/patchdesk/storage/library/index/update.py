@@ -15,7 +15,7 @@ from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.index.records import id_of, update_items
 from patchdesk.storage.library.items import BANKS_FOLDER
 from patchdesk.storage.library.metadata import SUFFIX, Metadata, read_metadata, to_json
-from patchdesk.storage.library.payload import Payload, payloads_in
+from patchdesk.storage.library.payload import Payload, stored_payloads
 from patchdesk.storage.library.search.columns import add_row
 from patchdesk.words import plain
 
@@ -101,7 +101,7 @@ def stale_files(database: Database, root: Path, paths: Iterable[str]) -> dict[st
 
 
 def reindex(
-    database: Database, root: Path, devices: Sequence[Device], paths: Iterable[str], written: Written
+    database: Database, root: Path, devices: Iterable[Device], paths: Iterable[str], written: Written
 ) -> None:
     """Brings the index up to date with these files, and with the items that they belong to."""
     ids: dict[str, None] = {}
@@ -196,7 +196,7 @@ def _ids_in(database: Database, path: str) -> list[str]:
 
 
 def _index_file(
-    database: Database, root: Path, devices: Sequence[Device], path: str, known: Payload | Metadata | None
+    database: Database, root: Path, devices: Iterable[Device], path: str, known: Payload | Metadata | None
 ) -> str | None:
     """Indexes one file, and returns what is wrong with it, if anything."""
     if isinstance(known, Payload):
@@ -211,8 +211,8 @@ def _index_file(
         return f"{error} It is left as it is."
     try:
         file = read_patches(data, devices)
-        payloads = payloads_in(file)
-        _add_locations(database, path, payloads, file.problems)
+        payloads = stored_payloads(file, root / path)
+        _add_locations(database, path, payloads, file.firm_problems)
     except FileError as error:
         return f"{root / path} is passed over. {error}"
     if not payloads:

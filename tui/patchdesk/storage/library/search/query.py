@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from patchdesk.errors import InputError
-from patchdesk.model.device import Device
+from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.kind import Kind
 from patchdesk.storage.library.index.database import Database
 from patchdesk.storage.library.index.records import folded, items_where, names_source
@@ -60,7 +60,7 @@ class _Query:
 def search(
     database: Database,
     root: Path,
-    devices: Sequence[Device],
+    devices: Catalogue,
     typed: str,
     limit: int,
     offset: int,
@@ -69,7 +69,6 @@ def search(
     """Returns one page of the items that match what was typed."""
     query, limit, offset = _parse(typed, devices), _bounded(limit), _bounded(offset)
     indexed = _kinds(database, devices, query)
-    others = [kind for device in devices for kind in device.kinds.values() if not kind.is_controls]
     for filter in list(query.filters):
         if names_any(filter.word, indexed):
             check_value(filter, indexed)
@@ -77,7 +76,7 @@ def search(
             # A patch may be called E=MC2.
             query.filters.remove(filter)
             query.words.append(str(filter))
-        elif not names_any(filter.word, others):
+        elif not names_any(filter.word, others := _all_kinds(devices)):
             raise unknown_parameter(filter.word, indexed or others)
     tests, values = _sql_conditions(query)
     if query.filters:
@@ -144,7 +143,7 @@ def _mentioning(database: Database, root: Path, text: str, test: str) -> list[It
     return items_where(database, root, f"items.rowid IN ({matches})", text.encode()) if text else []
 
 
-def _parse(typed: str, devices: Sequence[Device]) -> _Query:
+def _parse(typed: str, devices: Catalogue) -> _Query:
     """Parses a search, which may be half typed.
 
     A filter that has no value yet is left out, and the start of a device, kind or flag stands for it.
@@ -164,7 +163,7 @@ def _parse(typed: str, devices: Sequence[Device]) -> _Query:
     return query
 
 
-def _add_field(query: _Query, name: str, value: str, devices: Sequence[Device]) -> None:
+def _add_field(query: _Query, name: str, value: str, devices: Catalogue) -> None:
     if name == "tag":
         query.tags.append(value)
     elif name == "is":
@@ -172,10 +171,10 @@ def _add_field(query: _Query, name: str, value: str, devices: Sequence[Device]) 
         if len(flags) == 1:
             query.flags |= flags
     elif name == "kind":
-        kinds = {kind.id for device in devices for kind in device.kinds.values() if not kind.is_controls}
+        kinds = {kind.id for kind in _all_kinds(devices)}
         query.kinds.update(_starting(name, value, sorted(kinds)))
     else:
-        ids = [*sorted(device.id for device in devices), _UNKNOWN]
+        ids = [*sorted(devices.ids), _UNKNOWN]
         meant = _starting(name, value if value in ids else value.replace("-", ""), ids)
         query.devices.update("" if id == _UNKNOWN else id for id in meant)
 
@@ -184,7 +183,7 @@ def _starting(name: str, value: str, choices: Collection[str]) -> list[str]:
     """Returns the choices that `value` is or starts, or raises InputError if there are none."""
     meant = [value] if value in choices else [choice for choice in choices if choice.startswith(value)]
     if not meant:
-        raise InputError(f"'{name}:' takes {listed(choices, 'or', most=40)}, not '{value}'.")
+        raise InputError(f"'{name}:' takes {listed(choices, 'or', most=80)}, not '{value}'.")
     return meant
 
 
@@ -199,12 +198,16 @@ def _candidates(items: Sequence[Item]) -> str:
     return listed(words, "or", _CANDIDATES)
 
 
-def _kinds(database: Database, devices: Sequence[Device], query: _Query) -> list[Kind]:
+def _all_kinds(devices: Catalogue) -> list[Kind]:
+    return [kind for device in devices.in_order() for kind in device.kinds.values() if not kind.is_controls]
+
+
+def _kinds(database: Database, devices: Catalogue, query: _Query) -> list[Kind]:
     """Returns the kinds that the search can find, so that the layouts of all others need not be read."""
     indexed = set(indexed_kinds(database))
     return [
         kind
-        for device in devices
+        for device in filter(None, map(devices.find, sorted({id for id, _ in indexed})))
         for kind in device.kinds.values()
         if (device.id, kind.id) in indexed
         and (not query.devices or device.id in query.devices)
