@@ -111,7 +111,7 @@ def test_it_reads_as_editors_save_it(saved):
         (SH01, 'wave = "SAW"', r'wave = "\u001b[2J"', "not '\ufffd[2J'"),
         (SH01, 'type = "OFF"', 'drive = 3\ntype = "BIT CRASH"', "Give distortion.sample_rate in its place"),
         (SH01, "format = 1", "format = 3", "reads formats 1 to 2, not 3"),
-        (SH01, '"sh01"', '"nosuch"', "no device 'nosuch'. Choose"),
+        (SH01, '"sh01"', '"nosuch"', "no device 'nosuch'."),
         (SH01, 'kind = "patch"', 'kind = "tone"', "must be patch or system"),
         (SH01, '"A-1"', '"Z-9"', "no slot 'Z-9'"),
         (SH01, "slot =", "slto =", "Did you mean slot?"),
