@@ -35,7 +35,7 @@ def peak(tops):
 @pytest.mark.parametrize("device", [SH01, SH201, GP7, GT5, KROME], ids=lambda device: device.id)
 def test_every_picture_keeps_its_size_at_the_extremes_and_is_blank_while_unknown(device):
     groups = [group for kind in device.kinds.values() if kind.id != "drumkit" for group in groups_of(kind)]
-    sketches = {sketch.rank: sketch for group in groups if (sketch := sketch_of(device, group))}
+    sketches = {id(sketch._picture): sketch for group in groups if (sketch := sketch_of(device, group))}
     assert sketches
     for sketch in sketches.values():
         assert not "".join(span.text for span in sketch.rows(Patch.unknown(sketch.kind), 30, 3)).strip()

@@ -27,8 +27,8 @@ def bar(scale: Scale, value: int | None, width: int) -> list[Span]:
     ]
 
 
-def zone(low: float, high: float, width: int) -> list[Span]:
+def zone(low: float, high: float, width: int, style: str = "bar") -> list[Span]:
     """A stretch between two positions from 0 to 1."""
     start = min(width - 1, int(low * width))
     end = max(start + 1, round(high * width)) if low <= high else start
-    return [Span("·" * start, "track"), Span("█" * (end - start), "bar"), Span("·" * (width - end), "track")]
+    return [Span("·" * start, "track"), Span("▆" * (end - start), style), Span("·" * (width - end), "track")]

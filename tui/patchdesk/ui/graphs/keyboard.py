@@ -31,6 +31,11 @@ def key_at(column: int, width: int) -> int:
     return column * 12 // _octave_width(width)
 
 
+def zone_end_at(column: int, width: int, *, is_high: bool) -> int:
+    """Returns the note for a zone's end in a column. The zone takes in all keys that share the cell."""
+    return key_at(column + 1, width) - 1 if is_high else key_at(column, width)
+
+
 def keyboard(width: int, height: int) -> list[str]:
     """Returns the keys. The lowest of several rows is the front of the white ones."""
     upper = (_OCTAVES[_octave_width(width)] * 11)[:width]

@@ -22,8 +22,6 @@ class Sketch:
     def __init__(self, device: Device, kind: Kind, group: str, picture: Picture) -> None:
         self.kind = kind
         self.group = group
-        self.rank = shaping_of(device).pictures.index(picture)
-        """Where there is room for only some, the lowest come first."""
         self.parameters = [picture.rule.parameter(kind, group, check.id) for check in picture.rule.mentions]
         self._picture = picture
         # Only its own group's switch dims it: that of a whole tone would repaint every picture at once.

@@ -1,8 +1,12 @@
 """An effect chain as a signal path, where an effect is moved, switched and opened."""
 
+import math
 from functools import partial
 
+from textual.geometry import Offset
+
 from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.undo_history import LongGesture
 from patchdesk.errors import InputError
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.bindings import Hint
@@ -16,6 +20,9 @@ _BOX = 21
 
 class EffectChain(ParameterTable):
     """The places of the chain come first, and the page's other parameters follow as a table."""
+
+    _boxes = (1, 1)
+    """How many effects were drawn side by side, and how many lines each row of them has."""
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -39,11 +46,16 @@ class EffectChain(ParameterTable):
         if place is None:
             super().change(steps, large=large)
             return
-        if (effect := self.buffer(place).patch.value(place)) is None:
-            raise InputError("The chain has not been read. Read the patch first.")
-        goal = chain[max(0, min(len(chain) - 1, chain.index(place) + steps * (len(chain) if large else 1)))]
-        self.app.client.do(edits.set_value, self.instrument, [goal], effect, ("chain", effect))
-        self.go_to(goal)
+        self._move(place, chain.index(place) + steps * (len(chain) if large else 1))
+
+    def click_parameter(self, parameter: Parameter) -> None:
+        """A first click on an effect selects it, a second switches it, and a drag moves it."""
+        if not parameter.order:
+            super().click_parameter(parameter)
+            return
+        click = self.switch if parameter is self.parameter else None
+        self.go_to(parameter)
+        self.start_drag(partial(self._drag_effect, LongGesture()), click)
 
     def switch(self) -> None:
         if (place := self.place) is None:
@@ -82,7 +94,24 @@ class EffectChain(ParameterTable):
         # Each row has its names, and as room allows its types and a blank line.
         tall = max(1, min(3, (height - 3) // max(1, len(rows))))
         lines = [line for row in rows for line in [*row, []][:tall]]
+        self._boxes = (across, tall)
         return lines, chain.index(current) // across * tall if current in chain else 0
+
+    def _move(self, place: Parameter, index: int, gesture: LongGesture | None = None) -> None:
+        if (effect := self.buffer(place).patch.value(place)) is None:
+            raise InputError("The chain has not been read. Read the patch first.")
+        goal = self.chain[max(0, min(len(self.chain) - 1, index))]
+        self.app.client.do(edits.set_value, self.instrument, [goal], effect, gesture or ("chain", effect))
+        self.go_to(goal)
+
+    def _drag_effect(self, gesture: LongGesture, at: Offset) -> None:
+        across, tall = self._boxes
+        index = (at.y + self.top) // tall * across + max(
+            0, min(across - 1, (at.x - len(" IN")) // (_BOX + 2))
+        )
+        is_on_chain = 0 <= index < math.ceil(len(self.chain) / across) * across
+        if (place := self.place) and is_on_chain and index != self.chain.index(place):
+            self._move(place, index, gesture)
 
     def _path(self, chain: list[Parameter], start: int, across: int, current: Parameter | None) -> list[Line]:
         names = [Span(" IN" if start == 0 else "   ", "heading")]

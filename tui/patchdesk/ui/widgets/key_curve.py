@@ -1,9 +1,17 @@
 """A per-key table as a curve over the keyboard, with a cursor and a selection of keys."""
 
+import math
+from dataclasses import dataclass
 from functools import partial
 
+from textual.geometry import Offset
+
 from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.undo_history import LongGesture
+from patchdesk.errors import InputError
+from patchdesk.model.assignment import assign_value
 from patchdesk.model.parameter import Parameter
+from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.spans import Line, Span, clipped, fitted, right, width_of, window
@@ -13,6 +21,32 @@ _BLACK_KEYS = (1, 3, 6, 8, 10)
 _AXIS = 7
 
 
+@dataclass(frozen=True)
+class _Axes:
+    """Where the keys and the values are drawn."""
+
+    shown: range
+    width: int
+    half: int
+    """The lines on each side of the centre line."""
+    centre: int
+    limit: int
+    """How far the top line is from the centre, as a value."""
+
+    def column_of(self, index: int) -> int:
+        return math.ceil((index - self.shown[0]) * self.width / len(self.shown))
+
+    def width_of(self, index: int) -> int:
+        return self.column_of(index + 1) - self.column_of(index)
+
+    def key_at(self, at: Offset) -> int:
+        return self.shown[max(0, min(self.width - 1, at.x - _AXIS)) * len(self.shown) // self.width]
+
+    def value_at(self, at: Offset) -> int:
+        """Above and below the plot it goes on, so that a drag can leave what the axis has zoomed to."""
+        return self.centre + round((1 + self.half - at.y) * self.limit / self.half)
+
+
 class KeyCurve(PageView):
     """Its rows are the page's tables, of which one is shown."""
 
@@ -20,6 +54,7 @@ class KeyCurve(PageView):
     key_index = 39
     _selected_from: int | None = None
     _first = 0
+    _axes = _Axes(range(1), 1, 1, 0, 1)
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -94,8 +129,10 @@ class KeyCurve(PageView):
         if parameter is None or not isinstance(scale := parameter.scale, Scale):
             return []
         self._go(self.key_index)
-        size = max(1, (width - _AXIS) // len(keys))
-        across = min(len(keys), (width - _AXIS) // size)
+        room = max(1, width - _AXIS)
+        across = min(len(keys), room)
+        # Keys of uneven width are worth it only where even ones would leave much of the room empty.
+        plot_width = room if room % across > room // 5 else room - room % across
         self._first = window(self._first, self.key_index, across, len(keys))
         shown = range(self._first, self._first + across)
         chosen = self.targets
@@ -105,8 +142,12 @@ class KeyCurve(PageView):
         title = [Span(f" {clipped(' › '.join(parameter.path[:-1]), width // 2)}   ", "heading")]
         title += [self.mark(parameter), Span(f" {place} = {self.text(parameter)}", "value")]
         # The title, the centre line and the keyboard take four lines, and one is left free.
-        plot = self._plot(keys, shown, scale, size, half=max(1, (height - 5) // 2))
-        return [title, *plot, *self._keyboard(keys, shown, size)]
+        if not self.is_dragging:
+            centre = scale.values[0] if scale.centre is None else scale.centre
+            self._axes = _Axes(
+                shown, plot_width, max(1, (height - 5) // 2), centre, self._limit(scale, centre)
+            )
+        return [title, *self._plot(keys, scale), *self._keyboard(keys)]
 
     def _toggle_selection(self) -> None:
         self._selected_from = self.key_index if self._selected_from is None else None
@@ -121,18 +162,61 @@ class KeyCurve(PageView):
     def _go(self, index: int) -> None:
         self.key_index = max(0, min(len(self.keys) - 1, index))
 
-    def _plot(self, keys: list[Parameter], shown: range, scale: Scale, size: int, half: int) -> list[Line]:
-        """Draws columns from the centre line, by half cells. The axis zooms to what the curve uses."""
-        patch = self.buffer(keys[0]).patch
-        centre = scale.values[0] if scale.centre is None else scale.centre
-        values = [patch.value(key) for key in keys]
+    def _hold_key(self, index: int) -> None:
+        """A click on the keyboard selects a key, and a drag along it selects several."""
+
+        def extend(at: Offset) -> None:
+            self._selected_from, self.key_index = index, self._axes.key_at(at)
+
+        self._selected_from, self.key_index = None, index
+        self.start_drag(extend)
+
+    def _hold_curve(self, index: int) -> None:
+        """A first click selects a key, and a second sets it. A drag draws, and is one step to undo."""
+        last, gesture = self.pointer, LongGesture()
+
+        def draw_to(at: Offset) -> None:
+            nonlocal last
+            start, last = last, at
+            self._draw_line(start, at, gesture)
+
+        click = partial(draw_to, last) if self.selection == range(index, index + 1) else None
+        self._selected_from, self.key_index = None, index
+        self.start_drag(draw_to, click)
+
+    def _draw_line(self, start: Offset, end: Offset, gesture: LongGesture) -> None:
+        """Sets every key between two places of the pointer, which skips some when it moves fast."""
+        axes, keys = self._axes, self.keys
+        first, last, begin, finish = *map(axes.key_at, (start, end)), *map(axes.value_at, (start, end))
+        self.key_index = last
+
+        def drawn(patch: Patch) -> Patch:
+            for index in range(min(first, last), max(first, last) + 1):
+                key = keys[index]
+                if patch.value(key) is None or not isinstance(scale := key.scale, Scale):
+                    raise InputError(f"This table has not been read. Read the {patch.kind.name} first.")
+                value = (
+                    begin + (finish - begin) * (index - first) / (last - first) if first != last else finish
+                )
+                patch = assign_value(patch, key, max(scale.values[0], min(scale.values[-1], round(value))))
+            return patch
+
+        label = f"drawing on {' › '.join(keys[last].path[:-1])}"
+        self.app.client.do(edits.change, self.instrument, self.kind, label, drawn, gesture)
+
+    def _limit(self, scale: Scale, centre: int) -> int:
+        """Returns how far the axis reaches. It zooms to what the curve uses."""
+        values = map(self.instrument.buffer(self.kind).patch.value, self.keys)
         whole = max(scale.values[-1] - centre, centre - scale.values[0])
         reach = max((abs(value - centre) for value in values if value is not None), default=0)
-        limit = next(
-            step
-            for step in (whole // 10, whole // 4, whole // 2, whole, reach)
-            if step >= max(reach, min(whole, 7))
-        )
+        steps = (whole // 10, whole // 4, whole // 2, whole, reach)
+        return next(step for step in steps if step >= max(reach, min(whole, 7)))
+
+    def _plot(self, keys: list[Parameter], scale: Scale) -> list[Line]:
+        """Draws columns from the centre line, by half cells."""
+        axes, patch = self._axes, self.buffer(keys[0]).patch
+        shown, half, centre, limit = axes.shown, axes.half, axes.centre, axes.limit
+        values = [patch.value(key) for key in keys]
         styles = {index: self._style(keys[index], index) for index in shown}
         lines = []
         for level in range(half, -half - 1, -1):
@@ -143,7 +227,8 @@ class KeyCurve(PageView):
                 if char == " " and index in self.selection:
                     char = "│" if index == self.key_index else "·"
                 style = "track" if char in "─│·" else styles[index]
-                line.append(Span(char * size, style, partial(self._go, index)))
+                text = (char if char in "│·" else char * axes.width_of(index)).ljust(axes.width_of(index))
+                line.append(Span(text, style, partial(self._hold_curve, index)))
             lines.append(line)
         return lines
 
@@ -152,7 +237,8 @@ class KeyCurve(PageView):
             return "key"
         return "bar" if self.mark(key).text == " " else "edited"
 
-    def _keyboard(self, keys: list[Parameter], shown: range, size: int) -> list[Line]:
+    def _keyboard(self, keys: list[Parameter]) -> list[Line]:
+        axes, shown = self._axes, self._axes.shown
         board = [Span(right("‹ " if shown[0] > 0 else "", _AXIS), "accent")]
         names = [Span(" " * _AXIS)]
         for index in shown:
@@ -161,8 +247,8 @@ class KeyCurve(PageView):
             char = "▄" if note % 12 in _BLACK_KEYS else "█"
             if index == self.key_index:
                 char = "▲"
-            board.append(Span(char * size, style, partial(self._go, index)))
-            start = min((index - shown[0]) * size, len(shown) * size - len(keys[index].name))
+            board.append(Span(char * axes.width_of(index), style, partial(self._hold_key, index)))
+            start = min(axes.column_of(index), axes.width - len(keys[index].name))
             if note % 12 == 0 and (gap := _AXIS + start - width_of(names)) >= 0:
                 names.append(Span(" " * gap + keys[index].name, "dim"))
         if shown[-1] < len(keys) - 1:

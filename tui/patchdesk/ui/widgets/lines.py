@@ -1,12 +1,13 @@
 """The base classes of the widgets that draw themselves through Textual's Line API."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from rich.segment import Segment
 from textual import events
 from textual.content import Content
-from textual.geometry import Region, Size
+from textual.geometry import Offset, Region, Size
 from textual.scroll_view import ScrollView
 from textual.selection import Selection
 from textual.strip import Strip
@@ -15,10 +16,19 @@ from textual.widget import Widget
 from patchdesk.errors import FileError
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Handlers, KeyTarget
-from patchdesk.ui.spans import Line, Slider, Span, cells, cut, text_of, window, wrapped
+from patchdesk.ui.spans import Click, Line, Slider, Span, cells, cut, text_of, window, wrapped
 from patchdesk.words import plain
 
 _WHEEL_LINES = 3
+
+
+@dataclass
+class _Drag:
+    """What happens while the mouse button is down."""
+
+    move: Callable[[Offset], object]
+    click: Click | None
+    """Runs when the button comes up, unless the pointer has moved."""
 
 
 class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
@@ -38,7 +48,9 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
         self._drawn_size = Size(0, 0)
         self._followed: object = None
         self._is_drawing = False
-        self._dragged: Callable[[int], object] | None = None
+        self.pointer = Offset()
+        """Where the mouse was last pressed or dragged, from the top left of what is drawn."""
+        self._drag: _Drag | None = None
         self._frame_texts: tuple[Line, Line] = ([], [])
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -131,29 +143,55 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
         self.top = top
         self.redraw()
 
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
+
+    def start_drag(self, move: Callable[[Offset], object], click: Click | None = None) -> None:
+        """Gives `move` each cell that the pointer comes to until the button is up. For a span's click.
+
+        If the pointer stays where it is, `click` runs instead.
+        """
+        self._drag = _Drag(move, click)
+        self.capture_mouse()
+
     def on_mouse_down(self, event: events.MouseDown) -> None:
         """A first click only selects. On a bar that is selected, it sets the value and starts a drag."""
+        self.pointer = event.screen_offset - self.content_region.offset
         span = self._span_at(event)[0]
         was_selected = bool(span and span.slider)
         if span and span.click and not was_selected:
             self.app.attempt(span.click)
         span, start, size = self._span_at(event)
         if span and span.slider and self.screen.is_active:
-            self._dragged = partial(self._drag, span.slider.start_drag(), start, size)
-            self.capture_mouse()
+            sweep, first, last = span.slider.start_drag(), start - self.content_region.x, None
+
+            def move(at: Offset) -> None:
+                nonlocal last
+                if at.x != last:
+                    last = at.x
+                    sweep(max(0.0, min(1.0, (at.x - first) / max(1, size - 1))))
+
+            self.start_drag(move)
             if was_selected:
-                self._dragged(event.screen_x)
+                self.app.attempt(partial(move, self.pointer))
+            last = self.pointer.x
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
-        if self._dragged and event.delta_x:
-            self._dragged(event.screen_x)
+        if (drag := self._drag) and (at := event.screen_offset - self.content_region.offset) != self.pointer:
+            self.pointer, drag.click = at, None
+            self.app.attempt(partial(drag.move, at))
 
     def on_mouse_up(self) -> None:
-        self._dragged = None
+        drag, self._drag = self._drag, None
         self.release_mouse()
+        if drag and drag.click:
+            self.app.attempt(drag.click)
+        elif drag:
+            self.redraw()
 
     def on_mouse_release(self) -> None:
-        self._dragged = None
+        self._drag = None
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
         self._wheel(event, 1)
@@ -189,9 +227,6 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
                 found = span
             x += size
         return (found, *bars[found.slider]) if found else (None, 0, 0)
-
-    def _drag(self, move: Callable[[float], object], start: int, size: int, x: int) -> None:
-        self.app.attempt(partial(move, max(0.0, min(1.0, (x - start) / max(1, size - 1)))))
 
     def _wheel(self, event: events.MouseEvent, steps: int) -> None:
         event.prevent_default().stop()

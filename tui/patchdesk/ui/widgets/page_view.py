@@ -11,6 +11,7 @@ from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.edit.undo_history import LongGesture
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InputError
+from patchdesk.model.descriptions import describe_parameter
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
@@ -20,7 +21,7 @@ from patchdesk.model.shaping.mutate import Roll
 from patchdesk.model.value_names import is_category
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.value_entry import enter_value
-from patchdesk.ui.spans import Line, Slider, Span
+from patchdesk.ui.spans import Line, Slider, Span, cells, clipped
 from patchdesk.ui.widgets.lines import Rows
 
 UNKNOWN = "?"
@@ -154,7 +155,8 @@ class PageView(Rows):
     def about(self) -> str:
         return self.about_parameter(self.parameter) if self.parameter else ""
 
-    def about_parameter(self, parameter: Parameter) -> str:
+    def about_parameter(self, parameter: Parameter, taken: int = 0) -> str:
+        """Returns the status line for a parameter, of which `taken` cells are in other use."""
         buffer, mark = self.buffer(parameter), self.mark(parameter).text
         if mark == "◆":
             reason = buffer.sync.blocked.get(parameter)
@@ -163,9 +165,11 @@ class PageView(Rows):
         if other := buffer.patch.unmet(parameter.when):
             return f"{parameter.title} has no effect while {other.title} is {buffer.patch.text(other)}."
         was = self.instrument.names.text(buffer.sound.original, parameter) if mark == "•" else None
-        values = parameter.note or buffer.patch.scale(parameter).describe()
-        locked = "locked" if self.tie(parameter) == "#" else None
-        return " · ".join(filter(None, [parameter.id, was and f"was {was}", locked, values]))
+        state = [f"was {was}"] * bool(was) + ["locked"] * (self.tie(parameter) == "#")
+        values = buffer.patch.scale(parameter).describe()
+        if sentence := describe_parameter(self.device, parameter, buffer.patch.text(parameter) or ""):
+            return _explained(parameter, sentence, values, state, self.app.size.width - 2 - taken)
+        return " · ".join([parameter.id, *state, parameter.note or values])
 
     def buffer(self, parameter: Parameter) -> Buffer:
         return self.instrument.buffer(parameter.kind)
@@ -221,6 +225,16 @@ class PageView(Rows):
         if parameter := self.parameter:
             self.flip(parameter, self.targets)
 
+    def click_again(self) -> None:
+        """Acts on a click on the selected parameter: it flips a switch, and is Enter on anything else."""
+        parameter = self.parameter
+        scale = parameter and self.buffer(parameter).patch.scale(parameter)
+        is_switch = isinstance(scale, Scale) and len(scale.values) == 2
+        if parameter and is_switch and not (parameter.action or parameter.read_only):
+            self.switch()
+        else:
+            self.enter()
+
     def flip(self, switch: Parameter, targets: list[Parameter]) -> None:
         """Gives all targets the value that `switch` does not have."""
         patch = self.buffer(switch).patch
@@ -235,7 +249,12 @@ class PageView(Rows):
     def _label_frame(self) -> None:
         modes = {"together": len(self.state.together), "locked": len(self.state.locks)}
         counts = [Span(f"{count} {mode}", "edited") for mode, count in modes.items() if count]
-        self.label_frame([], counts + self.corner())
+        # The ID, which commands and files need, moves here when the status line has no room for it.
+        id = parameter.id if (parameter := self.parameter) and self._is_id_left_out(parameter) else ""
+        self.label_frame([], [Span(id, "dim")] * bool(id) + counts + self.corner())
+
+    def _is_id_left_out(self, parameter: Parameter) -> bool:
+        return parameter.id not in clipped(self.about(), self.app.size.width - 2)
 
     def _toggle_favourite(self) -> None:
         def tell(title: str, is_on: bool) -> None:
@@ -264,6 +283,27 @@ def favourite_parameters(instrument: Instrument) -> tuple[str, ...]:
 def covers(id: str, parameter: Parameter) -> bool:
     """Whether an entry of a page's `show` takes in the parameter."""
     return parameter.id.startswith(id[:-1]) if id.endswith("*") else f"{parameter.id}.".startswith(f"{id}.")
+
+
+def _explained(parameter: Parameter, sentence: str, values: str, state: list[str], width: int) -> str:
+    """Returns `Name: what it does. 0 to 127, was 58.` and the ID, or as much of that as fits.
+
+    The ID gives way first, then the range, and then the name. A caveat outlasts even the sentence.
+    """
+
+    def worded(*parts: str) -> str:
+        return " ".join(f"{part.rstrip('.')}." for part in parts if part)
+
+    named, bare = f"{parameter.name}: {sentence}", sentence[:1].upper() + sentence[1:]
+    now, note = ", ".join(state), parameter.note
+    now = now[:1].upper() + now[1:]
+    whole = worded(named, ", ".join([values, *state]), note)
+    for text in (f"{whole}  {parameter.id}", whole, worded(named, now, note), worded(bare, now, note)):
+        if cells(text) <= width:
+            return text
+    if note:
+        return worded(now, note)
+    return f"{clipped(bare, width - cells(now) - 2)} {worded(now)}" if now else bare
 
 
 def _repeats(page: Page) -> object:

@@ -1,8 +1,11 @@
 """Parameters in groups, with value bars, flowing down as many columns as fit."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
+from types import MappingProxyType
 
 from patchdesk.errors import FileError
 from patchdesk.model.kind import Kind
@@ -12,12 +15,12 @@ from patchdesk.ui.bars import bar
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.graphs.sketch import sketches_for
 from patchdesk.ui.spans import Line, Span, fitted, left, right, under_cursor
-from patchdesk.ui.widgets.columns import PICTURE_HEIGHT, Cell, Group, PictureRow, flowed, grouped
+from patchdesk.ui.widgets.columns import Cell, Group, PictureRow, fits, flowed, grouped
 from patchdesk.ui.widgets.page_view import UNKNOWN, PageView, covers, favourite_parameters
 
-NARROWEST, WIDEST = 37, 52
+NARROWEST, WIDEST = 37, 60
 _VALUE_WIDTH = 9
-_WIDEST_PICTURE = 34
+_MOST_REPEATS = 16
 
 
 @dataclass(frozen=True)
@@ -32,13 +35,19 @@ class _Flow:
 
 
 class ParameterTable(PageView):
-    """Columns that do not fit side by side go on below, a screenful at a time."""
+    """Columns that do not fit side by side go on below, a screenful at a time.
+
+    A page that repeats shows as many repeats as one screen holds.
+    """
 
     _flow = _Flow()
     _across = 1
     _has_warned = False
     _current: Parameter | None = None
     _members: tuple[object, list[Parameter]] = (None, [])
+    _repeats: Mapping[Parameter, int] = MappingProxyType({})
+    """The repeat of each member, while several are in sight. What they share is in none."""
+    _at_once: tuple[object, int] = (None, 1)
     _rows: tuple[object, list[Parameter]] = (None, [])
 
     @property
@@ -46,14 +55,24 @@ class ParameterTable(PageView):
         return self.state.number(self.page)
 
     @property
+    def numbers(self) -> range:
+        """The repeats in sight. How many they are depends on the room alone, and not on any value."""
+        numbers, room = self.page.numbers, self.state.room
+        if room != self._at_once[0]:
+            count = 1
+            while count < min(_MOST_REPEATS, len(numbers)) and self._fits(numbers[: count + 1]):
+                count += 1
+            self._at_once = (room, count)
+        count = self._at_once[1]
+        first = numbers.index(self.number) // count * count
+        return numbers[first : first + count]
+
+    @property
     def members(self) -> list[Parameter]:
         """Everything on the page, whether or not it applies, group by group."""
-        ids = self.ids()
-        if ids != self._members[0]:
-            found = dict.fromkeys(
-                p for id in ids for p in self.device.under(id) if not p.hidden or p.id == id
-            )
-            self._members = (ids, [parameter for group in grouped(found) for parameter in group.parameters])
+        if (key := (self.ids(self.numbers[0]), self.numbers)) != self._members[0]:
+            members, self._repeats = self._members_of(self.numbers)
+            self._members = (key, members)
         return self._members[1]
 
     @property
@@ -72,18 +91,25 @@ class ParameterTable(PageView):
     @property
     def parameter(self) -> Parameter | None:
         rows = self.rows
+        if self._current and self._repeats.get(self._current, self.number) != self.number:
+            # Another page of the same repeats has turned to another one.
+            self.go_to_twin(self._current)
         if self._current not in rows:
+            rows = [row for row in rows if self._repeats.get(row, self.number) == self.number]
             self._current = rows[min(self.cursor, len(rows) - 1)] if rows else None
+            rows = self.rows
         self.cursor = rows.index(self._current) if self._current else 0
         return self._current
 
-    def ids(self) -> list[str]:
-        return self.page.ids(self.number)
+    def ids(self, number: int) -> list[str]:
+        return self.page.ids(number)
 
     def move_to(self, row: int) -> None:
         rows = self.rows
         self._current = rows[max(0, min(len(rows) - 1, row))] if rows else None
         self.cursor = self.rows.index(self._current) if self._current else 0
+        if self._current and self._current in self._repeats:
+            self.state.set_number(self.page, self._repeats[self._current])
 
     def go_to(self, parameter: Parameter) -> bool:
         numbers = sorted(self.page.numbers, key=lambda number: number != self.number)
@@ -96,9 +122,12 @@ class ParameterTable(PageView):
 
     def go_to_twin(self, parameter: Parameter) -> None:
         twins = [other for other in self.rows if other.origin is parameter.origin]
+        twins = [other for other in twins if self._repeats.get(other, self.number) == self.number]
         alike = [other for other in twins if other.path[-2:] == parameter.path[-2:]]
         if parameter not in twins and twins:
             self._current = (alike or twins)[0]
+        elif self._current and self._repeats.get(self._current, self.number) != self.number:
+            self._current = next((row for row in self.rows if self._repeats.get(row) == self.number), None)
 
     def hear_key(self, note: int) -> None:
         if self.page.by_note and note in self.page.numbers:
@@ -140,12 +169,15 @@ class ParameterTable(PageView):
         current, (above, line), room = self.parameter, self.above(), self.state.room
         across, tall = max(1, room.width // NARROWEST), max(2, room.height - len(above))
         if (key := (self.rows, across, tall)) != self._flow.key:
-            columns = flowed(self._pictured_groups(), across, tall)
+            columns = flowed(self._pictured(self.groups(self.rows), self._repeats), across, tall)
             names = [
                 max((len(c.name) for c in one if isinstance(c, Parameter)), default=0) for one in columns
             ]
             self._flow = _Flow(key, columns, names)
-        columns, own = self._flow.columns, min(WIDEST, room.width // across, width)
+        columns, own = (
+            self._flow.columns,
+            min(WIDEST, room.width // max(1, min(across, len(self._flow.columns))), width),
+        )
         if not (columns or above):
             return [[Span(" Nothing is on this page.", "dim")]]
         self._across = across = max(1, min(across, width // own))
@@ -166,7 +198,9 @@ class ParameterTable(PageView):
     def groups(self, rows: list[Parameter]) -> list[Group]:
         """Returns the rows in groups. A heading leaves out what the tab already says."""
         groups, page = grouped(rows), self.page
-        said = {page.name, page.area, self.kind.name if self.kind.prefix else "", page.label_of(self.number)}
+        said = {page.name, page.area, self.kind.name if self.kind.prefix else ""}
+        if not self._repeats:
+            said.add(page.label_of(self.number))
         for group in groups:
             path = list(group.parameters[0].path[:-1])
             while len(path) > 1 and path[0] in said:
@@ -175,11 +209,36 @@ class ParameterTable(PageView):
         return groups
 
     def click_parameter(self, parameter: Parameter) -> None:
-        if parameter in self.rows:
-            self.click_row(self.rows.index(parameter))
+        if parameter is self.parameter:
+            self.click_again()
+        elif parameter in self.rows:
+            self.move_to(self.rows.index(parameter))
 
-    def _pictured_groups(self) -> list[Group]:
-        groups, sketches = self.groups(self.rows), {}
+    def _members_of(self, numbers: Sequence[int]) -> tuple[list[Parameter], dict[Parameter, int]]:
+        """Returns the parameters of these repeats, and the repeat of each. What they share comes once."""
+
+        def under(ids: list[str]) -> list[Parameter]:
+            found = dict.fromkeys(
+                p for id in ids for p in self.device.under(id) if not p.hidden or p.id == id
+            )
+            return [parameter for group in grouped(found) for parameter in group.parameters]
+
+        each = {number: under(self.ids(number)) for number in numbers}
+        first = each[numbers[0]]
+        if len(numbers) == 1:
+            return first, {}
+        shared = set(first).intersection(each[numbers[1]])
+        repeats = {one: number for number in numbers for one in each[number] if one not in shared}
+        leading = takewhile(shared.__contains__, first)
+        return list(dict.fromkeys([*leading, *repeats, *first])), repeats
+
+    def _fits(self, numbers: Sequence[int]) -> bool:
+        (members, repeats), room = self._members_of(numbers), self.state.room
+        return fits(self._pictured(grouped(members), repeats), max(1, room.width // NARROWEST), room.height)
+
+    def _pictured(self, groups: list[Group], repeats: Mapping[Parameter, int]) -> list[Group]:
+        """Gives the groups their pictures and their repeats."""
+        sketches = {}
         try:
             sketches = sketches_for(self.device, (group.parameters for group in groups))
         except FileError as error:
@@ -188,6 +247,7 @@ class ParameterTable(PageView):
                 self.app.warn(str(error))
             self._has_warned = True
         for group in groups:
+            group.repeat = repeats.get(group.parameters[0])
             if (sketch := sketches.get(group.parameters[0])) not in (other.sketch for other in groups):
                 group.sketch = sketch
         return groups
@@ -200,7 +260,7 @@ class ParameterTable(PageView):
             return self._line(cell, width, names, cell.id in favourites)
         if isinstance(cell, PictureRow):
             patch = self.instrument.buffer(cell.sketch.kind).patch
-            spans = cell.sketch.rows(patch, min(_WIDEST_PICTURE, width - 4), PICTURE_HEIGHT)
+            spans = cell.sketch.rows(patch, width - 4, cell.height)
             return fitted([Span("   "), spans[cell.row]], width)
         return [Span(f" {left(cell, width - 2)} ", "heading")]
 
@@ -290,7 +350,7 @@ class FavouritesTable(ParameterTable):
     def kinds(self) -> tuple[Kind, ...]:
         return tuple(dict.fromkeys(self.device.kinds[parameter.kind] for parameter in self.members))
 
-    def ids(self) -> list[str]:
+    def ids(self, number: int) -> list[str]:
         return [id.lower() for id in favourite_parameters(self.instrument)]
 
     def groups(self, rows: list[Parameter]) -> list[Group]:

@@ -2,7 +2,10 @@
 
 from functools import partial
 
+from textual.geometry import Offset
+
 from patchdesk.desk.edit import edits
+from patchdesk.desk.edit.undo_history import LongGesture
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.ui.bindings import Handlers, Hint
@@ -18,6 +21,9 @@ _STRUCK = 0.78
 
 class StepGrid(MixerGrid):
     """Each row is a note, and then its steps."""
+
+    _steps, _step_width = range(1, 2), 1
+    """The steps that were drawn, and the cells of each."""
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -42,16 +48,43 @@ class StepGrid(MixerGrid):
             self.app.client.do(edits.type_value, self.instrument, [note], "C4" if is_off else "OFF")
 
     def about(self) -> str:
-        parameter = self.parameter
-        return f"{parameter.title} = {self.text(parameter)} · {super().about()}" if parameter else ""
+        if (parameter := self.parameter) is None:
+            return ""
+        start = f"{parameter.title} = {self.text(parameter)} · "
+        return start + self.about_parameter(parameter, len(start))
+
+    def click_cell(self, row: int, column: int) -> None:
+        """A first click on a step selects it, and a second switches it. A drag switches all it passes."""
+        if not column:
+            super().click_cell(row, column)
+            return
+        click = self.switch if (row, column) == (self.cursor, self.column) else None
+        self._place(row, column)
+        step = self.cells(row)[column]
+        if (
+            isinstance(scale := step.scale, Scale)
+            and (now := self.buffer(step).patch.value(step)) is not None
+        ):
+            value = scale.at(_STRUCK) if now == scale.values[0] else scale.values[0]
+            self.start_drag(partial(self._paint, value, LongGesture()), click)
+
+    def _paint(self, value: int, gesture: LongGesture, at: Offset) -> None:
+        steps = self._steps
+        column = steps[max(0, min(len(steps) - 1, (at.x - _LABEL - _HEAD) // self._step_width))]
+        if column != self.column:
+            first, last = sorted((column, self.column))
+            passed = self.cells(self.cursor)[first : last + 1]
+            self.column = column
+            self.app.client.do(edits.set_value, self.instrument, passed, value, gesture)
 
     def draw(self, width: int, height: int) -> list[Line]:
-        rows, count = self.visible_rows(height - 1), len(self.cells(self.cursor)) - 1
+        rows, count = self.visible_rows((height - 1) // self.row_height), len(self.cells(self.cursor)) - 1
         room = width - _LABEL - _HEAD - 1
         size = max(1, min(4, room // max(1, count)))
         across = max(1, min(count, room // size))
         first = max(0, self.column - 1) // across * across
         steps = range(first + 1, min(count, first + across) + 1)
+        self._steps, self._step_width = steps, size
         ruler = "".join(str(step).ljust(size * _BEAT) for step in steps[::_BEAT])
         lines = [[Span(right(self.cells(0)[0].name, _LABEL + _HEAD - 1) + f" {ruler}", "heading")]]
         for row in rows:
@@ -64,7 +97,7 @@ class StepGrid(MixerGrid):
                 span.click = partial(self.click_cell, row, column)
                 is_current = (row, column) == (self.cursor, self.column)
                 line += under_cursor([span], self.is_focused) if is_current else [span]
-            lines.append(line)
+            lines += [line, []][: self.row_height]
         return lines
 
     def _head(self, parameter: Parameter) -> Span:

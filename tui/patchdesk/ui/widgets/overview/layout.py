@@ -10,12 +10,13 @@ from functools import cache
 from math import ceil
 from typing import Literal
 
+from patchdesk import words
 from patchdesk.model.overview import MOST_DETAIL, Card, Panel, Row, Value, holds
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.ui.graphs.keyboard import keyboard_width
-from patchdesk.ui.spans import cells, clipped
+from patchdesk.ui.spans import cells, clipped, wrapped
 
 Shape = Literal[
     "label", "frame", "arrow", "title", "link", "value", "dial", "picture", "curve", "zone", "notes", "keys"
@@ -64,14 +65,21 @@ class _Style:
         return holds(row.when, self.patch) and (row.is_graph or bool(row.values_in(self.patch)))
 
 
-def lay_out(panels: Sequence[Panel], patch: Patch, width: int, height: int) -> list[Piece]:
-    """Returns the pieces of the page. They run past `height` only if the least detail does not fit."""
+def lay_out(
+    panels: Sequence[Panel], patch: Patch, width: int, height: int, left: int | None = None
+) -> list[Piece]:
+    """Returns the pieces of the page. They run past `height` only if the least detail does not fit.
+
+    If only `left` rows are in sight, pictures and cards shrink towards that, and rows and columns stay.
+    """
 
     def spare(style: _Style) -> int:
         return height - height_of(_stacked(panels, style, 0))
 
     styles = [_Style(patch, width - 2, detail, min(4, 2 + detail)) for detail in range(MOST_DETAIL, -1, -1)]
     style = next((one for one in styles if spare(one) >= 0), styles[-1])
+    if left is not None:
+        height, style = left, replace(style, picture_height=2)
     while style.picture_height < _TALLEST_PICTURE:
         taller = replace(style, picture_height=style.picture_height + 1)
         if not 0 <= spare(taller) < spare(style):
@@ -260,9 +268,22 @@ def _card_body(card: Card, style: _Style, x: int, y: int, width: int, height: in
             yield from _row(card, row, style, x + label, y, width - label, 1)
         y += 1
     yield from dials
+    if len(rows) == 1 and listed:
+        yield from _choices(card, listed[0].values[0].parameter, x, y, width, height - 1)
     for row in graphs if tall > 1 else ():
         yield from _row(card, row, style, x - 1, y, width + 1, tall)
         y += tall
+
+
+def _choices(card: Card, parameter: Parameter, x: int, y: int, width: int, height: int) -> Iterator[Piece]:
+    """Lists what a card can be set to, where it has nothing else to show, as an effect that is off."""
+    scale = parameter.scale
+    if not (isinstance(scale, Scale) and scale.is_list and len(scale.values) > 2):
+        return
+    lines = wrapped(f"Choose {words.listed(map(scale.text, scale.values[1:]), 'or')}.", width)
+    if len(lines) <= height:
+        for row, line in enumerate(lines, y + (len(lines) < height)):
+            yield Piece("label", x, row, width, text=line, card=card)
 
 
 def _dials(card: Card, rows: list[Row], x: int, y: int, width: int, height: int) -> list[Piece]:

@@ -1,10 +1,9 @@
 """The overview's widget: draws the pieces of the layout, and moves a cursor among them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-from textual import events
+from textual.geometry import Offset
 
 from patchdesk.desk.edit import edits
 from patchdesk.desk.edit.undo_history import LongGesture
@@ -16,7 +15,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.switches import is_off, off_conditions
 from patchdesk.ui.bindings import Handlers, Hint
-from patchdesk.ui.graphs.keyboard import key_at
+from patchdesk.ui.graphs.keyboard import key_at, zone_end_at
 from patchdesk.ui.graphs.sketch import Sketch, sketch_of
 from patchdesk.ui.modals.patch_choice import choose_patch, chosen_patch_name
 from patchdesk.ui.spans import Click, Line, Slider, Span, cut, fitted
@@ -44,16 +43,8 @@ from patchdesk.ui.widgets.overview.layout import (
 from patchdesk.ui.widgets.page_view import UNKNOWN, PageState, PageView
 
 _NARROWEST_PAGE = 60
-
-
-@dataclass
-class _HeldEffect:
-    """An effect of a chain while the mouse button is down on it."""
-
-    card: Card
-    is_second_click: bool
-    has_moved: bool = False
-    gesture: LongGesture = field(default_factory=LongGesture)
+# Messages take up to this many rows from the page for a moment. The monitor takes more.
+_MESSAGE_ROWS = 5
 
 
 class Overview(PageView):
@@ -70,7 +61,8 @@ class Overview(PageView):
         """The column that moving up and down keeps to."""
         self._left_edge = 0
         self._drawings: dict[Piece, tuple[object, list[tuple[int, Part]]]] = {}
-        self._held: _HeldEffect | None = None
+        self._height_left: int | None = None
+        """The height that is left while the monitor is open below."""
         self._sketches: dict[str, Sketch | None] = {}
 
     @property
@@ -149,6 +141,10 @@ class Overview(PageView):
             super().enter()
 
     def draw(self, width: int, height: int) -> list[Line]:
+        if self.state.room.height - height <= _MESSAGE_ROWS:
+            self._height_left = None
+        elif abs((self._height_left or 0) - height) > _MESSAGE_ROWS:
+            self._height_left = height
         self._place_pieces()
         patch, current, total = self.patch, self._current, height_of(self._pieces)
         shown = self.scroll_window(current.y + current.height - 1 if current else None, height, total)
@@ -179,9 +175,11 @@ class Overview(PageView):
     def _place_pieces(self) -> None:
         """Lays the page out again if it has to be. The cursor stays on the same thing, or else near it."""
         patch, room, before = self.patch, self.state.room, self._current
-        if (key := (room, [patch.value(one) for one in self._deciders])) == self._placed_for:
+        if (
+            key := (room, self._height_left, [patch.value(one) for one in self._deciders])
+        ) == self._placed_for:
             return
-        self._pieces = lay_out(self.panels, patch, self._page_width, room.height)
+        self._pieces = lay_out(self.panels, patch, self._page_width, room.height, self._height_left)
         self._placed_for, self._drawings = key, {}
         stops = (piece for piece in self._pieces if piece.parameter or piece.shape in ("link", "curve"))
         self._stops = sorted(stops, key=lambda piece: (piece.y, piece.x))
@@ -253,25 +251,21 @@ class Overview(PageView):
 
     def _click(self, piece: Piece) -> None:
         """A first click selects. A second flips a switch, or else is Enter."""
-        parameter = piece.parameter
         if piece.shape == "link" and piece.card:
             # Only when the button comes up is it plain whether this is a click or a drag.
-            self._held = _HeldEffect(piece.card, is_second_click=piece is self._current)
+            click = self.switch if piece is self._current else None
             self._select(piece)
-            self.capture_mouse()
+            self.start_drag(partial(self._drag_effect, piece.card, LongGesture()), click)
         elif piece is not self._current:
             self._select(piece)
-        elif parameter and isinstance(parameter.scale, Scale) and len(parameter.scale.values) == 2:
-            self.switch()
         else:
-            self.enter()
+            self.click_again()
 
-    def on_mouse_move(self, event: events.MouseMove) -> None:
-        """Moves a held effect to where the pointer is."""
-        if (held := self._held) is None or (own := self.piece) is None or own.card is not held.card:
+    def _drag_effect(self, card: Card, gesture: LongGesture, at: Offset) -> None:
+        """Moves an effect to where the pointer is."""
+        if (own := self.piece) is None or own.card is not card:
             return
-        x = event.screen_x - self.content_region.x + self._left_edge
-        y = event.screen_y - self.content_region.y + self.top
+        x, y = at.x + self._left_edge, at.y + self.top
         links = [piece for piece in self._stops if piece.shape == "link"]
         for place, link in enumerate(links):
             # It must land under the pointer, or it would swap back and forth with a longer name.
@@ -282,16 +276,7 @@ class Overview(PageView):
                 and max(start, link.x) <= x < link.x + link.width
                 and x < start + own.width
             ):
-                held.has_moved = True
-                self.app.attempt(partial(self._move_effect, held.card, place, held.gesture))
-
-    def on_mouse_up(self) -> None:
-        held, self._held = self._held, None
-        if held and held.is_second_click and not held.has_moved:
-            self.app.attempt(self.switch)
-
-    def on_mouse_release(self) -> None:
-        self._held = None
+                self._move_effect(card, place, gesture)
 
     def _panel_of(self, card: Card) -> Panel:
         return next(panel for panel in self.panels if card in panel.cards)
@@ -321,11 +306,8 @@ class Overview(PageView):
                 if not held:
                     held.append(key_at(column, zone.width) > (low + high) / 2)
                     self._select(self._stop_of(zone, ends[held[0]]))
-                # Where several keys share a cell, the zone takes in all of them.
-                if held[0]:
-                    note = max(low, key_at(column + 1, zone.width) - 1)
-                else:
-                    note = min(high, key_at(column, zone.width))
+                note = zone_end_at(column, zone.width, is_high=held[0])
+                note = max(low, note) if held[0] else min(high, note)
                 scale = ends[held[0]].scale
                 assert isinstance(scale, Scale)
                 note = max(scale.values[0], min(scale.values[-1], note))
