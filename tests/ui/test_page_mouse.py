@@ -1,6 +1,5 @@
 import pytest
 
-from support.screen import on_screen
 from support.screen_work import go_to, heard, quiet_screen, read_patch
 
 
@@ -91,7 +90,7 @@ async def test_an_effect_is_dragged_along_the_chain_no_faster_than_a_gt5_takes_i
 
 
 async def test_the_ends_of_zones_are_dragged_and_never_cross():
-    async with on_screen("krome", size=(120, 36)) as screen:
+    async with quiet_screen("krome", size=(120, 36)) as screen:
         screen.rig.press("krome", "mode combi play")
         await screen.wait(8)
         ids = [f"combi.timbre1.{zone}.{end}" for zone in ("keys", "velocity") for end in ("low", "high")]

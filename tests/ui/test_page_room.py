@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from support.screen import on_screen
@@ -14,7 +16,9 @@ async def test_as_many_effect_slots_show_as_fit_and_the_keys_reach_all(size, cou
         await screen.settle()
         await go_to(screen, "ifx1.pan")
         page = "\n".join(screen.text.split("\n")[3:-3])
-        assert [n for n in range(1, 6) if f"IFX {n}" in page] == [*range(1, count + 1)]
+        assert [n for n in range(1, 6) if re.search(rf"(?<!To) +IFX {n}", re.sub(" +", " ", page))] == [
+            *range(1, count + 1)
+        ]
         for number in (2, 3, 4, 5, 5):
             await screen.press(".")
             assert screen.pane.parameter.id == f"ifx{number}.pan" and f"‹ IFX {number} ›" in screen.text

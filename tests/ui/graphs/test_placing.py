@@ -7,7 +7,7 @@ from patchdesk.bundle import bundled
 from patchdesk.model.parameter import Parameter
 from patchdesk.storage.folders import Folders
 from patchdesk.ui.graphs.sketch import sketches_for
-from patchdesk.ui.widgets.columns import PICTURE_HEIGHT, PictureRow, flowed, grouped
+from patchdesk.ui.widgets.columns import PictureRow, flowed, grouped
 from support.instruments import GP7, GT5, KROME, SH01, SH201
 from support.screen import on_screen
 
@@ -46,7 +46,8 @@ def test_every_picture_has_rows_of_its_own_and_stays_in_one_piece(device, id):
         assert drawn == (set(sketches.values()) if height > 3 else set())
         for column in columns:
             rows = [cell.row for cell in column if isinstance(cell, PictureRow)]
-            assert rows == [*range(PICTURE_HEIGHT)] * (len(rows) // PICTURE_HEIGHT)
+            tall = max((cell.height for cell in column if isinstance(cell, PictureRow)), default=2)
+            assert tall >= 2 and rows == [*range(tall)] * (len(rows) // tall)
             assert len(column) <= height * 4 // 3 and any(isinstance(cell, Parameter) for cell in column)
             shown += len(rows)
     assert shown

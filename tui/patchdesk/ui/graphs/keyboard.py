@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 
 from patchdesk.model.scale import Scale
@@ -15,6 +16,7 @@ _OCTAVES = {12: "█ █ ██ █ █ █", 6: "▌▌█▐▐▐", 4: "▌�
 _ONE_ROW = str.maketrans(" ▌▐", "▄▙▟")
 
 
+@cache
 def keyboard_width(room: int) -> int:
     """Returns the width of the widest keyboard of all 128 notes that fits, or of the narrowest."""
     widths = [math.ceil(_NOTES * cells / 12) for cells in _OCTAVES]

@@ -89,7 +89,7 @@ class EffectChain(ParameterTable):
     def above(self) -> tuple[list[Line], int]:
         chain, current, (width, height) = self.chain, self.parameter, self.state.room
         width = min(width, self.scrollable_content_region.width)
-        across = max(1, min(5, (width - 9) // (_BOX + 2)))
+        across = max(1, min(5, (width - len(" IN▸ OUT")) // (_BOX + 2)))
         rows = [self._path(chain, start, across, current) for start in range(0, len(chain), across)]
         # Each row has its names, and as room allows its types and a blank line.
         tall = max(1, min(3, (height - 3) // max(1, len(rows))))
@@ -125,7 +125,7 @@ class EffectChain(ParameterTable):
             ]
             types.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
         if start + across >= len(chain):
-            names.append(Span(" ▸ OUT", "heading"))
+            names.append(Span("▸ OUT", "heading"))
         return [names, types]
 
     def _box(self, place: Parameter, click: Click) -> Line:

@@ -26,7 +26,7 @@ _NARROWEST_ZONE = 5
 _SLOT_NAME = 25
 _KEYBOARD_ROWS = 2
 # Zones need this much before the names of patches get any.
-_ZONES_WIDTH = 56
+_ZONES_WIDTH = 43
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,17 @@ class MixerGrid(PageView):
     @cached_property
     def _cells(self) -> dict[int, list[Parameter]]:
         return {}
+
+    @cached_property
+    def _zone_ends(self) -> dict[Zone, list[list[Parameter]]]:
+        """The low and the high end of each zone, by row."""
+        return {
+            one: [
+                [self.kind.parameter(numbered(id, n)) for id in (one.low, one.high)]
+                for n in self.page.numbers
+            ]
+            for one in self.page.zones
+        }
 
     @property
     def count(self) -> int:
@@ -112,10 +123,11 @@ class MixerGrid(PageView):
         below = max(0, min(_KEYBOARD_ROWS, height - 1 - self.count * self.row_height)) if has_keys else 0
         rows = self.visible_rows((height - 1 - below) // self.row_height)
         widths = self._widths(rows, width)
-        lines = [self._title(widths)]
+        order = self._order(widths)
+        lines = [self._title(widths, order)]
         for row in rows:
-            lines += [self._row(row, widths), []][: self.row_height]
-        return [*lines, *(self._keyboard(widths, below) if below else [])]
+            lines += [self._row(row, widths, order), []][: self.row_height]
+        return [*lines, *(self._keyboard(widths, order, below) if below else [])]
 
     def about(self) -> str:
         if (parameter := self.parameter) is None:
@@ -189,10 +201,10 @@ class MixerGrid(PageView):
         }
         return [ends.get(p) or (" ".join(p.path[-2:]) if names.count(p.name) > 1 else p.name) for p in heads]
 
-    def _title(self, widths: _Widths) -> Line:
+    def _title(self, widths: _Widths, order: list[int | Zone]) -> Line:
         names = self._headings()
         line = [Span(right("" if 0 in widths.values else "‹", widths.label), "accent")]
-        for one in self._order(widths):
+        for one in order:
             if isinstance(one, int):
                 text = f" {right(names[one], widths.values[one])}{' ' * widths.bars.get(one, 0)}"
             elif self._has_keyboard(one, size := widths.zones[one] - 1):
@@ -202,11 +214,11 @@ class MixerGrid(PageView):
             line.append(Span(text, "heading"))
         return [*line, Span("" if len(names) - 1 in widths.values else "›", "accent")]
 
-    def _row(self, row: int, widths: _Widths) -> Line:
+    def _row(self, row: int, widths: _Widths, order: list[int | Zone]) -> Line:
         number, cells = self.page.numbers[row], self.cells(row)
         label = left(f" {self.page.label_of(number)}", widths.label)
         line = [Span(label, "strong" if row == self.cursor else "dim", partial(self.move_to, row))]
-        for one in self._order(widths):
+        for one in order:
             if isinstance(one, Zone):
                 line += [Span(" "), *self._zone(one, row, width_of(line) + 1, widths.zones[one] - 1)]
             elif one < len(cells):
@@ -216,9 +228,9 @@ class MixerGrid(PageView):
             line.append(Span(name, "dim" if self._is_off(number) else "text", partial(self.move_to, row)))
         return line
 
-    def _keyboard(self, widths: _Widths, height: int) -> list[Line]:
+    def _keyboard(self, widths: _Widths, order: list[int | Zone], height: int) -> list[Line]:
         lines = [" " * widths.label] * height
-        for one in self._order(widths):
+        for one in order:
             size = widths.values[one] if isinstance(one, int) else widths.zones[one] - 1
             has_keys = isinstance(one, Zone) and self._has_keyboard(one, size)
             parts = keyboard(size, height) if has_keys else [" " * size] * height
@@ -276,7 +288,7 @@ class MixerGrid(PageView):
         )
 
     def _ends(self, drawn: Zone, row: int) -> list[Parameter]:
-        return [self.kind.parameter(numbered(id, self.page.numbers[row])) for id in (drawn.low, drawn.high)]
+        return self._zone_ends[drawn][row]
 
     def _is_of_keys(self, drawn: Zone) -> bool:
         scale = self._ends(drawn, 0)[0].scale

@@ -24,6 +24,7 @@ Shape = Literal[
 
 _NARROWEST_COLUMN, _NARROWEST_CARD, _NARROWEST_STAGE = 20, 15, 12
 _NARROWEST_FRAME = 14
+_ROOMY_CARD, _TALL_CARD = 26, 9
 _TALLEST_PICTURE = 12
 _DIAL_HEIGHTS = range(6, 2, -1)
 _NARROWEST_DIAL = 10
@@ -208,6 +209,13 @@ def _chain(panel: Panel, style: _Style, height: int) -> Iterator[Piece]:
     if on:
         top = y + 1
         wanted = max(4, ceil(len(on) / 3)) if len(on) > 4 else 2
+        if (
+            wanted > 3
+            and style.width // wanted < _ROOMY_CARD
+            and (height - top) // ceil(len(on) / 3) >= _TALL_CARD
+        ):
+            # Fewer and wider cards have room for bars, where narrow ones would stand half empty.
+            wanted = 3
         across = _evened(len(on), min(wanted, panel.across, style.width // _NARROWEST_CARD))
         yield from _grid(panel, on, style, across, top, height - top)
 
