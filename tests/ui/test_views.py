@@ -32,7 +32,7 @@ async def test_a_timbre_that_is_off_has_no_zone():
         screen.rig.press("krome", "mode combi play")
         await screen.wait(4)
         await screen.press("]")
-        assert "█" in screen.row("┃ 3 ")
+        assert "▆" in screen.row("┃ 3 ")
         assert screen.row("┃ 4 ").endswith("127 off off ┃")
 
 
