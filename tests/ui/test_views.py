@@ -33,7 +33,7 @@ async def test_a_timbre_that_is_off_has_no_zone():
         await screen.wait(4)
         await screen.press("]")
         assert "▆" in screen.row("┃ 3 ")
-        assert screen.row("┃ 4 ").endswith("127 off off ┃")
+        assert screen.row("┃ 4 ").endswith("C-1 off G9 1 off 127 ┃")
 
 
 async def test_a_drum_kit_opens_at_its_bass_drum():
