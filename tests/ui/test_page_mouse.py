@@ -95,13 +95,13 @@ async def test_the_ends_of_zones_are_dragged_and_never_cross():
         await screen.wait(8)
         ids = [f"combi.timbre1.{zone}.{end}" for zone in ("keys", "velocity") for end in ("low", "high")]
         await go_to(screen, ids[0])
-        (c2, y), (c5, _), (c8, _), (middle, _) = map(screen.find, ("C2", "C5", "C8", "Velocity"))
-        await screen.click((c8, y + 1))
+        (c1, y), (c5, _), (c7, _), (middle, _) = map(screen.find, ("C1", "C5", "C7", "Velocity"))
+        await screen.click((c7, y + 1))
         assert screen.pane.parameter.id == ids[1] and steps_done(screen) == 0
-        await screen.drag((c8, y + 1), (c8 - 2, y + 1), (c5 - 1, y + 3))
+        await screen.drag((c7, y + 1), (c7 - 2, y + 1), (c5 - 1, y + 3))
         await screen.settle()
         assert texts(screen, ids, "combi") == ["C-1", "B4", "1", "127"] and steps_done(screen) == 1
-        await screen.drag((c2 - 4, y + 1), (c8, y + 1))
-        await screen.drag((middle + 7, y + 1), (0, y + 1))
+        await screen.drag((c1 - 4, y + 1), (c7, y + 1))
+        await screen.drag((middle + 6, y + 1), (0, y + 1))
         await screen.settle()
         assert texts(screen, ids, "combi") == ["B4", "B4", "1", "1"]
