@@ -454,3 +454,15 @@ def test_live_edits_that_are_coarser_than_the_values_agree_within_their_toleranc
     assert ("live_edits", "differs") in selftest(shell, "pocket", pocket())
     monkeypatch.setattr(RolandFamily, "edit_tolerance", lambda family, parameter: 7)
     selftest(shell, "pocket", pocket(), status=0)
+
+
+@pytest.mark.parametrize("device", ["dx7"])
+def test_an_editor_of_the_general_family_agrees_with_its_simulator(shell, device):
+    simulator = edited(simulate(CATALOGUE[device]))
+    assert selftest(shell, device, simulator, status=0) == {}
+    assert_only_edit_buffers_written(simulator, shell.sent())
+
+
+def test_a_dx7_that_numbers_its_changes_otherwise_differs(shell):
+    other = unlike("dx7", "device.toml", "1n qq pp vv", "1n pp qq vv")
+    assert "it stayed at" in selftest(shell, "dx7", other)["live_edits", "differs"]

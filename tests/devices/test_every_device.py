@@ -90,7 +90,9 @@ def test_random_patches_survive_a_dump(device, kind):
         patch = Patch.unknown(kind).with_data(0, data)
         messages = family_of(device).dump(patch, slot, unit_of(device), to_file=True)
         assert all(message[1:-1].isascii() for message in messages)
-        assert {(event.kind, event.slot) for event in events(device, messages)} == {(kind, slot)}
+        # Taken out of a bank that travels whole, a patch has no slot.
+        place = None if slot and family_of(device).dumped_together(slot) else slot
+        assert {(event.kind, event.slot) for event in events(device, messages)} == {(kind, place)}
         assert assembled(device, messages).data == data
 
 

@@ -86,7 +86,7 @@ def test_the_example_in_the_docs_works(tmp_path):
         ('voices = [{ in = "tone1", silent = { level = {} } }]', "takes names of values"),
         ('voices = [{ in = "tone1", silent = [{}] }]', "must test a parameter"),
         ('switches = [{ in = "tone1", level = "name" }]', "neither an amount nor a choice"),
-        ('pictures = [{ in = "tone1", draw = "cat" }]', "must be envelope, filter, eq or lfo"),
+        ('pictures = [{ in = "tone1", draw = "cat" }]', "must be envelope, filter, eq, lfo or algorithm"),
         ('pictures = [{ in = "tone1", draw = "envelope" }]', "'stages' is missing"),
         ('pictures = [{ in = "tone1", draw = "lfo", type = "switch", types = { UP = "saw" } }]', "'UP'"),
         ('pictures = [{ in = "tone1", draw = "eq", bands = [{ gain = "a", frequency = "b" }] }]', "'span'"),

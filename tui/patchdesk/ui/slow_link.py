@@ -69,6 +69,7 @@ _ASCII_FOR = {
     "~": "≈…",
     ".": "·",
     "x": "×",
+    "@": "↺",
 }
 _TO_ASCII = {fancy: simple for simple, fancies in _ASCII_FOR.items() for fancy in fancies}
 # The bits of the left and the right column of dots, from the top.

@@ -1,13 +1,16 @@
-"""Reads a shaping file's pictures: which parameters make up an envelope, a filter, an EQ or an LFO."""
+"""Reads a shaping file's pictures: which parameters make up an envelope, a filter, an EQ and so on."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from patchdesk.model.shaping.rules import Cases, Rule
 from patchdesk.tomlfile import Table
 
 FILTERS = ("low", "high", "band", "notch", "peak", "flat")
-WAVES = ("triangle", "sine", "saw", "square", "trapezoid", "steps", "random")
+WAVES = ("triangle", "sine", "saw", "saw_down", "square", "trapezoid", "steps", "random")
+_CHAIN = re.compile(r"([1-9]>)*([1-9]|\[[1-9](>[1-9])*\])(>[1-9])*")
 
 Level = str | float
 """A parameter's ID, or a fixed height from -1 to 1."""
@@ -20,6 +23,8 @@ class EnvelopeStage:
     time: str
     level: Level
     curve: str
+    is_rate: bool
+    """A higher value of `time` makes the stage shorter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +84,34 @@ class LfoPicture:
     synced: Cases
 
 
-Picture = EnvelopePicture | FilterPicture | EqualiserPicture | LfoPicture
+@dataclass(frozen=True)
+class Routing:
+    """One algorithm of an FM synthesizer: which operator modulates which."""
+
+    chains: tuple[str, ...]
+    """As they are written, such as `[6]>5>4`."""
+    operators: frozenset[int]
+    links: frozenset[tuple[int, int]]
+    """Pairs of a modulator and the operator that it modulates."""
+    loop: tuple[int, ...]
+    """The operators in the feedback loop. The last feeds the first."""
+
+    @property
+    def carriers(self) -> list[int]:
+        """The operators that are heard."""
+        return sorted(self.operators - {modulator for modulator, _ in self.links})
+
+
+@dataclass(frozen=True, eq=False)
+class AlgorithmPicture:
+    """The parameter that chooses an FM algorithm, and the routing for each of its values as shown."""
+
+    rule: Rule
+    type: str
+    types: Mapping[str, Routing]
+
+
+Picture = EnvelopePicture | FilterPicture | EqualiserPicture | LfoPicture | AlgorithmPicture
 
 
 def read_picture(row: Table) -> Picture:
@@ -95,7 +127,10 @@ def _envelope(rule: Rule, row: Table) -> EnvelopePicture:
 
 
 def _stage(rule: Rule, row: Table) -> EnvelopeStage:
-    stage = EnvelopeStage(rule.id(row, "time"), _level(rule, row, "level"), rule.optional_id(row, "curve"))
+    if (is_rate := "rate" in row) and "time" in row:
+        raise row.error("a stage has a 'time' or a 'rate', not both.", "rate")
+    time = rule.id(row, "rate" if is_rate else "time")
+    stage = EnvelopeStage(time, _level(rule, row, "level"), rule.optional_id(row, "curve"), is_rate)
     row.finish()
     return stage
 
@@ -142,6 +177,29 @@ def _wave(rule: Rule, row: Table) -> LfoPicture:
     return LfoPicture(rule, type, types, rate, fade, rule.cases(row, "synced"))
 
 
+def _algorithm(rule: Rule, row: Table) -> AlgorithmPicture:
+    table = row.table("types")
+    types = {name: _routing(table, name) for name in table}
+    if not types:
+        raise row.error("'types' is missing.")
+    return AlgorithmPicture(rule, rule.id(row, "type", types), types)
+
+
+def _routing(table: Table, key: str) -> Routing:
+    text = table.get(key, str)
+    chains, loops = tuple(text.split()), re.findall(r"\[(.*?)\]", text)
+    if not chains or len(loops) > 1 or not all(map(_CHAIN.fullmatch, chains)):
+        raise table.error(f"'{key}' must be chains of operators with one loop at most: \"2>1 [4]>3\".", key)
+    links = frozenset(pair for chain in chains for pair in pairwise(_operators(chain)))
+    if any(modulator <= target for modulator, target in links):
+        raise table.error("an operator modulates only lower ones. Put a feedback loop in brackets.", key)
+    return Routing(chains, frozenset(_operators(text)), links, _operators("".join(loops)))
+
+
+def _operators(text: str) -> tuple[int, ...]:
+    return tuple(int(char) for char in text if char.isdigit())
+
+
 def _typed(rule: Rule, row: Table, shapes: tuple[str, ...]) -> tuple[str, dict[str, str]]:
     """Returns the parameter that chooses the shape, if there is one, and the shape for each of its values."""
     if "type" not in row:
@@ -164,4 +222,5 @@ _READERS: dict[str, Callable[[Rule, Table], Picture]] = {
     "filter": _filter,
     "eq": _equaliser,
     "lfo": _wave,
+    "algorithm": _algorithm,
 }

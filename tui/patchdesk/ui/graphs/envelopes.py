@@ -27,7 +27,8 @@ def envelope(picture: EnvelopePicture, values: Readings, count: int) -> list[flo
 
 
 def _ramp(start: float, stage: EnvelopeStage, values: Readings, longest: float) -> list[float]:
-    steps = 1 + round(values.share(stage.time) * max(0, longest - 1))
+    time = 1 - values.share(stage.time) if stage.is_rate else values.share(stage.time)
+    steps = 1 + round(time * max(0, longest - 1))
     end, bend = values.signed(stage.level), 5 * values.share(stage.curve)
     shares = (step / steps for step in range(1, steps + 1))
     bent = (math.expm1(-bend * share) / math.expm1(-bend) if bend else share for share in shares)

@@ -7,9 +7,16 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.groups import self_and_parents
-from patchdesk.model.shaping.pictures import EnvelopePicture, EqualiserPicture, FilterPicture, Picture
+from patchdesk.model.shaping.pictures import (
+    AlgorithmPicture,
+    EnvelopePicture,
+    EqualiserPicture,
+    FilterPicture,
+    Picture,
+)
 from patchdesk.model.shaping.shaping_file import shaping_of
 from patchdesk.model.shaping.switches import own_off_conditions
+from patchdesk.ui.graphs.algorithms import diagram
 from patchdesk.ui.graphs.braille import plotted
 from patchdesk.ui.graphs.envelopes import envelope
 from patchdesk.ui.graphs.readings import Readings
@@ -35,24 +42,31 @@ class Sketch:
         if (key := (values, is_off, width, height)) != self._drawn[0]:
             pairs = zip(self.parameters, values, strict=True)
             is_known = all(value is not None and patch.scale(one).holds(value) for one, value in pairs)
-            if heights := is_known and self._heights(patch, width * 2):
-                spans = [Span(row, "dim" if is_off else "bar") for row in plotted(heights, height)]
+            if lines := is_known and self._lines(patch, width, height):
+                spans = [Span(row, "dim" if is_off else "bar") for row in lines]
             else:
                 words = "no picture of this type" if is_known and width > 22 else ""
                 spans = [Span(left(words if y == height // 2 else "", width), "dim") for y in range(height)]
             self._drawn = (key, spans)
         return self._drawn[1]
 
-    def _heights(self, patch: Patch, count: int) -> list[float] | None:
-        picture = self._picture
+    def _lines(self, patch: Patch, width: int, height: int) -> list[str] | None:
+        """Returns the drawing, or None if the chosen type has none."""
+        picture, count = self._picture, width * 2
         values = Readings(picture.rule, patch, self.group)
+        if isinstance(picture, AlgorithmPicture):
+            routing = picture.types.get(values.text(picture.type))
+            return diagram(routing, width, height) if routing else None
+        heights: list[float] | None
         if isinstance(picture, EnvelopePicture):
-            return envelope(picture, values, count)
-        if isinstance(picture, FilterPicture):
-            return filter_curve(picture, values, count)
-        if isinstance(picture, EqualiserPicture):
-            return eq_curve(picture, values, count)
-        return wave(picture, values, count)
+            heights = envelope(picture, values, count)
+        elif isinstance(picture, FilterPicture):
+            heights = filter_curve(picture, values, count)
+        elif isinstance(picture, EqualiserPicture):
+            heights = eq_curve(picture, values, count)
+        else:
+            heights = wave(picture, values, count)
+        return plotted(heights, height) if heights else None
 
 
 def sketch_of(device: Device, group: str) -> Sketch | None:

@@ -26,6 +26,7 @@ _SHAPES: dict[str, Callable[[float], float]] = {
     "triangle": _triangle,
     "sine": lambda phase: math.sin(math.tau * phase),
     "saw": lambda phase: (phase + 0.5) % 1 * 2 - 1,
+    "saw_down": lambda phase: 1 - (phase + 0.5) % 1 * 2,
     "square": lambda phase: 1 if phase % 1 < 0.5 else -1,
     "trapezoid": lambda phase: min(1, max(-1, 2 * _triangle(phase))),
     "steps": _steps,
