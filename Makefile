@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo setup test test-jack test-alsa test-wheel test-windows lint docs pictures bench stored-data lock
+.PHONY: demo setup test test-jack test-alsa test-patchfiles test-wheel test-windows lint docs pictures bench stored-data lock
 
 demo: $(READY)
 	$(BIN)/patchdesk --demo
@@ -18,6 +18,15 @@ test-jack: $(READY)
 # RUN_IN can name a command that runs them elsewhere, such as in a virtual machine with a sequencer.
 test-alsa: $(READY)
 	$(RUN_IN) $(BIN)/python -m pytest -q -m alsa -p no:cacheprovider --color=no $$(grep -rl --include='*.py' mark.alsa tests)
+
+# Unpacks Debian's ardour-data into .venv, without installing it, and makes a device of each of its MIDNAM files.
+test-patchfiles: $(READY) .venv/patchfiles
+	PATCHDESK_PATCHFILES=.venv/patchfiles $(BIN)/python -m pytest -q -m patchfiles tests/formats/test_real_definitions.py
+
+.venv/patchfiles: | $(READY)
+	rm -rf $@.part && mkdir $@.part
+	cd $@.part && apt-get download -q ardour-data && dpkg-deb --fsys-tarfile *.deb | tar x --wildcards '*.midnam'
+	rm $@.part/*.deb && mv $@.part $@
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -q -m wheel tests/release

@@ -168,6 +168,10 @@ class Table:
         """Returns this table with values for keys that it does not give itself."""
         return Table({**values, **self._own}, self._source, self._trail, self._over)
 
+    def stand_in(self, **values: Any) -> "Table":
+        """Returns a table of just these values, whose errors point at this one."""
+        return Table(values, self._source, self._trail)
+
     def error(self, reason: str, key: str | None = None) -> FileError:
         """Returns an error that names the file and line of `key`, or of the table."""
         if self._over and (key in self._over._values if key else not self._own):

@@ -20,6 +20,7 @@ COMMANDS = {
     "ports": "ports",
     "detect": "ports",
     "devices": "devices",
+    "add-device": "add_device",
     "params": "devices",
     "get": "values",
     "set": "values",

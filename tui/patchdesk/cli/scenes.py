@@ -18,6 +18,7 @@ def scene(name: str | None, slots: tuple[str, ...], yes: bool, as_json: bool) ->
     """Recall, save or list scenes.
 
     With a name, select that scene's patches on all its instruments. With slots as well, save the scene.
+    A synth that has only controllers also takes a panel: DEVICE=library:NAME.
     """
     desk = open_desk(agrees=yes)
     if name is None:

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Coroutine
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from patchdesk.desk.known_names import KnownNames
@@ -10,6 +11,7 @@ from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import FileError, PatchdeskError
 from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.catalogue import Catalogue
+from patchdesk.model.device import Device
 from patchdesk.notes import set_middle_octave
 from patchdesk.storage.backups import Backups
 from patchdesk.storage.config_file import ConfigFile, put
@@ -37,7 +39,7 @@ class Context:
         self.catalogue = Catalogue(folders.devices, self.settings.devices)
         self.backups = Backups(folders.backups)
         self.name_cache = NameCache(folders.names)
-        self.names = KnownNames(self.settings_file, self.name_cache)
+        self.names = KnownNames(self.settings_file, self.name_cache, folders.guesses)
         self.tasks: set[asyncio.Task[None]] = set()
         self._writes: set[asyncio.Task[None]] = set()
         set_middle_octave(int(self.settings.middle_c[1]))
@@ -52,6 +54,12 @@ class Context:
         from patchdesk.storage.library.library import Library
 
         return Library(self.folders, self.catalogue)
+
+    def add_device_file(self, id: str, path: Path) -> Device:
+        """Takes in a new device file. The library is opened anew, as it may hold patches of that device."""
+        device = self.catalogue.add_own(id, path)
+        vars(self).pop("library", None)
+        return device
 
     async def remember(self, trail: list[str], **values: object) -> None:
         """Changes the settings. If they cannot be written, the user is told and all else goes on."""

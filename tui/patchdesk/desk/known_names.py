@@ -1,9 +1,11 @@
 """Keeps the names that values are shown with: the user's, from the settings, and each unit's categories."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from patchdesk.errors import InputError
 from patchdesk.model.device import Device
+from patchdesk.model.guesses import Guesses, read_guesses
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
@@ -16,7 +18,9 @@ from patchdesk.storage.settings import Settings
 class KnownNames:
     """The value names of all instruments. Any thread may read them."""
 
-    def __init__(self, settings: ConfigFile[Settings], cache: NameCache) -> None:
+    def __init__(self, settings: ConfigFile[Settings], cache: NameCache, guesses: Path) -> None:
+        self._guesses_folder = guesses
+        self._guesses: dict[str, ConfigFile[Guesses]] = {}
         self._settings = settings
         self._cache = cache
         self._categories: dict[str, Mapping[str, str]] = {}
@@ -24,7 +28,17 @@ class KnownNames:
     def of(self, device: Device, key: str = "") -> ValueNames:
         """Returns the names for the instrument with this key, or without one for the only unit of a model."""
         lists = self._settings.value.value_names.get(device.id, {})
-        return ValueNames(lists, self._categories.get(key or self._only_unit(device), {}))
+        categories = self._categories.get(key or self._only_unit(device), {})
+        return ValueNames(lists, categories, self.guesses_file(device).value)
+
+    def guesses_file(self, device: Device) -> ConfigFile[Guesses]:
+        """Returns the file of a device's guessed names. It is read when it is first wanted."""
+        return self._guesses.get(device.id) or self.read_guesses(device)
+
+    def read_guesses(self, device: Device) -> ConfigFile[Guesses]:
+        """Reads that file anew."""
+        file = self._guesses[device.id] = ConfigFile(self._guesses_folder / f"{device.id}.toml", read_guesses)
+        return file
 
     def for_file(self, device: Device, patches: Iterable[Patch]) -> ValueNames:
         """Returns the names for a file's patches. Its own settings count first. It reads the disk."""

@@ -9,6 +9,7 @@ from patchdesk.desk.edit.buffer import OpenFile, Sound
 from patchdesk.desk.edit.undo import stop_comparing
 from patchdesk.desk.files import UNSURE_ORDER, confirm_replacing, patches_in, write_file, written
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.sync.send_panel import require_values
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_file_bytes, read_patches
 from patchdesk.formats.patches.rewriting import splice_sysex
@@ -28,7 +29,9 @@ def suggested_path(instrument: Instrument, kind: Kind) -> Path:
     """Returns the file that the patch came from; or a new name, if that is unwritable or damaged."""
     sound = instrument.buffer(kind).sound
     if not (source := sound.source) or not source.file.messages:
-        return Path(f"{safe_name(sound.patch.name or f'{instrument.name} {kind.name}')}.syx")
+        name = safe_name(sound.patch.name or f"{instrument.name} {kind.name}")
+        # A panel's SysEx means nothing to other programs, so the readable form comes first.
+        return Path(f"{name}.toml" if kind.is_panel else f"{name}.syx")
     path = source.path
     if not os.access(path.parent, os.W_OK):
         return Path(f"{path.stem} edited.syx")
@@ -41,7 +44,9 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     stop_comparing(instrument)
     context, buffer = instrument.context, instrument.buffer(kind)
     sound, source = buffer.sound, buffer.sound.source
-    if kind.is_controls or sound.patch.is_unknown:
+    if kind.is_panel:
+        require_values(sound.patch, "save")
+    elif kind.is_controls or sound.patch.is_unknown:
         raise InputError(f"There is no {kind.name} to save. Open a file or read the instrument first.")
     _warn_of_order(context, sound)
     if source and source.file.messages and source.path.resolve() == path.resolve():
@@ -57,7 +62,7 @@ async def save(instrument: Instrument, kind: Kind, path: Path) -> str:
     if buffer.sound.original is sound.original and position < len(saved):
         buffer.mark_saved(sound.patch, saved[position])
     message = f"Saved {path}."
-    if not sound.patch.is_complete:
+    if not (sound.patch.is_complete or kind.is_panel):
         message += " It is incomplete: only the values that are known are in it."
     if source and source.entry.damage:
         message += f" It came from a damaged patch ({source.entry.damage[0]}), though it may look sound now."

@@ -36,6 +36,13 @@ class Catalogue:
     def ids(self) -> list[str]:
         return list(self._paths)
 
+    def add_own(self, id: str, path: Path) -> Device:
+        """Takes in a device file that the user's folder has gained, and returns the device."""
+        self._own, self._paths = self._own | {id: path}, self._paths | {id: path}
+        self._fitting.cache_clear()
+        self.problems.pop(id, None)
+        return self[id]
+
     def __contains__(self, typed: str) -> bool:
         return self._id(typed) in self._paths
 

@@ -91,6 +91,10 @@ class Kind:
     sysex: SysexMessages | None = None
     has_layout: bool = True
     """False if the device file gives it no parameters, but perhaps its name."""
+    is_panel: bool = False
+    """Its controls are all that the device has, so their values are saved and sent as its patch."""
+    learns: bool = False
+    """It has a row for every free controller, which is hidden until its knob is turned."""
 
     @threadsafe_cached_property
     def layout(self) -> Layout:
@@ -105,6 +109,11 @@ class Kind:
     @property
     def is_controls(self) -> bool:
         return self.holds == "controls"
+
+    @property
+    def has_patches(self) -> bool:
+        """Whether its values can be kept in a file or the library."""
+        return self.is_panel or not self.is_controls
 
     @property
     def is_exact(self) -> bool:

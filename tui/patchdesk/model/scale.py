@@ -55,6 +55,12 @@ class Scale:
     """Scales that take over while another parameter has a certain value."""
     was: "Scale | None" = None
     """How release 0.1 showed the same stored numbers. Bare numbers and old spellings are read by it."""
+    bands: tuple[range, ...] = ()
+    """Runs of a controller's numbers that mean the same. Each has one value here: see `band_value`."""
+
+    def snapped(self, value: int) -> int:
+        """Returns the value of the band that a received number lies in, or else that number."""
+        return next((band_value(band[0], band[-1]) for band in self.bands if value in band), value)
 
     @cached_property
     def values(self) -> Sequence[int]:
@@ -359,6 +365,13 @@ class BytesScale:
 
 
 AnyScale = Scale | NameScale | BytesScale
+
+
+def band_value(low: int, high: int) -> int:
+    """Returns the number that is sent for a band: the controller's end if it has one, or else its middle."""
+    if low == 0:
+        return low
+    return high if high in (127, 16383) else (low + high + 1) // 2
 
 
 @cache

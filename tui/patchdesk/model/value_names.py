@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import parse_value
 from patchdesk.model.device import Device
+from patchdesk.model.guesses import NO_GUESSES, Guesses
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -26,6 +27,8 @@ class ValueNames:
     """The user's names, by list and stored number."""
     categories: Mapping[str, str] = field(default_factory=dict)
     """The instrument's names of categories and subcategories, by the ID of the setting that holds each."""
+    guesses: Guesses = NO_GUESSES
+    """Names of patches, keys and controllers from another program's list."""
 
     def with_categories(self, categories: Mapping[str, str]) -> "ValueNames":
         return replace(self, categories=categories) if categories else self

@@ -77,5 +77,7 @@ def control_value(parameter: Parameter, change: Change) -> str:
         value = change.msb << 7 | (change.lsb or 0)
     elif change.lsb or (change.lsb is not None and change.type == "CC"):
         return change.value
+    if isinstance(parameter.scale, Scale):
+        value = parameter.scale.snapped(value)
     is_shown = parameter.scale.holds(value) and not parameter.by
     return parameter.scale.text(value) if is_shown else str(value)

@@ -122,6 +122,8 @@ class ControlListener:
         heard = []
         for pattern in _candidates(self._kind, unit.device_id, unit.channel, message[:2], len(message)):
             parameter, value = pattern.parameter, self._value(pattern, message)
+            if value is not None and isinstance(parameter.scale, Scale) and parameter.scale.bands:
+                value = parameter.scale.snapped(value)
             if value is not None and _holds(parameter, value):
                 heard.append((parameter, value))
         return heard
@@ -130,8 +132,8 @@ class ControlListener:
         if pattern.is_plain:
             return message[2]
         found = self._match(pattern, message)
-        if found is None:
-            return None
+        if found is None or ("ll" in found and "mm" not in found and message[0] >> 4 == 0xB):
+            return None  # A fine half says nothing until the coarse one has come.
         own = found.get("vv", found.get(f"{{{pattern.parameter.id}}}"))
         return found.get("mm", 0) << 7 | found.get("ll", 0) if own is None else own
 

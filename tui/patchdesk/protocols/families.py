@@ -8,6 +8,7 @@ from patchdesk.model.device import Device
 from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.family import Family
 from patchdesk.protocols.korg.family import KorgFamily
+from patchdesk.protocols.panel import PANEL, PanelFamily, panel_owner
 from patchdesk.protocols.roland.family import RolandFamily
 from patchdesk.protocols.roland.typed_checksums import with_checksums as with_checksums
 from patchdesk.protocols.sysex.family import SysexFamily
@@ -17,7 +18,9 @@ _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
 @cache
 def family_of(device: Device) -> Family:
-    """Returns the device's family. One that has only controls gets an address map with nothing in it."""
+    """Returns the device's family."""
+    if device.protocol.family == "controls":
+        return PanelFamily(device)
     if device.protocol.family == "sysex":
         return SysexFamily(device)
     return KorgFamily(device) if device.protocol.family == "korg" else RolandFamily(device)
@@ -25,6 +28,9 @@ def family_of(device: Device) -> Family:
 
 def recognise(message: bytes, devices: Iterable[Device]) -> tuple[Device, Decoded] | None:
     """Returns the first device whose own SysEx this is, and what the message means to it."""
+    if message.startswith(PANEL) and isinstance(devices, Catalogue):
+        id = panel_owner(message)
+        devices = [devices[id]] if id in devices else []
     if message.startswith(b"\xf0") and not message.startswith(_UNIVERSAL):
         for device in devices.candidates(message) if isinstance(devices, Catalogue) else devices:
             if decoded := family_of(device).decode(message):

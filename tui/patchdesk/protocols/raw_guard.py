@@ -159,6 +159,8 @@ def _danger(device: Device, event: Event) -> str | None:
         return stored if event.stores else None
     if not isinstance(event, Data | Value | SequencerEvents):
         return None
+    if event.kind.is_panel:
+        return f"This is a saved panel, which the {name} cannot read as it is. Use `patchdesk push`."
     if event.slot is not None or (not event.kind.has_buffer and is_dump(device, event)):
         return stored
     if isinstance(event, Data) and device.protocol.needs_bulk_load and not _is_one_live_edit(event):

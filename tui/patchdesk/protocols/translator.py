@@ -54,6 +54,8 @@ class Translator:
         self._time_codes = {"in": TimeCodeReader(), "out": TimeCodeReader()}
         self._patches: dict[Kind, Patch] = {}
         self._mode: int | None = None
+        self._slots: dict[int, Slot | None] = {}
+        """What the last program change on each channel selected."""
 
     def assume(self, device: Device | None) -> None:
         """Says whose controllers and banks the following channel messages are."""
@@ -91,12 +93,19 @@ class Translator:
         """Returns the words for a channel message, and the parameter that it sets."""
         text, device, type = reader.describe(message), self.device, message[0] >> 4
         if device and type == 0xB:
-            return self._controller(device, message, reader.change) or (text, None)
+            named = self._controller(device, message, reader.change)
+            return named or (f"{text} {self._names(device).guesses.controller(message[1])}".rstrip(), None)
+        if device and type == 0x9 and (guesses := self._names(device).guesses).keys:
+            kit = guesses.kit(self._slots.get(message[0] & 0x0F))
+            return f"{text} {guesses.key(kit, message[1])}".rstrip(), None
         if device and type == 0xC:
             channel = message[0] & 0x0F
             msb, lsb = reader.bank(channel)
-            if slot := self._selected(device, msb, lsb, message[1]):
-                return f"{text}: {slot}", None
+            slot = self._slots[channel] = self._selected(device, msb, lsb, message[1])
+            if slot:
+                name = slot.bank.names[slot.index] if slot.bank.names else ""
+                name = name or self._names(device).guesses.patch(slot)
+                return f"{text}: {device.kinds[slot.bank.kind].name} {slot} {name}".rstrip(), None
             if sound := control_names(device).sound(channel, msb, message[1]):
                 return f"{text}: {sound[0].title} = {sound[1]}", sound[0]
         return text, None
@@ -127,8 +136,8 @@ class Translator:
         values = " or ".join(f"{one.title} = {control_value(one, change)}" for one in controls[:_MOST_VALUES])
         return f"{values} ({change.source})", controls[0]
 
-    def _selected(self, device: Device, msb: int | None, lsb: int | None, program: int) -> str | None:
-        """Names the slot that a program change selects, if its bank is known."""
+    def _selected(self, device: Device, msb: int | None, lsb: int | None, program: int) -> Slot | None:
+        """Returns the slot that a program change selects, if its bank is known."""
         if device.knobs:
             # The last patch's switches say nothing of what the knobs move in this one.
             self._patches.pop(device.main_kind, None)
@@ -136,9 +145,7 @@ class Translator:
             return None
         kind = family_of(device).kind_in(self._mode) or device.main_kind
         slot = selected_slot(device, kind, msb, lsb, program, 0)
-        if slot is None or family_of(device).is_song(slot.bank):
-            return None
-        return f"{kind.name} {slot} {slot.bank.names[slot.index] if slot.bank.names else ''}".rstrip()
+        return None if slot is None or family_of(device).is_song(slot.bank) else slot
 
     def _universal(self, message: bytes) -> str:
         identity = parse_identity(message)

@@ -39,6 +39,10 @@ class Folders:
         return self.config / "devices"
 
     @property
+    def guesses(self) -> Path:
+        return self.config / "names"
+
+    @property
     def themes(self) -> Path:
         return self.config / "themes"
 

@@ -30,6 +30,7 @@ def _feature(name: str) -> ModuleType:
 if TYPE_CHECKING:
     from patchdesk.ui.actions import (
         connections,
+        definitions,
         files,
         finding,
         library,
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     )
 else:
     connections = _feature("connections")
+    definitions = _feature("definitions")
     files = _feature("files")
     finding = _feature("finding")
     library = _feature("library")
@@ -272,6 +274,20 @@ ACTIONS = [
             "Instruments and their ports",
             lambda app: connections.connections(app),
             also="ports settings devices midi",
+        ),
+        _action(
+            "add_device",
+            "",
+            "Add a device from a MIDI Guide CSV, MIDNAM or .ins",
+            lambda app: definitions.add_device(app),
+            also="import definition cakewalk synth names",
+        ),
+        _action(
+            "add_panel",
+            "",
+            "Add a synth by turning its knobs",
+            lambda app: definitions.add_panel(app),
+            also="learn general panel controllers",
         ),
         _action(
             "simulator",

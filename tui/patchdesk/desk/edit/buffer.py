@@ -62,6 +62,8 @@ class Buffer:
         """The edited patch, while the original is played for comparison."""
         self.loads = 0
         """Counts the patches that have been current, so that a slow job can tell that its own has gone."""
+        self.learnt: frozenset[Parameter] = frozenset()
+        """The hidden rows of a learning panel whose knobs were turned in this run."""
 
     @property
     def patch(self) -> Patch:
@@ -144,6 +146,9 @@ class Buffer:
             self.sound = sound.with_patches(after if sound.patch is before else edit(sound.patch), original)
             self.aside = self.aside and edit(self.aside)
         return changes
+
+    def learn(self, parameter: Parameter) -> None:
+        self.learnt |= {parameter}
 
     def take_control(self, parameter: Parameter, value: int) -> None:
         """Takes in a control that the instrument sent. That is no edit, and nothing to undo."""

@@ -8,11 +8,12 @@ from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.sync.read import reread_later
 from patchdesk.desk.sync.send_edits import batched, flush_now, send_edits
-from patchdesk.desk.sync.state import Scope
+from patchdesk.desk.sync.state import Scope, with_values
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import order_members
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
+from patchdesk.protocols.panel import panel_values
 
 
 def undo(instrument: Instrument) -> Step:
@@ -112,6 +113,10 @@ def _apply_load(instrument: Instrument, step: Step, sound: Sound) -> tuple[Sound
     left = buffer.sound, buffer.sync.on_device
     if not sound.is_on_instrument:
         instrument.load(sound)
+    elif buffer.kind.is_panel:
+        values = panel_values(sound.patch)
+        instrument.load(replace(sound, patch=with_values(buffer.sync.on_device, sound.patch, values)))
+        send_edits(instrument, buffer, buffer.unsent)
     elif buffer.kind.has_buffer:
         _restore_to_edit_buffer(instrument, buffer, sound)
     else:

@@ -66,7 +66,8 @@ class UndoHistory:
 
     def record_load(self, label: str, before: Sound, after: Sound, on_device: Patch) -> None:
         """Adds the step of loading another patch. Half a patch, left while it was being read, makes none."""
-        if before.patch.is_complete or before.source or before.edits:
+        is_panel = before.patch.kind.is_panel and not before.patch.is_unknown
+        if before.patch.is_complete or is_panel or before.source or before.edits:
             self.record(Step(label, before, after, is_load=True, on_device=on_device))
         self.undone = ()
 

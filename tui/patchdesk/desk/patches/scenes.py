@@ -2,20 +2,31 @@
 
 import asyncio
 import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.desk import Desk
+from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.load import open_file
 from patchdesk.desk.patches.select import select
 from patchdesk.desk.sync.read import is_readable, read_values, reported_slot
+from patchdesk.desk.sync.send_panel import push_panel
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError, PatchdeskError
+from patchdesk.formats.patches.patch_file import Entry
 from patchdesk.model.bank import Slot
+from patchdesk.protocols.panel import panel_values
 from patchdesk.storage.config_file import ConfigFile
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
+if TYPE_CHECKING:
+    from patchdesk.storage.library.items import Item
+
 Scene = dict[str, str]
-"""A slot for each instrument."""
+"""For each instrument a slot, a panel of the library as `library:ID`, or the one and then the other."""
+_LIBRARY = "library:"
 
 
 def scenes_of(desk: Desk) -> ConfigFile[dict[str, Scene]]:
@@ -26,18 +37,22 @@ def scenes_of(desk: Desk) -> ConfigFile[dict[str, Scene]]:
     return file
 
 
-def save_scene(desk: Desk, name: str, scene: Scene) -> str:
+def save_scene(desk: Desk, name: str, scene: Scene, panels: Mapping[str, Entry] | None = None) -> str:
+    """Saves a scene, and returns the report. `panels`, by instrument, go into the library under its name."""
     if not name.strip():
         raise InputError("A scene needs a name.")
+    for key, entry in (panels or {}).items():
+        kept = desk.context.library.add_panel(entry, name)
+        scene = scene | {key: f"{scene.get(key, '')} {_LIBRARY}{kept.id}"}
     if not scene:
         raise InputError("No instrument is known to play a slot. Select a patch on one first.")
     checked = {}
     for key, typed in scene.items():
         instrument = desk.instrument(key)
-        slot = instrument.device.slot(typed)
-        if not slot.bank.selectable:
+        slot, item = _choice(instrument, typed)
+        if slot and not slot.bank.selectable:
             raise InputError(f"No MIDI message selects {slot} on the {instrument.name}.")
-        checked[instrument.key] = str(slot)
+        checked[instrument.key] = f"{slot or ''} {_LIBRARY + item.id if item else ''}".strip()
     file = scenes_of(desk)
     known, old = file.value, _spelling(file.value, name)
     with file.editing() as document:
@@ -62,6 +77,13 @@ def playing_scene(desk: Desk) -> Scene:
     return scene
 
 
+def playing_panels(desk: Desk) -> dict[str, Entry]:
+    """Returns what each connected panel is known to be set to."""
+    panels = (one for one in desk.instruments if one.link and one.device.main_kind.is_panel)
+    known = {one: one.buffer(one.device.main_kind).sync.on_device for one in panels}
+    return {one.key: one.link_state.entry(patch) for one, patch in known.items() if panel_values(patch)}
+
+
 def describe(scene: Scene) -> str:
     return ", ".join(f"{key} {slot}" for key, slot in scene.items())
 
@@ -76,32 +98,68 @@ async def recall(desk: Desk, typed: str, *, connects: bool = False) -> str:
     for key, label in scenes[name].items():
         try:
             instrument = desk.instrument(key)
-            slot = instrument.device.slot(label)
+            if _LIBRARY in label:
+                slot, panel = await asyncio.to_thread(_opened_choice, instrument, label)
+            else:
+                slot, panel = instrument.device.slot(label), None
             if connects and instrument.link is None:
                 await desk.reach(instrument)
-            wanted.append((instrument, slot))
+            wanted.append((instrument, slot, panel))
         except PatchdeskError as error:
             failures.append(str(error))
-    failures += filter(None, await asyncio.gather(*(_select(*pair) for pair in wanted)))
+    failures += filter(None, await asyncio.gather(*(_select(*choice) for choice in wanted)))
     if failures:
         # Instruments that fail for one cause come with the same advice.
         sentences = dict.fromkeys(re.split(r"(?<=[.?]) ", " ".join(failures)))
         raise InstrumentError(f"The scene {name} is not complete. {' '.join(sentences)}")
     report = f"Scene {name}: {describe(scenes[name])}."
-    if mute := [one.name for one, slot in wanted if not is_readable(one, one.device.kinds[slot.bank.kind])]:
+    kinds = {
+        one: one.device.kinds[slot.bank.kind] if slot else one.device.main_kind for one, slot, _ in wanted
+    }
+    if mute := [one.name for one, kind in kinds.items() if not is_readable(one, kind)]:
         report += f" Unverified on the {listed(mute)}, which cannot be asked."
     return report
 
 
-async def _select(instrument: Instrument, slot: Slot) -> str:
-    """Selects a slot, and returns what went wrong. The next scene cancels this; it never cancels a store."""
+def _choice(instrument: Instrument, typed: str) -> tuple[Slot | None, "Item | None"]:
+    """Returns the slot and the panel that a scene gives an instrument. It reads the library."""
+    label, has_panel, name = typed.partition(_LIBRARY)
+    slot = instrument.device.slot(label) if label.strip() or not has_panel else None
+    if not has_panel:
+        return slot, None
+    library = instrument.context.library
+    library.refresh()
+    item = library.find(name.strip())
+    entry = library.entry(item)
+    if entry.device is not instrument.device or not entry.patch.kind.is_panel:
+        raise InputError(f"{item.name} is no panel of the {instrument.name}. A scene takes slots and panels.")
+    return slot, item
+
+
+def _opened_choice(instrument: Instrument, typed: str) -> tuple[Slot | None, OpenFile | None]:
+    from patchdesk.desk.files import opened_item
+
+    slot, item = _choice(instrument, typed)
+    return slot, opened_item(instrument.context, item) if item else None
+
+
+async def _select(instrument: Instrument, slot: Slot | None, panel: OpenFile | None) -> str:
+    """Selects a slot and then sends a panel, and returns what went wrong.
+
+    The next scene cancels this; it never cancels a store.
+    """
     failure = ""
 
     async def job() -> None:
         nonlocal failure
         try:
-            await select(instrument, slot)
-            await _check_selected(instrument, slot)
+            if slot:
+                await select(instrument, slot)
+                await _check_selected(instrument, slot)
+            if panel:
+                instrument.linked()
+                open_file(instrument, panel)
+                await push_panel(instrument, instrument.buffer(panel.entry.patch.kind))
         except PatchdeskError as error:
             failure = str(error)
 

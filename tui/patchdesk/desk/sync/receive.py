@@ -11,6 +11,7 @@ from patchdesk.desk.edit.undo_history import Step
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.load import request_read
 from patchdesk.desk.patches.select import note_selected
+from patchdesk.desk.sync.learn_rows import learn_row
 from patchdesk.desk.sync.modes import current_sequence, note_mode_left
 from patchdesk.desk.sync.panel_dumps import QUIET
 from patchdesk.desk.sync.read import (
@@ -104,7 +105,7 @@ class Receiver:
     def _own(self, decoded: Decoded) -> None:
         """Takes in a SysEx of the instrument's own model."""
         instrument, link = self._instrument, self._link
-        if decoded.damage:
+        if decoded.damage or link.device.main_kind.is_panel:
             return
         if not link.device.identities and decoded.device_id != link.unit.device_id:
             # It has no identity reply, so whatever it sends tells its ID.
@@ -173,7 +174,10 @@ class Receiver:
                 _take_edit(instrument, instrument.buffer(kind), edit)
         for controls, listener in self._controls.items():
             for parameter, value in listener.feed(message, unit):
-                instrument.buffer(controls).take_control(parameter, value)
+                buffer = instrument.buffer(controls)
+                if controls.learns and parameter.hidden and parameter not in buffer.learnt:
+                    learn_row(instrument, buffer, parameter)
+                buffer.take_control(parameter, value)
 
     def _controller(self, kind: Kind, number: int, position: int) -> None:
         if number in (_BANK_MSB, _BANK_LSB):

@@ -14,6 +14,7 @@ from patchdesk.desk.sync.fetch import fetch
 from patchdesk.desk.sync.modes import enter_mode_of, require_mode_of
 from patchdesk.desk.sync.read import back_up_playing, refresh
 from patchdesk.desk.sync.send_edits import edits_paused, write_whole
+from patchdesk.desk.sync.send_panel import push_panel
 from patchdesk.desk.user import User
 from patchdesk.errors import InputError, InstrumentError
 from patchdesk.model.kind import Kind
@@ -66,6 +67,8 @@ async def push(instrument: Instrument, kind: Kind, *, verify: bool = True) -> st
     """
     link, buffer = instrument.linked(), instrument.buffer(kind)
     stop_comparing(instrument)
+    if kind.is_panel:
+        return await push_panel(instrument, buffer)
     if kind.is_controls or buffer.patch.is_unknown:
         raise InputError(f"There is no {kind.name} to send. Open a file or read the instrument first.")
     if kind.holds != "settings":

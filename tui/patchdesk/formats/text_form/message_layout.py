@@ -56,7 +56,7 @@ class MessageLayout:
 
     def messages(self, patch: Patch) -> list[bytes]:
         """Returns the messages with this patch's values in them."""
-        if family_of(self.device).travels_whole(self.kind) and not self.rows:
+        if self.kind.is_panel or (family_of(self.device).travels_whole(self.kind) and not self.rows):
             return family_of(self.device).dump(patch, self.slot, Unit(self.device_id), to_file=True)
         kept = [row for row in self.rows if isinstance(row, bytes)]
         changed = iter(rewrite_messages(kept, self.device, self.slot, self._patch_in_whole_rows(), patch))
@@ -95,7 +95,7 @@ def layout_of(entry: Entry, messages: Sequence[bytes]) -> MessageLayout:
     plain = replace(
         plain_layout(entry, slot), at_live_address=isinstance(first, Data) and first.at_live_address
     )
-    if patch.known == plain.known and plain.messages(patch) == messages:
+    if kind.is_panel or (patch.known == plain.known and plain.messages(patch) == messages):
         return plain
     piece = replace(plain, rows=tuple(_row(plain, message, patch) for message in messages))
     return piece if piece.messages(patch) == messages else replace(plain, rows=tuple(messages))

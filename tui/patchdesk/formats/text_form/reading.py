@@ -13,7 +13,7 @@ from patchdesk.formats.patches.slot_names import named_slot
 from patchdesk.formats.recording import Part, Problem, Recording, RecordingBuilder
 from patchdesk.formats.text_encoding import decode_text
 from patchdesk.formats.text_form.message_layout import BlockSlice, MessageLayout, bank_message
-from patchdesk.formats.text_form.value_tables import hex_in, read_values
+from patchdesk.formats.text_form.value_tables import given_mask, hex_in, read_values
 from patchdesk.formats.text_form.writing import FORMAT
 from patchdesk.model.bank import Slot
 from patchdesk.model.catalogue import device_with_id
@@ -95,7 +95,7 @@ def read_text_form(text: str, devices: Iterable[Device]) -> Recording:
 
 def _read_patch_table(table: Table, line: int, devices: Iterable[Device], version: int) -> _PatchTable:
     device = _device(table, devices)
-    kinds = [id for id, kind in device.kinds.items() if not kind.is_controls]
+    kinds = [id for id, kind in device.kinds.items() if kind.has_patches]
     if not kinds:
         raise table.error(f"the {device.short} has no patches.", "device")
     typed = table.get("kind", str, kinds[0]).lower()
@@ -105,6 +105,11 @@ def _read_patch_table(table: Table, line: int, devices: Iterable[Device], versio
         table.number("device_id", 1, 16 if family.id_is_channel else 128, device.protocol.factory_id + 1) - 1
     )
     layout = MessageLayout(device, kind, slot if slot and slot.bank.has_dumps else None, device_id)
+    if kind.is_panel:
+        patch, _ = read_values(table, kind, given_mask(table, kind), 0xFF, version)
+        if not layout.messages(patch):
+            raise table.error("this panel has no values.")
+        return _PatchTable(line, layout, patch, None, False, _messages_in(table, "after"), [])
     has_own_place = kind.address is not None or (
         family.travels_whole(kind) and (kind.has_buffer or kind.holds == "settings")
     )

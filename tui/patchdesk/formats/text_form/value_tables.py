@@ -17,7 +17,7 @@ from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, hex_bytes, listed
 
 # The keys of a [[patch]] that are not the first word of an ID.
-_OWN_KEYS = frozenset(
+OWN_KEYS = frozenset(
     {"device", "kind", "slot", "device_id", "version", "live_address", "in_bank", "low_byte_first"}
     | {"messages", "events", "after", "unnamed"}
 )
@@ -97,6 +97,19 @@ def read_values(
     return replace(patch, data=(int.from_bytes(data) & int.from_bytes(known)).to_bytes(kind.size)), missing
 
 
+def given_mask(table: Table, kind: Kind) -> bytes:
+    """Returns the mask of the values that have a line. A panel's others are unknown."""
+    patch = Patch.unknown(kind)
+    for line in _lines(table, kind, ""):
+        patch = patch.with_value(line.parameter, line.parameter.default)
+    return patch.known
+
+
+def has_lines_for(patch: Patch) -> bool:
+    """Returns whether each of the patch's values can have a line. A panel has no bytes to fall back on."""
+    return all(parameter.id in _nameable(patch.kind) for parameter, _ in patch.values())
+
+
 def hex_in(table: Table, key: str, text: str) -> bytes:
     """Returns the bytes of hex text that stands under `key`, or raises an error that names its line."""
     try:
@@ -120,7 +133,7 @@ def _nameable(kind: Kind) -> dict[str, Parameter]:
     return {
         p.id: p
         for p in parameters
-        if _BARE_KEYS.fullmatch(p.id) and p.id not in groups and p.id.partition(".")[0] not in _OWN_KEYS
+        if _BARE_KEYS.fullmatch(p.id) and p.id not in groups and p.id.partition(".")[0] not in OWN_KEYS
     }
 
 
@@ -181,7 +194,7 @@ def _fill_unnamed(table: Table, data: bytearray, known: bytes, highest_byte: int
 def _lines(table: Table, kind: Kind, group: str) -> Iterator[_ValueLine]:
     parameters = _nameable(kind)
     for key in table:
-        if not group and key in _OWN_KEYS:
+        if not group and key in OWN_KEYS:
             continue
         id, written = group + key.lower(), table.get(key, object)
         if isinstance(written, dict) and id not in parameters and id.count(".") < _DEEPEST:
@@ -189,7 +202,7 @@ def _lines(table: Table, kind: Kind, group: str) -> Iterator[_ValueLine]:
         elif id in parameters:
             yield _ValueLine(parameters[id], table, key, written)
         else:
-            hint = ("" if group else did_you_mean(id, _OWN_KEYS)) or did_you_mean(id, parameters)
+            hint = ("" if group else did_you_mean(id, OWN_KEYS)) or did_you_mean(id, parameters)
             hint = hint or f" `patchdesk params {kind.device}` lists them."
             raise table.error(f"there is no parameter '{id}'.{hint}", key)
 

@@ -14,7 +14,7 @@ from patchdesk.formats.text_form.message_layout import (
     layout_of,
     plain_layout,
 )
-from patchdesk.formats.text_form.value_tables import value_lines
+from patchdesk.formats.text_form.value_tables import has_lines_for, value_lines
 from patchdesk.model.byte_order import depends_on_order, order_of, ordered_bytes
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
@@ -77,6 +77,8 @@ def _patch_tables(file: PatchFile) -> Iterator[_PatchTable]:
             sharing[index].append(entry)
     for entry in file.entries:
         first = entry.messages[0]
+        if entry.patch.kind.is_panel and (entry.damage or not has_lines_for(entry.patch)):
+            continue
         if all(len(sharing[index]) == 1 for index in entry.messages):
             yield _PatchTable(
                 entry, layout_of(entry, [file.messages[at] for at in entry.messages]), entry.messages

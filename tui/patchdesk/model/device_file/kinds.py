@@ -7,6 +7,7 @@ from pathlib import Path
 
 from patchdesk.bundle import bundled
 from patchdesk.model.bank import Bank
+from patchdesk.model.controllers import KEPT_CONTROLLERS, RESERVED_CONTROLLERS
 from patchdesk.model.device import Protocol
 from patchdesk.model.device_file.fields import (
     MOST_BYTES,
@@ -52,13 +53,20 @@ def read_kind(id: str, table: Table, device: str, file: Table, path: Path, proto
     is_named_here = isinstance(title, dict)
     has_layout = bool(files) or "layout" in table or layout in file.table("layouts")
     has_layout = has_layout or not (sysex or is_named_here)
+    read_layout = partial(_layout, table, layout if has_layout else None, file, files, root, usual)
+    if learns := holds == "controls" and table.get("learns", bool, False):
+        if files or layout in file.table("layouts"):
+            raise table.error("a kind that 'learns' its rows has no layout.", "learns")
+        read_layout = partial(_learning_layout, table, file.table("controllers"), root, usual)
     kind = Kind(
         id=id,
         device=device,
         name=name,
         prefix=root.prefix,
         blocks=blocks,
-        read_layout=partial(_layout, table, layout if has_layout else None, file, files, root, usual),
+        read_layout=read_layout,
+        is_panel=protocol.family == "controls",
+        learns=learns,
         has_layout=has_layout,
         sysex=sysex,
         holds=holds,
@@ -176,6 +184,23 @@ def _layout(
         title.number("text", 1, 256)
         rows = (*layouts.read_rows([title]), *rows)
     return expand_layout(rows, root)
+
+
+def _learning_layout(table: Table, names: Table, root: Root, usual: DefaultEncoding) -> Layout:
+    """Returns a row for each free controller. Only those that [controllers] names are on a page."""
+    rows = [
+        table.stand_in(
+            cc=number,
+            id=f"cc{number}",
+            name=names.get(str(number), str, "") or f"Knob {number}",
+            range=[0, 127],
+            hidden=str(number) not in names,
+            keep=number in KEPT_CONTROLLERS,
+        )
+        for number in range(128)
+        if number not in RESERVED_CONTROLLERS
+    ]
+    return expand_layout(LayoutReader([], usual).read_rows(rows), root)
 
 
 def _blocks(table: Table, name: str) -> tuple[Block, ...]:

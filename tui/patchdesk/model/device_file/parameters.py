@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+from patchdesk.model.controllers import RESERVED_CONTROLLERS
 from patchdesk.model.device_file.fields import read_address, read_pair
 from patchdesk.model.device_file.scales import ScaleReader
 from patchdesk.model.encoding import Encoding
@@ -12,7 +13,7 @@ from patchdesk.model.parameter import Condition, Parameter
 from patchdesk.model.scale import AnyScale, BytesScale, NameScale, Scale
 from patchdesk.tomlfile import Table
 
-_TOKEN = re.compile(r"[0-9A-F]{2}|[0389A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
+_TOKEN = re.compile(r"[0-9A-F]{2}|[0-9A-E]n|vv|mm|ll|kk|dd|ff|gg|hh|\{/?[a-z0-9_.]+\}")
 _RPN_NULL = "Bn 65 7F Bn 64 7F"
 # Rows that are stored alike share one encoding, and with it the masks that it works out.
 _shared = cache(Encoding)
@@ -114,7 +115,7 @@ def read_options(table: Table) -> RowOptions:
         needs=read_conditions(table, "needs"),
         live=table.get("live", bool, True),
         hidden=table.get("hidden", bool, False),
-        keep=table.get("keep", bool, False),
+        keep=table.get("keep", bool, any(cc in RESERVED_CONTROLLERS for cc in table.many("cc", int))),
         read_only=table.get("read_only", bool, False),
         note=table.get("note", str, ""),
         message=_read_message(table),
@@ -138,7 +139,12 @@ def read_conditions(row: Table, key: str) -> tuple[Condition, ...]:
 
 def _read_message(table: Table) -> tuple[str, ...]:
     """Returns the bytes and placeholders that set a control, from `cc`, `rpn`, `nrpn` or `message`."""
-    if "cc" in table:
+    if "cc" in table and isinstance(table.get("cc", object), list):
+        pair = table.many("cc", int)
+        if len(set(pair)) != 2 or len(pair) != 2 or not all(0 <= number <= 127 for number in pair):
+            raise table.error("a 14-bit 'cc' is two controllers from 0 to 127, the coarse one first.", "cc")
+        text = f"Bn {pair[0]:02X} mm Bn {pair[1]:02X} ll"
+    elif "cc" in table:
         text = f"Bn {table.number('cc', 0, 127):02X} vv"
     elif "rpn" in table or "nrpn" in table:
         key, high, low = ("rpn", "65", "64") if "rpn" in table else ("nrpn", "63", "62")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from patchdesk.model.device_file.fields import DEEPEST, MOST_VALUES, numbered_keys, read_labels, read_pair
-from patchdesk.model.scale import Piece, Scale
+from patchdesk.model.scale import Piece, Scale, band_value
 from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean
 
@@ -50,6 +50,8 @@ class ScaleReader:
         if "named" in table:
             named = table.table("named")
             names |= {value: named.get(key, str) for value, key in numbered_keys(named)}
+        bands = [_band(row) for row in table.rows("bands")]
+        names |= {band_value(band[0], band[-1]): name for band, name in bands}
         if "pieces" in table:
             pieces = tuple(_piece(row, whole=True) for row in table.rows("pieces"))
         else:
@@ -60,6 +62,10 @@ class ScaleReader:
             raise table.error(f"a scale can have {MOST_VALUES:,} values at most. Use 'bytes' for more.")
         if any(before.high > after.low for before, after in pairwise(pieces)):
             raise table.error("'pieces' must rise, and must not overlap.", "pieces")
+        if bands:
+            runs = sorted([*((b[0], b[-1]) for b, _ in bands), *((p.low, p.high) for p in pieces)])
+            if any(before[1] >= after[0] for before, after in pairwise(runs)):
+                raise table.error("'bands' must not overlap each other, or a 'range'.", "bands")
         if len(set(names.values())) < len(names):
             raise table.error("two values have the same name.")
         scale = Scale(
@@ -71,6 +77,7 @@ class ScaleReader:
             ordered=table.get("ordered", bool, bool(pieces)),
             cases=self._cases(table.table("cases")) if "cases" in table else {},
             was=self._was(table) if "was" in table else None,
+            bands=tuple(band for band, _ in bands),
         )
         if scale.was and not all(map(scale.holds, scale.was.values)):
             raise table.error("'was' has stored numbers that the scale itself lacks.", "was")
@@ -100,6 +107,12 @@ def _listed_names(table: Table) -> dict[int, str]:
             f"the range has {high - low + 1} values, but there are {len(names)} names.", "names"
         )
     return dict(enumerate(names, low))
+
+
+def _band(row: Table) -> tuple[range, str]:
+    (low, high), name = read_pair(row, "range"), row.get("name", str)
+    row.finish()
+    return range(low, high + 1), name
 
 
 def _piece(table: Table, *, whole: bool = False) -> Piece:

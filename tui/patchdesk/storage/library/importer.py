@@ -99,7 +99,11 @@ class _Importer:
             return
         if is_shared and self.other.hides(kept.digest):
             return
-        unknown = _Unknown() if payload.entry or unknown is None else unknown
+        if payload.entry and payload.entry.patch.kind.is_panel:
+            # A panel holds no name of its own.
+            unknown = _Unknown((unknown and unknown.name) or plain(Path(source).stem))
+        elif payload.entry or unknown is None:
+            unknown = _Unknown()
         metadata = Metadata(
             kept.digest,
             name=unknown.name,
@@ -258,6 +262,16 @@ def import_recording(
         importer.add_bank(whole, new_bank(whole, name, "syx", name, len(file.entries), damage))
     for payload in payloads:
         importer.add(payload, name, _Unknown(name, damage))
+    importer.flush()
+    if not importer.ids:
+        raise FileError(" ".join(importer.result.problems))
+    return repository.item(next(iter(importer.ids.values())))
+
+
+def import_panel(repository: Repository, entry: Entry, name: str) -> Item:
+    """Imports a panel under `name`, and returns its item. One that is there already keeps its own name."""
+    importer = _Importer(repository)
+    importer.add(Payload(entry), name, _Unknown(plain(name.strip())))
     importer.flush()
     if not importer.ids:
         raise FileError(" ".join(importer.result.problems))

@@ -12,7 +12,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.storage.folders import Folders
 from patchdesk.storage.library import trash
 from patchdesk.storage.library.banks import only_bank
-from patchdesk.storage.library.importer import import_entries, import_paths, import_recording
+from patchdesk.storage.library.importer import import_entries, import_panel, import_paths, import_recording
 from patchdesk.storage.library.index.records import folded, tag_key
 from patchdesk.storage.library.items import (
     BY_NAME,
@@ -56,6 +56,9 @@ class Library:
     def add_entries(self, entries: Iterable[Entry], source: str, bank: str = "") -> ImportResult:
         """Adds patches. If there are several, they are also kept together under the name `bank`."""
         return import_entries(self._repository, entries, source, bank)
+
+    def add_panel(self, entry: Entry, name: str) -> Item:
+        return import_panel(self._repository, entry, name)
 
     def add_recording(self, messages: Iterable[bytes], name: str, damage: Sequence[str] = ()) -> Item:
         return import_recording(self._repository, messages, name, damage)

@@ -55,7 +55,8 @@ class Payload:
     @cached_property
     def digest(self) -> str:
         """A hash of the data, which ignores the file's format, the slot and the device ID."""
-        if self.entry is None:
+        # A panel's message, unlike its bytes, stays the same when its device file gains a row.
+        if self.entry is None or self.entry.patch.kind.is_panel:
             return hashlib.sha256(self.syx).hexdigest()[:16]
         patch = self.entry.patch
         head = f"{patch.kind.device} {patch.kind.id} {self._has_wrong_checksum} ".encode()

@@ -6,6 +6,7 @@ from patchdesk.desk.connection.detect import Detection
 from patchdesk.desk.monitor import watch
 from patchdesk.errors import InputError
 from patchdesk.model.device import Device
+from patchdesk.ui.actions import definitions
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.modals.instrument_settings import edit_settings
 from patchdesk.ui.modals.picker import Choice, Picker
@@ -18,6 +19,10 @@ def connections(app: DeskApp) -> None:
     commands = [
         Choice("Detect instruments", partial(detect, app), "Ask every port what is on it"),
         Choice("Add an instrument", partial(add_instrument, app), "Another model, or a second of one"),
+        Choice(
+            "Add a device from a file", partial(definitions.add_device, app), "MIDI Guide, MIDNAM or .ins"
+        ),
+        Choice("Add a synth by its knobs", partial(definitions.add_panel, app), "It needs no definition"),
         Choice("Watch every input", partial(_watch_inputs, app), "Show in the monitor what any port sends"),
     ]
     app.open_screen(ConnectionsScreen(commands, app.desk.instruments.index(app.instrument)))

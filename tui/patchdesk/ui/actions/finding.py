@@ -125,12 +125,14 @@ def _searched_on(app: DeskApp, page: Page) -> Iterator[Parameter]:
 
 
 def _patches(app: DeskApp, bonus: int) -> Iterator[Choice]:
+    guesses = app.instrument.names.guesses
     for bank in app.instrument.device.banks.values():
         for slot in bank.slots:
             name = app.instrument.slots.name(slot)
-            if name or bonus:
+            guess = "" if name else guesses.patch(slot)
+            if name or guess or bonus:
                 yield Choice(
-                    name.name if name else "…",
+                    name.name if name else guess or "…",
                     partial(_go_to_slot, app, slot),
                     "patch",
                     f"{slot} ",

@@ -9,8 +9,10 @@ from pathlib import Path
 from patchdesk.desk.jobs import Progress
 from patchdesk.desk.library import added_words, import_instrument
 from patchdesk.desk.raw.record import LONGEST_WAIT, WAIT, record
+from patchdesk.desk.sync.send_panel import require_values
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InputError
+from patchdesk.model.patch import Patch
 from patchdesk.storage.library.items import ImportResult, Item
 from patchdesk.ui.app import DeskApp
 from patchdesk.ui.modals.file_picker import FilePicker
@@ -53,12 +55,32 @@ class Importing:
     def add_current(self) -> None:
         app, buffer, instrument = self._app, self._app.subject, self._app.instrument
         patch = buffer.aside or buffer.patch
+        if patch.kind.is_panel:
+            self._add_panel(patch)
+            return
         if not patch.is_complete:
             raise InputError(f"Not all of this {buffer.kind.name} is known. Read it first.")
         entry = app.client.do(instrument.link_state.entry, patch, buffer.sound.slot)
         entry.damage = list(buffer.sound.flaws)
         add = partial(self._library.add_entries, [entry], instrument.name)
         app.in_worker(add, partial(self._report, preface="Library: "))
+
+    def _add_panel(self, patch: Patch) -> None:
+        """Asks for a name first, as a panel holds none."""
+        app = self._app
+        require_values(patch, "keep")
+        entry = app.client.do(app.instrument.link_state.entry, patch)
+
+        def add(name: str) -> None:
+            if not name.strip():
+                raise InputError("A panel needs a name.")
+            app.in_worker(partial(self._library.add_panel, entry, name), kept)
+
+        def kept(item: Item) -> None:
+            app.tell(f"The library has this panel as {item.name}.")
+            self._changed()
+
+        Prompt("The panel's name", add).open()
 
     def _choose_path(self) -> None:
         FilePicker(_TITLE, self._add_path, takes_folder=True).open()

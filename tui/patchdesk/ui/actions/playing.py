@@ -127,7 +127,8 @@ def bindings(app: DeskApp) -> None:
 def choose_scene(app: DeskApp) -> None:
     def save(name: str) -> None:
         scene = app.client.do(scenes.playing_scene, app.desk)
-        app.client.in_thread(partial(scenes.save_scene, app.desk, name, scene), app.tell)
+        panels = app.client.do(scenes.playing_panels, app.desk)
+        app.client.in_thread(partial(scenes.save_scene, app.desk, name, scene, panels), app.tell)
 
     choices = []
     for number, (name, scene) in enumerate(scenes.scenes_of(app.desk).value.items(), 1):
@@ -189,6 +190,9 @@ def loopback(app: DeskApp) -> None:
 def _about_new_scene(app: DeskApp) -> str:
     scene = app.client.do(scenes.playing_scene, app.desk)
     about = f"It will select {scenes.describe(scene) or 'nothing'}. Edits are not in it."
+    if panels := app.client.do(scenes.playing_panels, app.desk):
+        selects = f"select {scenes.describe(scene)}, and " if scene else ""
+        about = f"It will {selects}send the panel of {listed(panels)}, which the library keeps."
     unknown = [
         one.name for one in app.desk.instruments if one.link and one.device.banks and one.key not in scene
     ]

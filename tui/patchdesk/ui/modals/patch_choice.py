@@ -32,7 +32,7 @@ def chosen_patch_name(
         return f"{slot.label} {name.name}"
     if is_wanted and slot not in slots.wanted.mentioned:
         client.do(slots.want, mentioned=(*slots.wanted.mentioned[1 - _MOST_WANTED :], slot))
-    return f"{slot.label} …"
+    return f"{slot.label} {instrument.names.guesses.patch(slot) or '…'}"
 
 
 def choose_patch(client: DeskClient, instrument: Instrument, parameter: Parameter) -> bool:
@@ -50,8 +50,11 @@ def choose_patch(client: DeskClient, instrument: Instrument, parameter: Paramete
         client.do(edits.change, instrument, kind, parameter.title, edit)
 
     slots = [(stored, slot) for stored, id in column.banks.items() for slot in device.banks[id].slots]
+    guesses = instrument.names.guesses
     choices = [
-        Choice(f"{slot.label} {name.name}" if name else slot.label, partial(pick, stored, slot))
+        Choice(
+            f"{slot.label} {name.name if name else guesses.patch(slot)}".rstrip(), partial(pick, stored, slot)
+        )
         for stored, slot in slots
         for name in [instrument.slots.name(slot)]
     ]

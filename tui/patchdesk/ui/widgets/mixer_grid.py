@@ -143,6 +143,7 @@ class MixerGrid(PageView):
         """Shares out the width: values first, then the slots' names, then the zones or else the bars."""
         page, heads = self.page, self.cells(self.cursor)
         label = max(len(page.label_of(number)) for number in page.numbers[:12]) + 2
+        label = max(label, max(map(len, self.labels(page.numbers))) + 1 if page.by_note else 0)
         label = max(label, len(page.label_of(page.numbers[-1])) + 1)
         sizes = [
             max(self._widest(n, rows), min(len(name), _WIDEST_HEADING)) + 1
@@ -216,7 +217,7 @@ class MixerGrid(PageView):
 
     def _row(self, row: int, widths: _Widths, order: list[int | Zone]) -> Line:
         number, cells = self.page.numbers[row], self.cells(row)
-        label = left(f" {self.page.label_of(number)}", widths.label)
+        label = left(f" {self.labels([number])[0]}", widths.label)
         line = [Span(label, "strong" if row == self.cursor else "dim", partial(self.move_to, row))]
         for one in order:
             if isinstance(one, Zone):

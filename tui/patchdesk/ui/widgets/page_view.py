@@ -1,6 +1,6 @@
 """What all views of a page share: changing, typing and marking the parameter under the cursor."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -40,6 +40,7 @@ _HINTS = [
     ("save", "save"),
     ("compare", "compare"),
 ]
+_LONGEST_KEY_NAME = 22
 
 
 @dataclass
@@ -119,6 +120,15 @@ class PageView(Rows):
     def hear_key(self, note: int) -> None:
         """Follows a key that was struck on the instrument."""
 
+    def labels(self, numbers: Iterable[int]) -> list[str]:
+        """Returns what these repeats are called. A drum key has its guessed name, if a list gave it one."""
+        page, instrument, guesses = self.page, self.instrument, self.instrument.names.guesses
+        if not (guesses.keys and page.by_note) or instrument.link_state.family.follows_song(self.kind):
+            return [page.label_of(number) for number in numbers]
+        slot = instrument.buffer(self.device.main_kind).sync.selected
+        kit = guesses.kit(slot, instrument.buffer(self.kind).patch.name)
+        return [f"{page.label_of(n)} {guesses.key(kit, n)[:_LONGEST_KEY_NAME]}".rstrip() for n in numbers]
+
     def corner(self) -> Line:
         """Returns the text for the bottom of the frame."""
         return []
@@ -143,6 +153,8 @@ class PageView(Rows):
 
     def hints(self) -> list[Hint]:
         buffer, hints = self.subject, [*self.own_hints(), *_HINTS]
+        if buffer.kind.is_panel:
+            hints = [("save", "save") if hint[0] == "store" else hint for hint in hints]
         if not buffer.sound.is_on_instrument or (buffer.sync.blocked and buffer.unsent):
             return [("send", "send"), *hints]
         if buffer.patch.is_unknown and self.instrument.link and not buffer.kind.is_controls:

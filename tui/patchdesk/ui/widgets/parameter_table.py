@@ -70,7 +70,7 @@ class ParameterTable(PageView):
     @property
     def members(self) -> list[Parameter]:
         """Everything on the page, whether or not it applies, group by group."""
-        if (key := (self.ids(self.numbers[0]), self.numbers)) != self._members[0]:
+        if (key := (self.ids(self.numbers[0]), self.numbers, self._learnt())) != self._members[0]:
             members, self._repeats = self._members_of(self.numbers)
             self._members = (key, members)
         return self._members[1]
@@ -114,7 +114,7 @@ class ParameterTable(PageView):
     def go_to(self, parameter: Parameter) -> bool:
         numbers = sorted(self.page.numbers, key=lambda number: number != self.number)
         number = next((n for n in numbers if any(covers(id, parameter) for id in self.page.ids(n))), None)
-        if number is None or parameter.hidden:
+        if number is None or (parameter.hidden and parameter not in self._learnt()):
             return False
         self.state.set_number(self.page, number)
         self._current = parameter
@@ -156,7 +156,7 @@ class ParameterTable(PageView):
     def corner(self) -> Line:
         parts = []
         if len(self.page.numbers) > 1:
-            parts.append(Span(f"‹ {self.page.label_of(self.number)} ›", "key"))
+            parts.append(Span(f"‹ {self.labels([self.number])[0]} ›", "key"))
         if (screens := math.ceil(len(self._flow.columns) / self._across)) > 1:
             parts.append(Span(f"{self._column() // self._across + 1} of {screens} ↓", "accent"))
         return parts
@@ -179,6 +179,9 @@ class ParameterTable(PageView):
             min(WIDEST, room.width // max(1, min(across, len(self._flow.columns))), width),
         )
         if not (columns or above):
+            if self.kind.learns:
+                channel = self.instrument.link_state.initial_unit.channel + 1
+                return [[Span(f" Turn a knob on the synth (channel {channel}) to give it a row.", "dim")]]
             return [[Span(" Nothing is on this page.", "dim")]]
         self._across = across = max(1, min(across, width // own))
         screens, start, tall = math.ceil(len(columns) / across), 0, max([tall, *map(len, columns)])
@@ -216,10 +219,11 @@ class ParameterTable(PageView):
 
     def _members_of(self, numbers: Sequence[int]) -> tuple[list[Parameter], dict[Parameter, int]]:
         """Returns the parameters of these repeats, and the repeat of each. What they share comes once."""
+        learnt = self._learnt()
 
         def under(ids: list[str]) -> list[Parameter]:
             found = dict.fromkeys(
-                p for id in ids for p in self.device.under(id) if not p.hidden or p.id == id
+                p for id in ids for p in self.device.under(id) if not p.hidden or p.id == id or p in learnt
             )
             return [parameter for group in grouped(found) for parameter in group.parameters]
 
@@ -231,6 +235,13 @@ class ParameterTable(PageView):
         repeats = {one: number for number in numbers for one in each[number] if one not in shared}
         leading = takewhile(shared.__contains__, first)
         return list(dict.fromkeys([*leading, *repeats, *first])), repeats
+
+    def _learnt(self) -> frozenset[Parameter]:
+        """Returns the rows that a learning panel has gained: from its knobs, or from a saved panel."""
+        if not self.kind.learns:
+            return frozenset()
+        buffer = self.instrument.buffer(self.kind)
+        return buffer.learnt.union(parameter for parameter, _ in buffer.patch.values())
 
     def _fits(self, numbers: Sequence[int]) -> bool:
         (members, repeats), room = self._members_of(numbers), self.state.room

@@ -93,6 +93,10 @@ class PatchList(Rows):
             return ""
         name, category = self._instrument.slots.name(slot), self._category(slot)
         unread = f"Its name has not been read: {self.app.keymap.label('read')} reads this bank's."
+        guesses = self._instrument.context.names.guesses_file(self._device)
+        if guess := guesses.value.patch(slot):
+            unread = f"{guess} is a guess from a list. {unread}"
+        unread = guesses.problem or unread
         stale = "remembered from an earlier run, so it may have changed" if name and name.is_stale else ""
         return " · ".join(filter(None, [str(slot), name.name if name else unread, category, stale]))
 
@@ -169,8 +173,8 @@ class PatchList(Rows):
     def _row(self, slot: Slot, row: int, width: int) -> Line:
         name, click = self._instrument.slots.name(slot), partial(self.click_row, row)
         is_selected = slot == self._instrument.buffer(self.kind).sync.selected
-        if name is None:
-            text, style = "…", "dim"
+        if name is None or (slot.bank.names and not name.name):
+            text, style = self._instrument.names.guesses.patch(slot) or ("" if name else "…"), "dim"
         elif name.is_stale:
             text, style = f"{name.name} ?", "dim"
         else:

@@ -199,7 +199,7 @@ def _candidates(items: Sequence[Item]) -> str:
 
 
 def _all_kinds(devices: Catalogue) -> list[Kind]:
-    return [kind for device in devices.in_order() for kind in device.kinds.values() if not kind.is_controls]
+    return [kind for device in devices.in_order() for kind in device.kinds.values() if kind.has_patches]
 
 
 def _kinds(database: Database, devices: Catalogue, query: _Query) -> list[Kind]:
