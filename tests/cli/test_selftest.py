@@ -1,6 +1,7 @@
 """`selftest`, against simulators that agree with the device file and ones that differ from it."""
 
 import random
+import re
 import shutil
 from dataclasses import replace
 from itertools import pairwise
@@ -456,7 +457,7 @@ def test_live_edits_that_are_coarser_than_the_values_agree_within_their_toleranc
     selftest(shell, "pocket", pocket(), status=0)
 
 
-@pytest.mark.parametrize("device", ["dx7"])
+@pytest.mark.parametrize("device", ["dx7", "minilogue"])
 def test_an_editor_of_the_general_family_agrees_with_its_simulator(shell, device):
     simulator = edited(simulate(CATALOGUE[device]))
     assert selftest(shell, device, simulator, status=0) == {}
@@ -466,3 +467,12 @@ def test_an_editor_of_the_general_family_agrees_with_its_simulator(shell, device
 def test_a_dx7_that_numbers_its_changes_otherwise_differs(shell):
     other = unlike("dx7", "device.toml", "1n qq pp vv", "1n pp qq vv")
     assert "it stayed at" in selftest(shell, "dx7", other)["live_edits", "differs"]
+
+
+def test_a_minilogue_with_other_controllers_differs_by_more_than_their_rounding(shell):
+    ours, theirs = '43 = "filter.cutoff"\n44 = ', '44 = "filter.cutoff"\n43 = '
+    found = selftest(shell, "minilogue", unlike("minilogue", "device.toml", ours, theirs))
+    assert set(re.findall(r"\w+\.\w+(?=:)", found["live_edits", "differs"])) == {
+        "filter.cutoff",
+        "filter.resonance",
+    }

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from patchdesk.bundle import bundled
+from patchdesk.midi.packet import Packet
 from patchdesk.model.bank import Slot
 from patchdesk.model.device_file import check
 from patchdesk.model.patch import Patch
@@ -14,6 +15,7 @@ from patchdesk.protocols.controls import ControlListener, control_messages
 from patchdesk.protocols.events import Remark, with_content
 from patchdesk.protocols.families import family_of
 from patchdesk.protocols.family import Unit
+from patchdesk.protocols.panel_knobs import knob_turn
 from patchdesk.protocols.program_change import select_messages
 from patchdesk.simulators.factory_sounds import FactorySounds
 from patchdesk.simulators.panel import simulate
@@ -121,13 +123,21 @@ def test_every_live_edit_decodes_as_itself_and_arrives(device, kind):
         packets = family.edit_packets(
             heard, heard.with_value(parameter, value), parameter, slot, simulator.unit
         )
+        if packets is None and not family.goes_alone(parameter):
+            messages = family.dump(heard.with_value(parameter, value), slot, simulator.unit)
+            packets = [Packet(tuple(messages), 0)]
         decoded = heard
         for packet in packets:
             feed(simulator, packet.messages, gap=1)
+            if packet.messages[0][0] & 0xF0 == 0xB0:
+                turn = knob_turn(device, decoded, *packet.messages[0][1:])
+                decoded = decoded.with_value(turn.parameter, turn.value)
+                continue
             for event in events(device, packet.messages):
                 decoded = decoded if isinstance(event, Remark) else with_content(decoded, event)
-        assert decoded == heard.with_value(parameter, value), parameter.id
-        assert simulator.patch(kind, slot).value(parameter) == value, parameter.id
+        arrived = simulator.patch(kind, slot).value(parameter)
+        assert abs(arrived - value) <= family.edit_tolerance(parameter), parameter.id
+        assert decoded == heard.with_value(parameter, arrived), parameter.id
     assert not simulator.faults
 
 

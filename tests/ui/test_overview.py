@@ -13,7 +13,7 @@ from support.screen import on_screen
 from support.screen_work import heard
 
 KINDS = [("sh01", 0), ("sh201", 0), ("krome", 0), ("krome", "combi"), ("gp7", 0), ("gt5", 0)]
-KINDS += [("dx7", 0)]
+KINDS += [("dx7", 0), ("minilogue", 0)]
 
 
 def overview(device, **options):

@@ -64,7 +64,7 @@ def knob_message(device: Device, patch: Patch, parameter: Parameter, channel: in
                 if meaning.parameter is parameter:
                     if not device.protocol.takes_knobs:
                         return control_change(channel, controller, round(meaning.scale.position(value) * 127))
-                    if value in meaning.scale.values:
+                    if value in meaning.scale.values and not meaning.is_unsure:
                         return control_change(channel, controller, _in_band(meaning.scale, value))
     return None
 

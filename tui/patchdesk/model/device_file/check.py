@@ -70,7 +70,8 @@ def _overlaps(kind: Kind) -> Iterator[FileError]:
     owners: dict[int, list[tuple[Parameter, int]]] = {}
     for parameter in kind.layout.parameters:
         for offset, bits in enumerate(parameter.encoding.mask, parameter.offset):
-            owners.setdefault(offset, []).append((parameter, bits))
+            if bits:  # A split value owns nothing between its two bytes.
+                owners.setdefault(offset, []).append((parameter, bits))
     reported = set()
     for sharing in owners.values():
         if len(sharing) > _MOST_SHARING:

@@ -1,6 +1,7 @@
 """The `Family` of instruments whose messages are templates in their device file."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil
 
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet
@@ -142,6 +143,10 @@ class SysexFamily(Family):
         is_fine = isinstance(parameter.scale, Scale) and len(parameter.scale.values) > 128
         return is_fine and not parameter.message and self._is_knob(parameter)
 
+    def edit_tolerance(self, parameter: Parameter) -> int:
+        scale = parameter.scale
+        return ceil(len(scale.values) / 128) if isinstance(scale, Scale) and self.is_rounded(parameter) else 0
+
     def travels_whole(self, kind: Kind) -> bool:
         return kind.sysex is not None
 
@@ -187,7 +192,7 @@ class SysexFamily(Family):
         return f"{what} is not described for the {self.device.short}: its device file needs {keys}."
 
     def _is_knob(self, parameter: Parameter) -> bool:
-        targets = (target for targets in self.device.knobs.values() for target in targets)
+        targets = (one for targets in self.device.knobs.values() for one in targets if not one.is_unsure)
         return self.device.protocol.takes_knobs and any(target.id == parameter.id for target in targets)
 
     def _require_whole(self, patch: Patch) -> None:
