@@ -3,7 +3,7 @@ import re
 import pytest
 
 from support.screen import on_screen
-from support.screen_work import go_to, quiet_screen
+from support.screen_work import go_to, quiet_screen, read_patch
 
 
 def picture_rows(screen):
@@ -65,3 +65,9 @@ async def test_the_effects_of_an_overview_stay_in_sight_above_the_monitor():
         await screen.press("m")
         assert "● Reverb" in screen.text and "Choose DIST" in screen.text
         assert (screen.find("● Tone 2"), screen.find("Resonance")) == before
+
+
+async def test_a_large_chain_page_lists_the_values_of_the_effects_that_are_on():
+    async with quiet_screen("gt5", size=(200, 50)) as screen:
+        await read_patch(screen)
+        assert "Drive 38" in screen.row("Drive") and "Sustain" not in screen.text

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import islice
 
 from textual.geometry import Offset
 
@@ -16,13 +17,14 @@ from patchdesk.ui.widgets.page_view import UNKNOWN
 from patchdesk.ui.widgets.parameter_table import ParameterTable
 
 _BOX = 21
+_MOST_VALUES = 10
 
 
 class EffectChain(ParameterTable):
     """The places of the chain come first, and the page's other parameters follow as a table."""
 
-    _boxes = (1, 1)
-    """How many effects were drawn side by side, and how many lines each row of them has."""
+    _boxes = (1, 1, _BOX)
+    """How many effects were drawn side by side, and the lines and the width of each."""
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -90,11 +92,11 @@ class EffectChain(ParameterTable):
         chain, current, (width, height) = self.chain, self.parameter, self.state.room
         width = min(width, self.scrollable_content_region.width)
         across = max(1, min(5, (width - len(" IN▸ OUT")) // (_BOX + 2)))
-        rows = [self._path(chain, start, across, current) for start in range(0, len(chain), across)]
-        # Each row has its names, and as room allows its types and a blank line.
-        tall = max(1, min(3, (height - 3) // max(1, len(rows))))
-        lines = [line for row in rows for line in [*row, []][:tall]]
-        self._boxes = (across, tall)
+        starts = range(0, len(chain), across)
+        # Each row has its names, and as room allows its types, their first values and a blank line.
+        tall = max(1, min(3 + _MOST_VALUES, (height - 3) // max(1, len(starts))))
+        self._boxes = (across, tall, max(_BOX, (width - len(" IN▸ OUT")) // across - 2))
+        lines = [line for start in starts for line in [*self._path(chain, start, current), []][:tall]]
         return lines, chain.index(current) // across * tall if current in chain else 0
 
     def _move(self, place: Parameter, index: int, gesture: LongGesture | None = None) -> None:
@@ -105,30 +107,42 @@ class EffectChain(ParameterTable):
         self.go_to(goal)
 
     def _drag_effect(self, gesture: LongGesture, at: Offset) -> None:
-        across, tall = self._boxes
-        index = (at.y + self.top) // tall * across + max(
-            0, min(across - 1, (at.x - len(" IN")) // (_BOX + 2))
-        )
+        across, tall, box = self._boxes
+        index = (at.y + self.top) // tall * across + max(0, min(across - 1, (at.x - len(" IN")) // (box + 2)))
         is_on_chain = 0 <= index < math.ceil(len(self.chain) / across) * across
         if (place := self.place) and is_on_chain and index != self.chain.index(place):
             self._move(place, index, gesture)
 
-    def _path(self, chain: list[Parameter], start: int, across: int, current: Parameter | None) -> list[Line]:
+    def _path(self, chain: list[Parameter], start: int, current: Parameter | None) -> list[Line]:
+        across, tall, width = self._boxes
+        values = [[Span("   ")] for _ in range(tall - 3)]
         names = [Span(" IN" if start == 0 else "   ", "heading")]
         types = [Span("   ")]
         for place in chain[start : start + across]:
             click = partial(self.click_parameter, place)
-            box, type = self._box(place, click), self._member(place, "type")
+            box, type = self._box(place, click, width), self._member(place, "type")
             names += [
                 Span(" ▸", "accent"),
                 *(under_cursor(box, self.is_focused) if place is current else box),
             ]
-            types.append(Span(left(f"     {self.text(type) if type else ''}", _BOX + 2), "dim", click))
+            types.append(Span(left(f"     {self.text(type) if type else ''}", width + 2), "dim", click))
+            texts = self._values(place, len(values), width - 4)
+            for line, text in zip(values, texts + [""] * len(values), strict=False):
+                line.append(Span(left(f"     {text}", width + 2), "text", partial(self.go_to, place)))
         if start + across >= len(chain):
             names.append(Span("▸ OUT", "heading"))
-        return [names, types]
+        return [names, types, *values]
 
-    def _box(self, place: Parameter, click: Click) -> Line:
+    def _values(self, place: Parameter, most: int, width: int) -> list[str]:
+        """Returns the first values of an effect that is on, each with its name."""
+        group, switch, type = self._group(place), self._member(place, "switch"), self._member(place, "type")
+        if not (group and most) or (switch and not self.buffer(switch).patch.value(switch)):
+            return []
+        own = (one for one in self.device.under(group) if one not in (switch, type) and not one.hidden)
+        pairs = [(one.name, self.text(one)) for one in islice(filter(self._applies, own), most)]
+        return [f"{left(name, width - len(text) - 1)} {text}" for name, text in pairs]
+
+    def _box(self, place: Parameter, click: Click, width: int) -> Line:
         switch = self._member(place, "switch")
         is_on = self.buffer(switch).patch.value(switch) if switch else 1
         lamp = "●" if is_on else "○"
@@ -139,7 +153,7 @@ class EffectChain(ParameterTable):
         return [
             Span(mark.text, mark.style, click),
             Span(lamp, "good" if lamp == "●" else "dim", click),
-            Span(left(f" {self.text(place)}", _BOX - 2), "value" if lamp == "●" else "dim", click),
+            Span(left(f" {self.text(place)}", width - 2), "value" if lamp == "●" else "dim", click),
         ]
 
     def _group(self, place: Parameter) -> str | None:
