@@ -42,7 +42,7 @@ async def test_with_several_instruments_digits_choose_and_zero_says_how_to_type(
         await go_to(screen, CUTOFF)
         before = heard(screen)
         await screen.type("60", then=None)
-        assert said(screen) == "Digits choose the instrument. enter types a value."
+        assert said(screen) == "Digits choose the instrument. To type a value, press enter."
         await screen.press("enter")
         assert "Now 58" in screen.text and heard(screen) == before
         await screen.press("escape", "2")

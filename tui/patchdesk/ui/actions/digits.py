@@ -28,7 +28,7 @@ def start_value(character: str, app: DeskApp) -> None:
         return
     _guard_enter(app)
     if len(app.desk.instruments) > 1:
-        raise InputError(f"Digits choose the instrument. {app.keymap.label('enter')} types a value.")
+        raise InputError(f"Digits choose the instrument. To type a value, press {app.keymap.label('enter')}.")
     raise InputError("There is no value to type here.")
 
 
