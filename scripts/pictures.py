@@ -42,7 +42,7 @@ Frame = tuple[float, list[str]]
 """How many seconds it stays, and the elements of each row."""
 
 PICTURES = {
-    "desk": Picture((150, 38), ["y", "jjj", "LL", "j", "LLL", "k"], "2 edits"),
+    "desk": Picture((150, 38), ["y", "jjjjj", "LL", "j", "LLLL", "k"], "Cutoff:"),
     "voicing": Picture((100, 24), ["Tlight\r", "4", "/tone color key\r", "v>>"], "Tone Color"),
     "chain": Picture((100, 24), ["5", "]", "llll"], "Overdrive"),
 }
@@ -51,10 +51,10 @@ RECORDING = [
     Scene("Each instrument opens on its whole sound", ["y"], "Brass Stack"),
     Scene("The arrows choose a value, and change it", ["jjj", *"LLLL", "j", *"LLLLL"], "2 edits"),
     Scene("m shows what is sent, in words", ["m", "k", *"HHH"], "Filter › Cutoff ="),
-    Scene("/ finds any parameter", ["m/", "lfo", " rate", "enter"], "LFO"),
-    Scene("3 goes to the KROME", ["3"], "KROME"),
-    Scene("4 goes to the V-Piano", ["4"], "V-Piano"),
-    Scene("5 goes to the GT-5 and its chain of effects", ["5", *"llll"], "OD/DS"),
+    Scene("/ finds any parameter", ["m/", "lfo", " rate", "enter"], "Mod LFO"),
+    Scene("3 goes to the KROME", ["3"], "Morning Keys"),
+    Scene("4 goes to the V-Piano", ["4"], "Recital Grand"),
+    Scene("5 goes to the GT-5 and its chain of effects", ["5", *"llll"], "Porch Blues"),
 ]
 STEP_SECONDS, SCENE_SECONDS = 0.35, 2.2
 
@@ -141,6 +141,7 @@ def record() -> str:
                 play(desk, [step])
                 frames.append((STEP_SECONDS, [*rows_of(desk.screen), caption]))
             desk.wait_for(scene.shows)
+            desk.wait_for_quiet()
             frames[-1] = (SCENE_SECONDS, [*rows_of(desk.screen), caption])
         return svg_of(desk.screen, animated(frames), more_rows=2)
 
