@@ -2,8 +2,9 @@
 
 import random
 from collections.abc import Iterator
+from functools import partial
 
-from benchmarks.stand import CATALOGUE, PROGRAM, RING, Peer, now, running
+from benchmarks.stand import CATALOGUE, PROGRAM, RING, Peer, Stand, now, running
 from patchdesk.desk.monitor.history import HISTORY
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
@@ -50,19 +51,27 @@ def measure() -> Iterator[tuple[str, str]]:
         with running(PROGRAM, "edit", device, peers=(synth,), settings=settings) as stand:
             stand.settle()
             stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
+            stand.until_shown("No MIDI yet")
             stand.wait(1)
             start, written, memory = now(), len(stand.output), []
+            used = stand.processor_seconds
             for number in range(parts):
                 synth.waiting += part + bytes([MARK, number])
-                stand.until_shown(f"{MARK:02X} {number:02X}")
+                stand.until(partial(_shows, stand, f"{MARK:02X} {number:02X}"))
                 memory.append(f"{stand.megabytes:.0f}")
             took = now() - start
+            used = stand.processor_seconds - used
             output = f"{(len(stand.output) - written) / took / 1000:.1f} kB/s"
             if bandwidth == "full":
                 stand.until_shown(f"{parts * (PART + 1) - HISTORY:,} older ones")
                 yield f"Messages a second decoded, none lost, {device}", f"{parts * PART / took:,.0f}"
+                yield "The same for each second of processor time", f"{parts * PART / used:,.0f}"
                 yield f"Memory after each {PART:,} of them", f"{', '.join(memory)} MB"
             yield f"Terminal output in that flood, {bandwidth} bandwidth", output
+
+
+def _shows(stand: Stand, text: str) -> bool:
+    return text in stand.text
 
 
 def _ring_output() -> float:

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import closing, contextmanager
 
 import pytest
@@ -239,3 +240,13 @@ async def test_a_long_sysex_crosses_raw_devices_both_ways_with_clock_inside(cabl
     await asyncio.gather(desk.close(), synth.close())
     assert replies == [dump[:-1] + b"\0\xf7"]
     assert clocks
+
+
+def test_messages_that_are_read_together_keep_the_times_between_them(system):
+    with mirror("Timer"), closing(open_port("Timer")) as port:
+        for _ in range(2):
+            port.write(NOTE)
+            time.sleep(1)
+        pieces = []
+        eventually(lambda: pieces.extend(port.read_timed()) or len(pieces) == 2)
+    assert pieces[1][1] - pieces[0][1] == pytest.approx(1, abs=0.5)
