@@ -2,11 +2,23 @@
 
 import sys
 
-from benchmarks import audibility, backup, flood, keys, library, repaints, resting, splitting, start, times
+from benchmarks import (
+    audibility,
+    backup,
+    bundle,
+    flood,
+    keys,
+    library,
+    repaints,
+    resting,
+    splitting,
+    start,
+    times,
+)
 
 PARTS = {
     part.__name__.split(".")[1]: part
-    for part in (start, keys, repaints, flood, times, resting, backup, splitting, library, audibility)
+    for part in (start, bundle, keys, repaints, flood, times, resting, backup, splitting, library, audibility)
 }
 
 if unknown := [name for name in sys.argv[1:] if name not in PARTS]:

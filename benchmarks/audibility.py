@@ -23,7 +23,7 @@ STRENGTHS = (0.2, 0.5, 1.0)
 def measure() -> list[tuple[str, str]]:
     figures = []
     for device in Catalogue().in_order():
-        if device.main_kind.holds == "sound":
+        if device.main_kind.holds == "sound" and device.main_kind.has_layout:
             has_rule = shaping_of(device).voices
             figures += _figures(device) if has_rule else [(device.short, "no rule, so everything passes")]
     return figures

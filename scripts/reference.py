@@ -1,6 +1,7 @@
-"""Writes docs/commands.md from the commands, and docs/keys.md from the table of actions."""
+"""Writes the manual's generated pages: the commands, the keys, and the table of other instruments."""
 
 import inspect
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
@@ -8,6 +9,9 @@ from pathlib import Path
 import click
 
 from patchdesk.cli.main import main
+from patchdesk.model.catalogue import Catalogue
+from patchdesk.model.device import Device
+from patchdesk.protocols.families import family_of
 from patchdesk.ui.bindings import Action, key_label
 from patchdesk.ui.keymap import ACTIONS
 
@@ -16,6 +20,11 @@ MARK = "<!-- `make docs` writes the rest of this page from the code. -->\n"
 # The hand-written part of the page explains these once.
 ROUTE = {"--port", "--input", "--device-id", "--channel", "--speed", "--rate"}
 SHARED = {"--json", "--yes"}
+# The other devices say this in the first two lines of their files.
+EVIDENCE = {
+    "dx7": ("Dexed, Edisyn", "5 banks of 32, among them a TX7's and a DX7II's"),
+    "minilogue": ("minilogue-access-rs", "3 programs, the settings"),
+}
 
 
 def commands(group: click.Group, context: click.Context) -> Iterator[tuple[click.Command, click.Context]]:
@@ -96,9 +105,43 @@ def keys_reference() -> str:
     return "\n\n".join(sections)
 
 
+def instrument_row(device: Device) -> list[str]:
+    kind, family = device.main_kind, family_of(device)
+    banks = [bank for bank in device.banks.values() if bank.kind == kind.id]
+    sysex = kind.sysex
+    requests = {
+        "current": sysex.request if sysex else kind.has_buffer,
+        "slot": sysex.slot_request if sysex else any(bank.has_dumps for bank in banks),
+        "bank": sysex and sysex.bank_request,
+    }
+    writable = [bank for bank in banks if bank.writable and not family.why_unwritable(bank.slots[0])]
+    stated = re.match(r"# Source: (.*)\n# Real dumps: (.*)", device.path.read_text(encoding="utf-8"))
+    source, dumps = stated.groups() if stated else EVIDENCE[device.id]
+    return [
+        f"**{device.name}**" if kind.has_layout else device.name,
+        code(device.id),
+        "yes" if kind.title else "",
+        ", ".join(what for what, is_described in requests.items() if is_described),
+        "yes" if kind.has_buffer else "",
+        str(sum(len(bank.labels) for bank in writable) or ""),
+        "yes" if device.identities else "",
+        dumps,
+        source,
+    ]
+
+
+def instruments_reference() -> str:
+    heads = ["Instrument", "ID", "Names", "Requests", "Push", "Store", "Detected", "Real dumps", "Source"]
+    devices = sorted(
+        (one for one in Catalogue() if one.protocol.is_lenient), key=lambda one: one.name.lower()
+    )
+    return table(heads, [instrument_row(device) for device in devices])
+
+
 def pages() -> dict[Path, str]:
     """Each page keeps what stands above the mark."""
     written = {DOCS / "commands.md": commands_reference(), DOCS / "keys.md": keys_reference()}
+    written[DOCS / "instruments" / "others.md"] = instruments_reference()
     return {
         path: f"{path.read_text(encoding='utf-8').partition(MARK)[0]}{MARK}\n{text}\n"
         for path, text in written.items()

@@ -6,7 +6,7 @@ import pytest
 
 from patchdesk.storage.folders import Folders
 from support.config import write_settings
-from support.rig import CATALOGUE
+from support.rig import EACH_SORT
 
 SOUND_CHANGE = "F0 41 00 00 04 12 0A 00 06 00 00 70 F7"
 ELEVEN = " ".join(
@@ -40,7 +40,7 @@ def test_a_dry_run_prints_the_messages_for_the_factory_id(shell, words, lines):
     assert (result.out.splitlines(), result.err, result.sent) == (lines, "", [])
 
 
-@pytest.mark.parametrize("device", CATALOGUE.ids)
+@pytest.mark.parametrize("device", EACH_SORT)
 def test_every_sort_of_live_parameter_has_a_dry_run(shell, device):
     listed = shell.ok(f"params {device} --json").json
     sorts = {re.sub(r"\d+", "", one["id"]): one for one in listed if one["live"] and one["max"] is not None}

@@ -24,15 +24,21 @@ NAMED = {
     "krome/A020.MID": "notes, controllers",
     "krome/COMBI.CLEAR.MID": "KROME with no patch data",
     "other/boss_gt3_patch.syx": "another model.*BOSS GT-3",
-    "other/korg_m1ex.mid": "another model.*Korg M1",
-    "other/korg_minilogue_xd.syx": "another model.*minilogue xd",
     "other/roland_junods_traffic.log": "2,304 messages for another model.*JUNO-DS",
-    "other/roland_jv1080_patch.syx": "another model.*JV-1080",
+}
+OTHER_SYNTHS = {
+    "other/korg_m1ex.mid": ("m1", "One World"),
+    "other/korg_minilogue_xd.syx": ("miniloguexd", "1982theme"),
+    "other/roland_jv1080_patch.syx": ("jv1080", "Super JV Pad"),
 }
 
 
 def test_every_sample_is_accounted_for(samples):
-    assert {str(path.relative_to(samples)) for path in samples.rglob("*.*")} == {*OPENING, *NAMED}
+    assert {str(path.relative_to(samples)) for path in samples.rglob("*.*")} == {
+        *OPENING,
+        *NAMED,
+        *OTHER_SYNTHS,
+    }
 
 
 @pytest.mark.parametrize("name", OPENING)
@@ -44,13 +50,19 @@ def test_a_sample_opens_with_its_values(samples, name):
     assert patch.is_complete != name.startswith("krome")
 
 
+@pytest.mark.parametrize("name", OTHER_SYNTHS)
+def test_a_sample_of_another_synth_opens_with_its_name(samples, name):
+    entry = open_patches(samples / name, DEVICES).entries[0]
+    assert (entry.device.id, entry.patch.name, entry.flaws) == (*OTHER_SYNTHS[name], [])
+
+
 @pytest.mark.parametrize("name", NAMED)
 def test_a_sample_with_no_patch_is_named_for_what_it_is(samples, name):
     with pytest.raises(FileError, match=NAMED[name]):
         open_patches(samples / name, DEVICES)
 
 
-@pytest.mark.parametrize("name", [*OPENING, *list(NAMED)[1:]])
+@pytest.mark.parametrize("name", [*OPENING, *OTHER_SYNTHS, *list(NAMED)[1:]])
 def test_a_sample_converts_to_text_and_back(samples, name):
     messages = open_recording(samples / name).messages[:100]
     assert read_patches(file_bytes(messages, ".toml", DEVICES), DEVICES).messages == messages

@@ -82,7 +82,7 @@ def test_each_byte_is_labelled_and_a_wrong_checksum_gets_the_right_one(message, 
         ("F0 43 10 4C 02 01 00 7F 01 F7", "XG › Reverb Type = 7F 01 (hex) ("),
         ("F0 43 10 4C 08 09 07 02 F7", "XG Part 10 › Part Mode = Drum 1 ("),
         ("F0 43 10 4C 30 24 02 40 F7", "Yamaha XG Parameter Change (address 30 24 02, data 40)"),
-        ("F0 43 00 09 20 00 01 02 03 F7", "Yamaha Bulk Dump, 5 bytes, not checked"),
+        ("F0 43 00 04 20 00 01 02 03 F7", "Yamaha Bulk Dump, 5 bytes, not checked"),
     ],
 )
 def test_what_is_known_reads_in_words_and_the_rest_as_address_and_data(message, words):

@@ -98,7 +98,7 @@ def test_damage_is_named(message, damage):
 
 
 def test_another_models_message_is_nobodys():
-    assert recognise(hx("F0 41 10 6A 12 03 00 00 00 41 3C F7"), DEVICES) is None
+    assert recognise(hx("F0 41 10 46 12 03 00 00 00 41 3C F7"), DEVICES) is None
 
 
 @pytest.mark.parametrize("kind", ["tone", "setup", "system"])

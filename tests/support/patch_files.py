@@ -10,11 +10,12 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch
 
 DEVICES = Catalogue()
+# A reface DX has a first and a last message that are in no patch. Its real dump is tested instead.
 KINDS = [
     (device.id, id)
     for device in DEVICES.in_order()
     for id, kind in device.kinds.items()
-    if not kind.is_controls
+    if not kind.is_controls and device.id != "refacedx"
 ]
 IDENTITY_REQUEST = bytes.fromhex("F0 7E 7F 06 01 F7")
 

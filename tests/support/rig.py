@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import asynccontextmanager
 
+from patchdesk.bundle import bundled
 from patchdesk.desk.context import Context
 from patchdesk.desk.desk import Desk
 from patchdesk.desk.user import DeclinedError
@@ -13,6 +14,8 @@ from support.midi_system import MidiSystem
 
 # Reading device files anew for every test would take most of its time.
 CATALOGUE = Catalogue()
+# For tests that are slow on every device: those with a folder, and one that has only dumps.
+EACH_SORT = [*sorted(path.parent.name for path in bundled("devices").glob("*/device.toml")), "prophet08"]
 
 
 class ScriptedUser:

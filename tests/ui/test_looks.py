@@ -8,7 +8,7 @@ from patchdesk.ui.slow_link import to_ascii
 from patchdesk.ui.spans import Span, cut, text_of, width_of
 from patchdesk.ui.themes import read_theme, theme_files
 from support.config import write_settings
-from support.rig import CATALOGUE
+from support.rig import CATALOGUE, EACH_SORT
 from support.screen import on_screen
 
 
@@ -79,7 +79,7 @@ async def test_middle_c_can_be_c3():
         assert "Split Point C3" in screen.row("Split Point")
 
 
-@pytest.mark.parametrize("device", CATALOGUE.ids)
+@pytest.mark.parametrize("device", EACH_SORT)
 async def test_every_character_of_every_kind_of_page_has_a_plain_stand_in(device):
     async with on_screen(device, size=(200, 50), port="sim") as screen:
         await screen.press("m", "f")

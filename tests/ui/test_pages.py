@@ -3,11 +3,11 @@ from textual.geometry import Size
 
 from patchdesk.desk.notices import Notice
 from patchdesk.ui.spans import width_of
-from support.rig import CATALOGUE
+from support.rig import CATALOGUE, EACH_SORT
 from support.screen import on_screen
 from support.screen_work import quiet_screen
 
-DEVICES = CATALOGUE.ids
+DEVICES = EACH_SORT
 
 
 def on_simulator(screen, id):

@@ -12,7 +12,7 @@ from patchdesk.simulators.factory_sounds import FactorySounds
 from patchdesk.storage.library import importer
 from support.file_system import IS_WINDOWS
 
-JV1080 = bytes.fromhex("F0 41 10 6A 12 03 00 00 00 41 3C F7")
+JV80 = bytes.fromhex("F0 41 10 46 12 03 00 00 00 41 3C F7")
 GM_ON = bytes.fromhex("F0 7E 7F 09 01 F7")
 
 
@@ -68,12 +68,12 @@ def test_strays_and_bad_files_are_named_and_stop_nothing(library, sound, saved, 
     saved("a/cover.png", b"\x89PNG....")
     saved("a/song.mid", write_midi_file([GM_ON, b"\x90\x40\x40"], 0))
     saved("a/torn.zip", b"PK\x03\x04 and no more")
-    good = saved("b/c/good.syx", sound("Good"), JV1080)
+    good = saved("b/c/good.syx", sound("Good"), JV80)
     if not IS_WINDOWS:  # It needs a privilege for symbolic links.
         (tmp_path / "in/b/loop").symlink_to(tmp_path / "in")
     before = good.read_bytes()
     added = library.add_paths([tmp_path / "gone.syx", tmp_path / "in"])
-    assert [item.name for item in added.items] == ["Good", "Roland JV-1080 good"]
+    assert [item.name for item in added.items] == ["Good", "Roland JV-80 good"]
     assert [name in text for name, text in zip(["gone", "torn"], added.problems, strict=True)] == [True] * 2
     assert all(name in text for name, text in zip(["cover", "song"], added.skipped, strict=True))
     assert good.read_bytes() == before
@@ -90,17 +90,17 @@ def test_no_name_decides_a_path(library, sound, saved, folders, tmp_path):
 
 
 def test_unknown_sysex_is_kept_whole_and_named_by_model_and_file(library, saved, rebuilt):
-    (item,) = library.add_paths([saved("pack.zip", write_archive({"Bells.syx": GM_ON + JV1080}))]).items
-    assert (item.device, item.name) == ("", "Roland JV-1080 Bells")
-    assert library.messages(item) == [GM_ON, JV1080]
+    (item,) = library.add_paths([saved("pack.zip", write_archive({"Bells.syx": GM_ON + JV80}))]).items
+    assert (item.device, item.name) == ("", "Roland JV-80 Bells")
+    assert library.messages(item) == [GM_ON, JV80]
     assert rebuilt().search("device:unknown").items == (item,)
     with pytest.raises(InputError, match="unknown instrument"):
         library.entry(item)
 
 
 def test_a_recording_keeps_its_name_and_any_known_patches_in_it(library, sound, names, rebuilt):
-    item = library.add_recording([b"\xf8", JV1080, *messages_of(sound("Pad"))], "Rack dump")
-    assert library.messages(item) == [JV1080]
+    item = library.add_recording([b"\xf8", JV80, *messages_of(sound("Pad"))], "Rack dump")
+    assert library.messages(item) == [JV80]
     assert names(within=rebuilt()) == ["Pad", "Rack dump"]
     with pytest.raises(InputError, match="no SysEx"):
         library.add_recording([b"\x90\x40\x40"], "Notes")

@@ -41,7 +41,7 @@ def label_bytes(message: bytes, devices: Iterable[Device]) -> list[Field]:
 def _sysex(message: bytes, devices: Iterable[Device]) -> list[Field]:
     if message[1] in (0x7E, 0x7F):
         return universal_fields(message)
-    if found := recognise(message, devices):
+    if (found := recognise(message, devices)) and found[0].protocol.family != "sysex":
         name, protocol = found[0].name, found[0].protocol
         if protocol.family == "korg":
             return korg_fields(protocol.model, name, message)
