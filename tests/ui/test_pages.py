@@ -270,7 +270,7 @@ async def test_a_combination_is_a_mixer_with_program_names_once_the_user_agrees_
         await screen.wait(12)
         assert "Slow Tide Pad" in screen.row(" 78 ")
         await screen.press("]")
-        assert "▆" in screen.row(" C3 ")
+        assert "· ▆" in screen.row("┃ 2 ") and " C3 " in screen.row("┃ 2 ")
 
 
 async def test_a_drum_key_is_reached_by_playing_it():
