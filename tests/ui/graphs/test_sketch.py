@@ -7,9 +7,10 @@ from patchdesk.model.shaping.groups import groups_of
 from patchdesk.ui.graphs.braille import plotted
 from patchdesk.ui.graphs.sketch import sketch_of
 from patchdesk.ui.slow_link import to_ascii
-from support.instruments import GP7, GT5, KROME, SH01, SH201, typed
+from support.instruments import DEVICES, GP7, GT5, KROME, SH01, SH201, typed
 
 WIDTH, ROWS = 32, 4
+DRAWN = [SH01, SH201, GP7, GT5, KROME, DEVICES["dx7"], DEVICES["minilogue"]]
 
 
 def drawn(device, group, **values):
@@ -32,7 +33,7 @@ def peak(tops):
     return tops.index(max(tops))
 
 
-@pytest.mark.parametrize("device", [SH01, SH201, GP7, GT5, KROME], ids=lambda device: device.id)
+@pytest.mark.parametrize("device", DRAWN, ids=lambda device: device.id)
 def test_every_picture_keeps_its_size_at_the_extremes_and_is_blank_while_unknown(device):
     groups = [group for kind in device.kinds.values() if kind.id != "drumkit" for group in groups_of(kind)]
     sketches = {id(sketch._picture): sketch for group in groups if (sketch := sketch_of(device, group))}
