@@ -276,7 +276,7 @@ async def test_a_combination_is_a_mixer_with_program_names_once_the_user_agrees_
 async def test_a_drum_key_is_reached_by_playing_it():
     async with on_screen("krome") as screen:
         await screen.press("}", "}", "]")
-        await screen.wait(12)
+        await screen.wait(20)  # The category names come first, and then the kit.
         screen.rig.press("krome", "play D2")
         await screen.wait()
         assert "‹ D2 ›" in screen.text

@@ -30,7 +30,7 @@ async def test_the_chain_says_what_the_effect_under_the_cursor_is():
 async def test_a_timbre_that_is_off_has_no_zone():
     async with on_screen("krome") as screen:
         screen.rig.press("krome", "mode combi play")
-        await screen.wait(4)
+        await screen.wait(11)  # The category names come first.
         await screen.press("]")
         assert "▆" in screen.row("┃ 3 ")
         assert screen.row("┃ 4 ").endswith("C-1 off G9 1 off 127 ┃")
