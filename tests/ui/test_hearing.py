@@ -60,7 +60,9 @@ async def test_a_gt5_is_unread_then_waits_and_is_heard_after_the_write():
         assert "◆ not read" in screen.text and "r read" in screen.row("Not read")
         await read_patch(screen)
         assert is_said_to_be_heard(screen)
+        screen.app.rng.seed(0)
         await screen.press("*", "enter")
+        await screen.settle()
         assert "waiting" in screen.row("GT-5") and "marked ◆" in screen.text
         await screen.press("p")
         await screen.settle()
@@ -73,6 +75,7 @@ async def test_a_gt5_is_unread_then_waits_and_is_heard_after_the_write():
 
 async def test_values_that_were_stored_in_a_gt5_no_longer_wait():
     async with on_screen("gt5", port="sim") as screen:
+        screen.app.rng.seed(0)
         await screen.press("*", "enter", "w", "enter")
         await agree(screen)
         assert "waiting" not in screen.text and "select U1-1-1 to play" in screen.text
