@@ -1,6 +1,7 @@
 """Describes any MIDI message in plain words, down to a parameter's name and displayed value."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from patchdesk.errors import FileError
@@ -114,27 +115,13 @@ class Translator:
         self, device: Device, message: bytes, change: Change | None
     ) -> tuple[str, Parameter | None] | None:
         """Describes a controller by the device file, or returns None if that does not name it."""
-        channel, number, position = message[0] & 0x0F, message[1], message[2]
+        number, position = message[1:]
         if number in device.knobs:
             patch = self._patch(device.main_kind)
             if turn := knob_turn(device, patch, number, position):
                 moved = turn.parameter if isinstance(turn, Turn) else turn.candidates[0]
                 return _knob_words(patch, turn, number, position), moved
-        names = control_names(device)
-        is_own = number in device.controllers or names.controls("CC", number, channel)
-        if is_own and (change is None or change.type == "CC"):
-            # An instrument may use the number of a fine partner, say, for something of its own.
-            change = Change("CC", number, position)
-        if change is None:
-            return None
-        controls = names.controls(change.type, change.number, channel)
-        if change.type == "CC" and change.number in device.controllers:
-            text = f"{change.source} {device.controllers[change.number]} = {change.value}"
-            return text, controls[0] if controls else None
-        if not controls:
-            return None
-        values = " or ".join(f"{one.title} = {control_value(one, change)}" for one in controls[:_MOST_VALUES])
-        return f"{values} ({change.source})", controls[0]
+        return _control_words(device, message, change)
 
     def _selected(self, device: Device, msb: int | None, lsb: int | None, program: int) -> Slot | None:
         """Returns the slot that a program change selects, if its bank is known."""
@@ -179,6 +166,28 @@ class Translator:
             damage = f"Damaged {device.short} message, {decoded.damage}"
             text = f"{damage}: {text}" if text else damage
         return Translation(text, bool(decoded.damage), device, parameter)
+
+
+@lru_cache(2048)
+def _control_words(
+    device: Device, message: bytes, change: Change | None
+) -> tuple[str, Parameter | None] | None:
+    channel, number, position = message[0] & 0x0F, message[1], message[2]
+    names = control_names(device)
+    is_own = number in device.controllers or names.controls("CC", number, channel)
+    if is_own and (change is None or change.type == "CC"):
+        # An instrument may use the number of a fine partner, say, for something of its own.
+        change = Change("CC", number, position)
+    if change is None:
+        return None
+    controls = names.controls(change.type, change.number, channel)
+    if change.type == "CC" and change.number in device.controllers:
+        text = f"{change.source} {device.controllers[change.number]} = {change.value}"
+        return text, controls[0] if controls else None
+    if not controls:
+        return None
+    values = " or ".join(f"{one.title} = {control_value(one, change)}" for one in controls[:_MOST_VALUES])
+    return f"{values} ({change.source})", controls[0]
 
 
 def _foreign(message: bytes) -> Translation:

@@ -156,10 +156,11 @@ class ChannelReader:
         """Describes a complete message with a status from 80 to EF, leaving out its channel."""
         from mido import Message
 
+        if message[0] >> 4 == 0xB:
+            # The commonest message of a flood, and parsing it would cost more than describing it.
+            return self._control(message[0] & 0x0F, message[1], message[2])
         parsed = Message.from_bytes(message)
         match parsed.type:
-            case "control_change":
-                return self._control(parsed.channel, parsed.control, parsed.value)
             case "note_on" if not parsed.velocity:
                 return f"Note Off {note_name(parsed.note)}"
             case "note_on":
