@@ -55,6 +55,7 @@ def test_a_row_whose_controller_is_taken_goes_by_its_nrpn(shell):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_spreadsheets_csv_reads_the_same(shell, encoding):
     text = CSV.replace("Brick", "Mäander").replace("; ", "|").replace(",", "\t").replace("|", "; ")
+    text = text.replace("16383", "16,383").replace("usage\n", "usage\n\t\t\t(text)\n")
     Path("saved.csv").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert "Acme Mäander as acme_maander, with 4 controls" in shell.ok("add-device saved.csv").out
 

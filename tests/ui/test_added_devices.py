@@ -2,12 +2,13 @@ import asyncio
 
 from patchdesk.desk.add_device import add_device
 from patchdesk.desk.context import Context
+from patchdesk.desk.patches.select import select
 from patchdesk.storage.folders import Folders
 from support.config import write_settings
 from support.definitions import CSV, INS, written
 from support.rig import ScriptedUser
 from support.screen import on_screen
-from support.screen_work import go_to
+from support.screen_work import go_to, quiet_screen
 
 
 def add(folder, text, name):
@@ -80,11 +81,18 @@ async def test_a_general_panel_learns_its_rows_and_has_them_next_time(tmp_path):
         assert "Cutoff" in screen.text and "Knob 21" in screen.text and "Knob 22" not in screen.text
 
 
-async def test_guesses_stand_for_unread_programs_and_drum_keys(tmp_path):
-    add(tmp_path, INS.replace("Key[0,5]", "Key[*,*]"), "krome")
+async def test_guesses_stand_for_programs_that_are_not_read(tmp_path):
+    add(tmp_path, INS, "krome")
     write_settings("[instruments.krome]\nchannel = 1\n")
     async with on_screen() as screen:
         await screen.press("tab")
         assert "A000 ≈ Grand" in screen.text
+
+
+async def test_drum_keys_have_the_guessed_names_of_the_selected_program(tmp_path):
+    add(tmp_path, INS, "krome")
+    async with quiet_screen("krome") as screen:
+        krome = screen.app.instrument
+        await select(krome, krome.device.slot("A005"))
         await go_to(screen, "drumkit.key36.voice.assign")
-        assert "≈ Kick" in screen.text
+        assert "C2 ≈ Kick" in screen.text

@@ -12,7 +12,7 @@ from patchdesk.formats.definitions.device_text import device_text, id_for
 from patchdesk.formats.definitions.guessing import guesses_for, guesses_text, key_guesses
 from patchdesk.formats.definitions.reading import open_definitions, read_definition
 from patchdesk.model.device import Device
-from patchdesk.model.guesses import MARK, Guesses
+from patchdesk.model.guesses import ANY_PATCH, MARK, Guesses
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import is_allowed_name
 from patchdesk.words import counted, listed, plain
@@ -104,6 +104,8 @@ def _add_names(context: Context, device: Device, definition: Definition, advice:
     if not has:
         raise _nothing_in(definition, advice)
     path = _save_guesses(context, device, guesses)
+    if guesses.keys and ANY_PATCH not in guesses.kits:
+        advice = f" Keys are named in a drum kit that the file has, or while its program is selected.{advice}"
     message = f"Gave the {device.short} {has}, shown as guesses ({MARK}): {plain(str(path))}.{advice}"
     return Added(device, path, False, message, definition.left_out)
 

@@ -1,6 +1,7 @@
 """What a definition says of one instrument, whatever its format, and what had to be left out of it."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -111,11 +112,13 @@ def mistake(line: int, reason: str) -> FileError:
 
 def tidy(text: str, longest: int = _LONGEST_NAME) -> str:
     """Returns a name on one line, with no control characters, and cut if it is very long."""
-    name = plain(" ".join(text.split()))
+    name = plain(" ".join(unicodedata.normalize("NFC", text).split()))
     return name if len(name) <= longest else f"{name[: longest - 1]}…"
 
 
 def whole_number(text: str | None, highest: int) -> int | None:
     """Returns the number in the text, or None unless that is one from 0 to `highest`."""
-    found = re.fullmatch(r"\s*([0-9]{1,9})(?:\.0+)?\s*", text or "")
+    # A spreadsheet may have saved 16383 as 16,383.
+    digits = re.sub(r"^([1-9][0-9]?)[,.'\s]([0-9]{3})$", r"\1\2", (text or "").strip())
+    found = re.fullmatch(r"([0-9]{1,9})(?:\.0+)?", digits)
     return int(found[1]) if found and int(found[1]) <= highest else None

@@ -32,6 +32,8 @@ def read_midi_guide(text: str) -> list[Listed]:
     for line, row in _rows(text):
         name = tidy(f"{row.get('manufacturer', '')} {row['device']}") if row.get("device") else name
         devices.setdefault(name, []).append((line, row))
+    if len(devices) > 1 and (unnamed := devices.pop("", None)):
+        next(iter(devices.values()))[:0] = unnamed
     return [Listed((name,), partial(_definition, name, rows)) for name, rows in devices.items()]
 
 

@@ -181,7 +181,7 @@ class ParameterTable(PageView):
         if not (columns or above):
             if self.kind.learns:
                 channel = self.instrument.link_state.initial_unit.channel + 1
-                return [[Span(f" Turn a knob on the synth (channel {channel}) to give it a row.", "dim")]]
+                return [[Span(f" Turn a knob on the synth (channel {channel}).", "dim")]]
             return [[Span(" Nothing is on this page.", "dim")]]
         self._across = across = max(1, min(across, width // own))
         screens, start, tall = math.ceil(len(columns) / across), 0, max([tall, *map(len, columns)])
