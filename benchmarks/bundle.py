@@ -27,7 +27,7 @@ def measure() -> list[tuple[str, str]]:
         (folder / "patch.syx").write_bytes(syx_of([Entry(sh01, Patch.initial(sh01.main_kind))]))
         programs = [_program(folder / "without", KEPT), _program(folder / "with", tuple(CATALOGUE.ids))]
         rows = []
-        for what, seconds in (("Start of a new user's desk", _start), ("show, of an SH-01 patch", _show)):
+        for what, seconds in (("Start of the demo", _start), ("show, of an SH-01 patch", _show)):
             # The first round only compiles the modules.
             rounds = [[seconds(program, folder) for program in programs] for _ in range(RUNS + 1)][1:]
             without, with_all = map(median, zip(*rounds, strict=True))
@@ -54,8 +54,8 @@ def _program(folder: Path, ids: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _start(program: tuple[str, ...], folder: Path) -> float:
-    with running(*program) as stand:
-        stand.until_written("KROME")
+    with running(*program, "--demo") as stand:
+        stand.until_written("Cutoff")
         return stand.processor_seconds
 
 
