@@ -47,8 +47,8 @@ def test_silence_and_a_spoiling_interface_are_told_apart(shell):
 
 def test_devices_lists_all_that_is_bundled(shell):
     ids = [device["id"] for device in shell.ok("devices --json").json]
-    assert ids[:5] == ["sh01", "sh201", "krome", "gp7", "gt5"] and ids[5:] == sorted(ids[5:])
-    assert {"gm2", "dx7", "prophet08"} < set(ids)
+    assert ids[:6] == ["sh01", "sh201", "krome", "gp7", "gt5", "gm2"] and ids[6:] == sorted(ids[6:])
+    assert {"dx7", "prophet08"} < set(ids)
     assert [line.split()[0] for line in shell.ok("devices").out.splitlines()] == ids
 
 

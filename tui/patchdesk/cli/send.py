@@ -21,7 +21,6 @@ from patchdesk.errors import InputError, PatchdeskError
 from patchdesk.formats.hex_text.words import word_bytes
 from patchdesk.formats.recording import Recording
 from patchdesk.midi.packet import CABLE_SPEED, bytes_a_second
-from patchdesk.protocols.raw_guard import find_warnings
 
 _LONG_PAUSES = 10.0
 
@@ -75,7 +74,7 @@ def send(
         # Live edits count against the instrument that they address, whichever port they leave by.
         models = (raw.device_addressed(desk.context, [message]) for message in messages)
         limited = next((desk.instrument(model) for model in models if model and model.limits.stream), None)
-        for warning in find_warnings(messages, desk.context.catalogue):
+        for warning in raw.warnings_for(desk.context, messages):
             warn(warning)
         seconds = None if gap is None else gap / 1000
         if connection.worker.speed < CABLE_SPEED and not connection.worker.port.streams:

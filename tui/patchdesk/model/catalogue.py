@@ -120,7 +120,7 @@ class Catalogue:
         return read_device(path.resolve().parent.name if path.name == "device.toml" else path.stem, path)
 
     def in_order(self) -> list[Device]:
-        """Returns the devices sorted by their `position`, and then by ID."""
+        """Returns the devices sorted by their `position`, and then by ID with the lenient ones last."""
         return sorted(self, key=_order)
 
     @property
@@ -148,5 +148,5 @@ def device_with_identity(devices: Iterable[Device], code: bytes) -> Device | Non
     return next((device for device in devices if code in device.identities), None)
 
 
-def _order(device: Device) -> tuple[bool, int, str]:
-    return device.position is None, device.position or 0, device.id
+def _order(device: Device) -> tuple[bool, int, bool, str]:
+    return device.position is None, device.position or 0, device.protocol.is_lenient, device.id

@@ -65,6 +65,11 @@ def refuse_dangers(context: Context, messages: Sequence[bytes]) -> None:
         raise PatchdeskError(f"Nothing was sent. {' '.join(reasons)} To send it as it is, add --force.")
 
 
+def warnings_for(context: Context, messages: Sequence[bytes]) -> list[str]:
+    """Returns sentences on what the messages overwrite in the devices that do not refuse them."""
+    return find_warnings(messages, context.catalogue)
+
+
 def device_addressed(context: Context, messages: Sequence[bytes]) -> Device | None:
     """Returns the device of the first message that is recognised."""
     return next((found[0] for message in messages if (found := recognise(message, context.catalogue))), None)
@@ -168,7 +173,7 @@ async def _send_and_follow(
         instrument.notes.note_sent(message)
         for one in on_port:
             _follow(one, message)
-    return " ".join([report, *find_warnings(messages, context.catalogue)])
+    return " ".join([report, *warnings_for(context, messages)])
 
 
 async def _back_up_at_risk(instrument: Instrument, messages: list[bytes]) -> None:

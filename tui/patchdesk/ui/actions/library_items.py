@@ -5,11 +5,10 @@ from pathlib import Path
 
 from patchdesk.desk import files
 from patchdesk.desk.jobs import Progress
-from patchdesk.desk.monitor.send import refuse_dangers
+from patchdesk.desk.monitor.send import refuse_dangers, warnings_for
 from patchdesk.desk.patches.audition import Auditioner
 from patchdesk.desk.raw.send import send_raw
 from patchdesk.errors import InputError
-from patchdesk.protocols.raw_guard import find_warnings
 from patchdesk.storage.file_names import safe_name
 from patchdesk.storage.library.items import Item, KeptBank
 from patchdesk.ui.actions.files import instrument_for, save_as, show_file
@@ -111,7 +110,7 @@ def _send_as_it_is(app: DeskApp, source: Item | KeptBank, rate: int | None = Non
     async def send(port: str) -> str:
         flaws = f" It is damaged: {recording.problems[0].reason}." if recording.problems else ""
         doubt = f"Nothing is known of {source.name}, so it" if isinstance(source, Item) else source.name
-        known = " ".join(find_warnings(recording.messages, desk.context.catalogue))
+        known = " ".join(warnings_for(desk.context, recording.messages))
         risk = f"{source.name}: {known}" if known else f"{doubt} may overwrite memory."
         await app.user.confirm(f"{risk}{flaws} Send it to {port}?")
         connection = await desk.connections.open(port)
