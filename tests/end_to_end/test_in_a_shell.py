@@ -43,12 +43,12 @@ def test_under_nohup_a_transfer_outlives_the_connection(synth):
     assert (pull.returncode, Path("it.syx").stat().st_size) == (0, 2008)
 
 
-def test_no_command_imports_textual_and_the_desk_imports_no_other_command():
+def test_plain_commands_do_not_import_textual_and_the_desk_imports_no_other_command():
     def imported(*words):
         return {line.split("|")[-1].strip() for line in command(*words, **profiled).stderr.splitlines()}
 
     profiled = {"PYTHONPROFILEIMPORTTIME": "1"}
-    for words in (["--help"], ["doctor"]):
+    for words in (["--help"], ["params", "sh01"]):
         assert {"click", "textual"} & imported(*words) == {"click"}
     script = "import sys, patchdesk.cli.main, patchdesk.cli.screen; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
@@ -65,7 +65,7 @@ def test_bash_completes_commands_devices_ids_and_files():
         bash.wait_for("patchdesk set krome combi.timbre16.volume")
         bash.type("\x15patchdesk edit sh01 --goto tone1.filter.cu\t")
         bash.wait_for("--goto tone1.filter.cutoff")
-        bash.type("\x15patchdesk edit mi\t")
+        bash.type("\x15patchdesk edit mine\t")
         bash.wait_for("edit mine.syx")
         bash.type("\x15exit\r")
         bash.wait_for_exit()

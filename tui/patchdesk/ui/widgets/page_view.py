@@ -1,6 +1,7 @@
 """What all views of a page share: changing, typing and marking the parameter under the cursor."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -10,7 +11,7 @@ from patchdesk.desk.edit import edits
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.edit.undo_history import LongGesture
 from patchdesk.desk.instrument import Instrument
-from patchdesk.errors import InputError
+from patchdesk.errors import FileError, InputError
 from patchdesk.model.descriptions import describe_parameter
 from patchdesk.model.kind import Kind
 from patchdesk.model.page import Page
@@ -262,8 +263,9 @@ class PageView(Rows):
         modes = {"together": len(self.state.together), "locked": len(self.state.locks)}
         counts = [Span(f"{count} {mode}", "edited") for mode, count in modes.items() if count]
         # The ID, which commands and files need, moves here when the status line has no room for it.
-        id = parameter.id if (parameter := self.parameter) and self._is_id_left_out(parameter) else ""
-        self.label_frame([], [Span(id, "dim")] * bool(id) + counts + self.corner())
+        with suppress(FileError):  # The page says what is wrong with the device file.
+            id = parameter.id if (parameter := self.parameter) and self._is_id_left_out(parameter) else ""
+            self.label_frame([], [Span(id, "dim")] * bool(id) + counts + self.corner())
 
     def _is_id_left_out(self, parameter: Parameter) -> bool:
         return parameter.id not in clipped(self.about(), self.app.size.width - 2)

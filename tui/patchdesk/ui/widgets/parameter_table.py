@@ -238,10 +238,9 @@ class ParameterTable(PageView):
 
     def _learnt(self) -> frozenset[Parameter]:
         """Returns the rows that a learning panel has gained: from its knobs, or from a saved panel."""
-        if not self.kind.learns:
-            return frozenset()
-        buffer = self.instrument.buffer(self.kind)
-        return buffer.learnt.union(parameter for parameter, _ in buffer.patch.values())
+        buffers = [self.instrument.buffer(kind) for kind in self.device.kinds.values() if kind.learns]
+        saved = (parameter for buffer in buffers for parameter, _ in buffer.patch.values())
+        return frozenset(saved).union(*(buffer.learnt for buffer in buffers))
 
     def _fits(self, numbers: Sequence[int]) -> bool:
         (members, repeats), room = self._members_of(numbers), self.state.room
