@@ -239,6 +239,8 @@ class Table:
         for key in self._values:
             if key not in self._asked:
                 raise self.error(f"'{key}' means nothing here.{did_you_mean(key, self._asked)}", key)
+        # A layout keeps thousands of tables for their line numbers, and each was asked for many keys.
+        self._asked = set(self._values)
 
     def _checked(self, key: str, value: Any, kind: type[Any]) -> Any:
         if type(value) is int and value.bit_length() > 63:

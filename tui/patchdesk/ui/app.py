@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 
 from textual.screen import ModalScreen
+from textual.widget import Widget
 from textual.widgets import Input
 
 from patchdesk.desk.edit.buffer import Buffer
@@ -137,6 +138,8 @@ class DeskApp(BaseApp):
         self.instrument = instrument
         self._uncover_from_monitor()
         if self.screen is not self.editor:
+            for widget in self.screen.walk_children(Widget):
+                widget.refresh()  # That frees its rendered lines, which come to a megabyte a screen.
             self.pop_screen()
             self.push_screen(self.editor)
 
