@@ -12,7 +12,7 @@ from statistics import median
 import patchdesk
 from benchmarks.stand import CATALOGUE, PROGRAM, running
 from patchdesk.bundle import bundled
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.patch import Patch
 

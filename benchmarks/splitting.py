@@ -9,7 +9,8 @@ import mido
 
 from benchmarks.stand import CATALOGUE
 from patchdesk.formats.opening import open_recording
-from patchdesk.formats.patches.patch_file import Entry, find_problems
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import find_problems
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.patch import Patch
 

@@ -22,7 +22,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 from patchdesk.bundle import bundled
 from patchdesk.desk.transfers.backup import backup_bytes
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.assignment import assign_value
 from patchdesk.model.device import Device

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import messages_of, syx_of
 from support.memories import (
     DEVICE_IDS,

@@ -7,7 +7,7 @@ import pytest
 
 from patchdesk.formats.binary.zip_archive import write_archive
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import messages_of, syx_of
 from patchdesk.model.patch import Patch
 from patchdesk.words import hex_bytes

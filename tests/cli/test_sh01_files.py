@@ -7,7 +7,7 @@ import pytest
 
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import open_patches, read_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import filled_svd, syx_of
 from patchdesk.model.patch import Patch
 from support.memories import sound

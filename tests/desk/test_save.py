@@ -9,7 +9,7 @@ from patchdesk.desk.patches import load
 from patchdesk.desk.save import save, suggested_path
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of, syx_of
 from support.killing import killed_at
 from support.memories import SMALL, automatic_backups, entries_in, new_sound

@@ -4,7 +4,8 @@ from patchdesk.protocols import short_messages as short
 
 
 def test_wheels_and_pressure_return_to_rest():
-    built = [short.bend_at_rest(2), short.pressure_at_rest(2), short.key_pressure_at_rest(2, 60)]
+    built = [short.short_message(type, channel=2) for type in ("pitchwheel", "aftertouch")]
+    built.append(short.short_message("polytouch", channel=2, note=60))
     assert [message.hex(" ") for message in built] == ["e2 00 40", "d2 00", "a2 3c 00"]
 
 

@@ -113,9 +113,14 @@ def test_real_files_decode_by_name(samples, name, text):
 
 
 @pytest.mark.parametrize(
-    ("name", "model"),
-    [("korg_minilogue_xd.syx", "minilogue xd"), ("korg_m1ex.mid", "M1"), ("boss_gt3_patch.syx", "GT-3")],
+    ("name", "model", "devices"),
+    [
+        ("korg_minilogue_xd.syx", "minilogue xd", {"miniloguexd"}),
+        ("korg_m1ex.mid", "M1", {"m1", None}),  # Its combinations are in no device file.
+        ("boss_gt3_patch.syx", "GT-3", {None}),
+    ],
 )
-def test_other_models_files_are_not_taken_for_a_known_instruments(samples, name, model):
+def test_other_models_files_are_not_taken_for_a_known_instruments(samples, name, model, devices):
     all_words = translated(open_recording(samples / "other" / name).messages, KROME)
-    assert {(words.device, model in words.text) for words in all_words} == {(None, True)}
+    assert {words.device and words.device.id for words in all_words} == devices
+    assert all(words.device or model in words.text for words in all_words)

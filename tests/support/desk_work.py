@@ -8,7 +8,8 @@ from patchdesk.desk.edit import edits
 from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.patches import load
 from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patches.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import PatchFile
 from patchdesk.midi.packet import USB_SPEED
 from patchdesk.simulators.panel import simulate
 

@@ -12,7 +12,7 @@ import pytest
 from patchdesk.desk.transfers.backup import backup_bytes
 from patchdesk.desk.transfers.places import places_of
 from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.midi.packet import USB_SPEED
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch

@@ -3,7 +3,7 @@
 import random
 
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import file_bytes, messages_of
 from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue

@@ -185,7 +185,7 @@ async def test_keys_reach_a_simulator_through_the_real_midi_thread():
     midi.start()
     try:
         async with app.run_test() as pilot:
-            await until(lambda: "Brass Stack" in app.screen_lines()[0])
+            await until(lambda: "Brass Stack" in app.screen_lines()[0] and app.subject.patch.value_of(CUTOFF))
             await pilot.press(*keys_of("/cutoff\nlllL"))
             simulator = instrument.link.connection.simulator
             await until(

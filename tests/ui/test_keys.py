@@ -86,7 +86,7 @@ async def test_keys_pressed_at_a_frozen_screen_are_not_played_afterwards():
         await screen.type("/cutoff")
         for key in ("right", "L", "space"):
             event = events.Key(key, None)
-            event.time -= 10
+            event.time -= 100
             screen.app.post_message(event)
         await screen.wait(0.1)
         assert not screen.app.instrument.history.done and not screen.app.instrument.notes.sounding

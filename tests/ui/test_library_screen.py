@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from patchdesk.formats.binary.midi_file import write_midi_file
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.ui.modals.instrument_settings import edit_settings
 from support.memories import automatic_backups, contents, entries_in, new_sound, small, write_bank  # noqa: F401
 from support.ports import RecordingPort

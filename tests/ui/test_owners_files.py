@@ -1,7 +1,7 @@
 """Copies of an `.SVD`, and `.PCG` files, on the screen."""
 
 from patchdesk.formats.opening import open_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import syx_of
 from support.krome_files import small_pcg
 from support.memories import sound

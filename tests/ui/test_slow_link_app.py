@@ -255,7 +255,8 @@ async def test_keys_that_a_slow_link_split_or_joined_are_put_right(keys, done):
         assert app.done == done
 
 
-async def test_a_key_from_long_ago_is_stale_and_starts_no_arrow():
+async def test_a_key_from_long_ago_is_stale_and_starts_no_arrow(monkeypatch):
+    monkeypatch.setattr("patchdesk.ui.slow_link.STALE_KEY", STALE_KEY)
     async with (app := Small()).run_test() as pilot:
         old = events.Key("escape", None)
         old.time -= STALE_KEY + 1
@@ -269,6 +270,7 @@ async def test_one_long_wait_makes_the_keys_behind_it_stale_and_many_short_ones_
     seconds, last, monkeypatch
 ):
     waits = []
+    monkeypatch.setattr("patchdesk.ui.slow_link.STALE_KEY", STALE_KEY)
     monkeypatch.setattr("patchdesk.ui.slow_link.get_time", lambda: sum(waits))
     async with (app := Small()).run_test() as pilot:
         app.action_ask = lambda: waits.append(seconds)

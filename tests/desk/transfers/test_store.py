@@ -7,7 +7,7 @@ from patchdesk.desk.transfers.store import restore, store, store_current
 from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.patch import Patch
 from support.memories import (
     SMALL,

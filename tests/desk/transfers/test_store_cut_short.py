@@ -10,7 +10,7 @@ import pytest
 from patchdesk.desk.transfers.store import restore, store
 from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.errors import FileError, InstrumentError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.storage.folders import Folders
 from support.killing import in_virtual_time, killed_at
 from support.memories import (

@@ -6,7 +6,7 @@ from patchdesk.desk.transfers.store import restore, store
 from patchdesk.desk.transfers.unstore import unstore
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import InstrumentError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from support.memories import SMALL, attend, automatic_backups, contents, filled, lasting, name_in, new_sound
 from support.rig import ScriptedUser
 

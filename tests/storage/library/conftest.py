@@ -1,6 +1,6 @@
 import pytest
 
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import syx_of
 from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue

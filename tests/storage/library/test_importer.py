@@ -6,7 +6,7 @@ from patchdesk.errors import InputError
 from patchdesk.formats.binary.midi_file import write_midi_file
 from patchdesk.formats.binary.zip_archive import write_archive
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, messages_of, syx_of
 from patchdesk.simulators.factory_sounds import FactorySounds
 from patchdesk.storage.library import importer

@@ -20,7 +20,7 @@ from patchdesk.desk.patches.scenes import scenes_of
 from patchdesk.errors import FileError
 from patchdesk.formats.opening import open_recording
 from patchdesk.formats.patches.dump_check import check_dump
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.midi.ports.discovery import PortList
 from patchdesk.midi.ports.names import unnumbered
 from patchdesk.model.descriptions import description_faults

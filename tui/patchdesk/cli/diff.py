@@ -23,7 +23,7 @@ from patchdesk.desk.edit.diff import (
 )
 from patchdesk.desk.sync.fetch import fetch, place_named
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.byte_order import ordered_bytes
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder

@@ -26,7 +26,7 @@ from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.patches import load
 from patchdesk.desk.sync import send_patch
 from patchdesk.desk.sync.fetch import fetch, place_named
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.device import Device
 from patchdesk.model.value_names import ValueNames
 

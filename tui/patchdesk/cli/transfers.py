@@ -31,7 +31,7 @@ from patchdesk.desk.transfers.plan import check_writes
 from patchdesk.desk.transfers.unstore import IfChanged
 from patchdesk.desk.transfers.unstore import unstore as undo_store
 from patchdesk.errors import FileError, InputError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.device import Device
 from patchdesk.words import listed
 

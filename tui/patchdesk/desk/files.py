@@ -13,8 +13,9 @@ from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.midi_file import write_timed_midi_file
 from patchdesk.formats.opening import open_patches, open_recording, read_file_bytes
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.patches.losses import Loss
-from patchdesk.formats.patches.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.patches.patch_file import PatchFile, assemble
 from patchdesk.formats.recording import Problem, Recording, Stamp
 from patchdesk.formats.saving import check_suffix, entry_bytes, file_bytes, messages_of
 from patchdesk.model.bank import Slot

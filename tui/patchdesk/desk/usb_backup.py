@@ -19,7 +19,8 @@ from patchdesk.desk.files import (
 from patchdesk.desk.transfers.places import named
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import open_patches, read_file_bytes
-from patchdesk.formats.patches.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import PatchFile
 from patchdesk.formats.saving import filled_svd
 from patchdesk.words import counted, plain
 

@@ -8,7 +8,8 @@ from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.midi_file import write_midi_file
 from patchdesk.formats.binary.roland_files import svd_with_patch
 from patchdesk.formats.binary.zip_archive import write_archive
-from patchdesk.formats.patches.patch_file import Entry, PatchFile, assemble
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import PatchFile, assemble
 from patchdesk.formats.patches.rewriting import contents_of, rewrite_messages
 from patchdesk.formats.patches.slot_names import file_stem
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording

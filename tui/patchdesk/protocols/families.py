@@ -7,11 +7,9 @@ from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.device import Device
 from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.family import Family
-from patchdesk.protocols.korg.family import KorgFamily
 from patchdesk.protocols.panel import PANEL, PanelFamily, panel_owner
 from patchdesk.protocols.roland.family import RolandFamily
 from patchdesk.protocols.roland.typed_checksums import with_checksums as with_checksums
-from patchdesk.protocols.sysex.family import SysexFamily
 
 _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
@@ -22,8 +20,14 @@ def family_of(device: Device) -> Family:
     if device.protocol.family == "controls":
         return PanelFamily(device)
     if device.protocol.family == "sysex":
+        from patchdesk.protocols.sysex.family import SysexFamily
+
         return SysexFamily(device)
-    return KorgFamily(device) if device.protocol.family == "korg" else RolandFamily(device)
+    if device.protocol.family == "korg":
+        from patchdesk.protocols.korg.family import KorgFamily
+
+        return KorgFamily(device)
+    return RolandFamily(device)
 
 
 def recognise(message: bytes, devices: Iterable[Device]) -> tuple[Device, Decoded] | None:

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from patchdesk.errors import FileError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.storage.atomic import write_atomically
 from patchdesk.storage.file_names import safe_name
 

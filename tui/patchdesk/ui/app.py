@@ -3,6 +3,7 @@
 import random
 from collections.abc import Awaitable, Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from textual.screen import ModalScreen
 from textual.widget import Widget
@@ -12,8 +13,6 @@ from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.errors import PatchdeskError
-from patchdesk.model.shaping.sections import Clip
-from patchdesk.ui.bank_draft import BankDraft
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Keymap
 from patchdesk.ui.desk_client import DeskClient
@@ -23,6 +22,10 @@ from patchdesk.ui.screens.base import DeskScreen
 from patchdesk.ui.screens.instrument import InstrumentScreen
 from patchdesk.ui.themes import Palette
 from patchdesk.ui.widgets.lines import redraw
+
+if TYPE_CHECKING:
+    from patchdesk.model.shaping.sections import Clip
+    from patchdesk.ui.bank_draft import BankDraft
 
 
 class DeskApp(BaseApp):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.model.similarity import distance

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from patchdesk.desk.connection.link import Link
 from patchdesk.errors import InputError, PortError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind

@@ -3,14 +3,18 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.sync.state import Scope, Sync, with_values
-from patchdesk.formats.patches.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
+
+if TYPE_CHECKING:
+    from patchdesk.formats.patches.patch_file import PatchFile
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class OpenFile:
     """One patch of a file that has been read."""
 
     path: Path
-    file: PatchFile
+    file: "PatchFile"
     entry: Entry
 
 

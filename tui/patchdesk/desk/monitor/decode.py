@@ -4,9 +4,8 @@ import json
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from patchdesk.formats.recording import Recording
 from patchdesk.model.device import Device
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
@@ -18,6 +17,8 @@ from patchdesk.protocols.fields import Field as Field
 from patchdesk.protocols.translator import Translator
 from patchdesk.words import hex_bytes, plain
 
+if TYPE_CHECKING:
+    from patchdesk.formats.recording import Recording
 _TYPE_OF = {
     0x8: "note",
     0x9: "note",
@@ -118,7 +119,7 @@ class Decoder:
 
 
 def lines_of(
-    recording: Recording, devices: Iterable[Device], device: Device | None, names: NamesOf = no_names
+    recording: "Recording", devices: Iterable[Device], device: Device | None, names: NamesOf = no_names
 ) -> Iterator[LogLine]:
     """Yields the lines of a recording, with its damage where that occurred."""
     decoder, problems = Decoder(devices, names), deque(recording.problems)

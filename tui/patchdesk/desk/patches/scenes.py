@@ -14,7 +14,7 @@ from patchdesk.desk.sync.read import is_readable, read_values, reported_slot
 from patchdesk.desk.sync.send_panel import push_panel
 from patchdesk.desk.user import DeclinedError
 from patchdesk.errors import FileError, InputError, InstrumentError, PatchdeskError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.protocols.panel import panel_values
 from patchdesk.storage.config_file import ConfigFile

@@ -29,7 +29,7 @@ from patchdesk.desk.transfers.places import (
 from patchdesk.desk.transfers.read_memory import Memory, read_until_stopped
 from patchdesk.errors import FileError, InputError, InstrumentError
 from patchdesk.formats.opening import open_patches, read_file_bytes
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.saving import archive_of, file_bytes, loses_slots, messages_of_all
 from patchdesk.model.device import Device
 from patchdesk.model.patch import Patch

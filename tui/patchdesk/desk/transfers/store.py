@@ -40,7 +40,7 @@ from patchdesk.desk.transfers.write_by_dump import write_and_check, write_banks,
 from patchdesk.desk.transfers.write_by_panel import goes_to_panel, store_by_command, store_on_panel
 from patchdesk.desk.user import DeclinedError, User
 from patchdesk.errors import InputError, InstrumentError, PatchdeskError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from patchdesk.formats.patches.patch_file import Entry, assemble
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import assemble
 from patchdesk.formats.recording import Recording
 from patchdesk.model.device import Device
 from patchdesk.model.scale import Scale

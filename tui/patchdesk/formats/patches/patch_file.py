@@ -1,59 +1,25 @@
 """Assembles the messages of a recording into patches, and notes which of them are damaged."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from patchdesk.errors import FileError
 from patchdesk.formats.patches.byte_orders import byte_orders, order_notes
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.patches.grouping import Fragment, MessageSorter, group_by_patch, patch_of
 from patchdesk.formats.patches.losses import Loss, find_losses
 from patchdesk.formats.patches.slot_names import named_slot
 from patchdesk.formats.recording import LARGEST_FILE, Part, Recording, Stamp
-from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.korg.sequencer import skips_a_packet
-from patchdesk.words import counted, listed
+from patchdesk.words import counted
 
 # An incomplete patch takes as much memory as a whole one.
 _MOST_BYTES = 4 * LARGEST_FILE
 PASSED_OVER = "Passed over"
 """How the sentences begin that count messages which are in no patch."""
-
-
-@dataclass(eq=False)
-class Entry:
-    """One patch of a file. `messages` are the indexes of the file's messages that carry it."""
-
-    device: Device
-    patch: Patch
-    slot: Slot | None = None
-    device_id: int | None = None
-    damage: list[str] = field(default_factory=list)
-    messages: list[int] = field(default_factory=list)
-    origin: str = ""
-    """The name of the zip archive's member that it is in."""
-
-    @property
-    def flaws(self) -> list[str]:
-        """Its damage and what it lacks, in words. The user must accept these before it is sent."""
-        patch = self.patch
-        missing = [
-            f"part of {block.name}" if any(patch.known[block.offset : block.end]) else block.name
-            for block in patch.missing_blocks
-        ]
-        if not missing:
-            return list(self.damage)
-        if len(patch.kind.blocks) == 1:
-            missing = [f"{len(patch.known) - patch.known.count(0xFF):,} of its {len(patch.known):,} bytes"]
-        return [*self.damage, f"it is incomplete, and lacks {listed(missing, most=4)}"]
-
-    def may_lack(self, loss: Loss) -> bool:
-        """Returns whether the patch is flawed, and the lost data may have been its own."""
-        slot = self.slot if self.slot and self.slot.bank.has_dumps else None
-        is_elsewhere = loss.kind is not None and (loss.kind, loss.slot) != (self.patch.kind, slot)
-        return loss.device in (None, self.device) and not is_elsewhere and bool(self.flaws)
 
 
 @dataclass(frozen=True)

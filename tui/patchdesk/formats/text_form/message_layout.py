@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, reduce
 
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.formats.patches.rewriting import contents_of, rewrite_messages
 from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from patchdesk.formats.patches.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import PatchFile
 from patchdesk.formats.text_form.literals import quoted
 from patchdesk.formats.text_form.message_layout import (
     BlockSlice,

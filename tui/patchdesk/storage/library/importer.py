@@ -9,7 +9,8 @@ from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.syx import read_clean_syx
 from patchdesk.formats.binary.zip_archive import is_archive, read_archive
 from patchdesk.formats.opening import read_file_bytes, read_patches
-from patchdesk.formats.patches.patch_file import PASSED_OVER, Entry, PatchFile, assemble
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import PASSED_OVER, PatchFile, assemble
 from patchdesk.formats.patches.slot_names import member_stem, named_slot
 from patchdesk.formats.recording import LARGEST_FILE
 from patchdesk.formats.saving import archive_of, syx_of

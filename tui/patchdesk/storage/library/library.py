@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from patchdesk.errors import InputError
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.caching import threadsafe_cached_property
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.model.patch import Patch

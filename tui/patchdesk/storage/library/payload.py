@@ -9,7 +9,8 @@ from pathlib import Path
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_patches
-from patchdesk.formats.patches.patch_file import Entry, PatchFile
+from patchdesk.formats.patches.entry import Entry
+from patchdesk.formats.patches.patch_file import PatchFile
 from patchdesk.formats.saving import messages_of
 from patchdesk.model.device import Device
 from patchdesk.model.similarity import fingerprint

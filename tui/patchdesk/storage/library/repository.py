@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.opening import read_file_bytes, read_patches
-from patchdesk.formats.patches.patch_file import Entry
+from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.assignment import parse_value
 from patchdesk.model.catalogue import Catalogue
 from patchdesk.storage.atomic import replace_file, write_all

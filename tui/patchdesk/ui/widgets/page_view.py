@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 from textual.geometry import Size
 
@@ -18,13 +19,14 @@ from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.groups import is_under
-from patchdesk.model.shaping.mutate import Roll
 from patchdesk.model.value_names import is_category
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.value_entry import enter_value
 from patchdesk.ui.spans import Line, Slider, Span, cells, clipped
 from patchdesk.ui.widgets.lines import Rows
 
+if TYPE_CHECKING:
+    from patchdesk.model.shaping.mutate import Roll
 UNKNOWN = "?"
 # Pages of keys open where a General MIDI kit begins.
 _BASS_DRUM = 36
@@ -57,7 +59,7 @@ class PageState:
     """The IDs of the parameters and groups that mutating leaves alone."""
     together: dict[str, str] = field(default_factory=dict)
     """The IDs and titles of the sections that are edited together."""
-    roll: Roll | None = None
+    roll: "Roll | None" = None
     """The last mutation."""
     _numbers: dict[object, int] = field(default_factory=dict)
 
