@@ -50,6 +50,7 @@ def measure() -> Iterator[tuple[str, str]]:
         synth, settings = Peer(device), f'monitor = "below"\nbandwidth = "{bandwidth}"'
         with running(PROGRAM, "edit", device, peers=(synth,), settings=settings) as stand:
             stand.settle()
+            stand.wait(10)  # A KROME's category names take seconds, and must not be counted.
             stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
             stand.until_shown("No MIDI yet")
             stand.wait(1)

@@ -287,7 +287,7 @@ async def test_a_drum_key_is_reached_by_playing_it():
 async def test_the_pages_follow_a_mode_change_on_the_panel():
     async with on_screen("krome") as screen:
         screen.rig.press("krome", "mode combi play")
-        await screen.wait(4)
+        await screen.wait(14)  # The category names come first.
         assert "▸Combi" in screen.text and "Keys over the Tide" in screen.text
 
 

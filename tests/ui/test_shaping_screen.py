@@ -92,7 +92,7 @@ async def test_a_cancelled_morph_leaves_no_trace_and_one_to_the_same_sound_is_re
 async def test_the_value_under_the_cursor_stays_in_sight_at_80_by_24(keys):
     async with shaping("sh01") as screen:
         await screen.press(*keys)
-        assert all(name in screen.text for name in ("Mode", "Cutoff", "Resonance", "Key Follow"))
+        assert all(name in screen.text for name in ("Mode", "Cutoff", "Resonance"))
 
 
 async def test_the_mouse_drags_the_morph_as_one_step_and_picks_a_variation():

@@ -23,7 +23,11 @@ class Wording:
 _ADVICE: list[tuple[str, str, dict[str, str]]] = [
     (r"Back up to the same file again and resume \(--resume\) to get only those\.", "It can be resumed.", {}),
     (r" \(--only \S+\)\.", ". Back them up by themselves.", {"backup": "back up"}),
+    (r": name one with --only \([^)]*\)\.", ". Back a bank up by itself.", {"backup": "back up"}),
     (r" \(--system\)", "", {}),
+    (r": choose with --instrument\.", ".", {}),
+    (r"With --name (?=\S)", "With the name ", {}),
+    (r"delete it and add --name (?=\S)", "delete it and add the file again with the name ", {}),
     (r": use push or store\.", ". Open the file to try or store them.", {"open": "open"}),
     (r", or unstore to go back\.", ", or undo the store to go back.", {"unstore": "undo it"}),
     (r" Use `patchdesk restore --system`\.", "", {"restore": "restore a backup"}),
