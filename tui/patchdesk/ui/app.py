@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from patchdesk.model.shaping.sections import Clip
     from patchdesk.ui.bank_draft import BankDraft
 
+# More messages than this between two drawings are a flood: a full cable brings 260 in the pause.
+_FLOOD_MESSAGES, _FLOOD_PAUSE = 300, 0.25
+
 
 class DeskApp(BaseApp):
     """The stack of screens is the current instrument's, then any that cover it, then any boxes."""
@@ -70,7 +73,7 @@ class DeskApp(BaseApp):
         return self.editor.subject
 
     def on_mount(self) -> None:
-        self.user.wake = self.paced(self.update_view)
+        self.user.wake = self.paced(self.update_view, at_least=self._flood_pause())
         self._listen_to_monitor()
         self.push_screen(self.editor)
         self._on_open(self)
@@ -126,14 +129,25 @@ class DeskApp(BaseApp):
             screens = [one for one in self.screen_stack if isinstance(one, DeskScreen)]
             return screens[-1].monitor.outer_size.area if screens else 0
 
-        show_lines = self.paced(partial(show, state.expire), cells=cells)
-        show_pulses = self.paced(partial(show, state.count_pulses), at_least=1)
+        show_lines = self.paced(partial(show, state.expire), cells=cells, at_least=self._flood_pause())
+        show_pulses = self.paced(partial(show, state.count_pulses), at_least=lambda: 1)
 
         def added(line: LogLine | None) -> None:
             if self.monitor_place != "closed":
                 (show_lines if line else show_pulses)()
 
         self.client.do(self.desk.monitor.listen, added)
+
+    def _flood_pause(self) -> Callable[[], float]:
+        """Returns a function for the wait after a drawing. In a flood, decoding needs the processor."""
+        seen = self.desk.monitor.count
+
+        def pause() -> float:
+            nonlocal seen
+            before, seen = seen, self.desk.monitor.count
+            return _FLOOD_PAUSE if seen - before > _FLOOD_MESSAGES else 0.0
+
+        return pause
 
     def _switch_to(self, instrument: Instrument) -> None:
         while not isinstance(self.screen, InstrumentScreen):

@@ -525,7 +525,11 @@ class SlowLinkApp(App[None]):
         self._enqueue()
 
     def paced(
-        self, callback: Callable[[], object], *, cells: Callable[[], int] = lambda: 0, at_least: float = 0.0
+        self,
+        callback: Callable[[], object],
+        *,
+        cells: Callable[[], int] = lambda: 0,
+        at_least: Callable[[], float] = lambda: 0.0,
     ) -> Callable[[], None]:
         """A function for any thread that has `callback` run on the app, no more often than the link bears.
 
@@ -537,7 +541,7 @@ class SlowLinkApp(App[None]):
 
         def run() -> None:
             nonlocal is_due, earliest
-            earliest = loop.time() + max(interval, at_least, cells() * _BYTES_A_CELL / bytes_a_second)
+            earliest = loop.time() + max(interval, at_least(), cells() * _BYTES_A_CELL / bytes_a_second)
             is_due = False
             callback()
 
