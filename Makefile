@@ -10,7 +10,7 @@ demo: $(READY)
 setup: $(READY)
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 test-jack: $(READY)
 	$(BIN)/python -m pytest -q -m jack

@@ -50,8 +50,9 @@ def measure() -> Iterator[tuple[str, str]]:
         synth, settings = Peer(device), f'monitor = "below"\nbandwidth = "{bandwidth}"'
         with running(PROGRAM, "edit", device, peers=(synth,), settings=settings) as stand:
             stand.settle()
-            stand.wait(10)  # A KROME's category names take seconds, and must not be counted.
-            stand.type("n\t\td")  # Dismisses a notice, and clears the monitor.
+            stand.type("n\t\t")  # Dismisses a notice. The patch list may then ask for category names.
+            stand.settle()
+            stand.type("d")  # Clears the monitor.
             stand.until_shown("No MIDI yet")
             stand.wait(1)
             start, written, memory = now(), len(stand.output), []
