@@ -40,7 +40,7 @@ def test_the_next_start_offers_the_unsaved_edits(open_desk, synth, ending):
         assert b"\x1b[?1049l" in desk.received, "the shell gets its screen back"
     synth.peer.power_cycle()
     with open_desk() as desk:
-        desk.answer("unsaved edits", "y")
+        desk.accept("unsaved edits")
         desk.wait_for("Cutoff 7 ")
 
 

@@ -74,7 +74,7 @@ def test_the_desk_edits_follows_the_panel_and_finds_a_port_that_returns_under_a_
         desk.wait_for("SH-01 ○")
         with closing(open_served(None, "Takes the old number")), simulator("sh01", port=None):
             desk.wait_for("SH-01 ●", "y send")
-            desk.answer("send them", "y")
+            desk.accept("send them")
             desk.wait_until(lambda: output_of("get", "sh01", CUTOFF) == f"{CUTOFF} = 9\n")
             desk.press("ctrl+q")
             assert desk.wait_for_exit() == 0

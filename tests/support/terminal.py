@@ -153,6 +153,14 @@ class Terminal:
         self.wait_until(lambda: question in self._text_at_request, question)
         self.press(key)
 
+    def accept(self, notice):
+        """Answers a notice with y. If other news takes its place just then, the key rightly does nothing."""
+        for _ in range(3):
+            self.answer(notice, "y")
+            self.wait_for_quiet(1)
+            if notice not in " ".join(self.text.split()):
+                return
+
     def wait_for_quiet(self, seconds=0.5):
         self.wait_until(lambda: not self.read(seconds), "quiet")
 
