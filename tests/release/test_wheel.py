@@ -29,7 +29,8 @@ def test_it_has_every_device_and_theme(prefix):
         wanted = {path.relative_to(ROOT) for path in (ROOT / folder).rglob("*.toml")}
         assert {path.relative_to(package) for path in (package / folder).rglob("*.toml")} == wanted
     listed = subprocess.check_output([prefix / "bin" / "patchdesk", "devices", "--json"], env=environment())
-    assert [Path(device["file"]).is_relative_to(package) for device in json.loads(listed)] == [True] * 6
+    files = {Path(device["file"]) for device in json.loads(listed)}
+    assert files == {*package.glob("devices/*/device.toml"), *package.glob("devices/*.toml")}
 
 
 def test_its_demo_opens_every_instrument_and_offers_the_themes(prefix, monkeypatch):
