@@ -38,7 +38,7 @@ from support.rig import CATALOGUE
 
 # The most values, and patches, that the text file of one kind has.
 MOST_VALUES, MOST_PATCHES = 40_000, 128
-FOREIGN_DUMP = bytes.fromhex("F0 43 00 09 00 04 01 02 03 04 76 F7 F0 43 10 01 06 05 F7")
+FOREIGN_DUMP = bytes.fromhex("F0 43 00 09 00 04 01 02 03 04 76 F7 F0 43 10 7A 06 05 F7")
 THEME = (
     'format = 1\nbase = "light"\n\n[colours]\nbackground = "#102030"\naccent = "magenta"\ndim = "default"\n'
 )

@@ -14,14 +14,23 @@ from patchdesk.ui.keymap import ACTIONS
 from support.rig import CATALOGUE, rigged
 from support.screen import on_screen
 
-STORED = Path(__file__).parent / "stored"
-NAMES = json.loads((STORED / "names.json").read_text(encoding="utf-8"))
+FOLDERS = sorted(Path(__file__).parent.glob("**/stored"))
+
+
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.parent.name)
+def folder(request):
+    return request.param
 
 
 @pytest.fixture
-def stored():
+def names(folder):
+    return json.loads((folder / "names.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def stored(folder):
     for root in ("config", "data", "state"):
-        shutil.copytree(STORED / root, getattr(Folders.of_user(), root))
+        shutil.copytree(folder / root, getattr(Folders.of_user(), root))
 
 
 def expanded(pattern):
@@ -33,19 +42,19 @@ def expanded(pattern):
     return [f"{pattern[: braces.start()]}{word}{end}" for word in words for end in ends]
 
 
-@pytest.mark.parametrize("device", NAMES["parameters"])
-def test_every_parameter_keeps_its_id(device):
-    promised = {id for pattern in NAMES["parameters"][device] for id in expanded(pattern)}
-    assert len(promised) > 300
-    assert promised - {parameter.id for parameter in CATALOGUE[device].parameters()} == set()
+def test_every_parameter_keeps_its_id(names):
+    for device, patterns in names["parameters"].items():
+        promised = {id for pattern in patterns for id in expanded(pattern)}
+        assert len(promised) > 300 or CATALOGUE[device].position is None
+        assert promised - {parameter.id for parameter in CATALOGUE[device].parameters()} == set(), device
 
 
-def test_every_action_keeps_its_name():
-    assert set(NAMES["actions"]) - {action.name for action in ACTIONS} == set()
+def test_every_action_keeps_its_name(names):
+    assert set(names["actions"]) - {action.name for action in ACTIONS} == set()
 
 
-def test_every_command_keeps_its_flags():
-    for path, flags in NAMES["commands"].items():
+def test_every_command_keeps_its_flags(names):
+    for path, flags in names["commands"].items():
         command = main
         for word in path.split()[1:]:
             command = command.get_command(click.Context(command), word)
@@ -84,9 +93,9 @@ def test_the_library_keeps_its_patches_tags_notes_and_trash(stored, shell):
     assert names == {"Silk Pad", "Sub Bass", "Porch Blues"}
 
 
-def test_the_text_patch_gives_the_same_bytes(shell):
-    shell.ok("convert", STORED / "pad.toml", "pad.syx")
-    assert Path("pad.syx").read_bytes() == (STORED / "pad.syx").read_bytes()
+def test_the_text_patch_gives_the_same_bytes(shell, folder):
+    shell.ok("convert", folder / "pad.toml", "pad.syx")
+    assert Path("pad.syx").read_bytes() == (folder / "pad.syx").read_bytes()
 
 
 async def test_the_journals_edits_are_offered(stored):
