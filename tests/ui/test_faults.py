@@ -50,6 +50,25 @@ async def test_the_error_of_a_port_that_is_lost_in_a_job_stays_and_its_return_is
         assert "The SH-01 is connected again" in said(screen)
 
 
+async def test_the_news_of_a_return_does_not_hide_the_question_about_the_edits():
+    async with on_screen("sh01") as screen:
+        await screen.type("/cutoff")
+        await screen.press("l")
+        await screen.settle()
+        edited, simulator = cutoff(screen), screen.rig.simulators["sh01"]
+        simulator.is_frozen = True
+        await screen.press("r")
+        cable = screen.rig.ports.pop("sh01")
+        await screen.wait(3)
+        simulator.power_cycle()
+        screen.rig.ports["sh01"] = cable
+        await screen.wait(5)
+        assert all(words in said(screen) for words in ("! sh01 is gone", "connected again", "y send them"))
+        await screen.press("y")
+        await screen.settle()
+        assert cutoff(screen) == edited
+
+
 async def test_the_error_that_an_instrument_is_not_connected_goes_when_it_is():
     async with on_screen("sh01", port="later") as screen:
         await screen.press("w")

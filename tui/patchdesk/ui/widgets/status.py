@@ -121,8 +121,11 @@ class Status(Horizontal):
         if message and not (failure and failure.text == message.text):
             shown = for_screen(message.text)
             if message.level == "info":
-                return _paragraph(shown.text, "good", self._offers(**shown.offers), width), ()
-            lines = _paragraph(f"! {shown.text}", "error", self._offers(**shown.offers), width)
+                lines = _paragraph(shown.text, "good", self._offers(**shown.offers), width)
+                if not failure:
+                    return lines, ()
+            else:
+                lines = _paragraph(f"! {shown.text}", "error", self._offers(**shown.offers), width)
         elif progress:
             cancel = self._offers(back="cancel") if instrument.jobs.is_busy else []
             return _paragraph(str(progress), "accent", cancel, width), ()
