@@ -14,25 +14,33 @@ from patchdesk.model.page import Page
 from patchdesk.model.parameter import Parameter
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.spans import Line, Span, fitted, width_of
-from patchdesk.ui.widgets.effect_chain import EffectChain
-from patchdesk.ui.widgets.event_list import EventList
-from patchdesk.ui.widgets.key_curve import KeyCurve
 from patchdesk.ui.widgets.lines import DrawnLines
-from patchdesk.ui.widgets.mixer_grid import MixerGrid
 from patchdesk.ui.widgets.overview.view import Overview
 from patchdesk.ui.widgets.page_view import PageState, PageView, covers, favourite_parameters
-from patchdesk.ui.widgets.parameter_table import FavouritesTable, ParameterTable
-from patchdesk.ui.widgets.step_grid import StepGrid
 
-VIEWS: dict[str, type[PageView]] = {
-    "overview": Overview,
-    "table": ParameterTable,
-    "grid": MixerGrid,
-    "curve": KeyCurve,
-    "steps": StepGrid,
-    "chain": EffectChain,
-    "events": EventList,
-}
+
+def _view_type(page: Page, *, is_quick: bool) -> type[PageView]:
+    """Returns the widget for a page. The start needs only the overview, so the others are imported here."""
+    if page.view == "overview":
+        return Overview
+    from patchdesk.ui.widgets import (
+        effect_chain,
+        event_list,
+        key_curve,
+        mixer_grid,
+        parameter_table,
+        step_grid,
+    )
+
+    views: dict[str, type[PageView]] = {
+        "table": parameter_table.FavouritesTable if is_quick else parameter_table.ParameterTable,
+        "grid": mixer_grid.MixerGrid,
+        "curve": key_curve.KeyCurve,
+        "steps": step_grid.StepGrid,
+        "chain": effect_chain.EffectChain,
+        "events": event_list.EventList,
+    }
+    return views[page.view]
 
 
 class Pages(Widget):
@@ -118,9 +126,7 @@ class Pages(Widget):
 
     def _view_of(self, page: Page) -> PageView:
         if page not in self._views:
-            self._views[page] = (FavouritesTable if page is self.quick else VIEWS[page.view])(
-                self.state, page
-            )
+            self._views[page] = _view_type(page, is_quick=page is self.quick)(self.state, page)
         return self._views[page]
 
     def _show(self, page: Page) -> None:

@@ -74,8 +74,12 @@ def lay_out(
     If only `left` rows are in sight, pictures and cards shrink towards that, and rows and columns stay.
     """
 
+    heights: dict[tuple[int, int], int] = {}
+
     def spare(style: _Style) -> int:
-        return height - height_of(_stacked(panels, style, 0))
+        if (key := (style.detail, style.picture_height)) not in heights:
+            heights[key] = height_of(_stacked(panels, style, 0))
+        return height - heights[key]
 
     styles = [_Style(patch, width - 2, detail, min(4, 2 + detail)) for detail in range(MOST_DETAIL, -1, -1)]
     style = next((one for one in styles if spare(one) >= 0), styles[-1])
