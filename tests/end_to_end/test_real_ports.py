@@ -46,6 +46,11 @@ def shown(path):
     return json.loads(output_of("show", path, "--json"))
 
 
+def cutoff():
+    """What `get` prints. That is nothing if an emulated processor has made the simulator answer late."""
+    return command("get", "sh01", CUTOFF).stdout
+
+
 def test_an_instrument_is_detected_set_read_and_backed_up(system):
     with simulator("sh201", port=None) as synth:
         found = json.loads(output_of("detect", "--json"))
@@ -61,13 +66,12 @@ def test_an_instrument_is_detected_set_read_and_backed_up(system):
 def test_the_desk_edits_follows_the_panel_and_finds_a_port_that_returns_under_a_new_number(system):
     with ExitStack() as stack:
         with simulator("sh01", port=None) as synth:
-            # A simulator makes its sounds when first asked, which on a slow machine looks like silence.
-            output_of("get", "sh01", CUTOFF, "system.master.level")
+            assert any(cutoff() for _ in range(4))
             desk = stack.enter_context(terminal("edit", "sh01", "--port", synth.port, "--goto", CUTOFF))
             desk.wait_for("SH-01 ●", "Brass Stack")
             desk.wait_until(lambda: "?" not in desk.row("Cutoff"))
             desk.press("enter", "9", "enter")
-            desk.wait_until(lambda: output_of("get", "sh01", CUTOFF) == f"{CUTOFF} = 9\n")
+            desk.wait_until(lambda: cutoff() == f"{CUTOFF} = 9\n")
             synth.press("system.midi.tx_edit_data=on")
             synth.press("tone1.filter.resonance=101")
             desk.wait_for("Resonance 101")
@@ -75,7 +79,7 @@ def test_the_desk_edits_follows_the_panel_and_finds_a_port_that_returns_under_a_
         with closing(open_served(None, "Takes the old number")), simulator("sh01", port=None):
             desk.wait_for("SH-01 ●", "y send")
             desk.accept("send them")
-            desk.wait_until(lambda: output_of("get", "sh01", CUTOFF) == f"{CUTOFF} = 9\n")
+            desk.wait_until(lambda: cutoff() == f"{CUTOFF} = 9\n")
             desk.press("ctrl+q")
             assert desk.wait_for_exit() == 0
 

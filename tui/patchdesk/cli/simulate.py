@@ -34,6 +34,10 @@ def simulate(device: str, port: str | None, device_id: int | None, speed: str) -
     simulator = panel.simulate(model, USB_SPEED if speed == "usb" else CABLE_SPEED)
     if device_id:
         simulator.set_device_id(device_id - 1)
+    # Making a sound takes a moment, which must not look like silence to the first request.
+    for kind in model.kinds.values():
+        if kind is model.main_kind or kind.holds == "settings":
+            simulator.patch(kind)
 
     async def job() -> None:
         loop = asyncio.get_running_loop()
