@@ -91,9 +91,12 @@ def run(desk: Desk, job: Callable[[], Awaitable[T]], instrument: Instrument | No
 
 
 def _cancel_on_signals(task: asyncio.Future[T]) -> None:
-    # Windows has only Ctrl+C, which asyncio handles.
-    if sys.platform != "win32":
-        loop = asyncio.get_running_loop()
+    loop = asyncio.get_running_loop()
+    if sys.platform == "win32":
+        # asyncio's own handler would answer a second Ctrl+C by leaving the loop, with no report.
+        before = signal.signal(signal.SIGINT, lambda *_: loop.call_soon_threadsafe(task.cancel))
+        task.add_done_callback(lambda _: signal.signal(signal.SIGINT, before))
+    else:
         loop.add_signal_handler(signal.SIGINT, task.cancel)
         loop.add_signal_handler(signal.SIGTERM, task.cancel)
         is_under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
