@@ -77,7 +77,11 @@ class DeskApp(BaseApp):
         self._listen_to_monitor()
         self.push_screen(self.editor)
         self._on_open(self)
-        self.screen.call_after_refresh(self._when_first_drawn)
+        self.screen.call_after_refresh(self.run_worker, self._report_first_drawing)
+
+    async def _report_first_drawing(self) -> None:
+        await self.painted()  # A refresh comes before the last layout, and connecting would hold that up.
+        self._when_first_drawn()
 
     def on_resize(self) -> None:
         self.call_later(self.update_view)

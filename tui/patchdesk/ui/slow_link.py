@@ -524,6 +524,10 @@ class SlowLinkApp(App[None]):
         self._undrawn.append((widget, callback))
         self._enqueue()
 
+    async def painted(self) -> None:
+        """Waits until all that was to be drawn has been written."""
+        await self._settle()
+
     def paced(
         self,
         callback: Callable[[], object],
