@@ -212,7 +212,7 @@ def test_a_wrong_parameter_number_is_reported_with_what_it_changed(shell):
         def decode(self, message):
             decoded = decode(message)
             if decoded and decoded.events and getattr(decoded.events[0], "parameter", None) is meant:
-                return replace(decoded, events=(replace(decoded.events[0], parameter=hit),))
+                return decoded._replace(events=(replace(decoded.events[0], parameter=hit),))
             return decoded
 
     other.family = Renumbered()
@@ -253,7 +253,7 @@ def test_a_joint_bank_and_program_that_the_unit_reads_otherwise_is_reported(shel
 
     def without_banks(message, decoded):
         is_joint = len(decoded.events) == 2 and isinstance(decoded.events[0], Value)
-        handle(message, replace(decoded, events=decoded.events[1:]) if is_joint else decoded)
+        handle(message, decoded._replace(events=decoded.events[1:]) if is_joint else decoded)
 
     simulator.handle_sysex = without_banks
     assert list(selftest(shell, "krome", simulator)) == [("joint_change", "differs")]

@@ -3,7 +3,7 @@
 import pytest
 
 from patchdesk.desk import files
-from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.desk.patches import load
 from patchdesk.desk.save import save
 from support.patch_files import IDENTITY_REQUEST, dump, with_wrong_checksum

@@ -19,3 +19,7 @@ class PortError(PatchdeskError):
 
 class InstrumentError(PatchdeskError):
     """The instrument gave no answer, a damaged one or a refusal."""
+
+
+class EmptySlotError(InstrumentError):
+    """The instrument says that nothing is there, as for a song that was never made."""

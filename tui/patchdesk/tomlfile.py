@@ -5,10 +5,9 @@ import os
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from reprlib import repr as brief
-from typing import Any, TypeVar, overload
+from typing import Any, NamedTuple, TypeVar, overload
 
 import tomli
 
@@ -100,8 +99,7 @@ def _typographic_fault(text: str, line: int) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """A TOML file's name and text, kept to find the line of a mistake."""
 
     origin: str

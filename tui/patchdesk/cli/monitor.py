@@ -13,8 +13,9 @@ from patchdesk.cli.options import FILE, json_option
 from patchdesk.cli.output import print_json, warn
 from patchdesk.cli.runner import InterruptError, open_desk, run
 from patchdesk.desk import files
-from patchdesk.desk.monitor.decode import LogLine, delta_text, field_hex, fields_in, lines_of
+from patchdesk.desk.monitor.decode import field_hex, fields_in, lines_of
 from patchdesk.desk.monitor.filter import HELP, Filter, parse_filter
+from patchdesk.desk.monitor.line import LogLine, delta_text
 from patchdesk.desk.monitor.summary import Summary
 from patchdesk.desk.monitor.watch import watch
 from patchdesk.errors import InputError, PortError

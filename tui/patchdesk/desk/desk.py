@@ -6,11 +6,9 @@ from contextlib import suppress
 from dataclasses import asdict
 from importlib import import_module
 from itertools import count
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connection.detect import Detection, Found, detect
-from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.pool import Connection, Connections
-from patchdesk.desk.connection.reconnect import handshake, open_link, stay_connected
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit.recovery import Recovery
 from patchdesk.desk.edit.undo import stop_comparing
@@ -25,6 +23,10 @@ from patchdesk.desk.sync.send_edits import flush_all
 from patchdesk.errors import InstrumentError, PatchdeskError
 from patchdesk.model.device import Device
 from patchdesk.storage.settings import SIMULATED, InstrumentSettings
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.detect import Detection, Found
+    from patchdesk.desk.connection.link import Link
 
 MakeConnections = Callable[[Callable[[Connection], None]], Connections]
 
@@ -106,7 +108,7 @@ class Desk:
                 rate=settings.rate,
             )
 
-    def claim(self, found: Found) -> Instrument | None:
+    def claim(self, found: "Found") -> Instrument | None:
         """Sets the instrument that gave this answer to its port, and returns it.
 
         Returns None if the model is unknown, or the instrument has a working port.
@@ -148,6 +150,8 @@ class Desk:
 
     def connect(self, instrument: Instrument) -> None:
         """Connects it by its settings, and keeps it connected."""
+        from patchdesk.desk.connection.reconnect import stay_connected
+
         earlier = self._connecting.get(instrument)
 
         async def follow() -> None:
@@ -171,16 +175,18 @@ class Desk:
         self.connect(instrument)
         await self.remember(instrument)
 
-    async def detect(self) -> Detection:
+    async def detect(self) -> "Detection":
         """Connects whatever answers and is not connected yet."""
-        detection = await detect(self.connections, self.context.catalogue)
+        detection = await self._ask_all_ports()
         for found in detection.found:
             if instrument := self.claim(found):
                 await self.choose_port(instrument, instrument.settings)
         return detection
 
-    async def reach(self, instrument: Instrument, *, greets: bool = True) -> Link:
+    async def reach(self, instrument: Instrument, *, greets: bool = True) -> "Link":
         """Connects it for one command: by its port, or else wherever it answers."""
+        from patchdesk.desk.connection.reconnect import handshake, open_link
+
         if not instrument.settings.port:
             await self._find(instrument)
         link = await open_link(instrument, self.connections)
@@ -214,10 +220,15 @@ class Desk:
         await self._recovery.finish()
         await self.connections.close()
 
+    async def _ask_all_ports(self) -> "Detection":
+        from patchdesk.desk.connection.detect import detect
+
+        return await detect(self.connections, self.context.catalogue)
+
     async def _find(self, instrument: Instrument) -> None:
         why = "It cannot be detected."
         if instrument.device.identities:
-            detection = await detect(self.connections, self.context.catalogue)
+            detection = await self._ask_all_ports()
             if instrument in map(self.claim, detection.found):
                 return
             why = "Only other instruments answered." if detection.found else detection.advice

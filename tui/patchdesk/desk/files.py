@@ -9,7 +9,7 @@ from pathlib import Path
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit.buffer import OpenFile
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.errors import FileError, InputError
 from patchdesk.formats.binary.midi_file import write_timed_midi_file
 from patchdesk.formats.opening import open_patches, open_recording, read_file_bytes

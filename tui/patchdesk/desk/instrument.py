@@ -6,8 +6,8 @@ is replaced whole and never changed in place.
 
 import asyncio
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.state import LinkState, Status
 from patchdesk.desk.context import Context
 from patchdesk.desk.edit.autobackup import AutoBackup
@@ -23,6 +23,9 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.model.value_names import ValueNames
 from patchdesk.storage.settings import InstrumentSettings
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.link import Link
 
 
 class Instrument:
@@ -66,7 +69,7 @@ class Instrument:
         return self.link_state.status
 
     @property
-    def link(self) -> Link | None:
+    def link(self) -> "Link | None":
         return self.link_state.link
 
     @property
@@ -80,7 +83,7 @@ class Instrument:
         if names.note_settings(self.device, self.key, settings) and link and not link.connection.simulator:
             self.context.write_in_background(asyncio.to_thread(names.save, self.key))
 
-    def linked(self) -> Link:
+    def linked(self) -> "Link":
         """Returns the link, or raises PortError if the instrument is not connected."""
         return self.link_state.linked()
 

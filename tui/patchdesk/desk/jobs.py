@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 from patchdesk.desk.connection.state import LinkState
 from patchdesk.desk.context import Context, Job
@@ -12,8 +12,7 @@ from patchdesk.errors import InputError
 from patchdesk.model.kind import Kind
 
 
-@dataclass(frozen=True)
-class Progress:
+class Progress(NamedTuple):
     """How far a job has come."""
 
     text: str

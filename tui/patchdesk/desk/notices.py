@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from patchdesk.desk.context import Job
 from patchdesk.desk.user import User
@@ -15,8 +15,7 @@ Level = Literal["info", "warning", "failure"]
 HISTORY_LENGTH = 200
 
 
-@dataclass(frozen=True)
-class Notice:
+class Notice(NamedTuple):
     """Something that the desk points out or offers. It stays on the status line, and blocks nothing."""
 
     topic: str

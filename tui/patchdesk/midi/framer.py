@@ -1,7 +1,7 @@
 """Turns a stream of MIDI bytes, cut into pieces anywhere, into whole messages."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.words import counted
 
@@ -27,8 +27,7 @@ _FAULTY_STATUS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Broken:
+class Broken(NamedTuple):
     """Bytes that make no message, and why."""
 
     data: bytes

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
-from typing import Literal
+from typing import Literal, NamedTuple
 
 # Bytes a second. A cable carries 31,250 bits, ten to a byte.
 CABLE_SPEED = 3125
@@ -45,8 +45,7 @@ class Packet:
     key_gap: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
-class Traffic:
+class Traffic(NamedTuple):
     """One message, or bytes that make none (see `problem`). `time` is in seconds since the epoch."""
 
     time: float
@@ -57,6 +56,11 @@ class Traffic:
     echo: bool = False
     late_by: float = 0.0
     """How much earlier it may have come, on a port that has no driver's times."""
+
+    @property
+    def damage(self) -> str | None:
+        """What is wrong with it, as far as that shows without knowing whose it is."""
+        return self.problem or ("an empty SysEx" if self.data == b"\xf0\xf7" else None)
 
 
 def bytes_a_second(speed: str | None, rate: int | None) -> int:

@@ -260,7 +260,7 @@ class Worker:
             traffic = Traffic(self._epoch + at, "in", self.port.name, found, None, bool(sent), self._late_by)
         # A reply may equal what was just written. In a loop, though, that echo would fake a read-back.
         attempt = None if sent and (sent.in_request or self.looped) else self._attempt
-        if attempt and attempt.offer(replace(traffic, echo=False) if sent else traffic, now):
+        if attempt and attempt.offer(traffic._replace(echo=False) if sent else traffic, now):
             self._echoes.postpone(attempt.asked_at, now)
         self._listeners.tell(traffic)
 

@@ -7,6 +7,7 @@ evidence, and all the values of a dump together nearly always decide.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from patchdesk.model.encoding import ByteOrder
 from patchdesk.model.kind import Kind
@@ -37,8 +38,7 @@ class Misfits:
         return min(self.high_first, self.low_first) == 0 and max(self.high_first, self.low_first) > 1
 
 
-@dataclass(frozen=True, slots=True)
-class _Field:
+class _Field(NamedTuple):
     """Bytes that make one number, the order that the layout gives them, and the test of their range."""
 
     span: slice

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from patchdesk.errors import InputError
 from patchdesk.model.bank import Bank, Slot
@@ -15,8 +16,7 @@ from patchdesk.tomlfile import Table
 from patchdesk.words import did_you_mean, listed
 
 
-@dataclass(frozen=True)
-class Signal:
+class Signal(NamedTuple):
     """A message to an address outside every patch."""
 
     address: bytes
@@ -75,8 +75,7 @@ class Limits:
     """The pause after a write to memory."""
 
 
-@dataclass(frozen=True)
-class Links:
+class Links(NamedTuple):
     """The IDs of parameters that the desk itself needs to understand."""
 
     channel: str
@@ -98,8 +97,7 @@ class Guide:
     restore: str
 
 
-@dataclass(frozen=True)
-class KnobTarget:
+class KnobTarget(NamedTuple):
     """A parameter that a knob on the panel may move."""
 
     id: str

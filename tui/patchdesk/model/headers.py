@@ -3,9 +3,9 @@
 `python -m patchdesk.model.headers` writes that table.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
+from typing import NamedTuple
 
 from patchdesk.bundle import bundled
 from patchdesk.model.device import Device
@@ -17,8 +17,7 @@ LONGEST_HEADER = 8
 _TABLE = "headers.tsv"
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     """What decides whether a bundled device's file has to be read."""
 
     header: str

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.errors import FileError, InputError
 from patchdesk.model.caching import threadsafe_cached_property
@@ -12,8 +13,7 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.sysex import SysexMessages
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """A run of bytes that is sent together. A patch's data is its blocks, end to end."""
 
     name: str
@@ -29,8 +29,7 @@ class Block:
         return self.offset + self.size
 
 
-@dataclass(frozen=True)
-class FlagWords:
+class FlagWords(NamedTuple):
     """Pairs of bytes that hold switches, and change places as those of a two-byte value do."""
 
     offsets: range

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from patchdesk.errors import FileError
 from patchdesk.model.device import Device
@@ -24,8 +25,7 @@ _MOST_CARDS = 64
 _ROW_TYPES = ("show", "each", "picture", "curve", "zone")
 
 
-@dataclass(frozen=True)
-class Value:
+class Value(NamedTuple):
     """A parameter in a row, with the short label that tells it from its neighbours."""
 
     parameter: Parameter

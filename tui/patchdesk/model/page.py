@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.name_patterns import numbered
 from patchdesk.tomlfile import Table
@@ -9,8 +10,7 @@ from patchdesk.tomlfile import Table
 VIEWS = ("table", "grid", "steps", "curve", "chain", "events")
 
 
-@dataclass(frozen=True)
-class Zone:
+class Zone(NamedTuple):
     """Two parameters drawn as one bar."""
 
     name: str
@@ -18,8 +18,7 @@ class Zone:
     high: str
 
 
-@dataclass(frozen=True)
-class SlotColumn:
+class SlotColumn(NamedTuple):
     """Two parameters that together name a slot, such as a timbre's program."""
 
     bank: str

@@ -1,6 +1,7 @@
 """Parameters, the conditions between them, and reserved bytes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.encoding import Encoding
 from patchdesk.model.scale import AnyScale
@@ -9,8 +10,7 @@ from patchdesk.tomlfile import Table
 SEPARATOR = " › "
 
 
-@dataclass(frozen=True, slots=True)
-class Condition:
+class Condition(NamedTuple):
     """A test that another parameter has one of these values, each a stored number or a name."""
 
     id: str

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from patchdesk.errors import InputError
 from patchdesk.model.units import in_unit
@@ -24,8 +25,7 @@ _TIGHT_UNITS = ("%", "°", "x")
 _MOST_KEPT = 512
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(NamedTuple):
     """A run of stored numbers whose shown values rise or fall evenly."""
 
     low: int

@@ -4,8 +4,8 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Condition, Parameter
@@ -21,8 +21,7 @@ _KEPT_WEIGHS = 0.5
 _NUMBER = re.compile(r"\d+")
 
 
-@dataclass(frozen=True, slots=True)
-class Term:
+class Term(NamedTuple):
     """One parameter's share in the distance. The weights of a kind add up to 1."""
 
     parameter: Parameter

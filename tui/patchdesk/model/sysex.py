@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 PACKINGS = ("plain", "msb7", "msb7r", "nibbles-low", "nibbles-high", "bits")
 CHECKSUM_SIZES = {"sum": 1, "negsum": 1, "sum14": 2}
@@ -10,8 +11,7 @@ Template = tuple[str, ...]
 """A message from F0 to F7, as its bytes in hex and its placeholders."""
 
 
-@dataclass(frozen=True)
-class RecordField:
+class RecordField(NamedTuple):
     """The bits of a bank's record that hold one byte of a patch."""
 
     at: int

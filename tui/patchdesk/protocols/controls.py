@@ -1,8 +1,8 @@
 """Builds and recognises controls: values that channel and universal messages set, and nothing reads back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
@@ -67,8 +67,7 @@ def _templates(parameter: Parameter, unit: Unit) -> list[list[int | str]]:
     return templates
 
 
-@dataclass(frozen=True, slots=True)
-class _Pattern:
+class _Pattern(NamedTuple):
     """The message that carries a control's value."""
 
     parameter: Parameter

@@ -4,6 +4,7 @@ A slot of None is the edit buffer, or the settings.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from patchdesk.model.bank import Slot
 from patchdesk.model.byte_order import order_of, turned
@@ -106,8 +107,7 @@ Content = Data | Value | SequencerEvents
 Event = Content | Request | Mode | Result | Remark
 
 
-@dataclass(frozen=True, slots=True)
-class Decoded:
+class Decoded(NamedTuple):
     """The events in one message. A damaged message keeps those that could be made out."""
 
     device_id: int

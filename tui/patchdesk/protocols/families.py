@@ -8,7 +8,6 @@ from patchdesk.model.device import Device
 from patchdesk.protocols.events import Decoded
 from patchdesk.protocols.family import Family
 from patchdesk.protocols.panel import PANEL, PanelFamily, panel_owner
-from patchdesk.protocols.roland.family import RolandFamily
 from patchdesk.protocols.roland.typed_checksums import with_checksums as with_checksums
 
 _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
@@ -16,7 +15,7 @@ _UNIVERSAL = (b"\xf0\x7e", b"\xf0\x7f")
 
 @cache
 def family_of(device: Device) -> Family:
-    """Returns the device's family."""
+    """Returns the device's family, which is imported when the first such device needs it."""
     if device.protocol.family == "controls":
         return PanelFamily(device)
     if device.protocol.family == "sysex":
@@ -27,6 +26,8 @@ def family_of(device: Device) -> Family:
         from patchdesk.protocols.korg.family import KorgFamily
 
         return KorgFamily(device)
+    from patchdesk.protocols.roland.family import RolandFamily
+
     return RolandFamily(device)
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet
@@ -23,8 +24,7 @@ class Unit:
     mode: int | None = None
 
 
-@dataclass(frozen=True)
-class ReadRequest:
+class ReadRequest(NamedTuple):
     """A request message, and the range of the patch's bytes that answers it."""
 
     message: bytes

@@ -1,7 +1,7 @@
 """Reads and builds the controllers that a panel sends in place of SysEx when a knob is turned."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.device import Device, KnobTarget
 from patchdesk.model.kind import Kind
@@ -11,8 +11,7 @@ from patchdesk.model.scale import Scale
 from patchdesk.protocols.short_messages import control_change
 
 
-@dataclass(frozen=True, slots=True)
-class Turn:
+class Turn(NamedTuple):
     """A knob's change of one known parameter."""
 
     parameter: Parameter
@@ -21,8 +20,7 @@ class Turn:
     """False where 0 to 127 does not map evenly to the range, so that the value is an estimate."""
 
 
-@dataclass(frozen=True, slots=True)
-class UnsureTurn:
+class UnsureTurn(NamedTuple):
     """A knob's change of one of several parameters. Only reading the instrument tells which."""
 
     candidates: tuple[Parameter, ...]
@@ -30,8 +28,7 @@ class UnsureTurn:
     """The switches and types that choose among the candidates."""
 
 
-@dataclass(frozen=True, slots=True)
-class _Meaning:
+class _Meaning(NamedTuple):
     """A parameter that a knob moves when the conditions hold."""
 
     parameter: Parameter

@@ -1,6 +1,5 @@
 """Atomic file writes: after a crash or a full disk, each file is either as it was or wholly new."""
 
-import ctypes
 import errno
 import os
 import shutil
@@ -123,6 +122,8 @@ def _sync_file_system(folder: Path) -> bool:
     """
     if sys.platform != "linux":
         return False
+    import ctypes
+
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         return bool(ctypes.CDLL(None).syncfs(descriptor) == 0)

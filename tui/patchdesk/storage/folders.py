@@ -1,13 +1,12 @@
 """The paths of the user's folders and files."""
 
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from platformdirs import PlatformDirs
 
 
-@dataclass(frozen=True)
-class Folders:
+class Folders(NamedTuple):
     """The four folders that the program writes to, and the paths inside them."""
 
     config: Path

@@ -3,8 +3,8 @@
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 _TABLE = """CREATE TABLE IF NOT EXISTS names_1 (
     instrument TEXT, slot TEXT, name TEXT, category TEXT, favourite INTEGER, sound TEXT,
@@ -13,8 +13,7 @@ _CATEGORIES = """CREATE TABLE IF NOT EXISTS categories_1 (
     instrument TEXT, id TEXT, name TEXT, PRIMARY KEY (instrument, id))"""
 
 
-@dataclass(frozen=True, slots=True)
-class SlotName:
+class SlotName(NamedTuple):
     """What is known of the patch in one slot."""
 
     name: str

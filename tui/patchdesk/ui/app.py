@@ -11,7 +11,7 @@ from textual.widgets import Input
 
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.errors import PatchdeskError
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Keymap

@@ -35,7 +35,9 @@ if TYPE_CHECKING:
         finding,
         library,
         memory,
+        midi_learn,
         monitor,
+        scenes,
         sections,
         selftest,
         shaping,
@@ -48,7 +50,9 @@ else:
     finding = _feature("finding")
     library = _feature("library")
     memory = _feature("memory")
+    midi_learn = _feature("midi_learn")
     monitor = _feature("monitor")
+    scenes = _feature("scenes")
     sections = _feature("sections")
     selftest = _feature("selftest")
     shaping = _feature("shaping")
@@ -69,6 +73,10 @@ def _action(
     return Action(
         name, tuple(keys.split()), text, run, synonyms=also, local_keys=local, yields_keys=yields_keys
     )
+
+
+def _scene_action(n: int) -> Action:
+    return _action(f"scene_{n}", f"f{n + 1}", f"Recall scene {n}", lambda app: scenes.recall_number(app, n))
 
 
 def _topic(topic: str, *actions: Action, place: str = EVERYWHERE) -> list[Action]:
@@ -248,19 +256,32 @@ ACTIONS = [
             "learn",
             "K",
             "MIDI learn: bind a knob to the parameter",
-            playing.learn,
+            lambda app: midi_learn.learn(app),
             also="controller cc assign",
         ),
         _action(
-            "knob_down", "(", "Turn the demo knob down", partial(playing.turn_demo_knob, -1), yields_keys=True
+            "knob_down",
+            "(",
+            "Turn the demo knob down",
+            lambda app: midi_learn.turn_demo_knob(app, -1),
+            yields_keys=True,
         ),
         _action(
-            "knob_up", ")", "Turn the demo knob up", partial(playing.turn_demo_knob, 1), yields_keys=True
+            "knob_up",
+            ")",
+            "Turn the demo knob up",
+            lambda app: midi_learn.turn_demo_knob(app, 1),
+            yields_keys=True,
         ),
-        _action("bindings", "", "List and unbind knobs", playing.bindings),
-        _action("scenes", "J", "Recall or save a scene", playing.choose_scene),
+        _action("bindings", "", "List and unbind knobs", lambda app: midi_learn.bindings(app)),
+        _action("scenes", "J", "Recall or save a scene", lambda app: scenes.choose_scene(app)),
         *(
-            _action(f"scene_{n}", f"f{n + 1}", f"Recall scene {n}", partial(playing.scene_number, n))
+            _action(
+                f"scene_{n}",
+                f"f{n + 1}",
+                f"Recall scene {n}",
+                partial(lambda n, app: scenes.recall_number(app, n), n),
+            )
             for n in range(1, 9)
         ),
     ),
@@ -298,7 +319,7 @@ ACTIONS = [
         _action(
             "selftest", "", "Self-test: check the instrument", lambda app: selftest.start(app), also="verify"
         ),
-        _action("loopback", "", "Test a cable and interface", playing.loopback),
+        _action("loopback", "", "Test a cable and interface", lambda app: monitor.loopback(app)),
         _action(
             "theme",
             "T",
@@ -331,7 +352,7 @@ ACTIONS = [
         _action("clear", "d", "Clear the monitor"),
         _action("clock", "t", "Show clock and sensing, or only count them"),
         _action("channels", "v", "Show each channel's notes and controllers, or the messages"),
-        _action("send_line", "e", "Send hex or plain words", playing.send_line),
+        _action("send_line", "e", "Send hex or plain words", lambda app: monitor.send_line(app)),
         _action(
             "summary",
             "V",

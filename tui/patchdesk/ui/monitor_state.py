@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from patchdesk.desk.monitor.channels import ChannelKey, ChannelState
-from patchdesk.desk.monitor.decode import LogLine
 from patchdesk.desk.monitor.filter import Filter, parse_filter
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.errors import InputError
 from patchdesk.ui.desk_client import DeskClient
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from rich.color import ANSI_COLOR_NAMES, Color, ColorParseError, ColorType
 from rich.console import Console
@@ -22,8 +22,7 @@ COLOURS = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Palette:
+class Palette(NamedTuple):
     """A theme's colours, and the styles that spans name."""
 
     name: str

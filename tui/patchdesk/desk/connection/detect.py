@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.pool import Connections
 from patchdesk.errors import PortError
 from patchdesk.midi.packet import Packet, Traffic
@@ -30,8 +30,7 @@ class Found:
     name: str
 
 
-@dataclass(frozen=True)
-class Detection:
+class Detection(NamedTuple):
     """The result of a search: who answered, the ports that were asked, and what went wrong."""
 
     found: list[Found]
@@ -63,7 +62,7 @@ async def _ask(connections: Connections, catalogue: Catalogue, port: str, detect
     def hear(traffic: Traffic) -> None:
         if traffic.direction == "out":
             return
-        if damage_in(traffic):
+        if traffic.damage:
             problem = f"A reply on {port} came damaged: test the interface with `patchdesk loopback`."
             if traffic.data[:1] == b"\xf0" and problem not in detection.problems:
                 detection.problems.append(problem)

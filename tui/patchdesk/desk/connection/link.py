@@ -10,7 +10,7 @@ from itertools import islice
 
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.connection.traits import Traits
-from patchdesk.errors import InstrumentError, PortError
+from patchdesk.errors import EmptySlotError, InstrumentError, PortError
 from patchdesk.midi.packet import CABLE_SPEED, Packet, Priority, Traffic, Verdict
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.byte_order import ordered_bytes, two_byte_values
@@ -34,15 +34,6 @@ RESULT_TIME = 5.0
 ORDER_SAMPLES = 4
 # How long the rest of a bank that came with one slot answers the reading of its other slots.
 BANK_LIFE = 2.0
-
-
-class EmptySlotError(InstrumentError):
-    """The instrument says that nothing is there, as for a song that was never made."""
-
-
-def damage_in(traffic: Traffic) -> str | None:
-    """Returns what is wrong with a message, as far as that shows without knowing whose it is."""
-    return traffic.problem or ("an empty SysEx" if traffic.data == b"\xf0\xf7" else None)
 
 
 def _lacks_order(patch: Patch) -> bool:
@@ -88,7 +79,7 @@ class Reply:
 
     def accept(self, question: ReadRequest, device_id: int, traffic: Traffic) -> Verdict:
         """Takes in a message, and tells the worker whether the request is answered."""
-        if damage := damage_in(traffic):
+        if damage := traffic.damage:
             return self._damaged(damage)
         decoded = self._family.decode(traffic.data)
         if decoded is None or decoded.device_id != device_id:
@@ -179,7 +170,7 @@ class Link:
 
         def accept(traffic: Traffic) -> Verdict:
             nonlocal damage
-            damage = damage_in(traffic) or damage
+            damage = traffic.damage or damage
             identity = None if traffic.problem else parse_identity(traffic.data)
             if not identity or identity.code not in codes or wanted not in (None, identity.device_id):
                 return Verdict.IGNORE
@@ -363,7 +354,7 @@ class Link:
         def accept(traffic: Traffic) -> Verdict:
             nonlocal damage
             decoded = None if traffic.problem else self.family.decode(traffic.data)
-            damage = damage_in(traffic) or (decoded and decoded.damage) or damage
+            damage = traffic.damage or (decoded and decoded.damage) or damage
             if decoded is None:
                 return Verdict.IGNORE
             # A result may come on the channel that the dump has just set.

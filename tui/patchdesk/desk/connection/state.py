@@ -1,9 +1,8 @@
 """Whether an instrument is connected, and how."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from patchdesk.desk.connection.link import Link
 from patchdesk.errors import InputError, PortError
 from patchdesk.formats.patches.entry import Entry
 from patchdesk.model.bank import Slot
@@ -11,8 +10,11 @@ from patchdesk.model.device import Device
 from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.families import family_of
-from patchdesk.protocols.family import Unit
+from patchdesk.protocols.family import Family, Unit
 from patchdesk.storage.settings import InstrumentSettings
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.link import Link
 
 Status = Literal["offline", "connecting", "online", "silent"]
 """A silent instrument's port is open, but it does not answer."""
@@ -23,13 +25,16 @@ class LinkState:
 
     def __init__(self, device: Device, settings: InstrumentSettings) -> None:
         self.device = device
-        self.family = family_of(device)
         self.settings = settings
         self.link: Link | None = None
         self.status: Status = "offline"
         self.is_interactive = False
         """Whether it is kept connected and its panel is followed, as in the desk and not for one command."""
         self.is_bank_map_sure = False
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.device)
 
     @property
     def name(self) -> str:
@@ -57,7 +62,7 @@ class LinkState:
         """Whether the kind can be read and replaced now. With modes, only one edit buffer can."""
         return not (self.family.modes_of(kind) and kind.has_buffer) or kind is self.playing_kind
 
-    def linked(self) -> Link:
+    def linked(self) -> "Link":
         """Returns the link, or raises PortError."""
         if link := self.link:
             return link
@@ -89,7 +94,7 @@ class LinkState:
     def set_status(self, status: Status) -> None:
         self.status = status
 
-    def open(self, link: Link) -> None:
+    def open(self, link: "Link") -> None:
         self.link = link
 
     def close(self) -> None:

@@ -1,7 +1,7 @@
 """The differences between two patches, by parameter."""
 
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.errors import InputError
 from patchdesk.model.assignment import assign_value
@@ -10,8 +10,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.value_names import NO_NAMES, ValueNames
 
 
-@dataclass(frozen=True)
-class Difference:
+class Difference(NamedTuple):
     """One parameter, and its value as text in two patches.
 
     A side is None where the value is unknown, or belongs to another type.

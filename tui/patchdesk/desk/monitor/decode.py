@@ -1,13 +1,11 @@
 """Decodes messages into the monitor's lines."""
 
-import json
-import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.model.device import Device
-from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.model.value_names import NO_NAMES, NamesOf, no_names
 from patchdesk.protocols.byte_labels import label_bytes
@@ -15,10 +13,11 @@ from patchdesk.protocols.events import Data, with_content
 from patchdesk.protocols.families import recognise
 from patchdesk.protocols.fields import Field as Field
 from patchdesk.protocols.translator import Translator
-from patchdesk.words import hex_bytes, plain
+from patchdesk.words import hex_bytes
 
 if TYPE_CHECKING:
     from patchdesk.formats.recording import Recording
+
 _TYPE_OF = {
     0x8: "note",
     0x9: "note",
@@ -28,70 +27,6 @@ _TYPE_OF = {
     0xD: "pressure",
     0xE: "bend",
 }
-
-CLOCK, SENSING = 0xF8, 0xFE
-TYPES = ("note", "cc", "program", "pressure", "bend", "sysex", "system", "damaged")
-
-
-class LogLine(NamedTuple):
-    """One message in the monitor, with its description."""
-
-    time: float | None
-    direction: str | None
-    port: str | None
-    data: bytes
-    text: str
-    type: str
-    device: Device | None = None
-    parameter: Parameter | None = None
-    """The first of that device's parameters that it sets."""
-    is_whole: bool = True
-    """False for bytes that make no message. One with a wrong checksum is damaged, but whole."""
-
-    @property
-    def channel(self) -> int | None:
-        return (self.data[0] & 0x0F) + 1 if self.type != "damaged" and self.data[0] < 0xF0 else None
-
-    @property
-    def is_pulse(self) -> bool:
-        """Whether it is clock or active sensing."""
-        return self.type == "system" and self.data[0] in (CLOCK, SENSING)
-
-    @property
-    def clock(self) -> str:
-        return "--:--:--.---" if self.time is None else clock_text(self.time)
-
-    def since(self, before: "LogLine | None") -> float | None:
-        """Returns the seconds since another line, if both have a time."""
-        return None if before is None or before.time is None or self.time is None else self.time - before.time
-
-    def as_text(self, prefix: str = "") -> str:
-        """Returns the line of a text log, with `prefix` before its words."""
-        origin = f"{self.clock} {self.direction or '-':<3} {self.port or '-'}"
-        return plain(f"{origin}  {prefix}{self.text} | {hex_bytes(self.data)}")
-
-    def as_json(self, **more: object) -> str:
-        stamp = None if self.time is None else round(self.time, 6)
-        fields = {"time": stamp, "direction": self.direction, "port": self.port}
-        return json.dumps(fields | {"hex": hex_bytes(self.data), "text": self.text, "type": self.type} | more)
-
-
-def clock_text(at: float) -> str:
-    """Returns a time as text. A small number is a time within a file, or within a day."""
-    seconds, millis = divmod(round(at * 1000), 1000)
-    parts = time.localtime(seconds) if seconds > 10**6 else time.gmtime(seconds)
-    return f"{parts.tm_hour:02}:{parts.tm_min:02}:{parts.tm_sec:02}.{millis:03}"
-
-
-def delta_text(seconds: float | None) -> str:
-    """Returns the time since the line before, in 12 characters."""
-    return (
-        f"{'-':>12}"
-        if seconds is None
-        else f"{seconds * 1000:+9.1f} ms"
-        if abs(seconds) < 1000
-        else f"{seconds:+10.0f} s"
-    )
 
 
 class Decoder:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from patchdesk.desk.monitor.decode import TYPES, LogLine
+from patchdesk.desk.monitor.line import TYPES, LogLine
 from patchdesk.errors import InputError
 from patchdesk.words import hex_bytes, listed
 

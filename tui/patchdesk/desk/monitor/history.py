@@ -3,13 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from patchdesk.desk.monitor.channels import ChannelKey, ChannelState, Tempo
-from patchdesk.desk.monitor.decode import CLOCK, SENSING, Decoder, LogLine
+from patchdesk.desk.monitor.line import CLOCK, SENSING, LogLine
 from patchdesk.desk.monitor.summary import Summary
 from patchdesk.midi.packet import Traffic
 from patchdesk.model.device import Device
 from patchdesk.model.value_names import NamesOf, no_names
+
+if TYPE_CHECKING:
+    from patchdesk.desk.monitor.decode import Decoder
 
 HISTORY = 100_000
 # Long dumps would otherwise let the history grow to gigabytes.
@@ -32,7 +36,7 @@ class Monitor:
         self._history = history
         self._ring: list[LogLine | None] = []
         self._bytes = 0
-        self._decoders: defaultdict[str, Decoder] = defaultdict(lambda: Decoder(devices, names))
+        self._decoders: defaultdict[str, Decoder] = defaultdict(lambda: _decoder(devices, names))
         self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
         self._latest = 0.0
 
@@ -118,3 +122,9 @@ class Monitor:
         )
         if traffic.data[0] == CLOCK:
             self._tempos[traffic.port, traffic.direction].tick(traffic.time)
+
+
+def _decoder(devices: Iterable[Device], names: NamesOf) -> "Decoder":
+    from patchdesk.desk.monitor.decode import Decoder
+
+    return Decoder(devices, names)

@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import asdict, dataclass, field
 
 from patchdesk.desk.monitor.channels import Tempo
-from patchdesk.desk.monitor.decode import CLOCK, LogLine, clock_text
+from patchdesk.desk.monitor.line import CLOCK, LogLine, clock_text
 from patchdesk.midi.packet import CABLE_SPEED
 from patchdesk.notes import note_name
 from patchdesk.words import counted, listed

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.desk import Desk
-from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.errors import PortError
 from patchdesk.model.device import Device
 from patchdesk.words import listed

@@ -4,17 +4,20 @@ import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connection.link import EmptySlotError, Link
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import visiting
 from patchdesk.desk.patches.slots import SlotCache
 from patchdesk.desk.sync.panel_dumps import panel_dump
 from patchdesk.desk.sync.read import refresh
-from patchdesk.errors import InstrumentError, PortError
+from patchdesk.errors import EmptySlotError, InstrumentError, PortError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.value_names import category_holder
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.link import Link
 
 # Names wait this long after an edit, so that their requests do not come between a key and the port.
 AFTER_EDIT = 1.0
@@ -24,7 +27,7 @@ SHORT_REPLY = 256
 SAVED_EVERY = 32
 
 
-async def read_names_in_background(instrument: Instrument, link: Link) -> None:
+async def read_names_in_background(instrument: Instrument, link: "Link") -> None:
     """Reads the wanted names while the instrument answers, and sleeps when there are none."""
     loop, changed = asyncio.get_running_loop(), asyncio.Event()
     failed: set[Slot] = set()
@@ -80,7 +83,7 @@ async def read_names(instrument: Instrument, bank: Bank) -> str:
     return f"Read the names of {bank.name}."
 
 
-async def _read_unknown_categories(instrument: Instrument, link: Link) -> None:
+async def _read_unknown_categories(instrument: Instrument, link: "Link") -> None:
     """Reads the settings that name the categories. That is slow, so remembered names will do."""
     kind = category_holder(instrument.device)
     while kind and not instrument.names.categories and link.can_ask(kind):
@@ -100,7 +103,7 @@ def _is_in_use(instrument: Instrument) -> bool:
 
 
 async def _read_unread(
-    instrument: Instrument, link: Link, failed: set[Slot], until: Callable[[], bool]
+    instrument: Instrument, link: "Link", failed: set[Slot], until: Callable[[], bool]
 ) -> None:
     unsaved = 0
     while slot := next((slot for slot in _unread(instrument.slots, link) if slot not in failed), None):
@@ -121,7 +124,7 @@ async def _read_unread(
         await instrument.slots.save_names()
 
 
-def _unread(slots: SlotCache, link: Link) -> Iterator[Slot]:
+def _unread(slots: SlotCache, link: "Link") -> Iterator[Slot]:
     """Yields the slots whose names are to be read, the visible ones first.
 
     Of the others, a remembered name is read again only where that is quick.

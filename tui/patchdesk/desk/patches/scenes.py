@@ -90,7 +90,7 @@ def describe(scene: Scene) -> str:
 
 async def recall(desk: Desk, typed: str, *, connects: bool = False) -> str:
     """Selects a scene's slots on all instruments at once. One that fails does not hold up the others."""
-    scenes = scenes_of(desk).value
+    scenes = (await asyncio.to_thread(scenes_of, desk)).value
     name = _spelling(scenes, typed)
     if name is None:
         raise InputError(f"There is no scene '{typed}'.{did_you_mean(typed, scenes)}")

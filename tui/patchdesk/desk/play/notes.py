@@ -1,8 +1,8 @@
 """Plays notes on an instrument, and makes sure that none is left hanging."""
 
 import asyncio
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connection.link import Link
 from patchdesk.desk.connection.state import LinkState
 from patchdesk.errors import InputError
 from patchdesk.midi.packet import Packet, Priority
@@ -16,6 +16,9 @@ from patchdesk.protocols.short_messages import (
     panic_messages,
     short_message,
 )
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.link import Link
 
 _NOTE_OFF, _NOTE_ON, _KEY_PRESSURE, _CONTROLLER, _PRESSURE, _BEND = 0x80, 0x90, 0xA0, 0xB0, 0xD0, 0xE0
 # What a player's hands and feet work, and where each rests: modulation, breath, expression and the pedals.
@@ -39,7 +42,7 @@ class Notes:
     def can_play(self) -> bool:
         return self._link_state.link is not None and self._link_state.device.plays_notes
 
-    def require_keys(self) -> Link:
+    def require_keys(self) -> "Link":
         """Returns the link, or raises the reason why no note can be played."""
         if not self._link_state.device.plays_notes:
             raise InputError(f"The {self._link_state.name} plays no notes.")
@@ -112,7 +115,7 @@ class Notes:
             link.worker.send(Packet(tuple(panic_messages(link.unit.channel))), Priority.PANIC)
             self.release_all()
 
-    def _working_link(self) -> Link | None:
+    def _working_link(self) -> "Link | None":
         link = self._link_state.link
         return link if link and not link.worker.lost else None
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.pool import Connection
 from patchdesk.desk.context import Context
 from patchdesk.desk.jobs import Progress
@@ -120,7 +119,7 @@ class _Recorder:
             self._heard_at = self._clock()
             self._size += len(data)
             self.pieces.append(data)
-            if problem := damage_in(traffic):
+            if problem := traffic.damage:
                 self.damage.append(problem)
                 return
             self.messages.append(data)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from patchdesk.desk.connection.link import EmptySlotError, Link, damage_in
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.selftest.report import Outcome, Report
 from patchdesk.desk.sync.panel_dumps import PanelDump, Place, panel_dump
-from patchdesk.errors import InstrumentError
+from patchdesk.errors import EmptySlotError, InstrumentError
 from patchdesk.midi.packet import CABLE_SPEED, Traffic
 from patchdesk.model.bank import Bank, Slot
 from patchdesk.model.device import Device
@@ -48,7 +48,7 @@ def recording(link: Link) -> Iterator[Arrivals]:
         nonlocal kind
         if traffic.direction == "out":
             return
-        if damage_in(traffic):
+        if traffic.damage:
             arrivals.is_damaged = True
         elif identity := parse_identity(traffic.data):
             arrivals.identities.append(identity)

@@ -1,8 +1,8 @@
 """Gets one patch from an instrument, by whichever way that instrument allows."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connection.link import Link
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import visiting
 from patchdesk.desk.sync.modes import enter_mode_of
@@ -13,6 +13,9 @@ from patchdesk.model.bank import Slot
 from patchdesk.model.device import Device
 from patchdesk.model.kind import Block, Kind
 from patchdesk.model.patch import Patch
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.link import Link
 
 
 def place_name(kind: Kind, slot: Slot | None) -> str:
@@ -29,7 +32,7 @@ def place_named(device: Device, typed: str | None) -> tuple[Kind, Slot | None]:
     return device.kinds[slot.bank.kind], slot
 
 
-def needs_visit(link: Link, slot: Slot) -> bool:
+def needs_visit(link: "Link", slot: Slot) -> bool:
     """Whether the slot can only be read by selecting it."""
     kind = link.device.kinds[slot.bank.kind]
     return not slot.bank.has_dumps and slot.bank.selectable and link.can_ask(kind)

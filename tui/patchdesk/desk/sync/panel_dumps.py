@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from patchdesk.desk.connection.link import damage_in
 from patchdesk.desk.connection.traits import Traits
 from patchdesk.desk.instrument import Instrument
 from patchdesk.errors import InstrumentError, PortError
@@ -59,7 +58,7 @@ async def panel_dump(
         if traffic.direction == "out" or traffic.echo:
             return
         decoded = None if traffic.problem else link.family.decode(traffic.data)
-        if damage_in(traffic) or (decoded and decoded.damage):
+        if traffic.damage or (decoded and decoded.damage):
             dump.damaged += 1
             # Damage alone starts no dump: plugging a cable in makes some.
             last_heard = last_heard and loop.time()

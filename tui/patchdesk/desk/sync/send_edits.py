@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import TYPE_CHECKING
 
-from patchdesk.desk.connection.link import Link
 from patchdesk.desk.context import Job
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
@@ -26,6 +26,9 @@ from patchdesk.model.parameter import Parameter
 from patchdesk.model.patch import Patch
 from patchdesk.protocols.family import Family
 from patchdesk.protocols.live_edits import EditPlan, plan_edits
+
+if TYPE_CHECKING:
+    from patchdesk.desk.connection.link import Link
 
 ORDER_REST = 0.7
 
@@ -150,7 +153,7 @@ async def write_whole(instrument: Instrument, buffer: Buffer) -> None:
         instrument.gate.note_edit()
 
 
-def _send_plan(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
+def _send_plan(instrument: Instrument, link: "Link", buffer: Buffer, plan: EditPlan) -> None:
     buffer.sync.block(plan.blocked)
     waiting = link.worker.waiting_keys()
     fresh = [str(packet.key) for packet in plan.packets if packet.key not in waiting and packet.key_gap]
@@ -180,7 +183,7 @@ def _high_part(patch: Patch, parameter: Parameter) -> int | None:
     return patch.value_of(parameter.number_parts[0])
 
 
-async def _read_back(instrument: Instrument, link: Link, buffer: Buffer, sent: list[Parameter]) -> None:
+async def _read_back(instrument: Instrument, link: "Link", buffer: Buffer, sent: list[Parameter]) -> None:
     """Checks changes that carry two values as one, in a way that the manual does not give.
 
     If they did not arrive, a dump puts them right, and all such changes go by dump from then on.
@@ -215,7 +218,7 @@ async def _read_back(instrument: Instrument, link: Link, buffer: Buffer, sent: l
         reread_later(instrument, buffer, None)
 
 
-async def _dump(instrument: Instrument, link: Link, buffer: Buffer, plan: EditPlan) -> None:
+async def _dump(instrument: Instrument, link: "Link", buffer: Buffer, plan: EditPlan) -> None:
     generation, on_device = buffer.sync.generation, buffer.sync.on_device
     # A value that went live earlier is in the dump too.
     numbers = ordered_bytes(buffer.kind, plan.on_device.data)

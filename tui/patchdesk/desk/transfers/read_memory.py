@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass, field
 
-from patchdesk.desk.connection.link import EmptySlotError, Link
+from patchdesk.desk.connection.link import Link
 from patchdesk.desk.instrument import Instrument
 from patchdesk.desk.patches.select import Visit, visiting
 from patchdesk.desk.sync.panel_dumps import PanelDump, Place, panel_dump
 from patchdesk.desk.sync.read import reported_slot
 from patchdesk.desk.transfers.places import is_dumped_by_panel, is_read_by_selecting, may_be_misread, named
-from patchdesk.errors import InstrumentError, PortError
+from patchdesk.errors import EmptySlotError, InstrumentError, PortError
 from patchdesk.midi.packet import Priority
 from patchdesk.model.bank import Slot
 from patchdesk.model.kind import Kind

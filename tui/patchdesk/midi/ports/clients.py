@@ -2,8 +2,7 @@
 
 import os
 import time
-from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from patchdesk.errors import PortError
 from patchdesk.midi.native_errors import discard_native_errors
@@ -21,8 +20,7 @@ NO_JACK_SERVER = "No JACK server is running. If you use JACK, start it first."
 Direction = Literal["in", "out"]
 
 
-@dataclass(frozen=True)
-class MidiSystem:
+class MidiSystem(NamedTuple):
     """A MIDI system: its name, RtMidi's name for it, and the longest message that it carries whole."""
 
     name: str

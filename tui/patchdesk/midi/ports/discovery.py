@@ -1,6 +1,7 @@
 """Lists the ports of this machine, and opens one by name."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.errors import InputError, PortError
 from patchdesk.midi.ports import tcp
@@ -23,8 +24,7 @@ class PortPair:
     system: str
 
 
-@dataclass(frozen=True)
-class PortList:
+class PortList(NamedTuple):
     """The ports of this machine, and the reasons why any MIDI system is missing."""
 
     pairs: tuple[PortPair, ...]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.errors import PortError
 from patchdesk.words import listed, plain
@@ -36,8 +37,7 @@ class Endpoint:
     index: int
 
 
-@dataclass(frozen=True)
-class SystemDevice:
+class SystemDevice(NamedTuple):
     """An input and an output that belong together, under one name. Either may be missing."""
 
     name: str

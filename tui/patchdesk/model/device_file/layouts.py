@@ -165,8 +165,7 @@ class LayoutReader:
         )
 
 
-@dataclass(frozen=True)
-class Root:
+class Root(NamedTuple):
     """What a layout needs to know of the kind that it is expanded for."""
 
     kind: str

@@ -1,7 +1,6 @@
 """Reads what a row says about a parameter: its encoding, scale and default, and when and how it is sent."""
 
 import re
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -21,8 +20,7 @@ _shared = cache(Encoding)
 _MESSAGE_KEYS = ("cc", "rpn", "nrpn", "message")
 
 
-@dataclass(frozen=True)
-class DefaultEncoding:
+class DefaultEncoding(NamedTuple):
     """How a kind's bytes hold numbers unless a row says otherwise."""
 
     size: int

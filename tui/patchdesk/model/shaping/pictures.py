@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from patchdesk.model.shaping.rules import Cases, Rule
 from patchdesk.tomlfile import Table
@@ -16,8 +17,7 @@ Level = str | float
 """A parameter's ID, or a fixed height from -1 to 1."""
 
 
-@dataclass(frozen=True)
-class EnvelopeStage:
+class EnvelopeStage(NamedTuple):
     """One stage of an envelope: its time, the level that it reaches, and its curve."""
 
     time: str
@@ -51,8 +51,7 @@ class FilterPicture:
     flat: Cases
 
 
-@dataclass(frozen=True)
-class Band:
+class Band(NamedTuple):
     """The parameters of one band of an equaliser."""
 
     gain: str
@@ -84,8 +83,7 @@ class LfoPicture:
     synced: Cases
 
 
-@dataclass(frozen=True)
-class Routing:
+class Routing(NamedTuple):
     """One algorithm of an FM synthesizer: which operator modulates which."""
 
     chains: tuple[str, ...]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from patchdesk.model.kind import Kind
 from patchdesk.model.parameter import Parameter
@@ -28,8 +29,7 @@ class Patterns:
         return re.compile(either.replace(r"\{n\}", r"\d+").replace(r"\*", ".*"))
 
 
-@dataclass(frozen=True)
-class Check:
+class Check(NamedTuple):
     """A test that a parameter has one of some values, or is shown as a number between bounds."""
 
     id: str

@@ -1,7 +1,7 @@
 """Describes universal SysEx (F0 7E and F0 7F), builds the identity request and parses its reply."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.protocols.fields import Field, data_field
 from patchdesk.protocols.standard import general_midi, transport, tuning
@@ -12,8 +12,7 @@ from patchdesk.words import counted, hex_bytes
 _ALL_DEVICES = 0x7F
 
 
-@dataclass(frozen=True)
-class Identity:
+class Identity(NamedTuple):
     """The contents of an identity reply."""
 
     device_id: int

@@ -1,13 +1,16 @@
-"""The monitor's summary, and what can be done with the line under its cursor."""
+"""The monitor's summary, the send line and the cable test, and what can be done with one line."""
 
 from functools import partial
 
 from patchdesk.desk.instrument import Instrument
-from patchdesk.desk.monitor.decode import LogLine
+from patchdesk.desk.monitor import send as raw
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.desk.monitor.summary import PortReport
 from patchdesk.errors import InputError
-from patchdesk.ui.actions.playing import ask_to_send
+from patchdesk.midi.ports.discovery import PortList
 from patchdesk.ui.app import DeskApp
+from patchdesk.ui.modals.picker import Choice, Picker
+from patchdesk.ui.modals.prompt import Prompt
 from patchdesk.ui.modals.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 from patchdesk.words import hex_bytes
@@ -30,7 +33,7 @@ def copy_line(app: DeskApp) -> None:
 def send_again(app: DeskApp) -> None:
     """Opens the send line with the message in it, so that Enter sends it, with the usual guards."""
     line = _line(app)
-    ask_to_send(app, _instrument_of(app, line) or app.instrument, hex_bytes(line.data))
+    _ask_to_send(app, _instrument_of(app, line) or app.instrument, hex_bytes(line.data))
 
 
 def open_parameter(app: DeskApp) -> None:
@@ -42,6 +45,44 @@ def open_parameter(app: DeskApp) -> None:
         raise InputError(f"There is no {line.device.short} on the desk.")
     app.show(instrument)
     app.editor.go_to(line.parameter)
+
+
+def send_line(app: DeskApp) -> None:
+    _ask_to_send(app, app.instrument, app.monitor_state.last_sent)
+
+
+def _ask_to_send(app: DeskApp, instrument: Instrument, start: str) -> None:
+    """Opens the send line, with `start` typed in."""
+
+    def send(text: str) -> None:
+        app.client.later(app.client.do(raw.prepare_line, text, instrument, app.desk.instruments), app.tell)
+        # Forcing is decided anew each time.
+        app.monitor_state.last_sent = raw.without_force(text)
+
+    title = f"Send to {instrument.linked().connection.name}"
+    Prompt(title, send, start, raw.TYPED_HELP).open()
+
+
+def loopback(app: DeskApp) -> None:
+    jobs = app.instrument.jobs
+
+    async def test(name: str) -> str:
+        await app.user.wait_for(f"Join the MIDI OUT of {name} to its own MIDI IN with one cable.")
+        connection = await app.desk.connections.open(name)
+        try:
+            with jobs.working(f"Testing {name}"):
+                return await raw.loopback(connection)
+        finally:
+            await app.desk.connections.release(connection)
+
+    def offer(listing: PortList) -> None:
+        names = [pair.name for pair in listing.pairs if pair.output and pair.name in listing.inputs]
+        if not names:
+            raise InputError(" ".join(listing.problems) or "There is no interface with both MIDI IN and OUT.")
+        choices = [Choice(name, partial(app.run_job, partial(test, name))) for name in names]
+        Picker("Test which interface?", choices).open()
+
+    app.client.later(app.desk.connections.listing, offer)
 
 
 def _line(app: DeskApp) -> LogLine:

@@ -1,14 +1,13 @@
 """A picture's parameters as the plain numbers that drawing needs."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import ordered_values, rank
 from patchdesk.model.shaping.rules import Cases, Rule
 
 
-@dataclass(frozen=True)
-class Readings:
+class Readings(NamedTuple):
     """Every value is known. Where a picture leaves an ID out, `otherwise` stands in."""
 
     rule: Rule

@@ -1,7 +1,8 @@
 """One message of the monitor in full: its words, its labelled bytes, and the values in it."""
 
 from patchdesk.desk.context import Context
-from patchdesk.desk.monitor.decode import Field, LogLine, field_hex, fields_in, values_in
+from patchdesk.desk.monitor.decode import Field, field_hex, fields_in, values_in
+from patchdesk.desk.monitor.line import LogLine
 from patchdesk.ui.modals.reader import Reader
 from patchdesk.ui.spans import Line, Span, left, wrapped
 from patchdesk.words import counted, hex_bytes

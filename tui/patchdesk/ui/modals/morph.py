@@ -4,7 +4,7 @@ from functools import partial
 
 from patchdesk.desk.edit.morph import end_morph, morph_to
 from patchdesk.model.patch import Patch
-from patchdesk.ui.actions.playing import learn_for
+from patchdesk.ui.actions.midi_learn import learn_for
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.shaper import Shaper
 from patchdesk.ui.spans import Line, Slider, Span, cells, clipped

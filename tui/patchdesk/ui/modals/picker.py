@@ -1,7 +1,7 @@
 """Picks one of many, narrowing them down as the user types."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from textual.binding import Binding
 from textual.content import Content
@@ -22,8 +22,7 @@ _MOST_ROWS = 12
 _MARGIN = 5
 
 
-@dataclass(frozen=True, slots=True)
-class Choice:
+class Choice(NamedTuple):
     name: str
     pick: Callable[[], object]
     detail: str | Callable[[], str] = ""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 from textual.binding import ActiveBinding
@@ -17,8 +18,10 @@ from patchdesk.ui.bindings import Handlers, Hint, KeyTarget
 from patchdesk.ui.widgets.footer import HintFooter, hint_bindings
 from patchdesk.ui.widgets.header import Header
 from patchdesk.ui.widgets.lines import redraw
-from patchdesk.ui.widgets.monitor_log import MonitorLog
 from patchdesk.ui.widgets.status import Status
+
+if TYPE_CHECKING:
+    from patchdesk.ui.widgets.monitor_log import MonitorLog
 
 
 class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
@@ -49,7 +52,9 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
         raise NotImplementedError
 
     @cached_property
-    def monitor(self) -> MonitorLog:
+    def monitor(self) -> "MonitorLog":
+        from patchdesk.ui.widgets.monitor_log import MonitorLog
+
         return MonitorLog()
 
     @property
@@ -115,7 +120,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
                 self._body.mount(self.monitor)
         if place == "alone":
             self.focus_pane(self.monitor)
-        elif place == "closed" and isinstance(self.pane, MonitorLog):
+        elif place == "closed" and self._body.classes and self.pane is self.monitor:
             self.focus_pane(self.panes()[0])
 
     def _turn_pane(self, steps: int) -> None:

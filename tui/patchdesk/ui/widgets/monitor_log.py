@@ -7,8 +7,8 @@ from pathlib import Path
 from textual import events
 from textual.selection import Selection
 
-from patchdesk.desk.monitor.decode import LogLine, delta_text
 from patchdesk.desk.monitor.filter import HELP
+from patchdesk.desk.monitor.line import LogLine, delta_text
 from patchdesk.model.parameter import SEPARATOR
 from patchdesk.ui.bindings import Handlers, Hint
 from patchdesk.ui.modals.file_picker import FilePicker

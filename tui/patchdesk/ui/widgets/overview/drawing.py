@@ -1,7 +1,7 @@
 """Draws the pieces of an overview, and joins them into lines."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
@@ -21,8 +21,7 @@ _NARROWEST_BAR = 4
 _NARROWEST_WITH_SLOT = 24
 
 
-@dataclass(frozen=True)
-class ShownValue:
+class ShownValue(NamedTuple):
     """All that is drawn of a parameter."""
 
     scale: Scale

@@ -73,12 +73,12 @@ def lay_out(
 
     If only `left` rows are in sight, pictures and cards shrink towards that, and rows and columns stay.
     """
-
     heights: dict[tuple[int, int], int] = {}
 
     def spare(style: _Style) -> int:
         if (key := (style.detail, style.picture_height)) not in heights:
-            heights[key] = height_of(_stacked(panels, style, 0))
+            shown = (panel for panel in panels if panel.detail <= style.detail)
+            heights[key] = sum(height_of(list(_VIEWS[panel.view](panel, style, 0))) for panel in shown)
         return height - heights[key]
 
     styles = [_Style(patch, width - 2, detail, min(4, 2 + detail)) for detail in range(MOST_DETAIL, -1, -1)]
