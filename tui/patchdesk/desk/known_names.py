@@ -54,11 +54,10 @@ class KnownNames:
 
     def note_settings(self, device: Device, key: str, settings: Patch) -> bool:
         """Takes a unit's categories from its settings, and returns whether they have changed."""
-        known = self._categories.get(key, {})
-        merged = {**known, **categories_in(device, settings)}
-        if merged != known:
-            self._categories[key] = merged
-        return merged != known
+        known, found = self._categories.get(key, {}), categories_in(device, settings)
+        if has_changed := not found.items() <= known.items():
+            self._categories[key] = {**known, **found}
+        return has_changed
 
     def save(self, key: str) -> None:
         """Writes a unit's categories to the disk, for later runs."""

@@ -24,7 +24,7 @@ IDLE_POLL = 0.04
 BUSY_FOR = 2.0
 PRESENCE_POLL = 1.0
 # A flood is taken in turns, between which keys and other ports have theirs.
-MESSAGES_A_TURN = 32
+MESSAGES_A_TURN = 16
 
 
 def _next_on_grid(now: float, period: float) -> float:

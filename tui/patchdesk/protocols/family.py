@@ -58,12 +58,19 @@ class Family(ABC):
 
     def __init__(self, device: Device) -> None:
         self.device = device
+        self._last: tuple[bytes | None, Decoded | None] = (None, None)
 
     # Messages
 
-    @abstractmethod
     def decode(self, message: bytes) -> Decoded | None:
         """Returns what a message means, or None if it is not this device's."""
+        # The monitor, the editor and a waiting request each ask about the same message.
+        if (last := self._last)[0] is not message:
+            self._last = last = (message, self._decode(message))
+        return last[1]
+
+    @abstractmethod
+    def _decode(self, message: bytes) -> Decoded | None: ...
 
     @abstractmethod
     def dump(self, patch: Patch, slot: Slot | None, unit: Unit, *, to_file: bool = False) -> list[bytes]:

@@ -48,7 +48,7 @@ class PanelFamily(Family):
         super().__init__(device)
         self._start = PANEL + f"{quote(device.id, safe='')} ".encode()
 
-    def decode(self, message: bytes) -> Decoded | None:
+    def _decode(self, message: bytes) -> Decoded | None:
         if not message.startswith(self._start):
             return None
         values, strange = [], []

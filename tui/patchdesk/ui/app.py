@@ -11,6 +11,7 @@ from textual.widgets import Input
 
 from patchdesk.desk.edit.buffer import Buffer
 from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.monitor.history import FLOOD_SECONDS
 from patchdesk.desk.monitor.line import LogLine
 from patchdesk.errors import PatchdeskError
 from patchdesk.ui.base_app import BaseApp
@@ -26,9 +27,6 @@ from patchdesk.ui.widgets.lines import redraw
 if TYPE_CHECKING:
     from patchdesk.model.shaping.sections import Clip
     from patchdesk.ui.bank_draft import BankDraft
-
-# More messages than this between two drawings are a flood: a full cable brings 260 in the pause.
-_FLOOD_MESSAGES, _FLOOD_PAUSE = 300, 0.25
 
 
 class DeskApp(BaseApp):
@@ -73,7 +71,7 @@ class DeskApp(BaseApp):
         return self.editor.subject
 
     def on_mount(self) -> None:
-        self.user.wake = self.paced(self.update_view, at_least=self._flood_pause())
+        self.user.wake = self.paced(self.update_view, at_least=self._flood_pause)
         self._listen_to_monitor()
         self.push_screen(self.editor)
         self._on_open(self)
@@ -127,13 +125,13 @@ class DeskApp(BaseApp):
 
         def show(take_in: Callable[[], None]) -> None:
             take_in()
-            self.update_view()
+            self.user.changed()
 
         def cells() -> int:
             screens = [one for one in self.screen_stack if isinstance(one, DeskScreen)]
             return screens[-1].monitor.outer_size.area if screens else 0
 
-        show_lines = self.paced(partial(show, state.expire), cells=cells, at_least=self._flood_pause())
+        show_lines = self.paced(partial(show, state.expire), cells=cells)
         show_pulses = self.paced(partial(show, state.count_pulses), at_least=lambda: 1)
 
         def added(line: LogLine | None) -> None:
@@ -142,16 +140,9 @@ class DeskApp(BaseApp):
 
         self.client.do(self.desk.monitor.listen, added)
 
-    def _flood_pause(self) -> Callable[[], float]:
-        """Returns a function for the wait after a drawing. In a flood, decoding needs the processor."""
-        seen = self.desk.monitor.count
-
-        def pause() -> float:
-            nonlocal seen
-            before, seen = seen, self.desk.monitor.count
-            return _FLOOD_PAUSE if seen - before > _FLOOD_MESSAGES else 0.0
-
-        return pause
+    def _flood_pause(self) -> float:
+        """Returns the least wait after a drawing. In a flood, decoding needs the processor."""
+        return FLOOD_SECONDS if self.desk.monitor.is_flooded else 0.0
 
     def _switch_to(self, instrument: Instrument) -> None:
         while not isinstance(self.screen, InstrumentScreen):

@@ -106,11 +106,14 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         """Runs what the user asked for, reports its error, and draws. That clears the last message."""
         self.user.log.clear_latest()
         self.is_chosen, self.holds_enter = True, False
+        # In a flood an open monitor keeps its own pace, or each key would repaint all of it.
+        shows_traffic = self.monitor_place == "closed" or not self.desk.monitor.is_flooded
         try:
             action()
         except PatchdeskError as error:
             self.user.report(str(error), level_of(error))
-        self.monitor_state.expire()
+        if shows_traffic:
+            self.monitor_state.expire()
         self.update_view()
 
     def in_worker(

@@ -97,6 +97,7 @@ class MonitorState:
 
     def follow(self) -> None:
         self._paused = None
+        self.expire()
 
     def clear(self) -> None:
         self._client.do(self._history.clear)
@@ -109,6 +110,7 @@ class MonitorState:
 
     def toggle_channels(self) -> None:
         self.channels = {} if self.channels is None else None
+        self.expire()
 
     def toggle_deltas(self) -> None:
         self.shows_deltas = not self.shows_deltas

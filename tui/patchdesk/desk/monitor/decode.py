@@ -50,7 +50,9 @@ class Decoder:
         words = self._translator.translate(data, direction or "in")
         type = _TYPE_OF.get(data[0] >> 4) or ("sysex" if data[0] == 0xF0 else "system")
         type = "damaged" if words.is_damaged else type
-        return LogLine(at, direction, port, data, words.text, type, words.device, words.parameter)
+        device_id = words.device.id if words.device else ""
+        parameter_id = words.parameter.id if words.parameter else ""
+        return LogLine(at, direction, port, data, words.text, type, device_id, parameter_id)
 
 
 def lines_of(

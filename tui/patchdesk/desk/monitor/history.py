@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from patchdesk.desk.monitor.channels import ChannelKey, ChannelState, Tempo
 from patchdesk.desk.monitor.line import CLOCK, SENSING, LogLine
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 HISTORY = 100_000
 # Long dumps would otherwise let the history grow to gigabytes.
 HISTORY_BYTES = 32 << 20
+# This many messages within this many seconds are a flood. A full cable brings 260.
+FLOOD_MESSAGES, FLOOD_SECONDS = 300, 0.25
 
 
 class Monitor:
@@ -34,15 +36,22 @@ class Monitor:
         self.channels: defaultdict[ChannelKey, ChannelState] = defaultdict(ChannelState)
         self._added: Callable[[LogLine | None], object] = lambda line: None
         self._history = history
-        self._ring: list[LogLine | None] = []
+        self._ring: list[tuple[Any, ...]] = []
+        """Lines as plain tuples, which the garbage collector skips. Walking them all would hold up MIDI."""
         self._bytes = 0
         self._decoders: defaultdict[str, Decoder] = defaultdict(lambda: _decoder(devices, names))
         self._tempos: defaultdict[tuple[str, str], Tempo] = defaultdict(Tempo)
         self._latest = 0.0
 
     def __getitem__(self, number: int) -> LogLine | None:
-        line = self._ring[number % self._history] if self.first <= number < self.count else None
-        return line if number >= self.first else None
+        fields = self._ring[number % self._history] if self.first <= number < self.count else ()
+        return LogLine._make(fields) if fields and number >= self.first else None
+
+    @property
+    def is_flooded(self) -> bool:
+        """Whether the latest messages came faster than a MIDI cable can bring them."""
+        earlier = self[self.count - FLOOD_MESSAGES]
+        return bool(earlier and earlier.time and self._latest - earlier.time < FLOOD_SECONDS)
 
     @property
     def tempo(self) -> float | None:
@@ -103,16 +112,16 @@ class Monitor:
             self._drop_oldest()
             self.dropped += 1
         if len(self._ring) < self._history:
-            self._ring.append(line)
+            self._ring.append(tuple(line))
         else:
-            self._ring[self.count % self._history] = line
+            self._ring[self.count % self._history] = tuple(line)
         self.count += 1
         self._added(line)
 
     def _drop_oldest(self) -> None:
-        index = self.first % self._history
+        line, index = self[self.first], self.first % self._history
         self.first += 1
-        line, self._ring[index] = self._ring[index], None
+        self._ring[index] = ()
         self._bytes -= len(line.data) if line else 0
 
     def _pulse(self, traffic: Traffic) -> None:

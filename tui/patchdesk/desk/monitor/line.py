@@ -4,8 +4,6 @@ import json
 import time
 from typing import NamedTuple
 
-from patchdesk.model.device import Device
-from patchdesk.model.parameter import Parameter
 from patchdesk.words import hex_bytes, plain
 
 CLOCK, SENSING = 0xF8, 0xFE
@@ -21,8 +19,8 @@ class LogLine(NamedTuple):
     data: bytes
     text: str
     type: str
-    device: Device | None = None
-    parameter: Parameter | None = None
+    device_id: str = ""
+    parameter_id: str = ""
     """The first of that device's parameters that it sets."""
     is_whole: bool = True
     """False for bytes that make no message. One with a wrong checksum is damaged, but whole."""

@@ -182,7 +182,7 @@ class Receiver:
     def _controller(self, kind: Kind, number: int, position: int) -> None:
         if number in (_BANK_MSB, _BANK_LSB):
             self._bank[number] = position
-        else:
+        elif number in self._instrument.device.knobs:
             _take_knob(self._instrument, self._instrument.buffer(kind), number, position)
 
     def _program(self, kind: Kind, program: int, *, by_song_select: bool) -> None:

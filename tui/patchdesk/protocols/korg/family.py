@@ -38,7 +38,7 @@ class KorgFamily(Family):
     def message(self, form: Form, unit: Unit, data: bytes = b"", **fields: int) -> bytes:
         return build(self.device.protocol.model, Message(form, unit.device_id, fields, data))
 
-    def decode(self, message: bytes) -> Decoded | None:
+    def _decode(self, message: bytes) -> Decoded | None:
         if not has_header(self.device.protocol.model, message):
             return None
         parsed = parse(self.device.protocol.model, message)

@@ -28,23 +28,17 @@ class RolandFamily(Family):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
         self._protocol = device.protocol
-        self._last: tuple[bytes, Decoded] | None = None
 
     @cached_property
     def _map(self) -> AddressMap:
         return AddressMap(self.device)
 
-    def decode(self, message: bytes) -> Decoded | None:
-        # The monitor, the editor and a waiting request each ask about the same message.
-        if (last := self._last) and last[0] is message:
-            return last[1]
+    def _decode(self, message: bytes) -> Decoded | None:
         parsed = parse(self._protocol, message)
         if parsed is None:
             return None
         events = self._request(parsed) if parsed.command == REQUEST else self._data(parsed)
-        decoded = Decoded(parsed.device_id, tuple(events), parsed.damage)
-        self._last = (message, decoded)
-        return decoded
+        return Decoded(parsed.device_id, tuple(events), parsed.damage)
 
     def dump(self, patch: Patch, slot: Slot | None, unit: Unit, *, to_file: bool = False) -> list[bytes]:
         wanted: Iterable[runs.Run] = runs.whole(patch)

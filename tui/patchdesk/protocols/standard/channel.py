@@ -154,19 +154,15 @@ class ChannelReader:
 
     def describe(self, message: bytes) -> str:
         """Describes a complete message with a status from 80 to EF, leaving out its channel."""
+        # Notes and controllers make up a flood, and parsing them would cost more than describing them.
+        if message[0] >> 4 == 0xB:
+            return self._control(message[0] & 0x0F, message[1], message[2])
+        if message[0] < 0xA0:
+            return _note(message)
         from mido import Message
 
-        if message[0] >> 4 == 0xB:
-            # The commonest message of a flood, and parsing it would cost more than describing it.
-            return self._control(message[0] & 0x0F, message[1], message[2])
         parsed = Message.from_bytes(message)
         match parsed.type:
-            case "note_on" if not parsed.velocity:
-                return f"Note Off {note_name(parsed.note)}"
-            case "note_on":
-                return f"Note On {note_name(parsed.note)}, velocity {parsed.velocity}"
-            case "note_off":
-                return f"Note Off {note_name(parsed.note)}, velocity {parsed.velocity}"
             case "pitchwheel":
                 return f"Pitch Bend {parsed.pitch:+}" if parsed.pitch else "Pitch Bend 0"
             case "aftertouch":
@@ -216,6 +212,13 @@ class ChannelReader:
             return f"MPE {zone} zone off"
         span = f"{channels[0] + 1} to {channels[-1] + 1}" if members > 1 else channels[0] + 1
         return f"MPE {zone} zone: {counted(members, 'member channel')}, {span}"
+
+
+def _note(message: bytes) -> str:
+    status, note, velocity = message
+    if status >> 4 == 0x8:
+        return f"Note Off {note_name(note)}, velocity {velocity}"
+    return f"Note On {note_name(note)}, velocity {velocity}" if velocity else f"Note Off {note_name(note)}"
 
 
 def _pair_text(pair: _Pair) -> str:

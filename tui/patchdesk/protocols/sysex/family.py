@@ -36,7 +36,7 @@ class SysexFamily(Family):
         self.id_is_channel = any(map(is_channel, tokens))
         self.has_device_id = self.id_is_channel or "dd" in tokens
 
-    def decode(self, message: bytes) -> Decoded | None:
+    def _decode(self, message: bytes) -> Decoded | None:
         return self._decoder.decode(message)
 
     def dump(self, patch: Patch, slot: Slot | None, unit: Unit, *, to_file: bool = False) -> list[bytes]:

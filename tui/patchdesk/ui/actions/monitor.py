@@ -38,13 +38,13 @@ def send_again(app: DeskApp) -> None:
 
 def open_parameter(app: DeskApp) -> None:
     line = _line(app)
-    if line.parameter is None or line.device is None:
+    if not line.parameter_id:
         raise InputError("This message sets no parameter that a device file names.")
     instrument = _instrument_of(app, line)
-    if instrument is None or instrument.device is not line.device:
-        raise InputError(f"There is no {line.device.short} on the desk.")
+    if instrument is None or instrument.device.id != line.device_id:
+        raise InputError(f"There is no {app.desk.context.catalogue[line.device_id].short} on the desk.")
     app.show(instrument)
-    app.editor.go_to(line.parameter)
+    app.editor.go_to(instrument.device.parameter(line.parameter_id))
 
 
 def send_line(app: DeskApp) -> None:
@@ -97,7 +97,8 @@ def _instrument_of(app: DeskApp, line: LogLine) -> Instrument | None:
     """Returns the instrument of the line's model and port, or else of either. The current one goes first."""
 
     def fit(one: Instrument) -> tuple[bool, bool]:
-        return one.device is line.device, one.link is not None and one.link.connection.name == line.port
+        is_on_port = one.link is not None and one.link.connection.name == line.port
+        return one.device.id == line.device_id, is_on_port
 
     best = max([app.instrument, *app.desk.instruments], key=fit)
     return best if any(fit(best)) else None

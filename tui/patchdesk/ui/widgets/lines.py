@@ -82,7 +82,7 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
             self.top = window(self.top, line, height, total)
         self.top = max(0, min(self.top, total - height))
         if self.is_mounted:
-            self.virtual_size = Size(0, max(0, total - height) + self._drawn_size.height)
+            self._set_hidden_lines(max(0, total - height))
             self.scroll_y = self.scroll_target_y = self.top
         return range(self.top, min(total, self.top + height))
 
@@ -198,6 +198,15 @@ class Lines(ScrollView, KeyTarget, can_focus=False, inherit_bindings=False):
 
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
         self._wheel(event, -1)
+
+    def _set_hidden_lines(self, count: int) -> None:
+        """Sizes the scrollbar. Textual lays the whole screen out for that, which only a new bar needs."""
+        size = Size(0, count + self._drawn_size.height)
+        if count and self.show_vertical_scrollbar:
+            self.set_reactive(Widget.virtual_size, size)
+            self.vertical_scrollbar.window_virtual_size = size.height
+        else:
+            self.virtual_size = size
 
     def _fit(self) -> None:
         if self.scrollable_content_region.size != self._drawn_size:
