@@ -4,7 +4,7 @@ from rich.color import ColorType
 from patchdesk.errors import FileError
 from patchdesk.model.scale import Piece, Scale
 from patchdesk.ui.bars import bar
-from patchdesk.ui.slow_link import to_ascii
+from patchdesk.ui.plain_characters import to_ascii
 from patchdesk.ui.spans import Span, cut, text_of, width_of
 from patchdesk.ui.themes import read_theme, theme_files
 from support.config import write_settings

@@ -19,7 +19,8 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Footer, Input, Label
 
-from patchdesk.ui.slow_link import STALE_KEY, SlowLinkApp, shows_unicode, to_ascii
+from patchdesk.ui.plain_characters import shows_unicode, to_ascii
+from patchdesk.ui.slow_link import STALE_KEY, SlowLinkApp
 from support.emulated import emulated, looks
 
 STYLES = ["", "red", "bold #80c0ff", "on blue", "reverse green", "underline", "italic yellow on #202020"]

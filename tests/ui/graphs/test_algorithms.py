@@ -6,7 +6,7 @@ from patchdesk.model.shaping.pictures import read_picture
 from patchdesk.tomlfile import read_table
 from patchdesk.ui.graphs.algorithms import diagram
 from patchdesk.ui.graphs.sketch import sketch_of
-from patchdesk.ui.slow_link import to_ascii
+from patchdesk.ui.plain_characters import to_ascii
 from support.instruments import DEVICES, typed
 
 DX7 = DEVICES["dx7"]

@@ -6,7 +6,7 @@ from patchdesk.model.patch import Patch
 from patchdesk.model.shaping.groups import groups_of
 from patchdesk.ui.graphs.braille import plotted
 from patchdesk.ui.graphs.sketch import sketch_of
-from patchdesk.ui.slow_link import to_ascii
+from patchdesk.ui.plain_characters import to_ascii
 from support.instruments import DEVICES, GP7, GT5, KROME, SH01, SH201, typed
 
 WIDTH, ROWS = 32, 4

@@ -41,9 +41,9 @@ class Bank:
     sizes: tuple[int, ...] = ()
     """How many of the slots a unit may have, where sources disagree. The manual's number is first."""
 
-    @property
-    def slots(self) -> list["Slot"]:
-        return [Slot(self, index) for index in range(len(self.labels))]
+    @threadsafe_cached_property
+    def slots(self) -> tuple["Slot", ...]:
+        return tuple(Slot(self, index) for index in range(len(self.labels)))
 
     @property
     def has_dumps(self) -> bool:

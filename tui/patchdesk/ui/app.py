@@ -78,7 +78,7 @@ class DeskApp(BaseApp):
         self.screen.call_after_refresh(self.run_worker, self._report_first_drawing)
 
     async def _report_first_drawing(self) -> None:
-        await self.painted()  # A refresh comes before the last layout, and connecting would hold that up.
+        await self.settle()  # A refresh comes before the last layout, and connecting would hold that up.
         self._when_first_drawn()
 
     def on_resize(self) -> None:

@@ -4,7 +4,6 @@ Every private name of Textual that patchdesk uses is in this file.
 """
 
 import asyncio
-import locale
 import math
 import os
 import re
@@ -18,7 +17,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeGuard
 
 from rich.cells import cell_len
 from rich.color import Color, ColorSystem
@@ -40,6 +39,8 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Input
 
+from patchdesk.ui.plain_characters import shows_unicode, to_ascii
+
 # A key is stale if the screen stayed frozen for this many seconds after it was pressed.
 STALE_KEY = 2.0
 # How long after Esc a `[` can still be the rest of an arrow key.
@@ -49,64 +50,8 @@ UNREPORTED_DELAY = 0.5
 # The longest that a key waits for the work of the key before.
 LONGEST_WAIT = 1.0
 LONGEST_PASTE = 4096
-
-
-# Characters
-
-_ASCII_FOR = {
-    "#": "┏┓┗┛█▇▆■",
-    "=": "━▅▄═",
-    "-": "─╸╺–—▃▔╌╴╶",
-    "|": "│┃║▏▎▍▌▐▕",
-    "_": "▁▂",
-    "*": "★•●",
-    "o": "○◐°",
-    "!": "◆",
-    ">": "›▶▸→",
-    "<": "‹◀◂←",
-    "^": "↑▀▲",
-    "v": "↓▼",
-    "~": "≈…",
-    ".": "·",
-    "x": "×",
-    "@": "↺",
-}
-_TO_ASCII = {fancy: simple for simple, fancies in _ASCII_FOR.items() for fancy in fancies}
-# The bits of the left and the right column of dots, from the top.
-_BRAILLE_DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
-
-
-def shows_unicode() -> bool:
-    """Whether the terminal takes more than ASCII. A Windows console does, whatever the locale's code page."""
-    return sys.platform == "win32" or "utf" in locale.getpreferredencoding(False).lower()
-
-
-def to_ascii(char: str) -> str:
-    """ASCII that is as wide as `char`, so that nothing moves."""
-    if char.isascii() or char in _TO_ASCII:
-        return _TO_ASCII.get(char, char)
-    if "\u2500" <= char <= "\u257f":  # Box drawing
-        return "+"
-    if "\u2580" <= char <= "\u259f":  # Blocks
-        return "#"
-    if "\u2800" <= char <= "\u28ff":
-        return _braille_to_ascii(ord(char) - 0x2800)
-    return "?" * cell_len(char)
-
-
-def _braille_to_ascii(bits: int) -> str:
-    """The character that looks most like a piece of a line drawn in Braille dots."""
-    left, right = ([y for y, bit in enumerate(side) if bits & bit] for side in _BRAILLE_DOTS)
-    dots = left + right
-    if not dots:
-        return " "
-    if max(len(left), len(right)) > 2 and min(len(left), len(right)) < 2:
-        return "|"
-    if left and right and max(dots) - min(dots) > 1:
-        rise = sum(left) / len(left) - sum(right) / len(right)
-        return "|" if rise == 0 else "/" if rise > 0 else "\\"
-    middle = sum(dots) / len(dots)
-    return next((char for limit, char in ((0.6, '"'), (2.1, "-"), (2.9, ".")) if middle < limit), "_")
+# While keys are waiting, the screen is painted this often, in seconds.
+CATCH_UP_FRAME = 0.1
 
 
 # Cells
@@ -479,6 +424,25 @@ def _is_at_rest(node: MessagePump) -> bool:
     return node._closed or (bool(ready._waiters) and not ready.is_set())
 
 
+@cache
+def _paint_once_a_key() -> None:
+    """Puts painting off while a key is handled. Textual would paint a box that opens several times."""
+    original = Screen._compositor_refresh
+
+    def paint(screen: Screen[Any]) -> None:
+        if isinstance(app := screen.app, SlowLinkApp) and app._is_handling and screen is app.screen:
+            screen._compositor.update_widgets(screen._dirty_widgets)
+            screen._dirty_widgets.clear()
+        else:
+            original(screen)
+
+    Screen._compositor_refresh = paint  # type: ignore[method-assign, assignment]
+
+
+def _is_text(item: object) -> TypeGuard[events.Key]:
+    return isinstance(item, events.Key) and item.is_printable and "alt+" not in item.key
+
+
 def _terminate_on_hang_up(terminal: int) -> None:
     """Sends this process SIGTERM when its terminal closes. With no SIGHUP, Textual would spin."""
     if sys.platform != "win32":
@@ -508,11 +472,12 @@ class SlowLinkApp(App[None]):
         self._input_task: asyncio.Task[None] | None = None
         self._handed_over: events.Event | None = None
         self._is_handling = False
-        self._frozen_until = -math.inf
+        self._painted_at = self._frozen_until = -math.inf
         self._holds: list[asyncio.Future[Any]] = []
         self._reports = CursorReports()
         self._undrawn: list[tuple[Widget, Callable[[], object]]] = []
         _keep_escapes()
+        _paint_once_a_key()
 
     def add_bindings(self, bindings: Iterable[Binding]) -> None:
         """Adds bindings that depend on the settings. `App.bind` takes no ID or priority."""
@@ -523,10 +488,6 @@ class SlowLinkApp(App[None]):
         """Calls back once the terminal has shown `widget` as it is now, after all earlier keys."""
         self._undrawn.append((widget, callback))
         self._enqueue()
-
-    async def painted(self) -> None:
-        """Waits until all that was to be drawn has been written."""
-        await self._settle()
 
     def paced(
         self,
@@ -567,7 +528,7 @@ class SlowLinkApp(App[None]):
         """Waits until all input so far is dealt with, and every widget is at rest."""
         while self._arrows.held:
             await asyncio.sleep(SPLIT_TIME / 10)
-        await self._settle()
+        await self.settle()
         while self._input_task and not self._input_task.done():
             await asyncio.wait([self._input_task])
 
@@ -595,9 +556,8 @@ class SlowLinkApp(App[None]):
         if not self.is_headless:
             is_resized = isinstance(renderable, ChopsUpdate) and self._frame.size != screen._compositor.size
             self._frame.take(self._full_update() if is_resized else renderable)
-            # The steps by which a key's work is drawn are not worth their bytes.
-            if not self._is_handling:
-                self._write_frame()
+            self._write_frame()
+        self._painted_at = get_time()
         self.post_display_hook()
 
     def _write_frame(self) -> None:
@@ -677,12 +637,12 @@ class SlowLinkApp(App[None]):
     async def _work_through_inputs(self) -> None:
         try:
             if not self._dom_ready:
-                await self._settle()
+                await self.settle()
             while self._is_open and (self._inputs or self._showing_undrawn()):
                 if not self._inputs:
                     await self._confirm_drawn()
                 elif isinstance(item := self._inputs.popleft(), events.Event):
-                    await self._hand_over(item)
+                    await self._hand_over(self._with_text_behind(item))
                 else:
                     item()
         except Exception as error:
@@ -692,6 +652,16 @@ class SlowLinkApp(App[None]):
     def _is_open(self) -> bool:
         return self._running and not self._exit and bool(self._screen_stack)
 
+    def _with_text_behind(self, event: events.Event) -> events.Event:
+        """Joins characters that were typed ahead into an input, so that its list is narrowed only once."""
+        if not (isinstance(self.focused, Input) and _is_text(event)):
+            return event
+        keys = [event]
+        while self._inputs and _is_text(following := self._inputs[0]):
+            keys.append(following)
+            self._inputs.popleft()
+        return events.Paste("".join(key.character or "" for key in keys)) if keys[1:] else event
+
     async def _hand_over(self, event: events.Event) -> None:
         """Gives one event to Textual, and waits for all that it sets off."""
         if (
@@ -699,7 +669,7 @@ class SlowLinkApp(App[None]):
             and isinstance(event, events.Key)
             and not event.is_printable
         ):
-            await self._settle(with_workers_of=self.screen)
+            await self.settle(with_workers_of=self.screen)
         if isinstance(event, events.Key):
             if re.fullmatch(r"alt\+.", event.key) and not self._is_bound(event.key):
                 # This is how a terminal reports Esc and a letter that were typed quickly.
@@ -711,9 +681,11 @@ class SlowLinkApp(App[None]):
         self._handed_over, self._is_handling = event, True
         started = get_time()
         self.post_message(event)
-        await self._settle()
+        await self.settle()
         self._is_handling = self.is_key_stale = False
-        self._write_frame()
+        is_behind = any(isinstance(item, events.Event) for item in self._inputs)
+        if self._is_open and not (is_behind and get_time() < self._painted_at + CATCH_UP_FRAME):
+            self.screen._compositor_refresh()
         self._note_wait(started)
 
     def _note_wait(self, since: float) -> None:
@@ -724,8 +696,8 @@ class SlowLinkApp(App[None]):
     def _is_bound(self, key: str) -> bool:
         return any(key in bindings.key_to_bindings for _, bindings in self.screen._modal_binding_chain)
 
-    async def _settle(self, with_workers_of: Widget | None = None) -> None:
-        """Waits until no widget has anything left to do. With no input waiting, that includes painting."""
+    async def settle(self, with_workers_of: Widget | None = None) -> None:
+        """Waits until no widget has anything left to do. Between keys, that includes painting."""
         quiet_turns = busy_turns = 0
         # Only pauses count, so that a slow computer keeps the order of keys too.
         paused = 0.0
@@ -744,14 +716,13 @@ class SlowLinkApp(App[None]):
 
     def _needs_update(self, screen: Screen[object]) -> bool:
         is_unsettled = screen._layout_required or screen._scroll_required or screen._recompose_required
-        is_unpainted = screen._repaint_required or bool(screen._dirty_widgets)
-        return is_unsettled or bool(screen._callbacks) or (is_unpainted and not self._inputs)
+        return bool(is_unsettled or screen._callbacks or screen._repaint_required or screen._dirty_widgets)
 
     async def _press_keys(self, keys: Iterable[str]) -> None:
         """Presses the keys of Textual's pilot, which would otherwise guess when to go on."""
         for key in keys:
             self.post_message(_key(key, get_time()))
-        await self._settle()
+        await self.settle()
         await self.input_handled()
 
     # Proof that a frame was drawn
@@ -762,7 +733,7 @@ class SlowLinkApp(App[None]):
 
     async def _confirm_drawn(self) -> None:
         asked = self._showing_undrawn()
-        await self._settle()
+        await self.settle()
         if not self._is_open or self._batch_count:
             return
         shown = [entry for entry in self._showing_undrawn() if entry in asked]

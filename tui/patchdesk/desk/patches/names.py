@@ -59,7 +59,7 @@ async def read_names(instrument: Instrument, bank: Bank) -> str:
     try:
         if link.can_ask(kind, slots[0]):
             await link.ask_bank_sizes(kind)
-            slots = [slot for slot in slots if not link.traits.lacks(slot)]
+            slots = tuple(slot for slot in slots if not link.traits.lacks(slot))
             with instrument.jobs.working(f"Reading the names of {bank.name}", len(slots)) as advance:
                 for done, slot in enumerate(slots, 1):
                     with suppress(EmptySlotError):
