@@ -75,3 +75,11 @@ def test_ids_are_offered_one_level_at_a_time():
     words = {"COMP_WORDS": "patchdesk get sh01 ton", "COMP_CWORD": "3"}
     offers = output_of(_PATCHDESK_COMPLETE="bash_complete", **words).split()
     assert offers == ["plain,tone1.", "plain,tone2.", "plain,tone3."]
+
+
+def test_connecting_and_decoding_are_not_imported_for_the_first_frame():
+    script = "import sys, patchdesk.cli.screen, patchdesk.ui.running; print(*sys.modules)"
+    modules = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    later = ["desk.connection.link", "protocols.translator", "formats.opening", "ui.widgets.monitor_log"]
+    assert "patchdesk.ui.app" in modules
+    assert not modules & {"mido", "tomlkit", "rtmidi", *(f"patchdesk.{name}" for name in later)}

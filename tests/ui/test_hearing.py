@@ -1,7 +1,7 @@
 """The screen says in words whenever what it shows is not what is heard."""
 
 from support.screen import on_screen
-from support.screen_work import go_to, heard, read_patch, shown
+from support.screen_work import go_to, heard, quiet_screen, read_patch, shown
 
 
 def is_said_to_be_heard(screen):
@@ -45,7 +45,7 @@ async def test_an_instrument_that_is_not_there_is_not_heard_even_after_its_notic
 
 
 async def test_a_patch_of_another_mode_is_not_heard():
-    async with on_screen("krome") as screen:
+    async with quiet_screen("krome") as screen:
         await screen.press("}")
         await screen.settle()
         await screen.press("n")

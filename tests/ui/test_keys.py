@@ -8,6 +8,7 @@ from patchdesk.ui.bindings import Keymap
 from patchdesk.ui.keymap import ACTIONS
 from support.config import write_settings
 from support.screen import on_screen
+from support.screen_work import quiet_screen
 
 
 def keymap(text=""):
@@ -30,7 +31,7 @@ def test_nothing_is_bound_to_what_is_left_of_a_split_arrow():
 
 async def test_every_action_does_something_somewhere_and_every_handler_has_an_action():
     handled = set()
-    async with on_screen("sh01", "gp7") as screen:
+    async with quiet_screen("sh01", "gp7") as screen:
         for keys in (["tab"], ["tab", "[", "[", "["], ["2", "]", "]"], ["b"], ["escape", "1", "W", "enter"]):
             await screen.press(*keys)
             await screen.settle()

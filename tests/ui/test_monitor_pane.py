@@ -191,3 +191,30 @@ async def test_a_flood_is_all_kept_and_scrolls_at_the_pace_of_a_slow_link_while_
         assert 2 <= len(drawn) <= 2 + 2 * 6_000 / (3 * screen.pane.outer_size.area)
         await screen.wait()
         assert screen.pane.about() == "20,000 lines" and "E0 1F 5C" in screen.text
+
+
+async def test_in_a_flood_a_key_leaves_the_monitor_to_its_pace_unless_it_is_meant_for_it():
+    async with quiet_screen("sh01") as screen:
+        await fill(screen, 0)
+        hear(screen, range(500))
+        await screen.wait(0.01)
+        hear(screen, range(500, 1000))
+        await screen.pilot.press("tab")
+        assert screen.app.monitor_state.count == 500
+        await screen.wait()
+        assert screen.app.monitor_state.count == 1000 and "E0 67 47" in screen.text
+        hear(screen, range(1000, 1500))
+        await screen.pilot.press("shift+tab", "d")
+        assert "No MIDI yet" in screen.text
+
+
+async def test_the_scrollbar_grows_with_the_history_and_goes_with_it():
+    async with quiet_screen("sh01") as screen:
+        await fill(screen)
+        pane, bar = screen.pane, screen.pane.vertical_scrollbar
+        hear(screen, range(100, 250))
+        await screen.wait()
+        assert 250 <= bar.window_virtual_size < 250 + pane.size.height
+        assert bar.position == pane.top == bar.window_virtual_size - bar.window_size
+        await screen.press("d")
+        assert not pane.show_vertical_scrollbar

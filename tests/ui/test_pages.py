@@ -149,7 +149,7 @@ REACHED_FOR = {
 
 @pytest.mark.parametrize("device", REACHED_FOR)
 async def test_what_people_reach_for_most_is_at_most_eight_keys_away(device):
-    async with on_screen(device, port="sim") as screen:
+    async with quiet_screen(device, port="sim") as screen:
         await screen.settle()
         found = {}
         for typed in REACHED_FOR[device]:
@@ -170,7 +170,7 @@ async def test_what_people_reach_for_most_is_at_most_eight_keys_away(device):
     ],
 )
 async def test_typing_the_rest_of_a_word_does_not_lead_elsewhere(device, word, id):
-    async with on_screen(device, port="sim") as screen:
+    async with quiet_screen(device, port="sim") as screen:
         await screen.settle()
         for typed in (word[:4], word):
             await screen.type(f"/{typed}")

@@ -4,6 +4,7 @@ import asyncio
 import base64
 import locale
 import random
+import re
 import sys
 from typing import ClassVar
 
@@ -19,6 +20,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Footer, Input, Label
 
+from patchdesk.ui import slow_link
 from patchdesk.ui.plain_characters import shows_unicode, to_ascii
 from patchdesk.ui.slow_link import STALE_KEY, SlowLinkApp
 from support.emulated import emulated, looks
@@ -215,6 +217,7 @@ async def test_an_input_has_the_real_cursor_and_is_silent_at_rest():
         ("\x10rena\rnew\rx", ["new", "x"]),
         ("/no\x1b/yes\r\x1b[C", [None, "yes", "right"]),
         ("/no\x1bb\x1b[C", [None, "b", "right"]),
+        ("/no\x1bxx\x1b[C", [None, "x", "x", "right"]),
         ("/no\x1b" + "x" * 40, [None, *"x" * 40]),
         ("\x1b[200~x/b\x1b[201~/\x1b[200~ amp\nlevel\n\x1b[201~\r", ["amp level"]),
     ],
@@ -223,6 +226,27 @@ async def test_keys_typed_ahead_land_where_they_were_meant(typed, done):
     async with emulated(app := Small()) as terminal:
         await terminal.send(typed)
         assert app.done == done
+
+
+async def test_a_box_that_was_typed_through_ahead_is_never_written_and_sees_its_text_once(monkeypatch):
+    seen = []
+    monkeypatch.setattr(Prompt, "on_input_changed", lambda _, event: seen.append(event.value), raising=False)
+    async with emulated(app := Small()) as terminal:
+        assert "\x1b[" not in await terminal.send("/cut off\r")
+        assert app.done == seen == ["cut off"]
+
+
+async def test_the_screen_is_painted_ten_times_a_second_while_keys_are_waiting(monkeypatch):
+    async with emulated(app := Small()) as terminal:
+        start = slow_link.get_time() + 1
+        monkeypatch.setattr(slow_link, "get_time", lambda: start + len(app.done) / 32)
+
+        def count(key):
+            app.done.append(key)
+            app.rows.put(0, (chr(ord("α") + len(app.done) - 1), ""))
+
+        app.action_note = count
+        assert re.findall("[α-ω]", await terminal.send("x" * 15)) == list("αεινο")
 
 
 async def test_keys_wait_for_work_that_holds_them():

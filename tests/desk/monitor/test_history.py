@@ -115,3 +115,13 @@ async def test_saved_lines_read_back_as_the_same_messages(name, tmp_path):
         saved = with_a_mixture()
         await files.save_log(rig.context, saved, tmp_path / name)
     assert list(read_recording((tmp_path / name).read_bytes()).messages) == [line.data for line in saved[:3]]
+
+
+@pytest.mark.parametrize(("a_second", "is_flood"), [(1041, False), (1300, True)])
+def test_more_than_a_cable_carries_is_a_flood_until_the_next_slow_message(a_second, is_flood):
+    watcher = new_monitor()
+    for number in range(1000):
+        hear(watcher, "90 3C 40", 1 + number / a_second)
+    assert watcher.is_flooded is is_flood
+    hear(watcher, "FE", 3.0)
+    assert not watcher.is_flooded
