@@ -32,7 +32,7 @@ def test_nothing_is_bound_to_what_is_left_of_a_split_arrow():
 async def test_every_action_does_something_somewhere_and_every_handler_has_an_action():
     handled = set()
     async with quiet_screen("sh01", "gp7") as screen:
-        for keys in (["tab"], ["tab", "[", "[", "["], ["2", "]", "]"], ["b"], ["escape", "1", "W", "enter"]):
+        for keys in (["tab"], ["tab", "[", "[", "["], ["2", "]", "]"], ["b"], ["escape", *"1]W", "enter"]):
             await screen.press(*keys)
             await screen.settle()
             for target in (*screen.app.key_targets(screen.app.screen), screen.app.desk_screen.monitor):

@@ -431,7 +431,6 @@ def _paint_once_a_key() -> None:
 
     def paint(screen: Screen[Any]) -> None:
         if isinstance(app := screen.app, SlowLinkApp) and app._is_handling and screen is app.screen:
-            screen._compositor.update_widgets(screen._dirty_widgets)
             screen._dirty_widgets.clear()
         else:
             original(screen)
@@ -440,7 +439,7 @@ def _paint_once_a_key() -> None:
 
 
 def _is_text(item: object) -> TypeGuard[events.Key]:
-    return isinstance(item, events.Key) and item.is_printable and "alt+" not in item.key
+    return isinstance(item, events.Key) and item.is_printable
 
 
 def _terminate_on_hang_up(terminal: int) -> None:

@@ -29,14 +29,14 @@ SAVED_EVERY = 32
 
 async def read_names_in_background(instrument: Instrument, link: "Link") -> None:
     """Reads the wanted names while the instrument answers, and sleeps when there are none."""
-    loop, changed = asyncio.get_running_loop(), asyncio.Event()
+    changed = asyncio.Event()
     failed: set[Slot] = set()
     has_tried_categories = False
 
     def wants_categories() -> bool:
         return instrument.slots.wanted.categories and not has_tried_categories
 
-    instrument.slots.on_wanted(lambda: loop.call_soon_threadsafe(changed.set))
+    instrument.slots.on_wanted(changed.set)
     try:
         while True:
             changed.clear()

@@ -81,11 +81,11 @@ class SlotCache:
             await asyncio.to_thread(self._name_cache.write, self._key, fresh)
 
     def want(self, **changes: Any) -> None:
-        """Changes these fields of `wanted`. Any thread may call it."""
+        """Changes these fields of `wanted`."""
         if (wanted := replace(self.wanted, **changes)) != self.wanted:
             self.wanted = wanted
             self._wake()
 
     def on_wanted(self, wake: Callable[[], object]) -> None:
-        """Has `wake` called, on the thread that changes `wanted`, whenever that happens."""
+        """Has `wake` called whenever `wanted` changes."""
         self._wake = wake

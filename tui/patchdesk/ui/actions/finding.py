@@ -102,7 +102,7 @@ def _parameters(app: DeskApp) -> Iterator[Choice]:
                 yield Choice(
                     parameter.name,
                     partial(_go_to, app, parameter),
-                    detail=partial(value_text, app.instrument, parameter),
+                    detail=partial(value_text, app.client, app.instrument, parameter),
                     context="".join(f"{part}{SEPARATOR}" for part in parameter.path[:-1]),
                     keywords=f"{parameter.id} {reach.get(parameter.id, '')}",
                     bonus=bonus(parameter, page, patch.applies(parameter)),

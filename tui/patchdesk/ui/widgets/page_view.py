@@ -21,6 +21,7 @@ from patchdesk.model.scale import Scale
 from patchdesk.model.shaping.groups import is_under
 from patchdesk.model.value_names import is_category
 from patchdesk.ui.bindings import Handlers, Hint
+from patchdesk.ui.desk_client import DeskClient
 from patchdesk.ui.modals.value_entry import enter_value
 from patchdesk.ui.spans import Line, Slider, Span, cells, clipped
 from patchdesk.ui.widgets.lines import Rows
@@ -190,7 +191,7 @@ class PageView(Rows):
         return self.instrument.buffer(parameter.kind)
 
     def text(self, parameter: Parameter) -> str:
-        return value_text(self.instrument, parameter)
+        return value_text(self.app.client, self.instrument, parameter)
 
     def mark(self, parameter: Parameter) -> Span:
         """Returns ◆ if the value waits for a write, • if it differs from the original, or a blank."""
@@ -281,11 +282,11 @@ class PageView(Rows):
             self.app.in_worker(partial(toggle, parameter.id), partial(tell, parameter.title))
 
 
-def value_text(instrument: Instrument, parameter: Parameter) -> str:
+def value_text(client: DeskClient, instrument: Instrument, parameter: Parameter) -> str:
     """Returns a value as the screen shows it, with ? for one that has not been read."""
     buffer = instrument.buffer(parameter.kind)
-    if is_category(buffer.patch, parameter):
-        instrument.slots.want(categories=True)
+    if is_category(buffer.patch, parameter) and not instrument.slots.wanted.categories:
+        client.do(instrument.slots.want, categories=True)
     text = "…" if parameter.action else instrument.names.text(buffer.patch, parameter)
     if text is None:
         return UNKNOWN

@@ -144,7 +144,7 @@ class PatchList(Rows):
         name = self._instrument.slots.name(slot)
         if not name or not name.category:
             return ""
-        self._instrument.slots.want(categories=True)
+        self.app.client.do(self._instrument.slots.want, categories=True)
         return self._instrument.names.category(self.kind, name.category) or f"Category {name.category}"
 
     def _turn_bank(self, steps: int) -> None:
