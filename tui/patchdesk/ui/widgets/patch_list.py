@@ -144,7 +144,8 @@ class PatchList(Rows):
         name = self._instrument.slots.name(slot)
         if not name or not name.category:
             return ""
-        self.app.client.do(self._instrument.slots.want, categories=True)
+        if not self._instrument.slots.wanted.categories:
+            self.app.client.do(self._instrument.slots.want, categories=True)
         return self._instrument.names.category(self.kind, name.category) or f"Category {name.category}"
 
     def _turn_bank(self, steps: int) -> None:
