@@ -70,6 +70,9 @@ class DeskApp(BaseApp):
     def subject(self) -> Buffer:
         return self.editor.subject
 
+    def hidden_screens(self) -> list[InstrumentScreen]:
+        return [screen for screen in self._editors.values() if screen not in self.screen_stack]
+
     def on_mount(self) -> None:
         self.user.wake = self.paced(self.update_view, at_least=self._flood_pause)
         self._listen_to_monitor()

@@ -2,7 +2,7 @@
 
 import asyncio
 import string
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Any, Protocol, TypeVar
@@ -93,6 +93,12 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         if self.palette is not self._parsed_with:
             self._parsed_with = self.palette
             super().refresh_css(animate)
+            for screen in self.hidden_screens():
+                self.stylesheet.update(screen)
+
+    def hidden_screens(self) -> Iterable[Screen[Any]]:
+        """Returns the screens that are kept for later, outside the stack."""
+        return ()
 
     def tell(self, text: str, *, is_error: bool = False) -> None:
         """Shows a message until the next key, or an error until it is dismissed."""

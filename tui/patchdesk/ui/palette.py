@@ -2,14 +2,18 @@
 
 from functools import partial
 
+from textual.app import ComposeResult
 from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
 from textual.content import Content
-from textual.widgets import LoadingIndicator
+from textual.widgets import LoadingIndicator, OptionList
 
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Action, key_label
 from patchdesk.ui.fuzzy import fit
-from patchdesk.ui.spans import cells, left
+from patchdesk.ui.modals.box import key_row
+from patchdesk.ui.modals.picker import PICKER_KEYS, place_in_list
+from patchdesk.ui.spans import Span, cells, left
+from patchdesk.ui.widgets.lines import content_of
 
 _WIDTH = 76
 _MOST_HITS = 24
@@ -57,6 +61,17 @@ def _is_only_a_key(action: Action) -> bool:
 class ActionPalette(CommandPalette):
     def __init__(self) -> None:
         super().__init__([ActionProvider], placeholder="Type a command")
+
+    def compose(self) -> ComposeResult:
+        yield from super().compose()
+        yield key_row(lambda: PICKER_KEYS)
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        place = place_in_list(event.option_index, event.option_list.option_count)
+        self.query_one("#--container").border_subtitle = content_of([Span(place, "dim")]) if place else None
+
+    def on_input_changed(self) -> None:
+        self.query_one("#--container").border_subtitle = None
 
     def on_mount(self) -> None:
         self.query_one(LoadingIndicator).auto_refresh = None  # Nothing ticks at rest.

@@ -518,6 +518,13 @@ class SlowLinkApp(App[None]):
 
         return wake
 
+    def after_waiting_keys(self, callback: Callable[[], object]) -> None:
+        """Calls back now or, if keys were typed ahead, after them. For work that only the eye needs."""
+        if self._is_behind:
+            self._enqueue(callback)
+        else:
+            callback()
+
     def hold_keys(self, work: asyncio.Future[Any]) -> None:
         """Makes the keys after the present one wait for `work`."""
         self._holds.append(work)
@@ -648,6 +655,10 @@ class SlowLinkApp(App[None]):
             self._handle_exception(error)
 
     @property
+    def _is_behind(self) -> bool:
+        return any(isinstance(item, events.Event) for item in self._inputs)
+
+    @property
     def _is_open(self) -> bool:
         return self._running and not self._exit and bool(self._screen_stack)
 
@@ -682,8 +693,7 @@ class SlowLinkApp(App[None]):
         self.post_message(event)
         await self.settle()
         self._is_handling = self.is_key_stale = False
-        is_behind = any(isinstance(item, events.Event) for item in self._inputs)
-        if self._is_open and not (is_behind and get_time() < self._painted_at + CATCH_UP_FRAME):
+        if self._is_open and not (self._is_behind and get_time() < self._painted_at + CATCH_UP_FRAME):
             self.screen._compositor_refresh()
         self._note_wait(started)
 

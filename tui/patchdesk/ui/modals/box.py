@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from textual import events
 from textual.app import App, ComposeResult
 from textual.containers import Vertical
 from textual.screen import ModalScreen
@@ -47,7 +48,7 @@ class Box(ModalScreen[None], KeyTarget, inherit_bindings=False):
         self.set_title(self.box_title)
         with self.frame:
             yield from self.content()
-        yield DrawnLines(self._draw_keys, id="keys")
+        yield key_row(self.keys)
 
     def set_title(self, title: str) -> None:
         self.box_title = title
@@ -94,13 +95,20 @@ class Box(ModalScreen[None], KeyTarget, inherit_bindings=False):
     def action_cancel(self) -> None:
         self.close_and(self.cancel)
 
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        event.refresh_styles = False  # As on the other screens.
+
     def on_input_changed(self) -> None:
         self.app.attempt(lambda: None)  # Typing clears the last message, as any action does.
 
-    def _draw_keys(self, width: int, height: int) -> list[Line]:
-        return [
-            [span for key, word in self.keys() for span in (Span(f" {key}", "key"), Span(f" {word} ", "dim"))]
-        ]
+
+def key_row(keys: Callable[[], Iterable[tuple[str, str]]]) -> Widget:
+    """Returns the row that takes the footer's place under a box. `keys` gives each key with its word."""
+
+    def draw(width: int, height: int) -> list[Line]:
+        return [[span for key, word in keys() for span in (Span(f" {key}", "key"), Span(f" {word} ", "dim"))]]
+
+    return DrawnLines(draw, id="keys")
 
 
 def close_finished_boxes(app: App[None]) -> None:

@@ -12,6 +12,13 @@ from patchdesk.ui.modals.reader import Text
 from patchdesk.ui.screen_user import Question
 from patchdesk.ui.spans import Line, Span, wrapped
 from patchdesk.ui.widgets.lines import DrawnLines
+from patchdesk.words import counted
+
+_WIDTH = 72
+# The rows of the frame, the answers and the keys below; the columns of the frame, padding and scrollbar.
+_FIXED_ROWS, _FIXED_COLUMNS = 5, 5
+# In a window lower than this the box keeps no rows free above and below it.
+_LOW_WINDOW = 16
 
 
 class Confirm(Box):
@@ -23,16 +30,25 @@ class Confirm(Box):
     BINDINGS = [Binding("y,Y", "answer(True)"), Binding("n,N,escape", "answer(False)")]  # noqa: RUF012
 
     def __init__(self, question: Question) -> None:
-        super().__init__("On the panel" if question.is_step else "Confirm", width=72)
+        super().__init__("On the panel" if question.is_step else "Confirm", width=_WIDTH)
         self.question = question
         self._is_drawn = False
-        self._text = Text(lambda width: self._split(width)[0])
+        self._text = Text(lambda width: self._split(width)[0], self._show_more)
         self._asked = Text(lambda width: self._split(width)[1])
         self._asked.add_class("asked")
 
     @property
     def is_finished(self) -> bool:
         return self.question.answer.done()
+
+    @property
+    def _margin(self) -> int:
+        return 0 if self.app.size.height < _LOW_WINDOW else 2
+
+    @property
+    def _room(self) -> int:
+        """How many rows the text may have."""
+        return self.app.size.height - _FIXED_ROWS - 2 * self._margin
 
     def content(self) -> Iterator[Widget]:
         yield self._text
@@ -47,9 +63,9 @@ class Confirm(Box):
 
     def on_resize(self) -> None:
         """Fits the box to the window, and waits until the terminal shows it."""
-        width, height = self.app.size
-        asked = len(self._split(min(72, width) - 5)[1])
-        self._text.styles.max_height = max(1, height - 9 - asked)
+        asked = len(self._split(min(_WIDTH, self.app.size.width) - _FIXED_COLUMNS)[1])
+        self.frame.styles.margin = (self._margin, 0)
+        self._text.styles.max_height = max(1, self._room - asked)
         self._text.reload()
         self._asked.reload()
         if self.app.is_too_small:
@@ -72,12 +88,14 @@ class Confirm(Box):
         details, _, asked = self.question.text.rpartition("\n")
         last = [[Span(line)] for line in wrapped(asked, width)]
         lines = [[Span(line)] for line in wrapped(details, width)] if details else []
-        if len(last) > self.app.size.height - 10:
+        if len(last) + bool(lines) > self._room:
             return [*lines, *last[:-1]], last[-1:]
         return lines, last
 
+    def _show_more(self, count: int) -> None:
+        self.set_corner(f"↓ {counted(count, 'more line')}" if count else "")
+
     def _draw_answers(self, width: int, height: int) -> list[Line]:
-        self.set_corner(f"↓ {self._text.more:,} more lines" if self._text.more else "")
         answers = [
             Span(text, style, partial(self._answer, key == "y"))
             for key, word in self.keys()

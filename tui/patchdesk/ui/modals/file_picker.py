@@ -12,6 +12,7 @@ from textual.widgets import Input, OptionList
 from patchdesk.errors import InputError
 from patchdesk.ui.fuzzy import fit
 from patchdesk.ui.modals.picker import Choice, Picker
+from patchdesk.ui.modals.prompt import PrefilledInput
 
 
 class FilePicker(Picker):
@@ -32,7 +33,7 @@ class FilePicker(Picker):
         self._apply = apply
         self._takes_folder = takes_folder
         self._is_saving = suggestion is not None
-        self.input = Input(str(suggestion or ""), placeholder="Type a path, or choose below", compact=True)
+        self.input = PrefilledInput(str(suggestion or ""), "Type a path, or choose below")
         self.shown = self.matches(self.input.value)
 
     def keys(self) -> list[tuple[str, str]]:

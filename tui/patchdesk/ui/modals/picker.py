@@ -20,6 +20,7 @@ _BATCH = 24
 _MOST_ROWS = 12
 # The columns of the frame, its padding and the scrollbar.
 _MARGIN = 5
+PICKER_KEYS = [("↑↓", "move"), ("enter", "choose"), ("esc", "cancel"), ("a-z", "narrow down")]
 
 
 class Choice(NamedTuple):
@@ -85,7 +86,7 @@ class Picker(Box):
         yield self.options
 
     def keys(self) -> list[tuple[str, str]]:
-        return [("↑↓", "move"), ("enter", "choose"), ("esc", "cancel"), ("a-z", "narrow down")]
+        return PICKER_KEYS
 
     def matches(self, text: str) -> list[Choice]:
         """Returns the choices that fit what was typed, the best first."""
@@ -141,7 +142,7 @@ class Picker(Box):
         self._make_options(row)
         if count:
             self.options.highlighted = row
-        self.set_corner(f"{row + 1:,} of {count:,}" if count > _MOST_ROWS else "")
+        self.set_corner(place_in_list(row, count))
 
     def _preview(self) -> None:
         if self.shown and (preview := self.shown[self.options.highlighted or 0].preview):
@@ -162,3 +163,8 @@ class Picker(Box):
         name = left(choice.name, width - cells(context + detail))
         # Colours of their own would stay on the highlighted row.
         return Option(Content.assemble((plain(context), "dim"), name, (detail, "bold")))
+
+
+def place_in_list(row: int, count: int) -> str:
+    """Returns `3 of 62` for a list that is too long to be seen whole."""
+    return f"{row + 1:,} of {count:,}" if count > _MOST_ROWS else ""

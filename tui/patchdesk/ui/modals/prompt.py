@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from textual import events
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
@@ -12,8 +13,32 @@ from patchdesk.ui.modals.box import Box
 from patchdesk.words import plain
 
 
+class PrefilledInput(Input):
+    """Its text is a suggestion, and shown as selected: typing replaces it, and other keys edit it."""
+
+    def __init__(self, text: str, placeholder: str = "", *, is_selected: bool = True) -> None:
+        super().__init__(plain(text), placeholder=placeholder, compact=True, select_on_focus=is_selected)
+        self._is_untouched = True
+
+    @property
+    def selected_text(self) -> str:
+        """What the user has selected, and Ctrl+C would copy."""
+        return "" if self._is_untouched else super().selected_text
+
+    def on_key(self, event: events.Key) -> None:
+        if self._is_untouched and not (event.is_printable or event.key in ("backspace", "delete")):
+            self.cursor_position = len(self.value)
+        self._is_untouched = False
+
+    def on_paste(self) -> None:
+        self._is_untouched = False
+
+    def on_mouse_down(self) -> None:
+        self._is_untouched = False
+
+
 class Prompt(Box):
-    """While `text` is selected, typing replaces it and an arrow keeps it."""
+    """`text` is suggested. Unless it `is_selected`, typing goes on after it."""
 
     def __init__(
         self,
@@ -25,7 +50,7 @@ class Prompt(Box):
         is_selected: bool = True,
     ) -> None:
         super().__init__(title)
-        self.input = Input(plain(text), compact=True, select_on_focus=is_selected)
+        self.input = PrefilledInput(text, is_selected=is_selected)
         self._apply = apply
         self._help = help
 

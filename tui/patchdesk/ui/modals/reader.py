@@ -17,10 +17,12 @@ class Text(Lines):
 
     ALLOW_SELECT = True
 
-    def __init__(self, make: Callable[[int], list[Line]]) -> None:
+    def __init__(
+        self, make: Callable[[int], list[Line]], on_drawn: Callable[[int], object] = lambda more: None
+    ) -> None:
+        """`on_drawn` is told how many lines are below those in sight."""
         super().__init__()
-        self.more = 0
-        """How many lines are below those in sight."""
+        self._on_drawn = on_drawn
         self._make = make
         self._made: tuple[int, list[Line]] = (-1, [])
 
@@ -30,7 +32,7 @@ class Text(Lines):
     def draw(self, width: int, height: int) -> list[Line]:
         lines = self._all(width)
         rows = self.scroll_window(None, height, len(lines))
-        self.more = len(lines) - rows.stop
+        self._on_drawn(len(lines) - rows.stop)
         return lines[rows.start : rows.stop]
 
     def line_at(self, row: int) -> Line:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import ActiveBinding
 from textual.containers import Container, Horizontal
@@ -86,7 +87,8 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
         while self in self.app.screen_stack:
             self.app.pop_screen()
 
-    def on_screen_resume(self) -> None:
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        event.refresh_styles = False  # The app keeps them up to date, and this is slow.
         self.app.update_view()
 
     def on_descendant_focus(self) -> None:
@@ -144,7 +146,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
                 self._footer_key = key
                 bindings = hint_bindings(self.app.keymap, *key)
                 self._footer_bindings = {one.key: ActiveBinding(self.app, one, True) for one in bindings}
-                self.refresh_bindings()
+                self.app.after_waiting_keys(self.refresh_bindings)
 
     def _confirm_offers(self) -> None:
         """Has `drawn` follow what the status line offers, once the terminal has shown it."""

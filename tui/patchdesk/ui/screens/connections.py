@@ -52,11 +52,13 @@ class ConnectionList(Rows):
     def draw(self, width: int, height: int) -> list[Line]:
         instruments = self.app.desk.instruments
         self.label_frame([Span(_TITLE, "heading")], [])
-        widths = (min(18, width // 4 + 1), 14, max(10, min(40, width - 60)), 6, 9, 11)
+        widths = (min(18, width // 4 + 2), 14, max(10, min(40, width - 60)), 6, 9, 11)
         headings = ("Instrument", "State", "Port", "ID", "Channel", "Speed")
         rows = [_instrument_row(number, one, widths) for number, one in enumerate(instruments, 1)]
+        longest = max(len(one.name) for one in self._commands)
         rows += [
-            [Span(f" {left(one.name, 20)}", "accent"), Span(str(one.detail), "dim")] for one in self._commands
+            [Span(f" {left(one.name, longest)}  ", "accent"), Span(str(one.detail), "dim")]
+            for one in self._commands
         ]
         for row, line in enumerate(rows):
             line = [Span(span.text, span.style, partial(self.click_row, row)) for span in fitted(line, width)]

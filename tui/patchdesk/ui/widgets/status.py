@@ -14,7 +14,7 @@ from patchdesk.desk.notices import Message
 from patchdesk.errors import FileError
 from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.hearing import mismatch
-from patchdesk.ui.spans import Line, Span, clipped, width_of, wrapped
+from patchdesk.ui.spans import Line, Span, clipped, text_of, width_of, wrapped
 from patchdesk.ui.widgets.lines import DrawnLines
 from patchdesk.ui.wording import for_screen
 
@@ -37,6 +37,7 @@ class Status(Horizontal):
         """The failure and the notice that it shows, which a key can dismiss or answer."""
         self._shows_notices = shows_notices
         self._lines: list[Line] = []
+        self._text = StatusText(lambda width, height: self._lines)
         self._bar: ProgressBar | None = None
         self._unheard: Line = []
         self._label = DrawnLines(lambda width, height: [self._unheard], id="unheard")
@@ -46,14 +47,17 @@ class Status(Horizontal):
         return len(self._lines)
 
     def compose(self) -> ComposeResult:
-        yield StatusText(lambda width, height: self._lines)
+        yield self._text
         yield self._label
 
     def update(self) -> None:
         """Works out what to say, and takes the height that it needs."""
         width, height = self.app.size
         self._show_progress()
+        before = self._lines
         self._lines, self.offered = self._status(width - (_BAR_WIDTH if self._bar else 0), height)
+        if self._text in self.screen.selections and [*map(text_of, before)] != [*map(text_of, self._lines)]:
+            self.screen.clear_selection()
         unheard = self._why_unheard(width - 4) if self._shows_notices else []
         if width_of(unheard) != width_of(self._unheard):
             self._label.display, self._label.styles.width = bool(unheard), width_of(unheard)
