@@ -13,6 +13,8 @@ EDIT = (PROGRAM, "edit", "sh01", "--goto", "tone1.filter.cutoff")
 CUTOFF, CUTOFF_SIZE = bytes.fromhex("F0 41 10 00 00 41 12 10 00 01 0C"), 14
 LEFT, RIGHT = "\x1b[D", "\x1b[C"
 FLOOD = 10_000
+# Finds and sets three values, by way of two pages. The last is the cutoff.
+TYPED_AHEAD = "/tone2 reso\r\r{n}\r]]/tone3 cutoff\r\r{n}\r/tone1 cutoff\r\r{n}\r"
 
 
 def measure() -> Iterator[tuple[str, str]]:
@@ -21,8 +23,10 @@ def measure() -> Iterator[tuple[str, str]]:
     with running(*EDIT, peers=(synth,)) as stand:
         stand.settle()
         quiet, sizes = _presses(stand, 200, _counter(synth))
+        bursts = [_burst(stand, TYPED_AHEAD.format(n=n), _counter(synth)) for n in range(70, 79)]
     yield "Key to paint in a bare Line API app, median", f"{median(bare) * 1000:.2f} ms"
     yield "Key to the port, median", f"{median(quiet) * 1000:.2f} ms, {median(quiet) / median(bare):.2f}x"
+    yield f"{len(TYPED_AHEAD.format(n=70))} keys typed ahead, median", f"{median(bursts) * 1000:.0f} ms"
     step, bare_step = median(sizes), median(bare_sizes)
     yield "Bytes for a value's step in a DataTable, median", f"{median(table):,.0f}"
     yield "Bytes for a value's step in a bare Line API app, median", f"{bare_step:.0f}"
@@ -60,6 +64,13 @@ def _busy() -> float:
         if now() - synth.last_sent > 0.5:
             raise RuntimeError("The backup ended before the keys did.")
     return quantiles(times, n=100)[-1]
+
+
+def _burst(stand: Stand, keys: str, count: Callable[[], int]) -> float:
+    stand.wait(1)
+    before = count()
+    at = stand.type(keys)
+    return stand.until(lambda: count() > before, 10) - at
 
 
 def _counter(synth: Peer) -> Callable[[], int]:

@@ -250,3 +250,30 @@ async def test_only_slow_link_uses_private_names_of_textual():
                 names = [name] if name in private - own else []
             wrong += [f"{path.name}: {name}" for name in names if re.match("_[a-z]", name)]
     assert not wrong, wrong
+
+
+async def test_a_selection_goes_with_its_message():
+    async with on_screen("sh01") as screen:
+        await screen.press("n", "S")
+        x, y = screen.find("Took")
+        await screen.drag((x, y), (x + 3, y))
+        assert screen.app.screen.get_selected_text() == "Took"
+        await screen.press("down")
+        assert not screen.app.screen.get_selected_text()
+
+
+@pytest.mark.parametrize(
+    ("keys", "text"),
+    [(["x"], "x"), (["backspace"], ""), (["left", "x"], "Brass Stacxk"), (["ctrl+w"], "Brass ")],
+)
+async def test_typing_replaces_a_suggested_text_and_other_keys_edit_it(keys, text):
+    async with on_screen("sh01") as screen:
+        await screen.press("R", *keys)
+        assert screen.box.input.value == text
+
+
+@pytest.mark.parametrize(("keys", "copied"), [([], ""), (["shift+left", "shift+left"], "ck")])
+async def test_ctrl_c_in_a_box_copies_only_what_the_user_has_selected(keys, copied):
+    async with on_screen("sh01") as screen:
+        await screen.press("R", *keys, "ctrl+c")
+        assert (screen.app.clipboard, screen.app.return_code) == (copied, None if copied else 0)

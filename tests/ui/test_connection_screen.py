@@ -83,3 +83,9 @@ async def test_an_old_error_does_not_hide_the_question_about_edits():
         )
         await screen.draw()
         assert "The port is gone." in screen.text and "y send them" in screen.row("Send your edits?")
+
+
+async def test_its_commands_are_named_in_full():
+    async with on_screen("sh01") as screen:
+        await screen.press("i")
+        assert "Add a device from a file MIDI Guide" in screen.row("MIDI Guide")

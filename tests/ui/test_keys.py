@@ -158,3 +158,17 @@ async def test_the_footer_has_store_and_library_at_80_columns():
         for key in ("down", "N"):
             await screen.press(key)
             assert screen.row("? help").endswith("w store b library : commands ? help")
+
+
+async def test_the_palette_shows_its_own_keys_and_the_place_in_its_list():
+    async with on_screen("sh01") as screen:
+        await screen.press(":", "down")
+        assert "esc cancel" in screen.text.split("\n")[-1] and "━ 2 of " in screen.text
+        await screen.type("zzzz", then="")
+        assert "━ 2 of " not in screen.text
+
+
+async def test_the_footer_is_right_after_keys_that_were_typed_ahead():
+    async with on_screen("sh01") as screen:
+        await screen.pilot.press("m", "shift+tab", "f12")
+        assert "z pause" in screen.text.split("\n")[-1]

@@ -120,3 +120,12 @@ def test_until_a_theme_is_chosen_it_suits_the_terminal(terminal, chosen, used, m
 async def test_tabs_that_are_short_of_room_are_still_told_apart():
     async with on_screen("sh01", size=(60, 24)) as screen:
         assert "Tone 1│Tone 2│Tone 3" in screen.text
+
+
+async def test_a_new_theme_reaches_the_screens_that_are_out_of_sight():
+    async with on_screen("sh01", "sh201") as screen:
+        await screen.press("2", "1", "T")
+        await screen.type("light")
+        background = screen.app.screen.styles.background
+        await screen.press("2")
+        assert screen.pane.styles.background == background and background.brightness > 0.5

@@ -115,3 +115,24 @@ async def test_an_offer_on_the_status_line_is_answered_only_while_it_is_shown(ke
         assert not answers and "Send your edits?" in screen.text
         await screen.press(key)
         assert answers == [key]
+
+
+@pytest.mark.parametrize("size", [(40, 10), (60, 12), (80, 24)])
+async def test_a_question_and_its_answers_are_whole_in_a_low_window(size):
+    async with on_screen("sh01") as screen:
+        await ask_to_store(screen, "sh01")
+        await screen.resize(30, 8)
+        await screen.resize(*size)
+        words = " ".join(screen.text.replace("┃", " ").split())
+        assert all(part in words for part in ("Old 2", "Overwrite A-2", "is kept."))
+        assert words.count("y yes n no") == 2 and "more line" not in words
+
+
+async def test_a_question_that_does_not_fit_says_how_much_is_left():
+    async with on_screen("sh01", size=(40, 10)) as screen:
+        lines = "\n".join(f"Slot {number}" for number in range(9))
+        screen.app.client.later(lambda: screen.app.user.confirm(f"{lines}\nGo on?"))
+        await screen.wait()
+        assert "Go on?" in screen.text and "↓ 5 more lines" in screen.text
+        await screen.wheel("Slot 1", 2)
+        assert "Slot 8" in screen.text and "more line" not in screen.text

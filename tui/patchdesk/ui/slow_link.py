@@ -537,6 +537,7 @@ class SlowLinkApp(App[None]):
         await self.settle()
         while self._input_task and not self._input_task.done():
             await asyncio.wait([self._input_task])
+            await self.settle()
 
     def redraw(self) -> None:
         """Writes every cell again."""

@@ -146,7 +146,7 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
                 self._footer_key = key
                 bindings = hint_bindings(self.app.keymap, *key)
                 self._footer_bindings = {one.key: ActiveBinding(self.app, one, True) for one in bindings}
-                self.app.after_waiting_keys(self.refresh_bindings)
+                self.refresh_bindings()
 
     def _confirm_offers(self) -> None:
         """Has `drawn` follow what the status line offers, once the terminal has shown it."""

@@ -1,11 +1,13 @@
 """The footer: the keys that matter most where the focus is, as many as fit."""
 
 from dataclasses import replace
+from functools import partial
 
 from textual.binding import Binding
 from textual.screen import Screen
 from textual.widgets import Footer
 
+from patchdesk.ui.base_app import BaseApp
 from patchdesk.ui.bindings import Hint, Keymap
 from patchdesk.ui.spans import cells
 
@@ -17,9 +19,13 @@ _FAVOURED = ("store", "library")
 class HintFooter(Footer):
     """Textual's footer, which is built anew only when it would show something else."""
 
+    app: BaseApp
     _shown: object = None
 
     def bindings_changed(self, screen: Screen[object]) -> None:
+        self.app.after_waiting_keys(partial(self.call_next, self._follow, screen))
+
+    def _follow(self, screen: Screen[object]) -> None:
         shown = [active.binding for active in screen.active_bindings.values()]
         if shown != self._shown and screen.is_active:
             self._shown = shown
