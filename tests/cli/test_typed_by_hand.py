@@ -67,6 +67,7 @@ def test_a_sound_binding_is_no_problem(shell, parameter):
         ("favourites.toml", '[sh01]\nparameters = ["tone1.filter.cutof"]', "cutof"),
         ("favourites.toml", '[sh01]\npatches = ["A-1", "Z-9"]', "Z-9"),
         ("scenes.toml", '[scenes.opener]\nsh01 = "Z-9"', "Z-9"),
+        ("scenes.toml", '[scenes.opener]\nsh01 = "A-1 library:Gone"', "Gone"),
         ("scenes.toml", '[scenes.opener]\nsh10 = "A-1"', "sh10"),
     ],
 )

@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from patchdesk.desk.desk import Desk
+from patchdesk.desk.instrument import Instrument
+from patchdesk.desk.patches.scenes import slot_and_panel
 from patchdesk.desk.play.midi_learn import require_movable
 from patchdesk.errors import FileError, InputError
-from patchdesk.model.device import Device
 from patchdesk.storage.controller_bindings import MORPH
 from patchdesk.tomlfile import Table, read_table
 
-_Check = Callable[[Device, str], object]
+_Check = Callable[[Instrument, str], object]
 
 
 def unknown_names(desk: Desk) -> Iterator[str]:
-    """Yields a sentence, with its file and line, for each unknown instrument, parameter or slot.
+    """Yields a sentence, with its file and line, for each unknown instrument, parameter, slot or panel.
 
     These files are read without the device files, so that one stale line does not disable the rest.
     A file that cannot be read at all is reported by its reader.
@@ -33,9 +34,9 @@ def unknown_names(desk: Desk) -> Iterator[str]:
 
 
 def _in_bindings(desk: Desk, file: Table) -> Iterator[str]:
-    def check(device: Device, id: str) -> None:
+    def check(instrument: Instrument, id: str) -> None:
         if id.lower() != MORPH:
-            require_movable(device.parameter(id.lower()))
+            require_movable(instrument.device.parameter(id.lower()))
 
     for row in file.rows("bindings"):
         yield from _faults(desk, row.get("instrument", str), row, "parameter", check, "instrument")
@@ -43,15 +44,15 @@ def _in_bindings(desk: Desk, file: Table) -> Iterator[str]:
 
 def _in_favourites(desk: Desk, file: Table) -> Iterator[str]:
     for key in (key for key in file if key != "format"):
-        yield from _faults(desk, key, file.table(key), "parameters", Device.parameter)
-        yield from _faults(desk, key, file.table(key), "patches", Device.slot)
+        yield from _faults(desk, key, file.table(key), "parameters", lambda one, id: one.device.parameter(id))
+        yield from _faults(desk, key, file.table(key), "patches", lambda one, slot: one.device.slot(slot))
 
 
 def _in_scenes(desk: Desk, file: Table) -> Iterator[str]:
     scenes = file.table("scenes")
     for scene in map(scenes.table, scenes):
         for key in scene:
-            yield from _faults(desk, key, scene, key, Device.slot, key)
+            yield from _faults(desk, key, scene, key, slot_and_panel, key)
 
 
 def _faults(
@@ -59,12 +60,12 @@ def _faults(
 ) -> Iterator[str]:
     """Yields what is wrong with the instrument's name, or else with each of the names under `key`."""
     try:
-        device = desk.instrument(instrument).device
+        found = desk.instrument(instrument)
     except InputError as error:
         yield str(table.error(str(error), instrument_key))
         return
     for name in table.many(key, str):
         try:
-            check(device, name)
+            check(found, name)
         except InputError as error:
             yield str(table.error(str(error), key))

@@ -49,7 +49,7 @@ def save_scene(desk: Desk, name: str, scene: Scene, panels: Mapping[str, Entry] 
     checked = {}
     for key, typed in scene.items():
         instrument = desk.instrument(key)
-        slot, item = _choice(instrument, typed)
+        slot, item = slot_and_panel(instrument, typed)
         if slot and not slot.bank.selectable:
             raise InputError(f"No MIDI message selects {slot} on the {instrument.name}.")
         checked[instrument.key] = f"{slot or ''} {_LIBRARY + item.id if item else ''}".strip()
@@ -121,7 +121,7 @@ async def recall(desk: Desk, typed: str, *, connects: bool = False) -> str:
     return report
 
 
-def _choice(instrument: Instrument, typed: str) -> tuple[Slot | None, "Item | None"]:
+def slot_and_panel(instrument: Instrument, typed: str) -> tuple[Slot | None, "Item | None"]:
     """Returns the slot and the panel that a scene gives an instrument. It reads the library."""
     label, has_panel, name = typed.partition(_LIBRARY)
     slot = instrument.device.slot(label) if label.strip() or not has_panel else None
@@ -139,7 +139,7 @@ def _choice(instrument: Instrument, typed: str) -> tuple[Slot | None, "Item | No
 def _opened_choice(instrument: Instrument, typed: str) -> tuple[Slot | None, OpenFile | None]:
     from patchdesk.desk.files import opened_item
 
-    slot, item = _choice(instrument, typed)
+    slot, item = slot_and_panel(instrument, typed)
     return slot, opened_item(instrument.context, item) if item else None
 
 
