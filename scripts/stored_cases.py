@@ -30,8 +30,11 @@ from patchdesk.model.kind import Kind
 from patchdesk.model.patch import Patch
 from patchdesk.model.scale import Scale
 from patchdesk.simulators.simulator import Simulator
+from patchdesk.storage.config_file import ConfigFile
 from patchdesk.storage.folders import Folders
+from patchdesk.storage.settings import read_settings
 from support.commands import Shell
+from support.definitions import CSV, INS, written
 from support.memories import filled_simulator, sound, write_bank
 from support.releases import ROOTS, attend, held, user_slots
 from support.rig import CATALOGUE
@@ -42,6 +45,14 @@ FOREIGN_DUMP = bytes.fromhex("F0 43 00 09 00 04 01 02 03 04 76 F7 F0 43 10 7A 06
 THEME = (
     'format = 1\nbase = "light"\n\n[colours]\nbackground = "#102030"\naccent = "magenta"\ndim = "default"\n'
 )
+PANEL = 'format = 1\n[[patch]]\ndevice = "brick"\nfilter.cutoff = 90\nosc.wave = "Noise"\n'
+STUDIO_SETTINGS = {
+    "instruments.brick.port": "din",
+    "instruments.brick.rate": 1000,
+    "instruments.krome.low_byte_first": True,
+    "instruments.krome.bank_sizes.drumkit_user": 16,
+    "value_names.krome.effect.12": "Hall",
+}
 
 
 @contextmanager
@@ -170,6 +181,24 @@ def write_foreign_dumps(shell: Shell) -> None:
     shell.ok("library change Recorded --tags fm --note 'From the rack'")
 
 
+def write_studio(shell: Shell) -> None:
+    """Adds a synth with a panel and a scene, guessed and own names for a KROME, and a kept bank."""
+    Folders.of_user().devices.mkdir(parents=True)
+    shell.ok("add-device --name Brick", written(CSV))
+    shell.ok("add-device --name krome", written(INS))
+    Path("definition").unlink()
+    Path("Warm.toml").write_text(PANEL, encoding="utf-8")
+    shell.ok("convert Warm.toml Warm.syx")
+    shell.ok("convert Warm.syx Saved.toml")
+    shell.ok("library add Warm.toml")
+    shell.ok("scene Verse brick=library:Warm")
+    write_bank("Live.syx", "sh201", "Zither", "Alto")
+    shell.ok("library add Live.syx")
+    settings = ConfigFile(Folders.of_user().settings, read_settings)
+    for key, value in STUDIO_SETTINGS.items():
+        settings.set(key.split("."), value)
+
+
 def write_cases(folder: Path) -> None:
     for device in CATALOGUE.in_order():
         for kind in device.kinds.values():
@@ -192,6 +221,8 @@ def write_cases(folder: Path) -> None:
             write_unfinished_backup(shell, id, is_beside=where == "beside")
     with case(folder / "foreign.zip") as shell:
         write_foreign_dumps(shell)
+    with case(folder / "studio.zip") as shell:
+        write_studio(shell)
     with case(folder / "theme.zip"):
         themes = Folders.of_user().themes
         themes.mkdir(parents=True)

@@ -11,7 +11,9 @@ import pytest
 from patchdesk.midi.packet import USB_SPEED
 from patchdesk.model.patch import Patch
 from patchdesk.simulators.panel import simulate
+from patchdesk.storage.config_file import ConfigFile
 from patchdesk.storage.folders import Folders
+from patchdesk.storage.settings import read_settings
 from patchdesk.ui.themes import read_theme
 from support.patch_files import dump
 from support.releases import attend, cases, held, patches_in, unpack
@@ -95,6 +97,35 @@ def test_foreign_dumps_in_the_library_are_found_and_sent(shell, archive):
         assert [item["name"] for item in shell.ok(f"library search {query} --json").json] == ["Recorded"]
     assert b"".join(shell.ok("send library:Recorded --port din").sent) == Path("dump.syx").read_bytes()
     assert shell.ok("send 'library:Yamaha Added' --port din").sent == [Path("Added.syx").read_bytes()]
+
+
+@pytest.mark.parametrize("archive", cases("studio"))
+def test_an_added_synths_panel_is_sent_from_files_the_library_and_a_scene(shell, archive):
+    unpack(archive)
+    shell.plug("gm2", "din")
+    assert shell.ok("doctor --json").json["problems"] == []
+    for line in ("push Saved.toml", "push Warm.syx", "push library:Warm", "scene Verse"):
+        assert shell.ok(line).sent == [bytes([0xB0, 74, 90]), bytes([0xB0, 70, 127])], line
+
+
+@pytest.mark.parametrize("archive", cases("studio"))
+def test_guessed_names_own_names_and_what_was_learnt_of_a_unit_are_read(shell, archive):
+    unpack(archive)
+    Path("log.txt").write_text("B0 00 00\nB0 20 00\nC0 05\n90 24 40\nB0 03 01\n")
+    lines = shell.ok("monitor --device krome --file log.txt").out
+    assert all(name in lines for name in ("A005 ≈ Kit", "≈ Kick", "≈ Wobble"))
+    by_name, by_number = (shell.ok(f"set krome ifx1.type={one} --dry-run").out for one in ("Hall", 12))
+    assert by_name == by_number != ""
+    units = ConfigFile(Folders.of_user().settings, read_settings).value.instruments
+    assert (units["krome"].low_byte_first, units["krome"].bank_sizes) == (True, {"drumkit_user": 16})
+    assert units["brick"].rate == 1000
+
+
+@pytest.mark.parametrize("archive", cases("studio"))
+def test_a_kept_bank_comes_back_whole(shell, archive):
+    unpack(archive)
+    shell.ok("convert library:Live now.syx")
+    assert Path("now.syx").read_bytes() == Path("Live.syx").read_bytes()
 
 
 @pytest.mark.parametrize("archive", cases("theme"))
