@@ -171,7 +171,9 @@ def _add_field(query: _Query, name: str, value: str, devices: Catalogue) -> None
         if len(flags) == 1:
             query.flags |= flags
     elif name == "kind":
-        kinds = {kind.id for kind in _all_kinds(devices)}
+        # A whole ID is mostly found among the devices that are already read, which come first.
+        is_whole = any(value in one.kinds and one.kinds[value].has_patches for one in devices)
+        kinds = {value} if is_whole else {kind.id for kind in _all_kinds(devices)}
         query.kinds.update(_starting(name, value, sorted(kinds)))
     else:
         ids = [*sorted(devices.ids), _UNKNOWN]
