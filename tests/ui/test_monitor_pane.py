@@ -218,3 +218,15 @@ async def test_the_scrollbar_grows_with_the_history_and_goes_with_it():
         assert bar.position == pane.top == bar.window_virtual_size - bar.window_size
         await screen.press("d")
         assert not pane.show_vertical_scrollbar
+
+
+async def test_in_a_flood_nothing_is_drawn_between_keys_that_keep_coming():
+    async with quiet_screen("gt5") as screen:  # It sends no sensing, which would end the flood.
+        await fill(screen, 500)
+        for _ in range(10):
+            await screen.pilot.press("tab")
+            screen.app.user.tell("News")
+            await screen.wait(0.1)
+            assert "News" not in screen.text
+        await screen.wait()
+        assert "News" in screen.text

@@ -1,5 +1,6 @@
 """The app: it wires the screens to the desk."""
 
+import asyncio
 import random
 from collections.abc import Awaitable, Callable
 from functools import partial
@@ -74,7 +75,7 @@ class DeskApp(BaseApp):
         return [screen for screen in self._editors.values() if screen not in self.screen_stack]
 
     def on_mount(self) -> None:
-        self.user.wake = self.paced(self.update_view, at_least=self._flood_pause)
+        self.user.wake = self.paced(self._show_changes, at_least=self._flood_pause)
         self._listen_to_monitor()
         self.push_screen(self.editor)
         self._on_open(self)
@@ -142,6 +143,13 @@ class DeskApp(BaseApp):
                 (show_lines if line else show_pulses)()
 
         self.client.do(self.desk.monitor.listen, added)
+
+    def _show_changes(self) -> None:
+        """Draws what the desk has changed. In a flood that is left to the keys while they keep coming."""
+        if asyncio.get_running_loop().time() < self.acted_at + self._flood_pause():
+            self.user.changed()
+        else:
+            self.update_view()
 
     def _flood_pause(self) -> float:
         """Returns the least wait after a drawing. In a flood, decoding needs the processor."""

@@ -1,6 +1,7 @@
 """The part of the app that widgets and boxes rely on: the desk, the theme, and where each action goes."""
 
 import asyncio
+import math
 import string
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -59,6 +60,8 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         self.key_mode: KeyMode | None = None
         self.holds_enter = False
         """Whether the last action was a digit that typed nothing, so that an Enter may be a mistake."""
+        self.acted_at = -math.inf
+        """When the user last did something, by the event loop's clock."""
         self.set_palette(palette)
         self._parsed_with = palette
         self.stylesheet.set_variables(self.get_css_variables())
@@ -112,6 +115,7 @@ class BaseApp(SlowLinkApp, inherit_bindings=False):
         """Runs what the user asked for, reports its error, and draws. That clears the last message."""
         self.user.log.clear_latest()
         self.is_chosen, self.holds_enter = True, False
+        self.acted_at = asyncio.get_running_loop().time()
         # In a flood an open monitor keeps its own pace, or each key would repaint all of it.
         shows_traffic = self.monitor_place == "closed" or not self.desk.monitor.is_flooded
         try:
