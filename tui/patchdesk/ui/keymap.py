@@ -275,15 +275,7 @@ ACTIONS = [
         ),
         _action("bindings", "", "List and unbind knobs", lambda app: midi_learn.bindings(app)),
         _action("scenes", "J", "Recall or save a scene", lambda app: scenes.choose_scene(app)),
-        *(
-            _action(
-                f"scene_{n}",
-                f"f{n + 1}",
-                f"Recall scene {n}",
-                partial(lambda n, app: scenes.recall_number(app, n), n),
-            )
-            for n in range(1, 9)
-        ),
+        *map(_scene_action, range(1, 9)),
     ),
     *_topic(
         "Desk",
