@@ -21,7 +21,7 @@ def spoilt(data, at, new):
 def test_a_gaia_backup_gives_each_user_slot_its_patch():
     name = sum(letter << 7 * place for place, letter in enumerate(reversed(b"Packed Name ")))
     file = read(svd_file((name << 4).to_bytes(11).ljust(904, b"\0")))
-    assert [entry.slot for entry in file.entries] == DEVICES["sh01"].banks["user"].slots
+    assert [entry.slot for entry in file.entries] == list(DEVICES["sh01"].banks["user"].slots)
     assert {(entry.patch.name, *entry.flaws) for entry in file.entries} == {("Packed Name",)}
     assert file.entries[0].patch.value_of("voice.octave_shift") == 60
     assert file.messages == [message for entry in file.entries for message in messages_of(entry)]
