@@ -1,7 +1,6 @@
 import asyncio
 import inspect
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -42,9 +41,9 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
-def samples():
+def samples(pytestconfig):
     """Files that other people made, which cannot be part of the project."""
     folder = os.environ.get("PATCHDESK_SAMPLES")
     if not folder:
         pytest.skip("PATCHDESK_SAMPLES is not set")
-    return Path(folder)
+    return pytestconfig.invocation_params.dir / folder

@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 
 import pytest
 
@@ -55,8 +54,9 @@ def test_the_kromes_list_gives_its_programs_and_drum_keys(corpus):
 
 
 @pytest.mark.patchfiles
-def test_every_patch_of_ardours_files_is_in_its_slot_or_reported(tmp_path):
-    paths = sorted(Path(os.environ["PATCHDESK_PATCHFILES"]).rglob("*.midnam"))
+def test_every_patch_of_ardours_files_is_in_its_slot_or_reported(tmp_path, pytestconfig):
+    folder = pytestconfig.invocation_params.dir / os.environ["PATCHDESK_PATCHFILES"]
+    paths = sorted(folder.rglob("*.midnam"))
     assert len(paths) > 400
     for path in paths:
         seen = set()
