@@ -185,8 +185,7 @@ class DeskApp(BaseApp):
         # Requests for names would bury what someone is looking for in the monitor.
         own = "all" if self.monitor_place == "closed" else "visible"
         for one in desk.instruments:
-            if one.slots.wanted.scope != (scope := own if one is self.instrument else "none"):
-                do(one.slots.want, scope=scope)
+            self.client.want_names(one, scope=own if one is self.instrument else "none")
         self.editor.pages.follow()
 
     def _show_question(self) -> None:

@@ -83,6 +83,11 @@ class DeskClient:
         """Runs something quick on the desk's thread, and returns its result."""
         return self._call(partial(action, *arguments, **options))
 
+    def want_names(self, instrument: Instrument, **changes: Any) -> None:
+        """Changes which names an instrument reads. If nothing would change, the desk is not called."""
+        if any(getattr(instrument.slots.wanted, field) != value for field, value in changes.items()):
+            self.do(instrument.slots.want, **changes)
+
     def run(
         self, instrument: Instrument, job: Callable[[], Awaitable[object]], *, yields: bool = False
     ) -> None:

@@ -116,13 +116,15 @@ class DeskScreen(Screen[None], KeyTarget, inherit_bindings=False):
         place = self.app.monitor_place
         if place == "beside" and self.app.size.width < 2 * SMALLEST[0]:
             place = "below"
-        if not self._body.has_class(place) and (place != "closed" or self._body.classes):
+        if place == "closed" and not self._body.classes:
+            return  # It has never been open here, and is not made until it is.
+        if not self._body.has_class(place):
             self._body.set_classes(place)
             if not self.monitor.is_attached:
                 self._body.mount(self.monitor)
         if place == "alone":
             self.focus_pane(self.monitor)
-        elif place == "closed" and self._body.classes and self.pane is self.monitor:
+        elif place == "closed" and self.pane is self.monitor:
             self.focus_pane(self.panes()[0])
 
     def _turn_pane(self, steps: int) -> None:

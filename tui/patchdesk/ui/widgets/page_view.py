@@ -285,8 +285,8 @@ class PageView(Rows):
 def value_text(client: DeskClient, instrument: Instrument, parameter: Parameter) -> str:
     """Returns a value as the screen shows it, with ? for one that has not been read."""
     buffer = instrument.buffer(parameter.kind)
-    if is_category(buffer.patch, parameter) and not instrument.slots.wanted.categories:
-        client.do(instrument.slots.want, categories=True)
+    if is_category(buffer.patch, parameter):
+        client.want_names(instrument, categories=True)
     text = "…" if parameter.action else instrument.names.text(buffer.patch, parameter)
     if text is None:
         return UNKNOWN

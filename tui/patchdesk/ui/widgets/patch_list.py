@@ -57,10 +57,10 @@ class PatchList(Rows):
         self.cursor = self.slots.index(slot)
 
     def draw(self, width: int, height: int) -> list[Line]:
-        slot, slots, cache = self.slot, self.slots, self._instrument.slots
+        slot, slots = self.slot, self.slots
         rows = self.visible_rows(height)
-        if (visible := tuple(slots[rows.start : rows.stop])) != cache.wanted.visible:
-            self.app.client.do(cache.want, visible=visible)
+        visible = tuple(slots[rows.start : rows.stop])
+        self.app.client.want_names(self._instrument, visible=visible)
         title = Span(slot.bank.name if slot else self.kind.name, "heading")
         self.label_frame([title], [Span(self._filter[0], "key")] if self._filter else [])
         lines = [self._row(one, row, width) for row, one in enumerate(visible, rows.start)]
@@ -144,8 +144,7 @@ class PatchList(Rows):
         name = self._instrument.slots.name(slot)
         if not name or not name.category:
             return ""
-        if not self._instrument.slots.wanted.categories:
-            self.app.client.do(self._instrument.slots.want, categories=True)
+        self.app.client.want_names(self._instrument, categories=True)
         return self._instrument.names.category(self.kind, name.category) or f"Category {name.category}"
 
     def _turn_bank(self, steps: int) -> None:

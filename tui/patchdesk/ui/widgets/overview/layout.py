@@ -59,6 +59,9 @@ class _Style:
     detail: int
     picture_height: int
 
+    def panels(self, panels: Sequence[Panel]) -> list[Panel]:
+        return [panel for panel in panels if panel.detail <= self.detail]
+
     def rows(self, card: Card) -> list[Row]:
         return [row for row in card.rows if row.detail <= self.detail]
 
@@ -77,8 +80,7 @@ def lay_out(
 
     def spare(style: _Style) -> int:
         if (key := (style.detail, style.picture_height)) not in heights:
-            shown = (panel for panel in panels if panel.detail <= style.detail)
-            heights[key] = sum(height_of(list(_VIEWS[panel.view](panel, style, 0))) for panel in shown)
+            heights[key] = sum(height_of(_placed(panel, style, 0)) for panel in style.panels(panels))
         return height - heights[key]
 
     styles = [_Style(patch, width - 2, detail, min(4, 2 + detail)) for detail in range(MOST_DETAIL, -1, -1)]
@@ -122,19 +124,24 @@ def is_amount(parameter: Parameter) -> bool:
 
 def _stacked(panels: Sequence[Panel], style: _Style, spare: int) -> list[Piece]:
     """Puts the panels one below the other. The spare rows are shared among those with cards."""
-    shown = [panel for panel in panels if panel.detail <= style.detail]
+    shown = style.panels(panels)
     growing = [panel for panel in shown if panel.view not in ("columns", "mixer")]
     pieces: list[Piece] = []
     y = 0
     for panel in shown:
-        natural = placed = list(_VIEWS[panel.view](panel, style, 0))
+        natural = placed = _placed(panel, style, 0)
         if spare and panel in growing:
             share = spare // (len(growing) - growing.index(panel))
-            placed = list(_VIEWS[panel.view](panel, style, height_of(natural) + share))
+            placed = _placed(panel, style, height_of(natural) + share)
             spare -= max(0, height_of(placed) - height_of(natural))
         pieces += [replace(piece, x=piece.x + 1, y=piece.y + y) for piece in placed]
         y += height_of(placed)
     return pieces
+
+
+def _placed(panel: Panel, style: _Style, height: int) -> list[Piece]:
+    """Returns the pieces of one panel, as its view arranges them."""
+    return list(_VIEWS[panel.view](panel, style, height))
 
 
 def _columns(panel: Panel, style: _Style, height: int) -> Iterator[Piece]:
